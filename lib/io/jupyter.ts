@@ -1,0 +1,78 @@
+import { spawn } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync } from "node:fs";
+import { createRequire } from "node:module";
+import { delimiter, join, resolve } from "node:path";
+import { InputError } from "../errors";
+import { ensureEnvironment } from "./environment";
+import { explainWriteFailure, sha256, writeAtomically } from "./files";
+import { cachePath, packagePath } from "./folders";
+import { warn } from "./progress";
+
+/** Variables under which Jupyter finds our kernel. Its description goes in the cache, so nothing is installed globally. */
+export function jupyterVariables(): NodeJS.ProcessEnv {
+  const argv = [process.execPath, packagePath("environment", "kernel.cjs"), "{connection_file}"];
+  const folder = cachePath("jupyter", sha256(...argv).slice(0, 12));
+  const kernel = { argv, display_name: "stochlab", language: "typescript" };
+  writeAtomically(join(folder, "kernels", "stochlab", "kernel.json"), JSON.stringify(kernel));
+  return { ...process.env, JUPYTER_PATH: [folder, process.env.JUPYTER_PATH].filter(Boolean).join(delimiter) };
+}
+
+/** Lets notebooks in `folder` import stochlab, by a link if they cannot already. */
+function makeImportable(folder: string): void {
+  try {
+    createRequire(join(folder, "notebook.js")).resolve("stochlab/package.json");
+  } catch {
+    const link = join(folder, "node_modules", "stochlab");
+    mkdirSync(join(folder, "node_modules"), { recursive: true });
+    // A link that no longer leads anywhere is left from a stochlab that has moved.
+    if (!existsSync(link)) rmSync(link, { force: true });
+    symlinkSync(packagePath(), link, "dir");
+  }
+}
+
+/** Readies a folder for notebooks. A new or empty one gets a copy of ours; any other is left as it is. */
+export function prepareLab(folder: string): void {
+  if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
+    throw new InputError(`${folder} is a file; name the folder that holds your notebooks, or a new one.`);
+  }
+  try {
+    mkdirSync(folder, { recursive: true });
+    if (readdirSync(folder).every((name) => name.startsWith("."))) {
+      cpSync(packagePath("notebooks"), folder, { recursive: true, force: false });
+      warn(`Copied the notebooks to ${folder}.`);
+    }
+    makeImportable(folder);
+  } catch (error) {
+    throw explainWriteFailure(error, folder);
+  }
+}
+
+export interface LabOptions {
+  /** The default is 8888, or the next that is free. */
+  port?: number;
+  /** False only prints the address. */
+  browser?: boolean;
+}
+
+/** Runs JupyterLab on loopback until it is stopped, and gives its exit code. */
+export function openLab(folder?: string, { port, browser = true }: LabOptions = {}): Promise<number> {
+  // An installed package is never written to, so its notebooks are copied out.
+  const inCheckout = existsSync(packagePath("lib"));
+  const root = resolve(folder ?? (inCheckout ? packagePath("notebooks") : "notebooks"));
+  prepareLab(root);
+  const { python } = ensureEnvironment();
+  const options = [
+    `--config=${packagePath("environment", "jupyter.json")}`,
+    "--ip=127.0.0.1",
+    ...(existsSync(join(root, "start-here.ipynb")) ? ["--LabApp.default_url=/lab/tree/start-here.ipynb"] : []),
+    ...(port === undefined ? [] : [`--port=${port}`]),
+    ...(browser ? [] : ["--no-browser"]),
+  ];
+  const lab = spawn(python, ["-m", "jupyterlab", ...options], { cwd: root, env: jupyterVariables(), stdio: "inherit" });
+  // Ctrl-C reaches Jupyter too, which asks before it stops. We wait for it.
+  const [wait, pass] = [(): void => {}, (): boolean => lab.kill("SIGTERM")];
+  process.on("SIGINT", wait).on("SIGTERM", pass).on("SIGHUP", pass);
+  return new Promise<number>((done, fail) => lab.on("error", fail).on("exit", (code) => done(code ?? 0))).finally(() =>
+    process.off("SIGINT", wait).off("SIGTERM", pass).off("SIGHUP", pass),
+  );
+}

@@ -1,0 +1,44 @@
+// Users' text stays text: every page, plot and table that we write escapes it here.
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function escapeMarkdown(text: string): string {
+  return text.replace(/[\\`*_[\]<>|$&~]/g, "\\$&").replace(/\s*[\r\n]\s*/g, " ");
+}
+
+const LATEX: Record<string, string> = {
+  "\\": "\\textbackslash{}",
+  "~": "\\textasciitilde{}",
+  "^": "\\textasciicircum{}",
+  "<": "\\textless{}",
+  ">": "\\textgreater{}",
+  "|": "\\textbar{}",
+  "[": "{[}",
+  "±": "$\\pm$",
+  "−": "$-$",
+  "×": "$\\times$",
+};
+
+export function escapeLatex(text: string): string {
+  return text.replace(/[\\~^<>|[±−×&%$#_{}]/g, (character) => LATEX[character] ?? `\\${character}`);
+}
+
+/** One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function csvField(value: string | number | null | undefined): string {
+  if (typeof value !== "string") return String(value ?? "");
+  const inert = /^(\s*[=+\-@]|[\t\r])/.test(value) ? `'${value}` : value;
+  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  if (seconds < 5400) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${(seconds / 3600).toFixed(1)} h` : `${(seconds / 86_400).toFixed(1)} days`;
+}
+
+/** A whole number with commas, whatever the machine's locale. */
+export function formatCount(count: number): string {
+  return count.toLocaleString("en-US");
+}

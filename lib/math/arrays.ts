@@ -1,0 +1,65 @@
+/** Numbers in a plain or typed array. */
+export type Numbers = ArrayLike<number> & Iterable<number>;
+
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i);
+}
+
+/** `count` evenly spaced numbers, both ends included. */
+export function linspace(from: number, to: number, count: number): number[] {
+  return range(count).map((i) => (count === 1 ? from : from + ((to - from) * i) / (count - 1)));
+}
+
+/** `count` numbers evenly spaced on a log scale, both ends included. */
+export function geomspace(from: number, to: number, count: number): number[] {
+  return linspace(Math.log(from), Math.log(to), count).map(Math.exp);
+}
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function product(values: readonly number[]): number {
+  return values.reduce((total, value) => total * value, 1);
+}
+
+export function dot(a: Numbers, b: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+/** The position of the first largest value. */
+export function argMax(values: Numbers): number {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] > values[best]) best = i;
+  return best;
+}
+
+/** How many of the sorted values are at most `limit`. */
+export function countUpTo(sorted: Numbers, limit: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Consecutive groups of `size` items; the last may be shorter. */
+export function chunks<T>(items: readonly T[], size: number): T[][] {
+  return range(Math.ceil(items.length / size)).map((i) => items.slice(i * size, (i + 1) * size));
+}
+
+export function concatenate(parts: readonly Numbers[]): Float64Array {
+  const whole = new Float64Array(sum(parts.map((part) => part.length)));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}

@@ -1,0 +1,6 @@
+export { argMax, geomspace, linspace, type Numbers, range, sum } from "./arrays";
+export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise";
+export { integrate } from "./quadrature";
+export { type Rng, random } from "./random";
+export { logGamma, normalCdf, normalLogCdf, normalLogDensity, normalQuantile } from "./special";
+export { type Estimate, estimate, type KsTest, ksTestUniform, mean, quantiles, standardDeviation } from "./statistics";

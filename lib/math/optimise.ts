@@ -1,0 +1,96 @@
+import { dot, type Numbers } from "./arrays";
+
+/** Returns the value at `x` and writes the gradient there into `gradient`. */
+export type Objective = (x: Float64Array, gradient: Float64Array) => number;
+
+export interface Minimum {
+  x: Float64Array;
+  value: number;
+  /** False when the iterations ran out first. */
+  converged: boolean;
+}
+
+export interface MinimiseOptions {
+  iterations?: number;
+  /** Stop once no entry of the gradient is larger. */
+  tolerance?: number;
+}
+
+interface Curvature {
+  step: Float64Array;
+  change: Float64Array;
+}
+
+const largest = (values: Float64Array): number => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0);
+const along = (x: Float64Array, scale: number, direction: Float64Array): Float64Array =>
+  x.map((value, i) => value + scale * direction[i]);
+
+/** The two-loop recursion (Nocedal and Wright, algorithm 7.4). */
+function descent(gradient: Float64Array, memory: readonly Curvature[]): Float64Array {
+  let direction: Float64Array = gradient.map((g) => -g);
+  const shares = memory.toReversed().map(({ step, change }) => {
+    const share = dot(step, direction) / dot(step, change);
+    direction = along(direction, -share, change);
+    return share;
+  });
+  const last = memory.at(-1);
+  const scale = last ? dot(last.step, last.change) / dot(last.change, last.change) : 1 / largest(gradient);
+  direction = direction.map((d) => d * scale);
+  memory.forEach(({ step, change }, i) => {
+    direction = along(direction, shares[memory.length - 1 - i] - dot(change, direction) / dot(step, change), step);
+  });
+  return direction;
+}
+
+/** Minimises a smooth function by L-BFGS. No step moves an entry by more than 3, which suits log parameters. */
+export function minimise(objective: Objective, start: Numbers, options: MinimiseOptions = {}): Minimum {
+  const { iterations = 500, tolerance = 1e-7 } = options;
+  let x: Float64Array = Float64Array.from(start);
+  let gradient: Float64Array = new Float64Array(x.length);
+  let value = objective(x, gradient);
+  let memory: Curvature[] = [];
+  for (let iteration = 0; iteration < iterations; iteration++) {
+    if (!(largest(gradient) > tolerance)) return { x, value, converged: Number.isFinite(value) };
+    const direction = descent(gradient, memory);
+    const slope = dot(gradient, direction);
+    const nextGradient = new Float64Array(x.length);
+    let size = Math.min(1, 3 / largest(direction));
+    let next = along(x, size, direction);
+    let nextValue = objective(next, nextGradient);
+    while (!(nextValue <= value + 1e-4 * size * slope) && size * -slope > 1e-14 * (1 + Math.abs(value))) {
+      size /= 3;
+      next = along(x, size, direction);
+      nextValue = objective(next, nextGradient);
+    }
+    if (!(nextValue < value)) {
+      // Rounding hides any further gain, unless the curvature that we remember misled us.
+      if (memory.length === 0) return { x, value, converged: true };
+      memory = [];
+      continue;
+    }
+    const pair = { step: along(next, -1, x), change: along(nextGradient, -1, gradient) };
+    memory = dot(pair.step, pair.change) > 0 ? [...memory.slice(-11), pair] : [];
+    [x, value, gradient] = [next, nextValue, nextGradient];
+  }
+  return { x, value, converged: false };
+}
+
+/** Gives a function of a few variables its gradient by central differences. */
+export function withNumericGradient(f: (x: Float64Array) => number, step = 1e-5): Objective {
+  return (x, gradient) => {
+    for (let i = 0; i < x.length; i++)
+      gradient[i] = (f(x.with(i, x[i] + step)) - f(x.with(i, x[i] - step))) / (2 * step);
+    return f(x);
+  };
+}
+
+/** Where an increasing function crosses zero between `low` and `high`, by bisection to full precision. */
+export function findRoot(increasing: (x: number) => number, low: number, high: number): number {
+  let [below, above] = [low, high];
+  for (let round = 0; round < 64; round++) {
+    const middle = (below + above) / 2;
+    if (increasing(middle) < 0) below = middle;
+    else above = middle;
+  }
+  return (below + above) / 2;
+}

@@ -1,0 +1,58 @@
+import kstest from "@stdlib/stats-kstest";
+import { InputError } from "../errors";
+import { type Numbers, range, sum } from "./arrays";
+
+/** A mean and its standard error, which is null when there was only one value. */
+export interface Estimate {
+  value: number;
+  standardError: number | null;
+}
+
+export function mean(values: Numbers): number {
+  return sum(values) / values.length;
+}
+
+/** With n − 1 in the divisor. */
+export function standardDeviation(values: Numbers): number {
+  const centre = mean(values);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += (values[i] - centre) ** 2;
+  return Math.sqrt(squares / (values.length - 1));
+}
+
+export function estimate(values: Numbers): Estimate {
+  const standardError = values.length > 1 ? standardDeviation(values) / Math.sqrt(values.length) : null;
+  return { value: mean(values), standardError };
+}
+
+/** Sample quantiles, interpolated linearly between the order statistics. */
+export function quantiles(values: Numbers, probabilities: readonly number[]): number[] {
+  const sorted = Float64Array.from(values).sort();
+  return probabilities.map((probability) => {
+    const position = probability * (sorted.length - 1);
+    const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
+    return below === above ? below : below + (position % 1) * (above - below);
+  });
+}
+
+export interface KsTest {
+  /** The largest distance between the empirical and the uniform distribution function. */
+  statistic: number;
+  pValue: number;
+}
+
+/** The two-sided Kolmogorov-Smirnov test against the uniform distribution on [0, 1]. */
+export function ksTestUniform(values: Numbers): KsTest {
+  const n = values.length;
+  if (n === 0) throw new InputError("The Kolmogorov-Smirnov test needs at least one value, but it got none.");
+  const sorted = Float64Array.from(values).sort();
+  if (n <= 200) {
+    const { statistic, pValue } = kstest(Array.from(sorted), "uniform", 0, 1);
+    return { statistic, pValue };
+  }
+  // The exact law costs a matrix power that grows with n; Kolmogorov's limit with Stephens's (1970) correction does not.
+  const statistic = sorted.reduce((most, u, i) => Math.max(most, u - i / n, (i + 1) / n - u), 0);
+  const scaled = statistic * (Math.sqrt(n) + 0.12 + 0.11 / Math.sqrt(n));
+  const series = 2 * sum(range(100).map((k) => (-1) ** k * Math.exp(-2 * ((k + 1) * scaled) ** 2)));
+  return { statistic, pValue: scaled < 0.2 ? 1 : Math.min(1, series) };
+}

@@ -1,0 +1,54 @@
+import { spawnSync } from "node:child_process";
+import { defineConfig } from "tsdown";
+
+const folders = ["math", "io", "engine", "nn", "regression", "events", "plot", "runs", "papers"];
+const stubs: Record<string, string> = {
+  // Node 23 removed these two functions.
+  util: "module.exports = { isArray: Array.isArray, isNullOrUndefined: (x) => x == null };",
+  // Only TensorBoard needs these messages.
+  "./proto/api_pb": "module.exports = {};",
+};
+// One CommonJS build, so that `import` and `require` share one engine.
+const shared = { format: "cjs", target: "node20", fixedExtension: false, dts: false, logLevel: "warn" } as const;
+
+export default defineConfig([
+  {
+    ...shared,
+    entry: {
+      index: "lib/index.ts",
+      cli: "lib/cli/main.ts",
+      "paper-worker": "lib/papers/worker.ts",
+      ...Object.fromEntries(folders.map((folder) => [folder, `lib/${folder}/index.ts`])),
+    },
+    // tfjs-node-gpu's install script downloads from outside the registry, so its JavaScript is bundled instead.
+    deps: { onlyBundle: ["@tensorflow/tfjs-node-gpu"] },
+    plugins: [
+      {
+        // An installed package has no git history, and results must still name their commit.
+        name: "commit",
+        generateBundle() {
+          const git = (...args: string[]): string => spawnSync("git", args, { encoding: "utf8" }).stdout?.trim() ?? "";
+          const head = git("rev-parse", "--verify", "--quiet", "--short=12", "HEAD");
+          const source = head && git("status", "--porcelain", "--", "lib") ? `${head}-dirty` : head;
+          this.emitFile({ type: "asset", fileName: "commit", source });
+        },
+      },
+      {
+        name: "vendor",
+        resolveId(id, importer) {
+          // The backend, the library and the user share one tfjs.
+          if (id === "@tensorflow/tfjs-core") return { id: "@tensorflow/tfjs", external: true };
+          return id in stubs && importer?.includes("tfjs-node-gpu") ? `\0stub:${id}` : null;
+        },
+        load: (id) => (id.startsWith("\0stub:") ? stubs[id.slice(6)] : null),
+      },
+    ],
+  },
+  {
+    ...shared,
+    entry: { bench: "bench/main.ts", notebooks: "tools/notebooks.ts", weights: "tools/weights.ts" },
+    outDir: ".build",
+    tsconfig: false,
+    deps: { neverBundle: [/^stochlab/] },
+  },
+]);
