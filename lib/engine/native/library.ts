@@ -1,0 +1,164 @@
+import { mkdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { arch, cpus } from "node:os";
+import type * as Koffi from "koffi";
+import { InputError, messageOf, SetupError } from "../../errors";
+import { ensureEnvironment, environment } from "../../io/environment";
+import { sha256 } from "../../io/files";
+import { cachePath, packagePath } from "../../io/folders";
+
+/** An address in native memory, which only TensorFlow looks behind. */
+export type Pointer = { readonly __pointer: unique symbol };
+
+/** The part of TensorFlow's C API that we call (tensorflow/c/c_api.h, tensorflow/c/eager/c_api.h). */
+const SIGNATURES = {
+  dlopen: "void *(const char *, int)",
+  memcpy: "void *(void *, void *, size_t)",
+  TF_Version: "const char *()",
+  TF_NewStatus: "void *()",
+  TF_GetCode: "int (void *)",
+  TF_Message: "const char *(void *)",
+  TF_AllocateTensor: "void *(int, int64_t *, int, size_t)",
+  TF_TensorData: "void *(void *)",
+  TF_TensorByteSize: "size_t (void *)",
+  TF_DeleteTensor: "void (void *)",
+  TF_NewGraph: "void *()",
+  TF_DeleteGraph: "void (void *)",
+  TF_NewOperation: "void *(void *, const char *, const char *)",
+  TF_FinishOperation: "void *(void *, void *)",
+  TF_AddInput: "void (void *, TF_Output)",
+  TF_AddInputList: "void (void *, TF_Output *, int)",
+  TF_SetAttrInt: "void (void *, const char *, int64_t)",
+  TF_SetAttrIntList: "void (void *, const char *, int64_t *, int)",
+  TF_SetAttrFloat: "void (void *, const char *, float)",
+  TF_SetAttrBool: "void (void *, const char *, uint8_t)",
+  TF_SetAttrType: "void (void *, const char *, int)",
+  TF_SetAttrString: "void (void *, const char *, const char *, size_t)",
+  TF_SetAttrShape: "void (void *, const char *, int64_t *, int)",
+  TF_SetAttrTensor: "void (void *, const char *, void *, void *)",
+  TF_SetAttrFuncName: "void (void *, const char *, const char *, size_t)",
+  TF_OperationNumOutputs: "int (void *)",
+  TF_OperationOutputType: "int (TF_Output)",
+  TF_GraphGetTensorNumDims: "int (void *, TF_Output, void *)",
+  TF_GraphGetTensorShape: "void (void *, TF_Output, _Out_ int64_t *, int, void *)",
+  TF_GraphToFunction:
+    "void *(void *, const char *, uint8_t, int, void *, int, TF_Output *, int, TF_Output *, void *, void *, void *, void *)",
+  TF_FunctionSetAttrValueProto: "void (void *, const char *, void *, size_t, void *)",
+  TF_DeleteFunction: "void (void *)",
+  TFE_NewContextOptions: "void *()",
+  TFE_ContextOptionsSetConfig: "void (void *, void *, size_t, void *)",
+  TFE_NewContext: "void *(void *, void *)",
+  TFE_ContextAddFunction: "void (void *, void *, void *)",
+  TFE_ContextListDevices: "void *(void *, void *)",
+  TF_DeviceListCount: "int (void *)",
+  TF_DeviceListType: "const char *(void *, int, void *)",
+  TF_DeleteDeviceList: "void (void *)",
+  TFE_NewTensorHandle: "void *(void *, void *)",
+  TFE_DeleteTensorHandle: "void (void *)",
+  TFE_TensorHandleResolve: "void *(void *, void *)",
+  TFE_TensorHandleDataType: "int (void *)",
+  TFE_TensorHandleNumDims: "int (void *, void *)",
+  TFE_TensorHandleDim: "int64_t (void *, int, void *)",
+  TFE_NewOp: "void *(void *, const char *, void *)",
+  TFE_DeleteOp: "void (void *)",
+  TFE_OpAddInput: "void (void *, void *, void *)",
+  TFE_OpSetAttrInt: "void (void *, const char *, int64_t)",
+  TFE_OpSetAttrIntList: "void (void *, const char *, int64_t *, int)",
+  TFE_OpSetAttrFloat: "void (void *, const char *, float)",
+  TFE_OpSetAttrBool: "void (void *, const char *, uint8_t)",
+  TFE_OpSetAttrType: "void (void *, const char *, int)",
+  TFE_OpSetAttrString: "void (void *, const char *, const char *, size_t)",
+  TFE_Execute: "void (void *, _Out_ void **, _Inout_ int *, void *)",
+};
+
+export interface Library {
+  c: Record<keyof typeof SIGNATURES, ReturnType<Koffi.LibraryHandle["func"]>>;
+  context: Pointer;
+  status: Pointer;
+  /** Passes on the result of a call that took `status`, or throws TensorFlow's complaint. */
+  checked<T>(result: T): T;
+}
+
+/** Compiled programs are machine code, so their folder is keyed by the processor and by TensorFlow's version. */
+export function compileCacheFolder(): string {
+  const features = process.platform === "linux" && readFileSync("/proc/cpuinfo", "utf8").match(/^(flags|Features).*/m);
+  const key = sha256(arch(), cpus()[0]?.model ?? "", features ? features[0] : "", environment().wheel);
+  return cachePath("compiled", key.slice(0, 12));
+}
+
+/** A serialised ConfigProto: threads within an op, one op at a time, soft placement, GPU memory on demand. */
+function configuration(): Uint8Array {
+  const threads = Number(process.env.STOCHLAB_THREADS || 0);
+  if (!Number.isInteger(threads) || threads < 0 || threads > 127) {
+    throw new InputError(`STOCHLAB_THREADS must be from 1 to 127, but it is ${process.env.STOCHLAB_THREADS}.`);
+  }
+  return Uint8Array.of(0x10, threads, 0x28, 1, 0x38, 1, 0x32, 2, 0x20, 1);
+}
+
+function setFlags(): void {
+  process.env.TF_CPP_MIN_LOG_LEVEL ??= "3";
+  // oneDNN prints a banner that no log level silences, and compiled code does not use it.
+  process.env.TF_ENABLE_ONEDNN_OPTS ??= "0";
+  const folder = compileCacheFolder();
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch {
+    return; // A cache that cannot be written only costs time.
+  }
+  const flag = `--tf_xla_persistent_cache_directory="${folder.replace(/["\\]/g, "\\$&")}"`;
+  if (!process.env.TF_XLA_FLAGS?.includes(flag)) process.env.TF_XLA_FLAGS = `${flag} ${process.env.TF_XLA_FLAGS ?? ""}`;
+}
+
+function load(): Library {
+  const config = configuration();
+  const { library: path, folder } = ensureEnvironment();
+  setFlags();
+  const koffi: typeof Koffi = createRequire(packagePath("package.json"))("koffi");
+  let shared: Koffi.LibraryHandle;
+  try {
+    shared = koffi.load(path);
+  } catch (error) {
+    throw new SetupError(
+      `TensorFlow did not load (${messageOf(error)}); delete ${folder} and run "npx stochlab setup".`,
+    );
+  }
+  koffi.struct("TF_Output", { oper: "void *", index: "int" });
+  const functions = Object.entries(SIGNATURES).map(([name, type]) => [
+    name,
+    shared.func(type.replace("(", `${name}(`)),
+  ]);
+  const c: Library["c"] = Object.fromEntries(functions);
+  // koffi unloads its libraries as Node exits, before TensorFlow's exit handlers have run. This reference outlives it.
+  c.dlopen(path, 1);
+  const status: Pointer = c.TF_NewStatus();
+  const checked = <T>(result: T): T => {
+    if (c.TF_GetCode(status) !== 0)
+      throw new Error(
+        c
+          .TF_Message(status)
+          .replace(/\{\{.*?\}\}\s*/g, "")
+          .trim(),
+      );
+    return result;
+  };
+  const options: Pointer = c.TFE_NewContextOptions();
+  checked(c.TFE_ContextOptionsSetConfig(options, config, config.length, status));
+  return { c, status, checked, context: checked(c.TFE_NewContext(options, status)) };
+}
+
+let loaded: Library | undefined;
+
+/** TensorFlow, loaded on first use, and installed first if set-up has not run. */
+export function library(): Library {
+  loaded ??= load();
+  return loaded;
+}
+
+/** TensorFlow's version and the kinds of device that it found, such as `CPU`. */
+export function engineInfo(): { version: string; devices: string[] } {
+  const { c, context, status, checked } = library();
+  const list: Pointer = checked(c.TFE_ContextListDevices(context, status));
+  const devices = Array.from({ length: c.TF_DeviceListCount(list) }, (_, i) => c.TF_DeviceListType(list, i, status));
+  c.TF_DeleteDeviceList(list);
+  return { version: c.TF_Version(), devices };
+}
