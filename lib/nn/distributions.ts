@@ -1,0 +1,95 @@
+import {
+  type Key,
+  logSumExp,
+  normalLogCdf,
+  pick,
+  randomCategorical,
+  randomGumbel,
+  randomNormal,
+  splitKey,
+  straightThrough,
+  type Tensor,
+  tf,
+} from "../engine";
+import { LOG_SQRT_2PI } from "../math/special";
+
+/** A batch of independent distributions: `logProb` and `sample` have one value for each. */
+export interface Distribution {
+  logProb(x: Tensor): Tensor;
+  sample(key: Key): Tensor;
+}
+
+export interface Normal extends Distribution {
+  mean: Tensor;
+  sd: Tensor;
+}
+
+function normalLogProb(x: Tensor, mean: Tensor, logSd: Tensor): Tensor {
+  return x.sub(mean).mul(logSd.neg().exp()).square().mul(-0.5).sub(logSd).sub(LOG_SQRT_2PI);
+}
+
+export function normal(mean: Tensor, logSd: Tensor): Normal {
+  return {
+    mean,
+    sd: logSd.exp(),
+    logProb: (x) => normalLogProb(x, mean, logSd),
+    sample: (key) => mean.add(logSd.exp().mul(randomNormal(key, mean.shape))),
+  };
+}
+
+/** Logits to log probabilities, over the last axis. */
+export function normaliseLogits(logits: Tensor): Tensor {
+  return logits.sub(logSumExp(logits).expandDims(-1));
+}
+
+export interface Categorical extends Distribution {
+  logProbs: Tensor;
+}
+
+/** Over the last axis of `logits`; its values are int32. */
+export function categorical(logits: Tensor): Categorical {
+  const logProbs = normaliseLogits(logits);
+  return { logProbs, logProb: (x) => pick(logProbs, x), sample: (key) => randomCategorical(key, logits) };
+}
+
+export interface NormalMixture extends Distribution {
+  logWeights: Tensor;
+  /** log P(X > x). */
+  logSurvival(x: Tensor): Tensor;
+}
+
+/**
+ * A mixture of normals, whose components lie along the last axis. Its samples are exact, and have gradients in all
+ * three arguments: the choice of component is a straight-through Gumbel-softmax (Jang et al., 2017).
+ */
+export function normalMixture(
+  logits: Tensor,
+  means: Tensor,
+  logSds: Tensor,
+  { temperature = 2 }: { temperature?: number } = {},
+): NormalMixture {
+  const logWeights = normaliseLogits(logits);
+  return {
+    logWeights,
+    logProb: (x) => logSumExp(logWeights.add(normalLogProb(x.expandDims(-1), means, logSds))),
+    logSurvival: (x) => logSumExp(logWeights.add(normalLogCdf(means.sub(x.expandDims(-1)).mul(logSds.neg().exp())))),
+    sample(key) {
+      const [forChoice, forNoise] = splitKey(key);
+      const perturbed = logWeights.add(randomGumbel(forChoice, logits.shape));
+      const winner = perturbed.argMax(logits.rank - 1).expandDims(-1);
+      const hard = winner.equal(tf.range(0, logits.shape[logits.rank - 1], 1, "int32")).toFloat();
+      const choice = straightThrough(hard, tf.softmax(perturbed.div(temperature)));
+      const noise = randomNormal(forNoise, winner.shape);
+      return choice
+        .mul(means)
+        .sum(-1)
+        .add(
+          choice
+            .mul(logSds)
+            .sum(-1)
+            .exp()
+            .mul(noise.reshape(logits.shape.slice(0, -1))),
+        );
+    },
+  };
+}

@@ -1,0 +1,28 @@
+export {
+  type Categorical,
+  categorical,
+  type Distribution,
+  type Normal,
+  type NormalMixture,
+  normal,
+  normalMixture,
+} from "./distributions";
+export {
+  type AttendOptions,
+  type AttentionLayer,
+  type AttentionSize,
+  attend,
+  multiHeadAttention,
+  transformerLayer,
+} from "./layers/attention";
+export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
+export { maskedMean, maskedSum } from "./layers/masking";
+export { layerNorm } from "./layers/normalisation";
+export { type CellKind, type Recurrent, recurrent } from "./layers/recurrent";
+export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
+export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
+export { type Parameter, type ParameterOptions, parameter } from "./parameter";
+export type { LossPoint } from "./training/checkpoint";
+export type { Objective, TrainOptions, TrainResult } from "./training/options";
+export { cosineSchedule, type Schedule } from "./training/schedules";
+export { DivergedError, train } from "./training/train";

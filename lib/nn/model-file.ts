@@ -1,0 +1,61 @@
+import { z } from "zod";
+import { InputError } from "../errors";
+import { type NamedArray, readArrayFile, writeArrayFile } from "../io/array-file";
+import { type Module, namedParameters } from "./module";
+
+/** What can be saved: its `kind` and `settings` rebuild it, and its parts, if it has any, hold its weights. */
+export interface Model extends Partial<Module> {
+  kind: string;
+  settings: object;
+}
+
+export interface SaveOptions {
+  /** Without this, an existing file is left alone and the call fails. */
+  overwrite?: boolean;
+  /** Anything worth keeping beside the weights, such as how they were trained. It must survive JSON. */
+  notes?: Record<string, unknown>;
+}
+
+export interface ModelFile {
+  path: string;
+  kind: string;
+  settings: Record<string, unknown>;
+  notes: Record<string, unknown>;
+  weights: Record<string, NamedArray>;
+}
+
+const fields = z.record(z.string(), z.unknown());
+const description = z.object({ kind: z.string(), settings: fields, notes: fields });
+
+/** Writes a model to one file, atomically. */
+export function saveModel(model: Model, path: string, { overwrite = false, notes = {} }: SaveOptions = {}): void {
+  const { kind, settings, parts = {} } = model;
+  const arrays = Object.fromEntries(namedParameters({ parts }));
+  writeArrayFile(path, { kind: "model", record: { kind, settings, notes }, arrays }, { overwrite });
+}
+
+export function readModelFile(path: string): ModelFile {
+  const { record, arrays } = readArrayFile(path, "model", "restore it from a copy, or train the model again");
+  return { path, ...description.parse(record), weights: arrays };
+}
+
+/** Puts a file's weights into a model of the same design, and returns the model. A mismatch changes nothing. */
+export function loadWeights<M extends Model>(model: M, source: string | ModelFile): M {
+  const { path, kind, settings, weights } = typeof source === "string" ? readModelFile(source) : source;
+  const refuse = (difference: string): InputError =>
+    new InputError(`${path} ${difference}; load it with loadModel, which builds the model that was saved.`);
+  if (kind !== model.kind) throw refuse(`holds a ${kind}, not a ${model.kind}`);
+  for (const [name, value] of Object.entries(model.settings)) {
+    const [saved, wanted] = [JSON.stringify(settings[name]), JSON.stringify(value)];
+    if (name in settings && saved !== wanted) throw refuse(`has ${name} = ${saved}, not ${wanted}`);
+  }
+  const parameters = namedParameters({ parts: model.parts ?? {} });
+  for (const name of new Set([...parameters.keys(), ...Object.keys(weights)])) {
+    const [saved, wanted] = [weights[name], parameters.get(name)].map((array) =>
+      array ? `[${array.shape}]` : "nothing",
+    );
+    if (saved !== wanted) throw refuse(`has ${saved} for ${name}, where this model has ${wanted}`);
+  }
+  for (const [name, parameter] of parameters) parameter.values = weights[name].values;
+  return model;
+}

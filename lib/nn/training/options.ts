@@ -1,0 +1,56 @@
+import type { Key, OnHost, Tensor } from "../../engine";
+import type { Rng } from "../../math/random";
+import type { LossPoint } from "./checkpoint";
+import type { Schedule } from "./schedules";
+
+/** What is learnt, and from what. Each family of models has its own. */
+export interface Objective<Batch> {
+  /** The batch for a step. It may depend only on its arguments, so that a resumed run sees the same data. */
+  batch(rng: Rng, step: number): OnHost<Batch>;
+  /** A single number to lower. It is compiled. */
+  loss(batch: Batch, key: Key): Tensor;
+  /** The loss on held-out data with the model's present weights. With it, training keeps the best weights it saw. */
+  validate?(): number;
+  /** False for a loss that runs faster as a plain graph. */
+  xla?: boolean;
+}
+
+export interface TrainOptions {
+  steps: number;
+  /** A constant or a schedule. The default is 0.001. */
+  learningRate?: number | Schedule;
+  /** Adds this times the weights to the gradient: an L2 penalty. */
+  weightDecay?: number;
+  /** The largest norm of the gradient. The default is no limit. */
+  clip?: number;
+  /** Fixes the batches and the draws. The default is 0. */
+  seed?: number;
+  /** Steps between validations. The default is a fiftieth of the run. */
+  validateEvery?: number;
+  /** Stop after this many validations in a row without a new best. The default is never. */
+  patience?: number;
+  /** A file that holds the run's state. If it exists, training resumes from it and ends as an unbroken run would. */
+  checkpoint?: string;
+  /** Seconds between checkpoints. The default is 30. */
+  checkpointSeconds?: number;
+  /** The progress bar's label, or false for no bar. */
+  progress?: string | false;
+  /** Stops training as a kernel interrupt does. */
+  signal?: AbortSignal;
+  /** A number to record whenever a validation is due, from the model's present weights. It never steers training. */
+  watch?(): number;
+  /** Called after each step with the steps done, and those planned. */
+  onStep?(done: number, steps: number): void;
+}
+
+export interface TrainResult {
+  steps: number;
+  stopped: "finished" | "early" | "interrupted";
+  /** The training loss, averaged into at most 200 points. */
+  losses: LossPoint[];
+  validation: LossPoint[];
+  /** What `watch` gave. */
+  watched: LossPoint[];
+  /** The validation point whose weights the model now has. */
+  best?: LossPoint;
+}

@@ -1,0 +1,185 @@
+import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
+import { InputError, requireCount, requireNonNegative, requirePositive } from "../../errors";
+import { sha256 } from "../../io/files";
+import { breathe, interruptible } from "../../io/notebook";
+import { progress } from "../../io/progress";
+import { random } from "../../math/random";
+import type { Model } from "../model-file";
+import { type Module, packWeights, parametersOf, unpackWeights } from "../module";
+import type { Parameter } from "../parameter";
+import { type Checkpoint, type LossPoint, type Position, readCheckpoint, writeCheckpoint } from "./checkpoint";
+import type { Objective, TrainOptions, TrainResult } from "./options";
+import { adamStep, ratesAt, type Weights } from "./step";
+
+/** Training met a loss or a gradient that is not finite. The model keeps its last sound weights. */
+export class DivergedError extends Error {
+  override name = "DivergedError";
+}
+
+function diverged(step: number, loss: number, learningRate: number): DivergedError {
+  const fault = Number.isFinite(loss) ? "The gradient is not finite" : `The loss is ${loss}`;
+  const cause =
+    step === 0
+      ? "nothing has been learnt yet, so look for NaN or huge values in the data, or a log or a division at zero"
+      : `the likely cause is too high a learning rate (${learningRate.toPrecision(2)}), so lower it or set clip`;
+  return new DivergedError(`${fault} at step ${step + 1}; ${cause}.`);
+}
+
+function mapWeights<A, B>({ trainable, fixed, first, second }: Weights<A>, f: (vector: A) => B): Weights<B> {
+  return { trainable: f(trainable), fixed: f(fixed), first: f(first), second: f(second) };
+}
+
+function freshStart(trainable: Parameter[], fixed: Parameter[]): Checkpoint {
+  const { values } = packWeights(trainable);
+  const [first, second] = [new Float32Array(values.length), new Float32Array(values.length)];
+  return {
+    position: {
+      step: 0,
+      losses: [],
+      validation: [],
+      watched: [],
+      pending: { total: 0, count: 0 },
+      stoppedEarly: false,
+    },
+    weights: { trainable: values, fixed: packWeights(fixed).values, first, second },
+  };
+}
+
+function recordLoss(position: Position, loss: number, steps: number): void {
+  const { pending } = position;
+  position.step++;
+  pending.total += loss;
+  pending.count++;
+  if (pending.count < steps / 200 && position.step < steps) return;
+  position.losses.push({ step: position.step, loss: pending.total / pending.count });
+  position.pending = { total: 0, count: 0 };
+}
+
+function lowest(points: LossPoint[]): LossPoint | undefined {
+  return points.reduce<LossPoint | undefined>(
+    (best, point) => (best && best.loss <= point.loss ? best : point),
+    undefined,
+  );
+}
+
+function summary({ losses, validation }: Position): string {
+  const [last, best] = [losses.at(-1), lowest(validation)];
+  return [last && `loss ${last.loss.toFixed(3)}`, best && `best validation ${best.loss.toFixed(3)}`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+async function run<Batch>(
+  model: Module & Partial<Model>,
+  objective: Objective<Batch>,
+  options: TrainOptions,
+  signal: AbortSignal,
+): Promise<TrainResult> {
+  const { steps, learningRate = 1e-3, weightDecay = 0, clip = Infinity, seed = 0, patience = Infinity } = options;
+  const { validateEvery = Math.ceil(steps / 50), checkpoint, checkpointSeconds = 30 } = options;
+  const rateAt = (step: number): number =>
+    typeof learningRate === "number" ? learningRate : learningRate(step, steps);
+  const stream = random(seed).split("training");
+  const batchAt = (step: number): OnHost<Batch> => objective.batch(stream.split(step), step);
+  const all = parametersOf(model);
+  const [trainable, fixed] = [all.filter((p) => p.trainable), all.filter((p) => !p.trainable)];
+  if (trainable.length === 0) throw new InputError("The model has nothing to train; list its layers in its parts.");
+
+  const design = [model.kind, model.settings, all.map(({ shape }) => shape)];
+  const plan = [steps, rateAt(0), rateAt(steps >> 1), weightDecay, clip, seed, patience, validateEvery];
+  const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
+  const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed);
+  const { position } = start;
+  let { best } = start;
+  let weights = mapWeights(start.weights, (values) => toTensor({ shape: [values.length], values }));
+
+  const storeInModel = (): void => {
+    unpackWeights(trainable, weights.trainable.dataSync());
+    unpackWeights(fixed, weights.fixed.dataSync());
+  };
+  const save = (): void => {
+    if (!checkpoint) return;
+    writeCheckpoint(checkpoint, identity, {
+      position,
+      best,
+      weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
+    });
+  };
+  const step = adamStep(trainable, fixed, objective.loss, objective.xla ?? true);
+  const advance = (): void => {
+    const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip });
+    const [batch, key] = [batchAt(position.step), hostKey(stream.split("keys").split(position.step))];
+    const next = tf.tidy(() => {
+      const result = step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates));
+      const [loss, norm] = result.report.dataSync();
+      if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step));
+      recordLoss(position, loss, steps);
+      return { ...result.weights };
+    });
+    tf.dispose({ ...weights });
+    weights = next;
+  };
+  const validate = (): void => {
+    if (position.step % validateEvery !== 0 && position.step < steps) return;
+    storeInModel();
+    if (options.watch) position.watched.push({ step: position.step, loss: options.watch() });
+    if (!objective.validate) return;
+    const loss = objective.validate();
+    if (Number.isFinite(loss)) position.validation.push({ step: position.step, loss });
+    const bestStep = lowest(position.validation)?.step ?? 0;
+    if (bestStep === position.step) best = packWeights(all).values;
+    position.stoppedEarly = position.step < steps && position.step - bestStep >= patience * validateEvery;
+  };
+
+  const curves = () => [
+    { name: "training", points: position.losses },
+    { name: "validation", points: position.validation },
+  ];
+  const label = options.progress ?? `Training ${model.kind ?? "the model"}`;
+  const bar = label === false ? undefined : progress(label, steps, { resumedAt: position.step, curves });
+  let [saved, breathed] = [performance.now(), performance.now()];
+  try {
+    while (position.step < steps && !position.stoppedEarly && !signal.aborted) {
+      advance();
+      validate();
+      options.onStep?.(position.step, steps);
+      if (performance.now() - saved >= 1000 * checkpointSeconds) {
+        save();
+        saved = performance.now();
+      }
+      if (performance.now() - breathed > 50) {
+        bar?.update(position.step, summary(position));
+        await breathe();
+        breathed = performance.now();
+      }
+    }
+    save();
+  } finally {
+    if (best) unpackWeights(all, best);
+    else storeInModel();
+    tf.dispose({ ...weights });
+  }
+  const stopped = position.stoppedEarly ? "early" : position.step < steps ? "interrupted" : "finished";
+  const ending = { finished: "", early: ", stopped early", interrupted: ", interrupted (the weights are kept)" }[
+    stopped
+  ];
+  bar?.finish(position.step, summary(position) + ending);
+  const { losses, validation, watched } = position;
+  return { steps: position.step, stopped, losses, validation, watched, best: lowest(validation) };
+}
+
+/** The one trainer: Adam on a compiled loss. It changes the model's weights in place. */
+export async function train<Batch>(
+  model: Module,
+  objective: Objective<Batch>,
+  options: TrainOptions,
+): Promise<TrainResult> {
+  const { steps, learningRate, weightDecay, clip, validateEvery, patience } = options;
+  requireCount("steps", steps);
+  if (typeof learningRate === "number") requirePositive("learningRate", learningRate);
+  if (weightDecay !== undefined) requireNonNegative("weightDecay", weightDecay);
+  if (clip !== undefined && clip !== Infinity) requirePositive("clip", clip);
+  if (validateEvery !== undefined) requireCount("validateEvery", validateEvery);
+  if (patience !== undefined && patience !== Infinity) requireCount("patience", patience);
+  return interruptible((signal) => run(model, objective, options, signal), options.signal);
+}
