@@ -1,0 +1,65 @@
+import { lookUp, requirePositive } from "../errors";
+import type { Numbers } from "../math/arrays";
+
+/** A stationary covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
+export interface Kernel {
+  name: "rbf" | "matern52" | "periodic";
+  lengthscale: number;
+  scale: number;
+  /** Only the periodic kernel has one. */
+  period?: number;
+}
+
+export interface KernelOptions {
+  lengthscale?: number;
+  scale?: number;
+}
+
+function kernel(name: Kernel["name"], { lengthscale = 1, scale = 1 }: KernelOptions): Kernel {
+  return { name, lengthscale: requirePositive("lengthscale", lengthscale), scale: requirePositive("scale", scale) };
+}
+
+/** s² exp(−r²/2), with r the distance over the length scale. */
+export function rbf(options: KernelOptions = {}): Kernel {
+  return kernel("rbf", options);
+}
+
+/** s² (1 + √5 r + 5r²/3) exp(−√5 r). */
+export function matern52(options: KernelOptions = {}): Kernel {
+  return kernel("matern52", options);
+}
+
+/** s² exp(−2 Σ sin²(π d / period) / lengthscale²), summed over the dimensions. */
+export function periodic({ period = 1, ...options }: KernelOptions & { period?: number } = {}): Kernel {
+  return { ...kernel("periodic", options), period: requirePositive("period", period) };
+}
+
+/** Each kernel as a function of r². */
+const PROFILES: Record<Kernel["name"], (squared: number) => number> = {
+  rbf: (squared) => Math.exp(-squared / 2),
+  matern52: (squared) => (1 + Math.sqrt(5 * squared) + (5 * squared) / 3) * Math.exp(-Math.sqrt(5 * squared)),
+  periodic: (squared) => Math.exp(-2 * squared),
+};
+
+export function covariance({ name, lengthscale, scale, period }: Kernel): (a: Numbers, b: Numbers) => number {
+  const profile = lookUp("kernel", name, PROFILES);
+  return (a, b) => {
+    let squared = 0;
+    for (let k = 0; k < a.length; k++) {
+      const apart = period === undefined ? a[k] - b[k] : Math.sin((Math.PI * (a[k] - b[k])) / period);
+      squared += apart * apart;
+    }
+    return scale * scale * profile(squared / (lengthscale * lengthscale));
+  };
+}
+
+/** The lower triangle of K + noise² I, flat and row-major. */
+export function noisyCovariance(of: Kernel, x: readonly Numbers[], noise: number): Float64Array {
+  const [between, n] = [covariance(of), x.length];
+  const matrix = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) matrix[i * n + j] = between(x[i], x[j]);
+    matrix[i * n + i] += noise * noise;
+  }
+  return matrix;
+}

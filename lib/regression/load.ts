@@ -1,0 +1,32 @@
+import { readdirSync } from "node:fs";
+import { basename } from "node:path";
+import { lookUp, unknownName } from "../errors";
+import { packagePath } from "../io/folders";
+import { type Rng, random } from "../math/random";
+import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
+import { cnp } from "./models/cnp";
+import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
+import { tnpD } from "./models/tnp";
+import type { NeuralProcess } from "./neural-process";
+import type { Regressor } from "./regressor";
+
+/** Every kind of regressor that a file can hold, and how its settings rebuild it. A new model adds one line. */
+export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regressor> = {
+  gp: (_, settings) => gaussianProcess(settings as GaussianProcessSettings),
+  cnp,
+  "tnp-d": tnpD,
+};
+
+/** Rebuilds a regressor that `saveModel` wrote. */
+export function loadRegressor(source: string | ModelFile): Regressor {
+  const file = typeof source === "string" ? readModelFile(source) : source;
+  return loadWeights(lookUp("regression model", file.kind, REGRESSORS)(random(0), file.settings), file);
+}
+
+/** A neural process whose weights ship with the package, such as `tnp-d-rbf`. */
+export function pretrained(name: string): NeuralProcess {
+  const files = readdirSync(packagePath("data", "weights")).filter((file) => file.endsWith(".safetensors"));
+  const names = files.map((file) => basename(file, ".safetensors"));
+  if (!names.includes(name)) throw unknownName("pretrained model", name, names);
+  return loadRegressor(packagePath("data", "weights", `${name}.safetensors`)) as NeuralProcess;
+}

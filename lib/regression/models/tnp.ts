@@ -1,0 +1,53 @@
+import { type Tensor, tf } from "../../engine";
+import { requireCount } from "../../errors";
+import { range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { transformerLayer } from "../../nn/layers/attention";
+import { mlp } from "../../nn/layers/dense";
+import { diagonalNormal } from "../heads";
+import { type NeuralProcess, neuralProcess } from "../neural-process";
+
+export interface TnpOptions {
+  xDim?: number;
+  yDim?: number;
+  width?: number;
+  depth?: number;
+  heads?: number;
+  feedForward?: number;
+  /** The least sd that it can predict. */
+  sdFloor?: number;
+}
+
+/**
+ * The diagonal transformer neural process, TNP-D (Nguyen and Grover, 2022). Context points are tokens [x, y] and
+ * targets are tokens [x, 0]. Every token attends to the context alone, so no target's prediction depends on another.
+ */
+export function tnpD(rng: Rng, options: TnpOptions = {}): NeuralProcess {
+  const { xDim = 1, yDim = 1, width = 64, depth = 6, heads = 4, feedForward = 128, sdFloor = 0 } = options;
+  const embed = mlp(rng.split("embed"), [xDim + yDim, width, width, width, width]);
+  const layers = range(requireCount("depth", depth)).map((i) =>
+    transformerLayer(rng.split(i), { width, heads, feedForward }),
+  );
+  const head = mlp(rng.split("head"), [width, feedForward, 2 * yDim]);
+  const settings = { xDim, yDim, width, depth, heads, feedForward, sdFloor };
+  return neuralProcess({
+    kind: "tnp-d",
+    settings,
+    parts: { embed, layers, head },
+    forward(context, target) {
+      const seen = context.x.shape[1] as number;
+      const blank = target.x.pad([
+        [0, 0],
+        [0, 0],
+        [0, yDim],
+      ]);
+      let tokens: Tensor = embed.apply(tf.concat([tf.concat([context.x, context.y], 2), blank], 1)); // [batch, point, width]
+      for (const layer of layers) {
+        // Nothing reads the context after the last layer, so that layer moves only the targets.
+        const queries = layer === layers.at(-1) ? tokens.slice([0, seen]) : tokens;
+        tokens = layer.apply(queries, tokens.slice([0, 0], [-1, seen]), context.mask);
+      }
+      return diagonalNormal(head.apply(tokens), sdFloor);
+    },
+  });
+}
