@@ -1,0 +1,37 @@
+export {
+  type ClassicalDesign,
+  type ClassicalModel,
+  classicalModel,
+  type FitOptions,
+  type ProcessState,
+} from "./classical";
+export { type EventDataName, earthquakes, loadEvents } from "./datasets";
+export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
+export { loadEventModel } from "./load";
+export { type PerEventScores, type Sequences, scoresPerEvent, totalLogLikelihood } from "./metrics/likelihood";
+export { checkFit, type FitCheck, intensityAt } from "./metrics/residuals";
+export {
+  type EventModel,
+  ExplosionError,
+  type Hazard,
+  type Outlook,
+  type SampleOptions,
+  type SequenceScore,
+  simulate,
+} from "./model";
+export { type Branching, branchingRatio, type HawkesSettings, hawkes } from "./models/hawkes";
+export { fitHawkes, type HawkesFitOptions } from "./models/hawkes-fit";
+export { fitPoisson, type PoissonSettings, poisson } from "./models/poisson";
+export { fitRenewal, type GapFamily, type RenewalSettings, renewal } from "./models/renewal";
+export { fitSelfCorrecting, type SelfCorrectingSettings, selfCorrecting } from "./models/self-correcting";
+export { superpose } from "./models/superposition";
+export type { Decoder, DecoderFactory, DecoderSize, GapLaw, GapScale } from "./neural/decoder";
+export { type GapHazard, lawFromHazard } from "./neural/decoders/hazards";
+export type { Encoder, EncoderFactory, EncoderSize } from "./neural/encoder";
+export { type ImputationOptions, type PartialSequence, trainWithImputation } from "./neural/imputation";
+export { logNormMix, type NeuralEventModel, neuralEvents } from "./neural/model";
+export type { DecoderName, EncoderName, NeuralEventsOptions } from "./neural/network";
+export type { EventTrainOptions } from "./neural/objective";
+export { type NextEvent, nextEvent, waitDistribution } from "./next-event";
+export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, spreadTies, upTo } from "./sequence";
+export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";

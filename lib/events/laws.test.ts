@@ -1,0 +1,32 @@
+import { vi } from "vitest";
+import { eventLaws } from "../../test/support/event-laws";
+import { random } from "../math";
+import { fitHawkes, fitPoisson, fitRenewal, fitSelfCorrecting, neuralEvents } from ".";
+
+eventLaws("poisson", fitPoisson);
+for (const family of ["log-normal", "gamma", "weibull"])
+  eventLaws(`${family} renewal`, (data) => fitRenewal(data, { family }));
+eventLaws("self-correcting", fitSelfCorrecting);
+eventLaws("hawkes", fitHawkes);
+
+const PAIRS = [
+  ["rnn", "lognormmix"],
+  ["gru", "dsflow"],
+  ["lstm", "sosflow"],
+  ["rnn", "fullynn"],
+  ["none", "lognormal"],
+  ["gru", "rmtpp"],
+  ["lstm", "exponential"],
+];
+for (const [encoder, decoder] of PAIRS) {
+  eventLaws(
+    `${encoder} with ${decoder}`,
+    async (data) => {
+      vi.stubEnv("STOCHLAB_COMPILE", "graph");
+      const model = neuralEvents(random(0), { encoder, decoder, width: 6, components: 3, marks: 2 });
+      await model.train(data, { steps: 3, chunk: 16, batchSize: 8, progress: false });
+      return model;
+    },
+    { network: true, improper: decoder === "fullynn" },
+  );
+}

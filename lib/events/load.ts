@@ -1,0 +1,31 @@
+import { lookUp } from "../errors";
+import { type Rng, random } from "../math/random";
+import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
+import type { EventModel } from "./model";
+import { hawkes } from "./models/hawkes";
+import { poisson } from "./models/poisson";
+import { renewal } from "./models/renewal";
+import { selfCorrecting } from "./models/self-correcting";
+import { neuralEvents } from "./neural/model";
+
+type Rebuild = (rng: Rng, settings: object) => EventModel;
+
+const fromSettings =
+  <Settings>(make: (settings: Settings) => EventModel): Rebuild =>
+  (_, settings) =>
+    make(settings as Settings);
+
+/** Every kind of event model that a file can hold, and how its settings rebuild it. A new model adds one line. */
+export const EVENT_MODELS: Record<string, Rebuild> = {
+  poisson: fromSettings(poisson),
+  renewal: fromSettings(renewal),
+  "self-correcting": fromSettings(selfCorrecting),
+  hawkes: fromSettings(hawkes),
+  "neural-events": neuralEvents,
+};
+
+/** Rebuilds an event model that `saveModel` wrote. For one with a decoder of your own, use `loadWeights`. */
+export function loadEventModel(source: string | ModelFile): EventModel {
+  const file = typeof source === "string" ? readModelFile(source) : source;
+  return loadWeights(lookUp("event model", file.kind, EVENT_MODELS)(random(0), file.settings), file);
+}

@@ -1,0 +1,78 @@
+import { InputError } from "../../errors";
+import { concatenate, type Numbers, sum } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import type { Module } from "../../nn/module";
+import type { TrainResult } from "../../nn/training/options";
+import { train } from "../../nn/training/train";
+import { type Sequences, scoresPerEvent, toList } from "../metrics/likelihood";
+import type { EventModel } from "../model";
+import { gapsOf } from "../sequence";
+import { type EventNetwork, eventNetwork, type NeuralEventsOptions, type NeuralEventsSettings } from "./network";
+import { type EventTrainOptions, eventObjective } from "./objective";
+import { fitScaling, scalingOf } from "./rows";
+import { sampling } from "./sampling";
+import { scoring } from "./scoring";
+
+export interface NeuralEventModel extends EventModel, Module {
+  parts: Module["parts"];
+  settings: NeuralEventsSettings;
+  network: EventNetwork;
+  /**
+   * Maximum likelihood. The first training also sets the unit of time. Its losses are per event, with the gap measured
+   * as a standardised logarithm; `scoresPerEvent` gives scores in the data's unit.
+   */
+  train(sequences: Sequences, options: EventTrainOptions): Promise<TrainResult>;
+  /** What the model has learnt about the sequence with this `id`. */
+  embeddingOf(id: number): number[];
+  /** Overwrites an embedding, to sample from one that no sequence has. */
+  setEmbedding(id: number, vector: Numbers): void;
+}
+
+/** A neural point process: any encoder of the history with any decoder of the next gap (Shchur et al., 2020). */
+export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): NeuralEventModel {
+  const network = eventNetwork(rng, options);
+  const { settings, parts, improper } = network;
+  const scorer = scoring(network);
+  const slot = (id: number): Float32Array => {
+    if (!network.sequenceEmbedding || !(Number.isInteger(id) && id >= 0 && id < settings.sequences)) {
+      throw new InputError(`There is no embedding ${id}: the model was made with sequences: ${settings.sequences}.`);
+    }
+    return network.sequenceEmbedding.vector(id);
+  };
+  const model: NeuralEventModel = {
+    kind: "neural-events",
+    settings,
+    parts,
+    improper,
+    network,
+    marks: settings.marks,
+    score: scorer.score,
+    outlooks: scorer.outlooks,
+    sample: sampling(network, scorer),
+    embeddingOf: (id) => Array.from(slot(id)),
+    setEmbedding(id, vector) {
+      if (vector.length !== settings.width)
+        throw new InputError(`An embedding has ${settings.width} values, not ${vector.length}.`);
+      slot(id).set(vector);
+    },
+    async train(sequences, trainOptions) {
+      const { validation, history = true, progress = `Training ${settings.decoder}` } = trainOptions;
+      const objective = eventObjective(network, toList(sequences), trainOptions);
+      fitScaling(network, concatenate(toList(sequences).map(gapsOf)));
+      network.historyGate.values = Float32Array.of(Number(history));
+      if (validation) {
+        // Less the Jacobian, so that the two curves share a unit.
+        const logGaps = concatenate(toList(validation).map(gapsOf)).map(Math.log);
+        const jacobian = sum(logGaps) / logGaps.length + Math.log(scalingOf(network).spread);
+        objective.validate = () => scoresPerEvent(model, validation).fullNll - jacobian;
+      }
+      return train(model, objective, { ...trainOptions, progress });
+    },
+  };
+  return model;
+}
+
+/** LogNormMix: a recurrent network that gives the next gap as a mixture of log-normals (Shchur et al., 2020). */
+export function logNormMix(rng: Rng, options: Omit<NeuralEventsOptions, "decoder"> = {}): NeuralEventModel {
+  return neuralEvents(rng, { ...options, decoder: "lognormmix" });
+}

@@ -1,0 +1,108 @@
+import {
+  foldIn,
+  type HostArray,
+  hostFloats,
+  hostIntegers,
+  hostKey,
+  type Key,
+  loop,
+  randomUniform,
+  scan,
+  splitKey,
+  type Tensor,
+  tf,
+} from "../../engine";
+import { InputError } from "../../errors";
+import { chunks, range } from "../../math/arrays";
+import { compileModel } from "../../nn/module";
+import { type EventModel, openFutures } from "../model";
+import { waitBegan } from "../sequence";
+import type { GapLaw } from "./decoder";
+import type { EventNetwork } from "./network";
+import { scalingOf } from "./rows";
+import type { Scoring } from "./scoring";
+
+/** Bisection looks for the log gap within this distance of its mean. A draw at the top means that no event comes. */
+const LOG_REACH = 60;
+const STEPS_AT_ONCE = 32;
+
+/** A draw of z above `floor`, by bisection on the survival function. `reach` is `LOG_REACH` in units of z. */
+function drawAbove(law: GapLaw, key: Key, floor: Tensor, reach: Tensor): Tensor {
+  const target = law.logSurvival(floor).add(randomUniform(key, floor.shape).log());
+  const halve = ([low, high]: Tensor[]): Tensor[] => {
+    const middle = low.add(high).mul(0.5);
+    const tooEarly = law.logSurvival(middle).greater(target);
+    return [tf.where(tooEarly, middle, low), tf.where(tooEarly, high, middle)];
+  };
+  return loop(30, halve, [floor, tf.onesLike(floor).mul(reach)])[1];
+}
+
+/** One gap and mark for each row of the context. With `floor`, the gap is known to exceed it. */
+export function drawEvent(
+  network: EventNetwork,
+  context: Tensor,
+  key: Key,
+  floor?: Tensor,
+): { z: Tensor; mark: Tensor } {
+  const [forGap, forMark] = splitKey(key);
+  const [law, rows] = [network.gaps(context), context.shape[0]];
+  const reach = tf.div(LOG_REACH, network.scaling.tensor.slice(1, 1));
+  const z =
+    law.sample && !floor
+      ? law.sample(forGap)
+      : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach);
+  return { z, mark: network.marks(context)?.sample(forMark) ?? tf.zeros([rows], "int32") };
+}
+
+export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventModel["sample"] {
+  const { encoder, settings } = network;
+  const generate = compileModel(
+    network,
+    (first: Tensor, side: Tensor, id: Tensor, key: Key, steps: number, floor?: Tensor) => {
+      const step = (state: Tensor, index: Tensor): { carry: Tensor; output: { z: Tensor; mark: Tensor } } => {
+        const event = drawEvent(network, network.context(encoder.summary(state), side, id), foldIn(key, index), floor);
+        return { carry: encoder.step(state, network.features(event.z, event.mark)), output: event };
+      };
+      return scan(step, first, tf.range(0, steps, 1, "int32"));
+    },
+  );
+
+  return (rng, history, options) => {
+    const { centre, spread } = scalingOf(network);
+    const present = stateAfter(history);
+    if (settings.sides > 0 && !options.side) {
+      throw new InputError(
+        "This model takes side information, so sampling needs side: a function from a time to its category.",
+      );
+    }
+    const count = history.times.length;
+    const last = waitBegan(history, count);
+    const futures = openFutures(history, settings.marks > 1, options);
+    const width = futures.length > 16 ? 256 : 16;
+    for (const group of chunks(futures, width)) {
+      let state: HostArray = hostFloats([width, encoder.stateWidth]);
+      for (const path of range(width)) state.values.set(present.values, path * encoder.stateWidth);
+      const [side, id] = [hostIntegers([width]), hostIntegers([width])];
+      if (settings.sides > 0 && count > 0) side.values.fill(history.side?.[count - 1] as number);
+      id.values.fill(history.id ?? 0);
+      let floor = history.end > last ? hostFloats([width]) : undefined;
+      floor?.values.fill((Math.log(history.end - last) - centre) / spread);
+      const [times, open] = [group.map(() => last), group.map(() => true)];
+      while (open.includes(true)) {
+        // Side information follows from the time, which is known in full precision only here.
+        const steps = floor || settings.sides > 0 ? 1 : STEPS_AT_ONCE;
+        const { carry, outputs } = generate(state, side, id, hostKey(rng), steps, floor);
+        for (const [path, future] of group.entries()) {
+          for (let at = path; at < steps * width && open[path]; at += width) {
+            const log = outputs.z.values[at] * spread;
+            times[path] += log > LOG_REACH - 1 ? Infinity : Math.exp(log + centre);
+            open[path] = future.add(times[path], outputs.mark.values[at]);
+          }
+          if (settings.sides > 0 && open[path]) side.values[path] = options.side?.(times[path]) as number;
+        }
+        [state, floor] = [carry, undefined];
+      }
+    }
+    return futures.map((future) => future.sequence());
+  };
+}

@@ -1,0 +1,138 @@
+import { type HostArray, hostFloats, hostIntegers, type OnHost, type Tensor, tf } from "../../engine";
+import { chunks, type Numbers, range } from "../../math/arrays";
+import { compileModel } from "../../nn/module";
+import { type EventModel, emptyScore, type Outlook } from "../model";
+import type { EventSequence } from "../sequence";
+import type { EventNetwork } from "./network";
+import { padRows, type RowBatch, type Rows, type RowWindow, readRows, scalingOf, toRows } from "./rows";
+
+// Sequences of any length are read in windows that carry the encoder's state, so only these shapes are compiled.
+const [ONE, MANY] = [
+  [1, 256],
+  [32, 64],
+];
+const WAITS_AT_ONCE = 64;
+
+export interface Scoring extends Pick<EventModel, "score" | "outlooks"> {
+  /** The encoder's state once it has read a whole sequence: [1, stateWidth]. */
+  stateAfter(sequence: EventSequence): HostArray;
+}
+
+/** Feeds a group of sequences to `read` one window at a time, and returns the last state. */
+function sweep(
+  network: EventNetwork,
+  group: readonly Rows[],
+  shape: number[],
+  read: (state: HostArray, batch: OnHost<RowBatch>, lastSteps: HostArray, windows: RowWindow[]) => HostArray,
+): HostArray {
+  let state = hostFloats([shape[0], network.encoder.stateWidth]);
+  const longest = Math.max(...group.map(({ logWait }) => logWait.length));
+  for (let from = 0; from < longest; from += shape[1]) {
+    const windows = group.map((rows) => ({ rows, from, to: Math.min(from + shape[1], rows.logWait.length) }));
+    const lastSteps = hostIntegers([shape[0]]);
+    lastSteps.values.set(windows.map(({ to }) => Math.max(0, to - from - 1)));
+    state = read(state, padRows(network, windows, shape), lastSteps, windows);
+  }
+  return state;
+}
+
+export function scoring(network: EventNetwork): Scoring {
+  const scoreWindow = compileModel(network, (state: Tensor, batch: RowBatch, lastSteps: Tensor) => {
+    const { context, stateAt } = readRows(network, state, batch);
+    const [law, marks, z] = [network.gaps(context), network.marks(context), batch.z.flatten()];
+    const marked = marks && { logMark: marks.logProb(batch.mark.flatten()), likeliest: marks.logProbs.argMax(1) };
+    return { state: stateAt(lastSteps), logDensity: law.logDensity(z), logSurvival: law.logSurvival(z), marked };
+  });
+  const encodeWindow = compileModel(network, (state: Tensor, batch: RowBatch, lastSteps: Tensor) => {
+    const { context, stateAt } = readRows(network, state, batch);
+    return {
+      state: stateAt(lastSteps),
+      context,
+      logMean: network.gaps(context).logMean?.(),
+      logMarks: network.marks(context)?.logProbs,
+    };
+  });
+  const evaluate = compileModel(network, (context: Tensor, z: Tensor) => {
+    const law = network.gaps(tf.tile(context, [z.size, 1]));
+    return { logDensity: law.logDensity(z), logSurvival: law.logSurvival(z) };
+  });
+
+  const score: Scoring["score"] = (sequences) => {
+    const logSpread = Math.log(scalingOf(network).spread);
+    const all = sequences.map((sequence) => toRows(network, sequence));
+    const scores = new Map(all.map((rows) => [rows, emptyScore(rows.logWait.length - 1 - rows.first)]));
+    const shape = all.length > 3 ? MANY : ONE;
+    for (const group of chunks(
+      all.toSorted((a, b) => b.logWait.length - a.logWait.length),
+      shape[0],
+    )) {
+      sweep(network, group, shape, (state, batch, lastSteps, windows) => {
+        const result = scoreWindow(state, batch, lastSteps);
+        windows.forEach(({ rows, from, to }, b) => {
+          const found = scores.get(rows) ?? emptyScore(0);
+          for (let r = Math.max(from, rows.first); r < to; r++) {
+            const [at, i] = [b * shape[1] + r - from, r - rows.first];
+            if (batch.censored.values[at]) found.tail = -result.logSurvival.values[at];
+            if (!batch.observed.values[at]) continue;
+            // p(τ) = p(z) / (spread · τ)
+            found.logTime[i] = result.logDensity.values[at] - logSpread - rows.logWait[r];
+            found.compensator[i] = -result.logSurvival.values[at];
+            found.logMark[i] = result.marked?.logMark.values[at] ?? 0;
+            found.likeliestMark[i] = result.marked?.likeliest.values[at] ?? 0;
+          }
+        });
+        return result.state;
+      });
+    }
+    return [...scores.values()];
+  };
+
+  const outlookOf = (context: HostArray, shares: Numbers, logMean?: number): Outlook => {
+    const { centre, spread } = scalingOf(network);
+    return {
+      at(waits) {
+        // A wait of 0 has no logarithm, and stands for the limit from above.
+        const logs = Array.from(waits, (wait) => Math.min(Math.max(Math.log(wait), centre - 40), centre + 200));
+        const [logIntensity, compensator]: number[][] = [[], []];
+        for (const some of chunks(logs, WAITS_AT_ONCE)) {
+          const z = hostFloats([WAITS_AT_ONCE]);
+          z.values.set(some.map((log) => (log - centre) / spread));
+          const { logDensity, logSurvival } = evaluate(context, z);
+          logIntensity.push(
+            ...some.map((log, i) => logDensity.values[i] - logSurvival.values[i] - Math.log(spread) - log),
+          );
+          compensator.push(...some.map((_, i) => -logSurvival.values[i]));
+        }
+        return { logIntensity, compensator };
+      },
+      marks: () => shares,
+      mean: logMean === undefined ? undefined : Math.exp(logMean + centre),
+    };
+  };
+
+  const outlooks: Scoring["outlooks"] = (sequence, after) => {
+    const rows = toRows(network, sequence);
+    const rowOf = (count: number): number => Math.max(0, count - rows.skipped);
+    const [wanted, found] = [new Set(after.map(rowOf)), new Map<number, Outlook>()];
+    sweep(network, [rows], ONE, (state, batch, lastSteps, [{ from, to }]) => {
+      const result = encodeWindow(state, batch, lastSteps);
+      for (const step of range(to - from).filter((i) => wanted.has(from + i))) {
+        const row = ({ shape, values }: HostArray): HostArray => ({
+          shape: [1, shape[1]],
+          values: values.slice(step * shape[1], (step + 1) * shape[1]),
+        });
+        const shares = result.logMarks ? Array.from(row(result.logMarks).values, Math.exp) : [1];
+        found.set(from + step, outlookOf(row(result.context), shares, result.logMean?.values[step]));
+      }
+      return result.state;
+    });
+    return after.map((count) => found.get(rowOf(count)) as Outlook);
+  };
+
+  return {
+    score,
+    outlooks,
+    stateAfter: (sequence) =>
+      sweep(network, [toRows(network, sequence)], ONE, (state, batch, last) => encodeWindow(state, batch, last).state),
+  };
+}
