@@ -1,0 +1,28 @@
+import { InputError } from "../errors";
+import { catalogue, fetchData, isLocal, totalBytes } from "../io/catalogue";
+import { ensureEnvironment } from "../io/environment";
+import { type LabOptions, openLab } from "../io/jupyter";
+import { warn } from "../io/progress";
+
+export async function lab(folder: string | undefined, options: LabOptions): Promise<void> {
+  const { port = 1 } = options;
+  if (!(Number.isInteger(port) && port >= 1 && port <= 65535))
+    throw new InputError(`The port must be from 1 to 65535, but it is ${port}.`);
+  process.exitCode = await openLab(folder, options);
+}
+
+export function setup(): void {
+  ensureEnvironment();
+  warn("stochlab is set up.");
+}
+
+export function listData(): void {
+  for (const set of catalogue()) {
+    const size = `${(totalBytes(set) / 1e6).toFixed(1)} MB, ${isLocal(set) ? "here" : "not downloaded"}`;
+    console.log(`${set.name} (${size})\n  ${set.description}\n  Credit: ${set.credit}\n  Licence: ${set.licence}`);
+  }
+}
+
+export async function fetch(name: string): Promise<void> {
+  console.log((await fetchData(name)).join("\n"));
+}

@@ -1,0 +1,101 @@
+// Only the command that is run loads its code, so that --help answers at once.
+import { readFileSync } from "node:fs";
+import { Command, CommanderError, Option } from "commander";
+import { codeOf, InputError, messageOf, SetupError } from "../errors";
+import { packagePath } from "../io/folders";
+import { assignment, examples, number } from "./arguments";
+
+const machine = (): Promise<typeof import("./machine")> => import("./machine");
+const papers = (): Promise<typeof import("./papers")> => import("./papers");
+
+const program = new Command("stochlab")
+  .description("A research lab for learning stochastic processes from data.")
+  .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
+  .addHelpText("after", examples("lab", "reproduce intensity-free-tpp table-4"))
+  .configureOutput({
+    outputError: (message, write) => write(`${message.replace(/^error: /, "").replace(/\n(?=.)/g, " ")}`),
+  })
+  .exitOverride();
+
+program
+  .command("lab")
+  .description("open JupyterLab; a new or empty DIR gets a copy of the notebooks")
+  .argument("[DIR]")
+  .option("--port <N>", "the port on 127.0.0.1", number)
+  .option("--no-browser", "only print the address")
+  .addHelpText("after", examples("lab my-lab"))
+  .action(async (folder, options) => (await machine()).lab(folder, options));
+
+program
+  .command("setup")
+  .description("install JupyterLab and the engine; other commands do this when they need it")
+  .addHelpText("after", examples("setup"))
+  .action(async () => (await machine()).setup());
+
+program
+  .command("doctor")
+  .description("show versions, the device and folders, and the cure for whatever is missing")
+  .addHelpText("after", examples("doctor"))
+  .action(async () => (await import("./doctor")).examine());
+
+program
+  .command("papers")
+  .description("list the papers, their experiments and the verdicts on their claims")
+  .option("--json", "print JSON")
+  .addHelpText("after", examples("papers --json"))
+  .action(async (options) => (await papers()).list(options));
+
+program
+  .command("reproduce")
+  .description("run a paper's experiments and write its tables and figures; run it again to resume")
+  .argument("<SLUG>", "a paper, or all")
+  .argument("[EXPERIMENT...]", "the default is all of them")
+  .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "paper"]).default("quick"))
+  .option("--seed <N>", "the first seed", number, 0)
+  .option("--jobs <N>", "how many jobs run at once (default: one for each core)", number)
+  .option("--out <DIR>", "the run goes in DIR/SLUG", "runs")
+  .option("--fresh", "throw away what these experiments have done so far")
+  .option("--set <NAME=VALUE>", "override a setting; lists take commas; may be repeated", assignment)
+  .option("--estimate", "only time a few steps, and print how long the run would take")
+  .addHelpText("after", examples("reproduce intensity-free-tpp table-4 --set realSets=wikipedia,yelp"))
+  .action(async (slug, experiments, options) => (await papers()).run(slug, { ...options, experiments }));
+
+program
+  .command("figures")
+  .description("redraw tables and figures from results, with no training")
+  .argument("[SLUG]", "the default is every paper")
+  .option("--from <DIR>", "a run of your own (default: the recorded results)")
+  .option("--out <DIR>", "each paper goes in DIR/SLUG", "figures")
+  .addOption(new Option("--format <NAME>", "of the figures").choices(["svg", "png", "pdf"]).default("svg"))
+  .addHelpText("after", examples("figures intensity-free-tpp --from runs --out report --format pdf"))
+  .action(async (slug, options) => (await papers()).draw({ ...options, slug }));
+
+const data = program
+  .command("data")
+  .description("list or download the data sets")
+  .addHelpText("after", examples("data fetch tpp-yelp"));
+data
+  .command("list")
+  .description("list the data sets with their licences")
+  .addHelpText("after", examples("data list"))
+  .action(async () => (await machine()).listData());
+data
+  .command("fetch")
+  .description("download a data set, check it, and print the paths of its files")
+  .argument("<NAME>")
+  .addHelpText("after", examples("data fetch tpp-yelp"))
+  .action(async (name) => (await machine()).fetch(name));
+
+// A reader such as `head` may leave before we have finished.
+process.stdout.on("error", (error) => {
+  if (codeOf(error) !== "EPIPE") throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    const expected = error instanceof InputError || error instanceof SetupError;
+    console.error(expected && !process.env.STOCHLAB_DEBUG ? messageOf(error) : error);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+});

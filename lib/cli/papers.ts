@@ -1,0 +1,79 @@
+import { InputError } from "../errors";
+import { warn } from "../io/progress";
+import { formatDuration } from "../io/text";
+import { sum } from "../math/arrays";
+import { papers } from "../papers/overview";
+import { type RedrawOptions, redraw } from "../papers/redraw";
+import { PAPERS } from "../papers/registry";
+import { estimateTime, reproduce } from "../papers/reproduce";
+import { toText } from "../plot/table";
+import { planRun, type RunOptions } from "../runs/execute";
+import { readableTables } from "../runs/report";
+
+export function list({ json }: { json?: boolean }): void {
+  if (json) {
+    console.log(JSON.stringify(papers(), null, 2));
+    return;
+  }
+  for (const { slug, title, citation, experiments } of papers()) {
+    console.log(`${slug}: ${title} (${citation})`);
+    for (const { id, title: about, core, recorded, claims } of experiments) {
+      console.log(
+        `  ${id.padEnd(14)} ${about} [${core ? "core, " : ""}${recorded ? `recorded at ${recorded}` : "not recorded"}]`,
+      );
+      for (const { verdict, text } of claims) console.log(`      ${verdict.padEnd(5)}  ${text}`);
+    }
+  }
+}
+
+async function printEstimate(slug: string, options: RunOptions): Promise<void> {
+  const estimates = await estimateTime(slug, options);
+  const total = {
+    experiment: "all",
+    jobs: sum(estimates.map(({ jobs }) => jobs)),
+    seconds: sum(estimates.map(({ seconds }) => seconds)),
+  };
+  const rows = [...estimates, total].map(({ experiment, jobs, seconds }) => [
+    experiment,
+    jobs,
+    formatDuration(seconds),
+  ]);
+  console.log(
+    toText({
+      title: slug,
+      header: ["experiment", "jobs", "time on one core"],
+      rows,
+      notes: ["Early stopping can only shorten these."],
+    }),
+  );
+}
+
+async function printRun(slug: string, options: RunOptions): Promise<void> {
+  const { folder, results, failures } = await reproduce(slug, options);
+  const { experiments = [], profile } = options;
+  for (const result of results.experiments) {
+    if (result.profile !== profile || (experiments.length > 0 && !experiments.includes(result.id))) continue;
+    for (const table of readableTables(result)) console.log(`${toText(table)}\n`);
+    for (const { verdict, text, measured } of result.claims)
+      console.log(`${verdict.toUpperCase()}: ${text}\n  ${measured}\n`);
+  }
+  warn(`The results, tables and figures are in ${folder}.`);
+  if (failures.length === 0) return;
+  warn(
+    `${failures.length} jobs failed, so their experiments are not reported; the same command runs only those again.`,
+  );
+  process.exitCode = failures.every(({ badInput }) => badInput) ? 2 : 1;
+}
+
+export async function run(slug: string, options: RunOptions & { estimate?: boolean }): Promise<void> {
+  if (slug === "all" && options.experiments?.length)
+    throw new InputError("Experiments belong to one paper; name it in place of all.");
+  // Whatever one of the papers would refuse is refused before the first starts.
+  if (slug === "all") for (const paper of PAPERS) planRun(paper, options);
+  for (const each of slug === "all" ? PAPERS.map((paper) => paper.slug) : [slug])
+    await (options.estimate ? printEstimate : printRun)(each, options);
+}
+
+export async function draw(options: RedrawOptions): Promise<void> {
+  console.log((await redraw(options)).join("\n"));
+}

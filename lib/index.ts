@@ -1,0 +1,8 @@
+// What most notebooks need. Each folder has an entry point of its own, such as stochlab/events.
+export { InputError, SetupError } from "./errors";
+export { DamagedFileError } from "./io/files";
+export { type Rng, random } from "./math/random";
+export { saveModel } from "./nn/model-file";
+export { saveFigure } from "./plot/files";
+export { show } from "./plot/show";
+export { loadModel } from "./runs/load-model";

@@ -1,0 +1,83 @@
+import { type EventDataName, loadEvents } from "../../events/datasets";
+import { simulate } from "../../events/model";
+import { type EventSequence, eventSequence } from "../../events/sequence";
+import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
+import type { Rng } from "../../math/random";
+import { profiles, type Settings } from "./settings";
+
+/** A simulated set has `events`. A real one is cut to `sequences` unless that is 0. */
+export interface DataSpec {
+  data: string;
+  sequences: number;
+  events?: number;
+}
+
+export type Parts = Record<"training" | "validation" | "test", EventSequence[]>;
+
+export function dataSpec(settings: Settings, data: string): DataSpec {
+  const simulated = profiles.paper.processes.includes(data);
+  return simulated
+    ? { data, sequences: settings.sequences, events: settings.events }
+    : { data, sequences: settings.realSequences };
+}
+
+export const catalogueNames = (sets: readonly string[]): string[] => sets.map((name) => `tpp-${name}`);
+
+/** As the paper scores them: the first event is history only, and nothing is scored after the last. */
+export function simulated(rng: Rng, process: string, paths: number, events: number): EventSequence[] {
+  return simulate(rng.split(process), benchmarkProcess(process as BenchmarkProcess), { events, paths }).map(
+    ({ times }) => eventSequence(times),
+  );
+}
+
+const loaded = new Map<string, Promise<EventSequence[]>>();
+
+export function realSequences(name: string): Promise<EventSequence[]> {
+  const sequences = loaded.get(name) ?? loadEvents(name as EventDataName);
+  loaded.set(name, sequences);
+  return sequences;
+}
+
+/** Whole sequences, split 60/20/20. Each seed simulates afresh. */
+export async function splitData(rng: Rng, { data, sequences, events }: DataSpec): Promise<Parts> {
+  const all = events ? simulated(rng, data, sequences, events) : await realSequences(data);
+  const kept = rng
+    .split("split")
+    .shuffled(all)
+    .slice(0, sequences || undefined);
+  const [first, second] = [0.6, 0.8].map((share) => Math.round(share * kept.length));
+  return { training: kept.slice(0, first), validation: kept.slice(first, second), test: kept.slice(second) };
+}
+
+/** The start of the run of `length` neighbouring bins, on a ring, that holds the most. */
+function busiest(counts: number[], length: number): number {
+  const totals = counts.map((_, from) =>
+    counts.reduce(
+      (total, count, bin) => total + ((bin - from + counts.length) % counts.length < length ? count : 0),
+      0,
+    ),
+  );
+  return totals.indexOf(Math.max(...totals));
+}
+
+/**
+ * Adds weekend × evening as side information (appendix F.3). The Yelp file has no calendar origin, so the evening is
+ * the busiest six hours of the training data, and the weekend its busiest two days, with days that turn at the lull.
+ */
+export function withCalendar(parts: Parts): Parts {
+  const tally = (bins: number, binOf: (time: number) => number): number[] => {
+    const counts = new Array(bins).fill(0);
+    for (const { times } of parts.training) for (const time of times) counts[binOf(time)]++;
+    return counts;
+  };
+  const hourOf = (time: number): number => Math.floor(time / 3600) % 24;
+  const byHour = tally(24, hourOf);
+  const [evening, lull] = [busiest(byHour, 6), byHour.indexOf(Math.min(...byHour))];
+  const dayOf = (time: number): number => Math.floor((time / 3600 + 24 - lull) / 24) % 7;
+  const weekend = busiest(tally(7, dayOf), 2);
+  const sideOf = (time: number): number =>
+    2 * Number((dayOf(time) - weekend + 7) % 7 < 2) + Number((hourOf(time) - evening + 24) % 24 < 6);
+  const add = (sequences: EventSequence[]): EventSequence[] =>
+    sequences.map((sequence) => ({ ...sequence, side: Array.from(sequence.times, sideOf) }));
+  return { training: add(parts.training), validation: add(parts.validation), test: add(parts.test) };
+}

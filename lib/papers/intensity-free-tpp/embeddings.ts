@@ -1,0 +1,169 @@
+import { scoresPerEvent } from "../../events/metrics/likelihood";
+import { intensityAt } from "../../events/metrics/residuals";
+import { simulate } from "../../events/model";
+import { logNormMix, type NeuralEventModel } from "../../events/neural/model";
+import { type EventSequence, eventSequence, splitInTime } from "../../events/sequence";
+import { linspace, range } from "../../math/arrays";
+import { nearestNeighbourAccuracy, tsne } from "../../math/neighbours";
+import { chart, panels, type Series } from "../../plot/charts";
+import { judge } from "../../runs/claims";
+import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import { simulated } from "./data";
+import { type Recipe, recipeOf, trainingPlan } from "./fits";
+import { LABELS, type Settings } from "./settings";
+
+/** Appendix F.5: each sequence is split 60/20/20 in time, and the embeddings learn before the history is let in. */
+async function learnEmbeddings(
+  job: JobContext,
+  sequences: EventSequence[],
+  recipe: Recipe,
+  spare = 0,
+): Promise<{ model: NeuralEventModel; test: EventSequence[] }> {
+  const whole = sequences.map((sequence, id) => splitInTime({ ...sequence, id }, 0.8));
+  const known = whole.map(({ earlier }) => splitInTime(earlier, 0.75));
+  const [training, validation] = [known.map(({ earlier }) => earlier), known.map(({ later }) => later)];
+  const model = logNormMix(job.rng.split("model"), {
+    width: recipe.width,
+    components: recipe.components,
+    sequences: sequences.length + spare,
+  });
+  for (const history of [false, true]) {
+    await model.train(training, {
+      ...trainingPlan(model, training, recipe),
+      validation,
+      history,
+      ...job.training(history ? "history" : "embeddings"),
+    });
+  }
+  return { model, test: whole.map(({ later }) => later) };
+}
+
+interface EmbeddingMap {
+  accuracy: number;
+  testNll: number;
+  points: number[][];
+}
+
+export const embeddingMaps: Jobs<Recipe & { processes: string[]; sequences: number; events: number }, EmbeddingMap> =
+  defineJobs({
+    name: "embedding",
+    async run(settings, job) {
+      const { processes, sequences, events } = settings;
+      const { model, test } = await learnEmbeddings(
+        job,
+        processes.flatMap((process) => simulated(job.rng, process, sequences, events)),
+        settings,
+      );
+      job.keep(model);
+      const vectors = test.map((_, id) => model.embeddingOf(id));
+      return {
+        accuracy: nearestNeighbourAccuracy(
+          vectors,
+          vectors.map((_, id) => Math.floor(id / sequences)),
+        ),
+        testNll: scoresPerEvent(model, test).timeNll,
+        points: tsne(job.rng.split("map"), vectors),
+      };
+    },
+  });
+
+const WINDOW = 20;
+const BLENDS = ["self-correcting embedding", "the mean of the two", "renewal embedding"];
+
+export const blends: Jobs<Recipe & { events: number }, { times: number[]; at: number[]; intensity: number[] }[]> =
+  defineJobs({
+    name: "blend",
+    async run(settings, job) {
+      const pair = ["self-correcting", "renewal"].flatMap((process) => simulated(job.rng, process, 1, settings.events));
+      const { model } = await learnEmbeddings(job, pair, settings, 1);
+      model.setEmbedding(
+        2,
+        model.embeddingOf(0).map((value, i) => (value + model.embeddingOf(1)[i]) / 2),
+      );
+      job.keep(model);
+      return [0, 2, 1].map((id) => {
+        const [{ times }] = simulate(job.rng.split("drawn").split(id), model, { until: WINDOW, id });
+        const at = linspace(0, WINDOW, 601).slice(1);
+        return {
+          times: Array.from(times),
+          at,
+          intensity: intensityAt(model, eventSequence(times, { start: 0, end: WINDOW, id }), at),
+        };
+      });
+    },
+  });
+
+export const embeddings: Experiment<Settings> = {
+  id: "figures-6-7",
+  title: "Figures 6 and 7: an embedding for each sequence",
+  jobs(settings, seed) {
+    const { processes, embeddedSequences: sequences, events } = settings;
+    const maps = range(settings.embeddingSeeds).map((i) =>
+      embeddingMaps.plan({ ...recipeOf(settings), processes, sequences, events }, seed + i),
+    );
+    return [blends.plan({ ...recipeOf(settings), events }, seed), ...maps];
+  },
+  report(records) {
+    const maps = embeddingMaps.among(records);
+    const [{ settings, result }] = maps;
+    const clusters = settings.processes.map((process, k): Series => {
+      const points = result.points.slice(k * settings.sequences, (k + 1) * settings.sequences);
+      return { name: LABELS[process], x: points.map(([x]) => x), y: points.map(([, y]) => y), style: "points" };
+    });
+    const drawn = blends.among(records)[0].result.map(({ times, at, intensity }, i) =>
+      chart(
+        [
+          { name: "learnt intensity", x: at, y: intensity },
+          { name: "sampled events", x: times, y: times.map(() => 0), style: "rug", look: "ink" },
+        ],
+        {
+          title: BLENDS[i],
+          x: { title: "time (simulated units)", range: [0, WINDOW] },
+          y: { title: "events per unit time" },
+        },
+      ),
+    );
+    const accuracy = maps.map((map) => map.result.accuracy);
+    const scores = {
+      "Learnt embeddings": accuracy,
+      Chance: (settings.sequences - 1) / (settings.sequences * settings.processes.length - 1),
+    };
+    const cells = cellsOf({
+      rows: Object.keys(scores),
+      columns: ["nearest neighbour is of the same process"],
+      unit: "share of sequences",
+      measured: (row) => Reflect.get(scores, row),
+    });
+    const axis = (n: number): { title: string } => ({ title: `t-SNE axis ${n} (no unit)` });
+    return {
+      tables: [
+        {
+          id: "figure-7",
+          title: "Figure 7: do the embeddings tell the processes apart?",
+          rowName: "source",
+          errorOver: `${maps.length} seeds`,
+          notes: ["The paper shows only a picture, so this measure and its threshold are ours."],
+          cells,
+        },
+      ],
+      figures: {
+        "figure-6": panels(drawn, { title: "Figure 6: one model, three embeddings", columns: 1, height: 210 }),
+        "figure-7": chart(clusters, {
+          title: "Figure 7: the learnt embeddings, by true process",
+          x: axis(1),
+          y: axis(2),
+          height: 480,
+        }),
+      },
+      claims: [
+        judge(
+          "embeddings-find-processes",
+          "An embedding's nearest neighbour comes from the same process at least 90% of the time.",
+          [{ label: "accuracy", measured: accuracy, atLeast: 0.9 }],
+        ),
+      ],
+    };
+  },
+};

@@ -1,0 +1,32 @@
+import type { Paper } from "../../runs/paper";
+import { componentCount, sideInformation } from "./ablations";
+import { marked, real, synthetic } from "./comparisons";
+import { dailyPeaks, hourlyChances } from "./daily-peaks";
+import { blends, embeddingMaps, embeddings } from "./embeddings";
+import { fits, references } from "./fits";
+import { imputations, missingData } from "./missing-data";
+import { overview, shapes, sizes } from "./overview";
+import { profiles, type Settings } from "./settings";
+
+const BY_EPOCHS = "up to 2,000 epochs with patience 100, at a constant rate and with no clipping";
+
+export const intensityFreeTpp: Paper<Settings> = {
+  slug: "intensity-free-tpp",
+  title: "Intensity-Free Learning of Temporal Point Processes",
+  citation: "Shchur, Biloš and Günnemann, ICLR 2020",
+  profiles,
+  inWords: { steps: BY_EPOCHS, densitySteps: BY_EPOCHS, realSequences: "all" },
+  jobKinds: [fits, references, imputations, hourlyChances, embeddingMaps, blends, shapes, sizes],
+  experiments: [
+    synthetic,
+    real,
+    missingData,
+    marked,
+    componentCount,
+    sideInformation,
+    dailyPeaks,
+    embeddings,
+    overview,
+  ],
+  omitted: ["Reddit and LastFM, in Tables 2, 3, 4 and 6 and Figure 3: we have no copy of these data."],
+};

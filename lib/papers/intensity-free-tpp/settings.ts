@@ -1,0 +1,133 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  processes: string[];
+  realSets: string[];
+  decoders: string[];
+  /** In each simulated set. */
+  sequences: number;
+  /** A real set is cut to this many sequences, unless it is 0. */
+  realSequences: number;
+  /** In each simulated sequence. */
+  events: number;
+  splits: number;
+  width: number;
+  components: number;
+  chunk: number;
+  batchSize: number;
+  /** Above 0, train this long on a cosine schedule. At 0, follow the paper: up to 2,000 epochs with patience 100. */
+  steps: number;
+  learningRate: number;
+  /** The candidates, of which the validation loss chooses one. */
+  weightDecays: number[];
+  dsflowLayers: number[];
+  sosflowLayers: number[];
+  componentCounts: number[];
+  componentSplits: number;
+  /** Figure 9 needs many components and longer training to show days. */
+  densityComponents: number;
+  densitySteps: number;
+  imputationRepeats: number;
+  imputationSteps: number;
+  imputationWidth: number;
+  fills: number;
+  embeddedSequences: number;
+  embeddingSeeds: number;
+};
+
+const paper: Settings = {
+  processes: ["poisson", "renewal", "self-correcting", "hawkes1", "hawkes2"],
+  realSets: ["wikipedia", "yelp", "mooc", "stackoverflow"],
+  decoders: ["lognormmix", "dsflow", "sosflow", "fullynn", "lognormal", "rmtpp", "exponential"],
+  sequences: 64,
+  realSequences: 0,
+  events: 1024,
+  splits: 10,
+  width: 64,
+  components: 64,
+  chunk: 128,
+  batchSize: 64,
+  steps: 0,
+  learningRate: 1e-3,
+  weightDecays: [0, 1e-5, 1e-3],
+  dsflowLayers: [1, 2, 3, 5, 10],
+  sosflowLayers: [1, 2, 3],
+  componentCounts: [2, 4, 8, 16, 32, 64],
+  componentSplits: 10,
+  densityComponents: 64,
+  densitySteps: 0,
+  imputationRepeats: 5,
+  // The paper gives no length for this experiment. Its code trains for 1,000 epochs elsewhere.
+  imputationSteps: 1000,
+  imputationWidth: 64,
+  fills: 8,
+  embeddedSequences: 32,
+  embeddingSeeds: 3,
+};
+
+const quick: Settings = {
+  ...paper,
+  splits: 3,
+  width: 32,
+  components: 16,
+  chunk: 64,
+  batchSize: 32,
+  steps: 800,
+  learningRate: 1e-2,
+  weightDecays: [1e-5],
+  dsflowLayers: [2],
+  sosflowLayers: [2],
+  componentSplits: 2,
+  densitySteps: 3000,
+};
+
+const smoke: Settings = {
+  ...quick,
+  processes: ["self-correcting", "hawkes2"],
+  realSets: ["wikipedia"],
+  sequences: 10,
+  realSequences: 10,
+  events: 40,
+  splits: 1,
+  width: 4,
+  components: 2,
+  chunk: 16,
+  batchSize: 4,
+  steps: 4,
+  dsflowLayers: [1],
+  sosflowLayers: [1],
+  componentCounts: [2, 4],
+  componentSplits: 1,
+  densityComponents: 2,
+  densitySteps: 4,
+  imputationRepeats: 1,
+  imputationSteps: 4,
+  imputationWidth: 4,
+  fills: 2,
+  embeddedSequences: 3,
+  embeddingSeeds: 1,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+
+export const LABELS: Record<string, string> = {
+  lognormmix: "LogNormMix",
+  dsflow: "DSFlow",
+  sosflow: "SOSFlow",
+  fullynn: "FullyNN",
+  lognormal: "LogNormal",
+  rmtpp: "RMTPP",
+  exponential: "Exponential",
+  poisson: "Poisson",
+  renewal: "Renewal",
+  "self-correcting": "Self-correcting",
+  hawkes1: "Hawkes1",
+  hawkes2: "Hawkes2",
+  wikipedia: "Wikipedia",
+  yelp: "Yelp",
+  mooc: "MOOC",
+  stackoverflow: "Stack Overflow",
+};
+
+/** The name behind a label. */
+export const nameOf = (label: string): string => Object.keys(LABELS).find((name) => LABELS[name] === label) ?? label;

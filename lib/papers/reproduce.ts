@@ -1,0 +1,71 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { InputError } from "../errors";
+import { packagePath } from "../io/folders";
+import { estimateRun, executeRun, type RunOptions, type TimeEstimate } from "../runs/execute";
+import type { Profile } from "../runs/paper";
+import { readResults } from "../runs/results";
+import { openRun, type Run } from "../runs/run";
+import { paperNamed } from "./registry";
+
+const workerScript = (): string => packagePath("dist", "paper-worker.js");
+
+/** Runs a paper's experiments on all cores, and writes its tables and figures. Called again, it resumes. */
+export async function reproduce(slug: string, options: RunOptions = {}): Promise<Run> {
+  const paper = paperNamed(slug);
+  const { folder, results, failures } = await executeRun(paper, workerScript(), options);
+  return openRun(paper, folder, results, failures);
+}
+
+/** How long each experiment would take, from a few real steps at its size. */
+export function estimateTime(slug: string, options: RunOptions = {}): Promise<TimeEstimate[]> {
+  return estimateRun(paperNamed(slug), workerScript(), options);
+}
+
+/** The folders with a results.json: the given one, or else those inside it. */
+export function runFolders(folder: string): string[] {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    throw new InputError(`${folder} is not a folder; name the one that reproduce wrote.`);
+  const holdsRun = (candidate: string): boolean => existsSync(join(candidate, "results.json"));
+  const found = holdsRun(folder)
+    ? [folder]
+    : readdirSync(folder)
+        .map((name) => join(folder, name))
+        .filter(holdsRun);
+  if (found.length === 0)
+    throw new InputError(`${folder} holds no results.json; name the folder that reproduce wrote.`);
+  return found;
+}
+
+/** Opens the run that `reproduce` wrote in a folder such as `runs/intensity-free-tpp`. */
+export function loadRun(folder: string): Run {
+  const found = runFolders(folder);
+  if (found.length > 1)
+    throw new InputError(`${folder} holds the runs of ${found.length} papers; name one, such as ${found[0]}.`);
+  const results = readResults(join(found[0], "results.json"));
+  return openRun(paperNamed(results.paper), resolve(found[0]), results);
+}
+
+export function isRecorded(slug: string): boolean {
+  return existsSync(packagePath("figures", slug, "results.json"));
+}
+
+/** The results that ship with stochlab, or a run of your own at a profile. */
+export async function resultsOf(
+  slug: string,
+  source: "recorded" | Profile = "recorded",
+  options: RunOptions = {},
+): Promise<Run> {
+  if (source === "recorded") {
+    if (!isRecorded(paperNamed(slug).slug))
+      throw new InputError(`${slug} has no recorded results; choose a profile, such as "quick".`);
+    return loadRun(packagePath("figures", slug));
+  }
+  const run = await reproduce(slug, { ...options, profile: source });
+  const [first] = run.failures;
+  if (first)
+    throw new Error(
+      `${run.failures.length} jobs failed, the first with: ${first.message} The rest are in ${run.folder}.`,
+    );
+  return run;
+}

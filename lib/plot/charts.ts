@@ -1,0 +1,194 @@
+import { InputError } from "../errors";
+import { INK } from "../io/colours";
+import type { Numbers } from "../math/arrays";
+import {
+  type Attributes,
+  baseLayout,
+  colourOf,
+  DASHES,
+  type Figure,
+  type Frame,
+  framed,
+  HATCHES,
+  plainText,
+  SYMBOLS,
+  translucent,
+} from "./figure";
+
+export interface Series {
+  /** A series with no name stays out of the legend. */
+  name?: string;
+  x: Numbers;
+  y: Numbers;
+  /** The default is `line`. A `rug` is a tick at each point. */
+  style?: "line" | "points" | "both" | "steps" | "rug" | "faint";
+  /** A band around the line. */
+  lower?: Numbers;
+  upper?: Numbers;
+  /** Error bars, to each side. */
+  error?: Numbers;
+  /** Which of the theme's looks to use. The default is the series' position; `ink` is black, for data and truths. */
+  look?: number | "ink";
+}
+
+/** Seven digits are more than a screen shows, and keep notebooks small. Large offsets, as in dates, keep all theirs. */
+function compact(values: Numbers): number[] {
+  return Array.from(values, (value) => (Math.abs(value) < 1e4 ? Number(Number(value).toPrecision(7)) : value));
+}
+
+function errorBars(error: Numbers | undefined, color: string): Attributes | undefined {
+  return error && { type: "data", array: compact(error), color, thickness: 1, width: 3 };
+}
+
+function tracesOf({ name, x, y, style = "line", lower, upper, error, look }: Series, position: number): Attributes[] {
+  if (x.length !== y.length)
+    throw new InputError(`The series ${name ?? position} has ${x.length} x values but ${y.length} y values.`);
+  const index = look === "ink" ? 0 : (look ?? position);
+  const color = look === "ink" ? INK : colourOf(index);
+  const shared = {
+    type: "scatter",
+    x: compact(x),
+    name: plainText(name ?? ""),
+    legendgroup: plainText(name ?? String(position)),
+  };
+  const shape = style === "steps" ? "hv" : "linear";
+  const edge = { ...shared, mode: "lines", line: { width: 0, shape }, showlegend: false, hoverinfo: "skip" };
+  const band =
+    lower && upper
+      ? [
+          { ...edge, y: compact(lower) },
+          { ...edge, y: compact(upper), fill: "tonexty", fillcolor: translucent(color, 0.16) },
+        ]
+      : [];
+  const marker =
+    style === "rug"
+      ? { symbol: "line-ns-open", size: 10, color: translucent(color, 0.6) }
+      : { symbol: SYMBOLS[index % SYMBOLS.length], size: x.length > 300 ? 4 : 7, color };
+  const line =
+    style === "faint"
+      ? { color: translucent(color, 0.35), width: 1 }
+      : { color, width: 1.8, shape, dash: DASHES[index % DASHES.length] };
+  const mode = style === "both" ? "lines+markers" : style === "points" || style === "rug" ? "markers" : "lines";
+  return [
+    ...band,
+    { ...shared, y: compact(y), mode, marker, line, showlegend: name !== undefined, error_y: errorBars(error, color) },
+  ];
+}
+
+/** Lines, points and bands. */
+export function chart(series: readonly Series[], frame: Frame): Figure {
+  return framed(series.flatMap(tracesOf), frame, { showlegend: series.some(({ name }) => name !== undefined) });
+}
+
+export interface Bars {
+  name?: string;
+  /** One for each category; null leaves a gap. */
+  values: readonly (number | null)[];
+  error?: Numbers;
+}
+
+/** Positions with labels, because Plotly would read a category such as "2020" as a number. */
+function labelled(axis: unknown, labels: readonly string[]): Attributes {
+  return {
+    ...(axis as Attributes),
+    tickvals: labels.map((_, i) => i),
+    ticktext: labels.map(plainText),
+    showgrid: false,
+  };
+}
+
+/** Bars side by side in each category. */
+export function barChart(categories: readonly string[], groups: readonly Bars[], frame: Frame): Figure {
+  const data = groups.map(({ name, values, error }, i) => ({
+    type: "bar",
+    name: plainText(name ?? ""),
+    legendgroup: plainText(name ?? ""),
+    showlegend: name !== undefined,
+    x: categories.map((_, position) => position),
+    y: values,
+    error_y: errorBars(error, INK),
+    marker: {
+      color: colourOf(i),
+      pattern: { shape: HATCHES[i % HATCHES.length], fgcolor: "white", bgcolor: colourOf(i), size: 6, solidity: 0.15 },
+    },
+  }));
+  const { layout } = framed(data, frame, { barmode: "group" });
+  return { data, layout: { ...layout, xaxis: labelled(layout.xaxis, categories) } };
+}
+
+export interface HeatmapFrame extends Frame {
+  /** What the colour measures. */
+  colour: string;
+  columns: readonly string[] | Numbers;
+  rows: readonly string[] | Numbers;
+}
+
+/** A matrix in colour. Rows and columns are labels, or positions on their axes. */
+export function heatmap(values: readonly Numbers[], frame: HeatmapFrame): Figure {
+  const named = (places: readonly string[] | Numbers): places is readonly string[] => typeof places[0] === "string";
+  const [x, y] = [frame.columns, frame.rows].map((places) =>
+    named(places) ? places.map((_, i) => i) : compact(places),
+  );
+  const colorbar = { title: { text: plainText(frame.colour), side: "right" }, thickness: 14, outlinewidth: 0 };
+  const { data, layout } = framed(
+    [{ type: "heatmap", x, y, z: values.map(compact), colorscale: "Viridis", colorbar }],
+    frame,
+  );
+  if (named(frame.columns)) layout.xaxis = labelled(layout.xaxis, frame.columns);
+  if (named(frame.rows)) layout.yaxis = { ...labelled(layout.yaxis, frame.rows), autorange: "reversed" };
+  return { data, layout };
+}
+
+export interface PanelOptions {
+  title?: string;
+  /** The default is one row. */
+  columns?: number;
+  width?: number;
+  /** Of each row. */
+  height?: number;
+}
+
+/** Figures with one pair of axes each, on a grid with one legend. */
+export function panels(figures: readonly Figure[], options: PanelOptions = {}): Figure {
+  const { title, columns = figures.length, width = 900, height = 300 } = options;
+  const rows = Math.ceil(figures.length / columns);
+  const margin = { l: 64, r: 20, t: title ? 72 : 36, b: 52 };
+  const layout: Attributes = {
+    ...baseLayout({ title, width, height: rows * height + (title ? 36 : 0) }),
+    margin,
+    barmode: "group",
+  };
+  // Gaps leave room for the next panel's labels, in pixels of the area inside the margins.
+  const domain = (place: number, count: number, gap: number): number[] => {
+    const size = (1 - gap * (count - 1)) / count;
+    return [place * (size + gap), Math.min(1, place * (size + gap) + size)];
+  };
+  const listed = new Set<unknown>();
+  const annotations: Attributes[] = [];
+  const data = figures.flatMap((figure, i) => {
+    const n = i === 0 ? "" : String(i + 1);
+    const across = domain(i % columns, columns, 80 / (width - 200));
+    const down = domain(rows - 1 - Math.floor(i / columns), rows, 88 / (rows * height - 88));
+    layout[`xaxis${n}`] = { ...(figure.layout.xaxis as Attributes), domain: across, anchor: `y${n}` };
+    layout[`yaxis${n}`] = { ...(figure.layout.yaxis as Attributes), domain: down, anchor: `x${n}` };
+    if (figure.layout.meta) layout.meta = figure.layout.meta;
+    const text = (figure.layout.title as { text?: string } | undefined)?.text;
+    if (text)
+      annotations.push({
+        text,
+        xref: "paper",
+        yref: "paper",
+        x: across[0],
+        y: down[1],
+        xanchor: "left",
+        yanchor: "bottom",
+        showarrow: false,
+      });
+    return figure.data.map((trace) => {
+      const showlegend = trace.showlegend === true && !listed.has(trace.name);
+      if (showlegend) listed.add(trace.name);
+      return { ...trace, xaxis: `x${n}`, yaxis: `y${n}`, showlegend };
+    });
+  });
+  return { data, layout: { ...layout, annotations, showlegend: listed.size > 0 } };
+}

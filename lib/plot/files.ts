@@ -1,0 +1,71 @@
+import { extname } from "node:path";
+import { buffer } from "node:stream/consumers";
+import type * as Resvg from "@resvg/resvg-js";
+import type PdfDocument from "pdfkit";
+import type svgToPdf from "svg-to-pdfkit";
+import { lookUp } from "../errors";
+import { writeAtomically } from "../io/files";
+import { type Figure, toPlain } from "./figure";
+import { load, plotlyWindow } from "./headless";
+
+export type ImageFormat = "svg" | "png" | "pdf";
+
+const sizeOf = ({ layout }: Figure): number[] => [Number(layout.width ?? 720), Number(layout.height ?? 380)];
+
+/** Draws a figure with no browser. The same figure gives the same bytes. */
+export async function toSvg(figure: Figure): Promise<string> {
+  const window = plotlyWindow();
+  const [width, height] = sizeOf(figure);
+  const { data, layout } = toPlain(figure);
+  const inside = window.JSON.parse(
+    JSON.stringify({ data: data.map((trace, i) => ({ uid: `t${i}`, ...trace })), layout }),
+  );
+  const svg: string = await window.Plotly.toImage(inside, { format: "svg", imageDataOnly: true, width, height });
+  const random = svg.match(/id="defs-(\w+)"/)?.[1];
+  return (random ? svg.replaceAll(random, "figure") : svg)
+    .replace(/image-rendering: ?[\w-]+;?/g, "")
+    .replaceAll("<image ", '<image image-rendering="optimizeSpeed" ');
+}
+
+export function svgToPng(svg: string, zoom: number): Buffer {
+  const resvg: typeof Resvg = load("@resvg/resvg-js");
+  return new resvg.Resvg(svg, { background: "white", fitTo: { mode: "zoom", value: zoom } }).render().asPng();
+}
+
+/** `zoom` is pixels per point. */
+export async function toPng(figure: Figure, zoom = 2): Promise<Buffer> {
+  return svgToPng(await toSvg(figure), zoom);
+}
+
+/** PDF's standard fonts have Latin-1 only, and no fonts are embedded, so other letters are spelt out. */
+const SPELT: Record<string, string> = {
+  "−": "-",
+  "\u200b": "",
+  "≤": "&lt;=",
+  "≥": "&gt;=",
+  τ: "tau",
+  λ: "lambda",
+  σ: "sigma",
+  ℓ: "l",
+};
+
+async function toPdf(figure: Figure): Promise<Buffer> {
+  const svg = (await toSvg(figure)).replace(/[^\0-\xff]/g, (letter) => SPELT[letter] ?? letter);
+  const [width, height] = sizeOf(figure);
+  const [Document, draw]: [typeof PdfDocument, typeof svgToPdf] = [load("pdfkit"), load("svg-to-pdfkit")];
+  const document = new Document({ size: [width, height], margin: 0 });
+  draw(document, svg, 0, 0, { width, height, assumePt: true });
+  document.end();
+  return buffer(document);
+}
+
+export const RENDERERS: Record<ImageFormat, (figure: Figure) => Promise<string | Buffer>> = {
+  svg: toSvg,
+  png: toPng,
+  pdf: toPdf,
+};
+
+/** Writes a figure as SVG, PNG or PDF, by the path's ending. */
+export async function saveFigure(figure: Figure, path: string): Promise<void> {
+  writeAtomically(path, await lookUp("image format", extname(path).slice(1).toLowerCase(), RENDERERS)(figure));
+}

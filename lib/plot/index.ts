@@ -1,0 +1,16 @@
+export {
+  type Bars,
+  barChart,
+  chart,
+  type HeatmapFrame,
+  heatmap,
+  type PanelOptions,
+  panels,
+  type Series,
+} from "./charts";
+export { plotEvents, plotFit, plotForecast, plotIntensity, type TimePlotOptions } from "./events";
+export type { Axis, Figure, Frame } from "./figure";
+export { type ImageFormat, saveFigure, toPng, toSvg } from "./files";
+export { type PredictionPlotOptions, plotPredictions } from "./regression";
+export { type Showable, show } from "./show";
+export { type Table, tableOf, toCsv, toLatex, toMarkdown } from "./table";

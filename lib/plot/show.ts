@@ -1,0 +1,54 @@
+import { InputError } from "../errors";
+import { display, inNotebook } from "../io/notebook";
+import { type Figure, toPlain } from "./figure";
+import { type Table, tableOf, toHtml, toText } from "./table";
+
+/** An arquero table, or anything else that gives its rows as objects. */
+export interface HasObjects {
+  objects(): object[];
+}
+
+export type Showable = Figure | Table | HasObjects | readonly object[];
+
+const MOST_ROWS = 100;
+
+export const PLOTLY_CONFIG = { showSendToCloud: false, displaylogo: false };
+
+function showTable(whole: Table): void {
+  const { rows, notes = [] } = whole;
+  const table =
+    rows.length > MOST_ROWS
+      ? {
+          ...whole,
+          rows: rows.slice(0, MOST_ROWS),
+          notes: [`The first ${MOST_ROWS} of ${rows.length} rows.`, ...notes],
+        }
+      : whole;
+  if (inNotebook()) display({ "text/html": toHtml(table), "text/plain": toText(table) });
+  else console.log(toText(table));
+}
+
+function showFigure(figure: Figure): void {
+  if (inNotebook())
+    display({
+      "application/vnd.plotly.v1+json": { ...toPlain(figure), config: PLOTLY_CONFIG },
+      "text/plain": "[figure]",
+    });
+  else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
+}
+
+/** Shows figures and tables in a notebook. A table may be an array of objects, or arquero's. Elsewhere, tables print as text. */
+export function show(...items: Showable[]): void {
+  for (const item of items) {
+    if (typeof item !== "object" || item === null || item instanceof Promise) {
+      throw new InputError(
+        `show takes figures and tables, not ${item}; await a promise, and print the rest with console.log.`,
+      );
+    }
+    if (Array.isArray(item)) showTable(tableOf(item));
+    else if ("objects" in item) showTable(tableOf(item.objects()));
+    else if ("header" in item) showTable(item);
+    else if ("data" in item) showFigure(item);
+    else showTable(tableOf([item]));
+  }
+}

@@ -1,0 +1,88 @@
+import { csvField, escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
+
+export type TableValue = string | number | boolean | null | undefined;
+
+/** A table for people to read. */
+export interface Table {
+  title?: string;
+  header: string[];
+  rows: TableValue[][];
+  /** Sentences that go below it. */
+  notes?: string[];
+}
+
+/** Four significant digits, but a whole number in full. */
+export function formatValue(value: TableValue): string {
+  if (typeof value !== "number") return String(value ?? "");
+  return String(
+    Number.isInteger(value) ? value : Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)),
+  );
+}
+
+/** A table of objects, with a column for each field. */
+export function tableOf(records: readonly object[], title?: string): Table {
+  const header = [...new Set(records.flatMap((record) => Object.keys(record)))];
+  const cell = (value: unknown): TableValue =>
+    value instanceof Date
+      ? value.toJSON()
+      : typeof value === "object" && value
+        ? JSON.stringify(value)
+        : (value as TableValue);
+  return { title, header, rows: records.map((record) => header.map((name) => cell(Reflect.get(record, name)))) };
+}
+
+export function toCsv({ header, rows }: Table): string {
+  return [header, ...rows]
+    .map((row) => `${row.map((value) => csvField(typeof value === "boolean" ? String(value) : value)).join(",")}\n`)
+    .join("");
+}
+
+export function toMarkdown({ title, header, rows, notes = [] }: Table): string {
+  const line = (row: TableValue[]): string =>
+    `| ${row.map((value) => escapeMarkdown(formatValue(value))).join(" | ")} |`;
+  const grid = [line(header), `|${header.map(() => "---|").join("")}`, ...rows.map(line)].join("\n");
+  return `${[...(title ? [`**${escapeMarkdown(title)}**`] : []), grid, ...notes.map(escapeMarkdown)].join("\n\n")}\n`;
+}
+
+/** Needs the package booktabs. */
+export function toLatex({ title, header, rows, notes = [] }: Table): string {
+  const line = (row: TableValue[]): string => `${row.map((value) => escapeLatex(formatValue(value))).join(" & ")} \\\\`;
+  const caption = `\\caption{${escapeLatex([title && `${title}.`, ...notes].filter(Boolean).join(" "))}}`;
+  const grid = [
+    `\\begin{tabular}{${"l".repeat(header.length)}}`,
+    "\\toprule",
+    line(header),
+    "\\midrule",
+    ...rows.map(line),
+    "\\bottomrule",
+    "\\end{tabular}",
+  ];
+  return `${["\\begin{table}", "\\centering", caption, ...grid, "\\end{table}"].join("\n")}\n`;
+}
+
+export function toHtml({ title, header, rows, notes = [] }: Table): string {
+  const line = (tag: string, row: TableValue[]): string =>
+    `<tr>${row.map((value) => `<${tag} style="text-align:left">${escapeHtml(formatValue(value))}</${tag}>`).join("")}</tr>`;
+  return [
+    // Jupyter would read the text between two dollar signs as mathematics.
+    '<div class="tex2jax_ignore mathjax_ignore">',
+    title ? `<p><b>${escapeHtml(title)}</b></p>` : "",
+    `<table><thead>${line("th", header)}</thead><tbody>${rows.map((row) => line("td", row)).join("")}</tbody></table>`,
+    ...notes.map((note) => `<p><small>${escapeHtml(note)}</small></p>`),
+    "</div>",
+  ].join("");
+}
+
+/** Aligned columns for a terminal. Control characters are dropped, so that no text can steer it. */
+export function toText({ title, header, rows, notes = [] }: Table): string {
+  const inert = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+  const cells = [header, ...rows].map((row) => row.map((value) => inert(formatValue(value))));
+  const widths = header.map((_, k) => cells.reduce((most, row) => Math.max(most, row[k]?.length ?? 0), 0));
+  const lines = cells.map((row) =>
+    row
+      .map((cell, k) => cell.padEnd(widths[k]))
+      .join("  ")
+      .trimEnd(),
+  );
+  return [...(title ? [inert(title)] : []), ...lines, ...notes.map(inert)].join("\n");
+}

@@ -1,0 +1,41 @@
+import { type Job, type JobContext, type JobKind, jobId } from "./job";
+import { contextFor, kindOf } from "./job-folder";
+
+/** Steps that compile are not counted. */
+const WARM_UP_STEPS = 3;
+const [LEAST_STEPS, TRIAL_SECONDS] = [3, 2];
+
+class Enough extends Error {}
+
+export function groupOf(kinds: readonly JobKind[], job: Job): string {
+  return `${job.kind} ${kindOf(kinds, job).group?.(job.settings) ?? jobId({ ...job, seed: 0, needs: [] })}`;
+}
+
+/**
+ * The seconds that a job would take, from a few real steps of its first training. Early stopping can only shorten
+ * that. A job that trains nothing is simply run. Nothing is written.
+ */
+export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<number> {
+  const started = performance.now();
+  let [warm, seconds] = [started, 0];
+  const onStep = (done: number, steps: number): void => {
+    const now = performance.now();
+    if (done <= WARM_UP_STEPS) warm = now;
+    else if (done >= WARM_UP_STEPS + LEAST_STEPS && now - warm > 1000 * TRIAL_SECONDS) {
+      seconds = (now - started + ((now - warm) * (steps - done)) / (done - WARM_UP_STEPS)) / 1000;
+      throw new Enough();
+    }
+  };
+  const context: JobContext = {
+    ...contextFor("", { ...job, needs: [] }),
+    training: () => ({ progress: false, onStep }),
+    keep() {},
+  };
+  try {
+    await kindOf(kinds, job).run(job.settings, context);
+    return (performance.now() - started) / 1000;
+  } catch (error) {
+    if (error instanceof Enough) return seconds;
+    throw error;
+  }
+}

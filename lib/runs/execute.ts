@@ -1,0 +1,211 @@
+import { existsSync, rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { InputError, lookUp, requireCount } from "../errors";
+import { fetchData } from "../io/catalogue";
+import { ensureEnvironment } from "../io/environment";
+import { DamagedFileError, explainWriteFailure } from "../io/files";
+import { takeLock } from "../io/lock";
+import { interruptible } from "../io/notebook";
+import { warn } from "../io/progress";
+import { formatCount, formatDuration } from "../io/text";
+import { sum } from "../math/arrays";
+import { type Job, type JobRecord, jobId, withNeeds } from "./job";
+import { jobFolder, readRecord } from "./job-folder";
+import {
+  type Experiment,
+  type Paper,
+  PROFILES,
+  type Profile,
+  parseOverrides,
+  type Settings,
+  settingsUsed,
+} from "./paper";
+import { summarise, writeReport } from "./report";
+import { type ExperimentResult, RESULTS_FORMAT, type Results, readResults } from "./results";
+import { type Crew, estimateJobs, type JobFailure, runJobs } from "./schedule";
+
+export interface RunOptions {
+  /** The default is all of them. */
+  experiments?: readonly string[];
+  /** The default is `quick`. */
+  profile?: Profile;
+  /** The default is 0. */
+  seed?: number;
+  /** How many run at once. The default is one for each core. */
+  jobs?: number;
+  /** The run goes in a folder named for the paper, inside this one. The default is `runs`. */
+  out?: string;
+  /** Throws away what these experiments' jobs have done so far. */
+  fresh?: boolean;
+  /** Overrides settings of the profile. The results say so. */
+  set?: Settings;
+  /** Stops the run as a kernel interrupt does. What has finished is kept. */
+  signal?: AbortSignal;
+}
+
+export interface Plan {
+  paper: Paper;
+  profile: Profile;
+  seed: number;
+  folder: string;
+  settings: Settings;
+  overrides: Settings;
+  experiments: { experiment: Experiment; jobs: Job[] }[];
+}
+
+export function planRun(paper: Paper, options: RunOptions): Plan {
+  const { profile = "quick", seed = 0, out = "runs", experiments = [] } = options;
+  lookUp("profile", profile, PROFILES);
+  requireCount("The seed", seed, 0);
+  const overrides = parseOverrides(paper.profiles[profile], options.set ?? {});
+  const settings = { ...paper.profiles[profile], ...overrides };
+  const known = Object.fromEntries(paper.experiments.map((experiment) => [experiment.id, experiment]));
+  const chosen =
+    experiments.length > 0
+      ? [...new Set(experiments)].map((id) => lookUp(`experiment of ${paper.slug}`, id, known))
+      : paper.experiments;
+  const planned = chosen.map((experiment) => ({ experiment, jobs: withNeeds(experiment.jobs(settings, seed)) }));
+  return { paper, profile, seed, folder: resolve(out, paper.slug), settings, overrides, experiments: planned };
+}
+
+async function prepare(plan: Plan, script: string, options: RunOptions, signal: AbortSignal): Promise<Crew> {
+  const workers = requireCount("jobs", options.jobs ?? availableParallelism());
+  for (const name of new Set(plan.experiments.flatMap(({ experiment }) => experiment.data?.(plan.settings) ?? [])))
+    await fetchData(name);
+  ensureEnvironment();
+  // A smoke run is too short to repay compiling.
+  const environment = plan.profile === "smoke" ? { STOCHLAB_COMPILE: "graph" } : {};
+  return { script, paper: plan.paper.slug, workers, environment, signal };
+}
+
+export interface TimeEstimate {
+  experiment: string;
+  jobs: number;
+  /** Of one core, if no training stops early. A job that experiments share counts for the first of them. */
+  seconds: number;
+}
+
+async function estimateWith(crew: Crew, plan: Plan, wanted: readonly Job[]): Promise<TimeEstimate[]> {
+  const left = new Set(wanted.map(jobId));
+  const lists = plan.experiments.map(({ jobs }) => jobs.filter((job) => left.delete(jobId(job))));
+  const seconds = await estimateJobs(crew, plan.paper.jobKinds, lists);
+  return lists.map((jobs, i) => ({
+    experiment: plan.experiments[i].experiment.id,
+    jobs: jobs.length,
+    seconds: seconds[i],
+  }));
+}
+
+/** How long each experiment would take, from a few real steps at its size. */
+export function estimateRun(paper: Paper, script: string, options: RunOptions): Promise<TimeEstimate[]> {
+  const plan = planRun(paper, options);
+  const jobs = plan.experiments.flatMap((planned) => planned.jobs);
+  return interruptible(
+    async (signal) => estimateWith(await prepare(plan, script, options, signal), plan, jobs),
+    options.signal,
+  );
+}
+
+async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]): Promise<ExperimentResult> {
+  const { profile, seed, paper } = plan;
+  const settings = settingsUsed(experiment, plan.settings);
+  const changed = Object.entries(settings).filter(
+    ([name, value]) => String(value) !== String(paper.profiles.paper[name]),
+  );
+  const differences = changed
+    .map(([name, value]) => `${name} ${value} (${paper.inWords?.[name] ?? paper.profiles.paper[name]})`)
+    .join("; ");
+  const distinct = (field: "commit" | "machine"): string =>
+    [...new Set(records.map((record) => record[field]))].join(" and ");
+  return {
+    id: experiment.id,
+    title: experiment.title,
+    profile,
+    seed,
+    commit: distinct("commit"),
+    machine: distinct("machine"),
+    seconds: Math.round(10 * sum(records.map(({ seconds }) => seconds))) / 10,
+    settings,
+    overrides: Object.fromEntries(Object.entries(plan.overrides).filter(([name]) => name in settings)),
+    differences: differences && `Ours (the paper's): ${differences}.`,
+    ...(await summarise(experiment, records, profile)),
+    jobs: records.map(({ id }) => id),
+  };
+}
+
+function earlierResults(path: string): Results | undefined {
+  try {
+    return existsSync(path) ? readResults(path) : undefined;
+  } catch (error) {
+    if (!(error instanceof DamagedFileError)) throw error;
+    warn(`${path} is damaged and was not used; it is written again from the finished jobs.`);
+    return undefined;
+  }
+}
+
+/** Reports the experiments whose jobs have all finished. The folder's other experiments stay as they were. */
+export async function collect(plan: Plan): Promise<Results> {
+  const { paper, folder } = plan;
+  const earlier = earlierResults(join(folder, "results.json"));
+  const experiments = new Map(earlier?.experiments.map((result) => [result.id, result]));
+  const records = new Map(earlier?.jobs.map((record) => [record.id, record]));
+  for (const { experiment, jobs } of plan.experiments) {
+    const found = jobs.flatMap((job) => readRecord(folder, job) ?? []);
+    if (found.length < jobs.length) continue;
+    for (const record of found) records.set(record.id, record);
+    experiments.set(experiment.id, await resultOf(plan, experiment, found));
+  }
+  const place = ({ id }: ExperimentResult): number => paper.experiments.findIndex((experiment) => experiment.id === id);
+  const ordered = [...experiments.values()].sort((a, b) => place(a) - place(b));
+  const jobs = [...new Set(ordered.flatMap((result) => result.jobs))].flatMap((id) => records.get(id) ?? []);
+  const results = { format: RESULTS_FORMAT, paper: paper.slug, experiments: ordered, jobs };
+  await writeReport(paper, results, folder);
+  return results;
+}
+
+function lockFolder(folder: string): () => void {
+  try {
+    return takeLock(join(folder, "jobs", ".lock"), (holder) => {
+      throw new InputError(
+        `Another run (process ${basename(holder)}) is using ${folder}; wait for it, or choose another folder.`,
+      );
+    });
+  } catch (error) {
+    throw explainWriteFailure(error, folder);
+  }
+}
+
+/** Runs what is missing of a paper's experiments, in workers that run `script`, and writes the report. */
+export async function executeRun(
+  paper: Paper,
+  script: string,
+  options: RunOptions,
+): Promise<{ folder: string; results: Results; failures: JobFailure[] }> {
+  const plan = planRun(paper, options);
+  const { folder } = plan;
+  const all = withNeeds(plan.experiments.flatMap(({ jobs }) => jobs));
+  const work = async (signal: AbortSignal): Promise<{ folder: string; results: Results; failures: JobFailure[] }> => {
+    const release = lockFolder(folder);
+    try {
+      const missing = options.fresh ? all : all.filter((job) => !readRecord(folder, job));
+      let failures: JobFailure[] = [];
+      if (missing.length > 0) {
+        const crew = await prepare(plan, script, options, signal);
+        if (options.fresh)
+          for (const job of all) rmSync(jobFolder(folder, jobId(job)), { recursive: true, force: true });
+        if (plan.profile === "paper") {
+          const seconds = sum((await estimateWith(crew, plan, missing)).map((estimate) => estimate.seconds));
+          warn(
+            `${formatCount(missing.length)} jobs will take up to about ${formatDuration(seconds / crew.workers)} on ${crew.workers} cores.`,
+          );
+        }
+        failures = await runJobs(crew, folder, missing, all.length - missing.length);
+      }
+      return { folder, results: await collect(plan), failures };
+    } finally {
+      release();
+    }
+  };
+  return interruptible(work, options.signal);
+}

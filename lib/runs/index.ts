@@ -1,0 +1,10 @@
+export type { Claim, Verdict } from "./claims";
+export { doctor, type Finding } from "./doctor";
+export type { RunOptions, TimeEstimate } from "./execute";
+export type { JobRecord } from "./job";
+export { loadModel } from "./load-model";
+export type { Profile } from "./paper";
+export type { ExperimentResult, Results } from "./results";
+export type { Run } from "./run";
+export type { JobFailure } from "./schedule";
+export type { Cell } from "./tables";

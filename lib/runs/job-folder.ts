@@ -1,0 +1,98 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { lookUp } from "../errors";
+import { DamagedFileError, readVersionedJson, writeAtomically } from "../io/files";
+import { warn } from "../io/progress";
+import { random } from "../math/random";
+import { saveModel } from "../nn/model-file";
+import { type Job, type JobContext, type JobKind, type JobRecord, jobId } from "./job";
+import { currentCommit, describeMachine } from "./provenance";
+
+// A job's folder holds checkpoints while it runs. Its result.json appears last, and says that it has finished.
+const FORMAT = 1;
+
+export const jobRecordSchema: z.ZodType<JobRecord> = z.object({
+  id: z.string().regex(/^[\w-]+$/),
+  kind: z.string(),
+  settings: z.record(z.string(), z.unknown()),
+  seed: z.int(),
+  result: z.unknown(),
+  seconds: z.number(),
+  commit: z.string(),
+  machine: z.string(),
+});
+
+export const jobFolder = (run: string, id: string): string => join(run, "jobs", id);
+export const modelPath = (run: string, id: string): string => join(jobFolder(run, id), "model.safetensors");
+
+/** The job's record, if it has finished. A damaged one is named, and counts as missing. */
+export function readRecord(run: string, job: Job): JobRecord | undefined {
+  const path = join(jobFolder(run, jobId(job)), "result.json");
+  if (!existsSync(path)) return undefined;
+  try {
+    return readVersionedJson(path, FORMAT, jobRecordSchema, "the job runs again");
+  } catch (error) {
+    if (!(error instanceof DamagedFileError)) throw error;
+    warn(error.message);
+    return undefined;
+  }
+}
+
+/** Eight digits are more than float32 computes. JSON would turn a value that is not finite into null, unnoticed. */
+function storable(name: string, value: unknown): unknown {
+  if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
+  if (typeof value !== "number" || Number.isInteger(value)) return value;
+  if (!Number.isFinite(value)) throw new Error(`Its result has ${value} at "${name}".`);
+  return Number(value.toPrecision(8));
+}
+
+export function contextFor(run: string, job: Job): JobContext {
+  const id = jobId(job);
+  return {
+    seed: job.seed,
+    rng: random(job.seed),
+    training: (stage = "training") => ({
+      seed: job.seed,
+      progress: false,
+      checkpoint: join(jobFolder(run, id), `${stage}.checkpoint`),
+    }),
+    keep: (model) =>
+      saveModel(model, modelPath(run, id), { overwrite: true, notes: { job: job.settings, seed: job.seed } }),
+    needs: (job.needs ?? []).map((need) => ({
+      result: readRecord(run, need)?.result,
+      modelPath: modelPath(run, jobId(need)),
+    })),
+  };
+}
+
+export function kindOf(kinds: readonly JobKind[], job: Job): JobKind {
+  return lookUp("kind of job", job.kind, Object.fromEntries(kinds.map((kind) => [kind.name, kind])));
+}
+
+let commit: string | undefined;
+
+/** Runs one job in this process, and writes its record. */
+export async function runJob(kinds: readonly JobKind[], run: string, job: Job): Promise<void> {
+  const started = performance.now();
+  const result = JSON.parse(
+    JSON.stringify((await kindOf(kinds, job).run(job.settings, contextFor(run, job))) ?? null, storable),
+  );
+  commit ??= currentCommit();
+  const { kind, settings, seed } = job;
+  const seconds = Math.round((performance.now() - started) / 100) / 10;
+  const record: JobRecord = {
+    id: jobId(job),
+    kind,
+    settings,
+    seed,
+    result,
+    seconds,
+    commit,
+    machine: describeMachine(),
+  };
+  const folder = jobFolder(run, record.id);
+  writeAtomically(join(folder, "result.json"), JSON.stringify({ format: FORMAT, ...record }));
+  for (const name of readdirSync(folder))
+    if (/\.(checkpoint|partial)$/.test(name)) rmSync(join(folder, name), { force: true });
+}

@@ -1,0 +1,83 @@
+import { InputError, lookUp } from "../errors";
+import type { Figure } from "../plot/figure";
+import type { Claim } from "./claims";
+import type { Job, JobKind, JobRecord } from "./job";
+import type { ResultTable } from "./tables";
+
+export type Profile = "smoke" | "quick" | "paper";
+
+export const PROFILES: Record<Profile, string> = {
+  smoke: "a test that everything runs; its numbers mean nothing",
+  quick: "reduced for a laptop",
+  paper: "the paper's own sizes",
+};
+
+export type Setting = number | string | boolean | number[] | string[];
+export type Settings = Record<string, Setting>;
+
+export interface Report {
+  tables?: ResultTable[];
+  /** By the name of its file. */
+  figures?: Record<string, Figure>;
+  claims?: Claim[];
+}
+
+export interface Experiment<S extends Settings = Settings> {
+  id: string;
+  title: string;
+  /** Whether the paper's main result rests on it. */
+  core?: boolean;
+  /** The catalogue's sets that its jobs read. */
+  data?(settings: S): string[];
+  /** `seed` is the run's; repeats use the seeds that follow it. */
+  jobs(settings: S, seed: number): Job[];
+  /** Needs no engine, so that recorded results redraw in seconds. */
+  report(records: readonly JobRecord[]): Report | Promise<Report>;
+}
+
+export interface Paper<S extends Settings = Settings> {
+  slug: string;
+  title: string;
+  citation: string;
+  profiles: Record<Profile, S>;
+  /** The paper's own value in words, for settings whose value in the `paper` profile would not explain itself. */
+  inWords?: Record<string, string>;
+  jobKinds: JobKind[];
+  experiments: Experiment<S>[];
+  /** What of the paper is not here, and why. */
+  omitted?: string[];
+}
+
+function parseLike(name: string, example: Setting, given: Setting): Setting {
+  if (Array.isArray(example)) {
+    const items = Array.isArray(given) ? given : String(given).split(",");
+    return items.map((item) => parseLike(name, example[0] ?? "", item)) as Setting;
+  }
+  if (typeof example === "string") return String(given).trim();
+  const text = String(given).trim();
+  if (typeof example === "boolean" && /^(true|false)$/.test(text)) return text === "true";
+  if (typeof example === "number" && text !== "" && Number.isFinite(Number(text))) return Number(text);
+  throw new InputError(
+    `${name} must be ${typeof example === "number" ? "a number" : "true or false"}, but it is ${JSON.stringify(given)}.`,
+  );
+}
+
+/** Overrides, checked against the settings that exist. Text is read as the setting's own type, with commas for lists. */
+export function parseOverrides(defaults: Settings, overrides: Settings): Settings {
+  return Object.fromEntries(
+    Object.entries(overrides).map(([name, given]) => [name, parseLike(name, lookUp("setting", name, defaults), given)]),
+  );
+}
+
+/** The settings that an experiment's plan depends on, found by watching which it reads. */
+export function settingsUsed(experiment: Experiment, settings: Settings): Settings {
+  const used: Settings = {};
+  const watched = new Proxy(settings, {
+    get(target, name: string) {
+      used[name] = target[name];
+      return target[name];
+    },
+  });
+  experiment.jobs(watched, 0);
+  return used;
+}

@@ -1,0 +1,110 @@
+import { z } from "zod";
+import { readVersionedJson, writeAtomically } from "../io/files";
+import type { Claim } from "./claims";
+import type { JobRecord } from "./job";
+import { jobRecordSchema } from "./job-folder";
+import type { Profile, Settings } from "./paper";
+import type { Cell, ResultTable } from "./tables";
+
+export const RESULTS_FORMAT = 1;
+
+export interface ExperimentResult {
+  id: string;
+  title: string;
+  profile: Profile;
+  seed: number;
+  commit: string;
+  machine: string;
+  /** Of one core, summed over its jobs. Experiments that share a job each count it. */
+  seconds: number;
+  /** The settings that it depends on. */
+  settings: Settings;
+  /** Those of them that were set by hand. */
+  overrides: Settings;
+  /** How the settings differ from the paper's, in words. */
+  differences: string;
+  tables: Omit<ResultTable, "cells">[];
+  cells: (Cell & { table: string })[];
+  claims: Claim[];
+  jobs: string[];
+}
+
+/** What results.json holds. The jobs' records are enough to redraw every figure. */
+export interface Results {
+  format: number;
+  paper: string;
+  experiments: ExperimentResult[];
+  jobs: JobRecord[];
+}
+
+const [text, maybe] = [z.string(), z.number().nullable()];
+const fileName = text.regex(/^[\w-]+$/);
+const settings = z.record(text, z.union([z.number(), text, z.boolean(), z.array(z.number()), z.array(text)]));
+const experiment = z.object({
+  id: fileName,
+  title: text,
+  profile: z.enum(["smoke", "quick", "paper"]),
+  seed: z.int(),
+  commit: text,
+  machine: text,
+  seconds: z.number(),
+  settings,
+  overrides: settings,
+  differences: text,
+  tables: z.array(
+    z.object({ id: fileName, title: text, rowName: text, errorOver: text.optional(), notes: z.array(text).optional() }),
+  ),
+  cells: z.array(
+    z.object({
+      table: text,
+      row: text,
+      column: text,
+      value: maybe,
+      standardError: maybe,
+      published: maybe,
+      unit: text,
+    }),
+  ),
+  claims: z.array(z.object({ id: text, text, verdict: z.enum(["holds", "fails", "open"]), measured: text })),
+  jobs: z.array(text),
+});
+const schema = z.object({
+  format: z.int(),
+  paper: fileName,
+  experiments: z.array(experiment),
+  jobs: z.array(jobRecordSchema),
+});
+
+export function readResults(path: string): Results {
+  return readVersionedJson(
+    path,
+    RESULTS_FORMAT,
+    schema,
+    "delete it and run reproduce again, which reuses the finished jobs",
+  );
+}
+
+/** One line for each cell, claim and job, so that a change reads well as a diff. */
+export function writeResults(path: string, results: Results): void {
+  const layout = (value: unknown, indent: string, top: boolean): string => {
+    const inner = `${indent}  `;
+    if (Array.isArray(value) && typeof value[0] === "object") {
+      return `[\n${value.map((item) => inner + layout(item, inner, value === results.experiments)).join(",\n")}\n${indent}]`;
+    }
+    if (!top) return JSON.stringify(value);
+    const fields = Object.entries(value as object).map(
+      ([name, field]) => `${inner}"${name}": ${layout(field, inner, false)}`,
+    );
+    return `{\n${fields.join(",\n")}\n${indent}}`;
+  };
+  writeAtomically(path, `${layout(results, "", true)}\n`);
+}
+
+export function tablesOf({ tables, cells }: ExperimentResult): ResultTable[] {
+  return tables.map((table) => ({ ...table, cells: cells.filter((cell) => cell.table === table.id) }));
+}
+
+export function recordsOf({ jobs }: Results, experiment: Pick<ExperimentResult, "jobs">): JobRecord[] {
+  const wanted = new Set(experiment.jobs);
+  return jobs.filter(({ id }) => wanted.has(id));
+}

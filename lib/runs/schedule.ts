@@ -1,0 +1,119 @@
+import { InputError, messageOf } from "../errors";
+import { progress, warn } from "../io/progress";
+import { sum } from "../math/arrays";
+import { estimateJob, groupOf } from "./estimate";
+import { type Job, type JobKind, jobId } from "./job";
+import { runJob } from "./job-folder";
+import { serve, Worker, withWorkers } from "./workers";
+
+interface JobTask {
+  paper: string;
+  job: Job;
+  /** The run's folder. Without it, the job's time is only estimated. */
+  run?: string;
+}
+
+export interface Crew {
+  /** A script that calls `serveJobs`. */
+  script: string;
+  paper: string;
+  workers: number;
+  environment?: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+}
+
+export interface JobFailure {
+  job: Job;
+  message: string;
+  /** Whether a setting or a file is to blame. */
+  badInput: boolean;
+}
+
+/** Makes this process a worker for the jobs of any paper that `kindsOf` knows. */
+export function serveJobs(kindsOf: (paper: string) => readonly JobKind[]): void {
+  serve(async ({ paper, job, run }: JobTask) =>
+    run ? runJob(kindsOf(paper), run, job) : estimateJob(kindsOf(paper), job),
+  );
+}
+
+function together(crew: Crew, count: number, lane: (worker: Worker<JobTask, number>) => Promise<void>): Promise<void> {
+  return withWorkers(
+    () => new Worker<JobTask, number>(crew.script, crew.environment),
+    Math.min(crew.workers, count),
+    crew.signal,
+    lane,
+  );
+}
+
+/** Runs the jobs, each after its needs. One that fails is reported, and stops only those that need it. */
+export async function runJobs(crew: Crew, run: string, jobs: readonly Job[], finished: number): Promise<JobFailure[]> {
+  const waiting = jobs.map((job) => ({ job, id: jobId(job), needs: (job.needs ?? []).map(jobId) }));
+  const unfinished = new Set(waiting.map(({ id }) => id));
+  const running = new Set<Promise<void>>();
+  const failures = new Map<string, JobFailure>();
+  const bar = progress(`Jobs of ${crew.paper}`, finished + jobs.length, { resumedAt: finished });
+  const done = (): number => finished + jobs.length - unfinished.size;
+  const note = (): string => (failures.size > 0 ? `${failures.size} failed` : "");
+
+  const attempt = async (
+    worker: Worker<JobTask, number>,
+    { job, id, needs }: (typeof waiting)[number],
+  ): Promise<void> => {
+    try {
+      if (needs.some((need) => failures.has(need))) throw new Error("A job that it needs has failed.");
+      await worker.run({ paper: crew.paper, job, run });
+    } catch (error) {
+      if (crew.signal.aborted) return;
+      failures.set(id, { job, message: messageOf(error), badInput: error instanceof InputError });
+      warn(`Job ${id} failed: ${messageOf(error)}`);
+    }
+    unfinished.delete(id);
+    bar.update(done(), note());
+  };
+  bar.update(finished);
+  await together(crew, jobs.length, async (worker) => {
+    while (waiting.length > 0 && !crew.signal.aborted) {
+      const ready = waiting.findIndex(({ needs }) => !needs.some((need) => unfinished.has(need)));
+      if (ready < 0) await Promise.race(running);
+      else {
+        const work = attempt(worker, waiting.splice(ready, 1)[0]);
+        running.add(work);
+        await work;
+        running.delete(work);
+      }
+    }
+  });
+  bar.finish(done(), crew.signal.aborted ? "interrupted; the same call resumes" : note());
+  return [...failures.values()];
+}
+
+/** Core-seconds for each list of jobs, from one trial of each group. Jobs that need another's model are left out. */
+export async function estimateJobs(
+  crew: Crew,
+  kinds: readonly JobKind[],
+  lists: readonly (readonly Job[])[],
+): Promise<number[]> {
+  const trials = [
+    ...new Map(
+      lists
+        .flat()
+        .filter(({ needs }) => !needs?.length)
+        .map((job) => [groupOf(kinds, job), job]),
+    ),
+  ];
+  const seconds = new Map<string, number>();
+  const bar = progress("Timing a few steps of each kind of job", trials.length);
+  await together(crew, trials.length, async (worker) => {
+    for (let trial = trials.shift(); trial && !crew.signal.aborted; trial = trials.shift()) {
+      try {
+        seconds.set(trial[0], await worker.run({ paper: crew.paper, job: trial[1] }));
+      } catch (error) {
+        if (!crew.signal.aborted)
+          warn(`Job ${jobId(trial[1])} could not be timed, and is left out: ${messageOf(error)}`);
+      }
+      bar.update(seconds.size);
+    }
+  });
+  bar.finish(seconds.size);
+  return lists.map((jobs) => sum(jobs.map((job) => seconds.get(groupOf(kinds, job)) ?? 0)));
+}

@@ -1,0 +1,100 @@
+import { type Estimate, estimate } from "../math/statistics";
+import { formatValue, type Table } from "../plot/table";
+
+export interface Cell {
+  row: string;
+  column: string;
+  /** Null where the number is only quoted. */
+  value: number | null;
+  standardError: number | null;
+  published: number | null;
+  /** With its divisor, as in "nats per gap". */
+  unit: string;
+}
+
+export interface ResultTable {
+  /** The name of its files. */
+  id: string;
+  title: string;
+  /** What the rows are, as in "model". */
+  rowName: string;
+  /** What the standard errors are over, as in "3 splits". */
+  errorOver?: string;
+  notes?: string[];
+  cells: Cell[];
+}
+
+export interface CellGrid {
+  rows: readonly string[];
+  columns: readonly string[];
+  unit: string | ((column: string) => string);
+  /** One value for each seed or split, an estimate, or an exact number. None leaves only the published value. */
+  measured(row: string, column: string): readonly number[] | Estimate | number | undefined;
+  published?: Published;
+}
+
+export function cellsOf({ rows, columns, unit, measured, published }: CellGrid): Cell[] {
+  const summarise = (found: ReturnType<CellGrid["measured"]>): Pick<Cell, "value" | "standardError"> => {
+    if (typeof found === "number" || found === undefined) return { value: found ?? null, standardError: null };
+    return "length" in found ? (found.length > 0 ? estimate(found) : summarise(undefined)) : found;
+  };
+  return rows
+    .flatMap((row) =>
+      columns.map((column) => ({
+        row,
+        column,
+        ...summarise(measured(row, column)),
+        published: published?.(row, column) ?? null,
+        unit: typeof unit === "string" ? unit : unit(column),
+      })),
+    )
+    .filter((cell) => cell.value !== null || cell.published !== null);
+}
+
+/** With as many decimals as the error bar supports, and at most four. */
+export function formatEstimate({ value, standardError }: Estimate): string {
+  if (!standardError || !Number.isFinite(standardError)) return formatValue(value);
+  const decimals = Math.max(0, Math.min(standardError < 0.001 ? 4 : 3, 1 - Math.floor(Math.log10(standardError))));
+  return `${value.toFixed(decimals)} ± ${standardError.toFixed(decimals)}`;
+}
+
+/** A unit whose values, 1 and 0, are shown as words. */
+export const YES_OR_NO = "yes or no";
+
+function formatCell({ value, standardError, published, unit }: Cell): string {
+  const word = (number: number): string | undefined => (unit === YES_OR_NO ? (number ? "yes" : "no") : undefined);
+  const ours = value === null ? "" : (word(value) ?? formatEstimate({ value, standardError }));
+  return published === null ? ours : `${ours} [${word(published) ?? published}]`.trim();
+}
+
+/** The table as people read it, with each published number in brackets beside ours. */
+export function readable({ title, rowName, errorOver, notes = [], cells }: ResultTable, setting: string[] = []): Table {
+  const distinct = (field: "row" | "column" | "unit"): string[] => [...new Set(cells.map((cell) => cell[field]))];
+  const columns = distinct("column");
+  const find = (row: string, column: string): Cell | undefined =>
+    cells.find((cell) => cell.row === row && cell.column === column);
+  const units = distinct("unit").filter((unit) => unit !== YES_OR_NO);
+  const key = [
+    units.length > 0 && `Unit: ${units.join("; ")}.`,
+    errorOver &&
+      cells.some(({ standardError }) => standardError !== null) &&
+      `± is the standard error over ${errorOver}.`,
+    cells.some(({ published }) => published !== null) && "[Brackets] hold the published value.",
+  ];
+  return {
+    title,
+    header: [rowName, ...columns],
+    rows: distinct("row").map((row) => [
+      row,
+      ...columns.map((column) => find(row, column)).map((cell) => (cell ? formatCell(cell) : "")),
+    ]),
+    notes: [key.filter(Boolean).join(" "), ...notes, ...setting].filter(Boolean),
+  };
+}
+
+export type Published = (row: string, column: string) => number | undefined;
+
+/** A published table, written as its columns and then its rows. */
+export function lookUpIn(columns: readonly string[], rows: Record<string, readonly number[]>): Published {
+  return (row, column) => rows[row]?.[columns.indexOf(column)];
+}
