@@ -1,1 +1,46 @@
-export {};
+// `npm run bench -- [CASE…] [--json]`. Run it on an idle machine. It exits with 1 if a case is over its limit.
+import { spawnSync } from "node:child_process";
+import { parseArgs } from "node:util";
+import { show } from "stochlab/plot";
+import { lookUp } from "../lib/errors";
+import type { Case, Measurement } from "./case";
+import { help, longTraining, reruns } from "./footprint";
+import { trainingStep } from "./training";
+
+const CASES: Record<string, Case> = {
+  cnp: trainingStep("cnp"),
+  "tnp-d": trainingStep("tnp-d"),
+  gru: trainingStep("gru"),
+  memory: longTraining,
+  reruns,
+  help,
+};
+
+/** Each case gets a fresh process, so that none inherits another's memory. */
+function measure(name: string): Measurement & { name: string } {
+  console.error(`Measuring ${name}…`);
+  const { status, stdout } = spawnSync(process.execPath, [__filename, "--here", name], {
+    stdio: ["ignore", "pipe", "inherit"],
+    encoding: "utf8",
+  });
+  if (status !== 0) throw new Error(`The case ${name} failed.`);
+  return { name, ...JSON.parse(stdout) };
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    options: { json: { type: "boolean" }, here: { type: "string" } },
+    allowPositionals: true,
+  });
+  if (values.here) return console.log(JSON.stringify(await CASES[values.here]()));
+  for (const name of positionals) lookUp("case", name, CASES);
+  const cases = (positionals.length > 0 ? positionals : Object.keys(CASES)).map(measure);
+  if (values.json) console.log(JSON.stringify({ cases }, null, 2));
+  else show(cases);
+  if (cases.some(({ ratio, limit }) => ratio > limit)) process.exitCode = 1;
+}
+
+main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

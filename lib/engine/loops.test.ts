@@ -33,7 +33,7 @@ describe.each([
   test("nothing leaks, with or without a gradient", () => {
     const f = (x) => scan((h, row) => ({ carry: h.mul(row).add(x.sum()), output: h }), tf.ones([2]), x).outputs.sum();
     const [x, before] = [tf.ones([3, 2]), tf.backend().numDataIds()];
-    tf.dispose([compile(f)(x), compile(valueAndGradient(f))(x)]);
+    tf.dispose(tf.tidy(() => [compile(f)(x), compile(valueAndGradient(f))(x)]));
     expect(tf.backend().numDataIds()).toBe(before);
   });
 });

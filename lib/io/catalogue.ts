@@ -101,7 +101,7 @@ async function download(set: DataSet, file: DataFile): Promise<Buffer> {
   return content;
 }
 
-async function obtain(set: DataSet, file: DataFile): Promise<{ path: string; content: Buffer }> {
+export async function obtain(set: DataSet, file: DataFile): Promise<{ path: string; content: Buffer }> {
   const supplied = suppliedPath(set, file);
   const path = supplied ?? cachedPath(set, file);
   if (existsSync(path)) {

@@ -120,7 +120,8 @@ async function run<Batch>(
     weights = next;
   };
   const validate = (): void => {
-    if (position.step % validateEvery !== 0 && position.step < steps) return;
+    const due = position.step % validateEvery === 0 || position.step === steps;
+    if (!due || !(objective.validate || options.watch)) return;
     storeInModel();
     if (options.watch) position.watched.push({ step: position.step, loss: options.watch() });
     if (!objective.validate) return;

@@ -28,6 +28,10 @@ export function sampleGaussianProcess(rng: Rng, { kernel, noise }: GaussianProce
 export interface GpBenchmarkOptions {
   kernel?: Kernel["name"];
   batchSize?: number;
+  /** The fewest and the most context points. The default is [3, 46]. */
+  context?: [number, number];
+  /** The fewest and the most targets. The default is at least 3, and no more than make 49 points in all. */
+  targets?: [number, number];
   /** Adds this multiple of Student-t(2.1) noise to every output. The tasks' `truth` knows nothing of it. */
   heavyNoise?: number;
 }
@@ -38,13 +42,15 @@ export interface GpBenchmarkOptions {
  * in [−2, 2], a length scale in [0.1, 0.6), an sd in [0.1, 1) and noise of sd 0.02.
  */
 export function gpBenchmark(options: GpBenchmarkOptions = {}): TaskSource<GaussianProcessTask> {
-  const { kernel = "rbf", batchSize = 16, heavyNoise = 0 } = options;
+  const { kernel = "rbf", batchSize = 16, heavyNoise = 0, context = [3, 46], targets } = options;
   const make = lookUp("kernel", kernel, { rbf, matern52, periodic });
   requireCount("batchSize", batchSize);
   requireNonNegative("heavyNoise", heavyNoise);
+  requireCount("The most context points", context[1], requireCount("The fewest context points", context[0], 0));
+  if (targets) requireCount("The most targets", targets[1], requireCount("The fewest targets", targets[0]));
   return (rng) => {
-    const seen = rng.integer(3, 46);
-    const points = seen + rng.integer(3, 49 - seen);
+    const seen = rng.integer(...context);
+    const points = seen + rng.integer(...(targets ?? [3, Math.max(3, 49 - seen)]));
     return range(batchSize).map(() => {
       const shape = { lengthscale: rng.uniform(0.1, 0.6), scale: rng.uniform(0.1, 1), period: rng.uniform(0.1, 0.5) };
       const truth = { kernel: make(shape), noise: 0.02 };

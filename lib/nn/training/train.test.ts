@@ -1,0 +1,134 @@
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test, vi } from "vitest";
+import { expectClose } from "../../../test/support/close";
+import { scratch } from "../../../test/support/folders";
+import { randomNormal, tf } from "../../engine";
+import { random } from "../../math";
+import { cosineSchedule, loadWeights, mlp, parameter, saveModel, train } from "..";
+import { packWeights, parametersOf } from "../module";
+
+const progress = false;
+const weightsOf = (model) => packWeights(parametersOf(model)).values;
+
+function bowl(start, loss = (w) => w.square().sum()) {
+  const w = parameter([1], start);
+  return { w, model: { parts: { w } }, objective: { batch: () => ({}), loss: () => loss(w.tensor) } };
+}
+
+/** A regression with random batches and random draws inside its loss. */
+function noisy(options) {
+  const model = { kind: "toy", settings: { width: 4 }, ...mlp(random(0), [1, 4, 1]) };
+  const objective = {
+    batch: (rng) => ({ shape: [3, 1], values: Float64Array.of(rng.normal(), rng.normal(), rng.normal()) }),
+    loss: (x, key) =>
+      model
+        .apply(x)
+        .sub(x.sin())
+        .add(randomNormal(key, [3, 1]).mul(0.1))
+        .square()
+        .mean(),
+    validate: () =>
+      tf.tidy(
+        () =>
+          model
+            .apply(tf.ones([1, 1]))
+            .sub(Math.sin(1))
+            .abs()
+            .dataSync()[0],
+      ),
+  };
+  return {
+    model,
+    done: train(model, objective, {
+      steps: 60,
+      learningRate: cosineSchedule(0.05),
+      validateEvery: 7,
+      progress,
+      ...options,
+    }),
+  };
+}
+
+function stoppedAt(step, checkpoint) {
+  const controller = new AbortController();
+  return noisy({ checkpoint, signal: controller.signal, onStep: (done) => done === step && controller.abort() });
+}
+
+test("the step is Adam's, with clipping and an L2 penalty", async () => {
+  const { w, model, objective } = bowl(3);
+  await train(model, objective, { steps: 25, learningRate: 0.2, clip: 4, weightDecay: 0.1, progress });
+  let [x, m, v] = [3, 0, 0];
+  for (let t = 1; t <= 25; t++) {
+    const g = Math.max(-4, Math.min(4, 2 * x)) + 0.1 * x;
+    [m, v] = [0.9 * m + 0.1 * g, 0.999 * v + 0.001 * g * g];
+    x -= (0.2 * m) / (1 - 0.9 ** t) / (Math.sqrt(v / (1 - 0.999 ** t)) + 1e-8);
+  }
+  expectClose(w.values, x, { atol: 1e-4 }); // float32 over 25 steps
+});
+
+test("early stopping keeps the best weights, and watching changes nothing", async () => {
+  const { w, model, objective } = bowl(3);
+  const validate = () => Math.abs(w.values[0] - 2);
+  const result = await train(
+    model,
+    { ...objective, validate },
+    { steps: 500, learningRate: 0.1, validateEvery: 1, patience: 5, progress, watch: () => w.values[0] },
+  );
+  expect(result).toMatchObject({ stopped: "early", steps: result.best.step + 5 });
+  expectClose(w.values, 2, { atol: 0.05 });
+  expect(result.watched.at(-1).loss).toBeLessThan(1.7);
+});
+
+test("a resumed run equals an unbroken one, bit for bit, and frees its tensors", async () => {
+  const checkpoint = join(scratch(), "run.checkpoint");
+  const unbroken = noisy({});
+  const expected = await unbroken.done;
+  const before = tf.memory().numTensors;
+  expect(await stoppedAt(23, checkpoint).done).toMatchObject({ stopped: "interrupted", steps: 23 });
+  const onStep = vi.fn();
+  const resumed = noisy({ checkpoint, onStep });
+  expect(await resumed.done).toEqual(expected);
+  expect(onStep).toHaveBeenCalledTimes(37);
+  expect(weightsOf(resumed.model)).toEqual(weightsOf(unbroken.model));
+  expect(tf.memory().numTensors).toBe(before);
+});
+
+test("a cut checkpoint is named and set aside, and another run's is refused", async () => {
+  const checkpoint = join(scratch(), "run.checkpoint");
+  await stoppedAt(23, checkpoint).done;
+  await expect(noisy({ checkpoint, seed: 1 }).done).rejects.toThrow(/another model, data or options/);
+  writeFileSync(checkpoint, readFileSync(checkpoint).subarray(0, -4));
+  const warnings = vi.spyOn(process.stderr, "write").mockImplementation(() => true);
+  expect(await noisy({ checkpoint }).done).toEqual(await noisy({}).done);
+  expect(String(warnings.mock.calls)).toContain(`${checkpoint} is damaged`);
+  warnings.mockRestore();
+  expect(existsSync(`${checkpoint}.damaged`)).toBe(true);
+});
+
+test("a checkpoint of format 1 resumes", async () => {
+  const checkpoint = join(scratch(), "run.checkpoint");
+  copyFileSync("test/fixtures/format-1/step-23.checkpoint", checkpoint);
+  const onStep = vi.fn();
+  const [resumed, unbroken] = [await noisy({ checkpoint, onStep }).done, await noisy({}).done];
+  expect(onStep).toHaveBeenCalledTimes(37);
+  // Another processor may round differently.
+  expectClose(resumed.best.loss, unbroken.best.loss, { atol: 1e-4 });
+});
+
+test("a loss that is not finite stops with its step and keeps sound weights", async () => {
+  const { w, model, objective } = bowl(1, (x) => x.log().sum());
+  await expect(train(model, objective, { steps: 50, learningRate: 0.3, progress })).rejects.toThrow(
+    /NaN at step 5.*learning rate/,
+  );
+  expect(Number.isFinite(w.values[0])).toBe(true);
+});
+
+test("weights are never overwritten unasked, nor loaded into another design", () => {
+  const path = join(scratch(), "toy.safetensors");
+  const toy = (seed, width) => ({ kind: "toy", settings: {}, ...mlp(random(seed), [1, width, 1]) });
+  saveModel(toy(0, 4), path);
+  expect(() => saveModel(toy(1, 4), path)).toThrow(/already exists/);
+  expect(weightsOf(loadWeights(toy(1, 4), path))).toEqual(weightsOf(toy(0, 4)));
+  expect(() => loadWeights(toy(1, 5), path)).toThrow(/\[1,4\].*\[1,5\]/);
+});

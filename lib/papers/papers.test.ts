@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { scratch } from "../../test/support/folders";
+import { scoresPerEvent } from "../events";
+import { random } from "../math";
+import { planRun } from "../runs/execute";
+import { loadRun, reproduce } from ".";
+import { splitData, withCalendar } from "./intensity-free-tpp/data";
+import { PAPERS } from "./registry";
+
+test.each(PAPERS)("every experiment of $slug has jobs of known kinds in every profile", (paper) => {
+  const kinds = paper.jobKinds.map(({ name }) => name);
+  for (const profile of ["smoke", "quick", "paper"]) {
+    for (const { jobs } of planRun(paper, { profile }).experiments) {
+      expect(jobs.length).toBeGreaterThan(0);
+      expect(kinds).toEqual(expect.arrayContaining([...new Set(jobs.map(({ kind }) => kind))]));
+    }
+  }
+});
+
+test("a smoke run of the events family gives tables, no verdicts, and the models behind its numbers", async () => {
+  const out = scratch();
+  const set = { processes: "hawkes2", decoders: "lognormmix,rmtpp" };
+  expect(
+    (await reproduce("intensity-free-tpp", { experiments: ["table-5"], profile: "smoke", out, set, jobs: 1 })).failures,
+  ).toEqual([]);
+  const run = loadRun(join(out, "intensity-free-tpp"));
+  const { test: held } = await splitData(random(0), run.jobs({ decoder: "rmtpp" })[0].settings);
+  const cell = run
+    .cells()
+    .objects()
+    .find(({ row }) => row === "RMTPP");
+  expect(scoresPerEvent(run.model({ decoder: "rmtpp" }), held).timeNll).toBeCloseTo(cell.value, 4);
+  expect([cell.published, run.claims().numRows()]).toEqual([0.69, 0]);
+});
+
+test("evening and weekend are placed at the peaks of the training data", () => {
+  // Something happens every hour but the 5th, more from hour 22 to hour 3, and most on the days that begin at 3 and 4.
+  const hours = Array.from({ length: 24 * 14 }, (_, hour) => hour).filter((hour) => hour % 24 !== 5);
+  const [evening, weekend] = [
+    (hour) => (hour + 2) % 24 < 6,
+    (hour) => [3, 4].includes(Math.floor((hour + 163) / 24) % 7),
+  ];
+  const times = hours.flatMap((hour) =>
+    [0, ...(evening(hour) ? [1] : []), ...(weekend(hour) ? [2] : [])].map((second) => 3600 * hour + second),
+  );
+  const [{ side }] = withCalendar({ training: [{ times }], validation: [], test: [] }).training;
+  expect(side).toEqual(times.map((time) => 2 * weekend(Math.floor(time / 3600)) + evening(Math.floor(time / 3600))));
+});

@@ -1,0 +1,95 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { JSDOM } from "jsdom";
+import { expect, test } from "vitest";
+import { scratch } from "../../test/support/folders";
+import { COLOURS } from "../io/colours";
+import { barChart, chart, heatmap, panels, saveFigure, toCsv, toLatex, toMarkdown, toSvg } from ".";
+import { toHtml } from "./table";
+
+const HOSTILE = '<a href="x">$1 & 2$</a>';
+const frame = { title: HOSTILE, x: { title: HOSTILE }, y: { title: "y" } };
+const lines = chart([{ name: HOSTILE, x: Float64Array.of(0, 1, 2), y: [1, 3, 2], style: "both" }], frame);
+const parse = (svg) => new JSDOM(svg, { contentType: "image/svg+xml" }).window.document;
+
+test.each([
+  ["chart", lines, 3],
+  ["bar chart", barChart([HOSTILE], [{ name: HOSTILE, values: [1] }], frame), 4],
+  ["heatmap", heatmap([[1, 2]], { ...frame, colour: HOSTILE, rows: [HOSTILE], columns: ["a", "b"] }), 4],
+  ["set of panels", panels([lines, lines]), 5],
+])("users' text stays text in a %s", async (_, figure, count) => {
+  const svg = parse(await toSvg(figure));
+  expect([...svg.querySelectorAll("text")].filter((text) => text.textContent === HOSTILE)).toHaveLength(count);
+  expect(svg.querySelector("a")).toBeNull();
+});
+
+test("points land where their values say, and the same figure gives the same bytes", async () => {
+  const svg = await toSvg(lines);
+  const heights = [...parse(svg).querySelectorAll(".scatterlayer .point")].map((point) =>
+    Number(point.getAttribute("transform").match(/,(.*)\)/)[1]),
+  );
+  expect((heights[0] - heights[2]) / (heights[0] - heights[1])).toBeCloseTo(0.5, 2);
+  expect(await toSvg(lines)).toBe(svg);
+});
+
+test("files are of the format that their names say", async () => {
+  const folder = scratch();
+  for (const [name, start] of [
+    ["a.svg", "<svg"],
+    ["a.png", "\x89PNG"],
+    ["a.pdf", "%PDF"],
+  ]) {
+    await saveFigure(lines, join(folder, name));
+    expect(readFileSync(join(folder, name), "latin1").slice(0, 4)).toBe(start);
+  }
+  await expect(saveFigure(lines, join(folder, "a.gif"))).rejects.toThrow(/no image format called "gif"/);
+});
+
+test("the theme's colours stay apart for readers without red or green cones", () => {
+  // Viénot, Brettel and Mollon (1999), on linear RGB.
+  const views = [
+    [
+      [0.11238, 0.88762, 0],
+      [0.11238, 0.88762, 0],
+      [0.00401, -0.00401, 1],
+    ],
+    [
+      [0.29275, 0.70725, 0],
+      [0.29275, 0.70725, 0],
+      [-0.02234, 0.02234, 1],
+    ],
+  ];
+  const seen = (view, colour) =>
+    view.map(
+      (row) =>
+        Math.max(
+          0,
+          row.reduce(
+            (total, w, k) => total + w * (Number.parseInt(colour.slice(1 + 2 * k, 3 + 2 * k), 16) / 255) ** 2.2,
+            0,
+          ),
+        ) **
+        (1 / 2.2),
+    );
+  const closest = (colours) =>
+    Math.min(
+      ...views.flatMap((view) =>
+        colours.flatMap((a, i) =>
+          colours.slice(0, i).map((b) => Math.hypot(...seen(view, a).map((v, k) => v - seen(view, b)[k]))),
+        ),
+      ),
+    );
+  expect(closest(COLOURS)).toBeGreaterThan(0.1);
+  // The usual orange and green of charts would not pass.
+  expect(closest(["#FF7F0E", "#2CA02C"])).toBeLessThan(0.1);
+});
+
+test("users' text stays text in every kind of table", () => {
+  const table = { header: ["mark"], rows: [["<script>|_x_"], ["=1+1"], ["\\input{a} 5%"]] };
+  expect(
+    [...new JSDOM(toHtml(table)).window.document.querySelectorAll("td")].map((cell) => [cell.textContent]),
+  ).toEqual(table.rows);
+  expect(toCsv(table)).toContain("\n'=1+1\n");
+  expect(toMarkdown(table)).toContain("| \\<script\\>\\|\\_x\\_ |");
+  expect(toLatex(table)).toContain("\\textbackslash{}input\\{a\\} 5\\%");
+});

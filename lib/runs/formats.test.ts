@@ -1,0 +1,25 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { expectClose } from "../../test/support/close";
+import { withCompileMode } from "../engine";
+import { totalLogLikelihood } from "../events";
+import { EVENT_MODELS } from "../events/load";
+import { REGRESSORS } from "../regression/load";
+import { loadModel } from "./load-model";
+
+// Files as earlier versions wrote them, with what those versions computed from them. Never write them again.
+const FOLDER = "test/fixtures/format-1";
+const { sequence, task, scores } = JSON.parse(readFileSync(`${FOLDER}/expected.json`, "utf8"));
+
+test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expected) => {
+  const model = loadModel(`${FOLDER}/${name}.safetensors`);
+  const score = withCompileMode("graph", () =>
+    "score" in model ? totalLogLikelihood(model, sequence) : model.logProbs([task]),
+  );
+  expectClose(score, expected, { rtol: 1e-4 }); // float32, on any processor
+});
+
+test("every kind of model has such a file", () => {
+  const kinds = new Set(Object.keys(scores).map((name) => loadModel(`${FOLDER}/${name}.safetensors`).kind));
+  expect([...kinds].sort()).toEqual(Object.keys({ ...EVENT_MODELS, ...REGRESSORS }).sort());
+});

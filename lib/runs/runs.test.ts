@@ -1,0 +1,118 @@
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { build } from "tsdown";
+import { beforeAll, expect, test, vi } from "vitest";
+import { scratch } from "../../test/support/folders";
+import { toyPaper } from "../../test/support/toy-paper";
+import { judge } from "./claims";
+import { estimateJob } from "./estimate";
+import { executeRun } from "./execute";
+import { jobId } from "./job";
+import { readResults } from "./results";
+
+const outDir = resolve("node_modules/.cache/toy");
+const run = (out, options) => executeRun(toyPaper, join(outDir, "toy-worker.cjs"), { out, jobs: 2, ...options });
+const values = ({ experiments }) => experiments.flatMap(({ cells }) => cells.map(({ value }) => value));
+const warnings = vi.spyOn(process.stderr, "write").mockImplementation(() => true);
+
+beforeAll(() =>
+  build({
+    config: false,
+    entry: "test/support/toy-worker.ts",
+    outDir,
+    format: "cjs",
+    dts: false,
+    logLevel: "silent",
+    deps: { skipNodeModulesBundle: true },
+  }),
+);
+
+test("a run shares jobs, states its settings, writes its report, and repeats only what is damaged", async () => {
+  const out = scratch();
+  const { folder, results } = await run(out, { set: { offset: "1" } });
+  expect(results.jobs).toHaveLength(4);
+  expect(results.experiments[0]).toMatchObject({
+    id: "mean",
+    profile: "quick",
+    overrides: { offset: 1 },
+    claims: [{ verdict: "holds" }],
+  });
+  expect(results.experiments[0].cells[0]).toMatchObject({
+    value: 8 / 3,
+    standardError: expect.closeTo(Math.sqrt(13) / 3, 12),
+    published: 2,
+  });
+  expect(readResults(join(folder, "results.json"))).toEqual(results);
+  expect(readdirSync(folder)).toEqual(expect.arrayContaining(["curve.svg", "means.csv", "means.tex", "README.md"]));
+  expect(readFileSync(join(folder, "means.md"), "utf8")).toMatch(
+    /2\.7 ± 1\.2 \\\[2\\\].*published.*count 3 \(5\).*Set by hand: offset = 1/s,
+  );
+
+  const paths = results.jobs.map(({ id }) => join(folder, "jobs", id, "result.json"));
+  writeFileSync(paths[0], '{"format": 1, "id"');
+  const written = paths.map((path) => statSync(path).mtimeMs);
+  const again = await run(out, { experiments: ["mean"], set: { offset: 1 } });
+  expect(values(again.results)).toEqual([8 / 3, 8]);
+  expect(paths.map((path, i) => statSync(path).mtimeMs > written[i])).toEqual([true, false, false, false]);
+  expect(String(warnings.mock.calls)).toContain(`${paths[0]} is damaged`);
+});
+
+test.each([
+  ["error", /unlucky/],
+  ["crash", /SIGKILL/],
+  ["nan", /NaN at "value"/],
+])("a job that ends in %s stops only the jobs that need it", async (kind, message) => {
+  const out = scratch();
+  const trouble = join(out, kind);
+  writeFileSync(trouble, "");
+  const { folder, results, failures } = await run(out, { set: { trouble }, jobs: 1 });
+  expect(failures.map((failure) => failure.message)).toEqual([
+    expect.stringMatching(message),
+    expect.stringMatching(/needs/),
+  ]);
+  expect(results.experiments).toEqual([]);
+  expect(readdirSync(join(folder, "jobs")).filter((name) => name.startsWith("square"))).toHaveLength(2);
+  rmSync(trouble);
+  expect(values((await run(out, { set: { trouble }, jobs: 1 })).results)).toEqual([5 / 3, 5]);
+});
+
+test("unknown names list the near ones, and bad settings are named", async () => {
+  await expect(run(scratch(), { experiments: ["meen"] })).rejects.toThrow(/did you mean mean/);
+  await expect(run(scratch(), { set: { ofset: 1 } })).rejects.toThrow(/did you mean offset/);
+  await expect(run(scratch(), { set: { offset: "many" } })).rejects.toThrow(/offset must be a number.*many/);
+});
+
+test("a job's name follows from its settings, in any order, and its seed", () => {
+  const job = { kind: "a", settings: { x: 1, y: 2 }, seed: 0 };
+  expect(jobId({ ...job, settings: { y: 2, x: 1 } })).toBe(jobId(job));
+  expect(jobId({ ...job, seed: 1 })).not.toBe(jobId(job));
+});
+
+test.each([
+  [[3, 3.1, 2.9], "holds"],
+  [[-3, -3.1, -2.9], "fails"],
+  [[3, -1, 1], "open"],
+  [[3], "open"],
+  [[], "open"],
+  [0.5, "holds"],
+])("a claim that %j is at least 0: %s", (measured, verdict) => {
+  expect(judge("id", "text", [{ label: "x", measured, atLeast: 0 }]).verdict).toBe(verdict);
+});
+
+test("a time estimate extends the pace of a few steps, and leaves out compiling", async () => {
+  let clock = 0;
+  const now = vi.spyOn(performance, "now").mockImplementation(() => clock);
+  const slow = {
+    name: "slow",
+    run(_, job) {
+      for (let step = 1; step <= 1000; step++) {
+        clock += step === 1 ? 5000 : 100;
+        job.training().onStep(step, 1000);
+      }
+    },
+  };
+  const seconds = await estimateJob([slow], { kind: "slow", settings: {}, seed: 0 });
+  now.mockRestore();
+  expect(seconds).toBeCloseTo(104.9, 6);
+  expect(clock).toBeLessThan(8000);
+});

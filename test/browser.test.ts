@@ -1,0 +1,112 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { node, STOCHLAB, until } from "./support/command";
+import { scratch } from "./support/folders";
+
+const folder = join(scratch(), "my lab");
+const outside = [];
+let lab;
+let browser;
+let address;
+
+beforeAll(async () => {
+  const home = scratch();
+  const env = { JUPYTER_CONFIG_DIR: home, JUPYTER_RUNTIME_DIR: home, STOCHLAB_THREADS: "" };
+  lab = node([STOCHLAB, "lab", folder, "--no-browser"], { env });
+  address = new URL(await until(() => lab.output.stderr.match(/http:\/\/127\.0\.0\.1:\d+\S+token=\w+/)?.[0]));
+  const args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];
+  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium", args });
+});
+
+afterAll(async () => {
+  await browser?.close();
+  lab.child.kill();
+  await lab.done;
+});
+
+async function open(url) {
+  // Tall, because JupyterLab draws only the cells that are in view.
+  const page = await browser.newPage({ viewport: { width: 1200, height: 6000 } });
+  page.setDefaultTimeout(400_000);
+  await page.route(
+    ({ hostname }) => hostname !== "127.0.0.1",
+    (route) => outside.push(route.request().url()) && route.abort(),
+  );
+  await page.goto(url);
+  await page.getByText("stochlab | Idle").waitFor();
+  return page;
+}
+
+/** A notebook of these cells, and nothing else, in a window of its own. */
+function openCells(name, sources) {
+  const { metadata } = JSON.parse(readFileSync("notebooks/start-here.ipynb", "utf8"));
+  const cells = sources.map((source, i) => ({
+    cell_type: "code",
+    id: `c${i}`,
+    source,
+    metadata: {},
+    outputs: [],
+    execution_count: null,
+  }));
+  writeFileSync(join(folder, `${name}.ipynb`), JSON.stringify({ cells, metadata, nbformat: 4, nbformat_minor: 5 }));
+  return open(`${address.origin}/lab/workspaces/${name}/tree/${name}.ipynb${address.search}&reset`);
+}
+
+async function choose(page, menu, item) {
+  await page.getByRole("menuitem", { name: menu, exact: true }).click();
+  await page.locator(".lm-Menu-itemLabel").getByText(item, { exact: true }).click();
+}
+
+const outputs = (page) => page.locator(".jp-OutputArea-output");
+
+test("the lab wants its token", async () => {
+  expect((await fetch(`${address.origin}/api/contents`)).status).toBe(403);
+});
+
+test("the printed address opens start-here, and Run All draws charts that answer the mouse", async () => {
+  const page = await open(address.href);
+  await choose(page, "Edit", "Clear Outputs of All Cells");
+  await until(async () => (await outputs(page).count()) === 0);
+  await choose(page, "Run", "Run All Cells");
+  await page.locator(".js-plotly-plot").getByText("what happened").waitFor();
+  const { x, y } = await page.locator(".js-plotly-plot").first().locator(".scatterlayer .point").last().boundingBox();
+  await page.mouse.move(x + 3, y + 3, { steps: 3 });
+  await page.locator(".hovertext").first().waitFor();
+  if (process.env.STOCHLAB_SCREENSHOT) await page.screenshot({ path: process.env.STOCHLAB_SCREENSHOT });
+  expect(await page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').allTextContents()).toEqual([]);
+  expect(outside).toEqual([]);
+  await page.close();
+});
+
+test("a wrong argument is a type error", async () => {
+  const page = await openCells("types", [
+    'import { hawkes } from "stochlab/events";\nhawkes({ baseline: 1, branching: 0.5, decay: "fast" });',
+  ]);
+  await choose(page, "Run", "Run All Cells");
+  expect(await outputs(page).first().textContent()).toMatch(
+    /Type 'string' is not assignable to type 'number \| number\[\]'/,
+  );
+  await page.close();
+});
+
+test("an interrupt stops training, keeps the weights, and the kernel lives on", async () => {
+  const page = await openCells("interrupt", [
+    `import { random } from "stochlab";
+     import { cnp, gpBenchmark } from "stochlab/regression";
+     const model = cnp(random(0), { width: 16 });
+     const tasks = gpBenchmark({ context: [3, 16], targets: [3, 16] });
+     const score = () => model.logProbs(tasks(random(1))).reduce((a, b) => a + b);
+     const before = score();`,
+    'const result = await model.train(tasks, { steps: 1e7, onStep: (step) => step === 300 && console.log("under way") });',
+    'console.log("training was", result.stopped, "and improved:", score() > before);',
+  ]);
+  await choose(page, "Run", "Run All Cells");
+  await outputs(page).getByText("under way").waitFor();
+  await choose(page, "Kernel", "Interrupt Kernel");
+  expect(await outputs(page).getByText("training was").textContent()).toContain(
+    "training was interrupted and improved: true",
+  );
+  await page.close();
+});

@@ -1,0 +1,88 @@
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { stochlab } from "./support/command";
+import { dataTest } from "./support/data";
+import { scratch } from "./support/folders";
+
+const PAPER = "intensity-free-tpp";
+
+test("every command's help shows an example", async () => {
+  const { stdout } = await stochlab(["--help"]);
+  const commands = [...stdout.split("Commands:")[1].matchAll(/^ {2}(?!help|stochlab)(\w+)/gm)].map((match) => match[1]);
+  expect(commands).toEqual(expect.arrayContaining(["lab", "doctor", "papers", "reproduce", "figures", "data"]));
+  for (const command of commands)
+    expect((await stochlab([command, "--help"])).stdout).toContain(`Example:\n  stochlab ${command}`);
+});
+
+test.each([
+  [["reproduce", "intensity-free"], /did you mean intensity-free-tpp\?/],
+  [["reproduce", PAPER, "table4"], /did you mean .*table-4/],
+  [["reproduce", PAPER, "--profile", "fast"], /smoke, quick, paper/],
+  [["reproduce", PAPER, "--seed", "-1"], /seed must be a whole number.*-1/],
+  [["reproduce", PAPER, "--jobs", "0"], /jobs must be a whole number.*0/],
+  [["reproduce", PAPER, "--set", "step=3"], /did you mean steps/],
+  [["reproduce", PAPER, "--set", "steps"], /NAME=VALUE/],
+  [["figures", "--from", "nowhere"], /nowhere is not a folder/],
+  [["data", "fetch", "yelp"], /did you mean tpp-yelp/],
+  [["reprodce"], /Did you mean reproduce/],
+])("%j exits with 2 and one line", async (args, message) => {
+  const { code, stdout, stderr } = await stochlab(args, { cwd: scratch() });
+  expect({ code, stdout, lines: stderr.trim().split("\n").length }).toEqual({ code: 2, stdout: "", lines: 1 });
+  expect(stderr).toMatch(message);
+});
+
+test("doctor passes here, and names the cure where set-up has not run", async () => {
+  expect(await stochlab(["doctor"])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/TensorFlow 2\.\d+.* compiles and runs/),
+  });
+  const bare = await stochlab(["doctor"], { env: { STOCHLAB_CACHE: scratch() } });
+  expect(bare).toMatchObject({ code: 1, stdout: expect.stringContaining("npx stochlab setup") });
+});
+
+test("papers lists a recorded result for every experiment, and the verdicts", async () => {
+  const papers = JSON.parse((await stochlab(["papers", "--json"])).stdout);
+  const experiments = papers.flatMap((paper) => paper.experiments);
+  expect(experiments.filter(({ recorded }) => !["quick", "paper"].includes(recorded))).toEqual([]);
+  expect(experiments.flatMap(({ claims }) => claims.map(({ verdict }) => verdict))).toContain("holds");
+});
+
+test("the recorded tables and figures are what the code draws from the recorded jobs", async () => {
+  const out = scratch();
+  expect((await stochlab(["figures", "--out", out])).code).toBe(0);
+  const text = (folder) =>
+    Object.fromEntries(
+      readdirSync(folder, { recursive: true })
+        .filter((name) => /\.(json|csv|md|tex|svg)$/.test(name))
+        .map((name) => [name, readFileSync(join(folder, name), "utf8")]),
+    );
+  const [drawn, recorded] = [text(out), text("figures")];
+  expect(Object.keys({ ...drawn, ...recorded }).filter((name) => drawn[name] !== recorded[name])).toEqual([]);
+});
+
+test("results of format 1 redraw, as PDF too, and a later or a cut file is refused", async () => {
+  const [from, out] = [scratch(), scratch()];
+  cpSync("test/fixtures/format-1/results.json", join(from, "results.json"));
+  expect((await stochlab(["figures", "--from", from, "--out", out, "--format", "pdf"])).code).toBe(0);
+  expect(existsSync(join(out, PAPER, "figure-4.pdf"))).toBe(true);
+  const [before, after] = [from, join(out, PAPER)].map((folder) =>
+    JSON.parse(readFileSync(join(folder, "results.json"), "utf8")),
+  );
+  expect(after.experiments.map(({ cells }) => cells)).toEqual(before.experiments.map(({ cells }) => cells));
+  for (const [content, message] of [
+    [JSON.stringify({ ...before, format: 99 }), /upgrade stochlab/],
+    ['{"format": 1, "pa', /results\.json is damaged/],
+  ]) {
+    writeFileSync(join(from, "results.json"), content);
+    expect(await stochlab(["figures", "--from", from, "--out", out])).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(message),
+    });
+  }
+});
+
+dataTest("data lists the catalogue, and fetch checks a set's files", async () => {
+  expect((await stochlab(["data", "list"])).stdout).toMatch(/tpp-yelp \(1\.9 MB, here\)/);
+  expect((await stochlab(["data", "fetch", "tpp-yelp"])).stdout).toMatch(/yelp_toronto\.npz\n$/);
+});

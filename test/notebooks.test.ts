@@ -1,0 +1,34 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { PAPERS } from "../lib/papers/registry";
+import { node } from "./support/command";
+import { dataTest } from "./support/data";
+
+const all = readdirSync("notebooks", { recursive: true })
+  .filter((name) => /^[^.]+\.ipynb$/.test(name))
+  .map((name) => `notebooks/${name}`);
+const outputsOf = (path) => JSON.parse(readFileSync(path, "utf8")).cells.flatMap(({ outputs = [] }) => outputs);
+
+/** The notebook must run to its end, and draw as many figures as it was saved with. */
+async function expectToRun(path, flags, env) {
+  const { code, stdout, stderr } = await node([".build/notebooks.js", "--check", ...flags, path], { env }).done;
+  expect(code, stderr).toBe(0);
+  expect(stdout).toContain(`, ${outputsOf(path).filter(({ data }) => data?.["image/png"]).length} figures`);
+}
+
+test.each(all)("%s is saved with pictures, and no errors", (path) => {
+  const outputs = outputsOf(path);
+  expect(outputs.some(({ data }) => data?.["image/png"])).toBe(true);
+  expect(outputs.filter(({ output_type }) => output_type === "error")).toEqual([]);
+});
+
+// With no data folder, and a mirror that leads nowhere, any download would fail.
+test.each(all)("%s runs through the kernel with no download", (path) =>
+  expectToRun(path, [], { STOCHLAB_DATA: "", STOCHLAB_MIRROR: "none:" }),
+);
+
+for (const { slug } of PAPERS) {
+  dataTest(`the notebook of ${slug} runs its experiments at smoke`, () =>
+    expectToRun(`notebooks/papers/${slug}.ipynb`, ["--source", "smoke"]),
+  );
+}

@@ -1,0 +1,99 @@
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { withCompileMode } from "../../lib/engine";
+import { ksTestUniform, linspace, normalCdf, random, sum } from "../../lib/math";
+import { compositeRule } from "../../lib/math/quadrature";
+import { saveModel } from "../../lib/nn";
+import { gpBenchmark, loadRegressor } from "../../lib/regression";
+import { padTasks } from "../../lib/regression/batch";
+import { expectClose } from "./close";
+import { scratch } from "./folders";
+import { expectModelGradient } from "./model-gradient";
+
+const cut = ({ x, y }, count) => ({ x: x.slice(0, count), y: y.slice(0, count) });
+const [drawn] = gpBenchmark()(random(3));
+const all = { x: [...drawn.context.x, ...drawn.target.x], y: [...drawn.context.y, ...drawn.target.y] };
+const TASK = { context: cut(all, 4), target: { x: [0.1, -1, 1.5], y: [0.3, -0.2, 0] } };
+const LARGER = {
+  context: { x: linspace(-2, 2, 20), y: linspace(-2, 2, 20).map(Math.sin) },
+  target: { x: linspace(-1, 1, 18), y: linspace(0, 1, 18) },
+};
+
+/** The laws of the regression family, for a model with one input and one output. They run as plain graphs. */
+export function regressionLaws(name, model) {
+  describe(name, () => {
+    const law = (title, body) => test(title, () => withCompileMode("graph", body));
+    // A network is float32; the exact GP is float64.
+    const close = model.parts ? { rtol: 1e-4, atol: 1e-4 } : { rtol: 1e-8, atol: 1e-8 };
+    const moments = (context, x) => {
+      const { mean, sd } = model.predict(context, x);
+      return [mean, sd];
+    };
+
+    law("padding and batch neighbours change nothing", () => {
+      expectClose(
+        model.logProbs([LARGER, TASK])[1],
+        model.predict(TASK.context, TASK.target.x).logProb(TASK.target.y),
+        close,
+      );
+    });
+
+    law("the order of the context changes nothing", () => {
+      const { x, y } = TASK.context;
+      expectClose(
+        moments({ x: x.toReversed(), y: y.toReversed() }, TASK.target.x),
+        moments(TASK.context, TASK.target.x),
+        close,
+      );
+    });
+
+    law("the context matters, and an empty one works", () => {
+      const [empty, seen] = [moments({ x: [], y: [] }, [0.1]), moments(TASK.context, [0.1])];
+      expect(empty.flat().every(Number.isFinite)).toBe(true);
+      expect(empty).not.toEqual(seen);
+    });
+
+    law("a target's marginal does not depend on the other targets", () => {
+      const many = moments(TASK.context, [...linspace(-2, 2, model.density === "marginal" ? 1100 : 20), 0.1]);
+      expectClose(
+        many.map((values) => values.at(-1)),
+        moments(TASK.context, [0.1]),
+        close,
+      );
+    });
+
+    law("the density integrates to 1, has the stated moments and quantiles, and samples follow it", () => {
+      const prediction = model.predict(TASK.context, [0.1]);
+      const [[mean], [sd]] = [prediction.mean, prediction.sd];
+      const integral = (to, f) => {
+        const { nodes, weights } = compositeRule(linspace(mean - 8 * sd, to, 5));
+        return sum(nodes.map((y, i) => weights[i] * f(y) * Math.exp(prediction.logProb([y]))));
+      };
+      const powers = [0, 1, 2].map((power) => integral(mean + 8 * sd, (y) => ((y - mean) / sd) ** power));
+      expectClose([...powers, integral(prediction.quantile(0.9)[0], () => 1)], [1, 0, 1, 0.9], { atol: 1e-3 });
+      expect(
+        ksTestUniform(prediction.sample(random(0), 300).map(([y]) => normalCdf((y - mean) / sd))).pValue,
+      ).toBeGreaterThan(1e-3);
+    });
+
+    law("saved and reloaded, it predicts the same", () => {
+      const path = join(scratch(), "model.safetensors");
+      saveModel(model, path);
+      expect(loadRegressor(path).logProbs([TASK])).toEqual(model.logProbs([TASK]));
+    });
+
+    if (!model.parts) return;
+
+    test("compiled equals eager", () => {
+      expectClose(...["xla", "eager"].map((mode) => withCompileMode(mode, () => model.logProbs([TASK]))), close);
+    });
+
+    test("gradients match finite differences", () => {
+      const key = { shape: [2], values: Int32Array.of(1, 2) };
+      expectModelGradient(model, (data) => model.loss(data.batch, data.key), {
+        batch: padTasks([TASK, LARGER], model.settings),
+        key,
+      });
+    });
+  });
+}

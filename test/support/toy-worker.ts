@@ -1,0 +1,4 @@
+import { serveJobs } from "../../lib/runs/schedule";
+import { toyPaper } from "./toy-paper";
+
+serveJobs(() => toyPaper.jobKinds);
