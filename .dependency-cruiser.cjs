@@ -7,6 +7,7 @@ const levels = [
   ["regression", "events"],
   ["plot"],
   ["runs"],
+  ["fit", "danfo"],
   ["papers"],
   ["cli"],
 ];

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { defineConfig } from "tsdown";
 
-const folders = ["math", "io", "engine", "nn", "regression", "events", "plot", "runs", "papers"];
+const folders = ["math", "io", "engine", "nn", "regression", "events", "plot", "runs", "fit", "danfo", "papers"];
 const stubs: Record<string, string> = {
   // Node 23 removed these two functions.
   util: "module.exports = { isArray: Array.isArray, isNullOrUndefined: (x) => x == null };",
@@ -17,11 +17,12 @@ export default defineConfig([
     entry: {
       index: "lib/index.ts",
       cli: "lib/cli/main.ts",
+      "fit-worker": "lib/fit/worker.ts",
       "paper-worker": "lib/papers/worker.ts",
       ...Object.fromEntries(folders.map((folder) => [folder, `lib/${folder}/index.ts`])),
     },
-    // tfjs-node-gpu's install script downloads from outside the registry, so its JavaScript is bundled instead.
-    deps: { onlyBundle: ["@tensorflow/tfjs-node-gpu"] },
+    // Installing tfjs-node-gpu or danfojs-node downloads from outside the registry, so their JavaScript is bundled.
+    deps: { onlyBundle: false },
     plugins: [
       {
         // An installed package has no git history, and results must still name their commit.
@@ -36,8 +37,9 @@ export default defineConfig([
       {
         name: "vendor",
         resolveId(id, importer) {
-          // The backend, the library and the user share one tfjs.
-          if (id === "@tensorflow/tfjs-core") return { id: "@tensorflow/tfjs", external: true };
+          // The backend, danfo, the library and the user share one tfjs.
+          if (/^@tensorflow\/tfjs-(core|node)$/.test(id)) return { id: "@tensorflow/tfjs", external: true };
+          if (id === "xlsx") return { id: "@e965/xlsx", external: true };
           return id in stubs && importer?.includes("tfjs-node-gpu") ? `\0stub:${id}` : null;
         },
         load: (id) => (id.startsWith("\0stub:") ? stubs[id.slice(6)] : null),

@@ -4,6 +4,7 @@ import { Command, CommanderError, Option } from "commander";
 import { codeOf, InputError, messageOf, SetupError } from "../errors";
 import { packagePath } from "../io/folders";
 import { assignment, examples, number } from "./arguments";
+import { addFitCommands } from "./fit-commands";
 
 const machine = (): Promise<typeof import("./machine")> => import("./machine");
 const papers = (): Promise<typeof import("./papers")> => import("./papers");
@@ -11,7 +12,10 @@ const papers = (): Promise<typeof import("./papers")> => import("./papers");
 const program = new Command("stochlab")
   .description("A research lab for learning stochastic processes from data.")
   .version(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version)
-  .addHelpText("after", examples("lab", "reproduce intensity-free-tpp table-4"))
+  .addHelpText(
+    "after",
+    examples("lab", "fit events orders.csv --time placed --out orders", "reproduce intensity-free-tpp table-4"),
+  )
   .configureOutput({
     outputError: (message, write) => write(`${message.replace(/^error: /, "").replace(/\n(?=.)/g, " ")}`),
   })
@@ -37,6 +41,8 @@ program
   .description("show versions, the device and folders, and the cure for whatever is missing")
   .addHelpText("after", examples("doctor"))
   .action(async () => (await import("./doctor")).examine());
+
+addFitCommands(program);
 
 program
   .command("papers")

@@ -1,9 +1,7 @@
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
 import { lookUp } from "../errors";
 import { readDataFile } from "../io/catalogue";
+import { vegaDataPath } from "../io/examples";
 import { readBytes } from "../io/files";
-import { packagePath } from "../io/folders";
 import { fromPickledArray, readNpz, readPickle } from "../io/numpy";
 import { type Numbers, range } from "../math/arrays";
 import { type EventSequence, eventSequence } from "./sequence";
@@ -53,11 +51,6 @@ const LOADERS: Record<EventDataName, () => Promise<EventSequence[]>> = {
 /** Real sequences from the catalogue, in seconds. Each window runs from its first event, which is given, to its last. */
 export function loadEvents(name: EventDataName): Promise<EventSequence[]> {
   return lookUp("event data set", name, LOADERS)();
-}
-
-/** The path of a table in the npm package vega-datasets, which is installed with stochlab. */
-export function vegaDataPath(file: string): string {
-  return join(dirname(createRequire(packagePath("package.json")).resolve("vega-datasets")), "..", "data", file);
 }
 
 /**

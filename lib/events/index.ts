@@ -19,6 +19,12 @@ export {
   type SequenceScore,
   simulate,
 } from "./model";
+export {
+  type CyclicFitOptions,
+  type CyclicPoissonSettings,
+  cyclicPoisson,
+  fitCyclicPoisson,
+} from "./models/cyclic-poisson";
 export { type Branching, branchingRatio, type HawkesSettings, hawkes } from "./models/hawkes";
 export { fitHawkes, type HawkesFitOptions } from "./models/hawkes-fit";
 export { fitPoisson, type PoissonSettings, poisson } from "./models/poisson";

@@ -1,12 +1,14 @@
 import { vi } from "vitest";
 import { eventLaws } from "../../test/support/event-laws";
 import { random } from "../math";
-import { fitHawkes, fitPoisson, fitRenewal, fitSelfCorrecting, neuralEvents } from ".";
+import { fitCyclicPoisson, fitHawkes, fitPoisson, fitRenewal, fitSelfCorrecting, neuralEvents } from ".";
 
 eventLaws("poisson", fitPoisson);
 for (const family of ["log-normal", "gamma", "weibull"])
   eventLaws(`${family} renewal`, (data) => fitRenewal(data, { family }));
 eventLaws("self-correcting", fitSelfCorrecting);
+// A day is a fixed share of the longest window, so that it follows a change of units.
+eventLaws("cyclic poisson", (data) => fitCyclicPoisson(data, { day: data[3].end / 52 }));
 eventLaws("hawkes", fitHawkes);
 
 const PAIRS = [

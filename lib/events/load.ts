@@ -2,6 +2,7 @@ import { lookUp } from "../errors";
 import { type Rng, random } from "../math/random";
 import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
 import type { EventModel } from "./model";
+import { cyclicPoisson } from "./models/cyclic-poisson";
 import { hawkes } from "./models/hawkes";
 import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
@@ -18,6 +19,7 @@ const fromSettings =
 /** Every kind of event model that a file can hold, and how its settings rebuild it. A new model adds one line. */
 export const EVENT_MODELS: Record<string, Rebuild> = {
   poisson: fromSettings(poisson),
+  "cyclic-poisson": fromSettings(cyclicPoisson),
   renewal: fromSettings(renewal),
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),

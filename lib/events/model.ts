@@ -2,7 +2,7 @@ import { InputError, requireCount } from "../errors";
 import type { Numbers } from "../math/arrays";
 import type { Rng } from "../math/random";
 import type { Model } from "../nn/model-file";
-import type { EventSequence } from "./sequence";
+import { type EventSequence, justAfter } from "./sequence";
 
 /** The terms of one sequence's log-likelihood. Each array has a value for each scored event. */
 export interface SequenceScore {
@@ -88,8 +88,7 @@ export function openFutures(history: EventSequence, marked: boolean, options: Sa
       add(drawn, mark) {
         // A gap below float64's spacing would tie with the event before it.
         const last = times.at(-1) ?? history.end;
-        const time =
-          drawn > last ? drawn : last + (Math.abs(last) || Number.MIN_VALUE / Number.EPSILON) * Number.EPSILON;
+        const time = drawn > last ? drawn : justAfter(last);
         if (Number.isNaN(drawn)) throw new Error(`The model drew a time that is not a number, after ${last}.`);
         if (time > until || time === Infinity) return false;
         if (events === Infinity && times.length === limit) {

@@ -119,6 +119,22 @@ export function firstEvents(
   };
 }
 
+/** The last `count` events, in a window that opens at the first of them if any were cut. */
+export function lastEvents(sequence: EventSequence, count: number): EventSequence {
+  const { times, marks, side, given = 0 } = sequence;
+  const cut = times.length - count;
+  if (cut <= 0) return sequence;
+  const tail = (values: Numbers): Float64Array => new Float64Array(count).map((_, i) => values[cut + i]);
+  return {
+    ...sequence,
+    times: tail(times),
+    marks: marks && tail(marks),
+    side: side && tail(side),
+    start: times[cut],
+    given: Math.max(1, given - cut),
+  };
+}
+
 /** What had been seen by `time`. */
 export function upTo(sequence: EventSequence, time: number): EventSequence {
   return firstEvents(sequence, countUpTo(sequence.times, time), time);
@@ -135,17 +151,35 @@ export function splitInTime(sequence: EventSequence, share: number): { earlier: 
   return { earlier: firstEvents(sequence, count), later: { ...sequence, given: count } };
 }
 
+/** The nearest later time that float64 can surely tell apart. */
+export function justAfter(time: number): number {
+  return time + Math.max(Math.abs(time) * Number.EPSILON, 1e-300);
+}
+
 /**
  * Undoes rounding: moves every event to a uniform place within half of `resolution` of its time, and inside the
- * window. Tied events come apart, and no model can score well by a spike at the rounded gaps.
+ * window. Tied events come apart, and no model can score well by a spike at the rounded gaps. `moves` limits it to some events.
  */
-export function spreadTies(rng: Rng, sequence: EventSequence, resolution: number): EventSequence {
+export function spreadTies(
+  rng: Rng,
+  sequence: EventSequence,
+  resolution: number,
+  moves: (index: number) => boolean = () => true,
+): EventSequence {
   const half = requirePositive("resolution", resolution) / 2;
   const { times, marks, side, start, end } = sequence;
-  const moved = Float64Array.from(times, (time) =>
-    rng.uniform(Math.max(start, time - half), Math.min(end, time + half)),
+  const moved = Float64Array.from(times).map((time, i) =>
+    moves(i) ? rng.uniform(Math.max(start, time - half), Math.min(end, time + half)) : time,
   );
   const order = range(times.length).sort((a, b) => moved[a] - moved[b]);
   const reorder = (values: Numbers): Float64Array => Float64Array.from(order, (i) => values[i]);
-  return { ...sequence, times: reorder(moved), marks: marks && reorder(marks), side: side && reorder(side) };
+  const apart = reorder(moved);
+  for (let i = 1; i < apart.length; i++) if (apart[i] <= apart[i - 1]) apart[i] = justAfter(apart[i - 1]);
+  return {
+    ...sequence,
+    times: apart,
+    end: Math.max(end, apart.at(-1) ?? end),
+    marks: marks && reorder(marks),
+    side: side && reorder(side),
+  };
 }

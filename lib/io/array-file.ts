@@ -3,7 +3,7 @@ import { InputError } from "../errors";
 import { product } from "../math/arrays";
 import { checkFormat, DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
 
-// Weights and checkpoints are safetensors files: the header's length, a JSON header, then the float32 values.
+// Weights and checkpoints are safetensors files: the header's length, a JSON header, then the values.
 // The header's metadata adds our format number, a JSON record, and a SHA-256 of everything else.
 const FORMAT = 1;
 
@@ -17,24 +17,36 @@ export interface ArrayFile {
   kind: "model" | "checkpoint";
   record: unknown;
   arrays: Record<string, NamedArray>;
+  /** Vectors in full precision, such as the data that a model predicts from. Their names must differ from the arrays'. */
+  data?: Record<string, Float64Array>;
 }
 
-const entry = z.object({ dtype: z.literal("F32"), shape: z.array(z.int()), data_offsets: z.tuple([z.int(), z.int()]) });
+const entry = z.object({
+  dtype: z.enum(["F32", "F64"]),
+  shape: z.array(z.int()),
+  data_offsets: z.tuple([z.int(), z.int()]),
+});
 const metadata = z.object({ stochlab: z.string(), format: z.string(), record: z.string(), sha256: z.string() });
 
 export function writeArrayFile(
   path: string,
-  { kind, record, arrays }: ArrayFile,
+  { kind, record, arrays, data: vectors = {} }: ArrayFile,
   { overwrite = true }: { overwrite?: boolean } = {},
 ): void {
   const entries: Record<string, z.infer<typeof entry>> = {};
   let offset = 0;
-  for (const [name, { shape, values }] of Object.entries(arrays)) {
-    entries[name] = { dtype: "F32", shape, data_offsets: [offset, offset + values.byteLength] };
+  const wide = Object.entries(vectors).map(([name, values]) => [name, { shape: [values.length], values }] as const);
+  const all = [...wide, ...Object.entries(arrays)];
+  for (const [name, { shape, values }] of all) {
+    entries[name] = {
+      dtype: values.BYTES_PER_ELEMENT === 8 ? "F64" : "F32",
+      shape: [...shape],
+      data_offsets: [offset, offset + values.byteLength],
+    };
     offset += values.byteLength;
   }
   const data = Buffer.concat(
-    Object.values(arrays).map(({ values }) => Buffer.from(values.buffer, values.byteOffset, values.byteLength)),
+    all.map(([, { values }]) => Buffer.from(values.buffer, values.byteOffset, values.byteLength)),
   );
   const fields = { stochlab: kind, format: String(FORMAT), record: JSON.stringify(record) };
   const digest = sha256(JSON.stringify([fields, entries]), data);
@@ -63,11 +75,13 @@ export function readArrayFile(path: string, kind: ArrayFile["kind"], cure: strin
     throw new DamagedFileError(path, "its checksum does not match", cure);
   }
   if (fields.stochlab !== kind) throw new InputError(`${path} is a ${fields.stochlab}, but a ${kind} is needed here.`);
-  const arrays = Object.entries(entries).map(([name, described]) => {
-    const { shape, data_offsets } = entry.parse(described);
-    const values = new Float32Array(product(shape));
+  const file: ArrayFile = { kind, record: JSON.parse(fields.record), arrays: {} };
+  for (const [name, described] of Object.entries(entries)) {
+    const { dtype, shape, data_offsets } = entry.parse(described);
+    const values = dtype === "F64" ? new Float64Array(product(shape)) : new Float32Array(product(shape));
     data.copy(new Uint8Array(values.buffer), 0, ...data_offsets);
-    return [name, { shape, values }];
-  });
-  return { kind, record: JSON.parse(fields.record), arrays: Object.fromEntries(arrays) };
+    if (values instanceof Float64Array) file.data = { ...file.data, [name]: values };
+    else file.arrays[name] = { shape, values };
+  }
+  return file;
 }

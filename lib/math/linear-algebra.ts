@@ -3,19 +3,38 @@ import type { Numbers } from "./arrays";
 
 // Square matrices are flat and row-major, so that they pass to the engine as they are.
 
+/** Σ a[i + k] · b[j + k] over `count` terms. Four sums at once keep the processor's adders busy. */
+export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number, count: number): number {
+  let first = 0;
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  let k = 0;
+  for (; k + 3 < count; k += 4) {
+    first += a[i + k] * b[j + k];
+    second += a[i + k + 1] * b[j + k + 1];
+    third += a[i + k + 2] * b[j + k + 2];
+    fourth += a[i + k + 3] * b[j + k + 3];
+  }
+  for (; k < count; k++) first += a[i + k] * b[j + k];
+  return first + second + third + fourth;
+}
+
+/** Subnormal numbers are a hundred times slower, and the factors of a narrow kernel are full of what would become them. */
+const flushed = (value: number): number => (Math.abs(value) < 1e-100 ? 0 : value);
+
 /** The lower triangle L with L Lᵀ = matrix. Only the lower triangle of `matrix` is read. */
 export function choleskyFactor(matrix: Float64Array, size: number): Float64Array {
   const factor = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
-      let rest = matrix[i * size + j];
-      for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
+      const rest = matrix[i * size + j] - dotAt(factor, i * size, factor, j * size, j);
       if (i === j && !(rest > 0)) {
         throw new InputError(
           `The matrix is not positive definite (pivot ${i + 1} of ${size} is ${rest}); add noise to its diagonal.`,
         );
       }
-      factor[i * size + j] = i === j ? Math.sqrt(rest) : rest / factor[j * size + j];
+      factor[i * size + j] = i === j ? Math.sqrt(rest) : flushed(rest / factor[j * size + j]);
     }
   }
   return factor;
@@ -25,12 +44,37 @@ export function choleskyFactor(matrix: Float64Array, size: number): Float64Array
 export function solveLower(factor: Float64Array, b: Numbers): Float64Array {
   const size = b.length;
   const x = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    let rest = b[i];
-    for (let k = 0; k < i; k++) rest -= factor[i * size + k] * x[k];
-    x[i] = rest / factor[i * size + i];
+  for (let i = 0; i < size; i++) x[i] = flushed((b[i] - dotAt(factor, i * size, x, 0, i)) / factor[i * size + i]);
+  return x;
+}
+
+/** Solves Lᵀ x = b by back substitution. */
+export function solveUpper(factor: Float64Array, b: Numbers): Float64Array {
+  const size = b.length;
+  const x = Float64Array.from(b);
+  for (let i = size - 1; i >= 0; i--) {
+    x[i] /= factor[i * size + i];
+    for (let k = 0; k < i; k++) x[k] -= factor[i * size + k] * x[i];
   }
   return x;
+}
+
+/** The lower triangle of (L Lᵀ)⁻¹. */
+export function inverseFromFactor(factor: Float64Array, size: number): Float64Array {
+  // Row j holds column j of L⁻¹, so that every product below runs along memory.
+  const columns = new Float64Array(size * size);
+  for (let j = 0; j < size; j++) {
+    for (let i = j; i < size; i++) {
+      columns[j * size + i] = flushed(
+        (Number(i === j) - dotAt(factor, i * size + j, columns, j * size + j, i - j)) / factor[i * size + i],
+      );
+    }
+  }
+  const inverse = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) inverse[i * size + j] = dotAt(columns, i * size + i, columns, j * size + i, size - i);
+  }
+  return inverse;
 }
 
 /** L x. */

@@ -1,6 +1,6 @@
 import kstest from "@stdlib/stats-kstest";
 import { InputError } from "../errors";
-import { type Numbers, range, sum } from "./arrays";
+import { dot, type Numbers, range, sum } from "./arrays";
 
 /** A mean and its standard error, which is null when there was only one value. */
 export interface Estimate {
@@ -55,4 +55,20 @@ export function ksTestUniform(values: Numbers): KsTest {
   const scaled = statistic * (Math.sqrt(n) + 0.12 + 0.11 / Math.sqrt(n));
   const series = 2 * sum(range(100).map((k) => (-1) ** k * Math.exp(-2 * ((k + 1) * scaled) ** 2)));
   return { statistic, pValue: scaled < 0.2 ? 1 : Math.min(1, series) };
+}
+
+/** Pearson's correlation; 0 if either side is constant. */
+export function correlation(a: Numbers, b: Numbers): number {
+  const [first, second] = [a, b].map((values) => {
+    const centre = mean(values);
+    return Float64Array.from(values).map((value) => value - centre);
+  });
+  return dot(first, second) / Math.sqrt(dot(first, first) * dot(second, second)) || 0;
+}
+
+/** Σ totals / Σ counts, with its error over the groups, which must be independent of each other. */
+export function ratioEstimate(totals: Numbers, counts: Numbers): Estimate {
+  const value = sum(totals) / sum(counts);
+  const residuals = Float64Array.from(totals, (total, i) => (total - value * counts[i]) / mean(counts));
+  return { value, standardError: estimate(residuals).standardError };
 }

@@ -14,6 +14,8 @@ export interface SaveOptions {
   overwrite?: boolean;
   /** Anything worth keeping beside the weights, such as how they were trained. It must survive JSON. */
   notes?: Record<string, unknown>;
+  /** Vectors to keep in full precision, such as the data that the model predicts from. */
+  data?: Record<string, Float64Array>;
 }
 
 export interface ModelFile {
@@ -22,21 +24,38 @@ export interface ModelFile {
   settings: Record<string, unknown>;
   notes: Record<string, unknown>;
   weights: Record<string, NamedArray>;
+  data: Record<string, Float64Array>;
 }
 
 const fields = z.record(z.string(), z.unknown());
 const description = z.object({ kind: z.string(), settings: fields, notes: fields });
 
+/** A model as plain data, as its file would hold it. */
+export function describeModel({ kind, settings, parts = {} }: Model): ModelFile {
+  const weights = [...namedParameters({ parts })].map(([name, { shape, values }]) => [name, { shape, values }]);
+  return {
+    path: `The ${kind}`,
+    kind,
+    settings: { ...settings },
+    notes: {},
+    weights: Object.fromEntries(weights),
+    data: {},
+  };
+}
+
 /** Writes a model to one file, atomically. */
-export function saveModel(model: Model, path: string, { overwrite = false, notes = {} }: SaveOptions = {}): void {
-  const { kind, settings, parts = {} } = model;
-  const arrays = Object.fromEntries(namedParameters({ parts }));
-  writeArrayFile(path, { kind: "model", record: { kind, settings, notes }, arrays }, { overwrite });
+export function saveModel(model: Model, path: string, { overwrite = false, notes = {}, data }: SaveOptions = {}): void {
+  const { kind, settings, weights } = describeModel(model);
+  writeArrayFile(path, { kind: "model", record: { kind, settings, notes }, arrays: weights, data }, { overwrite });
 }
 
 export function readModelFile(path: string): ModelFile {
-  const { record, arrays } = readArrayFile(path, "model", "restore it from a copy, or train the model again");
-  return { path, ...description.parse(record), weights: arrays };
+  const {
+    record,
+    arrays,
+    data = {},
+  } = readArrayFile(path, "model", "restore it from a copy, or train the model again");
+  return { path, ...description.parse(record), weights: arrays, data };
 }
 
 /** Puts a file's weights into a model of the same design, and returns the model. A mismatch changes nothing. */

@@ -56,7 +56,7 @@ const AXIS = {
 export function axisLayout({ title, log, range, dates, ticks }: Axis): Attributes {
   return {
     ...AXIS,
-    title: { text: plainText(title), standoff: 8 },
+    title: { text: plainText(title), standoff: 8, font: { size: 13 } },
     ...(log && { type: "log" }),
     ...(dates && { type: "date" }),
     ...(range && { range: log ? range.map(Math.log10) : range }),

@@ -8,7 +8,8 @@ export interface HasObjects {
   objects(): object[];
 }
 
-export type Showable = Figure | Table | HasObjects | readonly object[];
+/** A figure, a table, rows as objects, an arquero table, a danfo DataFrame, or one object as one row. */
+export type Showable = Figure | Table | HasObjects | object;
 
 const MOST_ROWS = 100;
 
@@ -47,8 +48,9 @@ export function show(...items: Showable[]): void {
     }
     if (Array.isArray(item)) showTable(tableOf(item));
     else if ("objects" in item) showTable(tableOf(item.objects()));
-    else if ("header" in item) showTable(item);
-    else if ("data" in item) showFigure(item);
+    else if ("header" in item && "rows" in item) showTable(item);
+    else if ("data" in item && "layout" in item) showFigure(item);
+    else if ("columns" in item && "values" in item) showTable({ header: item.columns, rows: item.values } as Table);
     else showTable(tableOf([item]));
   }
 }

@@ -1,22 +1,24 @@
-import { lookUp, requirePositive } from "../errors";
+import { InputError, lookUp, requirePositive } from "../errors";
 import type { Numbers } from "../math/arrays";
 
 /** A stationary covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
 export interface Kernel {
   name: "rbf" | "matern52" | "periodic";
-  lengthscale: number;
+  /** One for all the inputs, or one for each. */
+  lengthscale: number | number[];
   scale: number;
   /** Only the periodic kernel has one. */
   period?: number;
 }
 
 export interface KernelOptions {
-  lengthscale?: number;
+  lengthscale?: number | number[];
   scale?: number;
 }
 
 function kernel(name: Kernel["name"], { lengthscale = 1, scale = 1 }: KernelOptions): Kernel {
-  return { name, lengthscale: requirePositive("lengthscale", lengthscale), scale: requirePositive("scale", scale) };
+  for (const each of [lengthscale].flat()) requirePositive("lengthscale", each);
+  return { name, lengthscale, scale: requirePositive("scale", scale) };
 }
 
 /** s² exp(−r²/2), with r the distance over the length scale. */
@@ -43,13 +45,17 @@ const PROFILES: Record<Kernel["name"], (squared: number) => number> = {
 
 export function covariance({ name, lengthscale, scale, period }: Kernel): (a: Numbers, b: Numbers) => number {
   const profile = lookUp("kernel", name, PROFILES);
+  const inverses = [lengthscale].flat().map((each) => each ** -2);
   return (a, b) => {
+    if (inverses.length > 1 && inverses.length !== a.length) {
+      throw new InputError(`The kernel has ${inverses.length} length scales, but the inputs have ${a.length} values.`);
+    }
     let squared = 0;
     for (let k = 0; k < a.length; k++) {
       const apart = period === undefined ? a[k] - b[k] : Math.sin((Math.PI * (a[k] - b[k])) / period);
-      squared += apart * apart;
+      squared += apart * apart * inverses[inverses.length > 1 ? k : 0];
     }
-    return scale * scale * profile(squared / (lengthscale * lengthscale));
+    return scale * scale * profile(squared);
   };
 }
 

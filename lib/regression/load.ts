@@ -6,6 +6,9 @@ import { type Rng, random } from "../math/random";
 import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
 import { cnp } from "./models/cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
+import { type LinearSettings, linearRegression } from "./models/linear";
+import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
+import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
 import { tnpD } from "./models/tnp";
 import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
@@ -13,6 +16,14 @@ import type { Regressor } from "./regressor";
 /** Every kind of regressor that a file can hold, and how its settings rebuild it. A new model adds one line. */
 export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regressor> = {
   gp: (_, settings) => gaussianProcess(settings as GaussianProcessSettings),
+  "sparse-gp": (_, settings) => sparseGaussianProcess(settings as SparseSettings),
+  linear: (_, settings) => linearRegression(settings as LinearSettings),
+  "separate-outputs": (rng, settings) =>
+    separateOutputs(
+      (settings as SeparateSettings).outputs.map((each) =>
+        lookUp("regression model", each.kind, REGRESSORS)(rng, each.settings),
+      ),
+    ),
   cnp,
   "tnp-d": tnpD,
 };

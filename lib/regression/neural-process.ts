@@ -7,7 +7,7 @@ import { train } from "../nn/training/train";
 import { type Dimensions, type Inputs, type Points, padPoints, padTasks, type TaskBatch } from "./batch";
 import type { Predictive } from "./heads";
 import { type Density, gaussianQuantiles, type Prediction, type Regressor } from "./regressor";
-import { type Observations, type Rows, type TaskSource, toPairs, toRows } from "./task";
+import { type Observations, type Rows, type Task, type TaskSource, toPairs, toRows } from "./task";
 
 /** What a model file writes. `neuralProcess` adds prediction, scoring and training. */
 export interface NeuralProcessDesign extends Module {
@@ -26,8 +26,8 @@ export interface NeuralProcess extends Regressor, Module {
   forward(context: Points, target: Inputs): Predictive;
   /** The negative log density per point, averaged over the tasks. */
   loss(batch: TaskBatch, key: Key): Tensor;
-  /** Trains on a fresh batch from `tasks` at each step. */
-  train(tasks: TaskSource, options: TrainOptions): Promise<TrainResult>;
+  /** Trains on a fresh batch from `tasks` at each step. With `validation`, it keeps the weights that score best there. */
+  train(tasks: TaskSource, options: TrainOptions & { validation?: readonly Task[] }): Promise<TrainResult>;
 }
 
 /** A marginal model predicts this many targets at a time, so any number of them fits in memory. */
@@ -81,6 +81,9 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     };
   };
 
+  const logProbs: Regressor["logProbs"] = (tasks) =>
+    chunks(tasks, TASKS_AT_ONCE).flatMap((group) => Array.from(score(padTasks(group, settings)).values));
+
   return {
     kind,
     settings,
@@ -89,9 +92,11 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     forward,
     loss,
     predict,
-    logProbs: (tasks) =>
-      chunks(tasks, TASKS_AT_ONCE).flatMap((group) => Array.from(score(padTasks(group, settings)).values)),
-    train: (tasks, options) =>
-      train<TaskBatch>(design, { batch: (rng) => padTasks(tasks(rng), settings), loss }, options),
+    logProbs,
+    train(tasks, { validation, ...options }) {
+      const validate =
+        validation && (() => -sum(logProbs(validation)) / sum(validation.map(({ target }) => target.x.length)));
+      return train<TaskBatch>(design, { batch: (rng) => padTasks(tasks(rng), settings), loss, validate }, options);
+    },
   };
 }

@@ -1,8 +1,9 @@
-import { requireProbability } from "../errors";
+import { requireCount, requireProbability } from "../errors";
+import { range, sum } from "../math/arrays";
 import type { Rng } from "../math/random";
-import { normalQuantile } from "../math/special";
+import { normalLogDensity, normalQuantile } from "../math/special";
 import type { Model } from "../nn/model-file";
-import type { Observations, Rows, Task } from "./task";
+import { type Observations, type Rows, type Task, toPairs } from "./task";
 
 /**
  * A `marginal` density treats each target alone; a `joint` one knows how they move together, and scores higher for
@@ -28,6 +29,8 @@ export interface Regressor extends Model {
   predict(context: Observations, x: Rows): Prediction;
   /** For each task, the log density of all its targets given its context. Faster than `predict` for many tasks. */
   logProbs(tasks: readonly Task[]): number[];
+  /** The joint log density of some observations with no context, where it has a closed form: the marginal likelihood. */
+  evidence?(observations: Observations): number;
 }
 
 export function gaussianQuantiles(mean: number[], sd: number[]): Prediction["quantile"] {
@@ -35,4 +38,23 @@ export function gaussianQuantiles(mean: number[], sd: number[]): Prediction["qua
     const z = normalQuantile(requireProbability("The probability", probability));
     return mean.map((centre, i) => centre + z * sd[i]);
   };
+}
+
+/** Independent normals, one for each input of a model with one output. */
+export function independentNormals(mean: number[], sd: number[]): Prediction {
+  return {
+    density: "marginal",
+    mean,
+    sd,
+    quantile: gaussianQuantiles(mean, sd),
+    sample: (rng, count = 1) =>
+      range(requireCount("count", count)).map(() => mean.map((centre, i) => rng.normal(centre, sd[i]))),
+    logProb: (y) =>
+      sum(toPairs("target", { x: mean, y }, 1, 1).y.map((row, i) => normalLogDensity(row[0], mean[i], sd[i]))),
+  };
+}
+
+/** `logProbs` for a model that gains nothing from taking tasks together. */
+export function taskByTask(predict: Regressor["predict"]): Regressor["logProbs"] {
+  return (tasks) => tasks.map(({ context, target }) => predict(context, target.x).logProb(target.y));
 }

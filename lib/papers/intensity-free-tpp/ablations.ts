@@ -83,9 +83,9 @@ export const sideInformation: Experiment<Settings> = {
       };
     });
     const frame = {
-      title: "Figure 5: what history and the calendar add on Yelp",
+      title: "Figure 5: what history and the calendar add to no context, on Yelp",
       x: { title: "context" },
-      y: { title: "NLL saved over no context (nats per gap)" },
+      y: { title: "NLL saved (nats per gap)" },
     };
     const notes = [
       "The paper draws these as bars and prints no numbers; the one in brackets is from its Table 4. The file has no calendar, so evening and weekend are placed at the peaks of the training data.",

@@ -88,7 +88,7 @@ function excessFigure({ models, sets, excess }: Comparison, title: string, publi
     return barChart(others, bars, {
       title: set,
       x: { title: "model" },
-      y: { title: "NLL above LogNormMix (nats per gap)" },
+      y: { title: "excess NLL (nats per gap)" },
     });
   };
   return panels(sets.map(panel), {

@@ -2,6 +2,7 @@ import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import { simulate } from "../../events/model";
 import { logNormMix, type NeuralEventModel } from "../../events/neural/model";
+import { stepsPerEpoch } from "../../events/neural/objective";
 import { type EventSequence, eventSequence, splitInTime } from "../../events/sequence";
 import { linspace, range } from "../../math/arrays";
 import { nearestNeighbourAccuracy, tsne } from "../../math/neighbours";
@@ -30,8 +31,12 @@ async function learnEmbeddings(
     sequences: sequences.length + spare,
   });
   for (const history of [false, true]) {
+    const plan = trainingPlan(model, training, recipe);
+    // Two sequences are overfitted within tens of steps, so the validation must look that often.
+    const validateEvery = Math.min(plan.validateEvery ?? 1, 5 * stepsPerEpoch(model.network, training, recipe));
     await model.train(training, {
-      ...trainingPlan(model, training, recipe),
+      ...plan,
+      validateEvery,
       validation,
       history,
       ...job.training(history ? "history" : "embeddings"),

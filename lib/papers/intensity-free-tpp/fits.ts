@@ -106,6 +106,9 @@ export function chosenScores(records: readonly JobRecord[], where: Partial<FitSe
 export const timeNll = (records: readonly JobRecord[], where: Partial<FitSettings>): number[] =>
   chosenScores(records, where).map((scores) => scores.timeNll);
 
+/** The self-correcting intensity depends on the time since the simulation began, which was 0. */
+const fromZero = (sequence: EventSequence): EventSequence => ({ ...sequence, start: 0 });
+
 export const TRUTH = "True model";
 
 /** The exact and the trivial answers on the same test gaps, by the name of their row. */
@@ -119,6 +122,11 @@ export const references: Jobs<DataSpec & { marked: boolean }, Record<string, Per
       "Log-normal, no history": fitRenewal(training, { family: "log-normal", marks }),
       "Constant rate": fitPoisson(training, { marks }),
     };
-    return Object.fromEntries(Object.entries(models).map(([name, model]) => [name, scoresPerEvent(model, test)]));
+    return Object.fromEntries(
+      Object.entries(models).map(([name, model]) => [
+        name,
+        scoresPerEvent(model, name === TRUTH ? test.map(fromZero) : test),
+      ]),
+    );
   },
 });

@@ -1,7 +1,7 @@
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { type PartialSequence, trainWithImputation } from "../../events/neural/imputation";
 import { logNormMix } from "../../events/neural/model";
-import { type EventSequence, eventSequence } from "../../events/sequence";
+import { type EventSequence, eventSequence, upTo } from "../../events/sequence";
 import { benchmarkProcess } from "../../events/simulators/benchmarks";
 import { countUpTo, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -23,6 +23,8 @@ interface ImputationResult {
   /** The NLL of the complete sequence as training goes on. */
   curve: LossPoint[];
   truth: number;
+  /** How far the last model is behind the truth on the gaps that were removed. */
+  excessInHole: number;
   times: number[];
   hole: [from: number, to: number];
 }
@@ -49,10 +51,14 @@ export const imputations: Jobs<{ fill: Fill; steps: number; width: number; fills
         : trainWithImputation(model, [partial], { ...options, fill, fills }));
       job.keep(model);
       const [closing] = partial.holes;
-      const truth = scoresPerEvent(benchmarkProcess("hawkes1"), complete).timeNll;
+      const process = benchmarkProcess("hawkes1");
+      const truth = scoresPerEvent(process, complete).timeNll;
+      const removed = { ...upTo(complete, partial.times[closing]), given: closing };
+      const excessInHole = scoresPerEvent(model, removed).timeNll - scoresPerEvent(process, removed).timeNll;
       return {
         curve: watched,
         truth,
+        excessInHole,
         times: Array.from(complete.times),
         hole: [partial.times[closing - 1], partial.times[closing]],
       };
@@ -72,13 +78,19 @@ export const missingData: Experiment<Settings> = {
     const final = (fill: Fill): number[] => runs(fill).map(({ curve }) => curve[curve.length - 1].loss);
     const truth = runs("none").map((run) => run.truth);
     const fills = Object.keys(FILLS) as Fill[];
-    const scores = { "True model": truth, ...Object.fromEntries(fills.map((fill) => [FILLS[fill], final(fill)])) };
+    const columns: Record<string, (fill: Fill) => number[]> = {
+      "complete sequence": final,
+      "above the truth": (fill) => differences(final(fill), truth),
+      "above the truth, on the removed gaps": (fill) => runs(fill).map(({ excessInHole }) => excessInHole),
+    };
     const cells = cellsOf({
-      rows: Object.keys(scores),
-      columns: ["NLL", "above the true model"],
-      unit: "nats per gap of the complete sequence, lower is better",
-      measured: (row, column) =>
-        column === "NLL" ? Reflect.get(scores, row) : differences(Reflect.get(scores, row), truth),
+      rows: ["True model", ...Object.values(FILLS)],
+      columns: Object.keys(columns),
+      unit: "nats per gap, lower is better",
+      measured(row, column) {
+        const fill = fills.find((each) => FILLS[each] === row);
+        return fill ? columns[column](fill) : column === "complete sequence" ? truth : undefined;
+      },
     });
 
     const [{ times, hole, curve }] = runs("none");
@@ -119,7 +131,7 @@ export const missingData: Experiment<Settings> = {
       atLeast: 0,
     });
     const notes = [
-      "Scores are after the last step, with no early stopping. The paper draws one run and prints no numbers.",
+      "Scores are after the last step, with no early stopping. The complete sequence includes the training gaps, so a model that memorises them can pass the truth; the last column, which is ours, has none of them. The paper draws one run and prints no numbers.",
     ];
     return {
       tables: [

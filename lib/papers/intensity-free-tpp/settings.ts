@@ -56,9 +56,9 @@ const paper: Settings = {
   componentSplits: 10,
   densityComponents: 64,
   densitySteps: 0,
-  imputationRepeats: 5,
-  // The paper gives no length for this experiment. Its code trains for 1,000 epochs elsewhere.
-  imputationSteps: 1000,
+  imputationRepeats: 10,
+  // The paper gives no length for this experiment, so this is its limit elsewhere: 2,000 epochs, of one step each.
+  imputationSteps: 2000,
   imputationWidth: 64,
   fills: 8,
   embeddedSequences: 32,

@@ -1,9 +1,9 @@
 import { requireCount, requirePositive } from "../../errors";
-import { dot, range, sum } from "../../math/arrays";
+import { dot, type Numbers, range, sum } from "../../math/arrays";
 import { choleskyFactor, logDeterminantLower, multiplyLower, solveLower } from "../../math/linear-algebra";
 import { normalLogDensity } from "../../math/special";
 import { covariance, type Kernel, noisyCovariance } from "../kernels";
-import { type Density, gaussianQuantiles, type Prediction, type Regressor } from "../regressor";
+import { type Density, independentNormals, type Prediction, type Regressor, taskByTask } from "../regressor";
 import { type Observations, type Rows, toPairs, toRows } from "../task";
 
 export interface GaussianProcessSettings {
@@ -49,25 +49,26 @@ export function gaussianProcess({ kernel, noise, density = "marginal" }: Gaussia
       );
       return root;
     };
+    const marginal = independentNormals(mean, sd);
+    if (density === "marginal") return marginal;
     return {
+      ...marginal,
       density,
-      mean,
-      sd,
-      quantile: gaussianQuantiles(mean, sd),
       sample: (rng, count = 1) =>
-        range(requireCount("count", count)).map(() => {
-          const white = mean.map(() => rng.normal());
-          const spread = density === "joint" ? multiplyLower(jointRoot(), white) : white.map((z, i) => z * sd[i]);
-          return mean.map((centre, i) => centre + spread[i]);
-        }),
-      logProb(y) {
-        const residuals = toPairs("target", { x, y }, undefined, 1).y.map((row, i) => row[0] - mean[i]);
-        if (density === "marginal") return sum(residuals.map((residual, i) => normalLogDensity(residual, 0, sd[i])));
-        return (
-          sum(solveLower(jointRoot(), residuals).map((z) => normalLogDensity(z))) -
-          logDeterminantLower(jointRoot(), x.length)
-        );
-      },
+        range(requireCount("count", count)).map(() =>
+          Array.from(
+            multiplyLower(
+              jointRoot(),
+              mean.map(() => rng.normal()),
+            ),
+            (spread, i) => mean[i] + spread,
+          ),
+        ),
+      logProb: (y) =>
+        jointLogDensity(
+          jointRoot(),
+          toPairs("target", { x, y }, undefined, 1).y.map((row, i) => row[0] - mean[i]),
+        ),
     };
   };
 
@@ -76,6 +77,20 @@ export function gaussianProcess({ kernel, noise, density = "marginal" }: Gaussia
     settings: { kernel, noise, density },
     density,
     predict,
-    logProbs: (tasks) => tasks.map(({ context, target }) => predict(context, target.x).logProb(target.y)),
+    logProbs: taskByTask(predict),
+    evidence(observations) {
+      const { x, y } = toPairs("observations", observations, undefined, 1);
+      return jointLogDensity(
+        choleskyFactor(noisyCovariance(kernel, x, noise), x.length),
+        y.map((row) => row[0]),
+      );
+    },
   };
+}
+
+/** log N(residuals; 0, L Lᵀ). */
+export function jointLogDensity(factor: Float64Array, residuals: Numbers): number {
+  return (
+    sum(solveLower(factor, residuals).map((z) => normalLogDensity(z))) - logDeterminantLower(factor, residuals.length)
+  );
 }

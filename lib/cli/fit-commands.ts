@@ -1,0 +1,101 @@
+import { type Command, Option } from "commander";
+import { examples, number } from "./arguments";
+
+const actions = (): Promise<typeof import("./fit")> => import("./fit");
+
+function withReading(command: Command): Command {
+  return command
+    .optionsGroup("Reading the file (each is needed only when the file is ambiguous):")
+    .addOption(
+      new Option("--date-format <NAME>", "how to read dates such as 03/04/2021, or large numbers").choices([
+        "dmy",
+        "mdy",
+        "ymd",
+        "unix-s",
+        "unix-ms",
+        "unix-us",
+        "unix-ns",
+        "number",
+      ]),
+    )
+    .option("--time-zone <NAME>", "of dates that name none, such as Europe/Paris (default: UTC)")
+    .addOption(new Option("--decimal <MARK>", "the decimal mark").choices(["point", "comma"]))
+    .option("--delimiter <TEXT>", "what splits the columns: a character, tab or space")
+    .option("--encoding <NAME>", "of a file that is not Unicode, such as windows-1251")
+    .option("--sheet <NAME>", "of a workbook");
+}
+
+function withFitting(command: Command): Command {
+  return withReading(
+    command
+      .argument("<FILE>", "CSV, TSV, columns split by spaces, JSON, JSON Lines or xlsx; up to 20 million rows")
+      .option("--model <NAMES>", "one, a list with commas, or all (default: a few that suit the data)")
+      .option("--holdout <SHARE>", "the share kept for scoring; 0 fits all", number, 0.2)
+      .option("--seed <N>", "fixes every random choice", number, 0)
+      .option("--jobs <N>", "how many models train at once (default: one for each core)", number)
+      .option("--out <DIR>", "save the model and report.html there")
+      .option("--overwrite", "replace a fit that is already in DIR")
+      .option("--json", "print JSON"),
+  );
+}
+
+export function addFitCommands(program: Command): void {
+  const fit = program
+    .command("fit")
+    .description("compare models on your own table, check the best, and save it")
+    .addHelpText(
+      "after",
+      examples(
+        "fit events orders.csv --time placed --out orders",
+        "fit curve trials.csv --x dose --y response --out trials",
+      ),
+    );
+
+  withFitting(
+    fit
+      .command("events")
+      .description("when things happen, and of what kind")
+      .option("--time <COL>", "numbers, dates or Unix times (EasyTPP's files need no columns named)")
+      .option("--mark <COL>", "the kind of each event")
+      .option("--sequence <COL>", "which sequence each event belongs to")
+      .option("--start <T>", "when watching began (default: at each sequence's first event)")
+      .option("--end <T>", "when watching ended (default: at each sequence's last event)")
+      .option(
+        "--time-unit <U>",
+        "of rates and horizons: ms, seconds, minutes, hours, days, weeks or years (default for dates: seconds)",
+      )
+      .option("--resolution <T>", "the step to which times were rounded (default: found from the data)"),
+  )
+    .addHelpText("after", examples("fit events orders.csv --time placed --mark product --time-unit hours --out orders"))
+    .action(async (file, options) => (await actions()).events(file, options));
+
+  withFitting(
+    fit
+      .command("curve")
+      .description("outputs as a function of inputs, with error bars")
+      .requiredOption("--x <COLS>", "the inputs, with commas: numbers or dates")
+      .requiredOption("--y <COLS>", "the outputs, with commas")
+      .option("--task <COL>", "which curve each row belongs to"),
+  )
+    .addHelpText("after", examples("fit curve trials.csv --x dose,age --y response --task patient --out trials"))
+    .action(async (file, options) => (await actions()).curve(file, options));
+
+  withReading(
+    program
+      .command("predict")
+      .description("forecast events, or predict a curve at new inputs, from a saved fit")
+      .argument("<DIR>", "what fit --out wrote")
+      .argument("[FILE]", "for a curve, the inputs; for events, another history")
+      .option("--horizon <T>", "events: how far to look ahead, in the fit's unit or with one, as in 7d")
+      .option("--start <T>", "events: when watching began in FILE")
+      .option("--end <T>", "events: when watching ended in FILE (default: at its last event)")
+      .option("--only <LABEL>", "events: forecast one sequence")
+      .option("--paths <N>", "events: how many futures to draw (default: up to 4,000)", number)
+      .option("--seed <N>", "fixes the futures", number, 0)
+      .option("--out <CSV>", "write the predictions, or a few sampled futures, to this file")
+      .option("--overwrite", "replace that file")
+      .option("--json", "print JSON"),
+  )
+    .addHelpText("after", examples("predict orders --horizon 7d", "predict trials new-doses.csv"))
+    .action(async (folder, file, options) => (await actions()).predict(folder, file, options));
+}

@@ -1,0 +1,116 @@
+import { existsSync } from "node:fs";
+import { InputError } from "../errors";
+import { type CurveFitOptions, fitCurve } from "../fit/curve/fit";
+import { type EventFitOptions, type EventPredictOptions, fitEvents } from "../fit/events/fit";
+import type { EventForecast } from "../fit/events/predict";
+import { loadFit } from "../fit/load";
+import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
+import { writeAtomically } from "../io/files";
+import { warn } from "../io/progress";
+import type { Dropped } from "../io/tables/raw-table";
+import { formatValue, type Table, tableOf, toCsv, toText } from "../plot/table";
+
+interface Output {
+  json?: boolean;
+  out?: string;
+  overwrite?: boolean;
+}
+
+function warnOf({ dropped, notes }: { dropped: Dropped[]; notes: string[] }): void {
+  for (const { reason, count } of dropped) warn(`Dropped ${count} ${count === 1 ? "row" : "rows"}: ${reason}.`);
+  for (const note of notes) warn(note);
+}
+
+function printFit(fit: FitSummary, { json, out }: Output): void {
+  if (json) {
+    warnOf({ ...fit, notes: fit.check.fits === false ? [...fit.notes, fit.check.verdict] : fit.notes });
+    console.log(JSON.stringify(fit, null, 2));
+  } else console.log([rankingTable(fit), parameterTable(fit)].map(toText).join("\n\n"));
+  warn(
+    out === undefined
+      ? "Nothing was saved; --out DIR keeps the model and writes a report."
+      : `The model and report.html are in ${out}.`,
+  );
+}
+
+export async function events(file: string, options: EventFitOptions & Output): Promise<void> {
+  printFit(await fitEvents(file, options), options);
+}
+
+export async function curve(file: string, options: CurveFitOptions & Output): Promise<void> {
+  printFit(await fitCurve(file, options), options);
+}
+
+function forecastTables({ count, countByMark, sequences, horizon, unit, paths }: EventForecast): Table[] {
+  const counts = [
+    { of: "all", ...count },
+    ...countByMark.map(({ mark, ...rest }) => ({ of: `mark ${mark}`, ...rest })),
+  ];
+  const detailed = sequences.filter(({ next }) => next);
+  const several = sequences.length > 1;
+  if (several) counts.push(...detailed.map((each) => ({ of: `sequence ${each.sequence}`, ...each.count })));
+  const likeliest = ({ nextMark = [] }: (typeof sequences)[number]): string =>
+    nextMark
+      .toSorted((a, b) => b.probability - a.probability)
+      .slice(0, 3)
+      .map(({ mark, probability }) => `${mark} ${Math.round(100 * probability)}%`)
+      .join(", ");
+  const next = detailed.map((each) => ({
+    ...(several && { sequence: each.sequence }),
+    "history ends": String(each.from),
+    // A time may be far from 0, where four digits would say nothing.
+    ...Object.fromEntries(
+      (each.next ?? []).map(({ probability, time }) => [
+        `${100 * probability}%`,
+        typeof time === "number" ? String(Number(time.toPrecision(10))) : (time ?? "never"),
+      ]),
+    ),
+    ...(each.nextMark && { "likeliest marks": likeliest(each) }),
+  }));
+  const more =
+    detailed.length < sequences.length
+      ? [`These are ${detailed.length} of ${sequences.length} sequences; choose another with --only.`]
+      : [];
+  return [
+    {
+      ...tableOf(counts, `Events in the next ${formatValue(horizon)} ${unit ?? "units of time"}`),
+      notes: [`The intervals hold 95% of ${paths} sampled futures, and take the model as true.`],
+    },
+    { ...tableOf(next, "When the next event comes, by quantile"), notes: more },
+  ];
+}
+
+export function predict(
+  folder: string,
+  file: string | undefined,
+  options: Partial<EventPredictOptions> & Output,
+): void {
+  const { json, out, overwrite = false } = options;
+  const write = (table: Table): void => {
+    if (out !== undefined) writeAtomically(out, toCsv(table), { overwrite });
+  };
+  if (out !== undefined && !overwrite && existsSync(out))
+    throw new InputError(`${out} already exists; choose another name, or replace it with --overwrite.`);
+  const fit = loadFit(folder);
+  if (fit.check.fits === false) warn(fit.check.verdict);
+  if (fit.kind === "events") {
+    const forecast = fit.predict({ ...(options as EventPredictOptions), history: file });
+    warnOf(forecast);
+    write({
+      header: ["path", "sequence", "time", "mark"],
+      rows: forecast.futures.map(({ path, sequence, time, mark }) => [path, sequence, time, mark]),
+    });
+    console.log(json ? JSON.stringify(forecast, null, 2) : forecastTables(forecast).map(toText).join("\n\n"));
+    return;
+  }
+  const misplaced = (["horizon", "start", "end", "paths", "only"] as const).find((name) => options[name] !== undefined);
+  if (file === undefined || misplaced)
+    throw new InputError(
+      `${folder} holds a curve, which takes a FILE of inputs${misplaced ? ` and no --${misplaced}` : ""}.`,
+    );
+  const prediction = fit.predict(file, options);
+  warnOf(prediction);
+  write(prediction.table());
+  if (json) console.log(JSON.stringify(prediction));
+  else if (out === undefined) process.stdout.write(toCsv(prediction.table()));
+}

@@ -1,0 +1,160 @@
+import { dot, range, sum } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { normalLogDensity } from "../../math/special";
+import { countParameters } from "../../nn/module";
+import { cosineSchedule } from "../../nn/training/schedules";
+import type { Dimensions } from "../../regression/batch";
+import { cnp } from "../../regression/models/cnp";
+import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
+import { fitLinear } from "../../regression/models/linear";
+import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
+import { tnpD } from "../../regression/models/tnp";
+import type { NeuralProcess } from "../../regression/neural-process";
+import type { Regressor } from "../../regression/regressor";
+import type { Observations, TaskSource } from "../../regression/task";
+import type { Candidate, FitContext, Fitted } from "../family";
+import { ENOUGH_TASKS, hide } from "./holdout";
+import { type PointSet, type Scale, type Scaling, subset, thinned } from "./scaling";
+
+export interface CurveFacts {
+  tasks: number;
+  /** The names of the outputs. */
+  outputs: string[];
+  scaling: Scaling;
+}
+
+export type CurveCandidate = Candidate<PointSet[], CurveFacts, Regressor>;
+
+type FitOne = (sets: Observations[], y: Scale, context: FitContext<CurveFacts>) => Fitted<Regressor>;
+
+/** A model with one output, fitted to each output in turn. */
+function classical(name: string, fitOne: FitOne): CurveCandidate {
+  return {
+    name,
+    byDefault: () => true,
+    fit(data, context) {
+      const { outputs, scaling } = context.facts;
+      const earlier = (context.earlier ?? []) as unknown[];
+      const each = scaling.y.map((y, k) =>
+        fitOne(
+          data.map((set) => outputOf(set, k, outputs.length)),
+          y,
+          { ...context, earlier: earlier[k] },
+        ),
+      );
+      const leaves = each.map((fitted) => fitted.leaves);
+      if (each.length === 1) return { ...each[0], leaves };
+      const parameters = Object.fromEntries(each.map((fitted, k) => [outputs[k], fitted.parameters]));
+      return {
+        model: separateOutputs(each.map(({ model }) => model)),
+        parameters,
+        freedom: sum(each.map(({ freedom }) => freedom)),
+        leaves,
+      };
+    },
+  };
+}
+
+const linear: FitOne = (sets, y, { facts: { scaling } }) => {
+  const model = fitLinear(sets);
+  const [level, ...steps] = model.settings.mean;
+  const slopes = steps.map((step, k) => (step * y.spread) / scaling.x[k].spread);
+  const intercept =
+    y.centre +
+    y.spread * level -
+    dot(
+      slopes,
+      scaling.x.map(({ centre }) => centre),
+    );
+  const parameters = { intercept, slopes, noise: model.settings.noise * y.spread };
+  if (sets.length > 1) return { model, parameters, freedom: 2 * slopes.length + 3 };
+  // Under a flat prior the evidence says nothing, so this is the likelihood at its maximum.
+  const { x, y: values } = sets[0] as { x: number[][]; y: number[] };
+  const residuals = x.map((row, i) => values[i] - level - dot(steps, row));
+  const sd = Math.max(1e-6, Math.sqrt(dot(residuals, residuals) / residuals.length));
+  return {
+    model: { ...model, evidence: () => sum(residuals.map((residual) => normalLogDensity(residual, 0, sd))) },
+    parameters,
+    freedom: slopes.length + 2,
+  };
+};
+
+const gp: FitOne = (sets, y, { rng, facts: { scaling }, earlier }) => {
+  const model = fitGaussianProcess(rng, sets, { start: earlier as GpFitOptions["start"] });
+  const { kernel, noise } = model.settings;
+  const lengthscales = [kernel.lengthscale]
+    .flat()
+    .map((length, k) => (scaling.x[k].constant ? null : length * scaling.x[k].spread));
+  const parameters = {
+    kernel: kernel.name,
+    lengthscales,
+    scale: kernel.scale * y.spread,
+    noise: noise * y.spread,
+    mean: y.centre,
+    sparse: model.kind !== "gp",
+  };
+  return { model, parameters, freedom: lengthscales.length + 3, leaves: { kernel, noise } };
+};
+
+const [BATCH, MOST_CONTEXT, TARGETS, STEPS] = [16, 64, 16, 1500];
+
+/** Random splits of the user's tasks. The first of a batch is always the fullest, so that one shape is compiled. */
+function splitsOf(sets: readonly PointSet[]): TaskSource {
+  const fullest = sets.reduce((a, b) => (b.x.length > a.x.length ? b : a));
+  const split = (rng: Rng, set: PointSet, full: boolean): ReturnType<TaskSource>[number] => {
+    const most = Math.min(MOST_CONTEXT, set.x.length - 1);
+    const seen = full ? most : rng.integer(0, most);
+    const order =
+      set.x.length > 1000
+        ? [...new Set(range(2 * MOST_CONTEXT).map(() => rng.integer(0, set.x.length - 1)))]
+        : rng.shuffled(range(set.x.length));
+    return { context: subset(set, order.slice(0, seen)), target: subset(set, order.slice(seen, seen + TARGETS)) };
+  };
+  return (rng) =>
+    range(BATCH).map((i) => split(rng, i === 0 ? fullest : sets[rng.integer(0, sets.length - 1)], i === 0));
+}
+
+/** A neural process, trained across the tasks. It stops early on some of them, and a refit takes as many steps. */
+function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProcess, usual: boolean): CurveCandidate {
+  return {
+    name,
+    byDefault: () => usual,
+    objection: ({ tasks }) =>
+      tasks < ENOUGH_TASKS && `learns across tasks, and needs at least ${ENOUGH_TASKS}; name their column with --task`,
+    async fit(data, { rng, facts: { scaling }, earlier, training }) {
+      const model = make(rng.split("model"), { xDim: scaling.x.length, yDim: scaling.y.length });
+      const schedule = cosineSchedule(3e-3, { warmup: 50 });
+      const recipe = { clip: 1, learningRate: (step: number) => schedule(step, STEPS), ...training };
+      const aside = typeof earlier === "number" ? 0 : Math.min(64, Math.ceil(0.15 * data.length));
+      const shuffled = rng.shuffled(data);
+      const validation = range(Math.ceil(32 / (aside || 1))).flatMap(() =>
+        shuffled
+          .slice(0, aside)
+          .map((set) => thinned(set, 2 * MOST_CONTEXT))
+          .map((set) => hide(rng, set, Math.ceil(set.x.length / 2))),
+      );
+      const stopping =
+        aside > 0 ? { steps: STEPS, validation, validateEvery: 50, patience: 8 } : { steps: earlier as number };
+      const { best, steps } = await model.train(splitsOf(shuffled.slice(aside)), { ...recipe, ...stopping });
+      const [weights, kept] = [countParameters(model), best?.step ?? steps];
+      return { model, parameters: { ...model.settings, weights, steps: kept }, freedom: weights, leaves: kept };
+    },
+  };
+}
+
+/** From the simplest to the most flexible. A new model adds one line. */
+export const CURVE_CANDIDATES: CurveCandidate[] = [
+  classical("linear", linear),
+  classical("gp", gp),
+  neural("cnp", (rng, size) => cnp(rng, { ...size, width: 64, sdFloor: 0.01 }), true),
+  neural(
+    "tnp-d",
+    (rng, size) => tnpD(rng, { ...size, width: 32, depth: 2, heads: 2, feedForward: 64, sdFloor: 0.01 }),
+    true,
+  ),
+];
+
+/** A network sees at most this much of a context: attention's cost grows with its square, and training showed it less. */
+export function contextFor(model: Regressor, set: PointSet): PointSet {
+  return model.parts ? thinned(set, 512) : set;
+}

@@ -1,0 +1,170 @@
+import { InputError } from "../../errors";
+import { loadEventModel } from "../../events/load";
+import type { EventModel } from "../../events/model";
+import { countScored, type EventSequence } from "../../events/sequence";
+import type { TableSource } from "../../io/tables/read";
+import { formatCount } from "../../io/text";
+import { concatenate } from "../../math/arrays";
+import { random } from "../../math/random";
+import type { ModelFile } from "../../nn/model-file";
+import { type CompareOptions, checkOptions, compare } from "../compare";
+import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
+import type { EventFacts } from "./candidates";
+import { checkEvents, describeEvents } from "./check";
+import { lengthOf } from "./clock";
+import { eventFamily } from "./family";
+import { holdOut } from "./holdout";
+import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
+import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
+
+export interface EventFitOptions extends EventColumns, CompareOptions, SaveFitOptions {
+  /** A folder for the model and its report. */
+  out?: string;
+}
+
+export interface EventPredictOptions
+  extends HorizonOptions,
+    Omit<EventColumns, "time" | "mark" | "sequence" | "timeUnit"> {
+  /** Another history, with the columns of the fitted one. The default is the fitted one. */
+  history?: TableSource;
+}
+
+export interface EventFit extends Fit<EventModel> {
+  kind: "events";
+  /** The data as the model sees them. */
+  sequences: EventSequence[];
+  /** The label of each mark, in the order that the parameters use. */
+  marks: string[];
+  predict(options: EventPredictOptions): EventForecast;
+}
+
+type StoredSchema = EventSchema & { names: string[] };
+
+/** The sequences end to end. `windows` has each one's start, end, length and number of given events. */
+function pack(sequences: readonly EventSequence[]): Record<string, Float64Array> {
+  return {
+    times: concatenate(sequences.map(({ times }) => times)),
+    marks: concatenate(sequences.map(({ marks = [] }) => marks)),
+    windows: concatenate(sequences.map(({ start, end, times, given = 0 }) => [start, end, times.length, given])),
+  };
+}
+
+function unpack({ times, marks, windows }: Record<string, Float64Array>): EventSequence[] {
+  const sequences: EventSequence[] = [];
+  for (let at = 0, from = 0; at < windows.length; from += windows[at + 2], at += 4) {
+    const [start, end, count, given] = windows.subarray(at, at + 4);
+    sequences.push({
+      times: times.subarray(from, from + count),
+      marks: marks.length > 0 ? marks.subarray(from, from + count) : undefined,
+      start,
+      end,
+      given,
+    });
+  }
+  return sequences;
+}
+
+function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
+  const { model, schema, data } = stored;
+  const sequences = unpack(data);
+  const predict: EventFit["predict"] = (options) => {
+    if (options?.history === undefined) {
+      if (options?.start !== undefined || options?.end !== undefined)
+        throw new InputError("--start and --end describe the window of another history; give its file too.");
+      return forecastTable(
+        model,
+        { schema, sequences, names: schema.names, dropped: [], notes: [] },
+        meanRate(sequences),
+        options,
+      );
+    }
+    const { time, mark, sequence, timeZone, resolution } = schema;
+    // Unix times say for themselves what they are, and a later file may be spelt otherwise.
+    const dateFormat = schema.dateFormat?.startsWith("unix") ? undefined : schema.dateFormat;
+    const table = readEventTable(
+      options.history,
+      { time, mark, sequence, timeZone, dateFormat, resolution, ...options },
+      schema,
+    );
+    return forecastTable(model, table, meanRate(sequences), options);
+  };
+  return { ...openFit(stored), kind: "events", sequences, marks: schema.marks, predict };
+}
+
+export function restoreEventFit(stored: StoredFit<ModelFile, unknown>): EventFit {
+  return eventFit({ ...stored, model: loadEventModel(stored.model), schema: stored.schema as StoredSchema });
+}
+
+function factsOf({ sequences, schema }: EventTable): EventFacts {
+  const watched = sequences.filter(({ start, end }) => end > start);
+  const span =
+    watched.reduce((last, { end }) => Math.max(last, end), -Infinity) -
+    watched.reduce((first, { start }) => Math.min(first, start), Infinity);
+  return {
+    events: countScored(sequences),
+    marks: Math.max(1, schema.marks.length),
+    span,
+    day: lengthOf("days", schema.clock),
+    resolution: schema.resolution ?? 0,
+  };
+}
+
+/** Below this, a held-out score would be noise. */
+const FEWEST_TO_SPLIT = 10;
+
+/** From a table of events to the best of several models, checked, and saved if `out` is given. */
+export async function fitEvents(source: TableSource, options: EventFitOptions = {}): Promise<EventFit> {
+  const { holdout = 0.2, seed = 0, out } = options;
+  checkOptions(eventFamily, options);
+  if (out !== undefined) checkFolder(out, options);
+  const table = readEventTable(source, options);
+  const { schema, sequences, rows, dropped, notes } = table;
+  const facts = factsOf(table);
+  if (facts.events === 0 || !(facts.span > 0)) {
+    throw new InputError(
+      `${table.source} has no gap between events to learn from; give more events in a sequence, or the window with --start and --end.`,
+    );
+  }
+  const split =
+    holdout > 0 && facts.events >= FEWEST_TO_SPLIT
+      ? holdOut(random(seed).split("holdout"), sequences, holdout)
+      : undefined;
+  if (split) {
+    const { whole, sequences: held } = split.heldOut;
+    notes.unshift(
+      `Held out: ${formatCount(countScored(held))} events, ${whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence"}.`,
+    );
+  } else if (holdout > 0) notes.unshift(`${facts.events} events are too few to hold a share of ${holdout} out.`);
+  const unit = `nats per event, with time in ${schema.clock.unit ?? "the data's unit"}`;
+  const comparison = await compare(eventFamily, { facts, all: sequences, split, unit, notes }, options);
+  const { best, models, reason, parameters, model } = comparison;
+  const { check, exhibit } = checkEvents(
+    best,
+    comparison.scored,
+    split?.heldOut.sequences ?? sequences,
+    split !== undefined,
+  );
+  const exhibits = [exhibit, ...describeEvents(table, comparison)];
+  const summary = {
+    kind: "events",
+    rows,
+    dropped,
+    best,
+    models,
+    reason,
+    parameters,
+    ...(schema.marks.length > 0 && { marks: schema.marks }),
+    check,
+    notes,
+  };
+  const fit = eventFit({
+    model,
+    source: table.source,
+    summary,
+    schema: { ...schema, names: table.names },
+    exhibits,
+    data: pack(sequences),
+  });
+  if (out !== undefined) fit.save(out, options);
+  return fit;
+}

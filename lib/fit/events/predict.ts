@@ -1,0 +1,190 @@
+import { InputError, lookUp, requireCount } from "../../errors";
+import { type CountInterval, countInterval } from "../../events/forecast";
+import type { EventModel } from "../../events/model";
+import { nextEvent } from "../../events/next-event";
+import { countScored, type EventSequence, exposure } from "../../events/sequence";
+import type { Dropped } from "../../io/tables/raw-table";
+import { formatCount } from "../../io/text";
+import { linspace, range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { chart } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { formatValue } from "../../plot/table";
+import { durationOf, toAxis, toUserTime } from "./clock";
+import type { EventSchema, EventTable } from "./read";
+
+export interface HorizonOptions {
+  /** How far to look past the end of each sequence: a number in the fit's unit, or text such as "7d". */
+  horizon: number | string;
+  /** How many futures to draw. The default is 4,000, or fewer if they are long. */
+  paths?: number;
+  /** Forecasts only the sequence with this label. */
+  only?: string;
+  seed?: number;
+}
+
+type UserTime = number | string | null;
+
+export interface SequenceForecast {
+  sequence: string;
+  /** Where its history ends. */
+  from: UserTime;
+  count: CountInterval;
+  /** Quantiles of the next event, whether or not it comes within the horizon. */
+  next?: { probability: number; wait: number | null; time: UserTime }[];
+  /** The chance that the next event has each mark. */
+  nextMark?: { mark: string; probability: number }[];
+}
+
+/** What `predict --json` prints for events. Intervals hold 95%. */
+export interface EventForecast {
+  /** The events within the horizon, of all the sequences together. */
+  count: CountInterval;
+  horizon: number;
+  unit: string | null;
+  paths: number;
+  countByMark: (CountInterval & { mark: string })[];
+  /** Only the first 20 have `next` and `nextMark`. */
+  sequences: SequenceForecast[];
+  /** The events of a few sampled futures. */
+  futures: { path: number; sequence: string; time: UserTime; mark?: string }[];
+  dropped: Dropped[];
+  notes: string[];
+  /** The count as it builds up. */
+  figure(): Figure;
+}
+
+const [LEVEL, DETAILED, SHOWN_PATHS, SHOWN_EVENTS, STEPS] = [0.95, 20, 5, 20_000, 50];
+const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
+
+/** As many paths as a few seconds allow, and never so few that the interval's ends are the extremes. */
+function pathsFor(model: EventModel, sequences: readonly EventSequence[], expected: number, horizon: number): number {
+  const work = (expected + 5 * sequences.length) * (model.parts ? 10 : 1);
+  if (work > 5e6) {
+    throw new InputError(
+      `A horizon of ${formatValue(horizon)} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
+    );
+  }
+  return Math.max(100, Math.min(4000, 100 * Math.floor(2e5 / work)));
+}
+
+function describeNext(
+  model: EventModel,
+  history: EventSequence,
+  { clock, marks }: EventSchema,
+): Pick<SequenceForecast, "next" | "nextMark"> {
+  const next = nextEvent(model, history);
+  return {
+    next: next.quantiles(PROBABILITIES).map((wait, i) => ({
+      probability: PROBABILITIES[i],
+      wait: wait < Infinity ? wait : null,
+      time: toUserTime(clock, history.end + wait),
+    })),
+    ...(marks.length > 0 && {
+      nextMark: next.markProbabilities().map((probability, m) => ({ mark: marks[m], probability })),
+    }),
+  };
+}
+
+/** `rate` is the fitted data's events per unit of time, from which the work is foreseen. */
+export function forecastTable(
+  model: EventModel,
+  table: Omit<EventTable, "source" | "rows">,
+  rate: number,
+  options: HorizonOptions,
+): EventForecast {
+  const { schema, dropped, notes } = table;
+  const { clock } = schema;
+  if (options?.horizon === undefined)
+    throw new InputError("A forecast of events needs --horizon: how far to look ahead.");
+  const horizon = durationOf("--horizon", options.horizon, clock);
+  const all = table.sequences.map((history, i) => ({ history, name: table.names[i] }));
+  // A sequence with neither events nor a window has no moment to go on from.
+  const known = all.filter(({ history }) => history.times.length > 0 || history.end > history.start);
+  const chosen =
+    options.only === undefined
+      ? known
+      : [lookUp("sequence", options.only, Object.fromEntries(known.map((each) => [each.name, each])))];
+  const expected = rate * horizon * chosen.length;
+  const suggested = pathsFor(
+    model,
+    chosen.map(({ history }) => history),
+    expected,
+    horizon,
+  );
+  const paths = requireCount("--paths", options.paths ?? suggested);
+  const tally = (count: number): Float64Array[] => range(count).map(() => new Float64Array(paths));
+  const [byMark, byStep] = [tally(schema.marks.length), tally(STEPS)];
+  const futures: EventForecast["futures"] = [];
+  const atOnce = Math.max(1, Math.floor(4e6 / (1 + rate * horizon)));
+  const shown = Math.min(SHOWN_PATHS, Math.floor(SHOWN_EVENTS / (1 + expected)));
+
+  const sequences = chosen.map(({ history, name }, place): SequenceForecast => {
+    const rng = random(options.seed ?? 0)
+      .split("futures")
+      .split(name);
+    const counts: number[] = [];
+    while (counts.length < paths) {
+      const limit = Math.ceil(20_000 + 100 * rate * horizon);
+      for (const { times, marks } of model.sample(rng, history, {
+        until: history.end + horizon,
+        paths: Math.min(atOnce, paths - counts.length),
+        limit,
+      })) {
+        const path = counts.push(times.length) - 1;
+        for (let i = 0; i < times.length; i++) {
+          const mark = marks?.[i] ?? 0;
+          if (byMark.length > 0) byMark[mark][path]++;
+          byStep[Math.min(STEPS - 1, Math.floor((STEPS * (times[i] - history.end)) / horizon))][path]++;
+          if (path < shown)
+            futures.push({
+              path: path + 1,
+              sequence: name,
+              time: toUserTime(clock, times[i]),
+              mark: schema.marks[mark],
+            });
+        }
+      }
+    }
+    return {
+      sequence: name,
+      from: toUserTime(clock, history.end),
+      count: countInterval(counts, LEVEL),
+      ...(place < DETAILED && describeNext(model, history, schema)),
+    };
+  });
+
+  let running = new Float64Array(paths);
+  const cumulative = [running, ...byStep].map((added) => {
+    running = running.map((count, path) => count + added[path]);
+    return countInterval(running, LEVEL);
+  });
+  const figure = (): Figure => {
+    const dates = clock.origin !== undefined && chosen.every(({ history }) => history.end === chosen[0].history.end);
+    const x = linspace(0, horizon, STEPS + 1).map((wait) =>
+      dates ? toAxis(clock, chosen[0].history.end + wait) : wait,
+    );
+    const [y, lower, upper] = (["mean", "lower", "upper"] as const).map((key) => cumulative.map((point) => point[key]));
+    return chart([{ name: "mean and 95%", x, y, lower, upper }], {
+      x: { title: dates ? "date (UTC)" : `time ahead (${clock.unit ?? "the data's unit"})`, dates },
+      y: { title: "events since the history ended" },
+    });
+  };
+  const countByMark = byMark.map((counts, m) => ({ mark: schema.marks[m], ...countInterval(counts, LEVEL) }));
+  return {
+    count: cumulative[STEPS],
+    horizon,
+    unit: clock.unit ?? null,
+    paths,
+    countByMark,
+    sequences,
+    futures,
+    dropped,
+    notes,
+    figure,
+  };
+}
+
+export function meanRate(sequences: readonly EventSequence[]): number {
+  return countScored(sequences) / exposure(sequences);
+}

@@ -1,0 +1,209 @@
+import { InputError } from "../../errors";
+import type { EventSequence } from "../../events/sequence";
+import { badCell, countDropped, type Dropped, quoted } from "../../io/tables/raw-table";
+import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
+import { EASY_TPP } from "../../io/tables/records";
+import { timesOf, type ValueOptions } from "../../io/tables/times";
+import { labelsOf } from "../../io/tables/values";
+import { formatCount } from "../../io/text";
+import { range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { formatValue } from "../../plot/table";
+import { type Clock, clockFor, durationOf, type Moment, momentOf, toModelTime, toUserTime } from "./clock";
+import { findRounding, undoRounding } from "./ties";
+
+export interface EventColumns extends FileOptions, ValueOptions {
+  /** The column of times. EasyTPP's layout needs no column named. */
+  time?: string;
+  /** The column that says what kind each event is. */
+  mark?: string;
+  /** The column that says which sequence each event belongs to. */
+  sequence?: string;
+  /** When watching began, for every sequence. Without it, each one's first event opens its window and is not scored. */
+  start?: Moment;
+  /** When watching ended. Without it, each sequence ends at its last event. */
+  end?: Moment;
+  /** The unit of the answers. For plain numbers it says what they are; for dates the default is seconds. */
+  timeUnit?: string;
+  /** The step to which the times were rounded. The default is found from the data. */
+  resolution?: number | string;
+  /** Fixes how tied times are spread. */
+  seed?: number;
+}
+
+/** How a table's columns became sequences. A later table is read in the same way. */
+export interface EventSchema extends Pick<EventColumns, "mark" | "sequence" | "dateFormat" | "timeZone"> {
+  time: string;
+  clock: Clock;
+  /** The label of each mark; none if the events have no marks. */
+  marks: string[];
+  resolution?: number;
+}
+
+export interface EventTable {
+  source: string;
+  schema: EventSchema;
+  sequences: EventSequence[];
+  /** The label of each sequence. */
+  names: string[];
+  rows: number;
+  dropped: Dropped[];
+  notes: string[];
+}
+
+const MOST_MARKS = 1000;
+
+/** The rows of each sequence, in the order of their times and then their marks, whatever the file's order. */
+function gather(rows: number[], times: Float64Array, marks?: Int32Array): Pick<EventSequence, "times" | "marks"> {
+  const order = (a: number, b: number): number => times[a] - times[b] || (marks ? marks[a] - marks[b] : 0);
+  if (rows.some((row, i) => i > 0 && order(rows[i - 1], row) > 0)) rows.sort(order);
+  const pick = (values: ArrayLike<number>): Float64Array =>
+    new Float64Array(rows.length).map((_, i) => values[rows[i]]);
+  return { times: pick(times), marks: marks && pick(marks) };
+}
+
+/** Gives each sequence its window. An event at its very start has no gap for a model to score. */
+function inWindows(
+  sequences: EventSequence[],
+  start: number | undefined,
+  end: number | undefined,
+  notes: string[],
+): EventSequence[] {
+  const opening = sequences.filter(({ times }) => times[0] === start);
+  if (opening.length > 1)
+    notes.push(
+      `${formatCount(opening.length)} sequences have an event at the very start; it is history, and is not scored.`,
+    );
+  if (opening.length === 1) {
+    const times = opening[0].times as Float64Array;
+    const room = times.reduce(
+      (least, time, i) => Math.min(least, (times[i + 1] ?? end ?? Infinity) - time || Infinity),
+      Infinity,
+    );
+    if (room < Infinity) times[0] += room / 2;
+    if (room < Infinity)
+      notes.push("An event at the very start of the window was moved into it, by half of the shortest gap.");
+  }
+  return sequences.map((sequence) => {
+    const { times } = sequence;
+    const [from, last] = [start ?? times[0] ?? end ?? 0, times[times.length - 1]];
+    return { ...sequence, start: from, end: Math.max(end ?? from, last ?? from), given: Number(times[0] === from) };
+  });
+}
+
+/** With `known`, the table is read as the one that a model was fitted to. */
+export function readEventTable(source: TableSource, options: EventColumns, known?: EventSchema): EventTable {
+  const easy = options.time === undefined;
+  const { time = EASY_TPP.time, mark = easy ? EASY_TPP.mark : undefined } = options;
+  const required = [time, mark, known ? undefined : options.sequence].filter((name) => name !== undefined);
+  if (new Set(required).size < required.length)
+    throw new InputError(
+      `The time, the mark and the sequence must be different columns, but they are ${required.map(quoted).join(", ")}.`,
+    );
+  const table = readColumns(source, { required, optional: [options.sequence ?? EASY_TPP.sequence] }, options);
+  const { dropped, notes } = table;
+  const sequence = options.sequence ?? (easy || table.nested ? EASY_TPP.sequence : undefined);
+  const read = timesOf(table, time, options, true);
+  if (read.values.every(Number.isNaN))
+    throw new InputError(`${table.source} has no times in the column ${quoted(time)}; give at least a few events.`);
+  if (known && read.dates !== (known.clock.origin !== undefined)) {
+    throw badCell(
+      table,
+      time,
+      read.values.findIndex(Number.isFinite),
+      `is ${read.dates ? "a date, but the model was fitted to plain numbers" : "a plain number, but the model was fitted to dates"}; write the times as they were then`,
+    );
+  }
+  const clock = known?.clock ?? clockFor(read, options.timeUnit);
+  const times = read.values.map((value) => toModelTime(clock, value));
+  const reading = { dateFormat: options.dateFormat ?? read.format, timeZone: options.timeZone };
+  const [start, end] = (["start", "end"] as const).map((edge) =>
+    options[edge] === undefined ? undefined : momentOf(`--${edge}`, options[edge], clock, reading),
+  );
+  if (start !== undefined && end !== undefined && !(start < end))
+    throw new InputError(`--start (${toUserTime(clock, start)}) must come before --end (${toUserTime(clock, end)}).`);
+
+  const kinds = mark === undefined ? undefined : labelsOf(table, mark);
+  const groups = sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence) : undefined;
+  if (kinds && !known && kinds.names.length > MOST_MARKS) {
+    throw new InputError(
+      `The column ${quoted(mark)} has ${kinds.names.length} different marks, and the limit is ${MOST_MARKS}; group them, or use it as --sequence if it is an id.`,
+    );
+  }
+  const markNames = known?.marks ?? kinds?.names ?? [];
+  const recoded = kinds?.names.map((name) => markNames.indexOf(name)) ?? [];
+  const marks = kinds?.codes.map((code) => recoded[code] ?? -1);
+  const faultOf = (row: number): string | undefined => {
+    if (Number.isNaN(times[row])) return `no value in ${quoted(time)}`;
+    if (groups && groups.codes[row] < 0) return `no value in ${quoted(sequence)}`;
+    if (marks && marks[row] < 0)
+      return kinds?.codes[row] === -1 ? `no value in ${quoted(mark)}` : "a mark that the model has never seen";
+    return times[row] < (start ?? -Infinity) || times[row] > (end ?? Infinity) ? "outside the window" : undefined;
+  };
+  const members = range(groups?.names.length ?? 1).map((): number[] => []);
+  let rows = 0;
+  for (let row = 0; row < table.length; row++) {
+    const fault = faultOf(row);
+    if (fault) countDropped(dropped, fault);
+    else {
+      members[groups?.codes[row] ?? 0].push(row);
+      rows++;
+    }
+  }
+  if (rows === 0)
+    throw new InputError(
+      `No row of ${table.source} is left: ${dropped
+        .map(({ count, reason }) => `${count} had ${reason}`)
+        .join(", ")
+        .replace("had outside", "lay outside")}.`,
+    );
+
+  let sequences: EventSequence[] = members.map((each) => ({
+    ...gather(each, times, marks),
+    start: start ?? -Infinity,
+    end: end ?? Infinity,
+  }));
+  const rounding = findRounding(
+    sequences,
+    options.resolution === undefined ? undefined : durationOf("--resolution", options.resolution, clock),
+  );
+  if (rounding) {
+    const rng = random(options.seed ?? 0).split("ties");
+    sequences = sequences.map((each) => undoRounding(rng, each, rounding));
+    const step = `${formatValue(rounding.resolution)} ${clock.unit ?? "units of time"}`;
+    const policy = rounding.onGrid
+      ? `The times are rounded to ${step}, so each was moved to a random place within half of that`
+      : `Tied times were moved to random places within a stretch of ${step}`;
+    notes.push(
+      `${policy}; ${formatCount(rounding.ties)} events were tied with the one before. Set that width with --resolution.`,
+    );
+  }
+  if (start === undefined)
+    notes.push(
+      "Each sequence's first event opens its window, and is not scored; give --start if watching began earlier.",
+    );
+  if (end === undefined) notes.push("Each sequence's window closes at its last event; give --end if watching went on.");
+  const schema = {
+    time,
+    mark,
+    sequence: groups && sequence,
+    ...reading,
+    clock,
+    marks: markNames,
+    resolution: rounding?.onGrid ? rounding.resolution : undefined,
+  };
+  return {
+    source: table.source,
+    schema,
+    sequences: inWindows(sequences, start, end, notes),
+    names: groups?.names ?? ["all"],
+    rows,
+    dropped,
+    notes,
+  };
+}
+
+/** A table of events as checked sequences, for use with the models of stochlab/events. */
+export function readEvents(source: TableSource, options: EventColumns = {}): EventTable {
+  return readEventTable(source, options);
+}

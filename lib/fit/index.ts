@@ -1,0 +1,10 @@
+export type { TableSource } from "../io/tables/read";
+export type { CompareOptions } from "./compare";
+export { type CurveFit, type CurveFitOptions, fitCurve } from "./curve/fit";
+export type { CurvePrediction } from "./curve/predict";
+export { type EventFit, type EventFitOptions, type EventPredictOptions, fitEvents } from "./events/fit";
+export type { EventForecast } from "./events/predict";
+export { type EventColumns, type EventTable, readEvents } from "./events/read";
+export type { Fit } from "./folder";
+export { loadFit } from "./load";
+export type { FitSummary, FitVerdict, ModelScore } from "./summary";

@@ -1,0 +1,83 @@
+import type { Dropped } from "../io/tables/raw-table";
+import { formatCount } from "../io/text";
+import { formatValue, type Table } from "../plot/table";
+import { formatEstimate } from "../runs/tables";
+
+export interface ModelScore {
+  name: string;
+  /** The mean log-likelihood of a held-out event or point; null if nothing was held out. */
+  heldOut: number | null;
+  standardError: number | null;
+  unit: string;
+  /** The total on the part that it was fitted to. */
+  logLikelihood: number;
+  /** As fitted to that part, in the user's units. */
+  parameters: Record<string, unknown>;
+}
+
+export interface FitVerdict {
+  /** False when even the best model fits badly; null when there is too little data to say. */
+  fits: boolean | null;
+  /** In plain words. */
+  verdict: string;
+  measures: Record<string, number>;
+}
+
+/** What `fit --json` prints. */
+export interface FitSummary {
+  kind: string;
+  /** The rows that were used. With those dropped, they make up the table. */
+  rows: number;
+  dropped: Dropped[];
+  best: string;
+  models: ModelScore[];
+  reason: string;
+  /** Of the best model, fitted to all the data. */
+  parameters: Record<string, unknown>;
+  check: FitVerdict;
+  /** What was held out, and all that was assumed. */
+  notes: string[];
+}
+
+export function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
+  const left = dropped.map(({ reason, count }) => `${formatCount(count)} (${reason})`).join(", ");
+  return `${formatCount(rows)} rows were used${left ? `. Dropped: ${left}` : ", and none was dropped"}.`;
+}
+
+export function rankingTable(summary: FitSummary): Table {
+  const { models, best, reason, check } = summary;
+  return {
+    title: `The best model is ${best}`,
+    header: ["model", "held-out log-likelihood", "log-likelihood of the fitted part"],
+    rows: models.map(({ name, heldOut, standardError, logLikelihood }) => [
+      name === best ? `${name} (best)` : name,
+      heldOut === null ? "none" : formatEstimate({ value: heldOut, standardError }),
+      logLikelihood.toFixed(1),
+    ]),
+    notes: [
+      `Higher is better. Held-out scores are in ${models[0].unit}, ± a standard error.`,
+      reason,
+      check.verdict,
+      describeRows(summary),
+      ...summary.notes,
+    ],
+  };
+}
+
+function brief(value: unknown): string {
+  if (Array.isArray(value))
+    return value.flat().length > 30 ? `${value.flat().length} values` : `[${value.map(brief).join(", ")}]`;
+  if (typeof value === "object" && value !== null)
+    return `{ ${Object.entries(value)
+      .map(([name, each]) => `${name}: ${brief(each)}`)
+      .join(", ")} }`;
+  return formatValue(value as number | string);
+}
+
+export function parameterTable({ best, parameters }: FitSummary): Table {
+  return {
+    title: `${best}, fitted to all the data`,
+    header: ["parameter", "value"],
+    rows: Object.entries(parameters).map(([name, value]) => [name, brief(value)]),
+  };
+}
