@@ -46,11 +46,14 @@ export default defineConfig([
       },
     ],
   },
-  {
-    ...shared,
-    entry: { bench: "bench/main.ts", notebooks: "tools/notebooks.ts", weights: "tools/weights.ts" },
-    outDir: ".build",
-    tsconfig: false,
-    deps: { neverBundle: [/^stochlab/] },
-  },
+  // One by one, because scripts built together may load, and so run, each other.
+  ...Object.entries({ bench: "bench/main.ts", notebooks: "tools/notebooks.ts", weights: "tools/weights.ts" }).map(
+    ([name, path]) => ({
+      ...shared,
+      entry: { [name]: path },
+      outDir: ".build",
+      tsconfig: false,
+      deps: { neverBundle: [/^stochlab/] },
+    }),
+  ),
 ]);

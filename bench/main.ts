@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
+import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { trainingStep } from "./training";
 
@@ -14,6 +15,12 @@ const CASES: Record<string, Case> = {
   memory: longTraining,
   reruns,
   help,
+  "million-rows": millionRows,
+  "ten-times-rows": tenTimesRows,
+  "million-rows-memory": millionRowsMemory,
+  "compare-events": compareEvents,
+  "compare-curve": compareCurve,
+  "compare-tasks": compareTasks,
 };
 
 /** Each case gets a fresh process, so that none inherits another's memory. */

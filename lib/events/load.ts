@@ -1,6 +1,5 @@
-import { lookUp } from "../errors";
-import { type Rng, random } from "../math/random";
-import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
+import type { Rng } from "../math/random";
+import { type ModelFile, rebuildModel } from "../nn/model-file";
 import type { EventModel } from "./model";
 import { cyclicPoisson } from "./models/cyclic-poisson";
 import { hawkes } from "./models/hawkes";
@@ -28,6 +27,5 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
 
 /** Rebuilds an event model that `saveModel` wrote. For one with a decoder of your own, use `loadWeights`. */
 export function loadEventModel(source: string | ModelFile): EventModel {
-  const file = typeof source === "string" ? readModelFile(source) : source;
-  return loadWeights(lookUp("event model", file.kind, EVENT_MODELS)(random(0), file.settings), file);
+  return rebuildModel("event model", EVENT_MODELS, source);
 }

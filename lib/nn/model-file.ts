@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { InputError } from "../errors";
+import { InputError, lookUp } from "../errors";
 import { type NamedArray, readArrayFile, writeArrayFile } from "../io/array-file";
+import { type Rng, random } from "../math/random";
 import { type Module, namedParameters } from "./module";
 
 /** What can be saved: its `kind` and `settings` rebuild it, and its parts, if it has any, hold its weights. */
@@ -56,6 +57,17 @@ export function readModelFile(path: string): ModelFile {
     data = {},
   } = readArrayFile(path, "model", "restore it from a copy, or train the model again");
   return { path, ...description.parse(record), weights: arrays, data };
+}
+
+/** Builds the model that a file holds. `builders` has a function for each kind, which takes the saved settings. */
+export function rebuildModel<M extends Model>(
+  family: string,
+  builders: Record<string, (rng: Rng, settings: object) => M>,
+  source: string | ModelFile,
+): M {
+  const file = typeof source === "string" ? readModelFile(source) : source;
+  // The settings are not compared, because a later version may fill in more of them.
+  return loadWeights(lookUp(family, file.kind, builders)(random(0), file.settings), { ...file, settings: {} });
 }
 
 /** Puts a file's weights into a model of the same design, and returns the model. A mismatch changes nothing. */

@@ -2,8 +2,8 @@ import { readdirSync } from "node:fs";
 import { basename } from "node:path";
 import { lookUp, unknownName } from "../errors";
 import { packagePath } from "../io/folders";
-import { type Rng, random } from "../math/random";
-import { loadWeights, type ModelFile, readModelFile } from "../nn/model-file";
+import type { Rng } from "../math/random";
+import { type ModelFile, rebuildModel } from "../nn/model-file";
 import { cnp } from "./models/cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 import { type LinearSettings, linearRegression } from "./models/linear";
@@ -30,8 +30,7 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
 
 /** Rebuilds a regressor that `saveModel` wrote. */
 export function loadRegressor(source: string | ModelFile): Regressor {
-  const file = typeof source === "string" ? readModelFile(source) : source;
-  return loadWeights(lookUp("regression model", file.kind, REGRESSORS)(random(0), file.settings), file);
+  return rebuildModel("regression model", REGRESSORS, source);
 }
 
 /** A neural process whose weights ship with the package, such as `tnp-d-rbf`. */

@@ -162,7 +162,7 @@ export function fitGaussianProcess(
     name,
     minimise(evidenceObjective(name, blocks), x, { iterations: start ? 6 : 15, tolerance: 2e-4 }).x,
   );
-  if (largest <= MOST_EXACT) return { ...gaussianProcess({ kernel, noise }), settings: { kernel, noise } };
+  if (largest <= MOST_EXACT) return gaussianProcess({ kernel, noise }) as ReturnType<typeof fitGaussianProcess>;
   const all = data.flatMap((set) => set.x);
   const candidates = range(4000).map(() => all[rng.integer(0, all.length - 1)]);
   const inducing = chooseInducing(kernel, candidates, all.length > 100_000 ? 200 : 600, (noise * noise) / 1000);
