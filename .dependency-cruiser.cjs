@@ -7,7 +7,7 @@ const levels = [
   ["regression", "events"],
   ["plot"],
   ["runs"],
-  ["fit", "danfo"],
+  ["fit", "danfo", "tables"],
   ["papers"],
   ["cli"],
 ];

@@ -72,7 +72,7 @@ test("the Hawkes recursion gives Σ log λ − ∫ λ, with marks and two expone
 
 test("the objective of a Hawkes fit is the likelihood, and its gradient is right", () => {
   const data = [{ waits: Float64Array.of(0.3, 0.05, 1.5, 0.1, 3), marks: Int32Array.of(1, 0, 0, 1), given: 2 }];
-  const objective = hawkesObjective(data, 2, 2, 0.01);
+  const objective = hawkesObjective(data, 2, 2, 0.01, 0.2);
   const rng = random(0);
   const x = Float64Array.from(range(12), () => rng.normal(-0.5, 0.6));
   const [exact, numeric] = [new Float64Array(12), new Float64Array(12)];
@@ -83,7 +83,7 @@ test("the objective of a Hawkes fit is the likelihood, and its gradient is right
   const model = hawkes({
     baseline: [p[0] + 0.01, p[1] + 0.01],
     branching: [2, 6].map((i) => [p.slice(i, i + 2), p.slice(i + 2, i + 4)]),
-    decay: p.slice(10),
+    decay: p.slice(10).map((decay) => decay + 0.2),
   });
   expectClose(
     -2 * value,
@@ -138,6 +138,12 @@ test("a Hawkes forecast has the closed-form mean, and a Poisson forecast the Poi
     lower: 4,
     upper: 17,
   });
+});
+
+test("a trend does not send a Hawkes fit to infinite branching", () => {
+  // The rate rises from 1 to 3 over the window.
+  const times = simulate(random(6), poisson({ rate: 1 }), { until: 800 })[0].times.map((s) => 200 * (Math.sqrt(1 + s / 100) - 1));
+  expect(fitHawkes([{ times, start: 0, end: 400 }]).settings.branching).toBeLessThan(1.5);
 });
 
 test("the renewal benchmark has gaps of mean 1 and sd 6", () => {

@@ -23,7 +23,7 @@ const WIDTHS: [RegExp, number][] = [
 /** In em, for Arial and its kin. */
 function textWidth(text: string): number {
   return sum(
-    [...text.replaceAll("\u200b", "")].map((letter) => WIDTHS.find(([kind]) => kind.test(letter))?.[1] ?? 0.55),
+    [...text.replaceAll("\u200b", "")].map((letter) => WIDTHS.find(([kind]) => kind.test(letter))?.[1] ?? 0.57),
   );
 }
 

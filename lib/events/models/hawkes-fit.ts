@@ -33,14 +33,14 @@ function scaled(sequence: EventSequence, unit: number, marked: boolean): Scaled 
 
 /**
  * The negative log-likelihood per event and its gradient, by Ozaki's (1979) recursion. The variables are logarithms:
- * of each baseline above `floor`, then of branching[k][effect][cause], then of the decays.
+ * of each baseline above `floor`, then of branching[k][effect][cause], then of each decay above `slowest`.
  */
-export function hawkesObjective(data: Scaled[], marks: number, exponentials: number, floor: number): Objective {
+export function hawkesObjective(data: Scaled[], marks: number, exponentials: number, floor: number, slowest = 0): Objective {
   const [width, firstDecay] = [exponentials * marks, marks + exponentials * marks * marks];
   // Over the earlier events of each cause: Σ exp(−decay · lag), and Σ lag · exp(−decay · lag).
   const [near, lagged] = [new Float64Array(width), new Float64Array(width)];
   return (x, gradient) => {
-    const p = x.map(Math.exp);
+    const p = x.map((log, j) => Math.exp(log) + (j >= firstDecay ? slowest : 0));
     const area = new Float64Array(width); // ∫ decay · near dt over the scored time
     const areaSlope = new Float64Array(width); // its derivative in the decay
     let [logRates, watched, events] = [0, 0, 0];
@@ -111,7 +111,7 @@ export function hawkesObjective(data: Scaled[], marks: number, exponentials: num
         gradient[firstDecay + k] += p[at] * areaSlope[j];
       }
     }
-    for (let j = 0; j < x.length; j++) gradient[j] *= p[j] / events;
+    for (let j = 0; j < x.length; j++) gradient[j] *= Math.exp(x[j]) / events;
     return loss / events;
   };
 }
@@ -128,7 +128,8 @@ function leading(sequences: readonly EventSequence[], budget: number): EventSequ
 
 /**
  * Maximum likelihood by L-BFGS, from the best of several starting decays. No baseline falls below half an event in
- * the whole time watched, so that a rare mark stays possible.
+ * the whole time watched, so that a rare mark stays possible. No influence outlasts a third of that time: a slower
+ * decay cannot be told from a trend, and the branching would run off to infinity.
  */
 export function fitHawkes(
   sequences: readonly EventSequence[],
@@ -137,13 +138,14 @@ export function fitHawkes(
   const counts = countByMark(sequences, options);
   const [marks, events] = [counts.length, countScored(sequences)];
   const exponentials = requireCount("exponentials", options.exponentials ?? 1);
-  const [unit, floor] = [exposure(sequences) / events, 0.5 / events];
+  const [unit, floor, slowest] = [exposure(sequences) / events, 0.5 / events, 3 / events];
   const objectiveOn = (some: readonly EventSequence[]): Objective =>
     hawkesObjective(
       some.map((sequence) => scaled(sequence, unit, marks > 1)),
       marks,
       exponentials,
       floor,
+      slowest,
     );
 
   const sample = leading(sequences, TRIAL_EVENTS);
@@ -168,7 +170,7 @@ export function fitHawkes(
     const matrix = range(marks).map((m) => range(marks).map((c) => p[marks + (k * marks + m) * marks + c]));
     return marks > 1 ? matrix : matrix[0][0];
   });
-  const decay = Array.from(p.subarray(-exponentials), (value) => value / unit);
+  const decay = Array.from(p.subarray(-exponentials), (value) => (slowest + value) / unit);
   const single = <T>(values: T[]): T | T[] => (values.length > 1 ? values : values[0]);
   return hawkes({ baseline: single(baseline), branching: single(branching), decay: single(decay) });
 }

@@ -1,5 +1,6 @@
 import { formatCount } from "../../io/text";
 import { linspace, range, sum } from "../../math/arrays";
+import { random } from "../../math/random";
 import { normalQuantile } from "../../math/special";
 import { correlation, mean, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
@@ -71,7 +72,8 @@ function faultsOf(residuals: Residual[], { whole, tasks }: HeldOutPoints, schema
   const driver = drivers.find(
     ({ values }) => Math.abs(correlation(sizes, values)) > Math.max(0.2, 3.5 / Math.sqrt(count)),
   );
-  const ordered = residuals
+  // Points at one x come sorted by y, which would look like a pattern.
+  const ordered = random(0).shuffled(residuals)
     .filter(({ output }) => output === 0)
     .sort((a, b) => a.x[0] - b.x[0])
     .map(({ z }) => z);

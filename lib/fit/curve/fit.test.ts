@@ -114,6 +114,12 @@ test("across tasks that share a step, a neural process wins, and a new task is p
   expectClose(found.predict(asked).rows[3].mean, 2.5, { atol: 0.25 });
 });
 
+test("repeated x with honest noise passes the check", async () => {
+  const rng = random(6);
+  const { check } = await fit(range(600).map((i) => ({ x: i % 5, y: rng.normal(i % 5) })), { model: "linear" });
+  expect(check.fits).toBe(true);
+});
+
 test("noise that grows with x is a bad fit, in plain words", async () => {
   const { check } = await fit(
     draw(
