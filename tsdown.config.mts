@@ -1,7 +1,20 @@
 import { spawnSync } from "node:child_process";
 import { defineConfig } from "tsdown";
 
-const folders = ["math", "io", "engine", "nn", "regression", "events", "plot", "runs", "fit", "danfo", "tables", "papers"];
+const folders = [
+  "math",
+  "io",
+  "engine",
+  "nn",
+  "regression",
+  "events",
+  "plot",
+  "runs",
+  "fit",
+  "danfo",
+  "tables",
+  "papers",
+];
 const stubs: Record<string, string> = {
   // Node 23 removed these two functions.
   util: "module.exports = { isArray: Array.isArray, isNullOrUndefined: (x) => x == null };",

@@ -142,7 +142,9 @@ test("a Hawkes forecast has the closed-form mean, and a Poisson forecast the Poi
 
 test("a trend does not send a Hawkes fit to infinite branching", () => {
   // The rate rises from 1 to 3 over the window.
-  const times = simulate(random(6), poisson({ rate: 1 }), { until: 800 })[0].times.map((s) => 200 * (Math.sqrt(1 + s / 100) - 1));
+  const times = simulate(random(6), poisson({ rate: 1 }), { until: 800 })[0].times.map(
+    (s) => 200 * (Math.sqrt(1 + s / 100) - 1),
+  );
   expect(fitHawkes([{ times, start: 0, end: 400 }]).settings.branching).toBeLessThan(1.5);
 });
 

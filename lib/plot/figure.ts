@@ -57,7 +57,7 @@ export function axisLayout({ title, log, range, dates, ticks }: Axis): Attribute
   return {
     ...AXIS,
     title: { text: plainText(title), standoff: 8, font: { size: 13 } },
-    ...(log && { type: "log" }),
+    ...(log && { type: "log", minorloglabels: "complete" }),
     ...(dates && { type: "date" }),
     ...(range && { range: log ? range.map(Math.log10) : range }),
     ...(ticks && { tickvals: ticks, ticktext: ticks.map(String) }),

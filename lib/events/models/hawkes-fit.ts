@@ -35,7 +35,13 @@ function scaled(sequence: EventSequence, unit: number, marked: boolean): Scaled 
  * The negative log-likelihood per event and its gradient, by Ozaki's (1979) recursion. The variables are logarithms:
  * of each baseline above `floor`, then of branching[k][effect][cause], then of each decay above `slowest`.
  */
-export function hawkesObjective(data: Scaled[], marks: number, exponentials: number, floor: number, slowest = 0): Objective {
+export function hawkesObjective(
+  data: Scaled[],
+  marks: number,
+  exponentials: number,
+  floor: number,
+  slowest = 0,
+): Objective {
   const [width, firstDecay] = [exponentials * marks, marks + exponentials * marks * marks];
   // Over the earlier events of each cause: Σ exp(−decay · lag), and Σ lag · exp(−decay · lag).
   const [near, lagged] = [new Float64Array(width), new Float64Array(width)];

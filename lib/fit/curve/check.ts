@@ -73,7 +73,8 @@ function faultsOf(residuals: Residual[], { whole, tasks }: HeldOutPoints, schema
     ({ values }) => Math.abs(correlation(sizes, values)) > Math.max(0.2, 3.5 / Math.sqrt(count)),
   );
   // Points at one x come sorted by y, which would look like a pattern.
-  const ordered = random(0).shuffled(residuals)
+  const ordered = random(0)
+    .shuffled(residuals)
     .filter(({ output }) => output === 0)
     .sort((a, b) => a.x[0] - b.x[0])
     .map(({ z }) => z);

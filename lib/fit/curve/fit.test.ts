@@ -116,7 +116,10 @@ test("across tasks that share a step, a neural process wins, and a new task is p
 
 test("repeated x with honest noise passes the check", async () => {
   const rng = random(6);
-  const { check } = await fit(range(600).map((i) => ({ x: i % 5, y: rng.normal(i % 5) })), { model: "linear" });
+  const { check } = await fit(
+    range(600).map((i) => ({ x: i % 5, y: rng.normal(i % 5) })),
+    { model: "linear" },
+  );
   expect(check.fits).toBe(true);
 });
 

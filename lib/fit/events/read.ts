@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
 import type { EventSequence } from "../../events/sequence";
-import { badCell, countDropped, type Dropped, quoted } from "../../io/tables/raw-table";
+import { badCell, countDropped, type Dropped, quoted, type RawTable } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import { EASY_TPP } from "../../io/tables/records";
 import { timesOf, type ValueOptions } from "../../io/tables/times";
@@ -100,7 +100,15 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     throw new InputError(
       `The time, the mark and the sequence must be different columns, but they are ${required.map(quoted).join(", ")}.`,
     );
-  const table = readColumns(source, { required, optional: [options.sequence ?? EASY_TPP.sequence] }, options);
+  let table: RawTable;
+  try {
+    table = readColumns(source, { required, optional: [options.sequence ?? EASY_TPP.sequence] }, options);
+  } catch (error) {
+    const lacking = `has no column "${EASY_TPP.time}"`;
+    throw easy && error instanceof InputError
+      ? new InputError(error.message.replace(lacking, "needs its column of times named with --time"))
+      : error;
+  }
   const { dropped, notes } = table;
   const sequence = options.sequence ?? (easy || table.nested ? EASY_TPP.sequence : undefined);
   const read = timesOf(table, time, options, true);

@@ -161,8 +161,11 @@ export function readJson(source: string, pieces: Iterable<string[]>, wanted: Wan
       );
     }
   };
-  if (filled.length < 2 || !/^\s*(\{.*\}|\[.*\])\s*$/.test(filled[0]))
-    return readRecords(source, parsed(filled.join("\n"), source), wanted);
+  const isLines = filled.length > 1 && /^\s*(\{.*\}|\[.*\])\s*$/.test(filled[0]);
+  if (!isLines && filled.reduce((length, line) => length + line.length + 1, 0) > 5e8) {
+    throw new InputError(`${source} is one JSON value of more than the limit of 500 MB; save it as JSON Lines or CSV.`);
+  }
+  if (!isLines) return readRecords(source, parsed(filled.join("\n"), source), wanted);
   const numbers = lines.flatMap((line, i) => (line.trim() === "" ? [] : [i + 1]));
   const table = readRecords(
     source,

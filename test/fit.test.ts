@@ -1,0 +1,145 @@
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { expect, test } from "vitest";
+import { hawkes, simulate } from "../lib/events";
+import { random, range } from "../lib/math";
+import { expectClose } from "./support/close";
+import { stochlab } from "./support/command";
+import { scratch } from "./support/folders";
+
+const cwd = scratch();
+const run = (command, env) => stochlab(command.split(" "), { cwd, env });
+const json = async (command, env) => {
+  const { code, stdout, stderr } = await run(`${command} --json`, env);
+  expect(code, stderr).toBe(0);
+  return JSON.parse(stdout);
+};
+
+const MARKS = ["<script>window.ran = 1</script>", "=1+1"];
+const [{ times, marks }] = simulate(
+  random(0),
+  hawkes({
+    baseline: [0.5, 0.2],
+    branching: [
+      [0.3, 0],
+      [0.4, 0.2],
+    ],
+    decay: 3,
+  }),
+  { events: 1500 },
+);
+const wallClock = (hours) => new Date(Date.UTC(2021, 2, 1) + 3.6e6 * hours).toISOString().slice(0, -1);
+writeFileSync(
+  join(cwd, "events.csv"),
+  `When,Kind\n${times.map((time, i) => `${wallClock(time)},${MARKS[marks[i]]}\n`).join("")}NA,=1+1\n`,
+);
+const rng = random(1);
+writeFileSync(
+  join(cwd, "curve.csv"),
+  `x;y\n${range(300)
+    .map((i) => `${i / 50};${rng.normal(Math.sin(i / 50), 0.1)}\n`.replaceAll(".", ","))
+    .join("")}`,
+);
+const EVENTS = "fit events events.csv --time when --mark kind --time-unit hours";
+
+test("events: a comparison on all cores, in any time zone, then a forecast and a report that works offline", async () => {
+  const fit = await json(`${EVENTS} --out events`, { TZ: "America/New_York" });
+  expect(fit).toMatchObject({ kind: "events", rows: 1500, dropped: [{ count: 1 }], best: "hawkes", marks: MARKS });
+  expect(fit.models.map(({ name }) => name).sort()).toEqual([
+    "hawkes",
+    "lognormmix",
+    "poisson",
+    "poisson-cycle",
+    "renewal",
+  ]);
+  expect(Object.keys(fit.models[0])).toEqual([
+    "name",
+    "heldOut",
+    "standardError",
+    "unit",
+    "logLikelihood",
+    "parameters",
+  ]);
+  expect(await json(`${EVENTS} --jobs 1`, { TZ: "Asia/Kathmandu" })).toEqual(fit);
+  expect(readdirSync(join(cwd, "events"))).toEqual(["model.safetensors", "report.html"]);
+
+  const { count } = await json("predict events --horizon 10d --out futures.csv");
+  expectClose(count.mean, (240 * 1500) / times.at(-1), { rtol: 0.03 });
+  expect(readFileSync(join(cwd, "futures.csv"), "utf8")).toMatch(/^1,all,2021-\S+Z,'=1\+1$/m);
+
+  const browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
+    args: ["--disable-background-networking", "--disable-component-update"],
+  });
+  try {
+    const page = await (await browser.newContext({ offline: true })).newPage();
+    const faults = [];
+    page
+      .on("pageerror", (error) => faults.push(error.message))
+      .on("requestfailed", (request) => faults.push(request.url()));
+    await page.goto(pathToFileURL(join(cwd, "events", "report.html")).href);
+    await page.locator(".hm image").waitFor();
+    if (process.env.STOCHLAB_SCREENSHOT)
+      await page.screenshot({ path: process.env.STOCHLAB_SCREENSHOT, fullPage: true });
+    expect(await page.locator(".js-plotly-plot").count()).toBe(4);
+    expect(await page.locator(".js-plotly-plot").last().locator(".xtick").allTextContents()).toEqual(MARKS);
+    expect([await page.evaluate("window.ran"), faults]).toEqual([undefined, []]);
+  } finally {
+    await browser.close();
+  }
+});
+
+test("a curve: every model that suits it, then predictions as JSON and as CSV", async () => {
+  const fit = await json("fit curve curve.csv --x x --y y --model all --out curve");
+  expect([fit.best, fit.notes.join()]).toEqual(["gp", expect.stringContaining("tnp-d was left out")]);
+  writeFileSync(join(cwd, "new.csv"), "x\n1\n4\n");
+  const { rows } = await json("predict curve new.csv");
+  expectClose(
+    rows.map(({ mean, sd, lower, upper }) => [mean, sd, lower, upper]),
+    [1, 4].map(Math.sin).map((y) => [y, 0.1, y - 0.196, y + 0.196]),
+    { atol: 0.05 },
+  );
+  expect((await run("predict curve new.csv")).stdout).toMatch(new RegExp(`^x,mean,sd,lower,upper\n1,${rows[0].mean},`));
+});
+
+test("fits of format 1 predict as they did, and a cut one is named", async () => {
+  cpSync("test/fixtures/format-1/fits", join(cwd, "old"), { recursive: true });
+  const expected = JSON.parse(readFileSync(join(cwd, "old", "expected.json"), "utf8"));
+  expectClose(
+    (await json("predict old/events --horizon 2d")).sequences[0].next.map(({ wait }) => wait),
+    expected.waits,
+    { rtol: 1e-8 },
+  );
+  expectClose(
+    (await json("predict old/curve old/inputs.csv")).rows.map(({ mean, sd }) => [mean, sd]),
+    expected.moments,
+    { rtol: 1e-8 },
+  );
+  const path = join(cwd, "old", "curve", "model.safetensors");
+  writeFileSync(path, readFileSync(path).subarray(0, -8));
+  expect(await run("predict old/curve old/inputs.csv")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/model\.safetensors is damaged/),
+  });
+});
+
+test.each([
+  ["fit events events.csv --time date", /no column "date"; its columns are "When", "Kind"/],
+  ["fit events events.csv --time kind", /row 1 \(line 2\), column "kind": "(<script>|=1\+1).*not a finite number/],
+  ["fit events none.csv --time when", /none\.csv does not exist/],
+  ["fit events events.csv", /--time/],
+  [`${EVENTS} --out events`, /already exists.*--overwrite/],
+  [`${EVENTS} --out curve.csv/fit`, /curve\.csv is a file/],
+  ["fit curve curve.csv --x x", /--y/],
+  ["fit points curve.csv", /unknown command 'points'/],
+  ["predict events", /--horizon/],
+  ["predict events --horizon 1 --out futures.csv", /already exists.*--overwrite/],
+  ["predict curve", /takes a FILE/],
+  ["predict nowhere --horizon 1", /holds no fit/],
+])("%s exits with 2 and one line", async (command, message) => {
+  const { code, stdout, stderr } = await run(command);
+  expect({ code, stdout, lines: stderr.trim().split("\n").length }).toEqual({ code: 2, stdout: "", lines: 1 });
+  expect(stderr).toMatch(message);
+});
