@@ -84,7 +84,7 @@ test("events: a comparison on all cores, in any time zone, then a forecast and a
     if (process.env.STOCHLAB_SCREENSHOT)
       await page.screenshot({ path: process.env.STOCHLAB_SCREENSHOT, fullPage: true });
     expect(await page.locator(".js-plotly-plot").count()).toBe(4);
-    expect(await page.locator(".js-plotly-plot").last().locator(".xtick").allTextContents()).toEqual(MARKS);
+    expect(await page.locator(".js-plotly-plot").last().locator("g.xtick").allTextContents()).toEqual(MARKS);
     expect([await page.evaluate("window.ran"), faults]).toEqual([undefined, []]);
   } finally {
     await browser.close();

@@ -34,6 +34,8 @@ export interface FitSummary {
   reason: string;
   /** Of the best model, fitted to all the data. */
   parameters: Record<string, unknown>;
+  /** The labels of an event's marks, in the order that the parameters use. */
+  marks?: string[];
   check: FitVerdict;
   /** What was held out, and all that was assumed. */
   notes: string[];
@@ -74,10 +76,13 @@ function brief(value: unknown): string {
   return formatValue(value as number | string);
 }
 
-export function parameterTable({ best, parameters }: FitSummary): Table {
+export function parameterTable({ best, parameters, marks = [] }: FitSummary): Table {
   return {
     title: `${best}, fitted to all the data`,
     header: ["parameter", "value"],
-    rows: Object.entries(parameters).map(([name, value]) => [name, brief(value)]),
+    rows: Object.entries({ ...(marks.length > 0 && { marks }), ...parameters }).map(([name, value]) => [
+      name,
+      brief(value),
+    ]),
   };
 }

@@ -31,17 +31,16 @@ function makeImportable(folder: string): void {
 }
 
 /** Readies a folder for notebooks. A new or empty one gets a copy of ours; any other is left as it is. */
-export function prepareLab(folder: string): void {
+export function prepareLab(folder: string): { copied: boolean } {
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) {
     throw new InputError(`${folder} is a file; name the folder that holds your notebooks, or a new one.`);
   }
   try {
     mkdirSync(folder, { recursive: true });
-    if (readdirSync(folder).every((name) => name.startsWith("."))) {
-      cpSync(packagePath("notebooks"), folder, { recursive: true, force: false });
-      warn(`Copied the notebooks to ${folder}.`);
-    }
+    const copied = readdirSync(folder).every((name) => name.startsWith("."));
+    if (copied) cpSync(packagePath("notebooks"), folder, { recursive: true, force: false });
     makeImportable(folder);
+    return { copied };
   } catch (error) {
     throw explainWriteFailure(error, folder);
   }
@@ -59,7 +58,7 @@ export function openLab(folder?: string, { port, browser = true }: LabOptions = 
   // An installed package is never written to, so its notebooks are copied out.
   const inCheckout = existsSync(packagePath("lib"));
   const root = resolve(folder ?? (inCheckout ? packagePath("notebooks") : "notebooks"));
-  prepareLab(root);
+  if (prepareLab(root).copied) warn(`Copied the notebooks to ${root}.`);
   const { python } = ensureEnvironment();
   const options = [
     `--config=${packagePath("environment", "jupyter.json")}`,

@@ -41,6 +41,13 @@ function unmarkedWide(bytes: Buffer): string | undefined {
 /** A code page leaves no mark. One that spells the wanted columns wins, then one that chardet is sure of. */
 function guessPage(bytes: Buffer, names: readonly string[]): string {
   const first = bytes.findIndex((byte) => byte > 127);
+  // Code pages almost never make valid UTF-8 by chance, so a few stray bytes among real letters are only damage.
+  const letters =
+    bytes
+      .subarray(first, first + 200_000)
+      .toString("utf8")
+      .match(/[^\0-\x7f]/g) ?? [];
+  if (letters.filter((letter) => letter === "\ufffd").length <= letters.length / 5) return "utf-8";
   const sample = bytes.subarray(first, first + 200_000).toString("latin1");
   // Only the words with other letters are evidence; the numbers around them would drown it.
   const words = Buffer.from((sample.match(/[^\r\n\t,;]*[\x80-\xff][^\r\n\t,;]*/g) ?? []).join(" "), "latin1");

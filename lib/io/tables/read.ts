@@ -7,7 +7,7 @@ import { readPickle } from "../numpy";
 import { readDelimited } from "./delimited";
 import { detectEncoding, linesOf } from "./encoding";
 import { MOST_BYTES, MOST_ROWS, type RawTable, tooManyRows, type Wanted } from "./raw-table";
-import { readJson, readRecords } from "./records";
+import { isRemark, readJson, readRecords } from "./records";
 import { readSpreadsheet } from "./spreadsheet";
 
 /** An arquero table. */
@@ -76,13 +76,18 @@ function readFile(path: string, wanted: Wanted, options: FileOptions): RawTable 
   const start = [...linesOf(bytes.subarray(0, 4000), encoding)].flat().join("\n");
   if (start.includes("\0")) throw new InputError(`${source} is not text, JSON or a workbook; save the table as CSV.`);
   const delimiter = options.delimiter?.replace(/^(tab|\\t)$/, "\t").replace(/^space$/, " ");
-  const isJson = /^\s*(\{\s*["}]|\[\s*[[{\]"\d-])/.test(start);
+  const isJson = /^\s*(\{\s*["}]|\[\s*[[{\]"\d-])/.test(
+    start
+      .split("\n")
+      .filter((line) => !isRemark(line))
+      .join("\n"),
+  );
   const table = isJson
     ? readJson(source, linesOf(bytes, encoding), wanted)
     : readDelimited(source, linesOf(bytes, encoding), wanted, delimiter);
   if (guessed)
     table.notes.push(
-      `${source} is not UTF-8, and was read as ${encoding}; if its labels look wrong, name the right one with --encoding.`,
+      `${source} is not valid UTF-8 throughout, and was read as ${encoding}; if its labels look wrong, name the right one with --encoding.`,
     );
   return table;
 }

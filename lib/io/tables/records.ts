@@ -148,9 +148,12 @@ function parseJson(text: string): unknown {
   }
 }
 
+/** A comment or a Markdown fence. No line of JSON can start so. */
+export const isRemark = (line: string): boolean => /^\s*(\/\/|#|```)/.test(line);
+
 /** One JSON value, or one on each line. */
 export function readJson(source: string, pieces: Iterable<string[]>, wanted: Wanted): RawTable {
-  const lines = [...pieces].flat();
+  const lines = [...pieces].flat().map((line) => (isRemark(line) ? "" : line));
   const filled = lines.filter((line) => line.trim() !== "");
   const parsed = (text: string, where: string): unknown => {
     try {

@@ -58,6 +58,12 @@ test.each(
     "other case, spaces and columns":
       ' Kind ,note, TIME\ncafé ,"two\nlines, ""quoted""", 0.5\nb,5" disk,1234.25\ncafé,,-3,\n',
     JSON: JSON.stringify(ROWS, null, 2),
+    "JSON under a comment": `// exported today\n${JSON.stringify(ROWS)}`,
+    "UTF-8 with one stray byte": Buffer.concat([
+      Buffer.from("# café, thé, crème: "),
+      Buffer.of(0xe9, 10),
+      Buffer.from(CSV),
+    ]),
     "wrapped JSON": JSON.stringify({ count: 3, data: ROWS }),
     "JSON columns": JSON.stringify(CLEAN),
     "pandas' split JSON": JSON.stringify({ columns: GRID[0], index: [0, 1, 2], data: GRID.slice(1) }),
