@@ -43,7 +43,7 @@ async function printEstimate(slug: string, options: RunOptions): Promise<void> {
       title: slug,
       header: ["experiment", "jobs", "time on one core"],
       rows,
-      notes: ["Early stopping can only shorten these."],
+      notes: ["Early stopping can only shorten these. A job that experiments share counts for the first of them."],
     }),
   );
 }

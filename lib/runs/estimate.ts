@@ -1,3 +1,4 @@
+import { sum } from "../math/arrays";
 import { type Job, type JobContext, type JobKind, jobId } from "./job";
 import { contextFor, kindOf } from "./job-folder";
 
@@ -17,14 +18,17 @@ export function groupOf(kinds: readonly JobKind[], job: Job): string {
  */
 export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<number> {
   const started = performance.now();
-  let [warm, seconds] = [started, 0];
+  const durations: number[] = [];
+  let [last, seconds] = [started, 0];
   const onStep = (done: number, steps: number): void => {
     const now = performance.now();
-    if (done <= WARM_UP_STEPS) warm = now;
-    else if (done >= WARM_UP_STEPS + LEAST_STEPS && now - warm > 1000 * TRIAL_SECONDS) {
-      seconds = (now - started + ((now - warm) * (steps - done)) / (done - WARM_UP_STEPS)) / 1000;
-      throw new Enough();
-    }
+    if (done > WARM_UP_STEPS) durations.push(now - last);
+    last = now;
+    // The slowest step is left out too, because the first validation compiles.
+    const steady = sum(durations) - Math.max(0, ...durations);
+    if (durations.length <= LEAST_STEPS || steady < 1000 * TRIAL_SECONDS) return;
+    seconds = (now - started + (steady * (steps - done)) / (durations.length - 1)) / 1000;
+    throw new Enough();
   };
   const context: JobContext = {
     ...contextFor("", { ...job, needs: [] }),

@@ -106,13 +106,13 @@ test("a time estimate extends the pace of a few steps, and leaves out compiling"
     name: "slow",
     run(_, job) {
       for (let step = 1; step <= 1000; step++) {
-        clock += step === 1 ? 5000 : 100;
+        clock += step === 1 || step === 6 ? 5000 : 100;
         job.training().onStep(step, 1000);
       }
     },
   };
   const seconds = await estimateJob([slow], { kind: "slow", settings: {}, seed: 0 });
   now.mockRestore();
-  expect(seconds).toBeCloseTo(104.9, 6);
-  expect(clock).toBeLessThan(8000);
+  expect(seconds).toBeCloseTo(109.8, 6);
+  expect(clock).toBeLessThan(13_000);
 });
