@@ -70,7 +70,7 @@ test("the printed address opens start-here, and Run All draws charts that answer
   await choose(page, "Edit", "Clear Outputs of All Cells");
   await until(async () => (await outputs(page).count()) === 0);
   await choose(page, "Run", "Run All Cells");
-  await page.locator(".js-plotly-plot").getByText("what happened").waitFor();
+  await page.locator(".js-plotly-plot").getByText("what happened").first().waitFor();
   const { x, y } = await page.locator(".js-plotly-plot").first().locator(".scatterlayer .point").last().boundingBox();
   await page.mouse.move(x + 3, y + 3, { steps: 3 });
   await page.locator(".hovertext").first().waitFor();

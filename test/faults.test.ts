@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { cachePath } from "../lib/io/folders";
 import { node, STOCHLAB, stochlab, until } from "./support/command";
@@ -68,7 +68,7 @@ test("a process that only loads the engine exits cleanly", async () => {
   expect((await node(["-e", 'require("stochlab/engine").engineInfo()']).done).code).toBe(0);
 });
 
-test("compiled programs are kept on disk, and a damaged one is compiled again", async () => {
+test("compiled programs are kept on disk, and a damaged one is never used", async () => {
   const cache = scratch();
   symlinkSync(cachePath("environments"), join(cache, "environments"));
   const program =
@@ -81,5 +81,10 @@ test("compiled programs are kept on disk, and a damaged one is compiled again", 
   expect(await run()).toMatchObject({ code: 0, stdout: "49\n" });
   expect(statSync(path).mtimeMs).toBe(written);
   writeFileSync(path, readFileSync(path).subarray(0, 300));
-  expect(await run()).toMatchObject({ code: 0, stdout: "49\n", stderr: expect.stringContaining(`${path} is damaged`) });
+  expect(await run()).toMatchObject({
+    code: 0,
+    stdout: "49\n",
+    stderr: expect.stringContaining(`${dirname(path)} is damaged`),
+  });
+  expect(await run()).toEqual({ code: 0, stdout: "49\n", stderr: "" });
 });

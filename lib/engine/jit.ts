@@ -1,6 +1,5 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type * as tf from "@tensorflow/tfjs";
 import { InputError, messageOf, unknownName } from "../errors";
 import { warn } from "../io/progress";
 import { idsOf, tensorOf } from "./backend";
@@ -40,20 +39,15 @@ export function withCompileMode<T>(mode: CompileMode, body: () => T): T {
   }
 }
 
-/** Runs a program. A damaged entry of the disk cache is deleted and compiled again. */
-function launch(name: string, inputs: tf.Tensor[], outputs: number): tf.Tensor[] {
-  const run = (): tf.Tensor[] => binding.executeOp(name, [], idsOf(inputs), outputs).map(tensorOf);
-  try {
-    return run();
-  } catch (error) {
-    const folder = compileCacheFolder();
-    const damaged =
-      messageOf(error).includes(folder) && readdirSync(folder).find((file) => messageOf(error).includes(file));
-    if (!damaged) throw error;
-    warn(`${join(folder, damaged)} is damaged; compiling it again.`);
-    rmSync(join(folder, damaged), { force: true });
-    return run();
-  }
+/** What TensorFlow says of a damaged entry in the disk cache. It does not say which, and remembers the failure. */
+const DAMAGED_CACHE = /Read less bytes than requested|Serialized cache key does not match|as binary proto/;
+
+function emptyDamagedCache(): void {
+  const folder = compileCacheFolder();
+  warn(
+    `A compiled program in ${folder} is damaged, so the folder was emptied; this function runs more slowly until you restart.`,
+  );
+  for (const name of readdirSync(folder)) rmSync(join(folder, name), { force: true });
 }
 
 /**
@@ -89,8 +83,17 @@ export function jit<Args extends unknown[], Result>(
     if (isTracing() || isRecording() || mode === "eager") return scoped(() => body(...args));
     const given = flatten(args);
     const key = `${mode} ${isFloat64()} ${given.signature}`;
-    const program = programs.get(key) ?? compile(given, mode);
-    programs.set(key, program);
-    return program.result.rebuild(launch(program.name, given.leaves, program.result.leaves.length));
+    const launch = (program: { name: string; result: Flattened<Result> }): Result => {
+      programs.set(key, program);
+      const { name, result } = program;
+      return result.rebuild(binding.executeOp(name, [], idsOf(given.leaves), result.leaves.length).map(tensorOf));
+    };
+    try {
+      return launch(programs.get(key) ?? compile(given, mode));
+    } catch (error) {
+      if (!DAMAGED_CACHE.test(messageOf(error))) throw error;
+      emptyDamagedCache();
+      return launch(compile(given, "graph"));
+    }
   };
 }
