@@ -8,6 +8,7 @@ import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
 import { writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
 import type { Dropped } from "../io/tables/raw-table";
+import { counted } from "../io/text";
 import { formatValue, type Table, tableOf, toCsv, toText } from "../plot/table";
 
 interface Output {
@@ -17,7 +18,7 @@ interface Output {
 }
 
 function warnOf({ dropped, notes }: { dropped: Dropped[]; notes: string[] }): void {
-  for (const { reason, count } of dropped) warn(`Dropped ${count} ${count === 1 ? "row" : "rows"}: ${reason}.`);
+  for (const { reason, count } of dropped) warn(`Dropped ${counted(count, "row")}: ${reason}.`);
   for (const note of notes) warn(note);
 }
 

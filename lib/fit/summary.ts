@@ -1,5 +1,5 @@
 import type { Dropped } from "../io/tables/raw-table";
-import { formatCount } from "../io/text";
+import { counted, formatCount } from "../io/text";
 import { formatValue, type Table } from "../plot/table";
 import { formatEstimate } from "../runs/tables";
 
@@ -43,7 +43,7 @@ export interface FitSummary {
 
 export function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
   const left = dropped.map(({ reason, count }) => `${formatCount(count)} (${reason})`).join(", ");
-  return `${formatCount(rows)} rows were used${left ? `. Dropped: ${left}` : ", and none was dropped"}.`;
+  return `Used: ${counted(rows, "row")}. Dropped: ${left || "none"}.`;
 }
 
 export function rankingTable(summary: FitSummary): Table {

@@ -1,7 +1,7 @@
 import { type Dropped, quoted } from "../../io/tables/raw-table";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
-import { formatCount } from "../../io/text";
+import { counted } from "../../io/text";
 import { range } from "../../math/arrays";
 import type { Table, TableValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
@@ -93,7 +93,7 @@ export function predictTable(
   }
   if (unseen.length > 0)
     notes.push(
-      `${formatCount(unseen.length)} tasks, such as ${quoted(unseen[0])}, are new and have no outputs, so their predictions are those for any task.`,
+      `A new task with no outputs gets the prediction for any task. That holds for ${counted(unseen.length, "task")}, such as ${quoted(unseen[0])}.`,
     );
   const table = (): Table => tableOf(read, rows);
   const objects: CurvePrediction["objects"] = () => {

@@ -2,7 +2,7 @@ import { checkFit, intensityAt } from "../../events/metrics/residuals";
 import type { EventModel } from "../../events/model";
 import { branchingRatio, type HawkesSettings } from "../../events/models/hawkes";
 import { type EventSequence, lastEvents, waitBegan } from "../../events/sequence";
-import { formatCount } from "../../io/text";
+import { counted } from "../../io/text";
 import { linspace, type Numbers, range } from "../../math/arrays";
 import { correlation } from "../../math/statistics";
 import { chart, heatmap } from "../../plot/charts";
@@ -30,7 +30,9 @@ export function checkEvents(
   const uniform = rescaledGaps.map((gap) => -Math.expm1(-gap));
   const memory = count > 2 ? correlation(uniform.subarray(1), uniform.subarray(0, -1)) : 0;
   const ks = `KS distance ${statistic.toFixed(3)}, p ${pValue < 0.001 ? "< 0.001" : `= ${pValue.toFixed(3)}`}`;
-  const where = `the ${formatCount(count)} ${heldOut ? "held-out events" : "events that it was fitted to"}`;
+  const where = heldOut
+    ? `the ${counted(count, "held-out event")}`
+    : `the ${counted(count, "event")} that it was fitted to`;
   const faults = [
     pValue < 0.01 && statistic > LEAST_DISTANCE && `the gaps do not have the lengths that it expects (${ks})`,
     Math.abs(memory) > Math.max(LEAST_CORRELATION, 3 / Math.sqrt(count)) &&

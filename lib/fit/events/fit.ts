@@ -3,7 +3,7 @@ import { loadEventModel } from "../../events/load";
 import type { EventModel } from "../../events/model";
 import { countScored, type EventSequence } from "../../events/sequence";
 import type { TableSource } from "../../io/tables/read";
-import { formatCount } from "../../io/text";
+import { counted, formatCount } from "../../io/text";
 import { concatenate } from "../../math/arrays";
 import { random } from "../../math/random";
 import type { ModelFile } from "../../nn/model-file";
@@ -132,9 +132,12 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
   if (split) {
     const { whole, sequences: held } = split.heldOut;
     notes.unshift(
-      `Held out: ${formatCount(countScored(held))} events, ${whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence"}.`,
+      `Held out: ${counted(countScored(held), "event")}, ${whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence"}.`,
     );
-  } else if (holdout > 0) notes.unshift(`${facts.events} events are too few to hold a share of ${holdout} out.`);
+  } else if (holdout > 0)
+    notes.unshift(`A share of ${holdout} cannot be held out of ${counted(facts.events, "scored event")}.`);
+  if (schema.clock.unit)
+    notes.push(`Rates and decays are per ${schema.clock.unit.slice(0, -1)}, and horizons in ${schema.clock.unit}.`);
   const unit = `nats per event, with time in ${schema.clock.unit ?? "the data's unit"}`;
   const comparison = await compare(eventFamily, { facts, all: sequences, split, unit, notes }, options);
   const { best, models, reason, parameters, model } = comparison;

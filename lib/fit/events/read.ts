@@ -5,7 +5,7 @@ import { type FileOptions, readColumns, type TableSource } from "../../io/tables
 import { EASY_TPP } from "../../io/tables/records";
 import { timesOf, type ValueOptions } from "../../io/tables/times";
 import { labelsOf } from "../../io/tables/values";
-import { formatCount } from "../../io/text";
+import { counted, formatCount } from "../../io/text";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { formatValue } from "../../plot/table";
@@ -183,7 +183,7 @@ export function readEventTable(source: TableSource, options: EventColumns, known
       ? `The times are rounded to ${step}, so each was moved to a random place within half of that`
       : `Tied times were moved to random places within a stretch of ${step}`;
     notes.push(
-      `${policy}; ${formatCount(rounding.ties)} events were tied with the one before. Set that width with --resolution.`,
+      `${policy}; ${counted(rounding.ties, "event")} tied with the one before. Set that width with --resolution.`,
     );
   }
   if (start === undefined)
