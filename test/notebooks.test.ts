@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PAPERS } from "../lib/papers/registry";
-import { node } from "./support/command";
+import { node, stochlab } from "./support/command";
 import { dataTest } from "./support/data";
+import { scratch } from "./support/folders";
 
 const all = readdirSync("notebooks", { recursive: true })
   .filter((name) => /^[^.]+\.ipynb$/.test(name))
@@ -27,8 +29,19 @@ test.each(all)("%s runs through the kernel with no download", (path) =>
   expectToRun(path, [], { STOCHLAB_DATA: "", STOCHLAB_MIRROR: "none:" }),
 );
 
-for (const { slug } of PAPERS) {
-  dataTest(`the notebook of ${slug} runs its experiments at smoke`, () =>
-    expectToRun(`notebooks/papers/${slug}.ipynb`, ["--source", "smoke"]),
-  );
+for (const { slug, experiments } of PAPERS) {
+  const path = `notebooks/papers/${slug}.ipynb`;
+  if (all.includes(path))
+    dataTest(`the notebook of ${slug} runs its experiments at smoke`, () => expectToRun(path, ["--source", "smoke"]));
+  else {
+    dataTest(`${slug}, which has no notebook, runs its experiments at smoke`, async () => {
+      const out = scratch();
+      const { code, stderr } = await stochlab(["reproduce", slug, "--profile", "smoke", "--out", out]);
+      expect(code, stderr).toBe(0);
+      const results = JSON.parse(readFileSync(join(out, slug, "results.json"), "utf8"));
+      expect(results.experiments.filter(({ cells }) => cells.length > 0).map(({ id }) => id)).toEqual(
+        experiments.map(({ id }) => id),
+      );
+    });
+  }
 }
