@@ -15,6 +15,13 @@ export {
   multiHeadAttention,
   transformerLayer,
 } from "./layers/attention";
+export {
+  type ConstantMemorySize,
+  type ConstantMemoryStack,
+  constantMemoryStack,
+  mergeAverages,
+  type RunningAverage,
+} from "./layers/constant-memory";
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
 export { maskedMean, maskedSum } from "./layers/masking";
 export { layerNorm } from "./layers/normalisation";

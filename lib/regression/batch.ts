@@ -1,7 +1,7 @@
-import { bucket, type HostArray, hostFloats, type OnHost, type Tensor } from "../engine";
+import { bucket, type HostArray, hostFloats, type OnHost, type Tensor, tf } from "../engine";
 import { InputError } from "../errors";
 import type { Numbers } from "../math/arrays";
-import { type Observations, type Task, toPairs } from "./task";
+import { type Observations, type Rows, type Task, toPairs } from "./task";
 
 /** Padded inputs: `x` is [batch, point, xDim], and `mask` is [batch, point] with zeros at the padding. */
 export interface Inputs {
@@ -32,9 +32,15 @@ function stack(sets: Numbers[][], size: number, width: number): HostArray {
   return array;
 }
 
-export function padPoints(name: string, sets: readonly Observations[], { xDim, yDim }: Dimensions): OnHost<Points> {
+/** `sizeFor` gives the padded size for a number of points. */
+export function padPoints(
+  name: string,
+  sets: readonly Observations[],
+  { xDim, yDim }: Dimensions,
+  sizeFor: (count: number) => number = bucket,
+): OnHost<Points> {
   const checked = sets.map((set) => toPairs(name, set, xDim, yDim));
-  const size = bucket(checked.reduce((most, { x }) => Math.max(most, x.length), 0));
+  const size = sizeFor(checked.reduce((most, { x }) => Math.max(most, x.length), 0));
   const mask = hostFloats([sets.length, size]);
   for (const [b, { x }] of checked.entries()) mask.values.fill(1, b * size, b * size + x.length);
   return {
@@ -52,18 +58,44 @@ export function padPoints(name: string, sets: readonly Observations[], { xDim, y
   };
 }
 
-export function padTasks(tasks: readonly Task[], dimensions: Dimensions): OnHost<TaskBatch> {
+export function padTasks(
+  tasks: readonly Task[],
+  dimensions: Dimensions,
+  sizeFor?: (count: number) => number,
+): OnHost<TaskBatch> {
   if (tasks.length === 0) throw new InputError("A batch needs at least one task, but this one is empty.");
   return {
     context: padPoints(
       "context",
       tasks.map(({ context }) => context),
       dimensions,
+      sizeFor,
     ),
     target: padPoints(
       "target",
       tasks.map(({ target }) => target),
       dimensions,
+      sizeFor,
     ),
   };
+}
+
+/** Two padded sets as one. The padding of the first stays where it is. */
+export function joinPoints(a: Points, b: Points): Points {
+  return { x: tf.concat([a.x, b.x], 1), y: tf.concat([a.y, b.y], 1), mask: tf.concat([a.mask, b.mask], 1) };
+}
+
+/** The points in runs of at most `size`. Only one run is copied at a time. */
+export function* runsOf(points: Observations, size: number): Generator<Observations> {
+  const { x, y } = points;
+  // A set that is malformed goes whole to the check that explains it.
+  if (!(x?.length > size && x.length === y?.length)) {
+    yield points;
+    return;
+  }
+  for (let from = 0; from < x.length; from += size) {
+    const cut = (rows: Rows): Rows =>
+      Array.from({ length: Math.min(size, x.length - from) }, (_, i) => rows[from + i]) as Rows;
+    yield { x: cut(x), y: cut(y) };
+  }
 }

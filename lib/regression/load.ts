@@ -4,9 +4,17 @@ import { lookUp, unknownName } from "../errors";
 import { packagePath } from "../io/folders";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
+import { cmanp } from "./models/attention/cmanp";
+import { cmanpAnd } from "./models/attention/cmanp-and";
+import { lbanp, lbanpNd } from "./models/attention/lbanp";
+import { tnpA } from "./models/attention/tnp-a";
+import { tnpNd } from "./models/attention/tnp-nd";
 import { cnp } from "./models/cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 import { type LinearSettings, linearRegression } from "./models/linear";
+import { banp, bnp } from "./models/pooled/bootstrap";
+import { canp } from "./models/pooled/canp";
+import { anp, np } from "./models/pooled/latent";
 import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
 import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
 import { tnpD } from "./models/tnp";
@@ -26,6 +34,17 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
     ),
   cnp,
   "tnp-d": tnpD,
+  canp,
+  np,
+  anp,
+  bnp,
+  banp,
+  "tnp-nd": tnpNd,
+  "tnp-a": tnpA,
+  lbanp,
+  "lbanp-nd": lbanpNd,
+  cmanp,
+  "cmanp-and": cmanpAnd,
 };
 
 /** Rebuilds a regressor that `saveModel` wrote. */

@@ -1,88 +1,98 @@
-import { type HostArray, hostKey, type Key, type OnHost, type Tensor, tf } from "../engine";
+import type { Key, OnHost, Tensor } from "../engine";
 import { requireCount } from "../errors";
-import { chunks, range, sum } from "../math/arrays";
+import { chunks, sum } from "../math/arrays";
 import { compileModel, type Module } from "../nn/module";
 import type { TrainOptions, TrainResult } from "../nn/training/options";
 import { train } from "../nn/training/train";
-import { type Dimensions, type Inputs, type Points, padPoints, padTasks, type TaskBatch } from "./batch";
+import {
+  type Dimensions,
+  type Inputs,
+  joinPoints,
+  type Points,
+  padPoints,
+  padTasks,
+  runsOf,
+  type TaskBatch,
+} from "./batch";
+import { admit, type Footprint } from "./footprint";
 import type { Predictive } from "./heads";
-import { type Density, gaussianQuantiles, type Prediction, type Regressor } from "./regressor";
-import { type Observations, type Rows, type Task, type TaskSource, toPairs, toRows } from "./task";
+import { type PredictorDesign, predictor, TARGETS_AT_ONCE } from "./prediction";
+import type { Regressor } from "./regressor";
+import type { Observations, Task, TaskSource } from "./task";
 
 /** What a model file writes. `neuralProcess` adds prediction, scoring and training. */
-export interface NeuralProcessDesign extends Module {
+export interface NeuralProcessDesign extends PredictorDesign {
   kind: string;
-  settings: Dimensions;
-  /** The default is `marginal`. */
-  density?: Density;
   /** Train on predicting the context as well as the targets. */
   reconstruct?: boolean;
+  /** Leave a task's loss undivided by its number of points, as is the custom for a full covariance. */
+  lossPerTask?: boolean;
+  /** For a model that cannot take a task of any size. */
+  footprint?: Footprint;
   forward(context: Points, target: Inputs): Predictive;
+  /** What training raises for each task, [batch], if that is not the log density that `forward` gives. */
+  objective?(context: Points, scored: Points, key: Key): Tensor;
+  /** Rearranges a context before it is predicted from. */
+  arrange?(context: Observations): Observations;
+}
+
+export interface ProcessTrainOptions extends TrainOptions {
+  /** Held-out tasks. With them, training keeps the weights that score best there. */
+  validation?: readonly Task[];
+  /** Whether the loss covers the context as well as the targets. The default is the model's own custom. */
+  reconstruct?: boolean;
+  /** Pads contexts and targets to multiples of this. Each pair of sizes is compiled, so coarse ones start sooner. */
+  padTo?: number;
 }
 
 export interface NeuralProcess extends Regressor, Module {
   parts: Module["parts"];
   settings: Dimensions;
   forward(context: Points, target: Inputs): Predictive;
-  /** The negative log density per point, averaged over the tasks. */
+  /** The negative log density, or a bound on it: per point unless the design says otherwise, and averaged over the tasks. */
   loss(batch: TaskBatch, key: Key): Tensor;
-  /** Trains on a fresh batch from `tasks` at each step. With `validation`, it keeps the weights that score best there. */
-  train(tasks: TaskSource, options: TrainOptions & { validation?: readonly Task[] }): Promise<TrainResult>;
+  /** Trains on a fresh batch from `tasks` at each step. */
+  train(tasks: TaskSource, options: ProcessTrainOptions): Promise<TrainResult>;
 }
 
-/** A marginal model predicts this many targets at a time, so any number of them fits in memory. */
-const TARGETS_AT_ONCE = 1024;
-const TASKS_AT_ONCE = 16;
-
-function join(a: Points, b: Points): Points {
-  return { x: tf.concat([a.x, b.x], 1), y: tf.concat([a.y, b.y], 1), mask: tf.concat([a.mask, b.mask], 1) };
-}
+/** A set that is malformed counts as empty here, and padding it explains what is wrong. */
+const most = (tasks: readonly Task[], side: keyof Task): number =>
+  tasks.reduce((largest, task) => Math.max(largest, task[side].x?.length ?? 0), 0);
 
 export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
-  const { kind, settings, parts, forward, density = "marginal" } = design;
-  const { xDim, yDim } = settings;
-  const logProb = ({ context, target }: TaskBatch): Tensor => forward(context, target).logProb(target.y, target.mask);
-  const score = compileModel(design, logProb);
-  const draw = compileModel(design, (context: Points, target: Inputs, key: Key) =>
-    forward(context, target).sample(key),
-  );
-  const moments = compileModel(design, (context: Points, target: Inputs) => {
-    const { mean, sd } = forward(context, target);
-    return { mean, sd };
-  });
+  const { kind, settings, parts, forward, footprint, density = "marginal", arrange = (context) => context } = design;
+  const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;
+  const logProb = (context: Points, target: Points): Tensor => forward(context, target).logProb(target.y, target.mask);
+  const score = compileModel(design, ({ context, target }: TaskBatch) => logProb(context, target));
+  const predictFrom = predictor(design, forward);
 
-  const loss = ({ context, target }: TaskBatch): Tensor => {
-    const scored = design.reconstruct ? join(context, target) : target;
-    return logProb({ context, target: scored }).div(scored.mask.sum(1).maximum(1)).mean().neg();
-  };
-
-  const predict = (observed: Observations, inputs: Rows): Prediction => {
-    const context = padPoints("context", [observed], settings);
-    const x = toRows("x", inputs, xDim);
-    const pieces = chunks(range(x.length), density === "marginal" ? TARGETS_AT_ONCE : Math.max(1, x.length));
-    const targets = (y: Rows[]): OnHost<Points>[] =>
-      pieces.map((at) => padPoints("target", [{ x: at.map((i) => x[i]), y: at.map((i) => y[i]) as Rows }], settings));
-    const blank = targets(x.map(() => new Float64Array(yDim)));
-    const unpad = (arrays: HostArray[]): number[] =>
-      arrays.flatMap(({ values }, k) => Array.from(values.subarray(0, pieces[k].length * yDim)));
-    const results = blank.map((target) => moments(context, target));
-    const [mean, sd] = [unpad(results.map((result) => result.mean)), unpad(results.map((result) => result.sd))];
-    return {
-      density,
-      mean,
-      sd,
-      quantile: gaussianQuantiles(mean, sd),
-      sample: (rng, count = 1) =>
-        range(requireCount("count", count)).map(() =>
-          unpad(blank.map((target) => draw(context, target, hostKey(rng)))),
-        ),
-      logProb: (y) =>
-        sum(targets(toPairs("target", { x, y }, xDim, yDim).y).map((target) => score({ context, target }).values[0])),
+  const lossOn =
+    (reconstruct = design.reconstruct): NeuralProcess["loss"] =>
+    ({ context, target }, key) => {
+      const scored = reconstruct ? joinPoints(context, target) : target;
+      const totals = (design.objective ?? logProb)(context, scored, key);
+      return (design.lossPerTask ? totals : totals.div(scored.mask.sum(1).maximum(1))).mean().neg();
     };
+
+  const logProbs: Regressor["logProbs"] = (tasks) => {
+    const together = admit(kind, footprint, most(tasks, "context"), Math.min(atOnce, most(tasks, "target")));
+    const pieces = tasks.flatMap((task, index) => {
+      const context = arrange(task.context);
+      return Array.from(runsOf(task.target, atOnce), (target) => ({ context, target, index }));
+    });
+    const totals = tasks.map(() => 0);
+    for (const group of chunks(pieces, together)) {
+      const { values } = score(padTasks(group, settings));
+      for (const [i, { index }] of group.entries()) totals[index] += values[i];
+    }
+    return totals;
   };
 
-  const logProbs: Regressor["logProbs"] = (tasks) =>
-    chunks(tasks, TASKS_AT_ONCE).flatMap((group) => Array.from(score(padTasks(group, settings)).values));
+  const batchOf = (tasks: readonly Task[], padTo?: number): OnHost<TaskBatch> => {
+    admit(kind, footprint, most(tasks, "context"), most(tasks, "target"));
+    if (padTo === undefined) return padTasks(tasks, settings);
+    return padTasks(tasks, settings, (count) => requireCount("padTo", padTo) * Math.max(1, Math.ceil(count / padTo)));
+  };
 
   return {
     kind,
@@ -90,13 +100,20 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     parts,
     density,
     forward,
-    loss,
-    predict,
+    loss: lossOn(),
     logProbs,
-    train(tasks, { validation, ...options }) {
+    predict(context, x) {
+      admit(kind, footprint, context.x?.length ?? 0, Math.min(atOnce, x?.length ?? 0));
+      return predictFrom(padPoints("context", [arrange(context)], settings), x);
+    },
+    train(tasks, { validation, reconstruct, padTo, ...options }) {
       const validate =
         validation && (() => -sum(logProbs(validation)) / sum(validation.map(({ target }) => target.x.length)));
-      return train<TaskBatch>(design, { batch: (rng) => padTasks(tasks(rng), settings), loss, validate }, options);
+      return train<TaskBatch>(
+        design,
+        { batch: (rng) => batchOf(tasks(rng), padTo), loss: lossOn(reconstruct), validate },
+        options,
+      );
     },
   };
 }

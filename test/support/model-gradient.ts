@@ -1,13 +1,16 @@
 import { jit, tf, toTensor, toTensors, valueAndGradient, withFloat64 } from "../../lib/engine";
 import { random } from "../../lib/math";
-import { packWeights, parametersOf } from "../../lib/nn/module";
+import { namedParameters, packWeights, parametersOf } from "../../lib/nn/module";
 import { withWeights } from "../../lib/nn/parameter";
 import { expectClose } from "./close";
 
-/** Checks a loss's gradient in all the trainable weights against central differences along random directions. */
-export function expectModelGradient(model, loss, batch) {
+/** Checks a loss's gradient in the trainable weights with these `names` against central differences along random directions. */
+export function expectModelGradient(model, loss, batch, names = /./) {
   const all = parametersOf(model);
-  const [trainable, fixed] = [all.filter((p) => p.trainable), all.filter((p) => !p.trainable)];
+  const trainable = [...namedParameters(model)]
+    .filter(([name, p]) => p.trainable && names.test(name))
+    .map(([, p]) => p);
+  const fixed = all.filter((p) => !trainable.includes(p));
   withFloat64(() =>
     tf.tidy(() => {
       const at = (flat, rest, data) => withWeights(fixed, rest, () => withWeights(trainable, flat, () => loss(data)));

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { withCompileMode } from "../../lib/engine";
-import { ksTestUniform, linspace, normalCdf, random, sum } from "../../lib/math";
+import { ksTestUniform, linspace, random, sum } from "../../lib/math";
+import { countUpTo } from "../../lib/math/arrays";
 import { compositeRule } from "../../lib/math/quadrature";
 import { saveModel } from "../../lib/nn";
 import { gpBenchmark, loadRegressor } from "../../lib/regression";
@@ -19,8 +20,12 @@ const LARGER = {
   target: { x: linspace(-1, 1, 18), y: linspace(0, 1, 18) },
 };
 
-/** The laws of the regression family, for a model with one input and one output. They run as plain graphs. */
-export function regressionLaws(name, model) {
+/**
+ * The laws of the regression family, for a model with one input and one output. They run as plain graphs. A model
+ * whose sd at a target depends on the others by design gives the reason as `entangled`. One that stops
+ * some gradients names the weights whose gradients are whole as `differentiable`.
+ */
+export function regressionLaws(name, model, { entangled = "", differentiable = /./ } = {}) {
   describe(name, () => {
     const law = (title, body) => test(title, () => withCompileMode("graph", body));
     // A network is float32; the exact GP is float64.
@@ -53,14 +58,18 @@ export function regressionLaws(name, model) {
       expect(empty).not.toEqual(seen);
     });
 
-    law("a target's marginal does not depend on the other targets", () => {
-      const many = moments(TASK.context, [...linspace(-2, 2, model.density === "marginal" ? 1100 : 20), 0.1]);
-      expectClose(
-        many.map((values) => values.at(-1)),
-        moments(TASK.context, [0.1]),
-        close,
-      );
-    });
+    law(
+      `a target's ${entangled ? `mean does not depend on the others (its sd does: ${entangled})` : "marginal does not depend on the other targets"}`,
+      () => {
+        const many = moments(TASK.context, [...linspace(-2, 2, model.density === "marginal" ? 1100 : 20), 0.1]);
+        const kept = entangled ? 1 : 2;
+        expectClose(
+          many.map((values) => values.at(-1)).slice(0, kept),
+          moments(TASK.context, [0.1]).slice(0, kept),
+          close,
+        );
+      },
+    );
 
     law("the density integrates to 1, has the stated moments and quantiles, and samples follow it", () => {
       const prediction = model.predict(TASK.context, [0.1]);
@@ -71,9 +80,10 @@ export function regressionLaws(name, model) {
       };
       const powers = [0, 1, 2].map((power) => integral(mean + 8 * sd, (y) => ((y - mean) / sd) ** power));
       expectClose([...powers, integral(prediction.quantile(0.9)[0], () => 1)], [1, 0, 1, 0.9], { atol: 1e-3 });
-      expect(
-        ksTestUniform(prediction.sample(random(0), 300).map(([y]) => normalCdf((y - mean) / sd))).pValue,
-      ).toBeGreaterThan(1e-3);
+      // The quantiles were just held to the density, so a draw's place among them is uniform, Gaussian or not.
+      const levels = linspace(0.01, 0.99, 50).map((level) => prediction.quantile(level)[0]);
+      const places = prediction.sample(random(0), 300).map(([y]) => countUpTo(levels, y) / 50);
+      expect(ksTestUniform(places).pValue).toBeGreaterThan(1e-3);
     });
 
     law("saved and reloaded, it predicts the same", () => {
@@ -90,10 +100,15 @@ export function regressionLaws(name, model) {
 
     test("gradients match finite differences", () => {
       const key = { shape: [2], values: Int32Array.of(1, 2) };
-      expectModelGradient(model, (data) => model.loss(data.batch, data.key), {
-        batch: padTasks([TASK, LARGER], model.settings),
-        key,
-      });
+      expectModelGradient(
+        model,
+        (data) => model.loss(data.batch, data.key),
+        {
+          batch: padTasks([TASK, LARGER], model.settings),
+          key,
+        },
+        differentiable,
+      );
     });
   });
 }

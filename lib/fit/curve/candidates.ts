@@ -4,9 +4,12 @@ import { normalLogDensity } from "../../math/special";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import type { Dimensions } from "../../regression/batch";
+import { cmanp } from "../../regression/models/attention/cmanp";
+import { lbanp } from "../../regression/models/attention/lbanp";
 import { cnp } from "../../regression/models/cnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { fitLinear } from "../../regression/models/linear";
+import { canp } from "../../regression/models/pooled/canp";
 import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
@@ -142,6 +145,8 @@ function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProces
   };
 }
 
+const SMALL_BOTTLENECK = { width: 32, depth: 2, heads: 2, feedForward: 64, latents: 16, sdFloor: 0.01 };
+
 /** From the simplest to the most flexible. A new model adds one line. */
 export const CURVE_CANDIDATES: CurveCandidate[] = [
   classical("linear", linear),
@@ -152,6 +157,9 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
     (rng, size) => tnpD(rng, { ...size, width: 32, depth: 2, heads: 2, feedForward: 64, sdFloor: 0.01 }),
     true,
   ),
+  neural("canp", (rng, size) => canp(rng, { ...size, width: 32, heads: 2, sdFloor: 0.01 }), false),
+  neural("lbanp", (rng, size) => lbanp(rng, { ...size, ...SMALL_BOTTLENECK }), false),
+  neural("cmanp", (rng, size) => cmanp(rng, { ...size, ...SMALL_BOTTLENECK }), false),
 ];
 
 /** A network sees at most this much of a context: attention's cost grows with its square, and training showed it less. */

@@ -11,23 +11,39 @@ export interface AttendOptions {
   mask?: Tensor;
   /** Multiplies the logits. The default is 1/√(width of a head). */
   scale?: number;
+  /** Added to the logits, [batch, head, query, key], to which it broadcasts. */
+  bias?: Tensor;
+}
+
+/** [batch, point, width] to [batch, head, point, width / heads]. */
+export function splitHeads(x: Tensor, heads: number): Tensor {
+  return x.reshape([x.shape[0], x.shape[1] as number, heads, -1]).transpose([0, 2, 1, 3]);
+}
+
+export function joinHeads(x: Tensor): Tensor {
+  return x.transpose([0, 2, 1, 3]).reshape([x.shape[0], x.shape[2] as number, -1]);
+}
+
+export function requireHeads({ width, heads }: AttentionSize): void {
+  if (width % heads !== 0)
+    throw new InputError(`The width must be a multiple of the ${heads} heads, but it is ${width}.`);
 }
 
 /** softmax(q kᵀ · scale) v for each head (Vaswani et al., 2017, eq. 1). Inputs are [batch, point, width]. */
 export function attend(query: Tensor, key: Tensor, value: Tensor, options: AttendOptions): Tensor {
-  const [batch, queries, width] = query.shape;
-  const { heads, mask, scale = (width / heads) ** -0.5 } = options;
-  const byHead = (x: Tensor): Tensor => x.reshape([batch, x.shape[1] as number, heads, -1]).transpose([0, 2, 1, 3]);
-  const logits = tf.matMul(byHead(query.mul(scale)), byHead(key), false, true); // [batch, head, query, key]
+  const [batch, , width] = query.shape;
+  const { heads, mask, bias, scale = (width / heads) ** -0.5 } = options;
+  const products = tf.matMul(splitHeads(query.mul(scale), heads), splitHeads(key, heads), false, true);
+  const logits = bias ? products.add(bias) : products; // [batch, head, query, key]
   const visible = mask?.reshape([batch, 1, -1, key.shape[1] as number]);
   const weights = tf.softmax(visible ? logits.add(visible.sub(1).mul(1e30)) : logits);
-  const mixed = tf.matMul(weights, byHead(value)).transpose([0, 2, 1, 3]).reshape([batch, queries, -1]);
+  const mixed = joinHeads(tf.matMul(weights, splitHeads(value, heads)));
   return visible ? mixed.mul(visible.max(-1).reshape([batch, -1, 1])) : mixed;
 }
 
 /** A layer in which `queries` read from `sources`, both [batch, point, width]. */
 export interface AttentionLayer extends Module {
-  apply(queries: Tensor, sources: Tensor, mask?: Tensor): Tensor;
+  apply(queries: Tensor, sources: Tensor, mask?: Tensor, bias?: Tensor): Tensor;
 }
 
 export interface AttentionSize {
@@ -36,15 +52,14 @@ export interface AttentionSize {
 }
 
 export function multiHeadAttention(rng: Rng, { width, heads }: AttentionSize): AttentionLayer {
-  if (width % heads !== 0)
-    throw new InputError(`The width must be a multiple of the ${heads} heads, but it is ${width}.`);
+  requireHeads({ width, heads });
   const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>
     linear(rng.split(name), width, width),
   );
   return {
     parts: { query, key, value, output },
-    apply: (queries, sources, mask) =>
-      output.apply(attend(query.apply(queries), key.apply(sources), value.apply(sources), { heads, mask })),
+    apply: (queries, sources, mask, bias) =>
+      output.apply(attend(query.apply(queries), key.apply(sources), value.apply(sources), { heads, mask, bias })),
   };
 }
 
@@ -55,9 +70,33 @@ export function transformerLayer(rng: Rng, size: AttentionSize & { feedForward: 
   const norms = [layerNorm(size.width), layerNorm(size.width)];
   return {
     parts: { attention, network, norms },
-    apply(queries, sources, mask) {
-      const attended = norms[0].apply(queries.add(attention.apply(queries, sources, mask)));
+    apply(queries, sources, mask, bias) {
+      const attended = norms[0].apply(queries.add(attention.apply(queries, sources, mask, bias)));
       return norms[1].apply(attended.add(network.apply(attended)));
+    },
+  };
+}
+
+/** The attention of Lee et al. (2020), after the set transformer. Keys and values may come from different inputs. */
+export interface SetAttention extends Module {
+  apply(queries: Tensor, keys: Tensor, values: Tensor, mask: Tensor): Tensor;
+}
+
+/** Its skip carries the projected query, and its logits are divided by √width, not by that of a head. */
+export function setAttention(rng: Rng, { width, heads }: AttentionSize): SetAttention {
+  requireHeads({ width, heads });
+  const [query, key, value] = ["query", "key", "value"].map((name) =>
+    linear(rng.split(name), width, width, { bias: false }),
+  );
+  const output = linear(rng.split("output"), width, width);
+  const norms = [layerNorm(width), layerNorm(width)];
+  return {
+    parts: { query, key, value, output, norms },
+    apply(queries, keys, values, mask) {
+      const projected = query.apply(queries);
+      const mixed = attend(projected, key.apply(keys), value.apply(values), { heads, mask, scale: width ** -0.5 });
+      const attended = norms[0].apply(projected.add(mixed));
+      return norms[1].apply(attended.add(output.apply(attended).relu()));
     },
   };
 }

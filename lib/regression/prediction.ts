@@ -1,0 +1,100 @@
+import { type HostArray, hostKey, type Key, type OnHost } from "../engine";
+import { requireCount, requireProbability } from "../errors";
+import { chunks, type Numbers, range, sum } from "../math/arrays";
+import { findRoot } from "../math/optimise";
+import type { Rng } from "../math/random";
+import { normalCdf, normalQuantile } from "../math/special";
+import { compileModel, type Module } from "../nn/module";
+import { type Dimensions, type Inputs, type Points, padPoints } from "./batch";
+import type { Predictive } from "./heads";
+import { type Density, gaussianQuantiles, type Prediction } from "./regressor";
+import { type Rows, toPairs, toRows } from "./task";
+
+/** A marginal model predicts this many targets at a time, so any number of them fits in memory. */
+export const TARGETS_AT_ONCE = 1024;
+
+export interface PredictorDesign extends Module {
+  settings: Dimensions;
+  /** The default is `marginal`. */
+  density?: Density;
+  /** For a model that samples its targets in turn and was trained on them in no order: each draw shuffles them. */
+  shuffleTargets?: boolean;
+}
+
+/** The quantile at the first `count` outputs of an equal mixture of normals, [component, 1, target, yDim]. */
+function mixtureQuantiles({ mean, sd }: Record<"mean" | "sd", HostArray>, count: number, level: number): number[] {
+  const [components, z] = [range(mean.shape[0]), normalQuantile(level)];
+  const stride = mean.values.length / components.length;
+  return range(count).map((i) => {
+    const [centres, spreads] = [mean, sd].map(({ values }) => components.map((k) => values[k * stride + i]));
+    // It lies between the least and the greatest of the components' own quantiles.
+    const own = centres.map((centre, k) => centre + z * spreads[k]);
+    const excess = (y: number): number =>
+      sum(centres.map((centre, k) => normalCdf((y - centre) / spreads[k]))) / components.length - level;
+    return findRoot(excess, Math.min(...own), Math.max(...own));
+  });
+}
+
+/** Predictions in plain arrays from a network. `Given` is what it knows of one context: the points, or a summary. */
+export function predictor<Given>(
+  design: PredictorDesign,
+  forward: (given: Given, target: Inputs) => Predictive,
+): (given: OnHost<Given>, x: Rows) => Prediction {
+  const { settings, density = "marginal" } = design;
+  const { xDim, yDim } = settings;
+  const score = compileModel(design, (given: Given, target: Points) =>
+    forward(given, target).logProb(target.y, target.mask),
+  );
+  const draw = compileModel(design, (given: Given, target: Inputs, key: Key) => forward(given, target).sample(key));
+  const moments = compileModel(design, (given: Given, target: Inputs) => {
+    const { mean, sd, components } = forward(given, target);
+    return { mean, sd, components };
+  });
+
+  return (given, inputs) => {
+    const x = toRows("x", inputs, xDim);
+    const pieces = chunks(range(x.length), density === "marginal" ? TARGETS_AT_ONCE : Math.max(1, x.length));
+    const blank = new Float64Array(yDim);
+    const targets = (at: number[], y?: Numbers[]): OnHost<Points> =>
+      padPoints("target", [{ x: at.map((i) => x[i]), y: at.map((i) => y?.[i] ?? blank) }], settings);
+    const place = (into: number[], at: number[], { values }: HostArray): void => {
+      for (const [k, i] of at.entries()) for (let d = 0; d < yDim; d++) into[i * yDim + d] = values[k * yDim + d];
+    };
+    const zeros = (): number[] => new Array(x.length * yDim).fill(0);
+    const [mean, sd] = [zeros(), zeros()];
+    let mixed = false;
+    for (const at of pieces) {
+      const found = moments(given, targets(at));
+      place(mean, at, found.mean);
+      place(sd, at, found.sd);
+      mixed = found.components !== undefined;
+    }
+    // A mixture's components are many times the size of its moments, so they are computed again and not kept.
+    const ofMixture = (probability: number): number[] => {
+      requireProbability("The probability", probability);
+      return pieces.flatMap((at) => {
+        const { components } = moments(given, targets(at));
+        return components ? mixtureQuantiles(components, at.length * yDim, probability) : [];
+      });
+    };
+    const sampleOnce = (rng: Rng): number[] => {
+      const values = zeros();
+      for (const piece of pieces) {
+        const at = design.shuffleTargets ? rng.shuffled(piece) : piece;
+        place(values, at, draw(given, targets(at), hostKey(rng)));
+      }
+      return values;
+    };
+    return {
+      density,
+      mean,
+      sd,
+      quantile: mixed ? ofMixture : gaussianQuantiles(mean, sd),
+      sample: (rng, count = 1) => range(requireCount("count", count)).map(() => sampleOnce(rng)),
+      logProb(outputs) {
+        const { y } = toPairs("target", { x, y: outputs }, xDim, yDim);
+        return sum(pieces.map((at) => score(given, targets(at, y)).values[0]));
+      },
+    };
+  };
+}
