@@ -76,3 +76,8 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
 export function logNormMix(rng: Rng, options: Omit<NeuralEventsOptions, "decoder"> = {}): NeuralEventModel {
   return neuralEvents(rng, { ...options, decoder: "lognormmix" });
 }
+
+/** The constant memory Hawkes process, CMHP (Feng et al., 2024, appendix B.1): its cost for each new event is fixed. */
+export function cmhp(rng: Rng, options: Omit<NeuralEventsOptions, "encoder" | "decoder"> = {}): NeuralEventModel {
+  return neuralEvents(rng, { ...options, encoder: "cmab", decoder: "lognormmix" });
+}

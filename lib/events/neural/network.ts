@@ -5,19 +5,22 @@ import { type Categorical, categorical } from "../../nn/distributions";
 import { type Embedding, embedding, mlp } from "../../nn/layers/dense";
 import type { Module } from "../../nn/module";
 import { type Parameter, parameter } from "../../nn/parameter";
+import { constantMemoryEncoder, transformerEncoder } from "./attention-encoders";
 import type { DecoderFactory, GapLaw } from "./decoder";
 import { polynomialFlow, sigmoidalFlow } from "./decoders/flows";
 import { exponential, gompertz, monotoneNetwork } from "./decoders/hazards";
 import { logNormalMixture } from "./decoders/log-normal-mixture";
 import { type Encoder, type EncoderFactory, noHistory, recurrentEncoder } from "./encoder";
 
-export type EncoderName = "rnn" | "gru" | "lstm" | "none";
+export type EncoderName = "rnn" | "gru" | "lstm" | "cmab" | "transformer" | "none";
 export type DecoderName = "lognormmix" | "dsflow" | "sosflow" | "fullynn" | "lognormal" | "rmtpp" | "exponential";
 
 export const ENCODERS: Record<EncoderName, EncoderFactory> = {
   rnn: recurrentEncoder("rnn"),
   gru: recurrentEncoder("gru"),
   lstm: recurrentEncoder("lstm"),
+  cmab: constantMemoryEncoder(),
+  transformer: transformerEncoder(),
   none: noHistory,
 };
 

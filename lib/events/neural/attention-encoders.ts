@@ -1,0 +1,142 @@
+import { scan, type Tensor, tf } from "../../engine";
+import { requireCount } from "../../errors";
+import { range } from "../../math/arrays";
+import { transformerLayer } from "../../nn/layers/attention";
+import { constantMemoryStack, mergeAverages, NO_WEIGHT, type RunningAverage } from "../../nn/layers/constant-memory";
+import { mlp } from "../../nn/layers/dense";
+import { type Parameter, parameter } from "../../nn/parameter";
+import type { Encoder, EncoderFactory } from "./encoder";
+
+// Attention ignores order. The transformer Hawkes process (Zuo et al., 2020) adds sinusoids of absolute time, which
+// mean nothing beyond the times seen in training. Here an event's score falls with its age in events instead, at a
+// learnt rate (after Press et al., 2022), so a model trained on chunks reads sequences of any length.
+
+/** The logs of `count` rates, from 2 down to 1/64 for each event. */
+function logRates(shape: number[], count: number): Parameter {
+  let i = 0;
+  return parameter(shape, () => Math.LN2 * (1 - (7 * (i++ % count)) / Math.max(1, count - 1)));
+}
+
+const headsFor = (width: number): number => [4, 2].find((heads) => width % heads === 0) ?? 1;
+
+function stepping(read: Encoder["read"]): Encoder["step"] {
+  return (state, event) => read(state, event.expandDims(1)).stateAt(tf.zeros([state.shape[0]], "int32"));
+}
+
+const atSteps = (rows: Tensor, steps: Tensor): Tensor => tf.gather(rows, steps.expandDims(1), 1, 1).squeeze([1]);
+
+/** Constant memory attention blocks over the whole history, with their last latents flattened (Feng et al., 2024). */
+export function constantMemoryEncoder({
+  depth = 2,
+  latents = 4,
+}: {
+  depth?: number;
+  latents?: number;
+} = {}): EncoderFactory {
+  return (rng, { inputs, width }) => {
+    const heads = headsFor(width);
+    const embed = mlp(rng.split("embed"), [inputs, width, width]);
+    const blocks = constantMemoryStack(rng.split("blocks"), {
+      width,
+      heads,
+      depth,
+      latents,
+      blockLatents: latents,
+      feedForward: width,
+    });
+    const rates = logRates([depth * heads, latents, 1], heads * latents);
+    // A state is 1 once it has seen an event, then the log totals, then the averages.
+    const sizes = [1, depth * heads * latents, depth * latents * width];
+    const unpack = (state: Tensor): RunningAverage => {
+      const [seen, logTotal, average] = tf.split(state, sizes, 1);
+      const shape = [state.shape[0], depth * heads, latents, -1];
+      return { logTotal: logTotal.add(tf.sub(1, seen).mul(NO_WEIGHT)).reshape(shape), average: average.reshape(shape) };
+    };
+    const flatLatents = (average: Tensor): Tensor =>
+      blocks.latents({ average })[depth - 1].reshape([average.shape[0], -1]);
+    const read: Encoder["read"] = (state, events) => {
+      const [batch, steps] = events.shape as number[];
+      const { scores, values } = blocks.read(embed.apply(events));
+      const rate = rates.tensor.exp();
+      const add = (before: RunningAverage, event: RunningAverage): Record<"carry" | "output", RunningAverage> => {
+        const after = mergeAverages({ ...before, logTotal: before.logTotal.sub(rate) }, event);
+        return { carry: after, output: after };
+      };
+      // Only the averages are a recurrence. The rest of the blocks runs on all the steps at once.
+      const { outputs } = scan(add, unpack(state), {
+        logTotal: scores.transpose([3, 0, 1, 2]).expandDims(4),
+        average: values.transpose([2, 0, 1, 3]).expandDims(3),
+      });
+      const [logTotal, average] = [outputs.logTotal, outputs.average].map((each) =>
+        each.reshape([steps, batch, -1]).transpose([1, 0, 2]),
+      );
+      return {
+        summaries: flatLatents(average.reshape([batch * steps, depth * heads, latents, -1])).reshape([
+          batch,
+          steps,
+          -1,
+        ]),
+        stateAt: (at) => tf.concat([tf.ones([batch, 1]), atSteps(logTotal, at), atSteps(average, at)], 1),
+      };
+    };
+    return {
+      parts: { embed, blocks, rates },
+      width: latents * width,
+      stateWidth: sizes[0] + sizes[1] + sizes[2],
+      summary: (state) => flatLatents(unpack(state).average),
+      step: stepping(read),
+      read,
+    };
+  };
+}
+
+/** Causal self-attention, as in the transformer Hawkes process. Each layer sees `window` earlier events. */
+export function transformerEncoder({
+  depth = 2,
+  window = 64,
+}: {
+  depth?: number;
+  window?: number;
+} = {}): EncoderFactory {
+  return (rng, { inputs, width }) => {
+    const heads = headsFor(width);
+    const embed = mlp(rng.split("embed"), [inputs, width, width]);
+    const layers = range(requireCount("depth", depth)).map((i) =>
+      transformerLayer(rng.split(i), { width, heads, feedForward: 2 * width }),
+    );
+    const rates = logRates([heads, 1, 1], heads);
+    // A state is the last output, which of the window's places are filled, and each layer's inputs at those places.
+    const sizes = [width, requireCount("window", window), ...layers.map(() => window * width)];
+    const read: Encoder["read"] = (state, events) => {
+      const [batch, steps] = events.shape as number[];
+      const [, filled, ...earlier] = tf.split(state, sizes, 1);
+      const present = tf.concat([filled, tf.ones([batch, steps])], 1);
+      const age = tf
+        .range(window, window + steps)
+        .expandDims(1)
+        .sub(tf.range(0, window + steps));
+      const mask = age.greaterEqual(0).logicalAnd(age.lessEqual(window)).toFloat().mul(present.expandDims(1));
+      const bias = rates.tensor.exp().mul(age.neg());
+      let tokens = embed.apply(events);
+      const sources = layers.map((layer, i) => {
+        const all = tf.concat([earlier[i].reshape([batch, window, width]), tokens], 1);
+        tokens = layer.apply(tokens, all, mask, bias);
+        return all;
+      });
+      const stateAt = (at: Tensor): Tensor => {
+        const places = at.expandDims(1).add(tf.range(1, window + 1, 1, "int32"));
+        const kept = [present, ...sources].map((rows) => tf.gather(rows, places, 1, 1).reshape([batch, -1]));
+        return tf.concat([atSteps(tokens, at), ...kept], 1);
+      };
+      return { summaries: tokens, stateAt };
+    };
+    return {
+      parts: { embed, layers, rates },
+      width,
+      stateWidth: width + window * (1 + depth * width),
+      summary: (state) => state.slice([0, 0], [-1, width]),
+      step: stepping(read),
+      read,
+    };
+  };
+}
