@@ -1,9 +1,10 @@
 import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
+import { constantMemoryNp } from "./cmanp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 
 /** A new paper adds one line. */
-export const PAPERS: Paper[] = [intensityFreeTpp];
+export const PAPERS: Paper[] = [intensityFreeTpp, constantMemoryNp];
 
 export function paperNamed(slug: string): Paper {
   return lookUp("paper", slug, Object.fromEntries(PAPERS.map((paper) => [paper.slug, paper])));

@@ -1,0 +1,121 @@
+import { range } from "../../math/arrays";
+import { estimate } from "../../math/statistics";
+import { chart, panels } from "../../plot/charts";
+import { loadRegressor } from "../../regression/load";
+import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
+import { differences, judge } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import { KERNELS, testSet } from "./data";
+import { fitOf, fits, PER_TARGET, scoreOf, seedsIn } from "./fits";
+import type { Settings } from "./settings";
+
+/** A block of this size holds all of any task's targets. */
+const ALL = 48;
+const SCORE_AXIS = { title: "log-likelihood (nats per target)" };
+const NO_NUMBERS = "The paper draws this without printing numbers or naming its data; we use the RBF benchmark.";
+
+export const blockScores: Jobs<{ blockSize: number; testBatches: number }, number> = defineJobs({
+  name: "blocks",
+  run({ blockSize, testBatches }, { needs }) {
+    const model = loadRegressor(needs[0].modelPath) as BlockwiseProcess;
+    return scoreOf(model.inBlocksOf(blockSize), testSet(KERNELS.RBF, testBatches)).value;
+  },
+});
+
+export const blockSize: Experiment<Settings> = {
+  id: "figure-4-left",
+  title: "Figure 4 (left): the size of CMANP-AND's blocks",
+  core: true,
+  jobs: (settings, seed) =>
+    range(settings.seeds).flatMap((i) => {
+      const fit = fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i);
+      return [...settings.blockSizes, ALL].map((size) =>
+        blockScores.plan({ blockSize: size, testBatches: settings.testBatches }, seed + i, [fit]),
+      );
+    }),
+  report(records) {
+    const sizes = [...new Set(blockScores.among(records).map(({ settings }) => settings.blockSize))].sort(
+      (a, b) => a - b,
+    );
+    const scores = (size: number): number[] =>
+      blockScores.among(records, { blockSize: size }).map(({ result }) => result);
+    const rows = sizes.map((size) => (size === ALL ? "one block" : String(size)));
+    const cells = cellsOf({
+      rows,
+      columns: ["RBF"],
+      unit: PER_TARGET,
+      measured: (row) => scores(sizes[rows.indexOf(row)]),
+    });
+    const found = sizes.map((size) => estimate(scores(size)));
+    const series = {
+      x: sizes,
+      y: found.map(({ value }) => value),
+      error: found.map(({ standardError }) => standardError ?? 0),
+    };
+    const title = "Figure 4 (left): the same CMANP-AND with blocks of each size";
+    const x = { title: `targets in a block (${ALL} holds them all)`, log: true, ticks: sizes };
+    return {
+      tables: [
+        { id: "figure-4-left", title, rowName: "block size", errorOver: seedsIn(records), notes: [NO_NUMBERS], cells },
+      ],
+      figures: { "figure-4-left": chart([{ ...series, style: "both" }], { title, x, y: SCORE_AXIS }) },
+      claims: [
+        judge(
+          "small-blocks-score-higher",
+          "With the same weights, smaller blocks score no worse (within 0.02), and blocks of 1 beat one block by 0.05.",
+          [
+            { label: "1 − 5", measured: differences(scores(1), scores(5)), atLeast: -0.02 },
+            { label: "5 − one block", measured: differences(scores(5), scores(ALL)), atLeast: -0.02 },
+            { label: "1 − one block", measured: differences(scores(1), scores(ALL)), atLeast: 0.05 },
+          ],
+        ),
+      ],
+    };
+  },
+};
+
+const SWEEPS: Record<string, [string, string]> = {
+  "input latents": ["latents", "blockLatents"],
+  "block latents": ["blockLatents", "latents"],
+};
+
+export const latentCount: Experiment<Settings> = {
+  id: "figure-4-right",
+  title: "Figure 4 (middle and right): the numbers of latents",
+  jobs(settings, seed) {
+    const most = Math.max(...settings.latentCounts);
+    return Object.values(SWEEPS).flatMap(([varied, held]) =>
+      settings.latentCounts.map((count) =>
+        fits.plan(fitOf(settings, "gp", "cmanp", { [varied]: count, [held]: most }), seed),
+      ),
+    );
+  },
+  report(records) {
+    const all = fits.among(records);
+    const counts = [...new Set(all.map(({ settings }) => settings.options.latents))].sort((a, b) => a - b);
+    const score = (count: number, sweep: string): number | undefined => {
+      const [varied, held] = SWEEPS[sweep];
+      return all.find(({ settings: { options } }) => options[varied] === count && options[held] === counts.at(-1))
+        ?.result.tests.RBF;
+    };
+    const cells = cellsOf({
+      rows: counts.map(String),
+      columns: Object.keys(SWEEPS),
+      unit: PER_TARGET,
+      measured: (row, sweep) => score(Number(row), sweep),
+    });
+    const each = Object.keys(SWEEPS).map((sweep) =>
+      chart([{ x: counts, y: counts.map((count) => score(count, sweep) ?? Number.NaN), style: "both" }], {
+        x: { title: `number of ${sweep}`, log: true, ticks: counts },
+        y: SCORE_AXIS,
+      }),
+    );
+    const title = `Figure 4 (middle and right): CMANP, with the other number of latents at ${counts.at(-1)}`;
+    return {
+      tables: [{ id: "figure-4-right", title, rowName: "number", notes: [NO_NUMBERS, "Each cell is one run."], cells }],
+      figures: { "figure-4-right": panels(each, { title, height: 340 }) },
+    };
+  },
+};

@@ -1,0 +1,104 @@
+import { withCompileMode } from "../../engine";
+import { range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { type Estimate, mean } from "../../math/statistics";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
+import type { Regressor } from "../../regression/regressor";
+import type { Task } from "../../regression/task";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { benchmarkOf, type DataSpec, testSet } from "./data";
+import { build, GROUPS, type ModelSpec, specOf } from "./models";
+import type { Settings } from "./settings";
+
+export const PER_TARGET = "nats per target point, higher is better";
+
+export interface FitSettings extends DataSpec, ModelSpec {
+  steps: number;
+  learningRate: number;
+  weightDecay: number;
+}
+
+export interface FitResult {
+  /** Only where there are candidates to choose from. */
+  validation?: number;
+  tests: Record<string, number>;
+}
+
+/** A test meets each shape too few times to repay compiling it. */
+export function scoreOf(model: Regressor, batches: Task[][]): Estimate {
+  return withCompileMode("graph", () => logLikelihoodPerTarget(model, batches));
+}
+
+const isTuned = (model: string): boolean => model.startsWith("cmanp");
+
+/** Trains one model, and scores it on each test set. */
+export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+  name: "fit",
+  group: ({ data, model, options }) => JSON.stringify([data, model, options]),
+  async run(settings, job) {
+    const { steps, learningRate, weightDecay, testBatches } = settings;
+    const { xDim, yDim, padTo, training, validation, tests } = await benchmarkOf(settings);
+    const model = build(job.rng, settings, xDim, yDim);
+    await model.train(training, {
+      steps,
+      learningRate: cosineSchedule(learningRate),
+      weightDecay,
+      padTo,
+      ...job.training(),
+    });
+    job.keep(model);
+    const held =
+      isTuned(settings.model) && drawBatches(random(0).split("validation"), validation, Math.ceil(testBatches / 5));
+    const scores = Object.entries(tests).map(([name, tasks]) => [
+      name,
+      scoreOf(model, testSet(tasks, testBatches)).value,
+    ]);
+    return { ...(held && { validation: scoreOf(model, held).value }), tests: Object.fromEntries(scores) };
+  },
+});
+
+/** One model on `gp`, `emnist` or colour images, with the first of the weight decays. */
+export function fitOf(settings: Settings, data: string, model: string, extra: ModelSpec["options"] = {}): FitSettings {
+  const size =
+    data === "gp"
+      ? { batchSize: 16, steps: settings.steps, testBatches: settings.testBatches }
+      : {
+          batchSize: settings.imageBatch,
+          steps: data === "emnist" ? settings.imageSteps : settings.colourSteps,
+          testBatches: settings.imageTestBatches,
+        };
+  // Most of EMNIST is exactly black, where a likelihood without a floor has no limit.
+  const floor: ModelSpec["options"] = data === "emnist" ? { sdFloor: 0.05, targetNoise: 0.05 } : {};
+  const weightDecay = isTuned(model) ? settings.weightDecays[0] : 0;
+  return {
+    data,
+    ...size,
+    ...specOf(settings, model, { ...floor, ...extra }),
+    learningRate: settings.learningRate,
+    weightDecay,
+  };
+}
+
+/** Every candidate of each model, with each seed. */
+export function planFits(settings: Settings, data: string, models: string[], seed: number, seeds: number): Job[] {
+  return models.flatMap((model) =>
+    (isTuned(model) ? settings.weightDecays : [0]).flatMap((weightDecay) =>
+      range(seeds).map((i) => fits.plan({ ...fitOf(settings, data, model), weightDecay }, seed + i)),
+    ),
+  );
+}
+
+/** Each seed's score in a column, for the weight decay with the best mean validation score. */
+export function chosenScores(records: readonly JobRecord[], model: string, column: string): number[] {
+  const all = fits.among(records, { model }).filter(({ result }) => column in result.tests);
+  const candidates = all.map(({ settings: { weightDecay } }) => fits.among(all, { weightDecay }));
+  const merit = (runs: typeof all): number => mean(runs.map(({ result }) => result.validation ?? 0));
+  return (candidates.sort((a, b) => merit(b) - merit(a))[0] ?? []).map(({ result }) => result.tests[column]);
+}
+
+export const modelsIn = (records: readonly JobRecord[]): string[] =>
+  Object.keys(GROUPS).filter((model) => fits.among(records, { model }).length > 0);
+
+export const seedsIn = (records: readonly JobRecord[]): string =>
+  `${new Set(fits.among(records).map(({ seed }) => seed)).size} seeds`;

@@ -1,0 +1,43 @@
+import type { Paper } from "../../runs/paper";
+import { blockScores, blockSize, latentCount } from "./ablations";
+import { bandit, games, wheelFits } from "./bandit";
+import { eventFits, events } from "./events";
+import { fits } from "./fits";
+import { colour, completions, constantScores, emnist } from "./images";
+import { footprints, memory, updateTimes } from "./memory";
+import { curves, references, regression } from "./regression";
+import { scaling, trials } from "./scaling";
+import { profiles, type Settings } from "./settings";
+
+export const constantMemoryNp: Paper<Settings> = {
+  slug: "cmanp",
+  title: "Memory Efficient Neural Processes via Constant Memory Attention Block",
+  citation: "Feng, Tung, Hajimirsadeghi, Bengio and Ahmed, ICML 2024",
+  profiles,
+  inWords: {
+    imageSteps: "200 epochs",
+    colourSteps: "200 epochs",
+    eventSequences: "all",
+    eventWidth: "not stated",
+    eventSteps: "not stated",
+  },
+  jobKinds: [
+    fits,
+    references,
+    curves,
+    footprints,
+    updateTimes,
+    blockScores,
+    constantScores,
+    completions,
+    trials,
+    wheelFits,
+    games,
+    eventFits,
+  ],
+  experiments: [regression, memory, blockSize, emnist, latentCount, colour, scaling, bandit, events],
+  omitted: [
+    "CelebA, in Table 2 and Figures 6 and 7: we have no copy, and CIFAR-10 stands in for it.",
+    "Reddit, in Table 4: we have no copy of these data.",
+  ],
+};

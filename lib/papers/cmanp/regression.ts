@@ -1,0 +1,179 @@
+import { withCompileMode } from "../../engine";
+import { linspace } from "../../math/arrays";
+import { random } from "../../math/random";
+import type { Estimate } from "../../math/statistics";
+import { chart, panels } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { loadRegressor } from "../../regression/load";
+import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
+import { gaussianProcess } from "../../regression/models/gaussian-process";
+import { independentNormals, type Regressor, taskByTask } from "../../regression/regressor";
+import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
+import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import { KERNELS, testSet } from "./data";
+import { chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn } from "./fits";
+import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
+import { TABLE_3 } from "./published";
+import type { Settings } from "./settings";
+
+const CEILINGS = { floored: "Exact GP, sd ≥ 0.1", marginal: "Exact GP", joint: "Exact GP, joint" };
+const PRIOR = "GP prior, no context";
+
+function altered(exact: Regressor, predict: Regressor["predict"]): Regressor {
+  return { ...exact, predict, logProbs: taskByTask(predict) };
+}
+
+/** Each knows the length scale and the sd that drew the task. */
+const REFERENCES: Record<string, (task: GaussianProcessTask) => Regressor> = {
+  [PRIOR]({ truth }) {
+    const exact = gaussianProcess(truth);
+    return altered(exact, (_, x) => exact.predict({ x: [], y: [] }, x));
+  },
+  [CEILINGS.floored]({ truth }) {
+    const exact = gaussianProcess(truth);
+    return altered(exact, (context, x) => {
+      const { mean, sd } = exact.predict(context, x);
+      return independentNormals(
+        mean,
+        sd.map((each) => Math.max(each, 0.1)),
+      );
+    });
+  },
+  [CEILINGS.marginal]: ({ truth }) => gaussianProcess(truth),
+  [CEILINGS.joint]: ({ truth }) => gaussianProcess({ ...truth, density: "joint" }),
+};
+
+export const references: Jobs<
+  { kernel: string; batches: number; rows: string[] },
+  Record<string, Estimate>
+> = defineJobs({
+  name: "reference",
+  run({ kernel, batches, rows }) {
+    const test = testSet(KERNELS[kernel], batches);
+    return Object.fromEntries(rows.map((row) => [row, logLikelihoodPerTarget(REFERENCES[row], test)]));
+  },
+});
+
+const GRID = linspace(-2, 2, 100);
+const shownTask = (): GaussianProcessTask =>
+  gpBenchmark({ context: [10, 10], batchSize: 1 })(random(0).split("shown"))[0];
+
+export const curves: Jobs<{ model: string }, Record<"mean" | "lower" | "upper", number[]>> = defineJobs({
+  name: "curve",
+  run: (_, { needs }) =>
+    withCompileMode("graph", () => {
+      const { mean, quantile } = loadRegressor(needs[0].modelPath).predict(shownTask().context, GRID);
+      return { mean, lower: quantile(0.025), upper: quantile(0.975) };
+    }),
+});
+
+function curvesFigure(records: readonly JobRecord[]): Figure {
+  const { context, truth } = shownTask();
+  const exact = gaussianProcess(truth).predict(context, GRID);
+  const each = curves.among(records).map(({ settings, result: { mean, lower, upper } }) =>
+    chart(
+      [
+        { name: "model, 95% band", x: GRID, y: mean, lower, upper },
+        {
+          name: "exact GP, 95% band",
+          x: GRID,
+          y: exact.mean,
+          lower: exact.quantile(0.025),
+          upper: exact.quantile(0.975),
+        },
+        { name: "context", ...context, style: "points", look: "ink" },
+      ],
+      { title: labelOf(settings.model), x: { title: "x" }, y: { title: "y" } },
+    ),
+  );
+  return panels(each, { title: "Figure 8: predictions of one RBF function", columns: 3, width: 1100, height: 250 });
+}
+
+const reference = (records: readonly JobRecord[], row: string, kernel: string): Estimate | undefined =>
+  references.among(records, { kernel, rows: Object.keys(REFERENCES) })[0]?.result[row];
+
+function claimsOf(records: readonly JobRecord[]): Claim[] {
+  const models = modelsIn(records);
+  const gap = (a: string, b: string, bounds: Pick<Condition, "atLeast" | "atMost">): Condition => ({
+    label: `${labelOf(a)} − ${labelOf(b)}`,
+    measured: differences(chosenScores(records, a, "RBF"), chosenScores(records, b, "RBF")),
+    ...bounds,
+  });
+  const exact = references.among(records, { rows: [CEILINGS.marginal] })[0]?.result[CEILINGS.marginal];
+  const belowCeiling = models.flatMap((model) =>
+    Object.keys(KERNELS).map((kernel) => {
+      const ceiling = reference(records, CEILINGS[GROUPS[model]], kernel)?.value ?? Number.NaN;
+      const measured = chosenScores(records, model, kernel).map((score) => score - ceiling);
+      return { label: `${labelOf(model)} − its ceiling on ${kernel}`, measured, atMost: 0.04 };
+    }),
+  );
+  const onMatern = models.map((model) => ({
+    label: `${labelOf(model)}, RBF − Matérn`,
+    measured: differences(chosenScores(records, model, "RBF"), chosenScores(records, model, "Matérn 5/2")),
+    atLeast: 0,
+  }));
+  return [
+    judge("ceilings", "The exact GP scores 1.52 ± 0.04 on RBF, and no model beats its own ceiling by more than 0.04.", [
+      { label: "exact GP", measured: exact ?? [], atLeast: 1.48, atMost: 1.56 },
+      ...belowCeiling,
+    ]),
+    judge(
+      "attention-helps",
+      "On RBF, TNP-D beats CANP and CANP beats CNP, each by 0.1, and every model scores lower on Matérn.",
+      [gap("tnp-d", "canp", { atLeast: 0.1 }), gap("canp", "cnp", { atLeast: 0.1 }), ...onMatern],
+    ),
+    judge("constant-memory-costs-little", "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3.", [
+      gap("cmanp", "lbanp", { atLeast: -0.15, atMost: 0.15 }),
+      gap("cmanp", "cnp", { atLeast: 0.3 }),
+      gap("lbanp", "cnp", { atLeast: 0.3 }),
+    ]),
+  ];
+}
+
+export const regression: Experiment<Settings> = {
+  id: "table-3",
+  title: "Table 3 and Figure 8: regression on Gaussian processes",
+  core: true,
+  jobs: (settings, seed) => [
+    ...Object.keys(KERNELS).map((kernel) =>
+      references.plan({ kernel, batches: settings.testBatches, rows: Object.keys(REFERENCES) }, 0),
+    ),
+    references.plan({ kernel: "RBF", batches: settings.ceilingBatches, rows: [CEILINGS.marginal] }, 0),
+    ...planFits(settings, "gp", settings.models, seed, settings.seeds),
+    ...settings.models
+      .filter((model) => GROUPS[model] !== "joint")
+      .map((model) => curves.plan({ model }, seed, [fits.plan(fitOf(settings, "gp", model), seed)])),
+  ],
+  report(records) {
+    const rows = Object.entries(CEILINGS).flatMap(([group, ceiling]) => [
+      ...modelsIn(records)
+        .filter((model) => GROUPS[model] === group)
+        .map(labelOf),
+      ceiling,
+    ]);
+    const cells = cellsOf({
+      rows: [PRIOR, ...rows],
+      columns: Object.keys(KERNELS),
+      unit: PER_TARGET,
+      measured: (row, kernel) =>
+        row in REFERENCES ? reference(records, row, kernel) : chosenScores(records, modelOf(row), kernel),
+      published: TABLE_3,
+    });
+    const notes = [
+      "Each exact GP knows the task's length scale and sd, and is the ceiling of the rows just above it. The models from CNP to BANP cannot predict an sd below 0.1, which explains much of their distance from TNP-D.",
+      JOINT_NOTE,
+      "Length scales lie in [0.1, 0.6), as in the authors' code; the paper prints [0.6, 1). All models train on RBF alone. TNP-A is not in the paper.",
+    ];
+    const errorOver = `${seedsIn(records)}, or over test batches for the GP rows`;
+    return {
+      tables: [
+        { id: "table-3", title: "Table 3: log-likelihood on 1-D functions", rowName: "model", errorOver, notes, cells },
+      ],
+      figures: curves.among(records).length > 0 ? { "figure-8": curvesFigure(records) } : undefined,
+      claims: claimsOf(records),
+    };
+  },
+};

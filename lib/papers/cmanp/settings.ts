@@ -1,0 +1,171 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** Those of Table 3. */
+  models: string[];
+  seeds: number;
+  /** Of the transformers and the models with latents. */
+  width: number;
+  depth: number;
+  heads: number;
+  latents: number;
+  /** Of the models from CNP to BANP, which have one head for each 16 of it. */
+  baselineWidth: number;
+  /** The components with which a latent or bootstrap model predicts. */
+  draws: number;
+  steps: number;
+  learningRate: number;
+  /** CMANP's candidates, of which a validation score chooses one for Tables 2 and 3. */
+  weightDecays: number[];
+  testBatches: number;
+  /** For the check that the exact GP scores what it should. */
+  ceilingBatches: number;
+  blockSizes: number[];
+  latentCounts: number[];
+  memoryModels: string[];
+  /** False measures models of the sizes above, and true those of the paper. */
+  memoryAtFullSize: boolean;
+  memoryContexts: number[];
+  memoryTargets: number[];
+  /** The long context after which an update is timed. */
+  updateAfter: number;
+  imageModels: string[];
+  imageBatch: number;
+  imageSteps: number;
+  imageTestBatches: number;
+  colourModels: string[];
+  colourSides: number[];
+  colourSteps: number;
+  colourSeeds: number;
+  /** The side of the images in Figures 6 and 7. */
+  scalingSide: number;
+  banditModels: string[];
+  banditContext: number;
+  banditSteps: number;
+  banditRounds: number;
+  banditRuns: number;
+  /** MOOC is cut to this many sequences, unless it is 0. */
+  eventSequences: number;
+  eventWidth: number;
+  eventSteps: number;
+  eventSplits: number;
+};
+
+const MARGINAL = ["cnp", "canp", "np", "anp", "bnp", "banp", "tnp-d", "lbanp", "cmanp"];
+const PUBLISHED = [...MARGINAL, "tnp-nd", "lbanp-nd", "cmanp-and"];
+const doublings = (from: number, to: number): number[] =>
+  Array.from({ length: to - from + 1 }, (_, i) => 2 ** (from + i));
+
+const paper: Settings = {
+  models: [...PUBLISHED, "tnp-a", "canp-unfloored"],
+  seeds: 5,
+  width: 64,
+  depth: 6,
+  heads: 4,
+  latents: 128,
+  baselineWidth: 128,
+  draws: 50,
+  steps: 100_000,
+  learningRate: 5e-4,
+  weightDecays: [0, 1e-5, 1e-4, 1e-3],
+  testBatches: 3000,
+  ceilingBatches: 3000,
+  blockSizes: [1, 2, 5, 10],
+  latentCounts: [8, 16, 32, 64, 128],
+  memoryModels: PUBLISHED,
+  memoryAtFullSize: true,
+  memoryContexts: doublings(8, 16),
+  memoryTargets: doublings(7, 12),
+  updateAfter: 100_000,
+  imageModels: PUBLISHED,
+  imageBatch: 100,
+  // 200 epochs of EMNIST's 24,000 training digits, and of CelebA's 162,770 training faces.
+  imageSteps: 48_000,
+  colourSteps: 325_600,
+  imageTestBatches: 200,
+  colourModels: PUBLISHED,
+  colourSides: [32, 64, 128],
+  colourSeeds: 5,
+  scalingSide: 64,
+  banditModels: MARGINAL,
+  banditContext: 512,
+  banditSteps: 100_000,
+  banditRounds: 2000,
+  banditRuns: 50,
+  // The paper gives no sizes for its point processes, so these are ours.
+  eventSequences: 0,
+  eventWidth: 64,
+  eventSteps: 10_000,
+  eventSplits: 5,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  width: 32,
+  depth: 2,
+  heads: 2,
+  latents: 16,
+  baselineWidth: 64,
+  draws: 16,
+  steps: 5000,
+  learningRate: 1e-3,
+  weightDecays: [0],
+  testBatches: 300,
+  latentCounts: [2, 4, 16],
+  imageBatch: 16,
+  imageSteps: 3000,
+  imageTestBatches: 60,
+  colourModels: ["cnp", "tnp-d", "lbanp", "cmanp", "cmanp-and"],
+  colourSides: [32],
+  colourSteps: 2000,
+  colourSeeds: 1,
+  scalingSide: 32,
+  banditContext: 128,
+  banditSteps: 1500,
+  banditRounds: 128,
+  banditRuns: 6,
+  eventSequences: 1000,
+  eventWidth: 32,
+  eventSteps: 400,
+  eventSplits: 3,
+};
+
+const smoke: Settings = {
+  ...quick,
+  models: ["cnp", "anp", "bnp", "tnp-d", "cmanp", "cmanp-and"],
+  seeds: 1,
+  width: 4,
+  depth: 1,
+  heads: 1,
+  latents: 2,
+  baselineWidth: 4,
+  draws: 2,
+  steps: 1,
+  testBatches: 1,
+  ceilingBatches: 2,
+  blockSizes: [1, 5],
+  latentCounts: [1, 2],
+  memoryModels: ["tnp-d", "cmanp", "lbanp-nd"],
+  memoryAtFullSize: false,
+  memoryContexts: [256, 512],
+  memoryTargets: [128, 256],
+  updateAfter: 512,
+  imageModels: ["cnp", "cmanp"],
+  imageBatch: 2,
+  imageSteps: 1,
+  imageTestBatches: 1,
+  colourModels: ["cmanp-and"],
+  colourSteps: 1,
+  banditModels: ["cnp", "cmanp"],
+  banditContext: 8,
+  banditSteps: 1,
+  banditRounds: 4,
+  banditRuns: 2,
+  eventSequences: 10,
+  eventWidth: 2,
+  eventSteps: 1,
+  eventSplits: 1,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
