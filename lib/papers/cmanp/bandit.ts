@@ -2,35 +2,37 @@ import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
-import { cosineSchedule } from "../../nn/training/schedules";
 import { loadRegressor } from "../../regression/load";
 import { playWheel, uniformRegret, wheelTasks } from "../../regression/simulators/wheel-bandit";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { rateOf } from "./fits";
 import { build, GROUPS, labelOf, type ModelSpec, modelOf, specOf } from "./models";
 import { DELTAS, TABLE_5 } from "./published";
 import type { Settings } from "./settings";
 
 const UNIFORM = "Uniform";
 
-export const wheelFits: Jobs<ModelSpec & { context: number; steps: number; learningRate: number }, { steps: number }> =
-  defineJobs({
-    name: "wheel-fit",
-    async run({ context, steps, learningRate, ...spec }, job) {
-      const model = build(job.rng, spec, 2, 5);
-      const options = {
-        steps,
-        learningRate: cosineSchedule(learningRate),
-        reconstruct: false,
-        padTo: 1,
-        ...job.training(),
-      };
-      const result = await model.train(wheelTasks({ context }), options);
-      job.keep(model);
-      return { steps: result.steps };
-    },
-  });
+export const wheelFits: Jobs<
+  ModelSpec & { context: number; steps: number; learningRate: number; guarded: boolean },
+  { steps: number }
+> = defineJobs({
+  name: "wheel-fit",
+  async run({ context, steps, learningRate, guarded, ...spec }, job) {
+    const model = build(job.rng, spec, 2, 5);
+    const options = {
+      steps,
+      ...rateOf(learningRate, guarded, steps),
+      reconstruct: false,
+      padTo: 1,
+      ...job.training(),
+    };
+    const result = await model.train(wheelTasks({ context }), options);
+    job.keep(model);
+    return { steps: result.steps };
+  },
+});
 
 /** For each δ, each run's regret as a percentage of what random play expects. */
 export const games: Jobs<{ model: string; rounds: number; runs: number }, number[][]> = defineJobs({
@@ -62,7 +64,10 @@ export const bandit: Experiment<Settings> = {
       games.plan({ model: UNIFORM, rounds, runs }, seed),
       ...settings.banditModels.map((model) =>
         games.plan({ model, rounds, runs }, seed, [
-          wheelFits.plan({ ...specOf(settings, model, size), context, steps, learningRate }, seed),
+          wheelFits.plan(
+            { ...specOf(settings, model, size), context, steps, learningRate, guarded: settings.guarded },
+            seed,
+          ),
         ]),
       ),
     ];

@@ -54,14 +54,15 @@ export async function imageParts(data: string): Promise<ImageParts> {
 }
 
 export async function benchmarkOf({ data, batchSize }: DataSpec): Promise<Benchmark> {
-  if (data === "gp") return { xDim: 1, yDim: 1, training: KERNELS.RBF, validation: KERNELS.RBF, tests: KERNELS };
+  // Compiling a step takes as long as a thousand of them, so the padding leaves three pairs of sizes here, and six below.
+  if (data === "gp")
+    return { xDim: 1, yDim: 1, padTo: 25, training: KERNELS.RBF, validation: KERNELS.RBF, tests: KERNELS };
   const points = data === "emnist" ? 200 : pointsFor(data);
   const { training, validation, tests } = await imageParts(data);
   const tasks = (images: Images): TaskSource => imageTasks(images, { batchSize, points });
   return {
     xDim: 2,
     yDim: training.channels,
-    // Six pairs of sizes, where the usual padding would compile over thirty.
     padTo: Math.ceil(points / 3),
     training: tasks(training),
     validation: tasks(validation),

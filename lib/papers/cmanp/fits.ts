@@ -2,6 +2,7 @@ import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, mean } from "../../math/statistics";
+import type { TrainOptions } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import type { Regressor } from "../../regression/regressor";
@@ -16,6 +17,7 @@ export const PER_TARGET = "nats per target point, higher is better";
 export interface FitSettings extends DataSpec, ModelSpec {
   steps: number;
   learningRate: number;
+  guarded: boolean;
   weightDecay: number;
 }
 
@@ -30,6 +32,11 @@ export function scoreOf(model: Regressor, batches: Task[][]): Estimate {
   return withCompileMode("graph", () => logLikelihoodPerTarget(model, batches));
 }
 
+export function rateOf(peak: number, guarded: boolean, steps: number): Pick<TrainOptions, "learningRate" | "clip"> {
+  if (!guarded) return { learningRate: cosineSchedule(peak) };
+  return { learningRate: cosineSchedule(peak, { warmup: Math.min(50, steps - 1) }), clip: 1 };
+}
+
 const isTuned = (model: string): boolean => model.startsWith("cmanp");
 
 /** Trains one model, and scores it on each test set. */
@@ -42,7 +49,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     const model = build(job.rng, settings, xDim, yDim);
     await model.train(training, {
       steps,
-      learningRate: cosineSchedule(learningRate),
+      ...rateOf(learningRate, settings.guarded, steps),
       weightDecay,
       padTo,
       ...job.training(),
@@ -76,6 +83,7 @@ export function fitOf(settings: Settings, data: string, model: string, extra: Mo
     ...size,
     ...specOf(settings, model, { ...floor, ...extra }),
     learningRate: settings.learningRate,
+    guarded: settings.guarded,
     weightDecay,
   };
 }

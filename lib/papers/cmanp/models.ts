@@ -1,5 +1,6 @@
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
+import { namedParameters } from "../../nn/module";
 import { REGRESSORS } from "../../regression/load";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Settings } from "./settings";
@@ -46,11 +47,20 @@ export function specOf(settings: Settings, model: string, extra: ModelSpec["opti
     const sdFloor = model === UNFLOORED ? 0.01 : 0.1;
     return { model, options: { width, heads: Math.ceil(width / 16), draws, sdFloor } };
   }
-  const { width, depth, heads, latents } = settings;
-  return { model, options: { width, depth, heads, feedForward: 2 * width, latents, blockLatents: latents, ...extra } };
+  const { width, depth, heads, latents, embeddingGain } = settings;
+  return {
+    model,
+    options: { width, depth, heads, feedForward: 2 * width, latents, blockLatents: latents, embeddingGain, ...extra },
+  };
 }
 
 export function build(rng: Rng, { model, options }: ModelSpec, xDim = 1, yDim = 1): NeuralProcess {
   const make = lookUp("model", model === UNFLOORED ? "canp" : model, REGRESSORS);
-  return make(rng.split("model"), { ...options, xDim, yDim }) as NeuralProcess;
+  const { embeddingGain = 1, ...size } = options;
+  const made = make(rng.split("model"), { ...size, xDim, yDim }) as NeuralProcess;
+  for (const [name, weights] of namedParameters(made)) {
+    if (/(embed|pairs|inputs)\..*weight$/.test(name))
+      weights.values = weights.values.map((value) => value * embeddingGain);
+  }
+  return made;
 }

@@ -15,6 +15,10 @@ export type Settings = {
   draws: number;
   steps: number;
   learningRate: number;
+  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
+  guarded: boolean;
+  /** Multiplies the starting weights of the transformers' embedders. At 1 their outputs start nearly equal. */
+  embeddingGain: number;
   /** CMANP's candidates, of which a validation score chooses one for Tables 2 and 3. */
   weightDecays: number[];
   testBatches: number;
@@ -67,6 +71,8 @@ const paper: Settings = {
   draws: 50,
   steps: 100_000,
   learningRate: 5e-4,
+  guarded: false,
+  embeddingGain: 1,
   weightDecays: [0, 1e-5, 1e-4, 1e-3],
   testBatches: 3000,
   ceilingBatches: 3000,
@@ -109,7 +115,11 @@ const quick: Settings = {
   baselineWidth: 64,
   draws: 16,
   steps: 5000,
-  learningRate: 1e-3,
+  // With the paper's start and a rate of 0.001, a CMANP this small learns little but the outputs' scale in 3,000 steps.
+  learningRate: 3e-3,
+  guarded: true,
+  // √6, which is the start of He et al. (2015).
+  embeddingGain: 2.45,
   weightDecays: [0],
   testBatches: 300,
   latentCounts: [2, 4, 16],
