@@ -15,10 +15,19 @@ export {
   multiHeadAttention,
   transformerLayer,
 } from "./layers/attention";
+export {
+  type ConvolutionOptions,
+  cnn,
+  convolution,
+  type GridNetwork,
+  type GridNetworkOptions,
+  uNet,
+} from "./layers/convolution";
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
 export { maskedMean, maskedSum } from "./layers/masking";
 export { layerNorm } from "./layers/normalisation";
 export { type CellKind, type Recurrent, recurrent } from "./layers/recurrent";
+export { densityAndMeans, type Grid, type SetConvolution, setConvolution } from "./layers/set-convolution";
 export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";

@@ -3,12 +3,14 @@ import type { Numbers } from "../math/arrays";
 
 /** A stationary covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
 export interface Kernel {
-  name: "rbf" | "matern52" | "periodic";
+  name: "rbf" | "matern12" | "matern32" | "matern52" | "periodic" | "sum" | "product";
   /** One for all the inputs, or one for each. */
   lengthscale: number | number[];
   scale: number;
   /** Only the periodic kernel has one. */
   period?: number;
+  /** Only a sum or a product has these. They hold its length scales, and its own `scale` multiplies the whole. */
+  terms?: Kernel[];
 }
 
 export interface KernelOptions {
@@ -26,6 +28,16 @@ export function rbf(options: KernelOptions = {}): Kernel {
   return kernel("rbf", options);
 }
 
+/** s² exp(−r). */
+export function matern12(options: KernelOptions = {}): Kernel {
+  return kernel("matern12", options);
+}
+
+/** s² (1 + √3 r) exp(−√3 r). */
+export function matern32(options: KernelOptions = {}): Kernel {
+  return kernel("matern32", options);
+}
+
 /** s² (1 + √5 r + 5r²/3) exp(−√5 r). */
 export function matern52(options: KernelOptions = {}): Kernel {
   return kernel("matern52", options);
@@ -36,14 +48,39 @@ export function periodic({ period = 1, ...options }: KernelOptions & { period?: 
   return { ...kernel("periodic", options), period: requirePositive("period", period) };
 }
 
+function combined(name: "sum" | "product", terms: readonly Kernel[], scale: number): Kernel {
+  if (terms.length === 0) throw new InputError(`A ${name} of kernels needs at least one, but it has none.`);
+  return { ...kernel(name, { scale }), terms: [...terms] };
+}
+
+/** s² Σ k: the covariance of a sum of independent functions. */
+export function kernelSum(terms: readonly Kernel[], { scale = 1 }: { scale?: number } = {}): Kernel {
+  return combined("sum", terms, scale);
+}
+
+/** s² Π k. A periodic kernel times an RBF gives cycles whose shape drifts. */
+export function kernelProduct(terms: readonly Kernel[], { scale = 1 }: { scale?: number } = {}): Kernel {
+  return combined("product", terms, scale);
+}
+
 /** Each kernel as a function of r². */
-const PROFILES: Record<Kernel["name"], (squared: number) => number> = {
+const PROFILES: Record<string, (squared: number) => number> = {
   rbf: (squared) => Math.exp(-squared / 2),
+  matern12: (squared) => Math.exp(-Math.sqrt(squared)),
+  matern32: (squared) => (1 + Math.sqrt(3 * squared)) * Math.exp(-Math.sqrt(3 * squared)),
   matern52: (squared) => (1 + Math.sqrt(5 * squared) + (5 * squared) / 3) * Math.exp(-Math.sqrt(5 * squared)),
   periodic: (squared) => Math.exp(-2 * squared),
 };
 
-export function covariance({ name, lengthscale, scale, period }: Kernel): (a: Numbers, b: Numbers) => number {
+export function covariance({ name, lengthscale, scale, period, terms }: Kernel): (a: Numbers, b: Numbers) => number {
+  if (terms) {
+    const each = terms.map(covariance);
+    return (a, b) => {
+      let total = each[0](a, b);
+      for (let i = 1; i < each.length; i++) total = name === "sum" ? total + each[i](a, b) : total * each[i](a, b);
+      return scale * scale * total;
+    };
+  }
   const profile = lookUp("kernel", name, PROFILES);
   const inverses = [lengthscale].flat().map((each) => each ** -2);
   return (a, b) => {

@@ -5,13 +5,20 @@ import { packagePath } from "../io/folders";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
 import { cnp } from "./models/cnp";
+import { convCnp } from "./models/convolutional/conv-cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 import { type LinearSettings, linearRegression } from "./models/linear";
+import { acnp } from "./models/pooled/acnp";
+import { contextMoments } from "./models/pooled/context-moments";
+import { gnp } from "./models/pooled/gnp";
+import { rcnp } from "./models/relational/rcnp";
 import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
 import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
 import { tnpD } from "./models/tnp";
 import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
+import { type AutoregressiveSettings, autoregressive } from "./wrappers/autoregressive";
+import { type TransformedSettings, transformed } from "./wrappers/transformed";
 
 /** Every kind of regressor that a file can hold, and how its settings rebuild it. A new model adds one line. */
 export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regressor> = {
@@ -26,7 +33,18 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
     ),
   cnp,
   "tnp-d": tnpD,
+  rcnp,
+  gnp,
+  acnp,
+  convcnp: convCnp,
+  "context-moments": (_, settings) => contextMoments(settings),
+  autoregressive: (rng, settings) => autoregressive(wrappedBy(rng, settings as AutoregressiveSettings), settings),
+  transformed: (rng, settings) => transformed(wrappedBy(rng, settings as TransformedSettings), settings),
 };
+
+function wrappedBy(rng: Rng, { model }: AutoregressiveSettings | TransformedSettings): Regressor {
+  return lookUp("regression model", model.kind, REGRESSORS)(rng, model.settings);
+}
 
 /** Rebuilds a regressor that `saveModel` wrote. */
 export function loadRegressor(source: string | ModelFile): Regressor {

@@ -5,8 +5,11 @@ import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import type { Dimensions } from "../../regression/batch";
 import { cnp } from "../../regression/models/cnp";
+import { type ConvCnpOptions, convCnp } from "../../regression/models/convolutional/conv-cnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { fitLinear } from "../../regression/models/linear";
+import { acnp } from "../../regression/models/pooled/acnp";
+import { rcnp } from "../../regression/models/relational/rcnp";
 import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
@@ -142,6 +145,12 @@ function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProces
   };
 }
 
+const SMALL = { width: 32, decoderDepth: 2, leastVariance: 1e-4 };
+
+/** A grid that reaches about 8 sd of the inputs to each side of the context. */
+const gridFor = ({ xDim }: Dimensions): ConvCnpOptions =>
+  xDim === 1 ? { span: 15.9, pointsPerUnit: 16, depth: 5 } : { span: 15.5, pointsPerUnit: 2, depth: 3, width: 16 };
+
 /** From the simplest to the most flexible. A new model adds one line. */
 export const CURVE_CANDIDATES: CurveCandidate[] = [
   classical("linear", linear),
@@ -152,6 +161,9 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
     (rng, size) => tnpD(rng, { ...size, width: 32, depth: 2, heads: 2, feedForward: 64, sdFloor: 0.01 }),
     true,
   ),
+  neural("acnp", (rng, size) => acnp(rng, { ...size, ...SMALL, heads: 4 }), false),
+  neural("rcnp", (rng, size) => rcnp(rng, { ...size, ...SMALL }), false),
+  neural("convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) }), false),
 ];
 
 /** A network sees at most this much of a context: attention's cost grows with its square, and training showed it less. */
