@@ -1,9 +1,10 @@
 import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
+import { relationalCnp } from "./relational-cnp/paper";
 
 /** A new paper adds one line. */
-export const PAPERS: Paper[] = [intensityFreeTpp];
+export const PAPERS: Paper[] = [intensityFreeTpp, relationalCnp];
 
 export function paperNamed(slug: string): Paper {
   return lookUp("paper", slug, Object.fromEntries(PAPERS.map((paper) => [paper.slug, paper])));

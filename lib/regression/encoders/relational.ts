@@ -58,22 +58,19 @@ export function relationalEncoder(rng: Rng, settings: RelationalSettings, compar
         const g = comparison.compare(from.expandDims(1), others.expandDims(2));
         return tf.concat([g, tf.broadcastTo(values, [...g.shape.slice(0, 3), yDim + raw])], 3);
       };
-      let hidden = first.apply(against(to)); // [batch, target, context, width]
+      // The context's axis comes first, so that the sum over it is one matrix product.
+      let hidden = first.apply(against(to).transpose([0, 2, 1, 3])); // [batch, context, target, width]
       if (second) {
         const pairs = second.apply(against(from)); // [batch, n, n′, width], which holds yₙ′
-        hidden = hidden
-          .expandDims(3)
-          .add(pairs.expandDims(1))
-          .reshape([batch, targets, seen * seen, width]);
+        hidden = hidden.expandDims(2).add(pairs.expandDims(3));
       }
       hidden = middle.reduce((h, layer) => layer.apply(h).relu(), hidden.relu());
-      const bias = last.apply(tf.zeros([1, width]));
-      const sums = masks.map((mask) => {
-        const counted = full ? mask.expandDims(2).mul(mask.expandDims(1)) : mask;
-        const weights = counted.reshape([batch, 1, -1, 1]).div(divisor);
-        return last.project(hidden.mul(weights).sum(2)).add(bias.mul(weights.sum(2)));
-      });
-      return tf.concat([...sums, ...own], 2);
+      const counted = masks.map((mask) => (full ? mask.expandDims(2).mul(mask.expandDims(1)) : mask));
+      const weights = tf.stack(counted, 1).reshape([batch, series, -1]).div(divisor);
+      const totals = tf.matMul(weights, hidden.reshape([batch, -1, targets * width]));
+      const biases = last.apply(tf.zeros([1, width])).mul(weights.sum(2).reshape([batch, series, 1, 1]));
+      const sums = last.project(totals.reshape([batch, series, targets, width])).add(biases);
+      return tf.concat([sums.transpose([0, 2, 1, 3]).reshape([batch, targets, -1]), ...own], 2);
     },
   };
 }

@@ -1,0 +1,35 @@
+import type { Paper } from "../../runs/paper";
+import { populations, rotation, speciesFits, tissues, tumours } from "./applications";
+import { bands, firstLook } from "./first-look";
+import { chains, fits, references } from "./fits";
+import { completions, images } from "./images";
+import { optimisation, searches } from "./optimisation";
+import { profiles, type Settings } from "./settings";
+import { chained, forms, synthetic } from "./synthetic";
+import { timing, timings } from "./timing";
+
+const BY_EPOCHS = "20 to 500 epochs, by experiment, keeping the best";
+const WIDTH = "256, or 128 for synthetic processes of 5 or more inputs";
+
+export const relationalCnp: Paper<Settings> = {
+  slug: "relational-cnp",
+  title: "Practical Equivariances via Relational Conditional Neural Processes",
+  citation: "Huang, Haussmann, Remes, John, Clarté, Luck, Kaski and Acerbi, NeurIPS 2023",
+  profiles,
+  inWords: {
+    steps: BY_EPOCHS,
+    formSteps: BY_EPOCHS,
+    otherSteps: BY_EPOCHS,
+    learningRate: "a constant 0.0003 or 0.0001, with no clipping",
+    width: WIDTH,
+    otherWidth: WIDTH,
+    decoderDepth: "6, or 4 for tumours",
+    rank: "64, or 32 for populations",
+    trainTargets: "all",
+    fullContext: "30 for each input, or 70 for rotations",
+    pool: "fresh populations, 4,000 tumours and all the images",
+  },
+  jobKinds: [fits, references, chains, bands, speciesFits, tissues, completions, searches, timings],
+  experiments: [firstLook, synthetic, forms, populations, optimisation, tumours, timing, chained, rotation, images],
+  omitted: ["CelebA, in Table S13 and Figures S4 and S5: we have no copy, and CIFAR-10 stands in for it."],
+};

@@ -1,0 +1,178 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** Runs of a model that a claim rests on, and of any other. */
+  seeds: number;
+  otherSeeds: number;
+  /** Steps for the main experiments' relational models and CNPs, for Table 2, and for the rest. 0 is as in the paper. */
+  steps: number;
+  formSteps: number;
+  otherSteps: number;
+  /** 0 is the paper's constant rate. Otherwise this is the peak of a cosine schedule, with clipping. */
+  learningRate: number;
+  batchSize: number;
+  /** Of Figure 1 and Table 1, and of the rest. 0 is as in the paper, here and below. */
+  width: number;
+  otherWidth: number;
+  decoderDepth: number;
+  rank: number;
+  /** Halves a ConvCNP's channels and grid resolution this many times, and takes as many levels off its U-Net. */
+  gridHalvings: number;
+  /** Targets of a training task. Tests use them all. */
+  trainTargets: number;
+  /** The most context points where the full form takes part, and the targets of Table 2. */
+  fullContext: number;
+  testBatches: number;
+  /** Simulated populations or tumours that training draws from. */
+  pool: number;
+  /** Each is a process and its number of inputs. */
+  synthetic: string[];
+  syntheticModels: string[];
+  forms: string[];
+  formModels: string[];
+  chained: string[];
+  chainedBatches: number;
+  populationModels: string[];
+  tumourModels: string[];
+  rotationModels: string[];
+  imageModels: string[];
+  surrogates: string[];
+  hartmannInputs: number[];
+  regimes: string[];
+  searches: number;
+  queries: number;
+  generations: number;
+  timedModels: string[];
+  timedInputs: number[];
+  timedContexts: number[];
+  timedPasses: number;
+};
+
+export const PROCESSES: Record<string, string> = {
+  eq: "EQ",
+  matern: "Matérn-5/2",
+  "weakly-periodic": "Weakly periodic",
+  sawtooth: "Sawtooth",
+  mixture: "Mixture",
+};
+
+/** Every process with every number of inputs, as `eq-2`. */
+export const crossed = (processes: string[], inputs: number[]): string[] =>
+  processes.flatMap((process) => inputs.map((count) => `${process}-${count}`));
+
+export function caseOf(name: string): { problem: string; xDim: number } {
+  const cut = name.lastIndexOf("-");
+  return { problem: name.slice(0, cut), xDim: Number(name.slice(cut + 1)) };
+}
+
+const BASIC = ["rcnp", "rgnp", "acnp", "agnp", "cnp", "gnp"];
+const EIGHT = ["rcnp", "rgnp", "full-rcnp-iso", "full-rgnp-iso", "convcnp", "convgnp", "cnp", "gnp"];
+
+const paper: Settings = {
+  seeds: 10,
+  otherSeeds: 10,
+  steps: 0,
+  formSteps: 0,
+  otherSteps: 0,
+  learningRate: 0,
+  batchSize: 16,
+  width: 0,
+  otherWidth: 0,
+  decoderDepth: 0,
+  rank: 0,
+  gridHalvings: 0,
+  trainTargets: 0,
+  fullContext: 0,
+  testBatches: 256,
+  pool: 0,
+  synthetic: [...crossed(Object.keys(PROCESSES), [1, 2, 3, 5]), ...crossed(Object.keys(PROCESSES).slice(2), [10])],
+  syntheticModels: EIGHT,
+  forms: crossed(["eq", "matern"], [2, 3, 5]),
+  formModels: ["rcnp", "rgnp", "full-rcnp", "full-rgnp"].flatMap((name) => [name, `${name}-iso`]),
+  chained: crossed(Object.keys(PROCESSES), [1, 3, 5]),
+  chainedBatches: 256,
+  populationModels: [...BASIC, "convcnp", "convgnp", "rgnp-64", "convgnp-64", "agnp-64", "gnp-64"],
+  tumourModels: BASIC,
+  rotationModels: ["full-rcnp-rot", "rcnp", "convcnp", "cnp"],
+  imageModels: ["rcnp", "rcnp-tor", "convcnp", "cnp"],
+  surrogates: BASIC,
+  hartmannInputs: [3, 6],
+  regimes: ["matern-fixed", "matern-sampled", "kernel-single", "kernel-multiple"],
+  searches: 10,
+  queries: 50,
+  generations: 100,
+  timedModels: EIGHT,
+  timedInputs: [1, 2, 3, 5],
+  timedContexts: [10, 20, 50, 100],
+  timedPasses: 50,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  steps: 4000,
+  formSteps: 3000,
+  otherSteps: 800,
+  learningRate: 3e-3,
+  width: 64,
+  otherWidth: 32,
+  decoderDepth: 3,
+  rank: 16,
+  gridHalvings: 2,
+  trainTargets: 16,
+  fullContext: 15,
+  testBatches: 16,
+  pool: 1024,
+  synthetic: ["eq-1", ...crossed(["weakly-periodic", "sawtooth"], [1, 3])],
+  syntheticModels: ["rcnp", "rgnp", "convcnp", "convgnp", "cnp", "gnp"],
+  forms: ["eq-2", "eq-3"],
+  formModels: ["rcnp", "rcnp-iso", "full-rcnp", "full-rcnp-iso"],
+  chained: ["eq-1", "weakly-periodic-1", "sawtooth-1"],
+  chainedBatches: 8,
+  populationModels: [...BASIC, "convcnp", "convgnp"],
+  regimes: ["matern-fixed", "kernel-multiple"],
+  searches: 3,
+  generations: 10,
+  timedPasses: 10,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  steps: 2,
+  formSteps: 2,
+  otherSteps: 2,
+  batchSize: 2,
+  width: 8,
+  otherWidth: 8,
+  decoderDepth: 1,
+  rank: 2,
+  gridHalvings: 4,
+  trainTargets: 8,
+  fullContext: 8,
+  testBatches: 1,
+  pool: 2,
+  synthetic: ["eq-1"],
+  syntheticModels: ["rcnp", "convgnp", "cnp"],
+  forms: ["eq-2"],
+  formModels: ["rcnp-iso", "full-rcnp-iso"],
+  chained: ["eq-1"],
+  chainedBatches: 1,
+  populationModels: ["rcnp", "cnp"],
+  tumourModels: ["rcnp"],
+  rotationModels: ["full-rcnp-rot"],
+  imageModels: ["rcnp"],
+  surrogates: ["agnp"],
+  hartmannInputs: [3],
+  regimes: ["kernel-multiple"],
+  searches: 2,
+  queries: 4,
+  generations: 2,
+  timedModels: ["rcnp", "full-rcnp-iso"],
+  timedInputs: [1],
+  timedContexts: [20, 100],
+  timedPasses: 2,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
