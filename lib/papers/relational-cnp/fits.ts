@@ -84,7 +84,9 @@ export const fits: Jobs<FitSettings, Scores> = defineJobs({
       const { value, standardError } = logLikelihoodPerTarget(model, held);
       return 1.96 * (standardError ?? 0) - value;
     };
-    const objective = { batch, loss: network.loss, validate: short ? undefined : validate };
+    // XLA takes several seconds over each shape's Cholesky factor, which only a long run earns back.
+    const xla = network.density === "marginal" || steps > 2000;
+    const objective = { batch, loss: network.loss, validate: short ? undefined : validate, xla };
     await train(network, objective, { ...plan(steps - fixed), ...job.training() });
     job.keep(problem.transform ? model : network);
     return scoresOf(job.rng, problem, testBatches, model);

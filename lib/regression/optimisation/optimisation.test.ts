@@ -34,7 +34,7 @@ const bounds = [
 test("Bayesian optimisation finds a minimum in the user's units, from starts that surrogates share", () => {
   const run = (options) => bayesianOptimisation(random(0), bowl, surrogate, { bounds, queries: 15, ...options });
   const [improving, sampling] = [run({}), run({ acquisition: "thompson", candidates: 400 })];
-  // Twenty random points come this near once in 25 tries, and once in 2.
+  // Twenty random points come this near about once in 25 tries, and once in 2.
   expectClose(improving.best.x, [12, -3], { atol: 0.45 });
   expectClose(sampling.best.x, [12, -3], { atol: 1.8 });
   expect(sampling.x.slice(0, 5)).toEqual(improving.x.slice(0, 5));
