@@ -139,7 +139,8 @@ export interface Study extends Pick<ProblemSpec, "problem" | "xDim"> {
 }
 
 export function specOf(settings: Settings, { problem, xDim, mostContext = 0 }: Study): ProblemSpec {
-  const { batchSize, trainTargets, pool, testBatches } = settings;
+  const { batchSize, pool, testBatches } = settings;
+  const trainTargets = xDim === 1 ? settings.lineTargets : settings.trainTargets;
   return { problem, xDim, mostContext, batchSize, trainTargets, pool, testBatches };
 }
 

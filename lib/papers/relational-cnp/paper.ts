@@ -26,6 +26,7 @@ export const relationalCnp: Paper<Settings> = {
     decoderDepth: "6, or 4 for tumours",
     rank: "64, or 32 for populations",
     trainTargets: "all",
+    lineTargets: "all",
     fullContext: "30 for each input, or 70 for rotations",
     pool: "fresh populations, 4,000 tumours and all the images",
   },

@@ -20,6 +20,8 @@ export type Settings = {
   gridHalvings: number;
   /** Targets of a training task. Tests use them all. */
   trainTargets: number;
+  /** The same with one input, where more are affordable. */
+  lineTargets: number;
   /** The most context points where the full form takes part, and the targets of Table 2. */
   fullContext: number;
   testBatches: number;
@@ -82,6 +84,7 @@ const paper: Settings = {
   rank: 0,
   gridHalvings: 0,
   trainTargets: 0,
+  lineTargets: 0,
   fullContext: 0,
   testBatches: 256,
   pool: 0,
@@ -121,6 +124,7 @@ const quick: Settings = {
   rank: 16,
   gridHalvings: 2,
   trainTargets: 16,
+  lineTargets: 48,
   fullContext: 15,
   testBatches: 16,
   pool: 1024,
@@ -150,6 +154,7 @@ const smoke: Settings = {
   rank: 2,
   gridHalvings: 4,
   trainTargets: 8,
+  lineTargets: 8,
   fullContext: 8,
   testBatches: 1,
   pool: 2,
