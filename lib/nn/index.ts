@@ -16,9 +16,23 @@ export {
   transformerLayer,
 } from "./layers/attention";
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
+export { type AttentionBias, type DistanceBiasOptions, distanceBias } from "./layers/distance-bias";
+export { gelu } from "./layers/gelu";
+export {
+  type KernelRegressionBlock,
+  type KernelRegressionOptions,
+  kernelRegressionBlock,
+} from "./layers/kernel-regression-block";
 export { maskedMean, maskedSum } from "./layers/masking";
 export { layerNorm } from "./layers/normalisation";
 export { type CellKind, type Recurrent, recurrent } from "./layers/recurrent";
+export {
+  type BiasFunction,
+  type PlacedKeys,
+  type PlacedQueries,
+  type TiledOptions,
+  tiledAttention,
+} from "./layers/tiled-attention";
 export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";

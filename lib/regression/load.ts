@@ -4,11 +4,14 @@ import { lookUp, unknownName } from "../errors";
 import { packagePath } from "../io/folders";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
+import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 import { type LinearSettings, linearRegression } from "./models/linear";
 import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
 import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
+import { bsaTnp } from "./models/spatial/bsa-tnp";
+import { ptTeTnp } from "./models/spatial/pt-te-tnp";
 import { tnpD } from "./models/tnp";
 import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
@@ -26,6 +29,12 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
     ),
   cnp,
   "tnp-d": tnpD,
+  "bsa-tnp": bsaTnp,
+  "pt-te-tnp": ptTeTnp,
+  classifier(rng, settings) {
+    const { network } = settings as ClassifierSettings;
+    return classifier(lookUp("regression model", network.kind, REGRESSORS)(rng, network.settings) as NeuralProcess);
+  },
 };
 
 /** Rebuilds a regressor that `saveModel` wrote. */

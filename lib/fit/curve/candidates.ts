@@ -8,6 +8,7 @@ import { cnp } from "../../regression/models/cnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { fitLinear } from "../../regression/models/linear";
 import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
+import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
@@ -151,6 +152,12 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
     "tnp-d",
     (rng, size) => tnpD(rng, { ...size, width: 32, depth: 2, heads: 2, feedForward: 64, sdFloor: 0.01 }),
     true,
+  ),
+  neural(
+    "bsa-tnp",
+    (rng, size) =>
+      bsaTnp(rng, { ...size, width: 32, depth: 2, heads: 2, headWidth: 16, feedForward: 64, sdFloor: 0.01 }),
+    false,
   ),
 ];
 

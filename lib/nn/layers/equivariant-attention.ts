@@ -1,0 +1,55 @@
+import { type Tensor, tf } from "../../engine";
+import type { Rng } from "../../math/random";
+import type { Module } from "../module";
+import { linear, mlp } from "./dense";
+import { layerNorm } from "./normalisation";
+import { joinHeads, splitHeads } from "./tiled-attention";
+
+/** Tokens, [batch, point, width], and where they are, [batch, point, dimension]. */
+export interface PlacedTokens {
+  tokens: Tensor;
+  places: Tensor;
+}
+
+export interface EquivariantLayer extends Module {
+  /** The queries' next tokens. `mask` is [batch, source]; a query that sees no source reads zeros. */
+  apply(queries: PlacedTokens, sources: PlacedTokens, mask?: Tensor): Tensor;
+}
+
+export interface EquivariantOptions {
+  width: number;
+  heads: number;
+  dimensions: number;
+  /** The hidden width of the network that makes the logits. */
+  kernelWidth: number;
+}
+
+/**
+ * A pre-norm layer of translation-equivariant attention (Ashman et al., 2024): a network turns each pair's dot
+ * products and the difference of its places into the logits of all the heads.
+ */
+export function equivariantLayer(rng: Rng, options: EquivariantOptions): EquivariantLayer {
+  const { width, heads, dimensions, kernelWidth } = options;
+  const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>
+    linear(rng.split(name), width, width),
+  );
+  const kernel = mlp(rng.split("kernel"), [heads + dimensions, kernelWidth, kernelWidth, heads]);
+  const network = mlp(rng.split("network"), [width, width, width]);
+  const norms = [layerNorm(width), layerNorm(width)];
+  return {
+    parts: { query, key, value, output, kernel, network, norms },
+    apply(queries, sources, mask) {
+      const [asking, offered] = [queries, sources].map(({ tokens }) => norms[0].apply(tokens));
+      const [q, k, v] = [query.apply(asking), key.apply(offered), value.apply(offered)].map((x) =>
+        splitHeads(x, heads),
+      );
+      const products = tf.matMul(q.mul((width / heads) ** -0.5), k, false, true).transpose([0, 2, 3, 1]);
+      const apart = queries.places.expandDims(2).sub(sources.places.expandDims(1)); // [batch, query, source, dimension]
+      const logits = kernel.apply(tf.concat([products, apart], 3)).transpose([0, 3, 1, 2]);
+      const visible = mask?.reshape([mask.shape[0], 1, 1, -1]);
+      const weights = visible ? tf.softmax(logits.add(visible.sub(1).mul(1e30))).mul(visible) : tf.softmax(logits);
+      const attended = queries.tokens.add(output.apply(joinHeads(tf.matMul(weights, v))));
+      return attended.add(network.apply(norms[1].apply(attended)));
+    },
+  };
+}

@@ -1,0 +1,49 @@
+import type { OnHost, Tensor } from "../../../engine";
+import { chunks } from "../../../math/arrays";
+import { compileModel, type Module } from "../../../nn/module";
+import { type Dimensions, type Points, padPoints } from "../../batch";
+import type { Predictive } from "../../heads";
+import { type NeuralProcess, neuralProcess } from "../../neural-process";
+import { independentNormals } from "../../regressor";
+import { toPairs, toRows } from "../../task";
+
+/** A model of independent normals that reads its context into a memory, and answers any target from that alone. */
+export interface TwoStageDesign<Memory> extends Module {
+  kind: string;
+  settings: Dimensions;
+  encode(context: Points): Memory;
+  decode(memory: Memory, x: Tensor): Predictive;
+}
+
+const TARGETS_AT_ONCE = 4096;
+
+/** Its `predict` encodes the context once, however many pieces the targets come in. */
+export function twoStageProcess<Memory>(design: TwoStageDesign<Memory>): NeuralProcess {
+  const { settings, encode, decode } = design;
+  const { xDim, yDim } = settings;
+  const remember = compileModel(design, (context: Points) => ({ memory: encode(context) }));
+  const answer = compileModel(design, ({ memory }: { memory: Memory }, x: Tensor) => {
+    const { mean, sd } = decode(memory, x);
+    return { mean, sd };
+  });
+  return {
+    ...neuralProcess({ ...design, forward: (context, target) => decode(encode(context), target.x) }),
+    predict(context, inputs) {
+      const x = toRows("x", inputs, xDim);
+      const encoded: OnHost<{ memory: Memory }> = remember(padPoints("context", [context], settings));
+      const [mean, sd]: number[][] = [[], []];
+      for (const piece of chunks(x, TARGETS_AT_ONCE)) {
+        const found = answer(encoded, padPoints("target", [{ x: piece, y: piece }], { xDim, yDim: xDim }).x);
+        for (let at = 0; at < piece.length * yDim; at++) {
+          mean.push(found.mean.values[at]);
+          sd.push(found.sd.values[at]);
+        }
+      }
+      const normals = independentNormals(mean, sd);
+      return {
+        ...normals,
+        logProb: (y) => normals.logProb(toPairs("target", { x, y }, xDim, yDim).y.flatMap((row) => Array.from(row))),
+      };
+    },
+  };
+}
