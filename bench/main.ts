@@ -6,6 +6,7 @@ import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
+import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
 
 const CASES: Record<string, Case> = {
@@ -15,6 +16,7 @@ const CASES: Record<string, Case> = {
   memory: longTraining,
   reruns,
   help,
+  "bsa-tnp-memory": tiledMemory(100_000),
   "million-rows": millionRows,
   "ten-times-rows": tenTimesRows,
   "million-rows-memory": millionRowsMemory,

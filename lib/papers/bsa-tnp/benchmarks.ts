@@ -1,0 +1,227 @@
+import { lookUp } from "../../errors";
+import { range, sum } from "../../math/arrays";
+import { type Rng, random } from "../../math/random";
+import { rotateOnSphere } from "../../math/sphere";
+import { type AirReading, airQualityTasks, loadBeijingAir } from "../../regression/datasets/beijing";
+import { type FieldRegion, loadEra5, type TemperatureField, temperatureTasks } from "../../regression/datasets/era5";
+import { drawBatches } from "../../regression/metrics/log-likelihood";
+import { type Forecast, type ForecastTask, pointScores } from "../../regression/metrics/point-scores";
+import { independentClasses } from "../../regression/models/classifier";
+import { fieldPosterior, spatialRegressionPosterior } from "../../regression/models/spatial/field-posterior";
+import { independentNormals } from "../../regression/regressor";
+import { epidemicTasks } from "../../regression/simulators/epidemic";
+import {
+  type FieldTask,
+  moveInputs,
+  planarFieldTasks,
+  spatialRegressionTasks,
+  sphericalFieldTasks,
+} from "../../regression/simulators/spatial-fields";
+import { type Task, type TaskSource, toRows } from "../../regression/task";
+import type { Layout } from "./models";
+
+/** A benchmark as plain data. Each reads the sizes that it needs. */
+export interface BenchmarkSpec {
+  name: string;
+  batchSize: number;
+  context?: number[];
+  targets?: number;
+  halfWidth?: number;
+  /** Of a picture, a lattice or a patch. */
+  side?: number;
+  frames?: number;
+}
+
+export interface Benchmark {
+  layout: Layout;
+  classes?: boolean;
+  training: TaskSource;
+  /** With it, training keeps the weights that score best there. */
+  validation?: TaskSource;
+  /** By the name of the condition. */
+  tests: Record<string, TaskSource>;
+  /** Like `tests`, with a square grid of targets. */
+  pictures?: Record<string, TaskSource>;
+  /** The exact answer or a trivial one, by the name of its row. */
+  reference: { name: string; forecast(task: Task): Forecast };
+}
+
+export const CONDITIONS: string[] = ["plain", "shifted", "scaled"];
+export const ROTATIONS: string[] = ["no rotation", "60°, 30°, 0°", "60°, 30°, 20°"];
+export const EXACT_GP = "Exact GP";
+
+const moved =
+  (tasks: TaskSource, move: (x: number[]) => number[]): TaskSource =>
+  (rng) =>
+    tasks(rng).map((task) => moveInputs(task, move));
+
+/** `at` gives the tasks on a window so many times as wide, at the same density. */
+function shiftedAndScaled(at: (times: number) => TaskSource): Record<string, TaskSource> {
+  return { plain: at(1), shifted: moved(at(1), (x) => x.map((value) => value + 10)), scaled: at(2) };
+}
+
+function windowOf(
+  { halfWidth = 2, context = [], targets = 1, batchSize }: BenchmarkSpec,
+  times: number,
+): Required<Pick<BenchmarkSpec, "halfWidth" | "context" | "targets" | "batchSize">> {
+  return {
+    halfWidth: times * halfWidth,
+    context: context.map((n) => n * times ** 2),
+    targets: targets * times ** 2,
+    batchSize,
+  };
+}
+
+const PLANE: Layout = { xDim: 2, yDim: 1, biases: [{ columns: [0, 1] }], embedded: [] };
+
+const exactGp: Benchmark["reference"] = {
+  name: EXACT_GP,
+  forecast: ({ truth, context, target }: FieldTask) => fieldPosterior(truth.covariance, truth.noise, context, target.x),
+};
+
+/** Its sd is its own error on training tasks. */
+function persistence(name: string, training: TaskSource<ForecastTask>): Benchmark["reference"] {
+  const within =
+    (sd: number) =>
+    (task: ForecastTask): Forecast => {
+      const normals = independentNormals(
+        task.persistence,
+        task.persistence.map(() => sd),
+      );
+      return { ...normals, logProb: (y) => normals.logProb(toRows("y", y).flatMap((row) => Array.from(row))) };
+    };
+  let sd: number | undefined;
+  return {
+    name,
+    forecast(task: ForecastTask) {
+      sd ??= pointScores(within(1), drawBatches(random(0), training, 50).flat()).rmse;
+      return within(sd)(task);
+    },
+  };
+}
+
+let field: Promise<TemperatureField> | undefined;
+let readings: Promise<AirReading[]> | undefined;
+
+const WEST: FieldRegion = { rows: [0, 33], columns: [0, 25], hours: [0, 21 * 24] };
+const [NORTH, SOUTH]: FieldRegion["rows"][] = [
+  [0, 16],
+  [17, 33],
+];
+
+async function era5(
+  { side = 12, batchSize }: BenchmarkSpec,
+  validated: FieldRegion["rows"],
+  tested: FieldRegion["rows"],
+): Promise<Benchmark> {
+  field ??= loadEra5();
+  const data = await field;
+  const over = (region: FieldRegion): TaskSource<ForecastTask> =>
+    temperatureTasks(data, { region, scaledBy: WEST, patch: side, batchSize });
+  const [training, tests] = [
+    over(WEST),
+    { plain: over({ rows: tested, columns: [25, 49], hours: [24 * 24, 31 * 24] }) },
+  ];
+  return {
+    layout: { xDim: 5, yDim: 1, embedded: [0, 1], biases: [{ columns: [2, 3] }, { columns: [4], bases: 3, reach: 2 }] },
+    training,
+    validation: over({ rows: validated, columns: [25, 49], hours: [21 * 24, 24 * 24] }),
+    tests,
+    pictures: tests,
+    reference: persistence("Persistence of the whole last frame", training),
+  };
+}
+
+const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Benchmark>> = {
+  gp: (spec) => ({
+    layout: PLANE,
+    training: planarFieldTasks(windowOf(spec, 1)),
+    tests: shiftedAndScaled((times) => planarFieldTasks(windowOf(spec, times))),
+    reference: exactGp,
+  }),
+  sir(spec) {
+    const { side = 64, frames = 25 } = spec;
+    const at = (times: number, rest = {}): TaskSource =>
+      epidemicTasks({ ...windowOf(spec, times), side: times * side, frames: times * frames, ...rest });
+    const forecast = ({ context, target }: Task): Forecast => {
+      const logits = range(3).map((k) => Math.log(0.5 + sum(toRows("y", context.y).map((row) => row[k]))));
+      return independentClasses(
+        range(target.x.length).map(() => logits),
+        3,
+      );
+    };
+    return {
+      layout: { ...PLANE, yDim: 3 },
+      classes: true,
+      training: at(1),
+      tests: shiftedAndScaled(at),
+      pictures: shiftedAndScaled((times) => at(times, { targets: "all" })),
+      reference: { name: "Shares in the context", forecast },
+    };
+  },
+  multiresolution({ side, ...spec }) {
+    const options = { ...spec, halfWidth: 1.5, innerHalfWidth: 0.5 };
+    const training = planarFieldTasks(options);
+    const pictures = { plain: planarFieldTasks({ ...options, grid: side }) };
+    return { layout: PLANE, training, tests: { plain: training }, pictures, reference: exactGp };
+  },
+  sphere({ side, ...spec }) {
+    const rotated = (tasks: TaskSource): Record<string, TaskSource> => {
+      const turned = [0, 20].map((roll) =>
+        moved(tasks, (x) =>
+          rotateOnSphere(x, [
+            ["y", -60],
+            ["z", 30],
+            ["x", roll],
+          ]),
+        ),
+      );
+      return Object.fromEntries([tasks, ...turned].map((source, i) => [ROTATIONS[i], source]));
+    };
+    return {
+      layout: { ...PLANE, biases: [{ columns: [0, 1], reach: 10 }] },
+      training: sphericalFieldTasks(spec),
+      tests: rotated(sphericalFieldTasks(spec)),
+      pictures: rotated(sphericalFieldTasks({ ...spec, grid: side })),
+      reference: exactGp,
+    };
+  },
+  "era5-south": (spec) => era5(spec, NORTH, SOUTH),
+  "era5-north": (spec) => era5(spec, SOUTH, NORTH),
+  async beijing({ context = [], targets, batchSize }) {
+    readings ??= loadBeijingAir();
+    const data = await readings;
+    const [training, validation, plain] = (["training", "validation", "test"] as const).map((part) =>
+      airQualityTasks(data, { part, context: context[0], targets, batchSize }),
+    );
+    const xDim = 1 + data[0].x.length;
+    const biases = [{ columns: [1, 2] }, { columns: [0], bases: 3 }];
+    return {
+      layout: { xDim, yDim: 2, embedded: range(xDim), biases, preNorm: true },
+      training,
+      validation,
+      tests: { plain },
+      reference: persistence("Persistence", training),
+    };
+  },
+  generic: (spec) => ({
+    layout: { ...PLANE, xDim: 12, embedded: range(12).slice(2), preNorm: true },
+    training: spatialRegressionTasks(spec),
+    tests: { plain: spatialRegressionTasks(spec) },
+    reference: {
+      name: "Exact Bayes",
+      forecast: ({ context, target }) => spatialRegressionPosterior(context, target.x),
+    },
+  }),
+};
+
+export async function benchmarkOf(spec: BenchmarkSpec): Promise<Benchmark> {
+  return lookUp("benchmark", spec.name, BENCHMARKS)(spec);
+}
+
+/** The task that a figure shows. Of a batch of epidemics it is the one nearest half spread; many have barely begun. */
+export function pictureTask(rng: Rng, { pictures = {}, classes }: Benchmark, condition: string): Task {
+  const tasks = pictures[condition](rng.split("picture"));
+  const lopsided = ({ target }: Task): number => Math.abs(sum(toRows("y", target.y).map((row) => row[0] - 0.5)));
+  return classes ? tasks.reduce((a, b) => (lopsided(b) < lopsided(a) ? b : a)) : tasks[0];
+}

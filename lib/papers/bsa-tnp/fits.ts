@@ -1,0 +1,182 @@
+import { lookUp } from "../../errors";
+import { dot, range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { mean, quantiles } from "../../math/statistics";
+import type { LossPoint } from "../../nn/training/checkpoint";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { drawBatches } from "../../regression/metrics/log-likelihood";
+import { type Forecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
+import { classifier } from "../../regression/models/classifier";
+import { type Task, toRows } from "../../regression/task";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask } from "./benchmarks";
+import { COMPARED, ON_THE_SPHERE } from "./models";
+import { type Settings, type Sizes, sizesOf } from "./settings";
+
+interface Tested {
+  benchmark: BenchmarkSpec;
+  testBatches: number;
+}
+
+interface Recipe {
+  steps: number;
+  learningRate: number;
+  /** In place of a cosine schedule. */
+  constantRate?: boolean;
+}
+
+interface FitSettings extends Tested, Recipe {
+  model: string;
+  sizes: Sizes;
+  validationBatches: number;
+  /** Whether to keep its predictions for a figure. */
+  pictured: boolean;
+}
+
+export interface Fit {
+  /** By condition. */
+  scores: Record<string, PointScores>;
+  maps: Record<string, number[]>;
+  /** The validation NLL after each tenth of the steps, or more often. */
+  curve: LossPoint[];
+  /** For classes: the mean probability of the true class at the observed cells. */
+  recall?: number;
+  /** Medians. The first is missing if a resumed run had no steps left. */
+  millisecondsPerStep?: number;
+  millisecondsPerTask: number;
+}
+
+/** Every condition and model starts from one stream, so their tasks are paired. One batch is held at a time. */
+function scoreAll(rng: Rng, { tests }: Benchmark, count: number, forecast: (task: Task) => Forecast): Fit["scores"] {
+  const entries = Object.entries(tests).map(([condition, tasks]) => {
+    const each = range(count).map((i) => pointScores(forecast, tasks(rng.split("test").split(i))));
+    const [nll, mae, coverage] = (["nll", "mae", "coverage"] as const).map((name) => mean(each.map((s) => s[name])));
+    return [condition, { nll, mae, coverage, rmse: Math.sqrt(mean(each.map(({ rmse }) => rmse * rmse))) }];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** What a map shows of a grid's outputs: the value, or the share that is infected. */
+export function mapped({ classes }: Benchmark, values: number[]): number[] {
+  return values.filter((_, i) => !classes || i % 3 === 1).map((value) => Number(value.toFixed(3)));
+}
+
+const medianGap = (times: number[]): number | undefined =>
+  times.length > 1
+    ? quantiles(
+        times.slice(1).map((time, i) => time - times[i]),
+        [0.5],
+      )[0]
+    : undefined;
+
+export const fits: Jobs<FitSettings, Fit> = defineJobs({
+  name: "fit",
+  group: ({ benchmark, model }) => `${benchmark.name} ${model}`,
+  async run(settings, job) {
+    const { steps, learningRate, constantRate, sizes } = settings;
+    const benchmark = await benchmarkOf(settings.benchmark);
+    const build = lookUp("model", settings.model, { ...COMPARED, ...ON_THE_SPHERE });
+    const network = build(job.rng.split("model"), benchmark.layout, sizes);
+    const model = benchmark.classes ? classifier(network) : network;
+    const forecast = ({ context, target }: Task): Forecast => model.predict(context, target.x);
+
+    const held = drawBatches(
+      job.rng.split("validation"),
+      benchmark.validation ?? benchmark.training,
+      settings.validationBatches,
+    ).flat();
+    const [resumable, stepped] = [job.training(), [] as number[]];
+    const { watched, validation } = await model.train(benchmark.training, {
+      ...resumable,
+      steps,
+      learningRate: constantRate ? learningRate : cosineSchedule(learningRate),
+      clip: 0.5,
+      validateEvery: Math.ceil(steps / (benchmark.validation ? 20 : 10)),
+      ...(benchmark.validation
+        ? { validation: held }
+        : { watch: () => pointScores(forecast, held).nll * benchmark.layout.yDim }),
+      onStep(done, planned) {
+        stepped.push(performance.now());
+        resumable.onStep?.(done, planned);
+      },
+    });
+    job.keep(model);
+
+    const recall = ({ context }: Task): number =>
+      dot(
+        model.predict(context, context.x).mean,
+        toRows("y", context.y).flatMap((row) => Array.from(row)),
+      ) / context.x.length;
+    const maps = Object.keys((settings.pictured && benchmark.pictures) || {}).map((condition) => [
+      condition,
+      mapped(benchmark, forecast(pictureTask(job.rng, benchmark, condition)).mean),
+    ]);
+    const durations = held.map((task) => {
+      const started = performance.now();
+      forecast(task);
+      return performance.now() - started;
+    });
+    return {
+      scores: scoreAll(job.rng, benchmark, settings.testBatches, forecast),
+      maps: Object.fromEntries(maps),
+      curve: benchmark.validation ? validation : watched,
+      recall: benchmark.classes ? mean(held.map(recall)) : undefined,
+      millisecondsPerStep: medianGap(stepped),
+      millisecondsPerTask: quantiles(durations, [0.5])[0],
+    };
+  },
+});
+
+export const references: Jobs<Tested, { name: string; scores: Fit["scores"] }> = defineJobs({
+  name: "reference",
+  async run(settings, { rng }) {
+    const benchmark = await benchmarkOf(settings.benchmark);
+    const { name, forecast } = benchmark.reference;
+    return { name, scores: scoreAll(rng, benchmark, settings.testBatches, forecast) };
+  },
+});
+
+export interface Study extends Recipe {
+  benchmark: BenchmarkSpec;
+  models: string[];
+  seeds: number;
+  testBatches?: number;
+}
+
+export function planStudy(settings: Settings, seed: number, study: Study): Job[] {
+  const { models, seeds, benchmark, testBatches = settings.testBatches, ...recipe } = study;
+  const shared = {
+    benchmark,
+    testBatches,
+    ...recipe,
+    sizes: sizesOf(settings),
+    validationBatches: settings.validationBatches,
+  };
+  return range(seeds).flatMap((i) => [
+    references.plan({ benchmark, testBatches }, seed + i),
+    ...models.map((model) => fits.plan({ ...shared, model, pictured: i === 0 }, seed + i)),
+  ]);
+}
+
+/** The records of one benchmark. */
+export function onBenchmark(records: readonly JobRecord[], name: string): JobRecord[] {
+  return records.filter(({ settings }) => (settings as Tested).benchmark?.name === name);
+}
+
+/** A model's or the reference's score, seed by seed. */
+export function scoresOf(
+  records: readonly JobRecord[],
+  row: string,
+  condition: string,
+  score: keyof PointScores = "nll",
+): number[] {
+  const found = [
+    ...fits.among(records, { model: row }),
+    ...references.among(records).filter(({ result }) => result.name === row),
+  ];
+  // An epidemic's cell has three output values, and its NLL is given per cell.
+  return found.map(
+    ({ settings, result }) =>
+      result.scores[condition][score] * (settings.benchmark.name === "sir" && score === "nll" ? 3 : 1),
+  );
+}

@@ -1,0 +1,22 @@
+import type { Paper } from "../../runs/paper";
+import { airQuality, generic, multiresolution, temperature } from "./applications";
+import { fits, references } from "./fits";
+import { epidemic, fields, sphere } from "./invariance";
+import { scaling, timings } from "./scaling";
+import { profiles, type Settings } from "./settings";
+
+export const bsaTnpPaper: Paper<Settings> = {
+  slug: "bsa-tnp",
+  title: "Scalable Spatiotemporal Inference with Biased Scan Attention Transformer Neural Processes",
+  citation: "Jenson, Navott, Grynfelder, Zhang, Sharma, Semenova and Flaxman, 2025",
+  profiles,
+  inWords: { era5Patch: "30", beijingContext: "624, of twelve sites", beijingTargets: "84, of twelve sites" },
+  jobKinds: [fits, references, timings],
+  experiments: [fields, epidemic, scaling, multiresolution, sphere, temperature, airQuality, generic],
+  omitted: [
+    "ERA5 over Europe, in Tables 4 and 5: we have no copy, and use a month over Britain and Ireland.",
+    "TabPFN and NUTS, in Table 8, are quoted. Exact Bayes by quadrature stands in for NUTS.",
+    "AdamW's weight decay of 0.0001: we use Adam, since over a whole run the decay shrinks a weight by 0.5% at most.",
+    "TNP-D's GELU and its attention of twice the tokens' width, except in Tables 6 and 8: elsewhere it is the library's TNP-D.",
+  ],
+};

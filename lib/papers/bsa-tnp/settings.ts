@@ -1,0 +1,210 @@
+import type { Profile } from "../../runs/paper";
+
+/** The sizes of the models. PT-TE-TNP has its own. */
+export type Sizes = {
+  width: number;
+  depth: number;
+  heads: number;
+  headWidth: number;
+  feedForward: number;
+  /** How the bumps of a bias start: `spread`, or `equal` as in the authors' code. */
+  biasStart: string;
+  pseudoWidth: number;
+  pseudoDepth: number;
+  pseudoHeads: number;
+  pseudoTokens: number;
+  kernelWidth: number;
+};
+
+/** Each benchmark's own settings begin with its name. A context is the fewest points and the most. */
+export type Settings = Sizes & {
+  /** For the experiments that judge a claim. */
+  seeds: number;
+  otherSeeds: number;
+  batchSize: number;
+  /** For multiresolution, Beijing and the generic model. */
+  largeBatchSize: number;
+  learningRate: number;
+  testBatches: number;
+  validationBatches: number;
+  /** Points along each side of a field's picture. */
+  pictureSide: number;
+  /** Of the window for the planar fields and the epidemic. */
+  halfWidth: number;
+  /** For the planar and spherical fields and the epidemic. */
+  context: number[];
+  gpSteps: number;
+  gpTargets: number;
+  sirSteps: number;
+  sirSide: number;
+  sirFrames: number;
+  sirTargets: number;
+  sphereSteps: number;
+  multiresolutionSteps: number;
+  multiresolutionContext: number[];
+  multiresolutionTargets: number;
+  era5Steps: number;
+  era5Patch: number;
+  beijingSteps: number;
+  beijingContext: number;
+  beijingTargets: number;
+  genericSteps: number;
+  genericContext: number[];
+  genericTargets: number;
+  genericTestBatches: number;
+  scalingContexts: number[];
+  scalingTargetsPerContext: number;
+  scalingTile: number;
+};
+
+const paper: Settings = {
+  width: 64,
+  depth: 6,
+  heads: 4,
+  headWidth: 32,
+  feedForward: 256,
+  biasStart: "equal",
+  pseudoWidth: 128,
+  pseudoDepth: 5,
+  pseudoHeads: 8,
+  pseudoTokens: 32,
+  kernelWidth: 128,
+  seeds: 5,
+  otherSeeds: 5,
+  batchSize: 8,
+  largeBatchSize: 32,
+  learningRate: 1e-4,
+  testBatches: 5000,
+  validationBatches: 500,
+  pictureSide: 32,
+  halfWidth: 2,
+  context: [128, 512],
+  gpSteps: 100_000,
+  gpTargets: 1024,
+  sirSteps: 100_000,
+  sirSide: 64,
+  sirFrames: 25,
+  sirTargets: 1024,
+  sphereSteps: 100_000,
+  multiresolutionSteps: 100_000,
+  multiresolutionContext: [64, 128],
+  multiresolutionTargets: 128,
+  era5Steps: 100_000,
+  // The paper's 30 pixels do not fit in the regions that we have.
+  era5Patch: 16,
+  beijingSteps: 10_000,
+  // The paper's hours, for five sites and not twelve.
+  beijingContext: 260,
+  beijingTargets: 35,
+  genericSteps: 500_000,
+  genericContext: [13, 64],
+  genericTargets: 64,
+  genericTestBatches: 32,
+  scalingContexts: [2048, 8192, 32_768, 100_000],
+  scalingTargetsPerContext: 10,
+  scalingTile: 1024,
+};
+
+const quick: Settings = {
+  ...paper,
+  width: 32,
+  depth: 3,
+  headWidth: 8,
+  feedForward: 64,
+  biasStart: "spread",
+  pseudoWidth: 32,
+  pseudoDepth: 3,
+  pseudoHeads: 4,
+  pseudoTokens: 16,
+  kernelWidth: 16,
+  seeds: 3,
+  otherSeeds: 2,
+  largeBatchSize: 8,
+  learningRate: 1e-3,
+  testBatches: 16,
+  validationBatches: 8,
+  pictureSide: 24,
+  halfWidth: 1,
+  context: [32, 128],
+  gpSteps: 3000,
+  gpTargets: 64,
+  sirSteps: 3000,
+  sirSide: 32,
+  sirFrames: 12,
+  sirTargets: 256,
+  sphereSteps: 1200,
+  multiresolutionSteps: 800,
+  era5Steps: 600,
+  era5Patch: 12,
+  // A context of 260 would be padded to 384.
+  beijingSteps: 400,
+  beijingContext: 256,
+  genericSteps: 2000,
+  genericTestBatches: 8,
+  scalingContexts: [1024, 2048, 4096, 8192],
+  scalingTargetsPerContext: 2,
+  scalingTile: 256,
+};
+
+const smoke: Settings = {
+  ...quick,
+  width: 4,
+  depth: 1,
+  heads: 1,
+  headWidth: 4,
+  feedForward: 4,
+  pseudoWidth: 4,
+  pseudoDepth: 1,
+  pseudoHeads: 1,
+  pseudoTokens: 2,
+  kernelWidth: 4,
+  seeds: 1,
+  otherSeeds: 1,
+  batchSize: 2,
+  largeBatchSize: 2,
+  testBatches: 1,
+  validationBatches: 1,
+  pictureSide: 4,
+  context: [3, 4],
+  gpSteps: 2,
+  gpTargets: 4,
+  sirSteps: 2,
+  sirSide: 4,
+  sirFrames: 3,
+  sirTargets: 4,
+  sphereSteps: 2,
+  multiresolutionSteps: 2,
+  multiresolutionContext: [4, 8],
+  multiresolutionTargets: 4,
+  era5Steps: 2,
+  era5Patch: 4,
+  beijingSteps: 2,
+  beijingContext: 10,
+  beijingTargets: 5,
+  genericSteps: 2,
+  genericContext: [4, 8],
+  genericTargets: 4,
+  genericTestBatches: 1,
+  scalingContexts: [32, 64],
+  scalingTile: 16,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+
+export function sizesOf(settings: Sizes): Sizes {
+  const { width, depth, heads, headWidth, feedForward, biasStart } = settings;
+  const { pseudoWidth, pseudoDepth, pseudoHeads, pseudoTokens, kernelWidth } = settings;
+  return {
+    width,
+    depth,
+    heads,
+    headWidth,
+    feedForward,
+    biasStart,
+    pseudoWidth,
+    pseudoDepth,
+    pseudoHeads,
+    pseudoTokens,
+    kernelWidth,
+  };
+}
