@@ -121,3 +121,9 @@ test("the quadrature gives the prior's variance with no context, and is calibrat
     { atol: 0.04 },
   );
 });
+
+graphTest("a large context, which is padded less, scores as it does in a batch", () => {
+  const [model, x] = [ptTeTnp(random(0), { ...TINY, depth: 1 }), linspace(-1, 1, 4100)];
+  const task = { context: { x, y: x.map(Math.exp) }, target: { x: [0.2], y: [1] } };
+  expectClose(model.predict(task.context, task.target.x).logProb([1]), model.logProbs([task]), { atol: 1e-5 });
+});

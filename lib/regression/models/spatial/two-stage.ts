@@ -1,4 +1,4 @@
-import type { OnHost, Tensor } from "../../../engine";
+import type { HostArray, OnHost, Tensor } from "../../../engine";
 import { chunks } from "../../../math/arrays";
 import { compileModel, type Module } from "../../../nn/module";
 import { type Dimensions, type Points, padPoints } from "../../batch";
@@ -16,6 +16,17 @@ export interface TwoStageDesign<Memory> extends Module {
 }
 
 const TARGETS_AT_ONCE = 4096;
+const MOST_PADDING = 1024;
+
+/** One set with less padding. A large one's bucket may be half as large again, and attention pays for the square. */
+function trimmed(padded: OnHost<Points>, count: number): OnHost<Points> {
+  const size = Math.min(padded.mask.shape[1], Math.ceil(Math.max(count, 1) / MOST_PADDING) * MOST_PADDING);
+  const cut = ({ shape, values }: HostArray): HostArray => ({
+    shape: shape.with(1, size),
+    values: values.subarray(0, (values.length / shape[1]) * size),
+  });
+  return { x: cut(padded.x), y: cut(padded.y), mask: cut(padded.mask) };
+}
 
 /** Its `predict` encodes the context once, however many pieces the targets come in. */
 export function twoStageProcess<Memory>(design: TwoStageDesign<Memory>): NeuralProcess {
@@ -30,7 +41,7 @@ export function twoStageProcess<Memory>(design: TwoStageDesign<Memory>): NeuralP
     ...neuralProcess({ ...design, forward: (context, target) => decode(encode(context), target.x) }),
     predict(context, inputs) {
       const x = toRows("x", inputs, xDim);
-      const encoded: OnHost<{ memory: Memory }> = remember(padPoints("context", [context], settings));
+      const encoded = remember(trimmed(padPoints("context", [context], settings), context.x.length));
       const [mean, sd]: number[][] = [[], []];
       for (const piece of chunks(x, TARGETS_AT_ONCE)) {
         const found = answer(encoded, padPoints("target", [{ x: piece, y: piece }], { xDim, yDim: xDim }).x);
