@@ -58,8 +58,12 @@ graphTest("only the great-circle bias ignores a rotation of the sphere", () => {
       ["z", 30],
       ["x", 20],
     ]);
-  const under = (distance) =>
-    change(bsaTnp(random(0), { ...TINY, xDim: 2, biases: [{ columns: [0, 1], reach: 40, distance }] }), turn, wide);
+  const under = (distance) => {
+    const model = bsaTnp(random(0), { ...TINY, xDim: 2, biases: [{ columns: [0, 1], reach: 40, distance }] });
+    // Tall bumps, because an untrained model hardly minds its distances.
+    for (const block of model.parts.blocks) block.parts.biases[0].parts.heights.values.fill(10);
+    return change(model, turn, wide);
+  };
   expect(under("great-circle")).toBeLessThan(1e-5);
   expect(under("euclidean")).toBeGreaterThan(1e-4);
   expectClose(
