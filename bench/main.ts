@@ -7,6 +7,7 @@ import type { Case, Measurement } from "./case";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { streamingMemory } from "./streaming";
+import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
 
 const CASES: Record<string, Case> = {
@@ -17,6 +18,7 @@ const CASES: Record<string, Case> = {
   reruns,
   help,
   "cmanp-memory": streamingMemory,
+  "bsa-tnp-memory": tiledMemory(100_000),
   "million-rows": millionRows,
   "ten-times-rows": tenTimesRows,
   "million-rows-memory": millionRowsMemory,

@@ -9,6 +9,7 @@ import { cmanpAnd } from "./models/attention/cmanp-and";
 import { lbanp, lbanpNd } from "./models/attention/lbanp";
 import { tnpA } from "./models/attention/tnp-a";
 import { tnpNd } from "./models/attention/tnp-nd";
+import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { convCnp } from "./models/convolutional/conv-cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
@@ -22,6 +23,8 @@ import { anp, np } from "./models/pooled/latent";
 import { rcnp } from "./models/relational/rcnp";
 import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
 import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
+import { bsaTnp } from "./models/spatial/bsa-tnp";
+import { ptTeTnp } from "./models/spatial/pt-te-tnp";
 import { tnpD } from "./models/tnp";
 import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
@@ -59,6 +62,12 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "context-moments": (_, settings) => contextMoments(settings),
   autoregressive: (rng, settings) => autoregressive(wrappedBy(rng, settings as AutoregressiveSettings), settings),
   transformed: (rng, settings) => transformed(wrappedBy(rng, settings as TransformedSettings), settings),
+  "bsa-tnp": bsaTnp,
+  "pt-te-tnp": ptTeTnp,
+  classifier(rng, settings) {
+    const { network } = settings as ClassifierSettings;
+    return classifier(lookUp("regression model", network.kind, REGRESSORS)(rng, network.settings) as NeuralProcess);
+  },
 };
 
 function wrappedBy(rng: Rng, { model }: AutoregressiveSettings | TransformedSettings): Regressor {

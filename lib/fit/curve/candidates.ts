@@ -14,6 +14,7 @@ import { acnp } from "../../regression/models/pooled/acnp";
 import { canp } from "../../regression/models/pooled/canp";
 import { rcnp } from "../../regression/models/relational/rcnp";
 import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
+import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
@@ -171,6 +172,12 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
   neural("acnp", (rng, size) => acnp(rng, { ...size, ...SMALL, heads: 4 }), false),
   neural("rcnp", (rng, size) => rcnp(rng, { ...size, ...SMALL }), false),
   neural("convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) }), false),
+  neural(
+    "bsa-tnp",
+    (rng, size) =>
+      bsaTnp(rng, { ...size, width: 32, depth: 2, heads: 2, headWidth: 16, feedForward: 64, sdFloor: 0.01 }),
+    false,
+  ),
 ];
 
 /** A network sees at most this much of a context: attention's cost grows with its square, and training showed it less. */
