@@ -27,6 +27,9 @@ const CASES: Record<string, Case> = {
   "compare-tasks": compareTasks,
 };
 
+/** These take many minutes, so they run only when named. */
+const SLOW = ["bsa-tnp-memory"];
+
 /** Each case gets a fresh process, so that none inherits another's memory. */
 function measure(name: string): Measurement & { name: string } {
   console.error(`Measuring ${name}…`);
@@ -45,7 +48,9 @@ async function main(): Promise<void> {
   });
   if (values.here) return console.log(JSON.stringify(await CASES[values.here]()));
   for (const name of positionals) lookUp("case", name, CASES);
-  const cases = (positionals.length > 0 ? positionals : Object.keys(CASES)).map(measure);
+  const cases = (positionals.length > 0 ? positionals : Object.keys(CASES).filter((name) => !SLOW.includes(name))).map(
+    measure,
+  );
   if (values.json) console.log(JSON.stringify({ cases }, null, 2));
   else show(cases);
   if (cases.some(({ ratio, limit }) => ratio > limit)) process.exitCode = 1;

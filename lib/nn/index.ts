@@ -1,20 +1,58 @@
-export { type Categorical, categorical, type Distribution, type Normal, type NormalMixture, normal, normalMixture } from "./distributions";
-export { type AttendOptions, type AttentionLayer, type AttentionSize, attend, multiHeadAttention, transformerLayer } from "./layers/attention";
-export { type ConstantMemorySize, type ConstantMemoryStack, constantMemoryStack, mergeAverages, type RunningAverage } from "./layers/constant-memory";
-export { type ConvolutionOptions, cnn, convolution, type GridNetwork, type GridNetworkOptions, uNet } from "./layers/convolution";
+export {
+  type Categorical,
+  categorical,
+  type Distribution,
+  type Normal,
+  type NormalMixture,
+  normal,
+  normalMixture,
+} from "./distributions";
+export {
+  type AttendOptions,
+  type AttentionLayer,
+  type AttentionSize,
+  attend,
+  multiHeadAttention,
+  transformerLayer,
+} from "./layers/attention";
+export {
+  type ConstantMemorySize,
+  type ConstantMemoryStack,
+  constantMemoryStack,
+  mergeAverages,
+  type RunningAverage,
+} from "./layers/constant-memory";
+export {
+  type ConvolutionOptions,
+  cnn,
+  convolution,
+  type GridNetwork,
+  type GridNetworkOptions,
+  uNet,
+} from "./layers/convolution";
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
+export { type AttentionBias, type DistanceBiasOptions, distanceBias } from "./layers/distance-bias";
+export { gelu } from "./layers/gelu";
+export {
+  type KernelRegressionBlock,
+  type KernelRegressionOptions,
+  kernelRegressionBlock,
+} from "./layers/kernel-regression-block";
 export { maskedMean, maskedSum } from "./layers/masking";
 export { layerNorm } from "./layers/normalisation";
 export { type CellKind, type Recurrent, recurrent } from "./layers/recurrent";
 export { densityAndMeans, type Grid, type SetConvolution, setConvolution } from "./layers/set-convolution";
+export {
+  type BiasFunction,
+  type PlacedKeys,
+  type PlacedQueries,
+  type TiledOptions,
+  tiledAttention,
+} from "./layers/tiled-attention";
 export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";
-export { type LossPoint } from "./training/checkpoint";
-export { type Objective, type TrainOptions, type TrainResult } from "./training/options";
+export type { LossPoint } from "./training/checkpoint";
+export type { Objective, TrainOptions, TrainResult } from "./training/options";
 export { cosineSchedule, type Schedule } from "./training/schedules";
 export { DivergedError, train } from "./training/train";
-export { type AttentionBias, type DistanceBiasOptions, distanceBias } from "./layers/distance-bias";
-export { gelu } from "./layers/gelu";
-export { type KernelRegressionBlock, type KernelRegressionOptions, kernelRegressionBlock } from "./layers/kernel-regression-block";
-export { type BiasFunction, type PlacedKeys, type PlacedQueries, type TiledOptions, tiledAttention } from "./layers/tiled-attention";

@@ -1,7 +1,7 @@
 import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
-import { constantMemoryNp } from "./cmanp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
+import { constantMemoryNp } from "./cmanp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 

@@ -1,21 +1,50 @@
-export { type Dimensions, type Inputs, type Points, type TaskBatch } from "./batch";
-export { type Comparison, type ComparisonName } from "./encoders/comparisons";
+export type { Dimensions, Inputs, Points, TaskBatch } from "./batch";
+export { type AirReading, type AirTaskOptions, airQualityTasks, loadBeijingAir } from "./datasets/beijing";
+export {
+  type FieldRegion,
+  loadEra5,
+  type TemperatureField,
+  type TemperatureTaskOptions,
+  temperatureTasks,
+} from "./datasets/era5";
+export type { Comparison, ComparisonName } from "./encoders/comparisons";
 export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } from "./encoders/encoder-decoder";
-export { type Footprint } from "./footprint";
+export type { Footprint } from "./footprint";
 export { diagonalNormal, type Predictive } from "./heads";
 export { type ImageDataName, loadImages } from "./images/datasets";
-export { completeImage, type Images, type ImageTaskOptions, imageTask, imageTasks, resizeImages, selectImages } from "./images/tasks";
-export { covariance, type Kernel, type KernelOptions, kernelProduct, kernelSum, matern12, matern32, matern52, periodic, rbf } from "./kernels";
+export {
+  completeImage,
+  type Images,
+  type ImageTaskOptions,
+  imageTask,
+  imageTasks,
+  resizeImages,
+  selectImages,
+} from "./images/tasks";
+export {
+  covariance,
+  type Kernel,
+  type KernelOptions,
+  kernelProduct,
+  kernelSum,
+  matern12,
+  matern32,
+  matern52,
+  periodic,
+  rbf,
+} from "./kernels";
 export { gaussianHead, gaussianHeadWidth, lowRankNormal } from "./likelihoods/low-rank";
 export { loadRegressor, pretrained } from "./load";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
+export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
 export { type BlockwiseProcess, type CmanpAndOptions, cmanpAnd } from "./models/attention/cmanp-and";
-export { type JointOptions } from "./models/attention/joint-head";
+export type { JointOptions } from "./models/attention/joint-head";
 export { type LbanpOptions, lbanp, lbanpNd } from "./models/attention/lbanp";
-export { type ContextState, type StreamingProcess, type StreamOptions } from "./models/attention/streaming";
+export type { ContextState, StreamingProcess, StreamOptions } from "./models/attention/streaming";
 export { type TnpAOptions, tnpA } from "./models/attention/tnp-a";
 export { tnpNd } from "./models/attention/tnp-nd";
+export { classifier } from "./models/classifier";
 export { type CnpOptions, cnp } from "./models/cnp";
 export { type ConvCnpOptions, convCnp, convGnp } from "./models/convolutional/conv-cnp";
 export { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
@@ -24,32 +53,85 @@ export { fitLinear, type LinearSettings, linearRegression } from "./models/linea
 export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
 export { banp, bnp } from "./models/pooled/bootstrap";
 export { type CanpOptions, canp } from "./models/pooled/canp";
-export { type DrawOptions } from "./models/pooled/codes";
+export type { DrawOptions } from "./models/pooled/codes";
 export { type ContextMomentsOptions, contextMoments } from "./models/pooled/context-moments";
 export { type GnpOptions, gnp } from "./models/pooled/gnp";
 export { anp, np } from "./models/pooled/latent";
 export { type RcnpOptions, rcnp, rgnp } from "./models/relational/rcnp";
 export { separateOutputs } from "./models/separate-outputs";
 export { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
-export { type TnpOptions, tnpD } from "./models/tnp";
-export { type NeuralProcess, type NeuralProcessDesign, neuralProcess } from "./neural-process";
-export { type Acquisition, bayesianOptimisation, expectedImprovement, type OptimisationOptions, type OptimisationResult, type SearchOptions, type Surrogate, suggestNext } from "./optimisation/bayesian-optimisation";
-export { hartmann, type TestFunction } from "./optimisation/hartmann";
-export { type Density, type Prediction, type Regressor } from "./regressor";
-export { type GaussianProcessTask, type GpBenchmarkOptions, gpBenchmark, sampleGaussianProcess } from "./simulators/gp-benchmark";
-export { type Census, censusTasks, hareAndLynx, type LotkaVolterra, type PopulationTaskOptions, predatorPreyTasks, simulateLotkaVolterra } from "./simulators/predator-prey";
-export { type FunctionTask, type FunctionTaskOptions, functionTasks, gpFunction, kernelPrior, posteriorOf, type RandomFunction, rotatedBowl, syntheticFunction } from "./simulators/random-functions";
-export { simulateTumour, type Tissue, type TumourRates, type TumourTaskOptions, tumourTasks } from "./simulators/reaction-diffusion";
-export { playWheel, uniformRegret, type WheelOptions, type WheelTaskOptions, wheelTasks } from "./simulators/wheel-bandit";
-export { type Observations, type Rows, type Task, type TaskSource } from "./task";
-export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
-export { type Transform, type Transformed, transformed } from "./wrappers/transformed";
-export { type AirReading, type AirTaskOptions, airQualityTasks, loadBeijingAir } from "./datasets/beijing";
-export { type FieldRegion, loadEra5, type TemperatureField, type TemperatureTaskOptions, temperatureTasks } from "./datasets/era5";
-export { type ForecastTask, type Forecast, type PointScores, pointScores } from "./metrics/point-scores";
-export { classifier } from "./models/classifier";
 export { type BsaTnpOptions, bsaTnp } from "./models/spatial/bsa-tnp";
 export { fieldPosterior, spatialRegressionPosterior } from "./models/spatial/field-posterior";
 export { type PtTeTnpOptions, ptTeTnp } from "./models/spatial/pt-te-tnp";
-export { type EpidemicSettings, type EpidemicTaskOptions, epidemicTasks, simulateEpidemic } from "./simulators/epidemic";
-export { type Covariance, type FieldOptions, type FieldTask, moveInputs, planarFieldTasks, spatialRegressionTasks, sphericalFieldTasks } from "./simulators/spatial-fields";
+export { type TnpOptions, tnpD } from "./models/tnp";
+export { type NeuralProcess, type NeuralProcessDesign, neuralProcess } from "./neural-process";
+export {
+  type Acquisition,
+  bayesianOptimisation,
+  expectedImprovement,
+  type OptimisationOptions,
+  type OptimisationResult,
+  type SearchOptions,
+  type Surrogate,
+  suggestNext,
+} from "./optimisation/bayesian-optimisation";
+export { hartmann, type TestFunction } from "./optimisation/hartmann";
+export type { Density, Prediction, Regressor } from "./regressor";
+export {
+  type EpidemicSettings,
+  type EpidemicTaskOptions,
+  epidemicTasks,
+  simulateEpidemic,
+} from "./simulators/epidemic";
+export {
+  type GaussianProcessTask,
+  type GpBenchmarkOptions,
+  gpBenchmark,
+  sampleGaussianProcess,
+} from "./simulators/gp-benchmark";
+export {
+  type Census,
+  censusTasks,
+  hareAndLynx,
+  type LotkaVolterra,
+  type PopulationTaskOptions,
+  predatorPreyTasks,
+  simulateLotkaVolterra,
+} from "./simulators/predator-prey";
+export {
+  type FunctionTask,
+  type FunctionTaskOptions,
+  functionTasks,
+  gpFunction,
+  kernelPrior,
+  posteriorOf,
+  type RandomFunction,
+  rotatedBowl,
+  syntheticFunction,
+} from "./simulators/random-functions";
+export {
+  simulateTumour,
+  type Tissue,
+  type TumourRates,
+  type TumourTaskOptions,
+  tumourTasks,
+} from "./simulators/reaction-diffusion";
+export {
+  type Covariance,
+  type FieldOptions,
+  type FieldTask,
+  moveInputs,
+  planarFieldTasks,
+  spatialRegressionTasks,
+  sphericalFieldTasks,
+} from "./simulators/spatial-fields";
+export {
+  playWheel,
+  uniformRegret,
+  type WheelOptions,
+  type WheelTaskOptions,
+  wheelTasks,
+} from "./simulators/wheel-bandit";
+export type { Observations, Rows, Task, TaskSource } from "./task";
+export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
+export { type Transform, type Transformed, transformed } from "./wrappers/transformed";

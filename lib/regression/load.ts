@@ -37,11 +37,7 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "sparse-gp": (_, settings) => sparseGaussianProcess(settings as SparseSettings),
   linear: (_, settings) => linearRegression(settings as LinearSettings),
   "separate-outputs": (rng, settings) =>
-    separateOutputs(
-      (settings as SeparateSettings).outputs.map((each) =>
-        lookUp("regression model", each.kind, REGRESSORS)(rng, each.settings),
-      ),
-    ),
+    separateOutputs((settings as SeparateSettings).outputs.map((each) => inner(rng, each))),
   cnp,
   "tnp-d": tnpD,
   canp,
@@ -60,18 +56,16 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   acnp,
   convcnp: convCnp,
   "context-moments": (_, settings) => contextMoments(settings),
-  autoregressive: (rng, settings) => autoregressive(wrappedBy(rng, settings as AutoregressiveSettings), settings),
-  transformed: (rng, settings) => transformed(wrappedBy(rng, settings as TransformedSettings), settings),
+  autoregressive: (rng, settings) => autoregressive(inner(rng, (settings as AutoregressiveSettings).model), settings),
+  transformed: (rng, settings) => transformed(inner(rng, (settings as TransformedSettings).model), settings),
   "bsa-tnp": bsaTnp,
   "pt-te-tnp": ptTeTnp,
-  classifier(rng, settings) {
-    const { network } = settings as ClassifierSettings;
-    return classifier(lookUp("regression model", network.kind, REGRESSORS)(rng, network.settings) as NeuralProcess);
-  },
+  classifier: (rng, settings) => classifier(inner(rng, (settings as ClassifierSettings).network) as NeuralProcess),
 };
 
-function wrappedBy(rng: Rng, { model }: AutoregressiveSettings | TransformedSettings): Regressor {
-  return lookUp("regression model", model.kind, REGRESSORS)(rng, model.settings);
+/** The model inside a wrapper. */
+function inner(rng: Rng, { kind, settings }: Pick<Regressor, "kind" | "settings">): Regressor {
+  return lookUp("regression model", kind, REGRESSORS)(rng, settings);
 }
 
 /** Rebuilds a regressor that `saveModel` wrote. */

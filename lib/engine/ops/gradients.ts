@@ -98,3 +98,10 @@ setGradient("Cumprod", { inputsToSave: ["x"] }, (dy, [x], { axis, exclusive, rev
     return tf.where(zero, atZero, downstream(x).div(tf.where(zero, tf.onesLike(x), x)));
   },
 }));
+
+// Where there is only one piece, tfjs passes its gradient bare, and then takes it for a list.
+type Pieces = tf.Tensor | tf.Tensor[];
+setGradient("Unpack", {}, (dy: Pieces, _, { axis }: { axis: number }) => ({
+  value: () => tf.stack([dy].flat(), axis),
+}));
+setGradient("SplitV", {}, (dy: Pieces, _, { axis }: { axis: number }) => ({ x: () => tf.concat([dy].flat(), axis) }));

@@ -194,3 +194,9 @@ describe("linear algebra", () => {
     ).toBeNaN();
   });
 });
+
+test.each([1, 2])("cutting an axis into %i piece(s) has the gradient of finite differences", (count) => {
+  const input = draw(9, [3, count]);
+  expectGradient((x) => tf.stack(tf.unstack(x, 1)).square(), [input]);
+  expectGradient((x) => tf.concat(tf.split(x, count, 1)).square(), [input]);
+});

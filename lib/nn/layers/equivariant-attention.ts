@@ -1,9 +1,9 @@
 import { type Tensor, tf } from "../../engine";
 import type { Rng } from "../../math/random";
 import type { Module } from "../module";
+import { joinHeads, splitHeads } from "./attention";
 import { linear, mlp } from "./dense";
 import { layerNorm } from "./normalisation";
-import { joinHeads, splitHeads } from "./tiled-attention";
 
 /** Tokens, [batch, point, width], and where they are, [batch, point, dimension]. */
 export interface PlacedTokens {

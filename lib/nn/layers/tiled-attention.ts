@@ -1,5 +1,6 @@
 import { scan, stopGradient, type Tensor, tf } from "../../engine";
-import { InputError, requireCount } from "../../errors";
+import { requireCount } from "../../errors";
+import { joinHeads, requireHeads, splitHeads } from "./attention";
 
 /** What is added to the logits, [batch, head, query, key], from two sets of coordinates, [batch, point, column]. */
 export type BiasFunction = (queryPlaces: Tensor, keyPlaces: Tensor) => Tensor;
@@ -27,17 +28,6 @@ export interface TiledOptions {
 
 /** Finite, because a tile that is masked throughout would otherwise give −∞ − (−∞). */
 const HIDDEN = -1e30;
-
-/** [batch, point, width] to [batch, head, point, width of a head]. */
-export function splitHeads(x: Tensor, heads: number): Tensor {
-  if ((x.shape[2] as number) % heads !== 0)
-    throw new InputError(`The width must be a multiple of the ${heads} heads, but it is ${x.shape[2]}.`);
-  return x.reshape([x.shape[0], x.shape[1] as number, heads, -1]).transpose([0, 2, 1, 3]);
-}
-
-export function joinHeads(x: Tensor): Tensor {
-  return x.transpose([0, 2, 1, 3]).reshape([x.shape[0], x.shape[2] as number, -1]);
-}
 
 /** [batch, point, …] to [tile, batch, point, …], in equal tiles with zeros at the end. */
 function tilesOf<T extends object>(tensors: T, count: number): T {
@@ -67,6 +57,7 @@ interface Running {
 export function tiledAttention(queries: PlacedQueries, keys: PlacedKeys, options: TiledOptions): Tensor {
   const { heads, tile = 512, bias } = options;
   const [batch, queryCount, width] = queries.query.shape;
+  for (const each of [width, keys.value.shape[2] as number]) requireHeads({ width: each, heads });
   const [across, down] = [keys.key.shape[1] as number, queryCount].map((count) =>
     Math.ceil(count / requireCount("tile", tile)),
   );
