@@ -1,35 +1,73 @@
 // Trains a model whose weights ship: `npm run weights -- NAME`. It resumes if it is stopped.
 import { join } from "node:path";
-import { type Estimate, type Rng, random } from "stochlab/math";
+import { type Rng, random } from "stochlab/math";
 import { cosineSchedule, saveModel } from "stochlab/nn";
-import { cnp, drawBatches, gpBenchmark, logLikelihoodPerTarget, type NeuralProcess, tnpD } from "stochlab/regression";
+import {
+  cnp,
+  drawBatches,
+  gpBenchmark,
+  localCnp,
+  logLikelihoodPerTarget,
+  type NeuralProcess,
+  seriesPrior,
+  type TaskSource,
+  tnpD,
+} from "stochlab/regression";
 
-const MODELS: Record<string, (rng: Rng) => NeuralProcess> = { "cnp-rbf": cnp, "tnp-d-rbf": tnpD };
-const PLAN = { steps: 100_000, peakLearningRate: 5e-4, seed: 0, testSeed: 1, testBatches: 3000 };
+interface Recipe {
+  build(rng: Rng): NeuralProcess;
+  tasks: TaskSource;
+  tests: Record<string, TaskSource>;
+  /** These are saved with the weights. */
+  plan: { trainedOn: string; steps: number; peakLearningRate: number; warmup?: number; clip?: number; padTo?: number };
+}
+
+const onBenchmark = (build: Recipe["build"]): Recipe => ({
+  build,
+  tasks: gpBenchmark(),
+  tests: { rbf: gpBenchmark(), matern52: gpBenchmark({ kernel: "matern52" }) },
+  plan: { trainedOn: "the 1-D benchmark with the RBF kernel", steps: 100_000, peakLearningRate: 5e-4 },
+});
+
+const RECIPES: Record<string, Recipe> = {
+  "cnp-rbf": onBenchmark(cnp),
+  "tnp-d-rbf": onBenchmark(tnpD),
+  series: {
+    build: localCnp,
+    tasks: seriesPrior(),
+    tests: { prior: seriesPrior() },
+    plan: { trainedOn: "seriesPrior()", steps: 40_000, peakLearningRate: 1.5e-3, warmup: 300, clip: 1, padTo: 64 },
+  },
+};
+
+const DRAWS = { seed: 0, testSeed: 1, testBatches: 3000 };
 
 async function main(name: string): Promise<void> {
-  const model = MODELS[name](random(PLAN.seed).split(name));
-  await model.train(gpBenchmark(), {
-    steps: PLAN.steps,
-    learningRate: cosineSchedule(PLAN.peakLearningRate),
-    seed: PLAN.seed,
+  const { build, tasks, tests, plan } = RECIPES[name];
+  const { steps, peakLearningRate, warmup, clip, padTo } = plan;
+  const model = build(random(DRAWS.seed).split(name));
+  await model.train(tasks, {
+    steps,
+    learningRate: cosineSchedule(peakLearningRate, { warmup }),
+    clip,
+    padTo,
+    seed: DRAWS.seed,
     checkpoint: join("runs", "weights", `${name}.checkpoint`),
   });
-  const scores: Record<string, Estimate> = {};
-  for (const kernel of ["rbf", "matern52"] as const) {
-    scores[kernel] = logLikelihoodPerTarget(
-      model,
-      drawBatches(random(PLAN.testSeed), gpBenchmark({ kernel }), PLAN.testBatches),
-    );
-  }
-  const notes = { trainedOn: "the 1-D benchmark with the RBF kernel", ...PLAN, unit: "nats per target point", scores };
+  const scores = Object.fromEntries(
+    Object.entries(tests).map(([test, source]) => [
+      test,
+      logLikelihoodPerTarget(model, drawBatches(random(DRAWS.testSeed), source, DRAWS.testBatches)),
+    ]),
+  );
+  const notes = { ...plan, ...DRAWS, unit: "nats per target point", scores };
   saveModel(model, join("data", "weights", `${name}.safetensors`), { overwrite: true, notes });
   console.log(JSON.stringify(notes));
 }
 
 const [name] = process.argv.slice(2);
-if (Object.hasOwn(MODELS, name)) void main(name);
+if (Object.hasOwn(RECIPES, name)) void main(name);
 else {
-  console.error(`Name one of ${Object.keys(MODELS).join(", ")}.`);
+  console.error(`Name one of ${Object.keys(RECIPES).join(", ")}.`);
   process.exitCode = 2;
 }

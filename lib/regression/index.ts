@@ -59,6 +59,7 @@ export { type GnpOptions, gnp } from "./models/pooled/gnp";
 export { anp, np } from "./models/pooled/latent";
 export { type RcnpOptions, rcnp, rgnp } from "./models/relational/rcnp";
 export { separateOutputs } from "./models/separate-outputs";
+export { type LocalCnpOptions, localCnp } from "./models/series/local-cnp";
 export { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
 export { type BsaTnpOptions, bsaTnp } from "./models/spatial/bsa-tnp";
 export { fieldPosterior, spatialRegressionPosterior } from "./models/spatial/field-posterior";
@@ -116,6 +117,7 @@ export {
   type TumourTaskOptions,
   tumourTasks,
 } from "./simulators/reaction-diffusion";
+export { type SeriesPriorOptions, seriesPrior } from "./simulators/series-prior";
 export {
   type Covariance,
   type FieldOptions,

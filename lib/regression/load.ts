@@ -22,6 +22,7 @@ import { gnp } from "./models/pooled/gnp";
 import { anp, np } from "./models/pooled/latent";
 import { rcnp } from "./models/relational/rcnp";
 import { type SeparateSettings, separateOutputs } from "./models/separate-outputs";
+import { localCnp } from "./models/series/local-cnp";
 import { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
 import { bsaTnp } from "./models/spatial/bsa-tnp";
 import { ptTeTnp } from "./models/spatial/pt-te-tnp";
@@ -60,6 +61,7 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   transformed: (rng, settings) => transformed(inner(rng, (settings as TransformedSettings).model), settings),
   "bsa-tnp": bsaTnp,
   "pt-te-tnp": ptTeTnp,
+  "local-cnp": localCnp,
   classifier: (rng, settings) => classifier(inner(rng, (settings as ClassifierSettings).network) as NeuralProcess),
 };
 
