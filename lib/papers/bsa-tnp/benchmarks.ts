@@ -134,7 +134,7 @@ async function era5(
 
 const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Benchmark>> = {
   gp: (spec) => ({
-    layout: PLANE,
+    layout: { ...PLANE, halfWidth: spec.halfWidth },
     training: planarFieldTasks(windowOf(spec, 1)),
     tests: shiftedAndScaled((times) => planarFieldTasks(windowOf(spec, times))),
     reference: exactGp,
@@ -151,7 +151,7 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
       );
     };
     return {
-      layout: { ...PLANE, yDim: 3 },
+      layout: { ...PLANE, yDim: 3, halfWidth: spec.halfWidth },
       classes: true,
       training: at(1),
       tests: shiftedAndScaled(at),

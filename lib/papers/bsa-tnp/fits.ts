@@ -2,12 +2,14 @@ import { lookUp } from "../../errors";
 import { dot, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, quantiles } from "../../math/statistics";
+import { packWeights, parametersOf, unpackWeights } from "../../nn/module";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type Forecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask } from "./benchmarks";
 import { COMPARED, ON_THE_SPHERE } from "./models";
@@ -47,9 +49,16 @@ export interface Fit {
 }
 
 /** Every condition and model starts from one stream, so their tasks are paired. One batch is held at a time. */
-function scoreAll(rng: Rng, { tests }: Benchmark, count: number, forecast: (task: Task) => Forecast): Fit["scores"] {
+function scoreAll(
+  rng: Rng,
+  { tests }: Benchmark,
+  count: number,
+  forecast: (task: Task, condition: string) => Forecast,
+): Fit["scores"] {
   const entries = Object.entries(tests).map(([condition, tasks]) => {
-    const each = range(count).map((i) => pointScores(forecast, tasks(rng.split("test").split(i))));
+    const each = range(count).map((i) =>
+      pointScores((task) => forecast(task, condition), tasks(rng.split("test").split(i))),
+    );
     const [nll, mae, coverage] = (["nll", "mae", "coverage"] as const).map((name) => mean(each.map((s) => s[name])));
     return [condition, { nll, mae, coverage, rmse: Math.sqrt(mean(each.map(({ rmse }) => rmse * rmse))) }];
   });
@@ -76,9 +85,15 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
     const { steps, learningRate, constantRate, sizes } = settings;
     const benchmark = await benchmarkOf(settings.benchmark);
     const build = lookUp("model", settings.model, { ...COMPARED, ...ON_THE_SPHERE });
-    const network = build(job.rng.split("model"), benchmark.layout, sizes);
-    const model = benchmark.classes ? classifier(network) : network;
-    const forecast = ({ context, target }: Task): Forecast => model.predict(context, target.x);
+    const { layout } = benchmark;
+    // A grid must grow for the scaled test, so a model with a window is built again with one twice as wide.
+    const [model, grown] = [1, 2].map((times) => {
+      const halfWidth = layout.halfWidth && times * layout.halfWidth;
+      const network = build(job.rng.split("model"), { ...layout, halfWidth }, sizes);
+      return benchmark.classes ? classifier(network) : network;
+    });
+    const forecast = ({ context, target }: Task, condition?: string): Forecast =>
+      (condition === "scaled" ? grown : model).predict(context, target.x);
 
     const held = drawBatches(
       job.rng.split("validation"),
@@ -96,11 +111,12 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
         ? { validation: held }
         : { watch: () => pointScores(forecast, held).nll * benchmark.layout.yDim }),
       onStep(done, planned) {
-        stepped.push(performance.now());
+        stepped.push(cpuMilliseconds());
         resumable.onStep?.(done, planned);
       },
     });
     job.keep(model);
+    unpackWeights(parametersOf(grown), packWeights(parametersOf(model)).values);
 
     const recall = ({ context }: Task): number =>
       dot(
@@ -109,12 +125,12 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       ) / context.x.length;
     const maps = Object.keys((settings.pictured && benchmark.pictures) || {}).map((condition) => [
       condition,
-      mapped(benchmark, forecast(pictureTask(job.rng, benchmark, condition)).mean),
+      mapped(benchmark, forecast(pictureTask(job.rng, benchmark, condition), condition).mean),
     ]);
     const durations = held.map((task) => {
-      const started = performance.now();
+      const started = cpuMilliseconds();
       forecast(task);
-      return performance.now() - started;
+      return cpuMilliseconds() - started;
     });
     return {
       scores: scoreAll(job.rng, benchmark, settings.testBatches, forecast),

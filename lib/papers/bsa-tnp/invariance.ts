@@ -67,7 +67,6 @@ export const fields: Experiment<Settings> = {
       title: "Table 1: NLL on Gaussian fields",
       notes,
       published: TABLE_1,
-      quoted: ["ConvCNP"],
     };
     return {
       tables: [conditionTable(records, CONDITIONS, frame)],
@@ -126,7 +125,6 @@ export const epidemic: Experiment<Settings> = {
       title: "Table 3: NLL on the epidemic",
       notes,
       published: TABLE_3,
-      quoted: ["ConvCNP"],
     };
     const look = {
       title: "Figure 2: who is infected",

@@ -1,6 +1,7 @@
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import type { DistanceBiasOptions } from "../../nn/layers/distance-bias";
+import { convCnp } from "../../regression/models/convolutional/conv-cnp";
 import { type BsaTnpOptions, bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { ptTeTnp } from "../../regression/models/spatial/pt-te-tnp";
 import { tnpD } from "../../regression/models/tnp";
@@ -16,6 +17,8 @@ export interface Layout {
   embedded: number[];
   /** Whether TNP-D normalises before each step and not after (appendix A). */
   preNorm?: boolean;
+  /** Of the window that a ConvCNP's grid must cover. */
+  halfWidth?: number;
 }
 
 type Build = (rng: Rng, layout: Layout, sizes: Sizes) => NeuralProcess;
@@ -35,6 +38,20 @@ const unbiased: Build = (rng, layout, sizes) =>
 
 /** The models of Tables 1 and 3, by the names of their rows. A new one adds one line. */
 export const COMPARED: Record<string, Build> = {
+  ConvCNP: (rng, { xDim, yDim, halfWidth = 2 }, sizes) =>
+    convCnp(rng, {
+      xDim,
+      yDim,
+      network: "cnn",
+      width: sizes.gridChannels,
+      depth: sizes.gridDepth,
+      kernel: sizes.gridKernel,
+      decoderDepth: 2,
+      pointsPerUnit: sizes.gridPointsPerUnit,
+      // A margin of 0.5 on each side.
+      span: 2 * halfWidth + 1,
+      centre: "task",
+    }),
   "TNP-D": (rng, layout, sizes) =>
     layout.preNorm ? unbiased(rng, layout, sizes) : tnpD(rng, { ...sizes, ...layout, sdFloor: 1e-6 }),
   "PT-TE-TNP": (

@@ -16,6 +16,7 @@ export const bsaTnpPaper: Paper<Settings> = {
   omitted: [
     "ERA5 over Europe, in Tables 4 and 5: we have no copy, and use a month over Britain and Ireland.",
     "TabPFN and NUTS, in Table 8, are quoted. Exact Bayes by quadrature stands in for NUTS.",
+    "The ConvCNP's 128 channels: our convolutions are dense, and we match its number of weights instead.",
     "AdamW's weight decay of 0.0001: we use Adam, since over a whole run the decay shrinks a weight by 0.5% at most.",
     "TNP-D's GELU and its attention of twice the tokens' width, except in Tables 6 and 8: elsewhere it is the library's TNP-D.",
   ],

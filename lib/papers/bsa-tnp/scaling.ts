@@ -4,6 +4,7 @@ import { distanceBias } from "../../nn/layers/distance-bias";
 import { chart } from "../../plot/charts";
 import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { judge } from "../../runs/claims";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -46,9 +47,9 @@ export const timings: Jobs<
     );
     const y = seen.map(() => rng.normal());
     const time = (): number => {
-      const started = performance.now();
+      const started = cpuMilliseconds();
       model.predict({ x: seen, y }, asked);
-      return (performance.now() - started) / 1000;
+      return (cpuMilliseconds() - started) / 1000;
     };
     const first = time();
     return { seconds: first > LONG_SECONDS ? first : time(), largestLogits };
@@ -65,7 +66,7 @@ function logSlope(x: number[], y: number[]): number {
 function speedTable(records: readonly JobRecord[]): ResultTable {
   const ours = { "ms a step": "millisecondsPerStep", "ms a task": "millisecondsPerTask" } as const;
   const cells = cellsOf({
-    rows: [...new Set([...modelsIn(records), "ConvCNP"])],
+    rows: modelsIn(records),
     columns: [...Object.keys(ours), ...COSTS],
     unit: (column) => column,
     measured: (model, column) =>
@@ -75,7 +76,7 @@ function speedTable(records: readonly JobRecord[]): ResultTable {
     published: TABLE_10,
   });
   const notes = [
-    "Our times are medians on one core, and a step includes simulating its batch. The paper's are on an RTX 4090.",
+    "Our times are medians of processor time, and a step includes simulating its batch. The paper's are on an RTX 4090.",
   ];
   return {
     id: "table-10",
@@ -123,7 +124,7 @@ export const scaling: Experiment<Settings> = {
       measured: (row, column) => (column === "time" ? seconds : logits)[rows.indexOf(row)],
     });
     const notes = [
-      "The paper's Table 9 gives orders of growth, which we measure, on one core with untrained weights. It also reports a million targets from 100,000 context points in under a minute on a GPU.",
+      "The paper's Table 9 gives orders of growth, which we measure in processor time, with untrained weights. It also reports a million targets from 100,000 context points in under a minute on a GPU.",
     ];
     const means = seconds.map((repeats) => estimate(repeats).value);
     const square = contexts.map((context) => means[0] * (context / contexts[0]) ** 2);

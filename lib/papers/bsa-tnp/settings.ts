@@ -1,6 +1,6 @@
 import type { Profile } from "../../runs/paper";
 
-/** The sizes of the models. PT-TE-TNP has its own. */
+/** The sizes of the models. PT-TE-TNP and the ConvCNP have their own. */
 export type Sizes = {
   width: number;
   depth: number;
@@ -14,6 +14,10 @@ export type Sizes = {
   pseudoHeads: number;
   pseudoTokens: number;
   kernelWidth: number;
+  gridChannels: number;
+  gridDepth: number;
+  gridKernel: number;
+  gridPointsPerUnit: number;
 };
 
 /** Each benchmark's own settings begin with its name. A context is the fewest points and the most. */
@@ -69,6 +73,11 @@ const paper: Settings = {
   pseudoHeads: 8,
   pseudoTokens: 32,
   kernelWidth: 128,
+  // Our convolutions are dense, so this many channels give the paper's half a million weights.
+  gridChannels: 28,
+  gridDepth: 8,
+  gridKernel: 9,
+  gridPointsPerUnit: 16,
   seeds: 5,
   otherSeeds: 5,
   batchSize: 8,
@@ -117,6 +126,10 @@ const quick: Settings = {
   pseudoHeads: 4,
   pseudoTokens: 16,
   kernelWidth: 16,
+  gridChannels: 16,
+  gridDepth: 4,
+  gridKernel: 5,
+  gridPointsPerUnit: 8,
   seeds: 3,
   otherSeeds: 2,
   largeBatchSize: 8,
@@ -158,6 +171,9 @@ const smoke: Settings = {
   pseudoHeads: 1,
   pseudoTokens: 2,
   kernelWidth: 4,
+  gridChannels: 2,
+  gridDepth: 1,
+  gridPointsPerUnit: 1,
   seeds: 1,
   otherSeeds: 1,
   batchSize: 2,
@@ -194,6 +210,7 @@ export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
 export function sizesOf(settings: Sizes): Sizes {
   const { width, depth, heads, headWidth, feedForward, biasStart } = settings;
   const { pseudoWidth, pseudoDepth, pseudoHeads, pseudoTokens, kernelWidth } = settings;
+  const { gridChannels, gridDepth, gridKernel, gridPointsPerUnit } = settings;
   return {
     width,
     depth,
@@ -206,5 +223,9 @@ export function sizesOf(settings: Sizes): Sizes {
     pseudoHeads,
     pseudoTokens,
     kernelWidth,
+    gridChannels,
+    gridDepth,
+    gridKernel,
+    gridPointsPerUnit,
   };
 }
