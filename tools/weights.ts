@@ -35,7 +35,7 @@ const RECIPES: Record<string, Recipe> = {
   series: {
     build: localCnp,
     tasks: seriesPrior(),
-    tests: { prior: seriesPrior() },
+    tests: { prior: seriesPrior({ context: [20, 500], batchSize: 4 }) },
     plan: { trainedOn: "seriesPrior()", steps: 40_000, peakLearningRate: 1.5e-3, warmup: 300, clip: 1, padTo: 64 },
   },
 };

@@ -5,6 +5,7 @@ import type { Figure } from "../../plot/figure";
 import type { StreamingProcess } from "../../regression/models/attention/streaming";
 import type { Observations } from "../../regression/task";
 import { judge } from "../../runs/claims";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -57,9 +58,9 @@ export const updateTimes: Jobs<ModelSpec & { after: number }, number[]> = define
     const states = [100, after].map((count) => model.condition(wave(count)));
     const turns = range(16).map(() => {
       const [early, late] = states.map((state) => {
-        const started = performance.now();
+        const started = cpuMilliseconds();
         for (const x of range(5)) model.update(state, { x: [x], y: [0] });
-        return performance.now() - started;
+        return cpuMilliseconds() - started;
       });
       return late / early;
     });

@@ -5,6 +5,7 @@ import { chart, panels } from "../../plot/charts";
 import { imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -30,9 +31,9 @@ export const trials: Jobs<{ side: string; blockSize: number; images: number; siz
       return sizes.map(([context, targets]) => {
         const timed = (i: number): [number, number] => {
           const task = imageTask(rng.split(i), test, i % test.pixels.length, context, targets);
-          const started = performance.now();
+          const started = cpuMilliseconds();
           const [total] = withCompileMode("graph", () => model.logProbs([task]));
-          return [total / targets, performance.now() - started];
+          return [total / targets, cpuMilliseconds() - started];
         };
         // The first call traces.
         timed(0);

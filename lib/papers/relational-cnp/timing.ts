@@ -4,6 +4,7 @@ import { compileModel } from "../../nn/module";
 import type { Points } from "../../regression/batch";
 import { relationalRows } from "../../regression/encoders/relational";
 import { judge } from "../../runs/claims";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -38,10 +39,9 @@ export const timings: Jobs<TimingSettings, number[]> = defineJobs({
       return { x, y, mask };
     };
     const times = range(passes + 2).map(() => {
-      const [seen, asked, before] = [points(context), points(TARGETS), process.cpuUsage()];
+      const [seen, asked, before] = [points(context), points(TARGETS), cpuMilliseconds()];
       pass(seen, asked);
-      const { user, system } = process.cpuUsage(before);
-      return (user + system) / 1000;
+      return cpuMilliseconds() - before;
     });
     return times.slice(2);
   },

@@ -2,9 +2,11 @@ import { type Tensor, tf } from "../../../engine";
 import { InputError, requireCount } from "../../../errors";
 import { range } from "../../../math/arrays";
 import type { Rng } from "../../../math/random";
+import { LOG_SQRT_2PI } from "../../../math/special";
 import { linear, mlp } from "../../../nn/layers/dense";
-import { maskedMean } from "../../../nn/layers/masking";
-import { diagonalNormal } from "../../heads";
+import { maskedMean, maskedSum } from "../../../nn/layers/masking";
+import type { Inputs, Points } from "../../batch";
+import { diagonalNormal, type Predictive } from "../../heads";
 import { type NeuralProcess, neuralProcess } from "../../neural-process";
 import {
   gatherAt,
@@ -34,6 +36,8 @@ const RUNS = [1.5, 2, 3, 5, 10, 40];
 const CONTEXT_REACH = 4;
 /** Larger contexts are told to the network as this size, which is the largest that it is trained on. */
 const LARGEST_COUNT = 500;
+/** Past this many sds the loss grows as a logarithm, so that one unforeseeable jump does not drown a batch. */
+const WILD = 5;
 
 /** Linear near 0 and logarithmic far away, so that an outlier or a distant target stays in range. */
 const squash = (x: Tensor): Tensor => x.abs().log1p().mul(x.sign());
@@ -106,47 +110,61 @@ export function localCnp(rng: Rng, options: LocalCnpOptions = {}): NeuralProcess
   // It starts near 0, where the model joins the points with straight lines.
   const head = linear(rng.split("head"), width, 4 * reach + runs + 2, { bound: 1e-3 });
 
+  const forward = (points: Points, target: Inputs): Predictive => {
+    const context = orderContext(points);
+    const own = tf.onesLike(context.mask).cumsum(1, true).expandDims(2);
+    const { view, kinks } = viewer(context, own);
+
+    const without = view(context.x, own.add(around(range(CONTEXT_REACH).map((k) => k + 1))));
+    const misses = [without.kinkSize, without.stepSize].map((scale) => squash(kinks.expandDims(2).div(scale)));
+    const codes = encoder.apply(tf.concat([...without.features, ...misses], 2));
+    const whole = tf.concat(
+      [
+        codes.mul(context.mask.expandDims(2)).sum(1).div(context.count.maximum(1)),
+        context.count.minimum(LARGEST_COUNT).log1p().div(2).sub(2),
+      ],
+      1,
+    );
+
+    const places = context.place(target.x.squeeze([2]));
+    const position = positionsOf(context, places).expandDims(2);
+    const near = view(places, position.add(singly));
+    const far = runsBetween(context, places, position.add(edges));
+    const farHeights = far.y.sub(near.base).mul(far.real);
+    const features = [
+      ...near.features,
+      ...[far.offset.div(near.gap.mul(reach)), farHeights.div(near.stepSize)].map(squash),
+      far.real,
+      whole.expandDims(1).tile([1, places.shape[1] as number, 1]),
+    ];
+    const outputs = head.apply(decoder.apply(tf.concat(features, 2)).relu());
+    const [byHeight, byKink, gate, logSd] = tf.split(outputs, [2 * reach + runs, 2 * reach, 1, 1], 2);
+    const weighted = (weights: Tensor, values: Tensor): Tensor => weights.mul(values).sum(2, true).div(4);
+    const mean = near.base
+      .add(weighted(byHeight, tf.concat([near.heights, farHeights], 2)).mul(gate.mul(4).sigmoid()))
+      .add(weighted(byKink, near.kinks));
+    const [level, spread] = [context.level, context.spread].map((value) => value.expandDims(2));
+    const start = near.kinkSize.mul(near.stepSize).sqrt().mul(spread).log();
+    return diagonalNormal(tf.concat([mean.mul(spread).add(level), start.add(logSd.mul(2))], 2), 0);
+  };
+
   return neuralProcess({
     kind: "local-cnp",
     settings: { xDim, yDim, width, codeWidth, reach } as Required<LocalCnpOptions>,
     parts: { encoder, decoder, head },
     footprint: { numbers: (context, targets) => context * Math.max(targets, 2 * codeWidth), instead: "a sparse GP" },
-    forward(points, target) {
-      const context = orderContext(points);
-      const own = tf.onesLike(context.mask).cumsum(1, true).expandDims(2);
-      const { view, kinks } = viewer(context, own);
-
-      const without = view(context.x, own.add(around(range(CONTEXT_REACH).map((k) => k + 1))));
-      const misses = [without.kinkSize, without.stepSize].map((scale) => squash(kinks.expandDims(2).div(scale)));
-      const codes = encoder.apply(tf.concat([...without.features, ...misses], 2));
-      const whole = tf.concat(
-        [
-          codes.mul(context.mask.expandDims(2)).sum(1).div(context.count.maximum(1)),
-          context.count.minimum(LARGEST_COUNT).log1p().div(2).sub(2),
-        ],
-        1,
+    forward,
+    objective(context, scored) {
+      const { mean, sd } = forward(context, scored);
+      const squared = scored.y.sub(mean).div(sd).square();
+      const tempered = squared.minimum(WILD ** 2).add(
+        squared
+          .div(WILD ** 2)
+          .maximum(1)
+          .log()
+          .mul(WILD ** 2),
       );
-
-      const places = context.place(target.x.squeeze([2]));
-      const position = positionsOf(context, places).expandDims(2);
-      const near = view(places, position.add(singly));
-      const far = runsBetween(context, places, position.add(edges));
-      const farHeights = far.y.sub(near.base).mul(far.real);
-      const features = [
-        ...near.features,
-        ...[far.offset.div(near.gap.mul(reach)), farHeights.div(near.stepSize)].map(squash),
-        far.real,
-        whole.expandDims(1).tile([1, places.shape[1] as number, 1]),
-      ];
-      const outputs = head.apply(decoder.apply(tf.concat(features, 2)).relu());
-      const [byHeight, byKink, gate, logSd] = tf.split(outputs, [2 * reach + runs, 2 * reach, 1, 1], 2);
-      const weighted = (weights: Tensor, values: Tensor): Tensor => weights.mul(values).sum(2, true).div(4);
-      const mean = near.base
-        .add(weighted(byHeight, tf.concat([near.heights, farHeights], 2)).mul(gate.mul(4).sigmoid()))
-        .add(weighted(byKink, near.kinks));
-      const [level, spread] = [context.level, context.spread].map((value) => value.expandDims(2));
-      const start = near.kinkSize.mul(near.stepSize).sqrt().mul(spread).log();
-      return diagonalNormal(tf.concat([mean.mul(spread).add(level), start.add(logSd.mul(2))], 2), 0);
+      return maskedSum(tempered.div(-2).sub(sd.log()).sub(LOG_SQRT_2PI).squeeze([2]), scored.mask, 1);
     },
   });
 }
