@@ -81,7 +81,9 @@ async function main(): Promise<void> {
   for (const path of positionals.length > 0 ? positionals : all.map((name) => join("notebooks", name))) {
     const started = performance.now();
     const notebook = execute(path, values.source);
-    const figures = notebook.cells.flatMap(({ outputs = [] }) => outputs).filter(({ data }) => data?.[PLOTLY]).length;
+    const figures = notebook.cells
+      .flatMap(({ outputs = [] }) => outputs)
+      .filter(({ data }) => data?.[PLOTLY] ?? data?.["image/png"]).length;
     console.log(`${path}: ${((performance.now() - started) / 1000).toFixed(0)} s, ${figures} figures`);
     if (!values.check && !values.source) await save(path, notebook);
   }

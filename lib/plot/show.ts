@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { InputError } from "../errors";
 import { display, inNotebook } from "../io/notebook";
 import { type Figure, toPlain } from "./figure";
@@ -36,6 +37,12 @@ function showFigure(figure: Figure): void {
       "text/plain": "[figure]",
     });
   else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
+}
+
+/** Shows a PNG file. */
+export function showPicture(path: string): void {
+  if (inNotebook()) display({ "image/png": readFileSync(path).toString("base64"), "text/plain": "[figure]" });
+  else console.log(`[A picture: ${path}]`);
 }
 
 /** Shows figures and tables in a notebook. A table may be an array of objects, or arquero's. Elsewhere, tables print as text. */

@@ -19,6 +19,8 @@ export interface Report {
   tables?: ResultTable[];
   /** By the name of its file. */
   figures?: Record<string, Figure>;
+  /** Those that show some of a data set. Each loads it only when it is drawn, and is saved only as a picture. */
+  rawFigures?: Record<string, () => Promise<Figure>>;
   claims?: Claim[];
 }
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { writeAtomically } from "../io/files";
 import { escapeMarkdown, formatDuration } from "../io/text";
-import { type Figure, showsRawData } from "../plot/figure";
+import { type Figure, showingRawData, showsRawData } from "../plot/figure";
 import { type ImageFormat, saveFigure } from "../plot/files";
 import { type Table, tableOf, toCsv, toLatex, toMarkdown } from "../plot/table";
 import type { Claim } from "./claims";
@@ -24,15 +24,15 @@ export async function summarise(
   };
 }
 
-export async function figuresOf(
-  paper: Paper,
-  results: Results,
-  result: ExperimentResult,
-): Promise<Record<string, Figure>> {
-  const report: Report | undefined = await paper.experiments
-    .find(({ id }) => id === result.id)
-    ?.report(recordsOf(results, result));
-  return report?.figures ?? {};
+/** An experiment that the paper no longer has reports nothing. */
+export async function reportOf(paper: Paper, results: Results, result: ExperimentResult): Promise<Report> {
+  return paper.experiments.find(({ id }) => id === result.id)?.report(recordsOf(results, result)) ?? {};
+}
+
+export async function figuresOf({ figures, rawFigures = {} }: Report): Promise<Record<string, Figure>> {
+  const all = { ...figures };
+  for (const [name, draw] of Object.entries(rawFigures)) all[name] = showingRawData(await draw());
+  return all;
 }
 
 export function readableTables(result: ExperimentResult): Table[] {
@@ -82,7 +82,7 @@ export async function writeReport(
       for (const [ending, content] of Object.entries(files)) writeAtomically(join(folder, `${id}.${ending}`), content);
       page.push(files.md);
     }
-    for (const [name, figure] of Object.entries(await figuresOf(paper, results, result))) {
+    for (const [name, figure] of Object.entries(await figuresOf(await reportOf(paper, results, result)))) {
       const file = `${name}.${showsRawData(figure) ? "png" : format}`;
       await saveFigure(figure, join(folder, file));
       page.push(`${format === "pdf" ? "" : "!"}[${name}](${file})\n`);

@@ -1,16 +1,17 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import type * as Arquero from "arquero";
 import { InputError, lookUp } from "../errors";
 import { packagePath } from "../io/folders";
 import type { Model } from "../nn/model-file";
-import type { Figure } from "../plot/figure";
-import { show } from "../plot/show";
+import { type Figure, showingRawData } from "../plot/figure";
+import { show, showPicture } from "../plot/show";
 import { type JobRecord, matches } from "./job";
 import { modelPath } from "./job-folder";
 import { loadModel } from "./load-model";
 import type { Paper } from "./paper";
-import { claimsTable, figuresOf, readableTables } from "./report";
+import { claimsTable, figuresOf, readableTables, reportOf } from "./report";
 import type { ExperimentResult, Results } from "./results";
 import type { JobFailure } from "./schedule";
 
@@ -54,10 +55,16 @@ export function openRun(paper: Paper, folder: string, results: Results, failures
       arquero().from(
         results.experiments.flatMap((result) => result.claims.map((claim) => ({ experiment: result.id, ...claim }))),
       ),
-    figures: (id) => figuresOf(paper, results, choose([id])[0]),
+    figures: async (id) => figuresOf(await reportOf(paper, results, choose([id])[0])),
     async show(...ids) {
       for (const result of choose(ids)) {
-        show(...readableTables(result), ...Object.values(await figuresOf(paper, results, result)));
+        const { figures = {}, rawFigures = {} } = await reportOf(paper, results, result);
+        show(...readableTables(result), ...Object.values(figures));
+        for (const [name, draw] of Object.entries(rawFigures)) {
+          // The recorded picture spares the reader a download.
+          if (folder === packagePath("figures", paper.slug)) showPicture(join(folder, `${name}.png`));
+          else show(showingRawData(await draw()));
+        }
         if (result.claims.length > 0) show(claimsTable(result.claims));
       }
     },

@@ -1,4 +1,4 @@
-import { showingRawData } from "../../plot/figure";
+import type { Figure } from "../../plot/figure";
 import type { Experiment } from "../../runs/paper";
 import { onBenchmark, planStudy } from "./fits";
 import { TRANSFORMERS } from "./models";
@@ -50,7 +50,7 @@ export const temperature: Experiment<Settings> = {
         constantRate: true,
       }),
     ),
-  async report(records) {
+  report(records) {
     const [south, north] = ["era5-south", "era5-north"].map((name) => onBenchmark(records, name));
     const look = {
       title: "Figure 3: a forecast six hours ahead, in the north-east",
@@ -58,9 +58,11 @@ export const temperature: Experiment<Settings> = {
       axes: ["pixels east", "pixels north"],
     };
     const units = "sds of the training region";
-    const figure = await predictionMaps(north, look, (x) => [1, Math.sqrt(x.length)]);
-    // The field's rows run from north to south.
-    const data = figure.data.map((trace) => ({ ...trace, z: (trace.z as number[][]).toReversed() }));
+    const forecasts = async (): Promise<Figure> => {
+      const { data, layout } = await predictionMaps(north, look, (x) => [1, Math.sqrt(x.length)]);
+      // The field's rows run from north to south.
+      return { data: data.map((trace) => ({ ...trace, z: (trace.z as number[][]).toReversed() })), layout };
+    };
     return {
       tables: [
         scoreTable(south, units, {
@@ -76,7 +78,7 @@ export const temperature: Experiment<Settings> = {
           published: TABLE_5,
         }),
       ],
-      figures: { "figure-3": showingRawData({ ...figure, data }) },
+      rawFigures: { "figure-3": forecasts },
     };
   },
 };

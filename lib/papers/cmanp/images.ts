@@ -4,7 +4,7 @@ import { random } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { type Estimate, estimate, mean, standardDeviation } from "../../math/statistics";
 import { heatmap } from "../../plot/charts";
-import { type Attributes, type Figure, showingRawData } from "../../plot/figure";
+import type { Attributes, Figure } from "../../plot/figure";
 import { completeImage, imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import { type Task, toRows } from "../../regression/task";
@@ -126,7 +126,7 @@ async function completionFigure(records: readonly JobRecord[]): Promise<Figure> 
     tickvals: ticktext.map((_, i) => i * pitch + SIDE / 2),
     showgrid: false,
   });
-  return showingRawData({
+  return {
     data: [{ ...data[0], zmin: 0, zmax: 255 }],
     layout: {
       ...layout,
@@ -142,7 +142,7 @@ async function completionFigure(records: readonly JobRecord[]): Promise<Figure> 
         autorange: "reversed",
       },
     },
-  });
+  };
 }
 
 export const emnist: Experiment<Settings> = {
@@ -156,7 +156,7 @@ export const emnist: Experiment<Settings> = {
       .filter((model) => ["cnp", "tnp-d", "lbanp", "cmanp"].includes(model))
       .map((model) => completions.plan({ model }, seed, [fits.plan(fitOf(settings, "emnist", model), seed)])),
   ],
-  async report(records) {
+  report(records) {
     const columns = ["seen classes", "unseen classes"];
     const notes = [
       "We train on 1,500 digits where the paper has 24,000, and test on 355 other digits and 7,205 letters, all from EMNIST's training split. The sd is at least 0.1 from CNP to BANP, and 0.05 in the others.",
@@ -171,7 +171,7 @@ export const emnist: Experiment<Settings> = {
       tables: [
         { id: "table-2-emnist", title: "Table 2: log-likelihood on EMNIST", notes, ...scoresTable(records, columns) },
       ],
-      figures: { "figure-9": await completionFigure(records) },
+      rawFigures: { "figure-9": () => completionFigure(records) },
       claims: [
         judge(
           "seen-classes-score-higher",

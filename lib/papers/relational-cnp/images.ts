@@ -1,11 +1,11 @@
 import { chunks, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
-import { showingRawData } from "../../plot/figure";
+import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
 import type { Task } from "../../regression/task";
 import { toRows } from "../../regression/task";
-import { defineJobs, type Jobs } from "../../runs/job";
+import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { EPOCH, planFits, planReferences, specOf } from "./fits";
 import { labelOf } from "./models";
@@ -69,6 +69,24 @@ const BLOCKS = [
   },
 ];
 
+async function completionFigure(records: readonly JobRecord[]): Promise<Figure> {
+  const shown: Picture[] = [];
+  for (const [problem, name] of Object.entries(SETS)) {
+    const all = completions.among(records, { problem });
+    const { context, target } = await exampleOf(all[0].settings, all[0].seed);
+    shown.push(asPicture(name, target), asPicture("context", context));
+    shown.push(...all.map(({ settings, result }) => ({ title: labelOf(settings.model), values: result })));
+  }
+  const frame = {
+    title: "Figures S4 to S6: the median of each pixel, given 40",
+    side: SIDE,
+    columns: shown.length / 3,
+    colour: "brightness",
+    most: 1,
+  };
+  return pictures(shown, frame);
+}
+
 export const images: Experiment<Settings> = {
   id: "table-s13",
   title: "Tables S13 and S14, and Figures S4 to S6: images, and shifts on a torus",
@@ -88,7 +106,7 @@ export const images: Experiment<Settings> = {
       });
       return [...runs, ...planReferences(settings, seed, study, 1)];
     }),
-  async report(records) {
+  report(records) {
     const names = SHOWN_PIXELS.map((count) => `${count} pixels`);
     const tables = BLOCKS.map(({ id, title, problem, test, rows }) =>
       scoreTable(records, {
@@ -101,20 +119,6 @@ export const images: Experiment<Settings> = {
         ],
       }),
     );
-    const shown: Picture[] = [];
-    for (const [problem, name] of Object.entries(SETS)) {
-      const all = completions.among(records, { problem });
-      const { context, target } = await exampleOf(all[0].settings, all[0].seed);
-      shown.push(asPicture(name, target), asPicture("context", context));
-      shown.push(...all.map(({ settings, result }) => ({ title: labelOf(settings.model), values: result })));
-    }
-    const frame = {
-      title: "Figures S4 to S6: the median of each pixel, given 40",
-      side: SIDE,
-      columns: shown.length / 3,
-      colour: "brightness",
-      most: 1,
-    };
-    return { tables, figures: { "figures-s4-s6": showingRawData(pictures(shown, frame)) } };
+    return { tables, rawFigures: { "figures-s4-s6": () => completionFigure(records) } };
   },
 };
