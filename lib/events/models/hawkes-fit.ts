@@ -168,7 +168,8 @@ export function fitHawkes(
     .reduce((a, b) => (b.value < a.value ? b : a));
   const p = minimise(objectiveOn(sequences), best.x, {
     iterations: 300,
-    tolerance: Math.max(1e-8, Math.min(1e-6, 1e-4 / Math.sqrt(events))),
+    // The gradient's own sampling error is about 1/√events. Where a pass is dear, a hundredth of that is enough.
+    tolerance: events > 100_000 ? 1e-2 / Math.sqrt(events) : Math.min(1e-6, 1e-4 / Math.sqrt(events)),
   }).x.map(Math.exp);
 
   const baseline = range(marks).map((m) => (floor + p[m]) / unit);
