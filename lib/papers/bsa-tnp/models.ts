@@ -57,7 +57,7 @@ export const COMPARED: Record<string, Build> = {
   "PT-TE-TNP": (
     rng,
     layout,
-    { pseudoWidth: width, pseudoDepth: depth, pseudoHeads: heads, pseudoTokens, kernelWidth },
+    { pseudoWidth: width, pseudoDepth: depth, pseudoHeads: heads, pseudoTokens, kernelWidth, biasStart },
   ) =>
     ptTeTnp(rng, {
       ...layout,
@@ -67,6 +67,10 @@ export const COMPARED: Record<string, Build> = {
       heads,
       pseudoTokens,
       kernelWidth,
+      reach:
+        biasStart === "spread"
+          ? layout.biases.flatMap(({ columns, reach = 1 }) => columns.map(() => reach))
+          : undefined,
     }),
   "BSA-TNP": biased,
 };

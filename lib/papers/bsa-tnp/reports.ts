@@ -26,7 +26,9 @@ function frameOf(
   { id, title, notes = [], quoted = [] }: TableFrame,
 ): Omit<ResultTable, "cells"> & { rows: string[] } {
   const seeds = references.among(records);
-  const start = `The bumps of each bias start ${fits.among(records)[0].settings.sizes.biasStart}.`;
+  const { biasStart } = fits.among(records)[0].settings.sizes;
+  const local = biasStart === "spread" && modelsIn(records).includes("PT-TE-TNP");
+  const start = `The bumps of each bias start ${biasStart}${local ? ", and PT-TE-TNP's attention starts local" : ""}.`;
   const rows = [...new Set([...modelsIn(records), seeds[0].result.name, ...quoted])];
   return { id, title, rowName: "model", errorOver: `${seeds.length} seeds`, notes: [...notes, start], rows };
 }

@@ -7,7 +7,7 @@ export type Sizes = {
   heads: number;
   headWidth: number;
   feedForward: number;
-  /** How the bumps of a bias start: `spread`, or `equal` as in the authors' code. */
+  /** How the bumps of a bias start: `spread`, or `equal` as in the authors' code. `spread` starts PT-TE-TNP local too. */
   biasStart: string;
   pseudoWidth: number;
   pseudoDepth: number;
@@ -170,7 +170,7 @@ const smoke: Settings = {
   pseudoDepth: 1,
   pseudoHeads: 1,
   pseudoTokens: 2,
-  kernelWidth: 4,
+  kernelWidth: 6,
   gridChannels: 2,
   gridDepth: 1,
   gridPointsPerUnit: 1,

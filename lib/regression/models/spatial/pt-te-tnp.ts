@@ -24,6 +24,8 @@ export interface PtTeTnpOptions {
   pseudoTokens?: number;
   /** The hidden width of the network that makes the logits. */
   kernelWidth?: number;
+  /** For each place, about the largest distance that matters. Attention then starts local, and learns far sooner. */
+  reach?: number[];
   /** The least sd that it can predict. */
   sdFloor?: number;
 }
@@ -43,7 +45,9 @@ export function ptTeTnp(rng: Rng, options: PtTeTnpOptions = {}): NeuralProcess {
   const [initial, offsets] = [width, dimensions].map((size) => parameter([pseudoTokens, size], () => stream.normal()));
   const embed = mlp(rng.split("embed"), [embedded.length + yDim + 1, width, width, width]);
   const stack = (name: string, count: number): EquivariantLayer[] =>
-    range(count).map((i) => equivariantLayer(rng.split(name).split(i), { width, heads, dimensions, kernelWidth }));
+    range(count).map((i) =>
+      equivariantLayer(rng.split(name).split(i), { width, heads, dimensions, kernelWidth, reach: options.reach }),
+    );
   requireCount("depth", depth);
   // Nothing reads the context after the last layer, so there is one fewer of those.
   const [gather, scatter, read] = [stack("gather", depth), stack("scatter", depth - 1), stack("read", depth)];

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { expectClose } from "../../../../test/support/close";
 import { regressionLaws } from "../../../../test/support/regression-laws";
-import { withCompileMode } from "../../../engine";
+import { tf, withCompileMode } from "../../../engine";
 import { greatCircleDistance, linspace, mean, random, range, rotateOnSphere, sum } from "../../../math";
 import { countParameters } from "../../../nn";
+import { equivariantLayer } from "../../../nn/layers/equivariant-attention";
 import { describeModel } from "../../../nn/model-file";
 import {
   bsaTnp,
@@ -130,4 +131,28 @@ graphTest("a large context, which is padded less, scores as it does in a batch",
   const [model, x] = [ptTeTnp(random(0), { ...TINY, depth: 1 }), linspace(-1, 1, 4100)];
   const task = { context: { x, y: x.map(Math.exp) }, target: { x: [0.2], y: [1] } };
   expectClose(model.predict(task.context, task.target.x).logProb([1]), model.logProbs([task]), { atol: 1e-5 });
+});
+
+test("with a reach, equivariant attention starts out reading the nearest source", () => {
+  const options = { width: 4, heads: 1, dimensions: 2, kernelWidth: 4 };
+  const read = (reach, far) =>
+    tf.tidy(() =>
+      equivariantLayer(random(0), { ...options, reach })
+        .apply(
+          { tokens: tf.tensor([[[1, 0, 0, 2]]]), places: tf.tensor([[[5, 5]]]) },
+          {
+            tokens: tf.tensor([[[0, 1, 3, 0], far]]),
+            places: tf.tensor([
+              [
+                [5, 5],
+                [4, 6],
+              ],
+            ]),
+          },
+        )
+        .dataSync(),
+    );
+  // The far source has weight exp(−8 · 2).
+  expectClose(read([1, 1], [9, 0, 0, 0]), read([1, 1], [0, 0, 0, 9]), { atol: 1e-5 });
+  expect(Math.abs(read(undefined, [9, 0, 0, 0])[0] - read(undefined, [0, 0, 0, 9])[0])).toBeGreaterThan(1e-2);
 });
