@@ -63,7 +63,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
   const { kind, settings, parts, forward, footprint, density = "marginal", arrange = (context) => context } = design;
   const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;
   const logProb = (context: Points, target: Points): Tensor => forward(context, target).logProb(target.y, target.mask);
-  const score = compileModel(design, ({ context, target }: TaskBatch) => logProb(context, target));
+  const score = compileModel(design, ({ context, target }: TaskBatch) => logProb(context, target), design.predictWith);
   const predictFrom = predictor(design, forward);
 
   const lossOn =

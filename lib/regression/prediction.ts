@@ -1,4 +1,4 @@
-import { type HostArray, hostKey, type Key, type OnHost } from "../engine";
+import { type HostArray, hostKey, type JitOptions, type Key, type OnHost } from "../engine";
 import { requireCount, requireProbability } from "../errors";
 import { chunks, type Numbers, range, sum } from "../math/arrays";
 import { findRoot } from "../math/optimise";
@@ -19,6 +19,8 @@ export interface PredictorDesign extends Module {
   density?: Density;
   /** For a model that samples its targets in turn and was trained on them in no order: each draw shuffles them. */
   shuffleTargets?: boolean;
+  /** How predictions are compiled. A light model gains less from XLA than compiling each size costs. */
+  predictWith?: JitOptions;
 }
 
 /** The quantile at the first `count` outputs of an equal mixture of normals, [component, 1, target, yDim]. */
@@ -40,16 +42,26 @@ export function predictor<Given>(
   design: PredictorDesign,
   forward: (given: Given, target: Inputs) => Predictive,
 ): (given: OnHost<Given>, x: Rows) => Prediction {
-  const { settings, density = "marginal" } = design;
+  const { settings, density = "marginal", predictWith } = design;
   const { xDim, yDim } = settings;
-  const score = compileModel(design, (given: Given, target: Points) =>
-    forward(given, target).logProb(target.y, target.mask),
+  const score = compileModel(
+    design,
+    (given: Given, target: Points) => forward(given, target).logProb(target.y, target.mask),
+    predictWith,
   );
-  const draw = compileModel(design, (given: Given, target: Inputs, key: Key) => forward(given, target).sample(key));
-  const moments = compileModel(design, (given: Given, target: Inputs) => {
-    const { mean, sd, components } = forward(given, target);
-    return { mean, sd, components };
-  });
+  const draw = compileModel(
+    design,
+    (given: Given, target: Inputs, key: Key) => forward(given, target).sample(key),
+    predictWith,
+  );
+  const moments = compileModel(
+    design,
+    (given: Given, target: Inputs) => {
+      const { mean, sd, components } = forward(given, target);
+      return { mean, sd, components };
+    },
+    predictWith,
+  );
 
   return (given, inputs) => {
     const x = toRows("x", inputs, xDim);

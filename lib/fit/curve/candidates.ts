@@ -4,6 +4,7 @@ import { normalLogDensity } from "../../math/special";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import type { Dimensions } from "../../regression/batch";
+import { pretrained } from "../../regression/load";
 import { cmanp } from "../../regression/models/attention/cmanp";
 import { lbanp } from "../../regression/models/attention/lbanp";
 import { cnp } from "../../regression/models/cnp";
@@ -35,7 +36,7 @@ export type CurveCandidate = Candidate<PointSet[], CurveFacts, Regressor>;
 type FitOne = (sets: Observations[], y: Scale, context: FitContext<CurveFacts>) => Fitted<Regressor>;
 
 /** A model with one output, fitted to each output in turn. */
-function classical(name: string, fitOne: FitOne): CurveCandidate {
+function byOutput(name: string, fitOne: FitOne): CurveCandidate {
   return {
     name,
     byDefault: () => true,
@@ -103,6 +104,12 @@ const gp: FitOne = (sets, y, { rng, facts: { scaling }, earlier }) => {
   return { model, parameters, freedom: lengthscales.length + 3, leaves: { kernel, noise } };
 };
 
+const ready: CurveCandidate = {
+  ...byOutput("pretrained", () => ({ model: pretrained("series"), parameters: {}, freedom: 0 })),
+  byDefault: () => false,
+  objection: ({ scaling: { x } }) => x.length > 1 && `takes one input, and there are ${x.length}; use gp`,
+};
+
 const [BATCH, MOST_CONTEXT, TARGETS, STEPS] = [16, 64, 16, 1500];
 
 /** Random splits of the user's tasks. The first of a batch is always the fullest, so that one shape is compiled. */
@@ -158,8 +165,9 @@ const gridFor = ({ xDim }: Dimensions): ConvCnpOptions =>
 
 /** From the simplest to the most flexible. A new model adds one line. */
 export const CURVE_CANDIDATES: CurveCandidate[] = [
-  classical("linear", linear),
-  classical("gp", gp),
+  byOutput("linear", linear),
+  byOutput("gp", gp),
+  ready,
   neural("cnp", (rng, size) => cnp(rng, { ...size, width: 64, sdFloor: 0.01 }), true),
   neural(
     "tnp-d",
@@ -180,7 +188,11 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
   ),
 ];
 
-/** A network sees at most this much of a context: attention's cost grows with its square, and training showed it less. */
+/**
+ * A network that was trained here sees at most 512 points of a context: attention's cost grows with their square, and
+ * training showed it fewer. The pretrained one reads mostly neighbours, so it can take far more.
+ */
 export function contextFor(model: Regressor, set: PointSet): PointSet {
-  return model.parts ? thinned(set, 512) : set;
+  if (!model.parts) return set;
+  return thinned(set, ["local-cnp", "separate-outputs"].includes(model.kind) ? 8192 : 512);
 }

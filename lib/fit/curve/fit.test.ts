@@ -143,3 +143,14 @@ test.each([
 ])("bad input is refused (%#)", async (rows, options, message) => {
   await expect(fit(rows, options)).rejects.toThrow(message);
 });
+
+test("the pretrained model follows two outputs with no training, reloads, and refuses two inputs", async () => {
+  const out = join(scratch(), "fit");
+  const rows = WAVE.map(({ x, y }) => ({ x, y, z: 1e6 - 100 * y }));
+  await fit(rows, { y: ["y", "z"], model: "pretrained", out });
+  const [{ mean: means, sd }] = loadFit(out, "curve").predict([{ x: 2 }]).rows;
+  // The noise is 0.1, and about ten neighbours tell the mean.
+  expectClose([means[0], (1e6 - means[1]) / 100], [Math.sin(2), Math.sin(2)], { atol: 0.08 });
+  expectClose([sd[0], sd[1] / 100], [0.1, 0.1], { atol: 0.04 });
+  await expect(fit(rows, { x: ["x", "z"], model: "pretrained" })).rejects.toThrow(/takes one input, and there are 2/);
+});

@@ -12,7 +12,7 @@ export function outputOf({ x, y }: Observations, output: number, outputs: number
   return { x, y: toRows("y", y, outputs).map((row) => row[output]) };
 }
 
-/** Several outputs, each with a model of its own that has no weights. */
+/** Several outputs, each with a model of its own. */
 export function separateOutputs(models: readonly Regressor[]): Regressor {
   const count = models.length;
   const interleave = (columns: number[][]): number[] =>
@@ -43,6 +43,7 @@ export function separateOutputs(models: readonly Regressor[]): Regressor {
     density,
     predict,
     logProbs: taskByTask(predict),
+    ...(models.some(({ parts }) => parts) && { parts: { outputs: models.map(({ parts }) => parts && { parts }) } }),
     ...(models.every((model) => model.evidence) && { evidence }),
   };
 }

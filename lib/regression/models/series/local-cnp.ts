@@ -153,6 +153,7 @@ export function localCnp(rng: Rng, options: LocalCnpOptions = {}): NeuralProcess
     settings: { xDim, yDim, width, codeWidth, reach } as Required<LocalCnpOptions>,
     parts: { encoder, decoder, head },
     footprint: { numbers: (context, targets) => context * Math.max(targets, 2 * codeWidth), instead: "a sparse GP" },
+    predictWith: { xla: false },
     forward,
     objective(context, scored) {
       const { mean, sd } = forward(context, scored);

@@ -1,10 +1,25 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { expectClose } from "../../../../test/support/close";
 import { regressionLaws } from "../../../../test/support/regression-laws";
 import { toTensors } from "../../../engine";
+import { packagePath } from "../../../io/folders";
 import { mean, random, range } from "../../../math";
 import { dot } from "../../../math/arrays";
-import { localCnp, matern12, matern32, matern52, seriesPrior } from "../..";
+import { readModelFile } from "../../../nn";
+import {
+  drawBatches,
+  functionTasks,
+  gpFunction,
+  localCnp,
+  logLikelihoodPerTarget,
+  matern12,
+  matern32,
+  matern52,
+  posteriorOf,
+  pretrained,
+  seriesPrior,
+} from "../..";
 import { padPoints } from "../../batch";
 import { covariance } from "../../kernels";
 import { maternFilter } from "../../simulators/series-prior";
@@ -55,4 +70,35 @@ test("positions and the means of runs are those of a plain sort", () => {
     [sorted.slice(0, 5), sorted.slice(5, 12), sorted.slice(12)].map(mean),
     { atol: 1e-5 },
   );
+});
+
+test("shifting or rescaling either axis moves the pretrained model's predictions with it", () => {
+  const model = pretrained("series");
+  const [{ context, target }] = seriesPrior({ context: [30, 30] })(random(2));
+  const before = model.predict(context, target.x);
+  const [shift, scale] = [fc.integer({ min: -5, max: 5 }), fc.constantFrom(1e-3, 0.3, 7, 1e5)];
+  const law = fc.property(shift, scale, shift, scale, (a, b, c, d) => {
+    const [moveX, moveY] = [(x) => (x + a) * b, (y) => (y + c) * d];
+    const after = model.predict({ x: context.x.map(moveX), y: context.y.map(moveY) }, target.x.map(moveX));
+    // The inputs are rounded to float32 after the shift.
+    expectClose([after.mean.map((y) => y / d - c), after.sd.map((sd) => sd / d)], [before.mean, before.sd], {
+      atol: 1e-3,
+    });
+  });
+  fc.assert(law, { seed: 0, numRuns: 10 });
+});
+
+test("the pretrained model scores what its file says, and nearly as the exact GP does on that GP's own draws", () => {
+  const model = pretrained("series");
+  const { notes } = readModelFile(packagePath("data", "weights", "series.safetensors"));
+  const unseen = drawBatches(random(9), seriesPrior({ context: [20, 500], batchSize: 4 }), 150);
+  const { value, standardError } = logLikelihoodPerTarget(model, unseen);
+  expectClose(value, notes.scores.prior.value, {
+    atol: 3 * Math.hypot(standardError, notes.scores.prior.standardError),
+  });
+
+  const draws = gpFunction(matern32({ lengthscale: 0.5 }), 0.2);
+  const batches = drawBatches(random(9), functionTasks(draws, { context: [120, 120] }), 5);
+  const exact = logLikelihoodPerTarget((task) => posteriorOf(task, "marginal"), batches).value;
+  expectClose(logLikelihoodPerTarget(model, batches).value, exact - 0.05, { atol: 0.05 });
 });
