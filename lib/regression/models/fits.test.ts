@@ -77,6 +77,14 @@ test("a fit finds the kernel that drew the data, and the input that does not mat
   expect(kernel.lengthscale[1]).toBeGreaterThan(10);
 });
 
+test("small seasons on a large trend are not taken for noise", () => {
+  const rng = random(0);
+  const x = range(500).map(() => rng.uniform(-1.7, 1.7));
+  const y = x.map((at) => rng.normal(at + 0.12 * Math.sin(100 * at), 0.01));
+  // As noise, the seasons would give 0.085.
+  expectClose(fitGaussianProcess(random(1), [{ x, y }]).settings.noise, 0.01, { rtol: 0.3 });
+});
+
 test("past 2,000 points the fit is sparse, and scores nearly as the truth does", () => {
   const rng = random(2);
   const truth = (x) => Math.sin(12 * x) + x / 2;

@@ -16,6 +16,12 @@ interface Block {
   y: number[];
 }
 
+/** A kernel, and the logs that `settingsAt` reads. */
+interface Guess {
+  name: Shape;
+  x: Float64Array;
+}
+
 export interface GpFitOptions {
   /** The default is whichever has the higher marginal likelihood. */
   kernel?: Shape;
@@ -116,6 +122,42 @@ function blocksOf(rng: Rng, sets: readonly Block[], size: number, count: number)
   return blocks;
 }
 
+function bestOf(guesses: Guess[], blocks: Block[], effort: { iterations: number; tolerance: number }): Guess {
+  return guesses
+    .map(({ name, x }) => ({ name, ...minimise(evidenceObjective(name, blocks), x, effort) }))
+    .reduce((best, trial) => (trial.value < best.value ? trial : best));
+}
+
+/**
+ * The best of several starts on small blocks. A thin sample mistakes quick changes, such as seasons on a trend, for
+ * noise; so if neighbours alone favour a much shorter length scale, that is a second guess.
+ */
+function explore(rng: Rng, data: Block[], shape?: Shape): Guess[] {
+  const width = data[0].x[0].length;
+  const blocks = blocksOf(rng, data, TRIAL_BLOCK, 2);
+  const names: Shape[] = shape ? [shape] : ["rbf", "matern52"];
+  const from = (lengths: number[]): Guess[] =>
+    names.flatMap((name) =>
+      lengths.map((length) => ({
+        name,
+        x: Float64Array.from([0.3, 1, ...range(width).fill(length * width)], Math.log),
+      })),
+    );
+  const effort = { iterations: 40, tolerance: 1e-4 };
+  const broad = bestOf(from([0.02, 0.15, 1]), blocks, effort);
+  if (blocks[1]?.y.length !== TRIAL_BLOCK) return [broad];
+  const near = bestOf(from([0.02]), [blocks[1]], effort);
+  return range(width).some((k) => near.x[2 + k] < broad.x[2 + k] - 1) ? [broad, near] : [broad];
+}
+
+function guessFrom({ kernel, noise }: Required<GpFitOptions>["start"]): Guess {
+  const excess = Math.sqrt(Math.max(noise ** 2 - LEAST_NOISE ** 2 * (1 + kernel.scale ** 2), 1e-12));
+  return {
+    name: kernel.name as Shape,
+    x: Float64Array.from([excess, kernel.scale, kernel.lengthscale].flat(), Math.log),
+  };
+}
+
 /**
  * A zero-mean GP whose kernel, length scales and noise maximise the marginal likelihood of the sets, each a function of
  * its own. Past 1,000 points that likelihood is summed over blocks, and past 2,000 the model is sparse. The inputs and
@@ -131,37 +173,15 @@ export function fitGaussianProcess(
     .map(({ x, y }) => ({ x, y: y.map((row) => row[0]) }))
     .filter(({ y }) => y.length > 0);
   if (data.length === 0) throw new InputError("A fit needs at least one point.");
-  const width = data[0].x[0].length;
   const largest = data.reduce((most, { y }) => Math.max(most, y.length), 0);
-  const explore = (): { name: Shape; x: Float64Array } => {
-    const blocks = blocksOf(rng.split("trial"), data, TRIAL_BLOCK, 2);
-    const names: Shape[] = options.kernel ? [options.kernel] : ["rbf", "matern52"];
-    const starts = [0.02, 0.15, 1].map((length) => [0.3, 1, ...range(width).fill(length * width)].map(Math.log));
-    const trials = names.flatMap((name) =>
-      starts.map((start) => ({
-        name,
-        ...minimise(evidenceObjective(name, blocks), start, { iterations: 40, tolerance: 1e-4 }),
-      })),
-    );
-    return trials.reduce((best, trial) => (trial.value < best.value ? trial : best));
-  };
   const { start } = options;
-  const excess =
-    start && Math.sqrt(Math.max(start.noise ** 2 - LEAST_NOISE ** 2 * (1 + start.kernel.scale ** 2), 1e-12));
-  const { name, x } = start
-    ? {
-        name: start.kernel.name as Shape,
-        x: [excess as number, start.kernel.scale, start.kernel.lengthscale].flat().map(Math.log),
-      }
-    : explore();
   const blocks =
     largest <= WHOLE_BLOCK
       ? blocksOf(rng.split("final"), data, Math.max(largest, PART_BLOCK), largest > PART_BLOCK ? 1 : 6)
       : blocksOf(rng.split("final"), data, PART_BLOCK, 6);
-  const { kernel, noise } = settingsAt(
-    name,
-    minimise(evidenceObjective(name, blocks), x, { iterations: start ? 6 : 15, tolerance: 2e-4 }).x,
-  );
+  const guesses = start ? [guessFrom(start)] : explore(rng.split("trial"), data, options.kernel);
+  const { name, x } = bestOf(guesses, blocks, { iterations: start ? 6 : 15, tolerance: 2e-4 });
+  const { kernel, noise } = settingsAt(name, x);
   if (largest <= MOST_EXACT) return gaussianProcess({ kernel, noise }) as ReturnType<typeof fitGaussianProcess>;
   const all = data.flatMap((set) => set.x);
   const candidates = range(4000).map(() => all[rng.integer(0, all.length - 1)]);
