@@ -99,6 +99,8 @@ function setFlags(): void {
   process.env.TF_CPP_MIN_LOG_LEVEL ??= "3";
   // oneDNN prints a banner that no log level silences, and compiled code does not use it.
   process.env.TF_ENABLE_ONEDNN_OPTS ??= "0";
+  // malloc gives a block of over 32 MB back to the system, and faulting it in again at each step nearly doubles the time.
+  process.env.TF_CPU_ALLOCATOR_USE_BFC ??= "true";
   const folder = compileCacheFolder();
   try {
     mkdirSync(folder, { recursive: true });
