@@ -26,5 +26,6 @@ export {
   randomUniform,
   splitKey,
 } from "./ops/random";
+export { segmentMaximum } from "./ops/segment-maximum";
 export { digamma, erfc, logGamma, logSumExp, normalLogCdf, normalQuantile } from "./ops/special";
 export { tf };

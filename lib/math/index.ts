@@ -4,5 +4,5 @@ export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective 
 export { integrate } from "./quadrature";
 export { type Rng, random } from "./random";
 export { logGamma, normalCdf, normalLogCdf, normalLogDensity, normalQuantile } from "./special";
-export { greatCircleDistance, rotateOnSphere, type Turn } from "./sphere";
+export { greatCircleDistance, rotateOnSphere, sphericalHarmonics, type Turn } from "./sphere";
 export { type Estimate, estimate, type KsTest, ksTestUniform, mean, quantiles, standardDeviation } from "./statistics";

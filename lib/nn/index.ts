@@ -33,6 +33,12 @@ export {
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
 export { type AttentionBias, type DistanceBiasOptions, distanceBias } from "./layers/distance-bias";
 export { gelu } from "./layers/gelu";
+export { readNearest } from "./layers/grid/decoder";
+export { averageEncoder, type GridEncoder, kernelEncoder, pseudoTokenEncoder } from "./layers/grid/encoders";
+export { type InputFeatures, inputFeatures } from "./layers/grid/input-features";
+export { type GridAxis, type Lattice, latticeOf, type Neighbours, neighbours } from "./layers/grid/lattice";
+export { type PreNormLayer, preNormLayer } from "./layers/grid/pre-norm";
+export { patchEmbedding, shiftedWindows, type WindowOptions } from "./layers/grid/windows";
 export {
   type KernelRegressionBlock,
   type KernelRegressionOptions,
