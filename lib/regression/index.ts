@@ -7,6 +7,20 @@ export {
   type TemperatureTaskOptions,
   temperatureTasks,
 } from "./datasets/era5";
+export {
+  hourlyTemperatures,
+  loadGlobalWinds,
+  loadStations,
+  loadStormWinds,
+  type WeatherFields,
+} from "./datasets/weather";
+export {
+  type ScatteredTaskOptions,
+  type StationTaskOptions,
+  scatteredWeatherTasks,
+  stationTasks,
+  type WeatherTask,
+} from "./datasets/weather-tasks";
 export type { Comparison, ComparisonName } from "./encoders/comparisons";
 export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
@@ -49,6 +63,10 @@ export { type CnpOptions, cnp } from "./models/cnp";
 export { type ConvCnpOptions, convCnp, convGnp } from "./models/convolutional/conv-cnp";
 export { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 export { fitGaussianProcess, type GpFitOptions } from "./models/gp-fit";
+export { type FixedGridConvCnpOptions, fixedGridConvCnp } from "./models/gridded/fixed-grid-conv-cnp";
+export { globalGrid } from "./models/gridded/grid-settings";
+export { type GriddedTnpOptions, griddedTnp } from "./models/gridded/gridded-tnp";
+export { type UngriddedOptions, ungriddedNp } from "./models/gridded/ungridded";
 export { fitLinear, type LinearSettings, linearRegression } from "./models/linear";
 export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
 export { banp, bnp } from "./models/pooled/bootstrap";
@@ -89,6 +107,7 @@ export {
   gpBenchmark,
   sampleGaussianProcess,
 } from "./simulators/gp-benchmark";
+export { type LargeFieldOptions, largeFieldTasks } from "./simulators/large-fields";
 export {
   type Census,
   censusTasks,

@@ -13,6 +13,9 @@ import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { convCnp } from "./models/convolutional/conv-cnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
+import { fixedGridConvCnp } from "./models/gridded/fixed-grid-conv-cnp";
+import { griddedTnp } from "./models/gridded/gridded-tnp";
+import { ungriddedNp } from "./models/gridded/ungridded";
 import { type LinearSettings, linearRegression } from "./models/linear";
 import { acnp } from "./models/pooled/acnp";
 import { banp, bnp } from "./models/pooled/bootstrap";
@@ -59,6 +62,9 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   autoregressive: (rng, settings) => autoregressive(inner(rng, (settings as AutoregressiveSettings).model), settings),
   transformed: (rng, settings) => transformed(inner(rng, (settings as TransformedSettings).model), settings),
   "bsa-tnp": bsaTnp,
+  "gridded-tnp": griddedTnp,
+  "ungridded-np": ungriddedNp,
+  "fixed-grid-convcnp": fixedGridConvCnp,
   "pt-te-tnp": ptTeTnp,
   classifier: (rng, settings) => classifier(inner(rng, (settings as ClassifierSettings).network) as NeuralProcess),
 };
