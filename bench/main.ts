@@ -6,6 +6,7 @@ import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
+import { griddedTime } from "./gridded-time";
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
@@ -19,6 +20,7 @@ const CASES: Record<string, Case> = {
   help,
   "cmanp-memory": streamingMemory,
   "bsa-tnp-memory": tiledMemory(100_000),
+  "gridded-tnp-time": griddedTime,
   "million-rows": millionRows,
   "ten-times-rows": tenTimesRows,
   "million-rows-memory": millionRowsMemory,

@@ -2,11 +2,12 @@ import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
+import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 
 /** A new paper adds one line. */
-export const PAPERS: Paper[] = [intensityFreeTpp, constantMemoryNp, relationalCnp, bsaTnpPaper];
+export const PAPERS: Paper[] = [intensityFreeTpp, constantMemoryNp, relationalCnp, bsaTnpPaper, griddedTnpPaper];
 
 export function paperNamed(slug: string): Paper {
   return lookUp("paper", slug, Object.fromEntries(PAPERS.map((paper) => [paper.slug, paper])));

@@ -9,6 +9,7 @@ import { lbanp } from "../../regression/models/attention/lbanp";
 import { cnp } from "../../regression/models/cnp";
 import { type ConvCnpOptions, convCnp } from "../../regression/models/convolutional/conv-cnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
+import { griddedTnp } from "../../regression/models/gridded/gridded-tnp";
 import { fitLinear } from "../../regression/models/linear";
 import { acnp } from "../../regression/models/pooled/acnp";
 import { canp } from "../../regression/models/pooled/canp";
@@ -172,6 +173,16 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
   neural("acnp", (rng, size) => acnp(rng, { ...size, ...SMALL, heads: 4 }), false),
   neural("rcnp", (rng, size) => rcnp(rng, { ...size, ...SMALL }), false),
   neural("convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) }), false),
+  neural(
+    "gridded-tnp",
+    (rng, size) => {
+      // The inputs are standardised. Those after the third are covariates.
+      const axes = Math.min(3, size.xDim);
+      const grid = range(axes).map(() => ({ from: -2, to: 2, nodes: [16, 8, 4][axes - 1] }));
+      return griddedTnp(rng, { ...size, grid, width: 32, depth: 2, heads: 2, sdFloor: 0.01 });
+    },
+    false,
+  ),
   neural(
     "bsa-tnp",
     (rng, size) =>

@@ -1,0 +1,161 @@
+import { type OnHost, withCompileMode } from "../../engine";
+import { lookUp } from "../../errors";
+import { range } from "../../math/arrays";
+import { mean, quantiles } from "../../math/statistics";
+import { compileModel, countParameters } from "../../nn/module";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { train } from "../../nn/training/train";
+import { type Dimensions, padPoints, type TaskBatch } from "../../regression/batch";
+import type { Task } from "../../regression/task";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { buildModel, type Sizes, variantOf } from "./models";
+import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";
+import {
+  constant,
+  errorsOf,
+  type Moments,
+  nearestObservation,
+  PAIRED_TASKS,
+  posterior,
+  type Scores,
+  scoreOn,
+} from "./scores";
+
+export interface Subject {
+  problem: ProblemSpec;
+  model: string;
+  sizes: Sizes;
+}
+
+export interface Recipe {
+  steps: number;
+  batchSize: number;
+  learningRate: number;
+  /** `constant`, or `cosine` after a warm-up. */
+  schedule: string;
+  testTasks: number;
+  /** For the weather, whose few frames can be learnt by heart: the weights that score best on these are kept. */
+  validationTasks: number;
+}
+
+export interface Fit extends Scores {
+  /** On the pictured task, for the models that figures show. */
+  errors?: number[];
+}
+
+/** Every batch of a problem is padded to its fullest task, so that one shape is compiled. */
+function paddedLike(fullest: Task, tasks: readonly Task[], dimensions: Dimensions): OnHost<TaskBatch> {
+  const [context, target] = (["context", "target"] as const).map((side) =>
+    padPoints(
+      side,
+      tasks.map((task) => task[side]),
+      dimensions,
+      () => Math.max(1, fullest[side].x.length),
+    ),
+  );
+  return { context, target };
+}
+
+export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJobs({
+  name: "fit",
+  group: ({ problem, model }) => JSON.stringify([{ ...problem, lengthscale: 0 }, model]),
+  async run(settings, job) {
+    const { steps, learningRate, validationTasks } = settings;
+    const problem = await problemOf(settings.problem, variantOf(settings.model).use);
+    const model = buildModel(job.rng.split("model"), settings.model, problem.layout, settings.sizes);
+    const [fullest, tasks] = [problem.fullest(job.rng.split("fullest")), problem.tasks("training", settings.batchSize)];
+    // Scoring is too short to repay compiling.
+    const forecast = ({ context, target }: ScoredTask): Moments =>
+      withCompileMode("graph", () => model.predict(context, target.x));
+    const held = validationTasks > 0 ? problem.tasks("validation", validationTasks)(job.rng.split("validation")) : [];
+    const validate = (): number =>
+      -mean(withCompileMode("graph", () => model.logProbs(held))) / fullest.target.x.length;
+    const rates = { constant: learningRate, cosine: cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) }) };
+    await train<TaskBatch>(
+      model,
+      {
+        batch: (rng) => paddedLike(fullest, tasks(rng), model.settings),
+        loss: model.loss,
+        validate: held.length > 0 ? validate : undefined,
+      },
+      {
+        ...job.training(),
+        steps,
+        learningRate: lookUp("schedule", settings.schedule, rates),
+        clip: 0.5,
+        validateEvery: Math.max(100, Math.ceil(steps / 100), Math.min(1000, Math.ceil(steps / 10))),
+      },
+    );
+    job.keep(model);
+    const picture = settings.pictured ? problem.picture(job.rng.split("picture")) : undefined;
+    return {
+      ...scoreOn(job.rng, problem, settings.testTasks, forecast),
+      errors: picture && errorsOf(picture, forecast(picture).mean).map((error) => Number(error.toFixed(3))),
+    };
+  },
+});
+
+export const PRIOR = "Prior";
+export const EXACT = "Exact GP";
+export const CONSTANT = "Training mean";
+export const NEAREST = "Nearest observation";
+
+/** The answers that need no training, by their rows' names. */
+export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({
+  name: "reference",
+  async run({ problem: spec, testTasks }, { rng }) {
+    const problem = await problemOf(spec);
+    const score = (forecast: (task: ScoredTask) => Moments, count = testTasks): Scores =>
+      scoreOn(rng, problem, count, forecast);
+    const few = Math.min(testTasks, PAIRED_TASKS);
+    return spec.name === "fields"
+      ? { [PRIOR]: score(constant(Math.sqrt(1.01))), [EXACT]: score(posterior, few) }
+      : { [CONSTANT]: score(constant(1)), [NEAREST]: score(nearestObservation(rng.split("spread"), problem, few)) };
+  },
+});
+
+const TIMED_PASSES = 7;
+
+/** One forward pass over the fullest task, with untrained weights. CPU time is little moved by other jobs. */
+export const timings: Jobs<Subject, { milliseconds: number; weights: number }> = defineJobs({
+  name: "timing",
+  async run(settings, { rng }) {
+    const problem = await problemOf(settings.problem, variantOf(settings.model).use);
+    const model = buildModel(rng.split("model"), settings.model, problem.layout, settings.sizes);
+    const fullest = problem.fullest(rng.split("fullest"));
+    const batch = paddedLike(fullest, [fullest], model.settings);
+    const pass = compileModel(model, ({ context, target }: TaskBatch) => model.forward(context, target).mean);
+    pass(batch);
+    const times = range(TIMED_PASSES).map(() => {
+      const started = process.cpuUsage();
+      pass(batch);
+      const { user, system } = process.cpuUsage(started);
+      return (user + system) / 1000;
+    });
+    return { milliseconds: quantiles(times, [0.5])[0], weights: countParameters(model) };
+  },
+});
+
+export interface Study extends Omit<Subject, "model">, Recipe {
+  models: readonly string[];
+  /** The models that a claim rests on get `seeds` runs, and the others one. */
+  judged?: readonly string[];
+  seeds?: number;
+  pictured?: readonly string[];
+  /** The problem to time the models on, if not their own. */
+  timedOn?: ProblemSpec;
+}
+
+export function planStudy(study: Study, seed: number): Job[] {
+  const { models, judged = [], seeds = 1, pictured = [], timedOn = study.problem, ...shared } = study;
+  const { problem, sizes, testTasks } = shared;
+  return [
+    ...range(seeds).map((i) => references.plan({ problem, testTasks }, seed + i)),
+    ...models.flatMap((model) => [
+      ...range(judged.includes(model) ? seeds : 1).map((i) =>
+        fits.plan({ ...shared, model, pictured: i === 0 && pictured.includes(model) }, seed + i),
+      ),
+      timings.plan({ problem: timedOn, model, sizes }, seed),
+    ]),
+  ];
+}

@@ -1,0 +1,32 @@
+import type { Paper } from "../../runs/paper";
+import { blocks, diagrams } from "./diagrams";
+import { fields, smallFields, variances } from "./fields";
+import { fits, references, timings } from "./jobs";
+import { scaling } from "./scaling";
+import { profiles, type Settings } from "./settings";
+import { ablations, globe, richer, stations, winds } from "./weather";
+
+export const griddedTnpPaper: Paper<Settings> = {
+  slug: "gridded-tnp",
+  title: "Gridded Transformer Neural Processes for Large Unstructured Spatio-Temporal Data",
+  citation: "Ashman, Diaconu, Langezaal, Weller and Turner, 2025",
+  profiles,
+  inWords: {
+    seeds: "1",
+    ...Object.fromEntries(
+      ["gp", "gpEasy", "small", "station", "ablation", "richer", "wind"].map((name) => [`${name}Models`, "every row"]),
+    ),
+    stationNodes: "128 by 64, over the Earth",
+    windNodes: "60 by 24",
+  },
+  jobKinds: [fits, references, timings, variances, blocks],
+  experiments: [fields, scaling, stations, smallFields, ablations, richer, winds, globe, diagrams],
+  omitted: [
+    "Eleven years of global ERA5 temperatures and winds: we have no copy, and each table names its substitute.",
+    "Spherical harmonics over Britain and Ireland, which is too small for them: places there have Fourier features.",
+    "The date, as a feature of the winds: with 16 days it would only name the frame, so time counts from each task's start.",
+    "AdamW's weight decay, whose size the paper does not give: we use Adam.",
+    "The ConvCNP's read-out from every node in Tables 1, 2 and 5: ours reads the nearest, which the paper finds better. Its networks are the library's, residual or strided, and on the winds the four times are channels of a 2-D U-Net.",
+    "The translation-equivariant variants in the authors' later code.",
+  ],
+};

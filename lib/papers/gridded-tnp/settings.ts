@@ -1,0 +1,265 @@
+import type { Profile } from "../../runs/paper";
+import type { Recipe } from "./jobs";
+import type { Sizes } from "./models";
+import type { FieldSpec, ProblemSpec } from "./problems";
+import { TABLE_1, TABLE_2, TABLE_3, TABLE_4, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
+
+/** A problem's own settings begin with its name. Models are named as in the tables, and nodes run longitude first. */
+export type Settings = {
+  width: number;
+  depth: number;
+  heads: number;
+  pseudoTokens: number;
+  cnnDepth: number;
+  unetDepth: number;
+  kernel: number;
+  /** For the models that a claim rests on. The others run once. */
+  seeds: number;
+  batchSize: number;
+  /** For the winds and the globe. */
+  largeTaskBatchSize: number;
+  learningRate: number;
+  schedule: string;
+  gpSteps: number;
+  gpTestTasks: number;
+  /** The harder length scale. The easier is 0.5. */
+  gpLengthscale: number;
+  gpModels: string[];
+  gpEasyModels: string[];
+  gpHalfWidth: number;
+  gpContext: number;
+  gpTargets: number;
+  gpNodes: number;
+  /** How many, the shortest and the longest. */
+  gpWavelengths: number[];
+  gpLanczosRank: number;
+  pictureSide: number;
+  varianceTasks: number;
+  timedContext: number;
+  timedTargets: number;
+  scalingContexts: number[];
+  scalingNodes: number;
+  smallSteps: number;
+  smallModels: string[];
+  smallHalfWidth: number;
+  smallContext: number[];
+  smallTargets: number;
+  weatherTestTasks: number;
+  validationTasks: number;
+  stationSteps: number;
+  stationModels: string[];
+  stationNodes: number[];
+  stationKernel: number;
+  ablationModels: string[];
+  richerSteps: number;
+  richerModels: string[];
+  windSteps: number;
+  windModels: string[];
+  windNodes: number[];
+  /** Keeps every so many latitudes. */
+  windEvery: number;
+  windPseudoTokens: number;
+  globeSteps: number;
+  globeModels: string[];
+  globeNodes: number[];
+  /** Keeps every so many stations. */
+  globeEvery: number;
+};
+
+const paper: Settings = {
+  width: 128,
+  depth: 5,
+  heads: 8,
+  pseudoTokens: 256,
+  cnnDepth: 5,
+  unetDepth: 5,
+  kernel: 5,
+  seeds: 3,
+  batchSize: 8,
+  largeTaskBatchSize: 8,
+  learningRate: 5e-4,
+  schedule: "constant",
+  gpSteps: 500_000,
+  gpTestTasks: 4096,
+  gpLengthscale: 0.1,
+  gpModels: TABLE_3.rows,
+  gpEasyModels: TABLE_3.rows,
+  gpHalfWidth: 6,
+  gpContext: 10_000,
+  gpTargets: 1000,
+  gpNodes: 32,
+  gpWavelengths: [32, 0.01, 12],
+  gpLanczosRank: 0,
+  pictureSide: 128,
+  varianceTasks: 200,
+  timedContext: 10_000,
+  timedTargets: 1000,
+  scalingContexts: [1000, 2000, 5000, 10_000],
+  scalingNodes: 32,
+  smallSteps: 500_000,
+  smallModels: TABLE_4.rows,
+  smallHalfWidth: 2,
+  smallContext: [1, 1000],
+  smallTargets: 100,
+  weatherTestTasks: 16_000,
+  validationTasks: 256,
+  stationSteps: 300_000,
+  stationModels: TABLE_1.rows,
+  // The paper's grids for the stations and the winds would be finer than the fields that we have.
+  stationNodes: [12, 8],
+  stationKernel: 9,
+  ablationModels: [...new Set([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows))],
+  richerSteps: 300_000,
+  richerModels: TABLE_8.rows,
+  windSteps: 300_000,
+  windModels: TABLE_2.rows,
+  windNodes: [12, 16],
+  windEvery: 1,
+  windPseudoTokens: 64,
+  globeSteps: 300_000,
+  globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped", "ConvCNP", "PT-TNP"],
+  globeNodes: [128, 64],
+  globeEvery: 1,
+};
+
+const BASELINES = ["CNP", "PT-TNP", "ConvCNP"];
+const ONE_SOURCE = ["Swin PT-GE grid-only", "Swin PT-GE stations-only"];
+
+const quick: Settings = {
+  ...paper,
+  width: 32,
+  depth: 2,
+  heads: 4,
+  pseudoTokens: 32,
+  unetDepth: 2,
+  batchSize: 4,
+  largeTaskBatchSize: 2,
+  learningRate: 3e-3,
+  schedule: "cosine",
+  gpSteps: 3000,
+  gpTestTasks: 24,
+  gpLengthscale: 0.25,
+  gpModels: [...BASELINES, "ViT PT-GE patches", "Swin KI-GE", "Swin PT-GE", "Swin Avg-GE", "Swin PT-GE full-decoder"],
+  gpEasyModels: ["CNP", "PT-TNP", "Swin PT-GE"],
+  gpHalfWidth: 2,
+  gpContext: 1000,
+  gpTargets: 200,
+  gpNodes: 16,
+  gpWavelengths: [8, 0.1, 4],
+  pictureSide: 48,
+  varianceTasks: 12,
+  scalingContexts: [1000, 3000, 10_000],
+  smallSteps: 1200,
+  smallHalfWidth: 1,
+  smallContext: [1, 250],
+  weatherTestTasks: 96,
+  validationTasks: 16,
+  stationSteps: 3000,
+  stationModels: [...BASELINES, "ViT PT-GE patches", "Swin KI-GE", "Swin PT-GE", ...ONE_SOURCE],
+  stationKernel: 5,
+  ablationModels: [
+    "Swin PT-GE",
+    ...["large", "full-decoder", "decoder-25", "encoder-9"].map((word) => `Swin PT-GE ${word}`),
+  ],
+  richerSteps: 1000,
+  richerModels: ["ConvCNP", "Swin KI-GE finer", "Swin PT-GE finer"],
+  windSteps: 800,
+  windModels: ["PT-TNP", "ConvCNP", "Swin KI-GE multi", "Swin PT-GE multi", "Swin PT-GE"],
+  windNodes: [8, 8],
+  windEvery: 2,
+  windPseudoTokens: 16,
+  globeSteps: 800,
+  globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped"],
+  globeNodes: [32, 16],
+  globeEvery: 8,
+};
+
+const smoke: Settings = {
+  ...quick,
+  width: 4,
+  depth: 1,
+  heads: 1,
+  pseudoTokens: 2,
+  cnnDepth: 1,
+  unetDepth: 1,
+  kernel: 3,
+  seeds: 1,
+  batchSize: 1,
+  largeTaskBatchSize: 1,
+  gpSteps: 2,
+  gpTestTasks: 2,
+  gpLengthscale: 0.1,
+  gpModels: ["CNP", "ConvCNP", "Swin PT-GE full-decoder"],
+  gpEasyModels: ["PT-TNP", "Swin Avg-GE"],
+  gpContext: 12,
+  gpTargets: 4,
+  gpNodes: 4,
+  pictureSide: 4,
+  varianceTasks: 2,
+  timedContext: 16,
+  timedTargets: 4,
+  scalingContexts: [16, 32],
+  scalingNodes: 4,
+  smallSteps: 2,
+  smallModels: ["TNP"],
+  smallContext: [1, 8],
+  smallTargets: 4,
+  weatherTestTasks: 2,
+  validationTasks: 1,
+  stationSteps: 2,
+  stationModels: ["ConvCNP", "ViT KI-GE patches stations-only"],
+  stationNodes: [4, 4],
+  stationKernel: 3,
+  ablationModels: ["Swin PT-GE encoder-9"],
+  richerSteps: 2,
+  richerModels: ["CNP"],
+  windSteps: 2,
+  windModels: ["Swin PT-GE multi"],
+  windNodes: [4, 4],
+  windEvery: 16,
+  windPseudoTokens: 2,
+  globeSteps: 2,
+  globeModels: ["Swin PT-GE"],
+  globeNodes: [8, 4],
+  globeEvery: 50,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+
+export function sizesOf(settings: Settings, problem: ProblemSpec["name"]): Sizes {
+  const { width, depth, heads } = settings;
+  return {
+    width,
+    depth,
+    heads,
+    pseudoTokens: problem === "winds" ? settings.windPseudoTokens : settings.pseudoTokens,
+    convolutionDepth: problem === "fields" ? settings.cnnDepth : settings.unetDepth,
+    kernel: problem === "fields" || problem === "winds" ? settings.kernel : settings.stationKernel,
+  };
+}
+
+export function recipeOf(settings: Settings, steps: number, problem: ProblemSpec["name"]): Recipe {
+  const simulated = problem === "fields";
+  return {
+    steps,
+    batchSize: simulated || problem === "stations" ? settings.batchSize : settings.largeTaskBatchSize,
+    learningRate: settings.learningRate,
+    schedule: settings.schedule,
+    testTasks: simulated ? settings.gpTestTasks : settings.weatherTestTasks,
+    validationTasks: simulated ? 0 : settings.validationTasks,
+  };
+}
+
+export function fieldSpec(settings: Settings, lengthscale: number): FieldSpec {
+  return {
+    name: "fields",
+    lengthscale,
+    halfWidth: settings.gpHalfWidth,
+    context: [settings.gpContext, settings.gpContext],
+    targets: settings.gpTargets,
+    lanczosRank: settings.gpLanczosRank,
+    nodes: settings.gpNodes,
+    wavelengths: settings.gpWavelengths,
+    pictureSide: settings.pictureSide,
+  };
+}
