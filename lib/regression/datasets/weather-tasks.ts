@@ -140,6 +140,11 @@ export interface ScatteredTaskOptions extends WeatherTaskOptions {
   every?: readonly number[];
   /** The share of the places that are targets. The default is 0.25. */
   targetShare?: number;
+  /**
+   * Reverses longitude, latitude, time and the outputs' sign, each in half the tasks. For training on a record so short
+   * that a network would learn it by heart. The default is false.
+   */
+  mirror?: boolean;
 }
 
 /**
@@ -147,20 +152,34 @@ export interface ScatteredTaskOptions extends WeatherTaskOptions {
  * ask for all the variables. Inputs are longitude, latitude, hours since the task's first frame, and the source.
  */
 export function scatteredWeatherTasks(fields: WeatherFields, options: ScatteredTaskOptions): TaskSource<WeatherTask> {
-  const { share = [0.05, 0.25], frames = 4, every = [1, 1], targetShare = 0.25, batchSize = 8 } = options;
+  const {
+    share = [0.05, 0.25],
+    frames = 4,
+    every = [1, 1],
+    targetShare = 0.25,
+    mirror = false,
+    batchSize = 8,
+  } = options;
   const offsets = range(requireCount("frames", frames));
   const { spreads, draw, read } = periodOf(fields, options, offsets);
-  const sites = offsets.flatMap((offset) => pixelsOf(fields, every).map((site) => ({ ...site, offset })));
+  const pixels = pixelsOf(fields, every);
+  const sites = offsets.flatMap((offset) =>
+    pixels.map(({ pixel, place }) => ({ pixel, offset, place: [...place, offset * fields.hoursApart] })),
+  );
+  const ends = sites[0].place.map((first, d) => first + sites[sites.length - 1].place[d]);
   const [seen, asked] = [share, [targetShare, targetShare]].map((part) => countsWithin(part, sites.length));
   requireCount("batchSize", batchSize);
   return (rng) =>
     range(batchSize).map(() => {
       const [time, count] = [draw(rng), seen(rng)];
+      const reversed = range(4).map(() => mirror && rng.uniform() < 0.5);
       const observe = (points: number, source: number): WeatherTask["context"] => {
         const chosen = rng.shuffled(sites).slice(0, points);
         return {
-          x: chosen.map(({ place, offset }) => [place[0], place[1], offset * fields.hoursApart, source]),
-          y: chosen.map(({ pixel, offset }) => read(time + offset, pixel)),
+          x: chosen.map(({ place }) => [...place.map((at, d) => (reversed[d] ? ends[d] - at : at)), source]),
+          y: chosen.map(({ pixel, offset }) =>
+            read(time + offset, pixel).map((value) => (reversed[3] ? -value : value)),
+          ),
         };
       };
       const each = spreads.map((_, source) => observe(count, source));

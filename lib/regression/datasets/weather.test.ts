@@ -69,6 +69,30 @@ test("each scattered source shows its own variable alone, at its own places", ()
   expect(() => scatteredWeatherTasks(FIELDS, PERIOD)).toThrow(/times runs from 3 to 10.*no gap/);
 });
 
+test("a mirrored task is a reflection of a real one, in its context and targets alike", () => {
+  const fields = { ...FIELDS, longitudes: [0, 10, 20, 30] };
+  const options = { ...PERIOD, times: [0, 2], frames: 2, targetShare: 1, mirror: true, batchSize: 150 };
+  const images = scatteredWeatherTasks(
+    fields,
+    options,
+  )(random(2)).map(({ context, target }) => {
+    // The value is linear in each input, so a reflection changes only the signs of its slopes.
+    const at = (place) => target.y[target.x.findIndex((row) => String(row) === `${place},0`)][0];
+    const corner = at([0, 0, 0]);
+    const slopes = [
+      [30, 0, 0],
+      [0, 20, 0],
+      [0, 0, 6],
+    ].map((place) => restored(at(place)) - restored(corner));
+    expectClose(slopes.map(Math.abs), [3, 20, 100], { atol: 1e-9 });
+    const own = context.x.flatMap((row, i) => (row[3] === 0 ? context.y[i][0] - at(row.slice(0, 3)) : []));
+    expect(own.every((gap) => gap === 0)).toBe(true);
+    return String(slopes.map(Math.sign));
+  });
+  // Slopes cannot tell a change of sign from all three reversals, so the 16 images show as 8.
+  expect(new Set(images).size).toBe(8);
+});
+
 dataTest("there are 9,957 stations at 9,159 places, of which 218 are around Britain and Ireland", async () => {
   const stations = await loadStations();
   expect([stations.length, ...stations[0]]).toEqual([9957, -8.75, 71]);

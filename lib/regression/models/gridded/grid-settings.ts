@@ -59,5 +59,6 @@ export function featuresFor(settings: FixedGridSettings, { spacing, sizes, wraps
     return { kind: "fourier", columns: [d], wavelengths: wraps[d] ? fitted : lengths };
   });
   const harmonics: InputFeatures[] = settings.sphere ? [{ kind: "harmonics", columns: [0, 1], degrees: 10 }] : [];
-  return [...harmonics, ...waves, { kind: "raw", columns: range(describingInputs(settings)).slice(axes.length) }];
+  const covariates: InputFeatures = { kind: "raw", columns: range(describingInputs(settings)).slice(axes.length) };
+  return [...harmonics, ...waves, covariates].filter(({ columns }) => columns.length > 0);
 }
