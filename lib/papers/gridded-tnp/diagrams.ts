@@ -23,7 +23,7 @@ const DIAGRAMS: Diagram[] = [
   { figure: 10, title: "Central, unequal spacing", target: [4.3, 4.4], spacing: 2 },
   { figure: 10, title: "In a corner, unequal spacing", target: [7.8, 7.6], spacing: 2 },
   { figure: 11, title: "At an edge that wraps", target: [7.8, 2.2], wraps: true },
-  { figure: 11, title: "In a corner", target: [7.8, 3.8], wraps: true },
+  { figure: 11, title: "In a corner that wraps", target: [7.8, 3.8], wraps: true },
   { figure: 12, title: "Central", target: [4.3, 2.2, 0.8] },
   { figure: 12, title: "At an edge", target: [7.8, 2.2, 0.8] },
   { figure: 13, title: "At an edge that wraps", target: [7.8, 2.2, 0.8], wraps: true },

@@ -87,7 +87,7 @@ function samplerTable(records: readonly JobRecord[]): ResultTable {
     });
   });
   const notes = [
-    "The paper's CNP scores far above the best that the stated process allows without a context, so its fields must have had far less variance. A truncated Lanczos root, which GPyTorch can use for large draws, would do that. We infer this, and have not run the authors' sampler. To train on such fields, set gpLanczosRank to 100.",
+    "At ℓ = 0.1 a CNP can make next to no use of its context, yet the paper's scores far above the best that the stated process allows without one. So its fields must have had far less variance. A truncated Lanczos root, which GPyTorch can use for large draws, would do that. We infer this, and have not run the authors' sampler. At ℓ = 0.5 a CNP can learn from its context, so the comparison says less. To train on such fields, set gpLanczosRank to 100.",
   ];
   return {
     id: "samplers",
@@ -119,9 +119,9 @@ function speedPanel(all: readonly JobRecord[], own: readonly JobRecord[], length
     },
   );
   for (const [i, model] of models.entries()) {
-    const colour = colourOf([...new Set(everyModel.map(familyOf))].indexOf(familyOf(model)));
+    const family = [...new Set(everyModel.map(familyOf))].indexOf(familyOf(model));
     const place = everyModel.filter((other) => familyOf(other) === familyOf(model)).indexOf(model);
-    figure.data[i].marker = { color: colour, size: 10, symbol: [...SYMBOLS.slice(0, -1), "cross", "star"][place % 8] };
+    figure.data[i].marker = { color: colourOf(family), size: 10, symbol: [...SYMBOLS, "star"][(family + place) % 8] };
   }
   return figure;
 }
@@ -234,7 +234,7 @@ export const fields: Experiment<Settings> = {
         modelTable(records, columns, { id: "table-3", title: "Table 3: Gaussian fields", published: TABLE_3, notes }),
         samplerTable(records),
       ],
-      figures: { "figure-3": speeds, ...fieldMaps(records) },
+      figures: { ...(compared.length > 0 && { "figure-3": speeds }), ...fieldMaps(records) },
       claims: fieldClaims(records, at, lengthscales),
     };
   },

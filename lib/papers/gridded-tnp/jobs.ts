@@ -103,7 +103,7 @@ export const NEAREST = "Nearest observation";
 /** The answers that need no training, by their rows' names. */
 export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({
   name: "reference",
-  async run({ problem: spec, testTasks }, { rng }) {
+  async run({ problem: spec, testTasks }, { rng }): Promise<Record<string, Scores>> {
     const problem = await problemOf(spec);
     const score = (forecast: (task: ScoredTask) => Moments, count = testTasks): Scores =>
       scoreOn(rng, problem, count, forecast);

@@ -36,6 +36,8 @@ export interface WeatherSpec {
   /** Keeps every so many stations, or latitudes of the winds. */
   every: number;
   sdFloor: number;
+  /** Whether the winds are trained on mirror images too. */
+  mirror?: boolean;
 }
 
 export type ProblemSpec = FieldSpec | WeatherSpec;
@@ -71,6 +73,7 @@ export interface Problem {
   picture(rng: Rng): ScoredTask;
 }
 
+/** Their shortest wave is 40 degrees long, so a region has Fourier features instead. */
 const HARMONICS: InputFeatures = { kind: "harmonics", columns: [0, 1], degrees: 10 };
 const fourier = (columns: number[], [count, shortest, longest]: number[]): InputFeatures => ({
   kind: "fourier",
@@ -128,7 +131,7 @@ function weatherLayout({ name, nodes, sdFloor }: WeatherSpec, fields: WeatherFie
       ...shared,
       xDim: 4,
       sources: outputs.map((k) => [k]),
-      features: [HARMONICS, fourier([2], [5, 1, 8760])],
+      features: [fourier([0, 1], [6, 10, 100]), fourier([2], [5, 1, 8760])],
       grid: [...box, { from: 0, to: 3 * fields.hoursApart, nodes: 4, shared: true }],
       factors: { large: 2, vit: 0.5, patch: 2 },
     };
@@ -137,7 +140,6 @@ function weatherLayout({ name, nodes, sdFloor }: WeatherSpec, fields: WeatherFie
     ...shared,
     xDim: 3,
     sources: [outputs, outputs],
-    // The shortest wave of the harmonics is 40 degrees long, which is more than three times the British box.
     features: [name === "globe" ? HARMONICS : fourier([0, 1], [8, 1, 24])],
     grid: name === "globe" ? globalGrid(nodes[0], nodes[1]) : box,
     factors: { large: 3, vit: 0.75, patch: 3 },
@@ -161,7 +163,7 @@ async function weatherProblem(spec: WeatherSpec, use: StationTaskOptions["use"])
       ...rest,
     };
     return name === "winds"
-      ? scatteredWeatherTasks(fields, { ...options, every: [1, every] })
+      ? scatteredWeatherTasks(fields, { ...options, every: [1, every], mirror: spec.mirror && split === "training" })
       : stationTasks(fields, stations, { ...options, use, lag: name === "globe" ? 1 : 3 });
   };
   const sparse = name === "winds" ? 0.05 : 0.03;

@@ -59,6 +59,7 @@ export type Settings = {
   /** Keeps every so many latitudes. */
   windEvery: number;
   windPseudoTokens: number;
+  windMirror: boolean;
   globeSteps: number;
   globeModels: string[];
   globeNodes: number[];
@@ -116,6 +117,7 @@ const paper: Settings = {
   windNodes: [12, 16],
   windEvery: 1,
   windPseudoTokens: 64,
+  windMirror: true,
   globeSteps: 300_000,
   globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped", "ConvCNP", "PT-TNP"],
   globeNodes: [128, 64],
@@ -158,18 +160,19 @@ const quick: Settings = {
   stationModels: [...BASELINES, "ViT PT-GE patches", "Swin KI-GE", "Swin PT-GE", ...ONE_SOURCE],
   stationKernel: 5,
   ablationModels: [
+    "ConvCNP",
+    "Swin KI-GE",
     "Swin PT-GE",
     ...["large", "full-decoder", "decoder-25", "encoder-9"].map((word) => `Swin PT-GE ${word}`),
   ],
   richerSteps: 1000,
   richerModels: ["ConvCNP", "Swin KI-GE finer", "Swin PT-GE finer"],
-  windSteps: 800,
-  windModels: ["PT-TNP", "ConvCNP", "Swin KI-GE multi", "Swin PT-GE multi", "Swin PT-GE"],
+  windSteps: 1500,
+  windModels: [...BASELINES, "ViT PT-GE multi", "Swin KI-GE multi", "Swin PT-GE multi", "Swin PT-GE"],
   windNodes: [8, 8],
   windEvery: 2,
   windPseudoTokens: 16,
   globeSteps: 800,
-  globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped"],
   globeNodes: [32, 16],
   globeEvery: 8,
 };

@@ -1,3 +1,4 @@
+import type { Figure } from "../../plot/figure";
 import { type Claim, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
@@ -36,6 +37,10 @@ function planStations(settings: Settings, seed: number, models: readonly string[
 
 const weatherTable = (records: readonly JobRecord[], units: string, frame: TableFrame): ResultTable =>
   modelTable(records, [scoreColumn(records), rmseColumn(records, units)], frame);
+
+/** A run may be set to train none of the models that a figure compares. */
+const withPanels = (figures: Record<string, Figure>): Record<string, Figure> =>
+  Object.fromEntries(Object.entries(figures).filter(([, { data }]) => data.length > 0));
 
 function calibration(records: readonly JobRecord[], name: "stations" | "winds", figure: number) {
   const published = CALIBRATION[name];
@@ -89,7 +94,7 @@ export const stations: Experiment<Settings> = {
     ];
     return {
       tables: [weatherTable(records, "K", { id: "table-1", title, published: TABLE_1, notes }), table],
-      figures: {
+      figures: withPanels({
         "figure-4": await errorsAtStations(records, {
           title: "Figure 4: errors at one hour, with 3% of the stations observed",
           colour: "mean less truth (K)",
@@ -98,7 +103,7 @@ export const stations: Experiment<Settings> = {
         }),
         "figure-17": await stationDensity(),
         "figure-19": figure,
-      },
+      }),
       claims: [
         judge("sources", "Stations and the grid together beat either alone.", [
           { ...lead(records, MAIN, `${MAIN} grid-only`), atLeast: 0 },
@@ -161,7 +166,14 @@ export const winds: Experiment<Settings> = {
   title: "Table 2 and Figures 20 to 22: winds from several sources",
   jobs(settings, seed) {
     const { windNodes: nodes, windEvery: every, windModels: models, seeds } = settings;
-    const problem: WeatherSpec = { name: "winds", nodes, share: [0.05, 0.25], every, sdFloor: 0 };
+    const problem: WeatherSpec = {
+      name: "winds",
+      nodes,
+      share: [0.05, 0.25],
+      every,
+      sdFloor: 0,
+      mirror: settings.windMirror,
+    };
     const study = { ...recipeOf(settings, settings.windSteps, "winds"), sizes: sizesOf(settings, "winds") };
     return planStudy(
       { ...study, problem, models, seeds, judged: [MULTI], pictured: Object.keys(CALIBRATION.winds) },
@@ -172,13 +184,18 @@ export const winds: Experiment<Settings> = {
     const { table, claim, figure } = calibration(records, "winds", 22);
     const notes = [
       "A substitute: 16 days of six-hourly winds over North America at two levels, so four sources and outputs where the paper has six. Compare only the order. A model that is not multi has a single grid encoder.",
+      "Networks learn so short a record by heart, so with windMirror each training task is reversed at random in longitude, latitude, time and sign. The paper has no need of that.",
     ];
     return {
       tables: [
         weatherTable(records, "m/s", { id: "table-2", title: "Table 2: winds", published: TABLE_2, notes }),
         table,
       ],
-      figures: { "figure-20": await windMaps(), "figure-21": await windErrorMaps(records), "figure-22": figure },
+      figures: withPanels({
+        "figure-20": await windMaps(),
+        "figure-21": await windErrorMaps(records),
+        "figure-22": figure,
+      }),
       claims: [claim],
     };
   },
@@ -218,6 +235,6 @@ export const globe: Experiment<Settings> = {
       columns: 1,
       height: 400,
     });
-    return { tables: [table], figures: { "figure-18": figure } };
+    return { tables: [table], figures: withPanels({ "figure-18": figure }) };
   },
 };
