@@ -30,6 +30,8 @@ export {
   type GridNetworkOptions,
   uNet,
 } from "./layers/convolution";
+export { type EquivariantCnnOptions, equivariantCnn } from "./layers/convolutional/group-convolution";
+export { poolingUNet } from "./layers/convolutional/pooling-u-net";
 export { type Embedding, embedding, type Linear, type LinearOptions, linear, mlp } from "./layers/dense";
 export { type AttentionBias, type DistanceBiasOptions, distanceBias } from "./layers/distance-bias";
 export { gelu } from "./layers/gelu";
@@ -56,3 +58,4 @@ export type { LossPoint } from "./training/checkpoint";
 export type { Objective, TrainOptions, TrainResult } from "./training/options";
 export { cosineSchedule, type Schedule } from "./training/schedules";
 export { DivergedError, train } from "./training/train";
+export { withClippedGradient } from "./training/value-clipping";

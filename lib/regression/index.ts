@@ -7,11 +7,13 @@ export {
   type TemperatureTaskOptions,
   temperatureTasks,
 } from "./datasets/era5";
+export { type TemperaturePatchOptions, temperaturePatches } from "./datasets/temperature-patches";
 export type { Comparison, ComparisonName } from "./encoders/comparisons";
 export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
 export { diagonalNormal, type Predictive } from "./heads";
 export { type ImageDataName, loadImages } from "./images/datasets";
+export { type Patch, type PatchTask, type PatchTaskOptions, patchTasks } from "./images/patches";
 export {
   completeImage,
   type Images,
@@ -23,6 +25,8 @@ export {
 } from "./images/tasks";
 export {
   covariance,
+  type GibbsOptions,
+  gibbs,
   type Kernel,
   type KernelOptions,
   kernelProduct,
@@ -35,6 +39,7 @@ export {
 } from "./kernels";
 export { gaussianHead, gaussianHeadWidth, lowRankNormal } from "./likelihoods/low-rank";
 export { loadRegressor, pretrained } from "./load";
+export { equivarianceDeviation } from "./metrics/equivariance-deviation";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
 export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
@@ -46,9 +51,14 @@ export { type TnpAOptions, tnpA } from "./models/attention/tnp-a";
 export { tnpNd } from "./models/attention/tnp-nd";
 export { classifier } from "./models/classifier";
 export { type CnpOptions, cnp } from "./models/cnp";
-export { type ConvCnpOptions, convCnp, convGnp } from "./models/convolutional/conv-cnp";
+export { type ConvCnpOptions, convCnp, convGnp, equivCnp } from "./models/convolutional/conv-cnp";
+export { type Box, boxAround } from "./models/equivariant/fixed-inputs";
+export type { EquivariantProcess } from "./models/equivariant/opening";
+export type { TeTnpOptions } from "./models/equivariant/placed-tokens";
+export { teTnp } from "./models/equivariant/te-tnp";
 export { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 export { fitGaussianProcess, type GpFitOptions } from "./models/gp-fit";
+export { type GpMixtureSettings, gpMixture } from "./models/gp-mixture";
 export { fitLinear, type LinearSettings, linearRegression } from "./models/linear";
 export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
 export { banp, bnp } from "./models/pooled/bootstrap";
@@ -77,6 +87,9 @@ export {
 } from "./optimisation/bayesian-optimisation";
 export { hartmann, type TestFunction } from "./optimisation/hartmann";
 export type { Density, Prediction, Regressor } from "./regressor";
+export { type GibbsTask, type GibbsTaskOptions, gibbsProcesses, gibbsTasks } from "./simulators/asymmetric/gibbs";
+export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "./simulators/asymmetric/smoke";
+export { type SmokeRuns, type SmokeTaskOptions, smokeRuns, smokeTasks } from "./simulators/asymmetric/smoke-tasks";
 export {
   type EpidemicSettings,
   type EpidemicTaskOptions,
@@ -133,5 +146,10 @@ export {
   wheelTasks,
 } from "./simulators/wheel-bandit";
 export type { Observations, Rows, Task, TaskSource } from "./task";
+export {
+  type ApproximateOptions,
+  type ApproximateProcess,
+  approximatelyEquivariant,
+} from "./wrappers/approximately-equivariant";
 export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
 export { type Transform, type Transformed, transformed } from "./wrappers/transformed";

@@ -1,14 +1,16 @@
-import { InputError, lookUp, requirePositive } from "../errors";
+import { InputError, lookUp, requireFinite, requirePositive } from "../errors";
 import type { Numbers } from "../math/arrays";
 
-/** A stationary covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
+/** A covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
 export interface Kernel {
-  name: "rbf" | "matern12" | "matern32" | "matern52" | "periodic" | "sum" | "product";
+  name: "rbf" | "matern12" | "matern32" | "matern52" | "periodic" | "gibbs" | "sum" | "product";
   /** One for all the inputs, or one for each. */
   lengthscale: number | number[];
   scale: number;
   /** Only the periodic kernel has one. */
   period?: number;
+  /** Only the Gibbs kernel has one. Its two length scales hold below this, and from it on. */
+  changePoint?: number;
   /** Only a sum or a product has these. They hold its length scales, and its own `scale` multiplies the whole. */
   terms?: Kernel[];
 }
@@ -48,6 +50,39 @@ export function periodic({ period = 1, ...options }: KernelOptions & { period?: 
   return { ...kernel("periodic", options), period: requirePositive("period", period) };
 }
 
+export interface GibbsOptions {
+  /** The length scales below the change point, and from it on. */
+  lengthscale: [number, number];
+  changePoint?: number;
+  scale?: number;
+}
+
+/** s² √(2ℓℓ′ / (ℓ² + ℓ′²)) exp(−d² / (ℓ² + ℓ′²)) for one input (Gibbs, 1998), where ℓ steps at the change point. */
+export function gibbs({ changePoint = 0, ...options }: GibbsOptions): Kernel {
+  if (options.lengthscale?.length !== 2) {
+    throw new InputError(
+      `A Gibbs kernel needs a length scale for each side, but lengthscale is ${options.lengthscale}.`,
+    );
+  }
+  return { ...kernel("gibbs", options), changePoint: requireFinite("changePoint", changePoint) };
+}
+
+function gibbsCovariance(
+  [below, above]: number[],
+  changePoint: number,
+  scale: number,
+): (a: Numbers, b: Numbers) => number {
+  return (a, b) => {
+    if (a.length !== 1) throw new InputError(`A Gibbs kernel takes one input, but these points have ${a.length}.`);
+    const first = a[0] < changePoint ? below : above;
+    const second = b[0] < changePoint ? below : above;
+    const squares = first * first + second * second;
+    const exponent = ((a[0] - b[0]) * (a[0] - b[0])) / squares;
+    // Far pairs are most of a rough function's, and their products would be subnormal numbers, which are slow.
+    return exponent > 50 ? 0 : scale * scale * Math.sqrt((2 * first * second) / squares) * Math.exp(-exponent);
+  };
+}
+
 function combined(name: "sum" | "product", terms: readonly Kernel[], scale: number): Kernel {
   if (terms.length === 0) throw new InputError(`A ${name} of kernels needs at least one, but it has none.`);
   return { ...kernel(name, { scale }), terms: [...terms] };
@@ -72,7 +107,15 @@ const PROFILES: Record<string, (squared: number) => number> = {
   periodic: (squared) => Math.exp(-2 * squared),
 };
 
-export function covariance({ name, lengthscale, scale, period, terms }: Kernel): (a: Numbers, b: Numbers) => number {
+export function covariance({
+  name,
+  lengthscale,
+  scale,
+  period,
+  changePoint = 0,
+  terms,
+}: Kernel): (a: Numbers, b: Numbers) => number {
+  if (name === "gibbs") return gibbsCovariance([lengthscale].flat(), changePoint, scale);
   if (terms) {
     const each = terms.map(covariance);
     return (a, b) => {

@@ -12,7 +12,10 @@ import { tnpNd } from "./models/attention/tnp-nd";
 import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { convCnp } from "./models/convolutional/conv-cnp";
+import type { EquivariantProcess } from "./models/equivariant/opening";
+import { teTnp } from "./models/equivariant/te-tnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
+import { type GpMixtureSettings, gpMixture } from "./models/gp-mixture";
 import { type LinearSettings, linearRegression } from "./models/linear";
 import { acnp } from "./models/pooled/acnp";
 import { banp, bnp } from "./models/pooled/bootstrap";
@@ -28,6 +31,7 @@ import { ptTeTnp } from "./models/spatial/pt-te-tnp";
 import { tnpD } from "./models/tnp";
 import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
+import { type ApproximateSettings, approximatelyEquivariant } from "./wrappers/approximately-equivariant";
 import { type AutoregressiveSettings, autoregressive } from "./wrappers/autoregressive";
 import { type TransformedSettings, transformed } from "./wrappers/transformed";
 
@@ -55,6 +59,14 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   gnp,
   acnp,
   convcnp: convCnp,
+  "te-tnp": teTnp,
+  "gp-mixture": (_, settings) => gpMixture(settings as GpMixtureSettings),
+  "approximately-equivariant": (rng, settings) =>
+    approximatelyEquivariant(
+      rng,
+      inner(rng, (settings as ApproximateSettings).model) as EquivariantProcess,
+      settings as ApproximateSettings,
+    ),
   "context-moments": (_, settings) => contextMoments(settings),
   autoregressive: (rng, settings) => autoregressive(inner(rng, (settings as AutoregressiveSettings).model), settings),
   transformed: (rng, settings) => transformed(inner(rng, (settings as TransformedSettings).model), settings),

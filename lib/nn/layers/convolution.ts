@@ -15,11 +15,19 @@ export interface ConvolutionOptions {
   /** Divides the length of each axis, or multiplies it if `transposed`. */
   stride?: number;
   transposed?: boolean;
+  /** Averages the kernel with its reverse, so that the layer commutes with x → −x. */
+  symmetric?: boolean;
+}
+
+export function requireCentredKernel(kernel: number): number {
+  if (kernel % 2 !== 1) throw new InputError(`A kernel must be odd to commute with reflections, but it is ${kernel}.`);
+  return kernel;
 }
 
 /** A convolution with a bias, padded with zeros so that only the stride changes the grid's size. */
 export function convolution(rng: Rng, inputs: number, outputs: number, options: ConvolutionOptions): Layer {
-  const { axes, kernel = 5, stride = 1, transposed = false } = options;
+  const { axes, kernel = 5, stride = 1, transposed = false, symmetric = false } = options;
+  if (symmetric) requireCentredKernel(kernel);
   if (axes !== 1 && axes !== 2) throw new InputError(`A convolution's grid has 1 or 2 axes, but axes is ${axes}.`);
   const strides: [number, number] = [axes === 1 ? 1 : stride, requireCount("stride", stride)];
   // Each output of a transposed convolution meets only one tap in every `stride`.
@@ -34,7 +42,8 @@ export function convolution(rng: Rng, inputs: number, outputs: number, options: 
       if (x.rank !== axes + 2 || x.shape.at(-1) !== inputs) {
         throw new InputError(`This layer takes a ${axes}-D grid of ${inputs} channels, but got shape [${x.shape}].`);
       }
-      const [image, filter] = [axes === 1 ? x.expandDims(1) : x, weight.tensor] as tf.Tensor4D[];
+      const taps = symmetric ? weight.tensor.add(weight.tensor.reverse([0, 1])).div(2) : weight.tensor;
+      const [image, filter] = [axes === 1 ? x.expandDims(1) : x, taps] as tf.Tensor4D[];
       const [batch, height, width] = image.shape;
       const result: Tensor = transposed
         ? tf.conv2dTranspose(image, filter, [batch, height * strides[0], width * stride, outputs], strides, "same")
@@ -51,24 +60,55 @@ export interface GridNetworkOptions {
   kernel?: number;
 }
 
+/** Inputs that depend on where a node is, and so break a network's symmetry (Ashman et al., 2024). */
+export interface GridInputs {
+  /** Added to the channels, after the first pointwise layer. */
+  added?: Tensor;
+  /** One channel for each of `levels`, which multiplies that convolution's input. */
+  gates?: Tensor[];
+}
+
+export const plusAdded = (x: Tensor, { added }: GridInputs = {}): Tensor => (added ? x.add(added) : x);
+
+export const gated = (x: Tensor, layer: number, { gates }: GridInputs = {}): Tensor =>
+  gates ? x.mul(gates[layer]) : x;
+
 /** A network from a grid to a grid of the same size. */
 export interface GridNetwork extends Layer {
   /** Each axis must be a multiple of this, and only shifts by its multiples commute with the network. */
   stride: number;
+  /** For each convolution, how many times the grid that it reads has been halved. */
+  levels: number[];
+  apply(x: Tensor, fixed?: GridInputs): Tensor;
+}
+
+export function requireHalvings(x: Tensor, depth: number): void {
+  if (x.shape.slice(1, -1).some((size) => size % 2 ** depth !== 0)) {
+    throw new InputError(`A U-Net of depth ${depth} needs axes in multiples of ${2 ** depth}, but got [${x.shape}].`);
+  }
 }
 
 /** Residual convolutions at full resolution, between two pointwise layers. */
-export function cnn(rng: Rng, inputs: number, outputs: number, options: GridNetworkOptions): GridNetwork {
-  const { axes, channels = 64, depth = 6, kernel = 5 } = options;
+export function cnn(
+  rng: Rng,
+  inputs: number,
+  outputs: number,
+  options: GridNetworkOptions & Pick<ConvolutionOptions, "symmetric">,
+): GridNetwork {
+  const { axes, channels = 64, depth = 6, kernel = 5, symmetric } = options;
   const first = convolution(rng.split("first"), inputs, channels, { axes, kernel: 1 });
   const layers = range(requireCount("depth", depth)).map((i) =>
-    convolution(rng.split(i), channels, channels, { axes, kernel }),
+    convolution(rng.split(i), channels, channels, { axes, kernel, symmetric }),
   );
   const last = convolution(rng.split("last"), channels, outputs, { axes, kernel: 1 });
   return {
     parts: { first, layers, last },
     stride: 1,
-    apply: (x) => last.apply(layers.reduce((h, layer) => h.add(layer.apply(h.relu())), first.apply(x))),
+    levels: layers.map(() => 0),
+    apply: (x, fixed) =>
+      last.apply(
+        layers.reduce((h, layer, i) => h.add(layer.apply(gated(h.relu(), i, fixed))), plusAdded(first.apply(x), fixed)),
+      ),
   };
 }
 
@@ -85,18 +125,19 @@ export function uNet(rng: Rng, inputs: number, outputs: number, options: GridNet
     }),
   );
   const last = convolution(rng.split("last"), 2 * channels, outputs, { axes, kernel: 1 });
-  const stride = 2 ** depth;
   return {
     parts: { first, down, up, last },
-    stride,
-    apply(x) {
-      if (x.shape.slice(1, -1).some((size) => size % stride !== 0)) {
-        throw new InputError(`A U-Net of depth ${depth} needs axes in multiples of ${stride}, but got [${x.shape}].`);
-      }
-      const skips = [first.apply(x)];
-      for (const layer of down) skips.unshift(layer.apply(skips[0]).relu());
+    stride: 2 ** depth,
+    levels: [...levels, ...levels.map((i) => depth - i)],
+    apply(x, fixed) {
+      requireHalvings(x, depth);
+      const skips = [plusAdded(first.apply(x), fixed)];
+      for (const [i, layer] of down.entries()) skips.unshift(layer.apply(gated(skips[0], i, fixed)).relu());
       return last.apply(
-        up.reduce((h, layer, i) => tf.concat([layer.apply(h).relu(), skips[i + 1]], axes + 1), skips[0]),
+        up.reduce(
+          (h, layer, i) => tf.concat([layer.apply(gated(h, depth + i, fixed)).relu(), skips[i + 1]], axes + 1),
+          skips[0],
+        ),
       );
     },
   };

@@ -1,14 +1,15 @@
 import { type Tensor, tf } from "../../engine";
 import type { Rng } from "../../math/random";
-import type { Module } from "../module";
-import { joinHeads, splitHeads } from "./attention";
+import type { Layer, Module } from "../module";
+import { attend, joinHeads, requireHeads, splitHeads } from "./attention";
 import { linear, mlp } from "./dense";
 import { layerNorm } from "./normalisation";
 
 /** Tokens, [batch, point, width], and where they are, [batch, point, dimension]. */
 export interface PlacedTokens {
   tokens: Tensor;
-  places: Tensor;
+  /** A layer of no dimensions needs none. */
+  places?: Tensor;
 }
 
 export interface EquivariantLayer extends Module {
@@ -19,9 +20,19 @@ export interface EquivariantLayer extends Module {
 export interface EquivariantOptions {
   width: number;
   heads: number;
+  /** Of the places. At 0 the logits are the dot products, as in a plain transformer. */
   dimensions: number;
   /** The hidden width of the network that makes the logits. */
   kernelWidth: number;
+}
+
+/** `q`, `k` and `v` are [batch, head, point, width], and `apart` is [batch, query, source, dimension]. */
+function attendByPairs(kernel: Layer, [q, k, v]: Tensor[], apart: Tensor, mask?: Tensor): Tensor {
+  const products = tf.matMul(q.mul((q.shape[3] as number) ** -0.5), k, false, true).transpose([0, 2, 3, 1]);
+  const logits = kernel.apply(tf.concat([products, apart], 3)).transpose([0, 3, 1, 2]);
+  const visible = mask?.reshape([mask.shape[0], 1, 1, -1]);
+  const weights = visible ? tf.softmax(logits.add(visible.sub(1).mul(1e30))).mul(visible) : tf.softmax(logits);
+  return joinHeads(tf.matMul(weights, v));
 }
 
 /**
@@ -30,25 +41,30 @@ export interface EquivariantOptions {
  */
 export function equivariantLayer(rng: Rng, options: EquivariantOptions): EquivariantLayer {
   const { width, heads, dimensions, kernelWidth } = options;
+  requireHeads(options);
   const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>
     linear(rng.split(name), width, width),
   );
-  const kernel = mlp(rng.split("kernel"), [heads + dimensions, kernelWidth, kernelWidth, heads]);
+  const kernel =
+    dimensions > 0 ? mlp(rng.split("kernel"), [heads + dimensions, kernelWidth, kernelWidth, heads]) : undefined;
   const network = mlp(rng.split("network"), [width, width, width]);
   const norms = [layerNorm(width), layerNorm(width)];
   return {
     parts: { query, key, value, output, kernel, network, norms },
     apply(queries, sources, mask) {
       const [asking, offered] = [queries, sources].map(({ tokens }) => norms[0].apply(tokens));
-      const [q, k, v] = [query.apply(asking), key.apply(offered), value.apply(offered)].map((x) =>
-        splitHeads(x, heads),
-      );
-      const products = tf.matMul(q.mul((width / heads) ** -0.5), k, false, true).transpose([0, 2, 3, 1]);
-      const apart = queries.places.expandDims(2).sub(sources.places.expandDims(1)); // [batch, query, source, dimension]
-      const logits = kernel.apply(tf.concat([products, apart], 3)).transpose([0, 3, 1, 2]);
-      const visible = mask?.reshape([mask.shape[0], 1, 1, -1]);
-      const weights = visible ? tf.softmax(logits.add(visible.sub(1).mul(1e30))).mul(visible) : tf.softmax(logits);
-      const attended = queries.tokens.add(output.apply(joinHeads(tf.matMul(weights, v))));
+      const [q, k, v] = [query.apply(asking), key.apply(offered), value.apply(offered)];
+      const apart = sources.places && queries.places?.expandDims(2).sub(sources.places.expandDims(1));
+      const read =
+        kernel && apart
+          ? attendByPairs(
+              kernel,
+              [q, k, v].map((x) => splitHeads(x, heads)),
+              apart,
+              mask,
+            )
+          : attend(q, k, v, { heads, mask });
+      const attended = queries.tokens.add(output.apply(read));
       return attended.add(network.apply(norms[1].apply(attended)));
     },
   };

@@ -20,27 +20,35 @@ export interface SetConvolution extends Module {
   fromGrid(grid: Grid, values: Tensor, x: Tensor): Tensor;
 }
 
-/**
- * Carries values between scattered points and a grid (Gordon et al., 2020), with ψ(d) = exp(−|d|² / 2ℓ²) and ℓ learnt
- * from `lengthscale`. ψ is a product over the axes, so no array has an entry for each node, point and channel.
- */
-export function setConvolution(lengthscale: number): SetConvolution {
-  const logScale = parameter([1], Math.log(requirePositive("lengthscale", lengthscale)));
+const offsetsOf = (size: number, spacing: number): Tensor =>
+  tf
+    .range(0, size, 1, "int32")
+    .toFloat()
+    .sub((size - 1) / 2)
+    .mul(spacing);
+
+/** Where the nodes are, [batch, …sizes, axis], after the grid has been pooled by 2 `halvings` times. */
+export function nodesOf({ centre, sizes, spacing }: Grid, halvings = 0): Tensor {
+  const pooled = sizes.map((size) => size / 2 ** halvings);
+  const along = pooled.map((size, axis) =>
+    tf.broadcastTo(
+      offsetsOf(size, spacing * 2 ** halvings).reshape(pooled.map((_, k) => (k === axis ? size : 1))),
+      pooled,
+    ),
+  );
+  return centre.reshape([-1, ...sizes.map(() => 1), sizes.length]).add(tf.stack(along, sizes.length));
+}
+
+/** ψ is a product over the axes of `weigh`, so no array has an entry for each node, point and channel. */
+function separable(parts: Module["parts"], weigh: (apart: Tensor, spacing: number) => Tensor): SetConvolution {
   const alongAxes = ({ centre, sizes, spacing }: Grid, x: Tensor): Tensor[] => {
     const offsets = x.sub(centre.expandDims(1));
-    return sizes.map((size, axis) => {
-      const nodes = tf
-        .range(0, size, 1, "int32")
-        .toFloat()
-        .sub((size - 1) / 2)
-        .mul(spacing);
-      const scaled = offsets.slice([0, 0, axis], [-1, -1, 1]).sub(nodes).mul(logScale.tensor.neg().exp());
-      // The cut keeps far weights out of the subnormal numbers, which are slow.
-      return scaled.square().minimum(50).mul(-0.5).exp(); // [batch, point, node]
-    });
+    return sizes.map((size, axis) =>
+      weigh(offsets.slice([0, 0, axis], [-1, -1, 1]).sub(offsetsOf(size, spacing)), spacing),
+    ); // [batch, point, node]
   };
   return {
-    parts: { logScale },
+    parts,
     toGrid(grid, x, values) {
       const [batch, points] = x.shape;
       const [first, ...rest] = alongAxes(grid, x);
@@ -64,6 +72,28 @@ export function setConvolution(lengthscale: number): SetConvolution {
       );
     },
   };
+}
+
+/**
+ * Carries values between scattered points and a grid (Gordon et al., 2020), with ψ(d) = exp(−|d|² / 2ℓ²) and ℓ learnt
+ * from `lengthscale`.
+ */
+export function setConvolution(lengthscale: number): SetConvolution {
+  const logScale = parameter([1], Math.log(requirePositive("lengthscale", lengthscale)));
+  // The cut keeps far weights out of the subnormal numbers, which are slow.
+  return separable({ logScale }, (apart) =>
+    apart.mul(logScale.tensor.neg().exp()).square().minimum(50).mul(-0.5).exp(),
+  );
+}
+
+/** For points that lie on the nodes, as pixels do: each writes to its own node, and reads from it. */
+export function ownNode(): SetConvolution {
+  return separable({}, (apart, spacing) =>
+    apart
+      .abs()
+      .less(spacing / 2)
+      .toFloat(),
+  );
 }
 
 /** The ConvCNP's input: the density of the points at each node, then their values averaged with the same weights. */

@@ -41,6 +41,18 @@ export async function loadEra5(): Promise<TemperatureField> {
 /** Part of a field. Each is a first index, and one past the last. */
 export type FieldRegion = Record<"rows" | "columns" | "hours", readonly [number, number]>;
 
+/** Refuses a region that leaves the field, or has fewer than `pixels` along a side or fewer than `hours`. */
+export function requireRegion(field: TemperatureField, region: FieldRegion, pixels: number, hours: number): void {
+  const limits = { rows: field.latitudes.length, columns: field.longitudes.length, hours: field.kelvin.length };
+  for (const axis of ["rows", "columns", "hours"] as const) {
+    const [[from, to], needed] = [region[axis], axis === "hours" ? hours : pixels];
+    if (!(from >= 0 && to <= limits[axis] && to - from >= needed))
+      throw new InputError(
+        `The region has ${axis} ${from} to ${to}; give at least ${needed}, within 0 to ${limits[axis]}.`,
+      );
+  }
+}
+
 export interface TemperatureTaskOptions {
   region: FieldRegion;
   /** The region whose means and sds standardise everything. Give the training region. */
@@ -59,17 +71,7 @@ const [FRAMES, HOURS_APART] = [4, 6];
 export function temperatureTasks(field: TemperatureField, options: TemperatureTaskOptions): TaskSource<ForecastTask> {
   const { region, scaledBy, patch, batchSize = 8 } = options;
   const width = field.longitudes.length;
-  const limits = { rows: field.latitudes.length, columns: width, hours: field.kelvin.length };
-  for (const axis of ["rows", "columns", "hours"] as const) {
-    const [[from, to], needed] = [
-      region[axis],
-      axis === "hours" ? FRAMES * HOURS_APART + 1 : requireCount("patch", patch),
-    ];
-    if (!(from >= 0 && to <= limits[axis] && to - from >= needed))
-      throw new InputError(
-        `The region has ${axis} ${from} to ${to}; give at least ${needed}, within 0 to ${limits[axis]}.`,
-      );
-  }
+  requireRegion(field, region, requireCount("patch", patch), FRAMES * HOURS_APART + 1);
   const span = ([from, to]: readonly [number, number]): number[] => range(to - from).map((i) => from + i);
   const pixelsOf = (rows: number[], columns: number[]): number[] =>
     rows.flatMap((i) => columns.map((j) => i * width + j));
