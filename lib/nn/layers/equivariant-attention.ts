@@ -1,6 +1,8 @@
 import { type Tensor, tf } from "../../engine";
+import { InputError, requirePositive } from "../../errors";
+import { geomspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import type { Layer, Module } from "../module";
+import { type Layer, type Module, parametersOf } from "../module";
 import { attend, joinHeads, requireHeads, splitHeads } from "./attention";
 import { linear, mlp } from "./dense";
 import { layerNorm } from "./normalisation";
@@ -24,6 +26,32 @@ export interface EquivariantOptions {
   dimensions: number;
   /** The hidden width of the network that makes the logits. */
   kernelWidth: number;
+  /**
+   * For each dimension, about the largest distance over which points inform each other. With it, the heads start by
+   * favouring near sources. Without, attention starts flat, and a short training may never leave that plateau.
+   */
+  reach?: readonly number[];
+}
+
+/** Sets two units for each dimension to carry |difference| / reach to the logits, with a slope from 8 down to 1. */
+function favourNear(kernel: Layer, { heads, dimensions, kernelWidth, reach = [] }: EquivariantOptions): void {
+  if (reach.length !== dimensions || kernelWidth < 2 * dimensions) {
+    throw new InputError(
+      `reach needs one number for each of the ${dimensions} places and a kernelWidth of twice that, but it is [${reach}] and kernelWidth is ${kernelWidth}.`,
+    );
+  }
+  const [first, firstBias, second, secondBias, last] = parametersOf(kernel).map(({ values }) => values);
+  for (const unit of range(2 * dimensions)) {
+    const [axis, sign] = [unit >> 1, unit % 2 ? -1 : 1];
+    for (const i of range(heads + dimensions)) first[i * kernelWidth + unit] = 0;
+    first[(heads + axis) * kernelWidth + unit] = sign / requirePositive("reach", reach[axis]);
+    for (const i of range(kernelWidth)) second[i * kernelWidth + unit] = Number(i === unit);
+    [firstBias[unit], secondBias[unit]] = [0, 0];
+    last.set(
+      geomspace(8, 1, heads).map((slope) => -slope),
+      unit * heads,
+    );
+  }
 }
 
 /** `q`, `k` and `v` are [batch, head, point, width], and `apart` is [batch, query, source, dimension]. */
@@ -47,6 +75,7 @@ export function equivariantLayer(rng: Rng, options: EquivariantOptions): Equivar
   );
   const kernel =
     dimensions > 0 ? mlp(rng.split("kernel"), [heads + dimensions, kernelWidth, kernelWidth, heads]) : undefined;
+  if (kernel && options.reach) favourNear(kernel, options);
   const network = mlp(rng.split("network"), [width, width, width]);
   const norms = [layerNorm(width), layerNorm(width)];
   return {

@@ -22,13 +22,18 @@ export interface TeTnpOptions {
   heads?: number;
   /** The hidden width of the network that makes the logits. */
   kernelWidth?: number;
+  /** For each place, about the largest distance that matters. Attention then starts local, and learns far sooner. */
+  reach?: number[];
   /** The least sd that it can predict. */
   sdFloor?: number;
   /** Which of these is the softplus of the head's output. The default is `sd`. */
   spread?: "sd" | "variance";
 }
 
-export function teTnpSettings(options: TeTnpOptions): Required<TeTnpOptions> {
+/** `reach` only says how the weights start, so a file does not keep it. */
+export type TeTnpSettings = Required<Omit<TeTnpOptions, "reach">>;
+
+export function teTnpSettings(options: TeTnpOptions): TeTnpSettings {
   const { xDim = 1, yDim = 1, places = range(xDim), embedded = [], sdFloor = 1e-6, spread = "sd" } = options;
   const { width = 128, depth = 5, heads = 8, kernelWidth = 128 } = options;
   requireColumns("places", places, xDim);
@@ -47,7 +52,7 @@ export interface TokenParts {
   predictive(tokens: Tensor): Predictive;
 }
 
-export function tokenParts(rng: Rng, settings: Required<TeTnpOptions>): TokenParts {
+export function tokenParts(rng: Rng, settings: TeTnpSettings, reach?: number[]): TokenParts {
   const { yDim, places, embedded, width, heads, kernelWidth, sdFloor, spread } = settings;
   const embed = mlp(rng.split("embed"), [embedded.length + yDim + 1, width, width, width]);
   const head = mlp(rng.split("head"), [width, width, width, 2 * yDim]);
@@ -55,7 +60,7 @@ export function tokenParts(rng: Rng, settings: Required<TeTnpOptions>): TokenPar
     sd: (outputs) => diagonalNormal(outputs, sdFloor),
     variance: (outputs) => gaussianHead(outputs, yDim, 0, sdFloor ** 2),
   });
-  const size = { width, heads, dimensions: places.length, kernelWidth };
+  const size = { width, heads, dimensions: places.length, kernelWidth, reach };
   return {
     parts: { embed, head },
     stack: (name, count) => range(count).map((i) => equivariantLayer(rng.split(name).split(i), size)),

@@ -155,6 +155,15 @@ describe("the strict models", () => {
     }
   });
 
+  check("with a reach, a TNP starts out deaf to a far point", () => {
+    const heard = (reach) => {
+      const model = teTnp(random(0), { ...tokens, reach });
+      const [up, down] = [3, -3].map((far) => model.predict({ x: [0, 20], y: [1, far] }, [0.1]).mean[0]);
+      return Math.abs(up - down);
+    };
+    expect([heard([1]) < 1e-6, heard(undefined) > 1e-4]).toEqual([true, true]);
+  });
+
   check("on a fixed grid, a pooling U-Net follows only shifts by its stride", () => {
     const model = convCnp(random(0), { ...grid, network: "pooling-u-net", span: 24, centre: [0] });
     expectClose(predicted(model, by(1)), predicted(model), FLOAT32);

@@ -12,7 +12,7 @@ import { plusFixed, type TeTnpOptions, teTnpSettings, tokenParts } from "./place
 export function teTnp(rng: Rng, options: TeTnpOptions = {}): EquivariantProcess {
   const settings = teTnpSettings(options);
   const { places, width, depth, heads, kernelWidth } = settings;
-  const { parts, stack, tokensOf, predictive } = tokenParts(rng, settings);
+  const { parts, stack, tokensOf, predictive } = tokenParts(rng, settings, options.reach);
   const [within, read] = [stack("within", depth), stack("read", depth)];
   const perPair = places.length > 0 ? Math.max(kernelWidth, heads + places.length) : heads;
   const footprint: Footprint = {

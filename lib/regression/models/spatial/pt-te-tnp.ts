@@ -21,7 +21,7 @@ export interface PtTeTnpOptions extends TeTnpOptions {
 export function ptTeTnp(rng: Rng, options: PtTeTnpOptions = {}): EquivariantProcess {
   const settings = { ...teTnpSettings(options), pseudoTokens: options.pseudoTokens ?? 32 };
   const { places, width, depth, heads, pseudoTokens, kernelWidth } = settings;
-  const { parts, stack, tokensOf, predictive } = tokenParts(rng, settings);
+  const { parts, stack, tokensOf, predictive } = tokenParts(rng, settings, options.reach);
   const stream = rng.split("pseudo");
   const drawn = (size: number): Parameter => parameter([pseudoTokens, size], () => stream.normal());
   const [initial, offsets] = [drawn(width), places.length > 0 ? drawn(places.length) : undefined];
