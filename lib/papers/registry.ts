@@ -1,12 +1,13 @@
 import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
+import { approxEquivariantNp } from "./approx-equivariant-np/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 
 /** A new paper adds one line. */
-export const PAPERS: Paper[] = [intensityFreeTpp, constantMemoryNp, relationalCnp, bsaTnpPaper];
+export const PAPERS: Paper[] = [intensityFreeTpp, constantMemoryNp, relationalCnp, bsaTnpPaper, approxEquivariantNp];
 
 export function paperNamed(slug: string): Paper {
   return lookUp("paper", slug, Object.fromEntries(PAPERS.map((paper) => [paper.slug, paper])));

@@ -1,0 +1,33 @@
+import type { Paper } from "../../runs/paper";
+import { fits, references } from "./fits";
+import { changePoint, gibbsProbes, gibbsSweep } from "./gibbs";
+import { profiles, type Settings } from "./settings";
+import { plumes } from "./smoke";
+import { dropping, maps, spaceTime, temperatureProbes, temperatureSweep } from "./temperature";
+
+export const approxEquivariantNp: Paper<Settings> = {
+  slug: "approx-equivariant-np",
+  title: "Approximately Equivariant Neural Processes",
+  citation: "Ashman, Diaconu, Weller, Bruinsma and Turner, 2024",
+  profiles,
+  inWords: { temperaturePatch: "32", smokeSdFloor: "not stated" },
+  jobKinds: [fits, references],
+  experiments: [
+    changePoint,
+    plumes,
+    maps,
+    spaceTime,
+    gibbsProbes,
+    gibbsSweep,
+    dropping,
+    temperatureProbes,
+    temperatureSweep,
+  ],
+  omitted: [
+    "ERA5 over Europe and the United States: we have no copy, and use a month over Britain and Ireland. Ireland is 17 pixels wide, so patches have 16 a side in every profile.",
+    "PhiFlow's smoke: the plumes come from our own solver.",
+    "The steerable basis of the EquivCNP with two inputs: ours is a group convolution, whose kernels are interpolated for eighths of a turn. With 4 rotations it is exact.",
+    "AdamW's weight decay, whose size the paper does not give: we use Adam.",
+    "The second hidden layer of the transformers' feed-forward blocks, which the authors' code also lacks.",
+  ],
+};

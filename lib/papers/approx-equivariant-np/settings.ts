@@ -1,0 +1,217 @@
+import type { Profile } from "../../runs/paper";
+
+/** Settings that begin with `line` size the convolutional models of one input, and those with `map` the models of two. */
+export type Settings = {
+  /** For the experiments that judge a claim. */
+  seeds: number;
+  otherSeeds: number;
+  learningRate: number;
+  /** In place of a constant rate. */
+  cosine: boolean;
+  /** Whether 0.5 limits the norm of the gradient, and not just each of its values. */
+  clipNorm: boolean;
+  /** Whether training divides the fixed inputs that it keeps by 1 − dropout. */
+  rescale: boolean;
+  /** The numbers of fixed inputs in Tables 5 and 9. */
+  sweep: number[];
+  /** How many test tasks measure the equivariance deviation, and the score on the context. */
+  probeTasks: number;
+
+  /** Hidden layers at each node of a grid, before the convolutions. */
+  embedDepth: number;
+
+  tokenWidth: number;
+  tokenDepth: number;
+  heads: number;
+  kernelWidth: number;
+  pseudoTokens: number;
+  /** Whether equivariant attention starts by favouring near points, without which a short training learns little. */
+  localStart: boolean;
+  /** The most targets of a patch that a PT-TNP trains on. */
+  tokenTargets: number;
+
+  lineChannels: number;
+  lineDepth: number;
+  lineKernel: number;
+  linePointsPerUnit: number;
+  lineReadScales: number;
+  /** Sines and cosines of the input that the fixed inputs read. At 0 they read the input. */
+  lineFourier: number;
+
+  mapNetwork: string;
+  mapChannels: number;
+  /** The U-Net's halvings, or the CNN's layers. */
+  mapDepth: number;
+  mapKernel: number;
+  mapGroupDepth: number;
+  mapFields: number;
+  mapRotations: number;
+  /** As `lineFourier`, for each coordinate. The PT-TNPs use it too. */
+  mapFourier: number;
+  mapBatchSize: number;
+
+  gibbsSteps: number;
+  /** For the TNPs, whose steps cost more. */
+  gibbsTokenSteps: number;
+  gibbsBatchSize: number;
+  gibbsContext: number[];
+  gibbsTrainingTargets: number;
+  gibbsTestTargets: number;
+  gibbsTestTasks: number;
+
+  smokeSteps: number;
+  smokeCells: number;
+  smokeRuns: number;
+  smokePatch: number;
+  smokeContext: number[];
+  smokeSdFloor: number;
+  smokeTestTasks: number;
+
+  temperatureSteps: number;
+  temperaturePatch: number;
+  temperatureTestTasks: number;
+  /** Pixels along each side of the four frames of a task with four inputs. */
+  spaceTimePatch: number;
+};
+
+const paper: Settings = {
+  seeds: 1,
+  otherSeeds: 1,
+  learningRate: 5e-4,
+  cosine: false,
+  clipNorm: false,
+  rescale: true,
+  sweep: [0, 1, 2, 4, 8, 16],
+  probeTasks: 16_000,
+  embedDepth: 2,
+  tokenWidth: 128,
+  tokenDepth: 9,
+  heads: 8,
+  kernelWidth: 128,
+  pseudoTokens: 128,
+  localStart: false,
+  tokenTargets: 1024,
+  lineChannels: 64,
+  lineDepth: 9,
+  lineKernel: 21,
+  linePointsPerUnit: 46,
+  lineReadScales: 5,
+  lineFourier: 0,
+  mapNetwork: "pooling-u-net",
+  mapChannels: 16,
+  mapDepth: 4,
+  mapKernel: 9,
+  mapGroupDepth: 9,
+  mapFields: 16,
+  mapRotations: 8,
+  mapFourier: 0,
+  mapBatchSize: 16,
+  gibbsSteps: 500_000,
+  gibbsTokenSteps: 500_000,
+  gibbsBatchSize: 16,
+  gibbsContext: [1, 64],
+  gibbsTrainingTargets: 128,
+  gibbsTestTargets: 128,
+  gibbsTestTasks: 80_000,
+  smokeSteps: 500_000,
+  smokeCells: 128,
+  smokeRuns: 25_000,
+  smokePatch: 32,
+  smokeContext: [10, 250],
+  smokeSdFloor: 0.001,
+  smokeTestTasks: 80_000,
+  temperatureSteps: 500_000,
+  temperaturePatch: 16,
+  temperatureTestTasks: 16_000,
+  spaceTimePatch: 16,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  learningRate: 3e-3,
+  cosine: true,
+  clipNorm: true,
+  rescale: false,
+  probeTasks: 128,
+  embedDepth: 0,
+  tokenWidth: 32,
+  tokenDepth: 2,
+  heads: 4,
+  kernelWidth: 16,
+  pseudoTokens: 16,
+  localStart: true,
+  tokenTargets: 64,
+  lineChannels: 24,
+  lineDepth: 5,
+  lineKernel: 21,
+  linePointsPerUnit: 20,
+  lineReadScales: 2,
+  lineFourier: 4,
+  mapNetwork: "cnn",
+  mapDepth: 4,
+  mapKernel: 5,
+  mapGroupDepth: 4,
+  mapFields: 2,
+  mapRotations: 4,
+  mapFourier: 8,
+  mapBatchSize: 8,
+  gibbsSteps: 4000,
+  gibbsTokenSteps: 2000,
+  gibbsBatchSize: 8,
+  gibbsTrainingTargets: 32,
+  gibbsTestTasks: 1344,
+  smokeSteps: 2000,
+  smokeCells: 32,
+  smokeRuns: 1000,
+  smokePatch: 16,
+  smokeContext: [3, 63],
+  smokeSdFloor: 0.01,
+  smokeTestTasks: 640,
+  temperatureSteps: 2400,
+  temperatureTestTasks: 640,
+  spaceTimePatch: 8,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  sweep: [0, 4],
+  probeTasks: 2,
+  tokenWidth: 4,
+  tokenDepth: 1,
+  heads: 1,
+  kernelWidth: 8,
+  pseudoTokens: 2,
+  lineChannels: 4,
+  lineDepth: 1,
+  lineKernel: 3,
+  linePointsPerUnit: 4,
+  lineReadScales: 1,
+  mapChannels: 4,
+  mapDepth: 1,
+  mapKernel: 3,
+  mapGroupDepth: 1,
+  mapFields: 1,
+  mapFourier: 0,
+  mapBatchSize: 2,
+  gibbsSteps: 2,
+  gibbsTokenSteps: 2,
+  gibbsBatchSize: 2,
+  gibbsContext: [1, 16],
+  gibbsTrainingTargets: 16,
+  gibbsTestTargets: 16,
+  gibbsTestTasks: 8,
+  smokeSteps: 2,
+  smokeCells: 16,
+  smokeRuns: 20,
+  smokePatch: 4,
+  smokeContext: [2, 6],
+  smokeTestTasks: 4,
+  temperatureSteps: 2,
+  temperaturePatch: 4,
+  temperatureTestTasks: 4,
+  spaceTimePatch: 2,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
