@@ -8,6 +8,9 @@ import { cmanp } from "../../regression/models/attention/cmanp";
 import { lbanp } from "../../regression/models/attention/lbanp";
 import { cnp } from "../../regression/models/cnp";
 import { type ConvCnpOptions, convCnp } from "../../regression/models/convolutional/conv-cnp";
+import { boxAround } from "../../regression/models/equivariant/fixed-inputs";
+import type { EquivariantProcess } from "../../regression/models/equivariant/opening";
+import { teTnp } from "../../regression/models/equivariant/te-tnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { fitLinear } from "../../regression/models/linear";
 import { acnp } from "../../regression/models/pooled/acnp";
@@ -19,6 +22,7 @@ import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Observations, TaskSource } from "../../regression/task";
+import { approximatelyEquivariant } from "../../regression/wrappers/approximately-equivariant";
 import type { Candidate, FitContext, Fitted } from "../family";
 import { ENOUGH_TASKS, hide } from "./holdout";
 import { type PointSet, type Scale, type Scaling, subset, thinned } from "./scaling";
@@ -149,6 +153,17 @@ function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProces
   };
 }
 
+/** An equivariant model that also learns what is special about each place within the range of the data. */
+function approximate(name: string, make: (rng: Rng, size: Dimensions) => EquivariantProcess): CurveCandidate {
+  const on = (data: PointSet[]): CurveCandidate =>
+    neural(
+      name,
+      (rng, size) => approximatelyEquivariant(rng, make(rng, size), { box: boxAround(data), fourier: 4 }),
+      false,
+    );
+  return { ...on([]), fit: (data, context) => on(data).fit(data, context) };
+}
+
 const SMALL_BOTTLENECK = { width: 32, depth: 2, heads: 2, feedForward: 64, latents: 16, sdFloor: 0.01 };
 const SMALL = { width: 32, decoderDepth: 2, leastVariance: 1e-4 };
 
@@ -172,6 +187,10 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
   neural("acnp", (rng, size) => acnp(rng, { ...size, ...SMALL, heads: 4 }), false),
   neural("rcnp", (rng, size) => rcnp(rng, { ...size, ...SMALL }), false),
   neural("convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) }), false),
+  approximate("approx-convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) })),
+  approximate("approx-tnp", (rng, size) =>
+    teTnp(rng, { ...size, width: 32, depth: 2, heads: 4, kernelWidth: 16, sdFloor: 0.01 }),
+  ),
   neural(
     "bsa-tnp",
     (rng, size) =>

@@ -85,8 +85,6 @@ function gibbsBenchmark(context: number[], testTargets: number): Benchmark {
   };
 }
 
-/** The default prior sd of 1 would be far too wide for most patches. */
-const PATCH_REFERENCES = { [TRIVIAL]: () => contextMoments({ priorSd: 0.1 }) };
 const pictureOf = ({ context, patch }: PatchTask): Record<string, Picture> => ({ patch: { context, x: patch.x } });
 
 export type SmokeSpec = Extract<BenchmarkSpec, { name: "smoke" }>;
@@ -116,7 +114,7 @@ function smokeBenchmark(spec: SmokeSpec): Benchmark {
     box: range(2).map(() => [-reach, reach]),
     training: (batchSize, targets) => smokeTasks(training, { patch, context, batchSize, targets }),
     tests: { [SEEN]: smokeTasks(test, { patch, context, batchSize: TEST_BATCH }) },
-    references: PATCH_REFERENCES,
+    references: { [TRIVIAL]: () => contextMoments() },
     pictures: () => pictureOf(smokePicture(spec)),
   };
 }
@@ -158,7 +156,8 @@ function temperatureBenchmark(data: TemperatureField, spec: TemperatureSpec): Be
     training: (batchSize, targets) => tasksIn(TRAINING_REGION, batchSize, targets),
     tests: { [SEEN]: tasksIn(BRITAIN, TEST_BATCH), [UNSEEN]: tasksIn(IRELAND, TEST_BATCH) },
     offOutside: true,
-    references: PATCH_REFERENCES,
+    // A patch varies far less than the month does, so the default prior sd of 1 would be too wide.
+    references: { [TRIVIAL]: () => contextMoments({ priorSd: 0.1 }) },
     pictures: () => (days ? {} : pictureOf(temperaturePicture(data, spec))),
   };
 }
