@@ -35,6 +35,13 @@ export function quantiles(values: Numbers, probabilities: readonly number[]): nu
   });
 }
 
+/** The least-squares slope on logarithmic axes: the power of x that y grows as. */
+export function logSlope(x: readonly number[], y: readonly number[]): number {
+  const centre = mean(x.map(Math.log));
+  const centred = x.map((value) => Math.log(value) - centre);
+  return dot(centred, y.map(Math.log)) / dot(centred, centred);
+}
+
 export interface KsTest {
   /** The largest distance between the empirical and the uniform distribution function. */
   statistic: number;

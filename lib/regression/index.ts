@@ -7,6 +7,7 @@ export {
   type TemperatureTaskOptions,
   temperatureTasks,
 } from "./datasets/era5";
+export { type TemperaturePatchOptions, temperaturePatches } from "./datasets/temperature-patches";
 export {
   hourlyTemperatures,
   loadGlobalWinds,
@@ -26,6 +27,7 @@ export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } fr
 export type { Footprint } from "./footprint";
 export { diagonalNormal, type Predictive } from "./heads";
 export { type ImageDataName, loadImages } from "./images/datasets";
+export { type Patch, type PatchTask, type PatchTaskOptions, patchTasks } from "./images/patches";
 export {
   completeImage,
   type Images,
@@ -37,6 +39,8 @@ export {
 } from "./images/tasks";
 export {
   covariance,
+  type GibbsOptions,
+  gibbs,
   type Kernel,
   type KernelOptions,
   kernelProduct,
@@ -49,6 +53,7 @@ export {
 } from "./kernels";
 export { gaussianHead, gaussianHeadWidth, lowRankNormal } from "./likelihoods/low-rank";
 export { loadRegressor, pretrained } from "./load";
+export { equivarianceDeviation } from "./metrics/equivariance-deviation";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
 export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
@@ -60,9 +65,14 @@ export { type TnpAOptions, tnpA } from "./models/attention/tnp-a";
 export { tnpNd } from "./models/attention/tnp-nd";
 export { classifier } from "./models/classifier";
 export { type CnpOptions, cnp } from "./models/cnp";
-export { type ConvCnpOptions, convCnp, convGnp } from "./models/convolutional/conv-cnp";
+export { type ConvCnpOptions, convCnp, convGnp, equivCnp } from "./models/convolutional/conv-cnp";
+export { type Box, boxAround } from "./models/equivariant/fixed-inputs";
+export type { EquivariantProcess } from "./models/equivariant/opening";
+export type { TeTnpOptions } from "./models/equivariant/placed-tokens";
+export { teTnp } from "./models/equivariant/te-tnp";
 export { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 export { fitGaussianProcess, type GpFitOptions } from "./models/gp-fit";
+export { type GpMixtureSettings, gpMixture } from "./models/gp-mixture";
 export { type FixedGridConvCnpOptions, fixedGridConvCnp } from "./models/gridded/fixed-grid-conv-cnp";
 export { globalGrid } from "./models/gridded/grid-settings";
 export { type GriddedTnpOptions, griddedTnp } from "./models/gridded/gridded-tnp";
@@ -96,6 +106,9 @@ export {
 } from "./optimisation/bayesian-optimisation";
 export { hartmann, type TestFunction } from "./optimisation/hartmann";
 export type { Density, Prediction, Regressor } from "./regressor";
+export { type GibbsTask, type GibbsTaskOptions, gibbsProcesses, gibbsTasks } from "./simulators/asymmetric/gibbs";
+export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "./simulators/asymmetric/smoke";
+export { type SmokeRuns, type SmokeTaskOptions, smokeRuns, smokeTasks } from "./simulators/asymmetric/smoke-tasks";
 export {
   type EpidemicSettings,
   type EpidemicTaskOptions,
@@ -154,5 +167,10 @@ export {
   wheelTasks,
 } from "./simulators/wheel-bandit";
 export type { Observations, Rows, Task, TaskSource } from "./task";
+export {
+  type ApproximateOptions,
+  type ApproximateProcess,
+  approximatelyEquivariant,
+} from "./wrappers/approximately-equivariant";
 export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
 export { type Transform, type Transformed, transformed } from "./wrappers/transformed";

@@ -18,7 +18,7 @@ import { admit, type Footprint } from "./footprint";
 import type { Predictive } from "./heads";
 import { type PredictorDesign, predictor, TARGETS_AT_ONCE } from "./prediction";
 import type { Regressor } from "./regressor";
-import type { Observations, Task, TaskSource } from "./task";
+import type { Observations, Rows, Task, TaskSource } from "./task";
 
 /** What a model file writes. `neuralProcess` adds prediction, scoring and training. */
 export interface NeuralProcessDesign extends PredictorDesign {
@@ -29,6 +29,8 @@ export interface NeuralProcessDesign extends PredictorDesign {
   lossPerTask?: boolean;
   /** For a model that cannot take a task of any size. */
   footprint?: Footprint;
+  /** Refuses a task's inputs before they reach compiled code. */
+  check?(context: Rows, target: Rows): void;
   forward(context: Points, target: Inputs): Predictive;
   /** What training raises for each task, [batch], if that is not the log density that `forward` gives. */
   objective?(context: Points, scored: Points, key: Key): Tensor;
@@ -74,8 +76,14 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
       return (design.lossPerTask ? totals : totals.div(scored.mask.sum(1).maximum(1))).mean().neg();
     };
 
+  const admitted = (tasks: readonly Task[], targetsAtOnce: number): number => {
+    const together = admit(kind, footprint, most(tasks, "context"), Math.min(targetsAtOnce, most(tasks, "target")));
+    for (const { context, target } of tasks) design.check?.(context.x, target.x);
+    return together;
+  };
+
   const logProbs: Regressor["logProbs"] = (tasks) => {
-    const together = admit(kind, footprint, most(tasks, "context"), Math.min(atOnce, most(tasks, "target")));
+    const together = admitted(tasks, atOnce);
     const pieces = tasks.flatMap((task, index) => {
       const context = arrange(task.context);
       return Array.from(runsOf(task.target, atOnce), (target) => ({ context, target, index }));
@@ -89,7 +97,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
   };
 
   const batchOf = (tasks: readonly Task[], padTo?: number): OnHost<TaskBatch> => {
-    admit(kind, footprint, most(tasks, "context"), most(tasks, "target"));
+    admitted(tasks, Infinity);
     if (padTo === undefined) return padTasks(tasks, settings);
     return padTasks(tasks, settings, (count) => requireCount("padTo", padTo) * Math.max(1, Math.ceil(count / padTo)));
   };
@@ -104,6 +112,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     logProbs,
     predict(context, x) {
       admit(kind, footprint, context.x?.length ?? 0, Math.min(atOnce, x?.length ?? 0));
+      design.check?.(context.x, x);
       return predictFrom(padPoints("context", [arrange(context)], settings), x);
     },
     train(tasks, { validation, reconstruct, padTo, ...options }) {

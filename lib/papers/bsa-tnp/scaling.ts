@@ -1,5 +1,5 @@
-import { dot, range } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
+import { range } from "../../math/arrays";
+import { estimate, logSlope } from "../../math/statistics";
 import { distanceBias } from "../../nn/layers/distance-bias";
 import { chart } from "../../plot/charts";
 import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
@@ -55,13 +55,6 @@ export const timings: Jobs<
     return { seconds: first > LONG_SECONDS ? first : time(), largestLogits };
   },
 });
-
-/** The least-squares slope on logarithmic axes. */
-function logSlope(x: number[], y: number[]): number {
-  const centre = mean(x.map(Math.log));
-  const centred = x.map((value) => Math.log(value) - centre);
-  return dot(centred, y.map(Math.log)) / dot(centred, centred);
-}
 
 function speedTable(records: readonly JobRecord[]): ResultTable {
   const ours = { "ms a step": "millisecondsPerStep", "ms a task": "millisecondsPerTask" } as const;

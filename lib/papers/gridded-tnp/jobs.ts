@@ -7,6 +7,7 @@ import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
 import { type Dimensions, padPoints, type TaskBatch } from "../../regression/batch";
 import type { Task } from "../../regression/task";
+import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { buildModel, type Sizes, variantOf } from "./models";
 import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";
@@ -127,10 +128,9 @@ export const timings: Jobs<Subject, { milliseconds: number; weights: number }> =
     const pass = compileModel(model, ({ context, target }: TaskBatch) => model.forward(context, target).mean);
     pass(batch);
     const times = range(TIMED_PASSES).map(() => {
-      const started = process.cpuUsage();
+      const started = cpuMilliseconds();
       pass(batch);
-      const { user, system } = process.cpuUsage(started);
-      return (user + system) / 1000;
+      return cpuMilliseconds() - started;
     });
     return { milliseconds: quantiles(times, [0.5])[0], weights: countParameters(model) };
   },

@@ -1,5 +1,5 @@
-import { dot, range } from "../../math/arrays";
-import { mean } from "../../math/statistics";
+import { range } from "../../math/arrays";
+import { logSlope, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { judge } from "../../runs/claims";
 import type { Job } from "../../runs/job";
@@ -12,13 +12,6 @@ import { fieldSpec, type Settings, sizesOf } from "./settings";
 
 const GRIDDED = [MAIN, "ViT PT-GE patches"];
 const FULL = `${MAIN} full-decoder`;
-
-/** The least-squares slope on logarithmic axes. */
-function growth(sizes: number[], times: number[]): number {
-  const logs = sizes.map(Math.log);
-  const centred = logs.map((value) => value - mean(logs));
-  return dot(centred, times.map(Math.log)) / dot(centred, centred);
-}
 
 export const scaling: Experiment<Settings> = {
   id: "scaling",
@@ -47,7 +40,7 @@ export const scaling: Experiment<Settings> = {
         .flatMap((record) => (contextOf(record) === context ? record.result.milliseconds : []));
     const slopes = (model: string): number[] =>
       times(model, contexts[0]).map((_, i) =>
-        growth(
+        logSlope(
           contexts,
           contexts.map((context) => times(model, context)[i]),
         ),

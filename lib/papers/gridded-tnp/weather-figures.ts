@@ -3,7 +3,7 @@ import { random } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { mean } from "../../math/statistics";
 import { chart, heatmap, panels } from "../../plot/charts";
-import { type Figure, showingRawData } from "../../plot/figure";
+import type { Figure } from "../../plot/figure";
 import { arrowMap, type StationMapOptions, stationErrorMaps } from "../../plot/maps";
 import { loadStations } from "../../regression/datasets/weather";
 import type { JobRecord } from "../../runs/job";
@@ -30,7 +30,7 @@ export async function errorsAtStations(
   const { task, errors } = await pictureOf(records);
   const maps = Object.fromEntries(errors.map(([model, rows]) => [model, rows.map(([first]) => first)]));
   const observed = task.context.x.filter((row) => row[2] === 0);
-  return showingRawData(stationErrorMaps(maps, { ...options, places: task.target.x, observed }));
+  return stationErrorMaps(maps, { ...options, places: task.target.x, observed });
 }
 
 export async function stationDensity(): Promise<Figure> {
@@ -47,7 +47,7 @@ export async function stationDensity(): Promise<Figure> {
     width: 980,
     height: 520,
   });
-  return showingRawData(figure);
+  return figure;
 }
 
 export function normalisedErrors(records: readonly JobRecord[], models: readonly string[], title: string): Figure {
@@ -82,7 +82,7 @@ export async function windMaps(): Promise<Figure> {
     ),
   );
   const title = "Figure 20: the last frame of the winds (an arrow of one degree is 10 m/s)";
-  return showingRawData(panels(maps, { title, width: 1000, height: 420 }));
+  return panels(maps, { title, width: 1000, height: 420 });
 }
 
 export async function windErrorMaps(records: readonly JobRecord[]): Promise<Figure> {
@@ -100,5 +100,5 @@ export async function windErrorMaps(records: readonly JobRecord[]): Promise<Figu
     ),
   );
   const title = "Figure 21: errors from 5% of the winds (an arrow of one degree is 5 m/s)";
-  return showingRawData(panels(maps, { title, columns: errors.length, width: 1100, height: 340 }));
+  return panels(maps, { title, columns: errors.length, width: 1100, height: 340 });
 }

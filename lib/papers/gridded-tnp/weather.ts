@@ -3,7 +3,7 @@ import { type Claim, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
-import { planStudy } from "./jobs";
+import { fits, planStudy } from "./jobs";
 import { MAIN } from "./models";
 import type { WeatherSpec } from "./problems";
 import { CALIBRATION, type PublishedTable, TABLE_1, TABLE_2, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
@@ -39,10 +39,15 @@ const weatherTable = (records: readonly JobRecord[], units: string, frame: Table
   modelTable(records, [scoreColumn(records), rmseColumn(records, units)], frame);
 
 /** A run may be set to train none of the models that a figure compares. */
-const withPanels = (figures: Record<string, Figure>): Record<string, Figure> =>
-  Object.fromEntries(Object.entries(figures).filter(([, { data }]) => data.length > 0));
+function ifPictured<T>(records: readonly JobRecord[], figures: Record<string, T>): Record<string, T> {
+  return fits.among(records, { pictured: true }).length > 0 ? figures : {};
+}
 
-function calibration(records: readonly JobRecord[], name: "stations" | "winds", figure: number) {
+function calibration(
+  records: readonly JobRecord[],
+  name: "stations" | "winds",
+  figure: number,
+): { table: ResultTable; claim: Claim; figure: Figure } {
   const published = CALIBRATION[name];
   const rows = Object.keys(published);
   const title = `Figure ${figure}: normalised errors on the ${name}`;
@@ -85,7 +90,7 @@ export const stations: Experiment<Settings> = {
   core: true,
   data: () => STATION_DATA,
   jobs: (settings, seed) => planStations(settings, seed, settings.stationModels),
-  async report(records) {
+  report(records) {
     const { table, claim, figure } = calibration(records, "stations", 19);
     const title = "Table 1: temperature at stations";
     const notes = [
@@ -94,16 +99,19 @@ export const stations: Experiment<Settings> = {
     ];
     return {
       tables: [weatherTable(records, "K", { id: "table-1", title, published: TABLE_1, notes }), table],
-      figures: withPanels({
-        "figure-4": await errorsAtStations(records, {
-          title: "Figure 4: errors at one hour, with 3% of the stations observed",
-          colour: "mean less truth (K)",
-          width: 1100,
-          height: 380,
+      figures: ifPictured(records, { "figure-19": figure }),
+      rawFigures: {
+        ...ifPictured(records, {
+          "figure-4": () =>
+            errorsAtStations(records, {
+              title: "Figure 4: errors at one hour, with 3% of the stations observed",
+              colour: "mean less truth (K)",
+              width: 1100,
+              height: 380,
+            }),
         }),
-        "figure-17": await stationDensity(),
-        "figure-19": figure,
-      }),
+        "figure-17": stationDensity,
+      },
       claims: [
         judge("sources", "Stations and the grid together beat either alone.", [
           { ...lead(records, MAIN, `${MAIN} grid-only`), atLeast: 0 },
@@ -180,7 +188,7 @@ export const winds: Experiment<Settings> = {
       seed,
     );
   },
-  async report(records) {
+  report(records) {
     const { table, claim, figure } = calibration(records, "winds", 22);
     const notes = [
       "A substitute: 16 days of six-hourly winds over North America at two levels, so four sources and outputs where the paper has six. Compare only the order. A model that is not multi has a single grid encoder.",
@@ -191,11 +199,8 @@ export const winds: Experiment<Settings> = {
         weatherTable(records, "m/s", { id: "table-2", title: "Table 2: winds", published: TABLE_2, notes }),
         table,
       ],
-      figures: withPanels({
-        "figure-20": await windMaps(),
-        "figure-21": await windErrorMaps(records),
-        "figure-22": figure,
-      }),
+      figures: ifPictured(records, { "figure-22": figure }),
+      rawFigures: { "figure-20": windMaps, ...ifPictured(records, { "figure-21": () => windErrorMaps(records) }) },
       claims: [claim],
     };
   },
@@ -214,7 +219,7 @@ export const globe: Experiment<Settings> = {
       seed,
     );
   },
-  async report(records) {
+  report(records) {
     const rmse = rmseColumn(records, "m/s");
     const nearLine = {
       ...rmse,
@@ -229,12 +234,13 @@ export const globe: Experiment<Settings> = {
         "The paper has no such table. It tries the wrapped grid on real data: the US Navy's monthly winds at the real stations, with the last month's field at ten degrees as the gridded source. Near the date line means within 20 degrees.",
       ],
     });
-    const figure = await errorsAtStations(records, {
-      title: "Figure 18: errors in one month's eastward wind, with 3% of the stations observed",
-      colour: "mean less truth (m/s)",
-      columns: 1,
-      height: 400,
-    });
-    return { tables: [table], figures: withPanels({ "figure-18": figure }) };
+    const draw = (): Promise<Figure> =>
+      errorsAtStations(records, {
+        title: "Figure 18: errors in one month's eastward wind, with 3% of the stations observed",
+        colour: "mean less truth (m/s)",
+        columns: 1,
+        height: 400,
+      });
+    return { tables: [table], rawFigures: ifPictured(records, { "figure-18": draw }) };
   },
 };

@@ -7,7 +7,7 @@ import type { Module } from "../../nn/module";
 import type { Inputs, Points } from "../batch";
 import { gaussianHead, gaussianHeadWidth } from "../likelihoods/low-rank";
 import { type NeuralProcess, neuralProcess } from "../neural-process";
-import { type Rows, type Task, toRows } from "../task";
+import { type Rows, toRows } from "../task";
 
 export interface DecoderOptions {
   xDim?: number;
@@ -71,15 +71,6 @@ export function encoderDecoder(rng: Rng, kind: string, settings: DecoderSettings
     const codes = encoder.apply({ ...context, x: place(context.x) }, { ...target, x: place(target.x) }, masks);
     return tf.addN(tf.split(decoder.apply(codes), series, 2).map((own, k) => own.mul(inSeries(target.x, k))));
   };
-  const model = neuralProcess({
-    kind,
-    settings,
-    parts: { encoder, decoder },
-    density: rank > 0 ? "joint" : "marginal",
-    forward: (context, target) => gaussianHead(outputs(context, target), yDim, rank, leastVariance),
-  });
-  if (series === 1 && !encoder.check) return model;
-
   const check = (context: Rows, target: Rows): void => {
     const sets = [toRows("context.x", context, xDim), toRows("target.x", target, xDim)];
     const stray = series > 1 && sets.flat().find((row) => !range(series).includes(row[xDim - 1]));
@@ -90,18 +81,12 @@ export function encoderDecoder(rng: Rng, kind: string, settings: DecoderSettings
     }
     encoder.check?.(sets[0], sets[1]);
   };
-  const checked = (tasks: readonly Task[]): Task[] => {
-    for (const { context, target } of tasks) check(context.x, target.x);
-    return [...tasks];
-  };
-  return {
-    ...model,
-    predict(context, x) {
-      check(context.x, x);
-      return model.predict(context, x);
-    },
-    logProbs: (tasks) => model.logProbs(checked(tasks)),
-    train: (tasks, { validation, ...options }) =>
-      model.train((stream) => checked(tasks(stream)), { ...options, validation: validation && checked(validation) }),
-  };
+  return neuralProcess({
+    kind,
+    settings,
+    parts: { encoder, decoder },
+    density: rank > 0 ? "joint" : "marginal",
+    check: series > 1 || encoder.check ? check : undefined,
+    forward: (context, target) => gaussianHead(outputs(context, target), yDim, rank, leastVariance),
+  });
 }

@@ -24,7 +24,7 @@ function requireRoom({ full, width, encoderDepth }: RelationalSettings, [tasks, 
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 1e9;
   if (needed <= memory / 2) return;
   throw new InputError(
-    `${tasks} task(s) of ${context} context points and ${targets} targets, with padding, need about ${needed.toFixed(0)} GB in the ${full ? "full" : "simple"} relational encoder, and this machine has ${memory.toFixed(0)} GB; use fewer points or tasks at a time${full ? ", or full: false" : ""}.`,
+    `${tasks} task(s) of ${context} context points and ${targets} targets, with padding, need about ${needed.toFixed(0)} GB in the ${full ? "full" : "simple"} relational encoder, and this machine has ${memory.toFixed(0)} GB; use fewer points or tasks at a time, or ${full ? "full: false" : "cmanp"}.`,
   );
 }
 
