@@ -4,6 +4,7 @@ import { findRoot } from "../math/optimise";
 import type { Rng } from "../math/random";
 import { type EventModel, emptyScore, type Outlook, openFutures, type SequenceScore } from "./model";
 import { checkSequence, countMarks, countScored, type EventSequence, exposure, waitBegan } from "./sequence";
+import { type Ceiling, drawByThinning } from "./thinning";
 
 /** A process at its latest event, or at its start. Every wait counts from there. */
 export interface ProcessState {
@@ -16,7 +17,9 @@ export interface ProcessState {
   /** Moves on to an event. */
   advance(wait: number, mark: number): void;
   copy(): ProcessState;
-  /** The next wait, given that it exceeds `elapsed`. The default inverts the compensator. */
+  /** A bound on λ from this wait on, which is checked at every try. */
+  ceiling?(from: number): Ceiling;
+  /** The next wait, given that it exceeds `elapsed`. The default thins under `ceiling`, or else inverts the compensator. */
   draw?(rng: Rng, elapsed: number): number;
   meanWait?: number;
 }
@@ -43,6 +46,12 @@ export function invertCompensator(compensator: (wait: number) => number, target:
 
 export function drawByInversion(state: ProcessState, rng: Rng, elapsed: number): number {
   return invertCompensator(state.compensator, state.compensator(elapsed) + rng.exponential(), elapsed);
+}
+
+function drawWait(state: ProcessState, rng: Rng, elapsed: number): number {
+  if (state.draw) return state.draw(rng, elapsed);
+  const { logIntensity, ceiling } = state;
+  return ceiling ? drawByThinning({ logIntensity, ceiling }, rng, elapsed) : drawByInversion(state, rng, elapsed);
 }
 
 /** Gives a process its likelihood, outlooks and sampler. */
@@ -109,7 +118,7 @@ export function classicalModel<Settings extends object>(design: ClassicalDesign<
         const state = present.copy();
         let time = waitBegan(history, history.times.length);
         for (let elapsed = history.end - time; ; elapsed = 0) {
-          const wait = state.draw ? state.draw(rng, elapsed) : drawByInversion(state, rng, elapsed);
+          const wait = drawWait(state, rng, elapsed);
           const mark = marked && wait < Infinity ? rng.categorical(state.marks(wait)) : 0;
           time += wait;
           if (!future.add(time, mark)) return future.sequence();

@@ -42,3 +42,4 @@ export type { EventTrainOptions } from "./neural/objective";
 export { type NextEvent, nextEvent, waitDistribution } from "./next-event";
 export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, spreadTies, upTo } from "./sequence";
 export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";
+export type { Ceiling } from "./thinning";

@@ -1,4 +1,4 @@
-export { argMax, geomspace, linspace, type Numbers, range, sum } from "./arrays";
+export { argMax, chunks, geomspace, linspace, type Numbers, range, sum } from "./arrays";
 export { type CmaOptions, cmaEs } from "./cma-es";
 export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise";
 export { integrate } from "./quadrature";
