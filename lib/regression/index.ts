@@ -58,6 +58,7 @@ export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
 export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
 export { type BlockwiseProcess, type CmanpAndOptions, cmanpAnd } from "./models/attention/cmanp-and";
+export { withEmbeddingGain } from "./models/attention/embedding-gain";
 export type { JointOptions } from "./models/attention/joint-head";
 export { type LbanpOptions, lbanp, lbanpNd } from "./models/attention/lbanp";
 export type { ContextState, StreamingProcess, StreamOptions } from "./models/attention/streaming";

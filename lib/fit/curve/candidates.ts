@@ -6,6 +6,7 @@ import { cosineSchedule } from "../../nn/training/schedules";
 import type { Dimensions } from "../../regression/batch";
 import { pretrained } from "../../regression/load";
 import { cmanp } from "../../regression/models/attention/cmanp";
+import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import { lbanp } from "../../regression/models/attention/lbanp";
 import { cnp } from "../../regression/models/cnp";
 import { type ConvCnpOptions, convCnp } from "../../regression/models/convolutional/conv-cnp";
@@ -24,7 +25,10 @@ import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Observations, TaskSource } from "../../regression/task";
-import { approximatelyEquivariant } from "../../regression/wrappers/approximately-equivariant";
+import {
+  type ApproximateSettings,
+  approximatelyEquivariant,
+} from "../../regression/wrappers/approximately-equivariant";
 import type { Candidate, FitContext, Fitted } from "../family";
 import { ENOUGH_TASKS, hide } from "./holdout";
 import { type PointSet, type Scale, type Scaling, subset, thinned } from "./scaling";
@@ -156,7 +160,13 @@ function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProces
         aside > 0 ? { steps: STEPS, validation, validateEvery: 50, patience: 8 } : { steps: earlier as number };
       const { best, steps } = await model.train(splitsOf(shuffled.slice(aside)), { ...recipe, ...stopping });
       const [weights, kept] = [countParameters(model), best?.step ?? steps];
-      return { model, parameters: { ...model.settings, weights, steps: kept }, freedom: weights, leaves: kept };
+      const { model: wrapped, ...own } = model.settings as Partial<ApproximateSettings>;
+      return {
+        model,
+        parameters: { ...wrapped?.settings, ...own, weights, steps: kept },
+        freedom: weights,
+        leaves: kept,
+      };
     },
   };
 }
@@ -191,8 +201,8 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
     true,
   ),
   neural("canp", (rng, size) => canp(rng, { ...size, width: 32, heads: 2, sdFloor: 0.01 }), false),
-  neural("lbanp", (rng, size) => lbanp(rng, { ...size, ...SMALL_BOTTLENECK }), false),
-  neural("cmanp", (rng, size) => cmanp(rng, { ...size, ...SMALL_BOTTLENECK }), false),
+  neural("lbanp", (rng, size) => withEmbeddingGain(lbanp(rng, { ...size, ...SMALL_BOTTLENECK })), false),
+  neural("cmanp", (rng, size) => withEmbeddingGain(cmanp(rng, { ...size, ...SMALL_BOTTLENECK })), false),
   neural("acnp", (rng, size) => acnp(rng, { ...size, ...SMALL, heads: 4 }), false),
   neural("rcnp", (rng, size) => rcnp(rng, { ...size, ...SMALL }), false),
   neural("convcnp", (rng, size) => convCnp(rng, { ...size, ...SMALL, ...gridFor(size) }), false),

@@ -1,7 +1,7 @@
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
-import { namedParameters } from "../../nn/module";
 import { REGRESSORS } from "../../regression/load";
+import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Settings } from "./settings";
 
@@ -57,10 +57,5 @@ export function specOf(settings: Settings, model: string, extra: ModelSpec["opti
 export function build(rng: Rng, { model, options }: ModelSpec, xDim = 1, yDim = 1): NeuralProcess {
   const make = lookUp("model", model === UNFLOORED ? "canp" : model, REGRESSORS);
   const { embeddingGain = 1, ...size } = options;
-  const made = make(rng.split("model"), { ...size, xDim, yDim }) as NeuralProcess;
-  for (const [name, weights] of namedParameters(made)) {
-    if (/(embed|pairs|inputs)\..*weight$/.test(name))
-      weights.values = weights.values.map((value) => value * embeddingGain);
-  }
-  return made;
+  return withEmbeddingGain(make(rng.split("model"), { ...size, xDim, yDim }) as NeuralProcess, embeddingGain);
 }

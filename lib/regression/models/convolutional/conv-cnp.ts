@@ -59,7 +59,12 @@ export function convCnp(rng: Rng, options: ConvCnpOptions = {}): EquivariantProc
     readScales = 1,
     onGrid = false,
   } = options;
-  const size = { depth, kernel, fields, rotations };
+  const size = {
+    depth,
+    kernel,
+    ...(fields !== undefined && { fields }),
+    ...(rotations !== undefined && { rotations }),
+  };
   const settings = { ...shared, network, ...size, span, pointsPerUnit, centre, embedDepth, readScales, onGrid };
   if (requireCount("readScales", readScales) > 1 && onGrid) {
     throw new InputError(
