@@ -148,7 +148,15 @@ export interface PanelOptions {
   height?: number;
 }
 
-/** Figures with one pair of axes each, on a grid with one legend. */
+/** Heat maps with no scale of their own get a common one. Otherwise their colour bars would lie on top of each other. */
+function sharingScale(traces: readonly Attributes[]): Attributes[] {
+  const maps = traces.filter(({ type, zmin }) => type === "heatmap" && zmin === undefined);
+  const values = maps.flatMap(({ z }) => (z as number[][]).flat()).filter(Number.isFinite);
+  const [zmin, zmax] = [Math.min, Math.max].map((end) => values.reduce((a, b) => end(a, b), values[0]));
+  return traces.map((trace) => (maps.includes(trace) ? { ...trace, zmin, zmax, showscale: trace === maps[0] } : trace));
+}
+
+/** Figures with one pair of axes each, on a grid with one legend and one colour scale. */
 export function panels(figures: readonly Figure[], options: PanelOptions = {}): Figure {
   const { title, columns = figures.length, width = 900, height = 300 } = options;
   const rows = Math.ceil(figures.length / columns);
@@ -190,5 +198,5 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
       return { ...trace, xaxis: `x${n}`, yaxis: `y${n}`, showlegend };
     });
   });
-  return { data, layout: { ...layout, annotations, showlegend: listed.size > 0 } };
+  return { data: sharingScale(data), layout: { ...layout, annotations, showlegend: listed.size > 0 } };
 }

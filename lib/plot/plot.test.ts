@@ -93,3 +93,13 @@ test("users' text stays text in every kind of table", () => {
   expect(toMarkdown(table)).toContain("| \\<script\\>\\|\\_x\\_ |");
   expect(toLatex(table)).toContain("\\textbackslash{}input\\{a\\} 5\\%");
 });
+
+test("heat maps in panels share one colour bar, which spans them all", () => {
+  const map = (values) => heatmap([values], { ...frame, colour: "z", rows: [0], columns: [0, 1] });
+  const { data } = panels([map([1, 2]), lines, map([Number.NaN, -3])]);
+  const scales = data.filter(({ type }) => type === "heatmap").map((each) => [each.zmin, each.zmax, each.showscale]);
+  expect(scales).toEqual([
+    [-3, 2, true],
+    [-3, 2, false],
+  ]);
+});

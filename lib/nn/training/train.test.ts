@@ -1,5 +1,6 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { inspect } from "node:util";
 import { expect, test, vi } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { scratch } from "../../../test/support/folders";
@@ -131,4 +132,10 @@ test("weights are never overwritten unasked, nor loaded into another design", ()
   expect(() => saveModel(toy(1, 4), path)).toThrow(/already exists/);
   expect(weightsOf(loadWeights(toy(1, 4), path))).toEqual(weightsOf(toy(0, 4)));
   expect(() => loadWeights(toy(1, 5), path)).toThrow(/\[1,4\].*\[1,5\]/);
+});
+
+test("a result prints in one line, and keeps its curves", async () => {
+  const { model, objective } = bowl(1);
+  const result = await train(model, objective, { steps: 5, progress });
+  expect([inspect(result), result.losses.length]).toEqual(["{ steps: 5, stopped: 'finished' }", 5]);
 });

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
 import { InputError, requireCount, requireNonNegative, requirePositive } from "../../errors";
 import { sha256 } from "../../io/files";
@@ -166,7 +167,13 @@ async function run<Batch>(
   ];
   bar?.finish(position.step, summary(position) + ending);
   const { losses, validation, watched } = position;
-  return { steps: position.step, stopped, losses, validation, watched, best: lowest(validation) };
+  return briefly({ steps: position.step, stopped, losses, validation, watched, best: lowest(validation) });
+}
+
+/** A notebook prints the value of a cell's last line, which is often a training. Its curves would fill the page. */
+function briefly(result: TrainResult): TrainResult {
+  const { steps, stopped, best } = result;
+  return Object.defineProperty(result, inspect.custom, { value: () => ({ steps, stopped, ...(best && { best }) }) });
 }
 
 /** The one trainer: Adam on a compiled loss. It changes the model's weights in place. */
