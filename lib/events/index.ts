@@ -1,3 +1,4 @@
+export { type BenchmarkName, loadBenchmark, loadOrderBook, loadStockMoves, type Splits } from "./benchmark-data";
 export {
   type ClassicalDesign,
   type ClassicalModel,
@@ -5,6 +6,11 @@ export {
   type FitOptions,
   type ProcessState,
 } from "./classical";
+export { fitMixture, type MixtureFitOptions } from "./clustering/fit-mixture";
+export { type EventMixture, eventMixture, type MixtureSettings } from "./clustering/mixture";
+export { type MixtureTrainOptions, trainMixture } from "./clustering/train-mixture";
+export { clusterInTwoSteps, type TwoStepMethod } from "./clustering/two-step";
+export type { Clustering } from "./clustering/variational";
 export { type EventDataName, earthquakes, loadEvents } from "./datasets";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
 export { loadEventModel } from "./load";
@@ -34,12 +40,15 @@ export { superpose } from "./models/superposition";
 export { constantMemoryEncoder, transformerEncoder } from "./neural/attention-encoders";
 export type { Decoder, DecoderFactory, DecoderSize, GapLaw, GapScale } from "./neural/decoder";
 export { type GapHazard, lawFromHazard } from "./neural/decoders/hazards";
+export { type Drive, lawFromIntensities } from "./neural/decoders/intensity";
 export type { Encoder, EncoderFactory, EncoderSize } from "./neural/encoder";
 export { type ImputationOptions, type PartialSequence, trainWithImputation } from "./neural/imputation";
-export { cmhp, logNormMix, type NeuralEventModel, neuralEvents } from "./neural/model";
+export { cmhp, logNormMix, NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "./neural/model";
 export type { DecoderName, EncoderName, NeuralEventsOptions } from "./neural/network";
 export type { EventTrainOptions } from "./neural/objective";
 export { type NextEvent, nextEvent, waitDistribution } from "./next-event";
 export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, spreadTies, upTo } from "./sequence";
 export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";
+export { type FiveMarkProcess, fiveMarkProcess } from "./simulators/five-marks";
+export { type RectifiedHawkesSettings, rectifiedHawkes } from "./simulators/rectified-hawkes";
 export type { Ceiling } from "./thinning";

@@ -1,5 +1,7 @@
+import { lookUp } from "../errors";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
+import { eventMixture, type MixtureSettings } from "./clustering/mixture";
 import type { EventModel } from "./model";
 import { cyclicPoisson } from "./models/cyclic-poisson";
 import { hawkes } from "./models/hawkes";
@@ -23,6 +25,13 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),
   "neural-events": neuralEvents,
+  mixture(rng, settings) {
+    const { components, weights } = settings as MixtureSettings;
+    return eventMixture(
+      components.map((each) => lookUp("event model", each.kind, EVENT_MODELS)(rng, each.settings)),
+      weights,
+    );
+  },
 };
 
 /** Rebuilds an event model that `saveModel` wrote. For one with a decoder of your own, use `loadWeights`. */

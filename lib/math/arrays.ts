@@ -63,3 +63,15 @@ export function concatenate(parts: readonly Numbers[]): Float64Array {
   }
   return whole;
 }
+
+/** log Σ exp, without overflow. */
+export function logSum(logs: readonly number[]): number {
+  const largest = logs[argMax(logs)];
+  return Number.isFinite(largest) ? largest + Math.log(sum(logs.map((log) => Math.exp(log - largest)))) : largest;
+}
+
+/** Shares in proportion to the exponentials. If all are 0, they are equal. */
+export function softmax(logs: readonly number[]): number[] {
+  const total = logSum(logs);
+  return logs.map((log) => (total === -Infinity ? 1 / logs.length : Math.exp(log - total)));
+}

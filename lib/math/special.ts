@@ -1,3 +1,4 @@
+import psi from "@stdlib/math-base-special-digamma";
 import erfc from "@stdlib/math-base-special-erfc";
 import erfcinv from "@stdlib/math-base-special-erfcinv";
 import erfcx from "@stdlib/math-base-special-erfcx";
@@ -8,6 +9,10 @@ export const LOG_SQRT_2PI: number = 0.5 * Math.log(2 * Math.PI);
 
 export function logGamma(x: number): number {
   return gammaln(x);
+}
+
+export function digamma(x: number): number {
+  return psi(x);
 }
 
 /** log Q(shape, x): the log survival of a gamma variable of scale 1. */

@@ -5,6 +5,7 @@ import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
+import { ntppMix } from "./ntpp-mix/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 
 /** A new paper adds one line. */
@@ -15,6 +16,7 @@ export const PAPERS: Paper[] = [
   approxEquivariantNp,
   griddedTnpPaper,
   bsaTnpPaper,
+  ntppMix,
 ];
 
 export function paperNamed(slug: string): Paper {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { withCompileMode } from "../../lib/engine";
+import { hostKey, withCompileMode } from "../../lib/engine";
 import {
   checkFit,
   hawkes,
@@ -169,8 +169,13 @@ export function eventLaws(name, make, { network = false, improper = false } = {}
         const short = range(4).map((i) => upTo(SEQUENCES[i], 3));
         const [compiled, eager] = ["xla", "eager"].map((mode) => withCompileMode(mode, () => model.score(short)));
         expectClose(compiled.map(terms), eager.map(terms), close());
-        const { batch, loss } = eventObjective(model.network, SEQUENCES, { steps: 1, chunk: 8, batchSize: 40 });
-        expectModelGradient(model, loss, batch(random(0), 0));
+        const { batch, loss } = eventObjective(
+          model.network,
+          model.settings.clock ? short : SEQUENCES,
+          model.settings.clock ? { steps: 1, batchSize: 2 } : { steps: 1, chunk: 8, batchSize: 40 },
+        );
+        const data = { rows: batch(random(0), 0), key: hostKey(random(1)) };
+        expectModelGradient(model, ({ rows, key }) => loss(rows, key), data);
       });
   });
 }

@@ -1,15 +1,17 @@
 import { scan, type Tensor, tf } from "../../engine";
 import { requireCount } from "../../errors";
 import { range } from "../../math/arrays";
-import { transformerLayer } from "../../nn/layers/attention";
+import { multiHeadAttention, transformerLayer } from "../../nn/layers/attention";
 import { constantMemoryStack, mergeAverages, NO_WEIGHT, type RunningAverage } from "../../nn/layers/constant-memory";
-import { mlp } from "../../nn/layers/dense";
+import { linear, mlp } from "../../nn/layers/dense";
 import { type Parameter, parameter } from "../../nn/parameter";
 import type { Encoder, EncoderFactory } from "./encoder";
+import { atSteps, slidingWindow } from "./window";
 
 // Attention ignores order. The transformer Hawkes process (Zuo et al., 2020) adds sinusoids of absolute time, which
 // mean nothing beyond the times seen in training. Here an event's score falls with its age in events instead, at a
-// learnt rate (after Press et al., 2022), so a model trained on chunks reads sequences of any length.
+// learnt rate (after Press et al., 2022), so a model trained on chunks reads sequences of any length. A model with a
+// clock has the sinusoids too.
 
 /** The logs of `count` rates, from 2 down to 1/64 for each event. */
 function logRates(shape: number[], count: number): Parameter {
@@ -22,8 +24,6 @@ const headsFor = (width: number): number => [4, 2].find((heads) => width % heads
 function stepping(read: Encoder["read"]): Encoder["step"] {
   return (state, event) => read(state, event.expandDims(1)).stateAt(tf.zeros([state.shape[0]], "int32"));
 }
-
-const atSteps = (rows: Tensor, steps: Tensor): Tensor => tf.gather(rows, steps.expandDims(1), 1, 1).squeeze([1]);
 
 /** Constant memory attention blocks over the whole history, with their last latents flattened (Feng et al., 2024). */
 export function constantMemoryEncoder({
@@ -90,45 +90,36 @@ export function constantMemoryEncoder({
   };
 }
 
-/** Causal self-attention, as in the transformer Hawkes process. Each layer sees `window` earlier events. */
-export function transformerEncoder({
-  depth = 2,
-  window = 64,
-}: {
+export interface TransformerOptions {
   depth?: number;
   window?: number;
-} = {}): EncoderFactory {
-  return (rng, { inputs, width }) => {
-    const heads = headsFor(width);
-    const embed = mlp(rng.split("embed"), [inputs, width, width]);
+  /** Attention alone, as in FATPP: two heads, no preference for recent events, and no skip, norm or feed-forward block. */
+  bare?: boolean;
+}
+
+/** Causal self-attention, as in the transformer Hawkes process. Each layer sees `window` earlier events. */
+export function transformerEncoder(options: TransformerOptions = {}): EncoderFactory {
+  return (rng, { inputs, width, depth = options.depth ?? 2, window = options.window ?? 64 }) => {
+    const { bare = false } = options;
+    const heads = bare ? Math.min(2, headsFor(width)) : headsFor(width);
+    const embed = bare ? linear(rng.split("embed"), inputs, width) : mlp(rng.split("embed"), [inputs, width, width]);
     const layers = range(requireCount("depth", depth)).map((i) =>
-      transformerLayer(rng.split(i), { width, heads, feedForward: 2 * width }),
+      (bare ? multiHeadAttention : transformerLayer)(rng.split(i), { width, heads, feedForward: 2 * width }),
     );
-    const rates = logRates([heads, 1, 1], heads);
+    const rates = bare ? undefined : logRates([heads, 1, 1], heads);
     // A state is the last output, which of the window's places are filled, and each layer's inputs at those places.
     const sizes = [width, requireCount("window", window), ...layers.map(() => window * width)];
-    const read: Encoder["read"] = (state, events) => {
-      const [batch, steps] = events.shape as number[];
-      const [, filled, ...earlier] = tf.split(state, sizes, 1);
-      const present = tf.concat([filled, tf.ones([batch, steps])], 1);
-      const age = tf
-        .range(window, window + steps)
-        .expandDims(1)
-        .sub(tf.range(0, window + steps));
-      const mask = age.greaterEqual(0).logicalAnd(age.lessEqual(window)).toFloat().mul(present.expandDims(1));
-      const bias = rates.tensor.exp().mul(age.neg());
+    const read: Encoder["read"] = (state, events, fresh) => {
+      const [, filled, ...earlier] = fresh ? [] : tf.split(state, sizes, 1);
+      const view = slidingWindow(window, filled, events.shape);
+      const [mask, bias] = [view.visible(window), rates?.tensor.exp().mul(view.age.neg())];
       let tokens = embed.apply(events);
       const sources = layers.map((layer, i) => {
-        const all = tf.concat([earlier[i].reshape([batch, window, width]), tokens], 1);
+        const all = view.after(earlier[i], tokens);
         tokens = layer.apply(tokens, all, mask, bias);
         return all;
       });
-      const stateAt = (at: Tensor): Tensor => {
-        const places = at.expandDims(1).add(tf.range(1, window + 1, 1, "int32"));
-        const kept = [present, ...sources].map((rows) => tf.gather(rows, places, 1, 1).reshape([batch, -1]));
-        return tf.concat([atSteps(tokens, at), ...kept], 1);
-      };
-      return { summaries: tokens, stateAt };
+      return { summaries: tokens, stateAt: (at) => tf.concat([atSteps(tokens, at), ...view.keptAt(at, sources)], 1) };
     };
     return {
       parts: { embed, layers, rates },

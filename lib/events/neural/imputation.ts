@@ -6,6 +6,7 @@ import { maskedMean } from "../../nn/layers/masking";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
 import { type EventSequence, gapsOf } from "../sequence";
+import { type Context, joinSteps } from "./history";
 import type { NeuralEventModel } from "./model";
 import type { EventNetwork } from "./network";
 import { fitScaling, scalingOf, toRows } from "./rows";
@@ -71,12 +72,12 @@ function padSlots(paths: Slot[][]): OnHost<Slots> {
 
 /** −E log p of the recorded gaps. Drawn events move the encoder's state, with gradients, but are never scored. */
 export function imputationLoss(network: EventNetwork, slots: Slots, key: Key, meanZ?: Tensor): Tensor {
-  const { encoder } = network;
+  const { history } = network;
   const paths = slots.z.shape[1] as number;
   const spread = network.scaling.tensor.slice(1, 1);
-  const contextOf = (summary: Tensor): Tensor => network.context(summary, tf.zeros([0]), tf.zeros([0]));
-  const step = ([state, left]: Tensor[], slot: Slots, index: Tensor): { carry: Tensor[]; output: Tensor } => {
-    const drawn = drawEvent(network, contextOf(encoder.summary(state)), foldIn(key, index));
+  const contextOf = (state: Tensor): Context => network.context(history.now(state), tf.zeros([0]), tf.zeros([0]));
+  const step = ([state, left]: Tensor[], slot: Slots, index: Tensor): { carry: Tensor[]; output: Context } => {
+    const drawn = drawEvent(network, contextOf(state), foldIn(key, index));
     const drawnZ = meanZ ? tf.onesLike(left).mul(meanZ) : drawn.z;
     const gap = drawnZ.mul(spread).minimum(30).exp();
     // `left` is the time to the hole's end. It turns negative once a draw has passed that end, which stops the fill.
@@ -84,17 +85,17 @@ export function imputationLoss(network: EventNetwork, slots: Slots, key: Key, me
     const fits = slot.free.greater(0).logicalAnd(gap.less(before));
     const after = tf.where(fits, before.sub(gap), before.abs().neg());
     const readZ = tf.where(slot.closing.greater(0), before.abs().add(1e-12).log().div(spread), slot.z);
-    const next = encoder.step(
+    const next = history.step(
       state,
       network.features(tf.where(fits, drawnZ, readZ), tf.where(fits, drawn.mark, slot.mark)),
     );
     const moves = fits.logicalOr(slot.recorded.greater(0)).expandDims(1);
-    return { carry: [tf.where(moves, next, state), after], output: encoder.summary(state) };
+    return { carry: [tf.where(moves, next, state), after], output: contextOf(state) };
   };
-  const { outputs } = scan(step, [tf.zeros([paths, encoder.stateWidth]), tf.zeros([paths])], slots);
-  const [context, scored] = [contextOf(outputs.reshape([-1, encoder.width])), slots.scored.flatten()];
-  const logDensity = network.gaps(context, scored).logDensity(slots.z.flatten());
-  return maskedMean(logDensity.add(network.marks(context)?.logProb(slots.mark.flatten()) ?? 0), scored).neg();
+  const { outputs } = scan(step, [tf.zeros([paths, history.stateWidth]), tf.zeros([paths])], slots);
+  const [z, scored] = [slots.z.flatten(), slots.scored.flatten()];
+  const law = network.next(joinSteps(outputs), { real: scored });
+  return maskedMean(law.logDensity(z).add(law.marks(z)?.logProb(slots.mark.flatten()) ?? 0), scored).neg();
 }
 
 /** The slots of all the sequences, and the mean recorded gap as a z. */

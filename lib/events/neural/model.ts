@@ -81,3 +81,16 @@ export function logNormMix(rng: Rng, options: Omit<NeuralEventsOptions, "decoder
 export function cmhp(rng: Rng, options: Omit<NeuralEventsOptions, "encoder" | "decoder"> = {}): NeuralEventModel {
   return neuralEvents(rng, { ...options, encoder: "cmab", decoder: "lognormmix" });
 }
+
+type Design = Pick<NeuralEventsOptions, "encoder" | "decoder">;
+
+/** Models from the literature, as pairs. Spread one into the options of `neuralEvents`. */
+export const NEURAL_DESIGNS: Record<"rmtpp" | "lognormmix" | "amdn" | "thp" | "sahp" | "nhp" | "fatpp", Design> = {
+  rmtpp: { encoder: "rnn", decoder: "rmtpp" },
+  lognormmix: { encoder: "rnn", decoder: "lognormmix" },
+  amdn: { encoder: "transformer", decoder: "lognormmix" },
+  thp: { encoder: "transformer", decoder: "thp" },
+  sahp: { encoder: "transformer", decoder: "sahp" },
+  nhp: { encoder: "ctlstm", decoder: "nhp" },
+  fatpp: { encoder: "attention", decoder: "fatpp" },
+};

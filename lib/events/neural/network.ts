@@ -6,21 +6,39 @@ import { type Embedding, embedding, mlp } from "../../nn/layers/dense";
 import type { Module } from "../../nn/module";
 import { type Parameter, parameter } from "../../nn/parameter";
 import { constantMemoryEncoder, transformerEncoder } from "./attention-encoders";
+import { continuousLstm } from "./continuous-lstm";
 import type { DecoderFactory, GapLaw } from "./decoder";
+import { attentiveIntensity } from "./decoders/attentive";
 import { polynomialFlow, sigmoidalFlow } from "./decoders/flows";
+import { linearDrift, neuralHawkes, relaxation } from "./decoders/hawkes-like";
 import { exponential, gompertz, monotoneNetwork } from "./decoders/hazards";
 import { logNormalMixture } from "./decoders/log-normal-mixture";
-import { type Encoder, type EncoderFactory, noHistory, recurrentEncoder } from "./encoder";
+import { type EncoderFactory, noHistory, recurrentEncoder } from "./encoder";
+import { type Context, eventHistory, type History } from "./history";
+import { timeCode } from "./time-code";
 
-export type EncoderName = "rnn" | "gru" | "lstm" | "cmab" | "transformer" | "none";
-export type DecoderName = "lognormmix" | "dsflow" | "sosflow" | "fullynn" | "lognormal" | "rmtpp" | "exponential";
+export type EncoderName = "rnn" | "gru" | "lstm" | "ctlstm" | "cmab" | "transformer" | "attention" | "none";
+export type DecoderName =
+  | "lognormmix"
+  | "dsflow"
+  | "sosflow"
+  | "fullynn"
+  | "lognormal"
+  | "rmtpp"
+  | "exponential"
+  | "thp"
+  | "sahp"
+  | "nhp"
+  | "fatpp";
 
 export const ENCODERS: Record<EncoderName, EncoderFactory> = {
   rnn: recurrentEncoder("rnn"),
   gru: recurrentEncoder("gru"),
   lstm: recurrentEncoder("lstm"),
+  ctlstm: continuousLstm,
   cmab: constantMemoryEncoder(),
   transformer: transformerEncoder(),
+  attention: transformerEncoder({ depth: 1, bare: true }),
   none: noHistory,
 };
 
@@ -32,6 +50,10 @@ export const DECODERS: Record<DecoderName, DecoderFactory> = {
   lognormal: (rng, size) => logNormalMixture(rng, { ...size, components: 1 }),
   rmtpp: gompertz,
   exponential,
+  thp: linearDrift,
+  sahp: relaxation,
+  nhp: neuralHawkes,
+  fatpp: attentiveIntensity,
 };
 
 export interface NeuralEventsOptions {
@@ -47,6 +69,15 @@ export interface NeuralEventsOptions {
   layers?: number;
   /** Of the polynomials of `sosflow`. The default is 3. */
   degree?: number;
+  /** Of `transformer`, where the default is 2, or of `attention`, where it is 1. */
+  depth?: number;
+  /** How many events attention looks back over. The default is 64. */
+  window?: number;
+  /**
+   * Whether events know the time and the count of events since their sequence began. It suits many short sequences, and
+   * cannot reach beyond the longest in training. The default is true only for `fatpp`, which needs it.
+   */
+  clock?: boolean;
   /** How many marks there are. The default, 1, ignores them. */
   marks?: number;
   /** How many categories of side information there are. The default is none. */
@@ -55,7 +86,8 @@ export interface NeuralEventsOptions {
   sequences?: number;
 }
 
-export interface NeuralEventsSettings extends Pick<NeuralEventsOptions, "components" | "layers" | "degree"> {
+export interface NeuralEventsSettings
+  extends Pick<NeuralEventsOptions, "components" | "layers" | "degree" | "depth" | "window" | "clock"> {
   encoder: string;
   decoder: string;
   width: number;
@@ -64,11 +96,18 @@ export interface NeuralEventsSettings extends Pick<NeuralEventsOptions, "compone
   sequences: number;
 }
 
+export interface EventLaw extends GapLaw {
+  /** A model without marks has none. */
+  marks(z: Tensor): Categorical | undefined;
+}
+
 /** The tensor half of a neural event model. Rows are predictions, whatever sequence each belongs to. */
 export interface EventNetwork extends Module {
   settings: NeuralEventsSettings;
   improper?: string;
-  encoder: Encoder;
+  history: History;
+  /** Whether it is sampled by thinning. */
+  thinned: boolean;
   /** The mean and sd of log τ, and `GapScale.offset`. The sd is 0 until the model has seen data. */
   scaling: Parameter;
   /** Multiplies the history's summary: 1, or 0 to train the embeddings alone. */
@@ -77,10 +116,9 @@ export interface EventNetwork extends Module {
   /** What the encoder reads of events, along a new last axis. The mark numbered `marks` stands for no event. */
   features(z: Tensor, mark: Tensor): Tensor;
   /** c = [history ‖ side information ‖ sequence embedding] (Shchur et al., 2020, section 3.3): [row, inputs]. */
-  context(summary: Tensor, side: Tensor, id: Tensor): Tensor;
-  gaps(context: Tensor, training?: Tensor): GapLaw;
-  /** The next mark, which is independent of the gap. A model without marks has none. */
-  marks(context: Tensor): Categorical | undefined;
+  context(past: Context, side: Tensor, id: Tensor): Context;
+  /** The law of the next event. In a training step, `real` marks the rows that are not padding. */
+  next(context: Context, training?: { real?: Tensor; draws?: Tensor }): EventLaw;
 }
 
 function choose<Factory extends (...args: never[]) => unknown>(
@@ -94,7 +132,8 @@ function choose<Factory extends (...args: never[]) => unknown>(
 }
 
 export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwork {
-  const { width = 64, components, layers, degree, marks = 1, sides = 0, sequences = 0 } = options;
+  const { width = 64, components, layers, degree, depth, window, marks = 1, sides = 0, sequences = 0 } = options;
+  const { clock = options.decoder === "fatpp" || undefined } = options;
   const [encoderName, makeEncoder] = choose("encoder", options.encoder ?? "rnn", ENCODERS);
   const [decoderName, makeDecoder] = choose("decoder", options.decoder ?? "lognormmix", DECODERS);
   requireCount("width", width);
@@ -102,11 +141,22 @@ export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwo
     requireCount(name, count, 0) > 0 ? embedding(rng.split(name), count, width, { sd }) : undefined;
   const markEmbedding = table("marks", requireCount("marks", marks) > 1 ? marks + 1 : 0, 1);
   const [sideEmbedding, sequenceEmbedding] = [table("sides", sides, 0), table("sequences", sequences, 0)];
-  const encoder = makeEncoder(rng.split("encoder"), { inputs: markEmbedding ? 1 + width : 1, width });
-  const inputs = encoder.width + (sideEmbedding ? width : 0) + (sequenceEmbedding ? width : 0);
-  const decoder = makeDecoder(rng.split("decoder"), { inputs, width, components, layers, degree });
-  const markHead = markEmbedding && mlp(rng.split("head"), [inputs, width, marks], tf.tanh);
   const [scaling, historyGate] = [parameter([3], 0, { trainable: false }), parameter([1], 1, { trainable: false })];
+  const code = clock ? timeCode(width) : undefined;
+  const gapOf = (events: Tensor): Tensor =>
+    events
+      .slice(0, [...events.shape.slice(0, -1), 1])
+      .squeeze([events.rank - 1])
+      .mul(scaling.tensor.slice(1, 1))
+      .minimum(60)
+      .exp();
+  const features = 1 + (markEmbedding ? width : 0) + (code ? width : 0);
+  const encoder = makeEncoder(rng.split("encoder"), { inputs: features, width, depth, window, gapOf });
+  const inputs = encoder.width + (sideEmbedding ? width : 0) + (sequenceEmbedding ? width : 0);
+  const reading = { inputs, summaryWidth: encoder.width, continuous: encoder.continuous && inputs === encoder.width };
+  const decoder = makeDecoder(rng.split("decoder"), { ...reading, width, marks, code, components, layers, degree });
+  const { marked = false, memory } = decoder;
+  const markHead = markEmbedding && !marked ? mlp(rng.split("head"), [inputs, width, marks], tf.tanh) : undefined;
   return {
     settings: {
       encoder: encoderName,
@@ -115,29 +165,38 @@ export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwo
       components,
       layers,
       degree,
+      depth,
+      window,
+      clock,
       marks,
       sides,
       sequences,
     },
-    parts: { encoder, decoder, markEmbedding, sideEmbedding, sequenceEmbedding, markHead, scaling, historyGate },
+    parts: { code, encoder, decoder, markEmbedding, sideEmbedding, sequenceEmbedding, markHead, scaling, historyGate },
     improper: decoder.improper,
-    encoder,
+    history: eventHistory(encoder, { gapOf, code, memory, window: requireCount("window", window ?? 64) }),
+    thinned: marked,
     scaling,
     historyGate,
     sequenceEmbedding,
     features: (z, mark) =>
       markEmbedding ? tf.concat([z.expandDims(-1), markEmbedding.apply(mark)], z.rank) : z.expandDims(-1),
-    context(summary, side, id) {
-      const parts = [summary.mul(historyGate.tensor), sideEmbedding?.apply(side), sequenceEmbedding?.apply(id)];
-      return tf.concat(
+    context({ known, clock: time, memory: kept }, side, id) {
+      const gate = historyGate.tensor;
+      const parts = [known.mul(gate), sideEmbedding?.apply(side), sequenceEmbedding?.apply(id)];
+      const joined = tf.concat(
         parts.filter((part) => part !== undefined),
         1,
       );
+      return { known: joined, clock: time, memory: kept && { ...kept, entries: kept.entries.mul(gate) } };
     },
-    gaps(context, training) {
+    next({ known, ...rest }, { real, draws } = {}) {
       const [, spread, offset] = tf.unstack(scaling.tensor);
-      return decoder.apply(context, { spread, offset }, training);
+      const law = decoder.apply(known, { ...rest, spread, offset, draws }, real);
+      return {
+        ...law,
+        marks: (z) => (markHead ? categorical(markHead.apply(known)) : marks > 1 ? law.marks?.(z) : undefined),
+      };
     },
-    marks: (context) => markHead && categorical(markHead.apply(context)),
   };
 }

@@ -1,47 +1,79 @@
-import { bucket, type Tensor, tf } from "../../engine";
-import { requireCount } from "../../errors";
+import { bucket, randomUniform, type Tensor } from "../../engine";
+import { InputError, requireCount } from "../../errors";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { maskedSum } from "../../nn/layers/masking";
 import type { Objective, TrainOptions } from "../../nn/training/options";
 import type { EventSequence } from "../sequence";
+import { chooseRows } from "./history";
 import type { EventNetwork } from "./network";
 import { padRows, type RowBatch, type Rows, type RowWindow, readRows, scoredEnd, toRows } from "./rows";
 
 export interface EventTrainOptions extends TrainOptions {
   /** Held-out sequences. With them, training keeps the weights that score best there. */
   validation?: readonly EventSequence[];
-  /** Training sequences are cut into chunks of at most this many events. The default is 128. */
+  /** Training sequences are cut into chunks of at most this many events. The default is 128, or 512 with a clock. */
   chunk?: number;
+  /** Points in each gap at which a step samples an intensity that has no closed integral. The default is 6. */
+  samples?: number;
   /** Chunks in a batch. The default is 64. */
   batchSize?: number;
   /** False shuts the history out, so that the embeddings learn first. It stays out until the next training. */
   history?: boolean;
 }
 
-function chunksOf(rows: Rows, size: number): RowWindow[] {
+export const SAMPLES = 6;
+
+export function chunksOf(rows: Rows, size: number): RowWindow[] {
   const end = scoredEnd(rows);
   return range(Math.ceil(end / size))
     .map((i) => ({ rows, from: i * size, to: Math.min(end, (i + 1) * size) }))
     .filter(({ to }) => to > rows.first);
 }
 
-/** The negative log-likelihood of a batch in units of z, per event. `censoring` adds the quiet stretches. */
-export function eventLoss(network: EventNetwork, batch: RowBatch, censoring: boolean): Tensor {
-  const { context } = readRows(network, tf.zeros([batch.z.shape[0], network.encoder.stateWidth]), batch);
-  const [z, observed] = [batch.z.flatten(), batch.observed.flatten()];
-  const logDensity = network.gaps(context, observed).logDensity(z);
-  const logMark = network.marks(context)?.logProb(batch.mark.flatten());
-  let total = maskedSum(logMark ? logDensity.add(logMark) : logDensity, observed);
-  if (censoring) {
-    // A chunk has at most one quiet stretch, so only that row is decoded again.
-    const [count, steps] = batch.z.shape as number[];
-    const last = context.reshape([count, steps, -1]).mul(batch.censored.expandDims(2)).sum(1);
-    total = total.add(
-      maskedSum(network.gaps(last).logSurvival(batch.z.mul(batch.censored).sum(1)), batch.censored.sum(1)),
+/** The log-likelihood of each window of a batch, in units of z. `censoring` adds the quiet stretches. */
+export function windowLogLikelihoods(
+  network: EventNetwork,
+  batch: RowBatch,
+  censoring: boolean,
+  draws: Tensor,
+): Tensor {
+  const { context } = readRows(network, batch);
+  const z = batch.z.flatten();
+  const law = network.next(context, { real: batch.observed.flatten(), draws });
+  const terms = law.logDensity(z).add(law.marks(z)?.logProb(batch.mark.flatten()) ?? 0);
+  const totals = maskedSum(terms.reshape(batch.z.shape), batch.observed, 1);
+  if (!censoring) return totals;
+  // A window has at most one quiet stretch, so only that row is decoded again.
+  const last = network.next(chooseRows(context, batch.censored), { draws });
+  const quiet = last.logSurvival(batch.z.mul(batch.censored).sum(1));
+  return totals.add(maskedSum(quiet.expandDims(1), batch.censored.sum(1, true), 1));
+}
+
+/** Whether any sequence ends in a quiet stretch. */
+export const isCensored = (all: readonly Rows[]): boolean =>
+  all.some((rows) => scoredEnd(rows) === rows.logWait.length);
+
+/** The most rows in a training window. A clock cannot start in the middle of a sequence, so it needs them whole. */
+export function chunkFor({ settings }: EventNetwork, all: readonly Rows[], chunk?: number): number {
+  const most = requireCount("chunk", chunk ?? (settings.clock ? 512 : 128));
+  const longest = all.reduce((length, rows) => Math.max(length, scoredEnd(rows)), 0);
+  if (settings.clock && longest > most) {
+    throw new InputError(
+      `A model with a clock trains on whole sequences, but one has ${longest} waits and chunk is ${most}; raise chunk, or use a model with no clock.`,
     );
   }
-  return total.neg().div(observed.sum().maximum(1));
+  return Math.min(most, bucket(longest));
+}
+
+/** The item at each place of one shuffled pass after another. */
+export function inPasses<T>(items: readonly T[], seed: number): (position: number) => T {
+  let shuffle = { epoch: -1, order: items };
+  return (position) => {
+    const epoch = Math.floor(position / items.length);
+    if (shuffle.epoch !== epoch) shuffle = { epoch, order: random(seed).split("epochs").split(epoch).shuffled(items) };
+    return shuffle.order[position % items.length];
+  };
 }
 
 /** How many steps make one pass through the sequences. */
@@ -59,27 +91,25 @@ export function eventObjective(
   sequences: readonly EventSequence[],
   options: EventTrainOptions,
 ): Objective<RowBatch> {
-  const { chunk = 128, batchSize = 64, seed = 0 } = options;
+  const { batchSize = 64, samples = SAMPLES, seed = 0 } = options;
   const all = sequences.map((sequence) => toRows(network, sequence));
-  const windows = all.flatMap((rows) => chunksOf(rows, requireCount("chunk", chunk)));
-  const longest = windows.reduce((most, { from, to }) => Math.max(most, to - from), 0);
-  const shape = [Math.min(requireCount("batchSize", batchSize), windows.length), Math.min(chunk, bucket(longest))];
-  const censoring = all.some((rows) => scoredEnd(rows) === rows.logWait.length);
-  let shuffle = { epoch: -1, order: windows };
-  const windowAt = (position: number): RowWindow => {
-    const epoch = Math.floor(position / windows.length);
-    if (shuffle.epoch !== epoch)
-      shuffle = { epoch, order: random(seed).split("epochs").split(epoch).shuffled(windows) };
-    return shuffle.order[position % windows.length];
-  };
+  const chunk = chunkFor(network, all, options.chunk);
+  const windows = all.flatMap((rows) => chunksOf(rows, chunk));
+  const count = Math.min(requireCount("batchSize", batchSize), windows.length);
+  const [windowAt, censoring] = [inPasses(windows, seed), isCensored(all)];
+  requireCount("samples", samples);
   return {
     batch: (_, step) =>
       padRows(
         network,
-        range(shape[0]).map((i) => windowAt(step * shape[0] + i)),
-        shape,
+        range(count).map((i) => windowAt(step * count + i)),
+        [count, chunk],
         true,
       ),
-    loss: (batch) => eventLoss(network, batch, censoring),
+    loss: (batch, key) =>
+      windowLogLikelihoods(network, batch, censoring, randomUniform(key, [samples]))
+        .sum()
+        .neg()
+        .div(batch.observed.sum().maximum(1)),
   };
 }

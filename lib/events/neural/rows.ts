@@ -3,6 +3,7 @@ import { InputError } from "../../errors";
 import type { Numbers } from "../../math/arrays";
 import { mean, standardDeviation } from "../../math/statistics";
 import { checkCodes, checkSequence, type EventSequence, waitBegan } from "../sequence";
+import type { History } from "./history";
 import type { EventNetwork } from "./network";
 
 /**
@@ -117,13 +118,8 @@ export function padRows(
   return { previousZ, previousMark, side, id, z, mark, observed, censored };
 }
 
-/** Runs the encoder over a batch. `context` has its rows end to end: [batch · step, inputs]. */
-export function readRows(
-  network: EventNetwork,
-  state: Tensor,
-  batch: RowBatch,
-): { context: Tensor; stateAt(steps: Tensor): Tensor } {
-  const { summaries, stateAt } = network.encoder.read(state, network.features(batch.previousZ, batch.previousMark));
-  const summary = summaries.reshape([batch.z.size, network.encoder.width]);
-  return { context: network.context(summary, batch.side.flatten(), batch.id.flatten()), stateAt };
+/** Runs the encoder over a batch, from a state or afresh. The context has its rows end to end. */
+export function readRows(network: EventNetwork, batch: RowBatch, state?: Tensor): ReturnType<History["read"]> {
+  const { context, stateAt } = network.history.read(state, network.features(batch.previousZ, batch.previousMark));
+  return { context: network.context(context, batch.side.flatten(), batch.id.flatten()), stateAt };
 }

@@ -14,10 +14,13 @@ import {
 } from "../../engine";
 import { InputError } from "../../errors";
 import { chunks, range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
 import { compileModel } from "../../nn/module";
 import { type EventModel, openFutures } from "../model";
 import { waitBegan } from "../sequence";
+import { drawManyByThinning, type Reading } from "../thinning";
 import type { GapLaw } from "./decoder";
+import type { Context } from "./history";
 import type { EventNetwork } from "./network";
 import { scalingOf } from "./rows";
 import type { Scoring } from "./scoring";
@@ -40,32 +43,88 @@ function drawAbove(law: GapLaw, key: Key, floor: Tensor, reach: Tensor): Tensor 
 /** One gap and mark for each row of the context. With `floor`, the gap is known to exceed it. */
 export function drawEvent(
   network: EventNetwork,
-  context: Tensor,
+  context: Context,
   key: Key,
   floor?: Tensor,
 ): { z: Tensor; mark: Tensor } {
   const [forGap, forMark] = splitKey(key);
-  const [law, rows] = [network.gaps(context), context.shape[0]];
+  const [law, rows] = [network.next(context), context.known.shape[0]];
   const reach = tf.div(LOG_REACH, network.scaling.tensor.slice(1, 1));
   const z =
     law.sample && !floor
       ? law.sample(forGap)
       : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach);
-  return { z, mark: network.marks(context)?.sample(forMark) ?? tf.zeros([rows], "int32") };
+  return { z, mark: law.marks(z)?.sample(forMark) ?? tf.zeros([rows], "int32") };
 }
 
-export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventModel["sample"] {
-  const { encoder, settings } = network;
+/** The next few events of some paths, step by step, and their states afterwards. */
+interface Drawn {
+  carry: HostArray;
+  outputs: { z: HostArray; mark: HostArray };
+}
+
+/** Where some paths stand. With `floor`, each one's next z is known to exceed it. Only the `open` ones matter. */
+interface Paths extends Record<"state" | "side" | "id", HostArray> {
+  floor?: HostArray;
+  open: readonly boolean[];
+}
+
+/** Draws in one compiled loop. */
+function directly(network: EventNetwork): (rng: Rng, paths: Paths) => Drawn {
+  const { history, settings } = network;
   const generate = compileModel(
     network,
     (first: Tensor, side: Tensor, id: Tensor, key: Key, steps: number, floor?: Tensor) => {
       const step = (state: Tensor, index: Tensor): { carry: Tensor; output: { z: Tensor; mark: Tensor } } => {
-        const event = drawEvent(network, network.context(encoder.summary(state), side, id), foldIn(key, index), floor);
-        return { carry: encoder.step(state, network.features(event.z, event.mark)), output: event };
+        const event = drawEvent(network, network.context(history.now(state), side, id), foldIn(key, index), floor);
+        return { carry: history.step(state, network.features(event.z, event.mark)), output: event };
       };
       return scan(step, first, tf.range(0, steps, 1, "int32"));
     },
   );
+  // Side information follows from the time, which is known in full precision only on the host.
+  return (rng, { state, side, id, floor }) =>
+    generate(state, side, id, hostKey(rng), floor || settings.sides > 0 ? 1 : STEPS_AT_ONCE, floor);
+}
+
+/** Draws one event for each path by thinning. Each round of tries is one compiled call. */
+function byThinning(network: EventNetwork): (rng: Rng, paths: Paths) => Drawn {
+  const { history } = network;
+  const contextOf = compileModel(network, (state: Tensor, side: Tensor, id: Tensor) =>
+    network.context(history.now(state), side, id),
+  );
+  const read = compileModel(network, (context: Context, wait: Tensor, until: Tensor) =>
+    (network.next(context) as Required<GapLaw>).thinning(wait, until),
+  );
+  const advance = compileModel(network, (state: Tensor, context: Context, z: Tensor, key: Key) => {
+    const mark = network.next(context).marks(z)?.sample(key) ?? tf.zeros(z.shape, "int32");
+    return { carry: history.step(state, network.features(z, mark)), outputs: { z, mark } };
+  });
+  return (rng, { state, side, id, floor, open }) => {
+    const [context, { spread }] = [contextOf(state, side, id), scalingOf(network)];
+    const [from, until, z] = range(3).map(() => hostFloats(side.shape));
+    const live = range(open.length).filter((path) => open[path]);
+    const readAll = (waits: readonly number[]): Reading[] => {
+      for (const [i, path] of live.entries()) [from.values[path], until.values[path]] = [waits[i], 2 * waits[i] + 1];
+      const { logIntensity, ceiling } = read(context, from, until);
+      return live.map((path) => ({
+        logIntensity: () => logIntensity.values[path],
+        ceiling: () => ({ rate: ceiling.values[path], until: until.values[path] }),
+      }));
+    };
+    const elapsed = live.map((path) => (floor ? Math.exp(spread * floor.values[path]) : 0));
+    for (const [i, wait] of drawManyByThinning(readAll, rng, elapsed).entries())
+      z.values[live[i]] = Math.log(wait) / spread;
+    return advance(state, context, z, hostKey(rng));
+  };
+}
+
+export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventModel["sample"] {
+  const {
+    settings,
+    history: { stateWidth },
+  } = network;
+  const draw = (network.thinned ? byThinning : directly)(network);
 
   return (rng, history, options) => {
     const { centre, spread } = scalingOf(network);
@@ -80,8 +139,8 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
     const futures = openFutures(history, settings.marks > 1, options);
     const width = futures.length > 16 ? 256 : 16;
     for (const group of chunks(futures, width)) {
-      let state: HostArray = hostFloats([width, encoder.stateWidth]);
-      for (const path of range(width)) state.values.set(present.values, path * encoder.stateWidth);
+      let state: HostArray = hostFloats([width, stateWidth]);
+      for (const path of range(width)) state.values.set(present.values, path * stateWidth);
       const [side, id] = [hostIntegers([width]), hostIntegers([width])];
       if (settings.sides > 0 && count > 0) side.values.fill(history.side?.[count - 1] as number);
       id.values.fill(history.id ?? 0);
@@ -89,11 +148,9 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
       floor?.values.fill((Math.log(history.end - last) - centre) / spread);
       const [times, open] = [group.map(() => last), group.map(() => true)];
       while (open.includes(true)) {
-        // Side information follows from the time, which is known in full precision only here.
-        const steps = floor || settings.sides > 0 ? 1 : STEPS_AT_ONCE;
-        const { carry, outputs } = generate(state, side, id, hostKey(rng), steps, floor);
+        const { carry, outputs } = draw(rng, { state, side, id, floor, open });
         for (const [path, future] of group.entries()) {
-          for (let at = path; at < steps * width && open[path]; at += width) {
+          for (let at = path; at < outputs.z.values.length && open[path]; at += width) {
             const log = outputs.z.values[at] * spread;
             times[path] += log > LOG_REACH - 1 ? Infinity : Math.exp(log + centre);
             open[path] = future.add(times[path], outputs.mark.values[at]);

@@ -1,8 +1,9 @@
-import { type HostArray, hostFloats, hostIntegers, type OnHost, type Tensor, tf } from "../../engine";
-import { chunks, type Numbers, range } from "../../math/arrays";
+import { type HostArray, hostFloats, hostIntegers, type OnHost, type Tensor } from "../../engine";
+import { chunks, range } from "../../math/arrays";
 import { compileModel } from "../../nn/module";
 import { type EventModel, emptyScore, type Outlook } from "../model";
 import type { EventSequence } from "../sequence";
+import { type Context, repeatRow } from "./history";
 import type { EventNetwork } from "./network";
 import { padRows, type RowBatch, type Rows, type RowWindow, readRows, scalingOf, toRows } from "./rows";
 
@@ -25,7 +26,7 @@ function sweep(
   shape: number[],
   read: (state: HostArray, batch: OnHost<RowBatch>, lastSteps: HostArray, windows: RowWindow[]) => HostArray,
 ): HostArray {
-  let state = hostFloats([shape[0], network.encoder.stateWidth]);
+  let state = hostFloats([shape[0], network.history.stateWidth]);
   const longest = Math.max(...group.map(({ logWait }) => logWait.length));
   for (let from = 0; from < longest; from += shape[1]) {
     const windows = group.map((rows) => ({ rows, from, to: Math.min(from + shape[1], rows.logWait.length) }));
@@ -38,24 +39,23 @@ function sweep(
 
 export function scoring(network: EventNetwork): Scoring {
   const scoreWindow = compileModel(network, (state: Tensor, batch: RowBatch, lastSteps: Tensor) => {
-    const { context, stateAt } = readRows(network, state, batch);
-    const [law, marks, z] = [network.gaps(context), network.marks(context), batch.z.flatten()];
+    const { context, stateAt } = readRows(network, batch, state);
+    const [law, z] = [network.next(context), batch.z.flatten()];
+    const marks = law.marks(z);
     const marked = marks && { logMark: marks.logProb(batch.mark.flatten()), likeliest: marks.logProbs.argMax(1) };
     return { state: stateAt(lastSteps), logDensity: law.logDensity(z), logSurvival: law.logSurvival(z), marked };
   });
   const encodeWindow = compileModel(network, (state: Tensor, batch: RowBatch, lastSteps: Tensor) => {
-    const { context, stateAt } = readRows(network, state, batch);
-    return {
-      state: stateAt(lastSteps),
-      context,
-      logMean: network.gaps(context).logMean?.(),
-      logMarks: network.marks(context)?.logProbs,
-    };
+    const { context, stateAt } = readRows(network, batch, state);
+    const law = network.next(context);
+    const logMarks = network.thinned ? undefined : law.marks(batch.z.flatten())?.logProbs;
+    return { state: stateAt(lastSteps), context, logMean: law.logMean?.(), logMarks };
   });
-  const evaluate = compileModel(network, (context: Tensor, z: Tensor) => {
-    const law = network.gaps(tf.tile(context, [z.size, 1]));
+  const evaluate = compileModel(network, (context: Context, z: Tensor) => {
+    const law = network.next(repeatRow(context, z.size));
     return { logDensity: law.logDensity(z), logSurvival: law.logSurvival(z) };
   });
+  const marksAfter = compileModel(network, (context: Context, z: Tensor) => network.next(context).marks(z)?.logProbs);
 
   const score: Scoring["score"] = (sequences) => {
     const logSpread = Math.log(scalingOf(network).spread);
@@ -87,12 +87,14 @@ export function scoring(network: EventNetwork): Scoring {
     return [...scores.values()];
   };
 
-  const outlookOf = (context: HostArray, shares: Numbers, logMean?: number): Outlook => {
+  /** `logMarks` is given if the marks do not depend on the wait. */
+  const outlookOf = (context: OnHost<Context>, logMarks?: HostArray, logMean?: number): Outlook => {
     const { centre, spread } = scalingOf(network);
+    // A wait of 0 has no logarithm, and stands for the limit from above.
+    const logOf = (wait: number): number => Math.min(Math.max(Math.log(wait), centre - 40), centre + 200);
     return {
       at(waits) {
-        // A wait of 0 has no logarithm, and stands for the limit from above.
-        const logs = Array.from(waits, (wait) => Math.min(Math.max(Math.log(wait), centre - 40), centre + 200));
+        const logs = Array.from(waits, logOf);
         const [logIntensity, compensator]: number[][] = [[], []];
         for (const some of chunks(logs, WAITS_AT_ONCE)) {
           const z = hostFloats([WAITS_AT_ONCE]);
@@ -105,7 +107,11 @@ export function scoring(network: EventNetwork): Scoring {
         }
         return { logIntensity, compensator };
       },
-      marks: () => shares,
+      marks(wait) {
+        if (network.settings.marks === 1) return [1];
+        const z = { shape: [1], values: Float32Array.of((logOf(wait) - centre) / spread) };
+        return Array.from(((logMarks ?? marksAfter(context, z)) as HostArray).values, Math.exp);
+      },
       mean: logMean === undefined ? undefined : Math.exp(logMean + centre),
     };
   };
@@ -117,12 +123,20 @@ export function scoring(network: EventNetwork): Scoring {
     sweep(network, [rows], ONE, (state, batch, lastSteps, [{ from, to }]) => {
       const result = encodeWindow(state, batch, lastSteps);
       for (const step of range(to - from).filter((i) => wanted.has(from + i))) {
-        const row = ({ shape, values }: HostArray): HostArray => ({
-          shape: [1, shape[1]],
-          values: values.slice(step * shape[1], (step + 1) * shape[1]),
-        });
-        const shares = result.logMarks ? Array.from(row(result.logMarks).values, Math.exp) : [1];
-        found.set(from + step, outlookOf(row(result.context), shares, result.logMean?.values[step]));
+        const row = ({ shape, values }: HostArray): HostArray => {
+          const width = shape[shape.length - 1];
+          return { shape: [...shape.slice(0, -2), 1, width], values: values.slice(step * width, (step + 1) * width) };
+        };
+        const { known, clock, memory } = result.context;
+        const context = {
+          known: row(known),
+          clock: clock && row(clock),
+          memory: memory && { ...memory, visible: row(memory.visible) },
+        };
+        found.set(
+          from + step,
+          outlookOf(context, result.logMarks && row(result.logMarks), result.logMean?.values[step]),
+        );
       }
       return result.state;
     });

@@ -65,7 +65,7 @@ export const shapes: Jobs<{ decoder: string; steps: number }, Shape> = defineJob
       density: next.logDensity(WAITS).map(Math.exp),
       excess: scoresPerEvent(model, test).timeNll + mean(gapsOf(test).map((gap) => Math.log(twoModes(gap)))),
       hasMean: next.mean !== undefined,
-      hasSampler: tf.tidy(() => model.network.gaps(tf.zeros([1, 1])).sample !== undefined),
+      hasSampler: tf.tidy(() => model.network.next({ known: tf.zeros([1, 1]) }).sample !== undefined),
     };
   },
 });

@@ -1,0 +1,28 @@
+import type { Paper } from "../../runs/paper";
+import { clusterings } from "./cluster-fits";
+import { realData, selection, sweeps, synthetic } from "./clusterings";
+import { profiles, type Settings } from "./settings";
+import { singles } from "./single-fits";
+import { efficiency, singleModels } from "./single-models";
+
+export const ntppMix: Paper<Settings> = {
+  slug: "ntpp-mix",
+  title: "Learning Mixture of Neural Temporal Point Processes for Event Sequence Clustering",
+  citation: "Zhang, Yan, Zhang, Zhou and Yang, IJCAI 2022",
+  profiles,
+  inWords: {
+    realSequences: "all",
+    singleEpochs: "not stated",
+    realClusters: "not stated",
+    clusterings: "every row",
+    selections: "every row",
+  },
+  jobKinds: [singles, clusterings],
+  experiments: [synthetic, singleModels, selection, realData, efficiency, sweeps],
+  omitted: [
+    "eCommerce and Neuron: we have no copy. Taobao stands in for the first, and Figure 5 shows Stock.",
+    "The curves of purity in Figures 9 to 11: we draw those of the ARI.",
+    "FATPP's one table of marks for both its attentions: ours have one each, and its events are a linear map of the mark, the time and the gap, not a sum.",
+    "Two heads in SAHP: like our other transformers, it has four.",
+  ],
+};

@@ -1,0 +1,162 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the rows that a claim rests on, and for the others. */
+  seeds: number;
+  otherSeeds: number;
+  /** Of simulated data and of real data. */
+  width: number;
+  realWidth: number;
+  learningRate: number;
+  realLearningRate: number;
+  /** A cosine schedule with clipping, in place of a constant rate. */
+  cosine: boolean;
+  batchSize: number;
+  /** S: the points of the sampled integral in each gap. */
+  samples: number;
+  /** Of each real set, unless it is 0. */
+  realSequences: number;
+
+  singleModels: string[];
+  singleData: string[];
+  singleSequences: number;
+  singleEpochs: number;
+  /** Whether Table 1 has fits of its own to all the data. Otherwise it scores Table 7's on their training part. */
+  wholeFits: boolean;
+
+  perClass: number;
+  epochs: number;
+  /** For FATPP-MIX on simulated data. */
+  attentiveEpochs: number;
+  pretrainingEpochs: number;
+  stepsPerBatch: number;
+  /** η on simulated data. At 0 it is the batch's share of the sequences. */
+  weightRate: number;
+  /** Each is a method and the true number of clusters, as in `DMHP 3`. */
+  clusterings: string[];
+  selections: string[];
+  selectionRuns: number;
+  realData: string[];
+  realMethods: string[];
+  realClusters: number;
+  stabilityRuns: number;
+
+  sampleCounts: number[];
+  dataSizes: number[];
+  sweepMethod: string;
+  sweepClasses: number;
+  sweepSteps: number[];
+  sweepBatches: number[];
+  sweepRates: number[];
+};
+
+export const TWO_STEP: string[] = ["HKS+BGM", "ADM4+BGM", "NPHC+BGM", "DIS+SC"];
+const JOINT = ["DMHP", "RMTPP-MIX", "SAHP-MIX", "FATPP-MIX"];
+const crossed = (methods: string[], classes: number[]): string[] =>
+  methods.flatMap((method) => classes.map((count) => `${method} ${count}`));
+
+const paper: Settings = {
+  seeds: 5,
+  otherSeeds: 5,
+  width: 32,
+  realWidth: 64,
+  learningRate: 5e-3,
+  realLearningRate: 5e-4,
+  cosine: false,
+  batchSize: 128,
+  samples: 10,
+  realSequences: 0,
+  singleModels: ["RMTPP", "THP", "SAHP", "LogNormMix", "AMDN", "FATPP"],
+  singleData: ["Homo", "In-homo", "Inhibit", "Excite", "In&Ex", "Stock", "Taobao"],
+  singleSequences: 4000,
+  singleEpochs: 100,
+  wholeFits: true,
+  perClass: 4000,
+  epochs: 100,
+  attentiveEpochs: 50,
+  pretrainingEpochs: 5,
+  stepsPerBatch: 5,
+  weightRate: 0.01,
+  clusterings: crossed([...TWO_STEP, ...JOINT], [2, 3, 4, 5]),
+  selections: crossed(JOINT, [2, 3, 4, 5]),
+  selectionRuns: 10,
+  realData: ["Stock", "Taobao"],
+  realMethods: ["HKS+BGM", "ADM4+BGM", ...JOINT],
+  realClusters: 3,
+  stabilityRuns: 10,
+  sampleCounts: [1, 5, 10, 15, 20],
+  dataSizes: [5000, 10_000, 15_000, 20_000],
+  sweepMethod: "FATPP-MIX",
+  sweepClasses: 5,
+  sweepSteps: [1, 3, 5, 7],
+  sweepBatches: [64, 128, 256, 512],
+  sweepRates: [0.1, 0.05, 0.01, 0.0064, 0.001],
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  width: 16,
+  realWidth: 16,
+  learningRate: 0.01,
+  realLearningRate: 0.01,
+  cosine: true,
+  batchSize: 64,
+  samples: 3,
+  realSequences: 500,
+  singleSequences: 1000,
+  singleEpochs: 40,
+  wholeFits: false,
+  perClass: 200,
+  epochs: 15,
+  attentiveEpochs: 15,
+  pretrainingEpochs: 8,
+  stepsPerBatch: 3,
+  weightRate: 0,
+  clusterings: [...crossed([...TWO_STEP, "DMHP", "RMTPP-MIX"], [2, 3, 5]), "SAHP-MIX 3", "FATPP-MIX 3"],
+  selections: ["DMHP 3", "RMTPP-MIX 3"],
+  selectionRuns: 3,
+  realData: ["Stock"],
+  stabilityRuns: 3,
+  sampleCounts: [1, 3, 10],
+  dataSizes: [250, 500, 1000],
+  sweepMethod: "RMTPP-MIX",
+  sweepClasses: 3,
+  sweepSteps: [1, 3, 5],
+  sweepBatches: [16, 64, 256],
+  sweepRates: [0.1, 0.01],
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 4,
+  realWidth: 4,
+  batchSize: 4,
+  samples: 1,
+  realSequences: 10,
+  singleModels: ["RMTPP", "FATPP"],
+  singleData: ["In-homo"],
+  singleSequences: 10,
+  singleEpochs: 1,
+  perClass: 4,
+  epochs: 1,
+  attentiveEpochs: 1,
+  pretrainingEpochs: 0,
+  stepsPerBatch: 1,
+  clusterings: crossed([...TWO_STEP, "DMHP", "RMTPP-MIX"], [2]),
+  selections: ["DMHP 2"],
+  selectionRuns: 1,
+  realMethods: ["HKS+BGM", "DMHP"],
+  realClusters: 2,
+  stabilityRuns: 2,
+  sampleCounts: [1],
+  dataSizes: [10],
+  sweepClasses: 2,
+  sweepSteps: [1],
+  sweepBatches: [4],
+  sweepRates: [0.1],
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

@@ -1,0 +1,102 @@
+import { totalLogLikelihood } from "../../events/metrics/likelihood";
+import { intensityAt } from "../../events/metrics/residuals";
+import type { EventModel } from "../../events/model";
+import { fitPoisson } from "../../events/models/poisson";
+import { type EventSequence, gapsOf } from "../../events/sequence";
+import { linspace, range } from "../../math/arrays";
+import { mean } from "../../math/statistics";
+import { cpuMilliseconds } from "../../runs/clock";
+import { defineJobs, type Jobs } from "../../runs/job";
+import { type DataSpec, dataOf } from "./data";
+import { buildModel, type Recipe, trainingOf } from "./models";
+
+export const TRUTH = "True process";
+export const CONSTANT = "Constant rate";
+
+export interface SingleSettings extends DataSpec, Recipe {
+  model: string;
+  epochs: number;
+  /** Trains on all the sequences, and not on three fifths. */
+  whole: boolean;
+}
+
+export interface SingleResult {
+  /** Log-likelihoods per sequence. */
+  training: number;
+  test: number;
+  /** Of the steps after the first, which compiles. */
+  seconds: number;
+  /** Beside the truth: the mean squared error of each mark's intensity, and how often one turns within a gap. */
+  intensity?: { error: number; turns: number; times: number[]; total: number[] };
+}
+
+const PROBES = linspace(0.05, 0.95, 5);
+
+/** [gap][mark][probe]. */
+function probed(model: EventModel, sequence: EventSequence): number[][][] {
+  const gaps = gapsOf(sequence);
+  return model.outlooks(sequence, range(gaps.length)).map((outlook, i) => {
+    const waits = PROBES.map((share) => share * gaps[i]);
+    const [{ logIntensity }, shares] = [outlook.at(waits), waits.map((wait) => Array.from(outlook.marks(wait)))];
+    return range(model.marks).map((mark) => waits.map((_, k) => Math.exp(logIntensity[k]) * shares[k][mark]));
+  });
+}
+
+/** By more than float32's rounding could. */
+function turns(curve: number[]): boolean {
+  const ends = [curve[0], curve[curve.length - 1]];
+  return Math.max(...curve) > 1.001 * Math.max(...ends) || Math.min(...curve) < 0.999 * Math.min(...ends);
+}
+
+function beside(truth: EventModel, model: EventModel, test: EventSequence[]): SingleResult["intensity"] {
+  const [ours, exact] = [model, truth].map((each) =>
+    test
+      .slice(0, Math.ceil(test.length / 25))
+      .slice(0, 8)
+      .flatMap((sequence) => probed(each, sequence).flat()),
+  );
+  const times = linspace(0, test[0].times[24], 200).slice(1);
+  return {
+    error: mean(ours.flatMap((curve, i) => curve.map((rate, k) => (rate - exact[i][k]) ** 2))),
+    turns: ours.filter(turns).length,
+    times: times.map((time) => Number(time.toPrecision(4))),
+    total: intensityAt(model, test[0], times).map((rate) => Number(rate.toPrecision(3))),
+  };
+}
+
+export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
+  name: "single",
+  group: ({ model, width, samples, count }) => JSON.stringify([model, width, samples, count]),
+  async run(settings, job) {
+    const { sequences, marks, processes } = await dataOf(job.rng, settings);
+    const [first, second] = [0.6, 0.8].map((share) => Math.round(share * sequences.length));
+    const [training, test] = [settings.whole ? sequences : sequences.slice(0, first), sequences.slice(second)];
+    let [model, began, seconds]: [EventModel, number, number] = [processes[0], 0, 0];
+    if (settings.model === CONSTANT) model = fitPoisson(training, { marks });
+    else if (settings.model !== TRUTH) {
+      const network = buildModel(job.rng.split("model"), settings.model, marks, settings);
+      const [steps, plan] = [settings.epochs * Math.ceil(training.length / settings.batchSize), job.training()];
+      await network.train(training, {
+        ...trainingOf(settings),
+        ...plan,
+        steps,
+        validation: settings.whole ? undefined : sequences.slice(first, second),
+        validateEvery: Math.ceil(steps / (settings.cosine ? 2 : 20)),
+        onStep(done, all) {
+          began ||= cpuMilliseconds();
+          seconds = (cpuMilliseconds() - began) / 1000;
+          plan.onStep?.(done, all);
+        },
+      });
+      job.keep(network);
+      model = network;
+    }
+    const perSequence = (some: EventSequence[]): number => totalLogLikelihood(model, some) / some.length;
+    return {
+      training: perSequence(training),
+      test: perSequence(test),
+      seconds,
+      intensity: processes[0] && beside(processes[0], model, test),
+    };
+  },
+});
