@@ -48,7 +48,7 @@ export function drawByInversion(state: ProcessState, rng: Rng, elapsed: number):
   return invertCompensator(state.compensator, state.compensator(elapsed) + rng.exponential(), elapsed);
 }
 
-function drawWait(state: ProcessState, rng: Rng, elapsed: number): number {
+export function drawWait(state: ProcessState, rng: Rng, elapsed: number): number {
   if (state.draw) return state.draw(rng, elapsed);
   const { logIntensity, ceiling } = state;
   return ceiling ? drawByThinning({ logIntensity, ceiling }, rng, elapsed) : drawByInversion(state, rng, elapsed);

@@ -15,6 +15,7 @@ export { type EventDataName, earthquakes, loadEvents } from "./datasets";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
 export { loadEventModel } from "./load";
 export { type PerEventScores, type Sequences, scoresPerEvent, totalLogLikelihood } from "./metrics/likelihood";
+export { crps, type NextEventOptions, type NextEventScores, nextEventScores } from "./metrics/next-event-scores";
 export { checkFit, type FitCheck, intensityAt } from "./metrics/residuals";
 export {
   type EventModel,
@@ -42,6 +43,7 @@ export type { Decoder, DecoderFactory, DecoderSize, GapLaw, GapScale } from "./n
 export { type GapHazard, lawFromHazard } from "./neural/decoders/hazards";
 export { type Drive, lawFromIntensities } from "./neural/decoders/intensity";
 export type { Encoder, EncoderFactory, EncoderSize } from "./neural/encoder";
+export type { GeneratorOptions } from "./neural/generators/generator";
 export { type ImputationOptions, type PartialSequence, trainWithImputation } from "./neural/imputation";
 export { cmhp, logNormMix, NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "./neural/model";
 export type { DecoderName, EncoderName, NeuralEventsOptions } from "./neural/network";
@@ -51,4 +53,10 @@ export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, sp
 export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";
 export { type FiveMarkProcess, fiveMarkProcess } from "./simulators/five-marks";
 export { type RectifiedHawkesSettings, rectifiedHawkes } from "./simulators/rectified-hawkes";
+export { type RegimeOptions, simulateRegimes } from "./simulators/regimes";
+export { continued, distancesBetween } from "./speculative/comparison";
+export { categoricalConstant, linearBounds, linearConstant } from "./speculative/constants";
+export { type GapComponent, type GapMixture, gammaGap, logNormalGap, weibullGap } from "./speculative/families";
+export type { Speculation, SpeculativeOptions } from "./speculative/sampler";
+export { sampleSpeculatively } from "./speculative/speculative";
 export type { Ceiling } from "./thinning";

@@ -19,6 +19,8 @@ const PAIRS = [
   ["none", "lognormal"],
   ["gru", "rmtpp"],
   ["lstm", "exponential"],
+  ["cnn", "weibull"],
+  ["markov", "bins"],
 ];
 for (const [encoder, decoder] of PAIRS) {
   eventLaws(

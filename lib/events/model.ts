@@ -30,6 +30,8 @@ export interface Outlook {
   marks(wait: number): Numbers;
   /** The mean wait, where it has a closed form. */
   mean?: number;
+  /** For a model with no density: draws of the wait, and the probability of each mark over those draws. */
+  draw?(rng: Rng, count: number): { waits: number[]; marks: number[] };
 }
 
 export interface SampleOptions {

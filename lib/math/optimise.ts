@@ -84,10 +84,10 @@ export function withNumericGradient(f: (x: Float64Array) => number, step = 1e-5)
   };
 }
 
-/** Where an increasing function crosses zero between `low` and `high`, by bisection to full precision. */
-export function findRoot(increasing: (x: number) => number, low: number, high: number): number {
+/** Where an increasing function crosses zero between `low` and `high`, by bisection. 64 rounds give full precision. */
+export function findRoot(increasing: (x: number) => number, low: number, high: number, rounds = 64): number {
   let [below, above] = [low, high];
-  for (let round = 0; round < 64; round++) {
+  for (let round = 0; round < rounds; round++) {
     const middle = (below + above) / 2;
     if (increasing(middle) < 0) below = middle;
     else above = middle;

@@ -59,6 +59,7 @@ export {
 } from "./layers/tiled-attention";
 export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
+export { rungeKutta, type VectorField } from "./ode";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";
 export type { LossPoint } from "./training/checkpoint";
 export type { Objective, TrainOptions, TrainResult } from "./training/options";

@@ -1,12 +1,14 @@
 import { lookUp } from "../errors";
 import type { Paper } from "../runs/paper";
 import { approxEquivariantNp } from "./approx-equivariant-np/paper";
+import { bayesianFlowTpp } from "./bayesian-flow-tpp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { ntppMix } from "./ntpp-mix/paper";
 import { relationalCnp } from "./relational-cnp/paper";
+import { speculativeTpp } from "./speculative-tpp/paper";
 
 /** A new paper adds one line. */
 export const PAPERS: Paper[] = [
@@ -17,6 +19,8 @@ export const PAPERS: Paper[] = [
   griddedTnpPaper,
   bsaTnpPaper,
   ntppMix,
+  speculativeTpp,
+  bayesianFlowTpp,
 ];
 
 export function paperNamed(slug: string): Paper {

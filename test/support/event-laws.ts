@@ -100,14 +100,14 @@ export function eventLaws(name, make, { network = false, improper = false } = {}
     law("the density integrates to 1, to its cdf, and to its mean", () => {
       const next = nextEvent(model, splitInTime(SEQUENCES[0], 0.5).earlier);
       const integral = (to, f = () => 1) => {
-        const { nodes, weights } = compositeRule(linspace(-40, Math.log(to), 200));
+        const { nodes, weights } = compositeRule(linspace(-40, Math.log(to), 400));
         return sum(
           next
             .logDensity(nodes.map(Math.exp))
             .map((log, i) => weights[i] * Math.exp(log + nodes[i]) * f(Math.exp(nodes[i]))),
         );
       };
-      // Quadrature over 2,000 nodes, of a density that may have kinks.
+      // Quadrature over 4,000 nodes, of a density that may have kinks or jumps.
       const tolerance = { atol: 2e-3 };
       const [atZero, atOne] = next.cdf([0, 0.8]);
       expectClose(integral(0.8), atOne - atZero, tolerance);

@@ -1,4 +1,4 @@
-import { digamma, hostFloats, randomUniform, stopGradient, type Tensor, tf } from "../../engine";
+import { digamma, hostFloats, stopGradient, type Tensor, tf } from "../../engine";
 import { InputError, requireCount, requireNonNegative, requireProbability } from "../../errors";
 import { concatenate, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -35,6 +35,8 @@ export interface MixtureTrainOptions
   weightRate?: number;
   /** A cluster is removed when its share of the sequences falls below this. The default, 0, removes none. */
   leastShare?: number;
+  /** EM has poor local optima, so it may start several times and keep the best bound. The default is 1. */
+  restarts?: number;
   /** A number to record whenever a validation would be due, from the mixture as it is then. */
   watch?(mixture: EventMixture): number;
 }
@@ -67,11 +69,7 @@ export function updateBelief(
   return { memberships, alpha: moved.add(freed.div(kept.sum())).mul(kept) };
 }
 
-/**
- * NTPP-MIX (Zhang et al., 2022, algorithm 1): clusters whole sequences with a mixture of neural point processes, by
- * variational EM on batches. `make` builds one component. A sequence longer than `chunk` shows a random chunk each time.
- */
-export async function trainMixture(
+async function trainOnce(
   rng: Rng,
   sequences: readonly EventSequence[],
   make: (rng: Rng) => NeuralEventModel,
@@ -89,6 +87,10 @@ export async function trainMixture(
   const { batchSize = 64, samples = SAMPLES, seed = 0, checkpoint, progress = "Training the mixture" } = shared;
   const components = range(requireClusters(clusters, sequences)).map((k) => make(rng.split(k)));
   const { network } = components[0];
+  if (network.generative)
+    throw new InputError(
+      `A mixture needs likelihoods, and the decoder ${network.settings.decoder} has none; choose another.`,
+    );
   for (const each of components) fitScaling(each.network, concatenate(sequences.map(gapsOf)));
   const all = sequences.map((sequence) => toRows(network, sequence));
   const chunk = chunkFor(network, all, options.chunk);
@@ -130,9 +132,8 @@ export async function trainMixture(
     },
     loss({ rows, first }, key) {
       // All the components share the points of the integral, or its noise would choose among them.
-      const draws = randomUniform(key, [samples]);
       const logs = tf.stack(
-        components.map((each) => windowLogLikelihoods(each.network, rows, censoring, draws)),
+        components.map((each) => windowLogLikelihoods(each.network, rows, censoring, { key, samples })),
         1,
       );
       const next = updateBelief(alpha.tensor, stopGradient(logs), { total, rate, least });
@@ -156,4 +157,24 @@ export async function trainMixture(
   const training = await train(model, objective, plan);
   const [kept, sizes] = living();
   return { ...clusteringOf(kept, logLikelihoodsUnder(kept, sequences), sizes, 1 / clusters), training };
+}
+
+/**
+ * NTPP-MIX (Zhang et al., 2022, algorithm 1): clusters whole sequences with a mixture of neural point processes, by
+ * variational EM on batches. `make` builds one component. A sequence longer than `chunk` shows a random chunk each time.
+ */
+export async function trainMixture(
+  rng: Rng,
+  sequences: readonly EventSequence[],
+  make: (rng: Rng) => NeuralEventModel,
+  options: MixtureTrainOptions,
+): Promise<Clustering & { training: TrainResult }> {
+  const { restarts = 1, checkpoint, seed = 0, ...rest } = options;
+  let best = await trainOnce(rng, sequences, make, { ...rest, checkpoint, seed });
+  for (let i = 1; i < requireCount("restarts", restarts) && best.training.stopped !== "interrupted"; i++) {
+    const again = { ...rest, checkpoint: checkpoint && `${checkpoint}-${i}`, seed: seed + i };
+    const next = await trainOnce(rng.split("restart").split(i), sequences, make, again);
+    if (next.bound > best.bound) best = next;
+  }
+  return best;
 }

@@ -1,11 +1,11 @@
 import { scan, type Tensor, tf } from "../../engine";
 import { requireCount } from "../../errors";
-import { range } from "../../math/arrays";
+import { range, sum } from "../../math/arrays";
 import { multiHeadAttention, transformerLayer } from "../../nn/layers/attention";
 import { constantMemoryStack, mergeAverages, NO_WEIGHT, type RunningAverage } from "../../nn/layers/constant-memory";
 import { linear, mlp } from "../../nn/layers/dense";
 import { type Parameter, parameter } from "../../nn/parameter";
-import type { Encoder, EncoderFactory } from "./encoder";
+import { type Encoder, type EncoderFactory, stepping } from "./encoder";
 import { atSteps, slidingWindow } from "./window";
 
 // Attention ignores order. The transformer Hawkes process (Zuo et al., 2020) adds sinusoids of absolute time, which
@@ -20,10 +20,6 @@ function logRates(shape: number[], count: number): Parameter {
 }
 
 const headsFor = (width: number): number => [4, 2].find((heads) => width % heads === 0) ?? 1;
-
-function stepping(read: Encoder["read"]): Encoder["step"] {
-  return (state, event) => read(state, event.expandDims(1)).stateAt(tf.zeros([state.shape[0]], "int32"));
-}
 
 /** Constant memory attention blocks over the whole history, with their last latents flattened (Feng et al., 2024). */
 export function constantMemoryEncoder({
@@ -90,17 +86,29 @@ export function constantMemoryEncoder({
   };
 }
 
+/** exp(−rate · lag) times the cosine between two events' marks: [batch, head, step, place]. The mask comes after it. */
+function revision(events: Tensor, gaps: Tensor, visible: Tensor, rate: Tensor): Tensor {
+  const [, steps, places] = visible.shape as number[];
+  const fading = visible.mul(gaps.expandDims(1)).cumsum(2, true, true).expandDims(1).mul(rate).neg().exp();
+  if (events.shape[2] === 1) return fading;
+  const marks = events.slice([0, 0, 1]);
+  const units = marks.div(marks.square().sum(2, true).add(1e-12).sqrt());
+  return fading.mul(tf.matMul(units.slice([0, places - steps]), units, false, true).expandDims(1));
+}
+
 export interface TransformerOptions {
   depth?: number;
   window?: number;
   /** Attention alone, as in FATPP: two heads, no preference for recent events, and no skip, norm or feed-forward block. */
   bare?: boolean;
+  /** After Lin et al. (2022): scores fade with the time between two events, and follow how alike their marks are. */
+  revised?: boolean;
 }
 
 /** Causal self-attention, as in the transformer Hawkes process. Each layer sees `window` earlier events. */
 export function transformerEncoder(options: TransformerOptions = {}): EncoderFactory {
-  return (rng, { inputs, width, depth = options.depth ?? 2, window = options.window ?? 64 }) => {
-    const { bare = false } = options;
+  return (rng, { inputs, width, gapOf, depth = options.depth ?? 2, window = options.window ?? 64 }) => {
+    const { bare = false, revised = false } = options;
     const heads = bare ? Math.min(2, headsFor(width)) : headsFor(width);
     const embed = bare ? linear(rng.split("embed"), inputs, width) : mlp(rng.split("embed"), [inputs, width, width]);
     const layers = range(requireCount("depth", depth)).map((i) =>
@@ -108,23 +116,32 @@ export function transformerEncoder(options: TransformerOptions = {}): EncoderFac
     );
     const rates = bare ? undefined : logRates([heads, 1, 1], heads);
     // A state is the last output, which of the window's places are filled, and each layer's inputs at those places.
-    const sizes = [width, requireCount("window", window), ...layers.map(() => window * width)];
+    const sizes = [
+      width,
+      requireCount("window", window),
+      ...layers.map(() => window * width),
+      ...(revised ? [window * inputs] : []),
+    ];
     const read: Encoder["read"] = (state, events, fresh) => {
       const [, filled, ...earlier] = fresh ? [] : tf.split(state, sizes, 1);
       const view = slidingWindow(window, filled, events.shape);
-      const [mask, bias] = [view.visible(window), rates?.tensor.exp().mul(view.age.neg())];
+      const all = revised ? view.after(earlier[depth], events) : undefined;
+      const [mask, rate] = [view.visible(window), rates?.tensor.exp()];
+      const [bias, gain] =
+        all && rate ? [undefined, revision(all, gapOf(all), mask, rate)] : [rate?.mul(view.age.neg())];
       let tokens = embed.apply(events);
       const sources = layers.map((layer, i) => {
-        const all = view.after(earlier[i], tokens);
-        tokens = layer.apply(tokens, all, mask, bias);
-        return all;
+        const source = view.after(earlier[i], tokens);
+        tokens = layer.apply(tokens, source, mask, bias, gain);
+        return source;
       });
+      if (all) sources.push(all);
       return { summaries: tokens, stateAt: (at) => tf.concat([atSteps(tokens, at), ...view.keptAt(at, sources)], 1) };
     };
     return {
       parts: { embed, layers, rates },
       width,
-      stateWidth: width + window * (1 + depth * width),
+      stateWidth: sum(sizes),
       summary: (state) => state.slice([0, 0], [-1, width]),
       step: stepping(read),
       read,

@@ -1,8 +1,9 @@
 import type { Key, Tensor } from "../../engine";
 import type { Rng } from "../../math/random";
 import type { Categorical } from "../../nn/distributions";
-import type { Layer, Module } from "../../nn/module";
-import type { Context } from "./history";
+import type { Module } from "../../nn/module";
+import type { EventGenerator, GeneratorOptions } from "./generators/generator";
+import type { Context, Memory } from "./history";
 import type { TimeCode } from "./time-code";
 
 // Networks see a gap τ as z = (log τ − centre) / spread, which is near a standard normal in any unit of time. A "typical
@@ -17,6 +18,14 @@ export interface GapScale extends Omit<Context, "known"> {
   draws?: Tensor;
 }
 
+/**
+ * A mixture of the gap in typical gaps, with each array [row, component]. The two numbers are the mean and sd of the
+ * logarithm, or for the Weibull and exponential laws the shape and scale.
+ */
+export interface GapShape extends Record<"weights" | "first" | "second", Tensor> {
+  family: "log-normal" | "weibull" | "exponential" | "bins";
+}
+
 /** A distribution of z for each row of a context. Arguments and results are [row]. */
 export interface GapLaw {
   logDensity(z: Tensor): Tensor;
@@ -25,6 +34,9 @@ export interface GapLaw {
   sample?(key: Key): Tensor;
   /** log E[exp(spread · z)], where it has a closed form. */
   logMean?(): Tensor;
+  generator?: EventGenerator;
+  /** Its parameters, if it is of a family that has rejection constants. */
+  shape?(): GapShape;
   /** The mark of an event that ends such a gap, where that depends on the gap. */
   marks?(z: Tensor): Categorical | undefined;
   /** For a law that is sampled by thinning: log λ at a wait, and a bound on λ from there to `until`, in typical gaps. */
@@ -35,10 +47,12 @@ export interface GapLaw {
 export interface Decoder extends Module {
   /** Why its density does not integrate to 1, if that is so by design. */
   improper?: string;
-  /** Whether its law gives the marks too, and is sampled by thinning. */
+  /** Whether its law gives the marks too. Unless it is generative, it is then sampled by thinning. */
   marked?: boolean;
   /** What it keeps of the encoder's summary after each event, to look back at. */
-  memory?: Layer & { width: number };
+  memory?: Memory;
+  /** Whether its law has a `generator` and no density. */
+  generative?: boolean;
   /** `context` is [row, width]. `training` is given only in a training step, and marks the rows that are real. */
   apply(context: Tensor, scale: GapScale, training?: Tensor): GapLaw;
 }
@@ -58,6 +72,7 @@ export interface DecoderSize {
   components?: number;
   layers?: number;
   degree?: number;
+  generator?: GeneratorOptions;
 }
 
 export type DecoderFactory = (rng: Rng, size: DecoderSize) => Decoder;

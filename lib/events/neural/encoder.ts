@@ -35,6 +35,11 @@ export interface EncoderSize {
 
 export type EncoderFactory = (rng: Rng, size: EncoderSize) => Encoder;
 
+/** `step`, for an encoder that has no faster way than reading a single event. */
+export function stepping(read: Encoder["read"]): Encoder["step"] {
+  return (state, event) => read(state, event.expandDims(1)).stateAt(tf.zeros([state.shape[0]], "int32"));
+}
+
 export function recurrentEncoder(kind: CellKind): EncoderFactory {
   return (rng, { inputs, width }) => {
     const { parts, stateWidth, output, step, run } = recurrent(rng, kind, inputs, width);

@@ -1,5 +1,4 @@
 import { type Tensor, tf } from "../../engine";
-import type { Layer } from "../../nn/module";
 import type { Encoder } from "./encoder";
 import type { TimeCode } from "./time-code";
 import { atSteps, slidingWindow } from "./window";
@@ -24,11 +23,17 @@ export interface History {
   step(state: Tensor, event: Tensor): Tensor;
 }
 
+export interface Memory {
+  width: number;
+  /** From [batch, step, width], and the gap before each event in typical gaps. */
+  keep(summaries: Tensor, gaps: Tensor): Tensor;
+}
+
 export interface HistoryExtras {
   /** The gap before each event, in typical gaps. */
   gapOf(events: Tensor): Tensor;
   code?: TimeCode;
-  memory?: Layer & { width: number };
+  memory?: Memory;
   window: number;
 }
 
@@ -53,7 +58,7 @@ export function eventHistory(encoder: Encoder, { gapOf, code, memory, window }: 
     }
     const { summaries, stateAt } = encoder.read(inner, features, !state);
     const view = memory && slidingWindow(window, filled, [batch, steps]);
-    const entries = memory && view?.after(kept, memory.apply(summaries));
+    const entries = memory && view?.after(kept, memory.keep(summaries, gapOf(events)));
     return {
       context: {
         known: summaries.reshape([batch * steps, encoder.width]),

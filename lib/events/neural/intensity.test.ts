@@ -13,6 +13,8 @@ const PAIRS = {
   "thp with a clock": { ...NEURAL_DESIGNS.thp, depth: 1, window: 5, clock: true },
   "gru with sahp": { encoder: "gru", decoder: "sahp" },
   nhp: NEURAL_DESIGNS.nhp,
+  "dec-ode": { ...NEURAL_DESIGNS["dec-ode"], window: 3, depth: 1 },
+  "revised attention with thp": { encoder: "revised", decoder: "thp", window: 5, depth: 1 },
   fatpp: { ...NEURAL_DESIGNS.fatpp, window: 5 },
 };
 for (const [name, design] of Object.entries(PAIRS)) {

@@ -1,5 +1,5 @@
 import { InputError } from "../../errors";
-import { concatenate, type Numbers, sum } from "../../math/arrays";
+import { concatenate, type Numbers } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import type { Module } from "../../nn/module";
 import type { TrainResult } from "../../nn/training/options";
@@ -7,9 +7,10 @@ import { train } from "../../nn/training/train";
 import { type Sequences, scoresPerEvent, toList } from "../metrics/likelihood";
 import type { EventModel } from "../model";
 import { gapsOf } from "../sequence";
+import { bounding, meanJacobian } from "./bound";
 import { type EventNetwork, eventNetwork, type NeuralEventsOptions, type NeuralEventsSettings } from "./network";
 import { type EventTrainOptions, eventObjective } from "./objective";
-import { fitScaling, scalingOf } from "./rows";
+import { fitScaling } from "./rows";
 import { sampling } from "./sampling";
 import { scoring } from "./scoring";
 
@@ -22,6 +23,8 @@ export interface NeuralEventModel extends EventModel, Module {
    * as a standardised logarithm; `scoresPerEvent` gives scores in the data's unit.
    */
   train(sequences: Sequences, options: EventTrainOptions): Promise<TrainResult>;
+  /** For `bayesian-flow`, `diffusion` and `vae`, which have no density: an estimate of a bound on the NLL per event. */
+  negativeBound(sequences: Sequences): number;
   /** What the model has learnt about the sequence with this `id`. */
   embeddingOf(id: number): number[];
   /** Overwrites an embedding, to sample from one that no sequence has. */
@@ -32,7 +35,7 @@ export interface NeuralEventModel extends EventModel, Module {
 export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): NeuralEventModel {
   const network = eventNetwork(rng, options);
   const { settings, parts, improper } = network;
-  const scorer = scoring(network);
+  const [scorer, bound] = [scoring(network), bounding(network)];
   const slot = (id: number): Float32Array => {
     if (!network.sequenceEmbedding || !(Number.isInteger(id) && id >= 0 && id < settings.sequences)) {
       throw new InputError(`There is no embedding ${id}: the model was made with sequences: ${settings.sequences}.`);
@@ -49,6 +52,7 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
     score: scorer.score,
     outlooks: scorer.outlooks,
     sample: sampling(network, scorer),
+    negativeBound: (sequences) => bound(toList(sequences)),
     embeddingOf: (id) => Array.from(slot(id)),
     setEmbedding(id, vector) {
       if (vector.length !== settings.width)
@@ -62,9 +66,9 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
       network.historyGate.values = Float32Array.of(Number(history));
       if (validation) {
         // Less the Jacobian, so that the two curves share a unit.
-        const logGaps = concatenate(toList(validation).map(gapsOf)).map(Math.log);
-        const jacobian = sum(logGaps) / logGaps.length + Math.log(scalingOf(network).spread);
-        objective.validate = () => scoresPerEvent(model, validation).fullNll - jacobian;
+        const jacobian = meanJacobian(network, validation);
+        objective.validate = () =>
+          (network.generative ? bound(validation) : scoresPerEvent(model, validation).fullNll) - jacobian;
       }
       return train(model, objective, { ...trainOptions, progress });
     },
@@ -82,10 +86,23 @@ export function cmhp(rng: Rng, options: Omit<NeuralEventsOptions, "encoder" | "d
   return neuralEvents(rng, { ...options, encoder: "cmab", decoder: "lognormmix" });
 }
 
+type DesignName =
+  | "rmtpp"
+  | "lognormmix"
+  | "amdn"
+  | "thp"
+  | "sahp"
+  | "nhp"
+  | "fatpp"
+  | "dec-ode"
+  | "bmtpp"
+  | "tcddm"
+  | "tcvae"
+  | "tcgan";
 type Design = Pick<NeuralEventsOptions, "encoder" | "decoder">;
 
 /** Models from the literature, as pairs. Spread one into the options of `neuralEvents`. */
-export const NEURAL_DESIGNS: Record<"rmtpp" | "lognormmix" | "amdn" | "thp" | "sahp" | "nhp" | "fatpp", Design> = {
+export const NEURAL_DESIGNS: Record<DesignName, Design> = {
   rmtpp: { encoder: "rnn", decoder: "rmtpp" },
   lognormmix: { encoder: "rnn", decoder: "lognormmix" },
   amdn: { encoder: "transformer", decoder: "lognormmix" },
@@ -93,4 +110,9 @@ export const NEURAL_DESIGNS: Record<"rmtpp" | "lognormmix" | "amdn" | "thp" | "s
   sahp: { encoder: "transformer", decoder: "sahp" },
   nhp: { encoder: "ctlstm", decoder: "nhp" },
   fatpp: { encoder: "attention", decoder: "fatpp" },
+  "dec-ode": { encoder: "markov", decoder: "dec-ode" },
+  bmtpp: { encoder: "revised", decoder: "bayesian-flow" },
+  tcddm: { encoder: "revised", decoder: "diffusion" },
+  tcvae: { encoder: "revised", decoder: "vae" },
+  tcgan: { encoder: "revised", decoder: "gan" },
 };

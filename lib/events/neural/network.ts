@@ -9,15 +9,22 @@ import { constantMemoryEncoder, transformerEncoder } from "./attention-encoders"
 import { continuousLstm } from "./continuous-lstm";
 import type { DecoderFactory, GapLaw } from "./decoder";
 import { attentiveIntensity } from "./decoders/attentive";
+import { decoupledOde } from "./decoders/decoupled-ode";
 import { polynomialFlow, sigmoidalFlow } from "./decoders/flows";
 import { linearDrift, neuralHawkes, relaxation } from "./decoders/hawkes-like";
 import { exponential, gompertz, monotoneNetwork } from "./decoders/hazards";
 import { logNormalMixture } from "./decoders/log-normal-mixture";
+import { gapBins, weibullMixture } from "./decoders/simple-laws";
 import { type EncoderFactory, noHistory, recurrentEncoder } from "./encoder";
+import { bayesianFlow } from "./generators/bayesian-flow";
+import { gapAdversary, gapAutoencoder, gapDiffusion } from "./generators/gap-generators";
+import type { GeneratorOptions } from "./generators/generator";
 import { type Context, eventHistory, type History } from "./history";
+import { convolutionalEncoder } from "./short-memory";
 import { timeCode } from "./time-code";
 
-export type EncoderName = "rnn" | "gru" | "lstm" | "ctlstm" | "cmab" | "transformer" | "attention" | "none";
+export type EncoderName =
+  "rnn" | "gru" | "lstm" | "ctlstm" | "cmab" | "transformer" | "attention" | "revised" | "cnn" | "markov" | "none";
 export type DecoderName =
   | "lognormmix"
   | "dsflow"
@@ -26,10 +33,17 @@ export type DecoderName =
   | "lognormal"
   | "rmtpp"
   | "exponential"
+  | "weibull"
+  | "bins"
   | "thp"
   | "sahp"
   | "nhp"
-  | "fatpp";
+  | "fatpp"
+  | "dec-ode"
+  | "bayesian-flow"
+  | "diffusion"
+  | "vae"
+  | "gan";
 
 export const ENCODERS: Record<EncoderName, EncoderFactory> = {
   rnn: recurrentEncoder("rnn"),
@@ -39,6 +53,9 @@ export const ENCODERS: Record<EncoderName, EncoderFactory> = {
   cmab: constantMemoryEncoder(),
   transformer: transformerEncoder(),
   attention: transformerEncoder({ depth: 1, bare: true }),
+  revised: transformerEncoder({ revised: true }),
+  cnn: convolutionalEncoder(4),
+  markov: convolutionalEncoder(1),
   none: noHistory,
 };
 
@@ -50,10 +67,17 @@ export const DECODERS: Record<DecoderName, DecoderFactory> = {
   lognormal: (rng, size) => logNormalMixture(rng, { ...size, components: 1 }),
   rmtpp: gompertz,
   exponential,
+  weibull: weibullMixture,
+  bins: gapBins,
   thp: linearDrift,
   sahp: relaxation,
   nhp: neuralHawkes,
   fatpp: attentiveIntensity,
+  "dec-ode": decoupledOde,
+  "bayesian-flow": bayesianFlow,
+  diffusion: gapDiffusion,
+  vae: gapAutoencoder,
+  gan: gapAdversary,
 };
 
 export interface NeuralEventsOptions {
@@ -63,13 +87,13 @@ export interface NeuralEventsOptions {
   decoder?: DecoderName | DecoderFactory;
   /** Of the encoder, the embeddings and any hidden layers. The default is 64. */
   width?: number;
-  /** Of a mixture, or of each layer of a flow. The default is 64, or 4 for `sosflow`. */
+  /** Of a mixture, or of each layer of a flow. The default is 64, or 4 for `sosflow`, 1 for `weibull` and 16 `bins`. */
   components?: number;
-  /** Of a flow or of `fullynn`. The default is 2. */
+  /** Of a flow, of `fullynn` or of a generator's network. The default is 2. */
   layers?: number;
   /** Of the polynomials of `sosflow`. The default is 3. */
   degree?: number;
-  /** Of `transformer`, where the default is 2, or of `attention`, where it is 1. */
+  /** Of `transformer` and `cnn`, where the default is 2, or of `attention`, where it is 1. */
   depth?: number;
   /** How many events attention looks back over. The default is 64. */
   window?: number;
@@ -78,6 +102,8 @@ export interface NeuralEventsOptions {
    * cannot reach beyond the longest in training. The default is true only for `fatpp`, which needs it.
    */
   clock?: boolean;
+  /** For `bayesian-flow` and `diffusion`. */
+  generator?: GeneratorOptions;
   /** How many marks there are. The default, 1, ignores them. */
   marks?: number;
   /** How many categories of side information there are. The default is none. */
@@ -87,7 +113,7 @@ export interface NeuralEventsOptions {
 }
 
 export interface NeuralEventsSettings
-  extends Pick<NeuralEventsOptions, "components" | "layers" | "degree" | "depth" | "window" | "clock"> {
+  extends Pick<NeuralEventsOptions, "components" | "layers" | "degree" | "depth" | "window" | "clock" | "generator"> {
   encoder: string;
   decoder: string;
   width: number;
@@ -108,6 +134,8 @@ export interface EventNetwork extends Module {
   history: History;
   /** Whether it is sampled by thinning. */
   thinned: boolean;
+  /** Whether it draws events but has no density. */
+  generative: boolean;
   /** The mean and sd of log τ, and `GapScale.offset`. The sd is 0 until the model has seen data. */
   scaling: Parameter;
   /** Multiplies the history's summary: 1, or 0 to train the embeddings alone. */
@@ -133,7 +161,7 @@ function choose<Factory extends (...args: never[]) => unknown>(
 
 export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwork {
   const { width = 64, components, layers, degree, depth, window, marks = 1, sides = 0, sequences = 0 } = options;
-  const { clock = options.decoder === "fatpp" || undefined } = options;
+  const { generator, clock = options.decoder === "fatpp" || undefined } = options;
   const [encoderName, makeEncoder] = choose("encoder", options.encoder ?? "rnn", ENCODERS);
   const [decoderName, makeDecoder] = choose("decoder", options.decoder ?? "lognormmix", DECODERS);
   requireCount("width", width);
@@ -154,8 +182,17 @@ export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwo
   const encoder = makeEncoder(rng.split("encoder"), { inputs: features, width, depth, window, gapOf });
   const inputs = encoder.width + (sideEmbedding ? width : 0) + (sequenceEmbedding ? width : 0);
   const reading = { inputs, summaryWidth: encoder.width, continuous: encoder.continuous && inputs === encoder.width };
-  const decoder = makeDecoder(rng.split("decoder"), { ...reading, width, marks, code, components, layers, degree });
-  const { marked = false, memory } = decoder;
+  const decoder = makeDecoder(rng.split("decoder"), {
+    ...reading,
+    width,
+    marks,
+    code,
+    components,
+    layers,
+    degree,
+    generator,
+  });
+  const { marked = false, generative = false, memory } = decoder;
   const markHead = markEmbedding && !marked ? mlp(rng.split("head"), [inputs, width, marks], tf.tanh) : undefined;
   return {
     settings: {
@@ -168,6 +205,7 @@ export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwo
       depth,
       window,
       clock,
+      generator,
       marks,
       sides,
       sequences,
@@ -175,7 +213,8 @@ export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwo
     parts: { code, encoder, decoder, markEmbedding, sideEmbedding, sequenceEmbedding, markHead, scaling, historyGate },
     improper: decoder.improper,
     history: eventHistory(encoder, { gapOf, code, memory, window: requireCount("window", window ?? 64) }),
-    thinned: marked,
+    thinned: marked && !generative,
+    generative,
     scaling,
     historyGate,
     sequenceEmbedding,

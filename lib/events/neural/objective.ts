@@ -1,4 +1,4 @@
-import { bucket, randomUniform, type Tensor } from "../../engine";
+import { bucket, type Key, randomUniform, type Tensor } from "../../engine";
 import { InputError, requireCount } from "../../errors";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -31,19 +31,24 @@ export function chunksOf(rows: Rows, size: number): RowWindow[] {
     .filter(({ to }) => to > rows.first);
 }
 
-/** The log-likelihood of each window of a batch, in units of z. `censoring` adds the quiet stretches. */
+/**
+ * The log-likelihood of each window of a batch, in units of z. `censoring` adds the quiet stretches. A generator has
+ * minus its loss in its place.
+ */
 export function windowLogLikelihoods(
   network: EventNetwork,
   batch: RowBatch,
   censoring: boolean,
-  draws: Tensor,
+  { key, samples }: { key: Key; samples: number },
 ): Tensor {
+  const draws = randomUniform(key, [samples]);
   const { context } = readRows(network, batch);
   const z = batch.z.flatten();
   const law = network.next(context, { real: batch.observed.flatten(), draws });
-  const terms = law.logDensity(z).add(law.marks(z)?.logProb(batch.mark.flatten()) ?? 0);
+  const mark = batch.mark.flatten();
+  const terms = (law.generator?.loss(z, mark, key).neg() ?? law.logDensity(z)).add(law.marks(z)?.logProb(mark) ?? 0);
   const totals = maskedSum(terms.reshape(batch.z.shape), batch.observed, 1);
-  if (!censoring) return totals;
+  if (!censoring || law.generator) return totals;
   // A window has at most one quiet stretch, so only that row is decoded again.
   const last = network.next(chooseRows(context, batch.censored), { draws });
   const quiet = last.logSurvival(batch.z.mul(batch.censored).sum(1));
@@ -107,7 +112,7 @@ export function eventObjective(
         true,
       ),
     loss: (batch, key) =>
-      windowLogLikelihoods(network, batch, censoring, randomUniform(key, [samples]))
+      windowLogLikelihoods(network, batch, censoring, { key, samples })
         .sum()
         .neg()
         .div(batch.observed.sum().maximum(1)),

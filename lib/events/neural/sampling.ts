@@ -11,15 +11,18 @@ import {
   splitKey,
   type Tensor,
   tf,
+  whileLoop,
 } from "../../engine";
 import { InputError } from "../../errors";
 import { chunks, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
+import { categorical } from "../../nn/distributions";
 import { compileModel } from "../../nn/module";
 import { type EventModel, openFutures } from "../model";
 import { waitBegan } from "../sequence";
 import { drawManyByThinning, type Reading } from "../thinning";
 import type { GapLaw } from "./decoder";
+import type { EventGenerator } from "./generators/generator";
 import type { Context } from "./history";
 import type { EventNetwork } from "./network";
 import { scalingOf } from "./rows";
@@ -28,6 +31,7 @@ import type { Scoring } from "./scoring";
 /** Bisection looks for the log gap within this distance of its mean. A draw at the top means that no event comes. */
 const LOG_REACH = 60;
 const STEPS_AT_ONCE = 32;
+const MOST_TRIES = 1000;
 
 /** A draw of z above `floor`, by bisection on the survival function. `reach` is `LOG_REACH` in units of z. */
 function drawAbove(law: GapLaw, key: Key, floor: Tensor, reach: Tensor): Tensor {
@@ -40,6 +44,31 @@ function drawAbove(law: GapLaw, key: Key, floor: Tensor, reach: Tensor): Tensor 
   return loop(30, halve, [floor, tf.onesLike(floor).mul(reach)])[1];
 }
 
+/** A generator has no survival function, so it draws again until it passes the floor. A z that never does is NaN. */
+function generateAbove(generator: EventGenerator, key: Key, floor?: Tensor): ReturnType<EventGenerator["draw"]> {
+  const first = generator.draw(key);
+  if (!floor) return first;
+  const again = ({ tries, z, logits }: typeof first & { tries: Tensor }): typeof first & { tries: Tensor } => {
+    const [next, done] = [generator.draw(foldIn(key, tries)), z.greater(floor)];
+    return {
+      tries: tries.add(tf.scalar(1, "int32")),
+      z: tf.where(done, z, next.z),
+      logits: logits && tf.where(done.expandDims(1), logits, next.logits as Tensor),
+    };
+  };
+  const start = { z: first.z, logits: first.logits, tries: tf.scalar(0, "int32") };
+  const { z, logits } = whileLoop(
+    (state) =>
+      state.z
+        .lessEqual(floor)
+        .any()
+        .logicalAnd(state.tries.less(tf.scalar(MOST_TRIES, "int32"))),
+    again,
+    start,
+  );
+  return { z: tf.where(z.greater(floor), z, tf.fill(z.shape, Number.NaN)), logits };
+}
+
 /** One gap and mark for each row of the context. With `floor`, the gap is known to exceed it. */
 export function drawEvent(
   network: EventNetwork,
@@ -50,11 +79,14 @@ export function drawEvent(
   const [forGap, forMark] = splitKey(key);
   const [law, rows] = [network.next(context), context.known.shape[0]];
   const reach = tf.div(LOG_REACH, network.scaling.tensor.slice(1, 1));
+  const made = law.generator && generateAbove(law.generator, forGap, floor);
   const z =
-    law.sample && !floor
+    made?.z ??
+    (law.sample && !floor
       ? law.sample(forGap)
-      : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach);
-  return { z, mark: law.marks(z)?.sample(forMark) ?? tf.zeros([rows], "int32") };
+      : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach));
+  const marks = made?.logits ? categorical(made.logits) : law.marks(z);
+  return { z, mark: marks?.sample(forMark) ?? tf.zeros([rows], "int32") };
 }
 
 /** The next few events of some paths, step by step, and their states afterwards. */
@@ -149,6 +181,10 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
       const [times, open] = [group.map(() => last), group.map(() => true)];
       while (open.includes(true)) {
         const { carry, outputs } = draw(rng, { state, side, id, floor, open });
+        if (floor && network.generative && outputs.z.values.some(Number.isNaN))
+          throw new InputError(
+            `In ${MOST_TRIES} tries the model drew no wait as long as the ${history.end - last} that has passed; end the history sooner.`,
+          );
         for (const [path, future] of group.entries()) {
           for (let at = path; at < outputs.z.values.length && open[path]; at += width) {
             const log = outputs.z.values[at] * spread;

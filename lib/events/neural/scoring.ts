@@ -1,8 +1,11 @@
-import { type HostArray, hostFloats, hostIntegers, type OnHost, type Tensor } from "../../engine";
+import { type HostArray, hostFloats, hostIntegers, hostKey, type Key, type OnHost, type Tensor } from "../../engine";
+import { InputError } from "../../errors";
 import { chunks, range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
 import { compileModel } from "../../nn/module";
 import { type EventModel, emptyScore, type Outlook } from "../model";
 import type { EventSequence } from "../sequence";
+import type { EventGenerator } from "./generators/generator";
 import { type Context, repeatRow } from "./history";
 import type { EventNetwork } from "./network";
 import { padRows, type RowBatch, type Rows, type RowWindow, readRows, scalingOf, toRows } from "./rows";
@@ -56,6 +59,11 @@ export function scoring(network: EventNetwork): Scoring {
     return { logDensity: law.logDensity(z), logSurvival: law.logSurvival(z) };
   });
   const marksAfter = compileModel(network, (context: Context, z: Tensor) => network.next(context).marks(z)?.logProbs);
+  const generate = compileModel(network, (context: Context, key: Key, count: number) => {
+    const law = network.next(repeatRow(context, count));
+    const { z, logits } = (law.generator as EventGenerator).draw(key);
+    return { z, marks: (logits ?? law.marks(z)?.logProbs)?.softmax().mean(0) };
+  });
 
   const score: Scoring["score"] = (sequences) => {
     const logSpread = Math.log(scalingOf(network).spread);
@@ -110,8 +118,19 @@ export function scoring(network: EventNetwork): Scoring {
       marks(wait) {
         if (network.settings.marks === 1) return [1];
         const z = { shape: [1], values: Float32Array.of((logOf(wait) - centre) / spread) };
-        return Array.from(((logMarks ?? marksAfter(context, z)) as HostArray).values, Math.exp);
+        const found = logMarks ?? marksAfter(context, z);
+        if (!found) throw new InputError("This decoder draws its marks with their gaps; use the outlook's draw.");
+        return Array.from(found.values, Math.exp);
       },
+      ...(network.generative && {
+        draw(rng: Rng, count: number) {
+          const { z, marks } = generate(context, hostKey(rng), count);
+          return {
+            waits: Array.from(z.values, (each) => Math.exp(centre + spread * each)),
+            marks: Array.from(marks?.values ?? [1]),
+          };
+        },
+      }),
       mean: logMean === undefined ? undefined : Math.exp(logMean + centre),
     };
   };

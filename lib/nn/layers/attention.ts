@@ -13,6 +13,8 @@ export interface AttendOptions {
   scale?: number;
   /** Added to the logits, [batch, head, query, key], to which it broadcasts. */
   bias?: Tensor;
+  /** Multiplies them first, and broadcasts likewise. */
+  gain?: Tensor;
 }
 
 /** [batch, point, width] to [batch, head, point, width / heads]. */
@@ -32,9 +34,10 @@ export function requireHeads({ width, heads }: AttentionSize): void {
 /** softmax(q kᵀ · scale) v for each head (Vaswani et al., 2017, eq. 1). Inputs are [batch, point, width]. */
 export function attend(query: Tensor, key: Tensor, value: Tensor, options: AttendOptions): Tensor {
   const [batch, , width] = query.shape;
-  const { heads, mask, bias, scale = (width / heads) ** -0.5 } = options;
+  const { heads, mask, bias, gain, scale = (width / heads) ** -0.5 } = options;
   const products = tf.matMul(splitHeads(query.mul(scale), heads), splitHeads(key, heads), false, true);
-  const logits = bias ? products.add(bias) : products; // [batch, head, query, key]
+  const scaled = gain ? products.mul(gain) : products;
+  const logits = bias ? scaled.add(bias) : scaled; // [batch, head, query, key]
   const visible = mask?.reshape([batch, 1, -1, key.shape[1] as number]);
   const weights = tf.softmax(visible ? logits.add(visible.sub(1).mul(1e30)) : logits);
   const mixed = joinHeads(tf.matMul(weights, splitHeads(value, heads)));
@@ -43,7 +46,7 @@ export function attend(query: Tensor, key: Tensor, value: Tensor, options: Atten
 
 /** A layer in which `queries` read from `sources`, both [batch, point, width]. */
 export interface AttentionLayer extends Module {
-  apply(queries: Tensor, sources: Tensor, mask?: Tensor, bias?: Tensor): Tensor;
+  apply(queries: Tensor, sources: Tensor, mask?: Tensor, bias?: Tensor, gain?: Tensor): Tensor;
 }
 
 export interface AttentionSize {
@@ -58,8 +61,8 @@ export function multiHeadAttention(rng: Rng, { width, heads }: AttentionSize): A
   );
   return {
     parts: { query, key, value, output },
-    apply: (queries, sources, mask, bias) =>
-      output.apply(attend(query.apply(queries), key.apply(sources), value.apply(sources), { heads, mask, bias })),
+    apply: (queries, sources, mask, bias, gain) =>
+      output.apply(attend(query.apply(queries), key.apply(sources), value.apply(sources), { heads, mask, bias, gain })),
   };
 }
 
@@ -70,8 +73,8 @@ export function transformerLayer(rng: Rng, size: AttentionSize & { feedForward: 
   const norms = [layerNorm(size.width), layerNorm(size.width)];
   return {
     parts: { attention, network, norms },
-    apply(queries, sources, mask, bias) {
-      const attended = norms[0].apply(queries.add(attention.apply(queries, sources, mask, bias)));
+    apply(queries, sources, mask, bias, gain) {
+      const attended = norms[0].apply(queries.add(attention.apply(queries, sources, mask, bias, gain)));
       return norms[1].apply(attended.add(network.apply(attended)));
     },
   };

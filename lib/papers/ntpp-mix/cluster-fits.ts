@@ -24,6 +24,7 @@ export interface ClusterSettings extends DataSpec, Recipe {
   epochs: number;
   pretrainingEpochs: number;
   stepsPerBatch: number;
+  restarts: number;
   weightRate: number;
   /** Above 0, it is fitted to three fifths of the sequences, which this number chooses. */
   subset: number;
@@ -93,7 +94,7 @@ async function cluster(
     const { model } = fitMixture(rng, training, (members) => fitHawkes(members, { marks }), {
       clusters,
       leastShare,
-      restarts: 1,
+      restarts: settings.restarts,
       rounds: 10,
     });
     return { labels: labelsBy(model, sequences), model };
@@ -110,6 +111,7 @@ async function cluster(
       leastShare,
       epochs,
       stepsPerBatch,
+      restarts: settings.restarts,
       weightRate: settings.weightRate || undefined,
       pretrainingSteps: settings.pretrainingEpochs * Math.ceil(training.length / settings.batchSize),
       validateEvery: stepsPerBatch * Math.ceil(training.length / settings.batchSize),

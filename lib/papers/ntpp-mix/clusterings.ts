@@ -46,6 +46,7 @@ function plan(
     pretrainingEpochs,
     stepsPerBatch,
     leastShare,
+    restarts: 1,
     subset: 0,
     watched: false,
   };
@@ -152,7 +153,7 @@ export const synthetic: Experiment<Settings> = {
     const rows = settings.clusterings.map(parse);
     return [...rows.map(([, sets]): [string, string[]] => [CEILING, sets]), ...rows].flatMap(([method, sets]) =>
       range(method === "SAHP-MIX" || method === "FATPP-MIX" ? settings.otherSeeds : settings.seeds).map((run) =>
-        plan(settings, seed + run, method, sets),
+        plan(settings, seed + run, method, sets, { restarts: settings.restarts }),
       ),
     );
   },

@@ -30,6 +30,8 @@ export type Settings = {
   attentiveEpochs: number;
   pretrainingEpochs: number;
   stepsPerBatch: number;
+  /** Of EM in Table 2. The best bound is kept. */
+  restarts: number;
   /** η on simulated data. At 0 it is the batch's share of the sequences. */
   weightRate: number;
   /** Each is a method and the true number of clusters, as in `DMHP 3`. */
@@ -76,6 +78,7 @@ const paper: Settings = {
   attentiveEpochs: 50,
   pretrainingEpochs: 5,
   stepsPerBatch: 5,
+  restarts: 1,
   weightRate: 0.01,
   clusterings: crossed([...TWO_STEP, ...JOINT], [2, 3, 4, 5]),
   selections: crossed(JOINT, [2, 3, 4, 5]),
@@ -113,6 +116,7 @@ const quick: Settings = {
   attentiveEpochs: 15,
   pretrainingEpochs: 8,
   stepsPerBatch: 3,
+  restarts: 2,
   weightRate: 0,
   clusterings: [...crossed([...TWO_STEP, "DMHP", "RMTPP-MIX"], [2, 3, 5]), "SAHP-MIX 3", "FATPP-MIX 3"],
   selections: ["DMHP 3", "RMTPP-MIX 3"],
@@ -145,6 +149,7 @@ const smoke: Settings = {
   attentiveEpochs: 1,
   pretrainingEpochs: 0,
   stepsPerBatch: 1,
+  restarts: 1,
   clusterings: crossed([...TWO_STEP, "DMHP", "RMTPP-MIX"], [2]),
   selections: ["DMHP 2"],
   selectionRuns: 1,

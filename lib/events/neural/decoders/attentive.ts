@@ -21,14 +21,14 @@ export function attentiveIntensity(rng: Rng, { inputs, summaryWidth, width, mark
   const types = embedding(rng.split("types"), marks, width);
   const query = linear(rng.split("query"), width, width, { bias: false });
   // w_eff is folded into the values, which leaves one number for each head.
-  const memory = { ...linear(rng.split("memory"), summaryWidth, width + heads, { bias: false }), width: width + heads };
+  const memory = linear(rng.split("memory"), summaryWidth, width + heads, { bias: false });
   const stream = rng.split("base");
   const base = parameter([width], () => stream.uniform(-0.1, 0.1));
   const others = inputs > summaryWidth ? linear(rng.split("others"), inputs - summaryWidth, marks) : undefined;
   return {
     parts: { types, query, memory, base, others },
     marked: true,
-    memory,
+    memory: { width: width + heads, keep: memory.apply },
     apply(context, scale) {
       const { entries, visible } = scale.memory as NonNullable<Context["memory"]>;
       const [batch, rows, places] = visible.shape as number[];

@@ -47,7 +47,13 @@ export function exponential(rng: Rng, { inputs }: DecoderSize): Decoder {
         invert: (amount) => amount.div(rate),
         logMean: () => rate.log().neg(),
       };
-      return lawFromHazard(hazard, scale, rate.size);
+      const [ones, mean] = [tf.onesLike(rate), tf.div(1, rate.mul(scale.offset.exp()))].map((each) =>
+        each.expandDims(1),
+      );
+      return {
+        ...lawFromHazard(hazard, scale, rate.size),
+        shape: () => ({ family: "exponential", weights: ones, first: ones, second: mean }),
+      };
     },
   };
 }

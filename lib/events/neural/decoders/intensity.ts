@@ -8,6 +8,8 @@ import type { GapLaw, GapScale } from "../decoder";
 export interface Drive {
   /** [row, wait] to [row, wait, mark]. */
   at(waits: Tensor): Tensor;
+  /** Those of the marks, for a model whose `at` gives just the total. */
+  logits?(waits: Tensor): Tensor;
   /** A bound on each mark's drive between two waits, each [row, 1]. The default suits one that never turns. */
   highest?(from: Tensor, to: Tensor): Tensor;
 }
@@ -32,7 +34,7 @@ function nodesUpTo(wait: Tensor, draws?: Tensor): Tensor[] {
 }
 
 /** The one likelihood of all the models that are given by their intensities: p(τ, k) = λₖ(τ) exp(−∫ Σ λ). */
-export function lawFromIntensities({ at, highest }: Drive, { spread, draws }: GapScale): GapLaw {
+export function lawFromIntensities({ at, logits, highest }: Drive, { spread, draws }: GapScale): GapLaw {
   const rates = (drive: Tensor): Tensor => drive.softplus().add(FLOOR / (drive.shape[2] as number));
   const logWait = (z: Tensor): Tensor => z.mul(spread).clipByValue(-60, 60);
   const waitOf = (z: Tensor): Tensor => logWait(z).exp().expandDims(1);
@@ -44,12 +46,7 @@ export function lawFromIntensities({ at, highest }: Drive, { spread, draws }: Ga
   return {
     logSurvival,
     logDensity: (z) => logTotal(waitOf(z)).add(logSurvival(z)).add(logWait(z)).add(spread.log()),
-    marks: (z) =>
-      categorical(
-        rates(at(waitOf(z)))
-          .squeeze([1])
-          .log(),
-      ),
+    marks: (z) => categorical((logits?.(waitOf(z)) ?? rates(at(waitOf(z))).log()).squeeze([1])),
     thinning(wait, until) {
       const [from, to] = [wait.expandDims(1), until.expandDims(1)];
       const bound = highest ? highest(from, to) : at(from).maximum(at(to));

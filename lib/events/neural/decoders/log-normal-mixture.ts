@@ -19,6 +19,12 @@ export function logNormalMixture(rng: Rng, { inputs, components = 64 }: DecoderS
         logDensity: mixture.logProb,
         logSurvival: mixture.logSurvival,
         sample: mixture.sample,
+        shape: () => ({
+          family: "log-normal",
+          weights: mixture.logWeights.exp(),
+          first: means.mul(spread),
+          second: logSds.exp().mul(spread),
+        }),
         // E exp(a z) = Σ wₖ exp(a μₖ + a² sₖ² / 2)
         logMean: () =>
           logSumExp(mixture.logWeights.add(means.mul(spread)).add(logSds.exp().mul(spread).square().mul(0.5))),

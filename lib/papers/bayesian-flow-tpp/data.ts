@@ -1,0 +1,70 @@
+import { lookUp } from "../../errors";
+import type { Splits } from "../../events/benchmark-data";
+import { loadEvents } from "../../events/datasets";
+import { countScored, type EventSequence, lastEvents } from "../../events/sequence";
+import { range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+
+export const PAIRED = "Paired";
+
+export const SETS: Record<string, { name: "mooc" | "stackoverflow"; marks: number }> = {
+  MOOC: { name: "mooc", marks: 97 },
+  "Stack Overflow": { name: "stackoverflow", marks: 22 },
+};
+
+export const catalogueSets = (names: readonly string[]): string[] =>
+  names.map((name) => `tpp-${lookUp("data set", name, SETS).name}`);
+
+export interface DataSpec {
+  data: string;
+  sequences: number;
+  length: number;
+}
+
+/** Two equally likely marks, with log τ ~ N(∓1, 0.3²) by the mark. */
+function paired(rng: Rng): EventSequence {
+  const marks = range(32).map(() => rng.integer(0, 1));
+  let end = 0;
+  const times = marks.map((mark) => {
+    end += Math.exp(rng.normal(2 * mark - 1, 0.3));
+    return end;
+  });
+  return { times, marks, start: 0, end };
+}
+
+/** As in the paper's protocol, the unit of time makes the whole log 50 long. */
+export async function splitsOf(rng: Rng, { data, sequences, length }: DataSpec): Promise<Splits> {
+  const split = (all: EventSequence[], marks: number): Splits => {
+    const [first, second] = [0.6, 0.8].map((share) => Math.floor(share * all.length));
+    return { marks, training: all.slice(0, first), validation: all.slice(first, second), test: all.slice(second) };
+  };
+  if (data === PAIRED)
+    return split(
+      range(sequences).map((i) => paired(rng.split("paired").split(i))),
+      2,
+    );
+  const all = await loadEvents(lookUp("data set", data, SETS).name);
+  const origin = Math.min(...all.map(({ start }) => start));
+  const unit = (Math.max(...all.map(({ end }) => end)) - origin) / 50;
+  const kept = rng
+    .split("split")
+    .shuffled(all)
+    .slice(0, sequences || undefined)
+    .map((sequence) => lastEvents(sequence, length || Infinity));
+  const scaled = kept.map((each) => ({
+    ...each,
+    times: Array.from(each.times, (time) => (time - each.start) / unit),
+    start: 0,
+    end: (each.end - each.start) / unit,
+  }));
+  return split(scaled, SETS[data].marks);
+}
+
+/** The first sequences that hold so many events, or at 0 all of them. */
+export function firstHolding(sequences: EventSequence[], events: number): EventSequence[] {
+  let held = 0;
+  return sequences.filter((sequence) => {
+    held += countScored([sequence]);
+    return events === 0 || held - countScored([sequence]) < events;
+  });
+}

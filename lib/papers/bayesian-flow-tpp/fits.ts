@@ -1,0 +1,208 @@
+import { lookUp } from "../../errors";
+import { loadEvents } from "../../events/datasets";
+import { scoresPerEvent } from "../../events/metrics/likelihood";
+import { type NextEventScores, nextEventScores, scoreDraws } from "../../events/metrics/next-event-scores";
+import type { EventModel } from "../../events/model";
+import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
+import type { NeuralEventsOptions } from "../../events/neural/network";
+import { stepsPerEpoch } from "../../events/neural/objective";
+import { type EventSequence, gapsOf } from "../../events/sequence";
+import { transitionCounts } from "../../events/speculative/comparison";
+import { dot, range, sum } from "../../math/arrays";
+import { correlation, mean, quantiles } from "../../math/statistics";
+import { loadWeights, readModelFile } from "../../nn/model-file";
+import { namedParameters } from "../../nn/module";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type DataSpec, firstHolding, PAIRED, SETS, splitsOf } from "./data";
+import type { Settings } from "./settings";
+
+export const SEPARATE = "BMTPP without joint noise";
+
+const DESIGNS: Record<string, NeuralEventsOptions> = {
+  RMTPP: NEURAL_DESIGNS.rmtpp,
+  SAHP: NEURAL_DESIGNS.sahp,
+  THP: NEURAL_DESIGNS.thp,
+  LogNorm: { encoder: "lstm", decoder: "lognormmix", components: 16 },
+  TCVAE: NEURAL_DESIGNS.tcvae,
+  TCGAN: NEURAL_DESIGNS.tcgan,
+  TCDDM: NEURAL_DESIGNS.tcddm,
+  "Dec-ODE": { ...NEURAL_DESIGNS["dec-ode"], window: 16 },
+  BMTPP: NEURAL_DESIGNS.bmtpp,
+  [SEPARATE]: { ...NEURAL_DESIGNS.bmtpp, generator: { jointNoise: false } },
+};
+
+type Testing = DataSpec & Pick<Settings, "testEvents" | "samples">;
+
+export interface FitSettings
+  extends Testing,
+    Pick<Settings, "width" | "depth" | "steps" | "learningRate" | "batchSize"> {
+  model: string;
+  samplingSteps: number;
+}
+
+export interface FitResult extends NextEventScores {
+  /** Table IV's number: the NLL, a bound on it, or the Wasserstein distance of the log gaps. */
+  fit: number;
+  /** Between the mark and the log gap, in sampled futures. */
+  tie: number;
+  /** The paper's vector c. */
+  covariances?: number[];
+}
+
+const allGaps = (sequences: readonly EventSequence[]): number[] =>
+  sequences.flatMap((sequence) => Array.from(gapsOf(sequence)));
+const longestOf = (sequences: readonly EventSequence[]): number => quantiles(allGaps(sequences), [1])[0];
+
+function covariancesOf(model: NeuralEventModel): number[] | undefined {
+  const free = namedParameters(model).get("decoder.free")?.values;
+  return free && Array.from(free, (value) => value * Math.sqrt(free.length / (1 + dot(free, free))));
+}
+
+export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+  name: "fit",
+  async run(settings, job) {
+    const { width, depth, steps, learningRate, batchSize, samples } = settings;
+    const { training, validation, test, marks } = await splitsOf(job.rng, settings);
+    const design = lookUp("model", settings.model, DESIGNS);
+    const model = neuralEvents(job.rng.split("model"), {
+      ...design,
+      width,
+      depth,
+      marks,
+      generator: { ...design.generator, steps: settings.samplingSteps },
+    });
+    const epoch = stepsPerEpoch(model.network, training, { batchSize });
+    const schedule =
+      steps > 0
+        ? {
+            steps,
+            learningRate: cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) }),
+            validateEvery: Math.ceil(steps / 2),
+          }
+        : { steps: 200 * epoch, learningRate, validateEvery: 5 * epoch };
+    const adversarial = design.decoder === "gan";
+    await model.train(training, {
+      ...schedule,
+      batchSize,
+      samples: 3,
+      clip: 1,
+      validation: adversarial ? undefined : firstHolding(validation, settings.testEvents),
+      ...job.training(),
+    });
+    job.keep(model);
+
+    const tested = firstHolding(test, settings.testEvents);
+    const futures = model.network.thinned
+      ? []
+      : model.sample(job.rng.split("futures"), tested[0], { events: 32, paths: 2 * samples });
+    const distance = (): number => {
+      const drawn = tested.flatMap((sequence) =>
+        model
+          .outlooks(sequence, range(sequence.times.length).slice(1))
+          .flatMap((outlook) => outlook.draw?.(job.rng, 1).waits ?? []),
+      );
+      const [ours, real] = [drawn, allGaps(tested)].map((gaps) => Float64Array.from(gaps, Math.log).sort());
+      return mean(ours.map((log, i) => Math.abs(log - real[i])));
+    };
+    return {
+      ...nextEventScores(job.rng.split("scores"), model, tested, { samples, longest: longestOf(training) }),
+      fit: adversarial
+        ? distance()
+        : model.network.generative
+          ? model.negativeBound(tested)
+          : scoresPerEvent(model, tested).fullNll,
+      tie:
+        correlation(
+          allGaps(futures).map(Math.log),
+          futures.flatMap((future) => Array.from(future.marks ?? [])),
+        ) || 0,
+      covariances: covariancesOf(model),
+    };
+  },
+});
+
+export function testingOf(settings: Settings, data: string): Testing {
+  const { sequences, length, testEvents, samples } = settings;
+  return data === PAIRED
+    ? { data, sequences: 500, length: 0, testEvents: testEvents || 2000, samples }
+    : { data, sequences, length, testEvents, samples };
+}
+
+export function planFit(
+  settings: Settings,
+  seed: number,
+  data: string,
+  model: string,
+  changes: Partial<FitSettings> = {},
+): Job {
+  const { width, depth, steps, learningRate, batchSize } = settings;
+  const samplingSteps = model === "TCDDM" ? settings.diffusionSteps : settings.flowSteps;
+  return fits.plan(
+    { ...testingOf(settings, data), model, width, depth, steps, learningRate, batchSize, samplingSteps, ...changes },
+    seed,
+  );
+}
+
+/** The weights of a trained flow, sampled with another number of steps. */
+export const resamplings: Jobs<Testing & { samplingSteps: number }, NextEventScores> = defineJobs({
+  name: "resampling",
+  async run(settings, { rng, needs }) {
+    const [{ training, test }, file] = [await splitsOf(rng, settings), readModelFile(needs[0].modelPath)];
+    const model: EventModel = loadWeights(
+      neuralEvents(rng, { ...file.settings, generator: { steps: settings.samplingSteps } }),
+      { ...file, settings: {} },
+    );
+    return nextEventScores(rng.split("scores"), model, firstHolding(test, settings.testEvents), {
+      samples: settings.samples,
+      longest: longestOf(training),
+    });
+  },
+});
+
+export const MARGINAL = "No history";
+
+/** The answers that need no network, by their rows' names. */
+export const references: Jobs<Testing, Record<string, NextEventScores>> = defineJobs({
+  name: "reference",
+  async run(settings, { rng }) {
+    const { training, test, marks } = await splitsOf(rng, settings);
+    const tested = firstHolding(test, settings.testEvents);
+    const waits = quantiles(
+      allGaps(training),
+      range(settings.samples).map((i) => (i + 0.5) / settings.samples),
+    );
+    const counts = transitionCounts(
+      training.map((sequence) => sequence.marks ?? []),
+      marks,
+    );
+    const overall = range(marks).map((mark) => sum(counts.map((row) => row[mark])));
+    const [before, after] = [[0, -1], [1]].map((part) =>
+      tested.flatMap((sequence) => Array.from(sequence.marks ?? []).slice(...part)),
+    );
+    const score = (guess: (last: number) => number[]): NextEventScores =>
+      scoreDraws(
+        before.map((last) => ({ waits, marks: guess(last) })),
+        allGaps(tested),
+        after,
+      );
+    return {
+      [MARGINAL]: score(() => overall),
+      "Previous mark": score((last) => (sum(counts[last]) > 0 ? counts[last] : overall)),
+    };
+  },
+});
+
+export const sizes: Jobs<{ data: string }, Record<string, number>> = defineJobs({
+  name: "sizes",
+  async run({ data }) {
+    const lengths = (await loadEvents(SETS[data].name)).map(({ times }) => times.length);
+    return {
+      sequences: lengths.length,
+      marks: SETS[data].marks,
+      shortest: Math.min(...lengths),
+      "mean length": mean(lengths),
+      longest: Math.max(...lengths),
+    };
+  },
+});

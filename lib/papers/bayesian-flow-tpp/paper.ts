@@ -1,0 +1,29 @@
+import type { Paper } from "../../runs/paper";
+import { comparison, dependence, jointNoise, likelihoods, samplingSteps, sensitivity } from "./experiments";
+import { fits, references, resamplings, sizes } from "./fits";
+import { profiles, type Settings } from "./settings";
+
+export const bayesianFlowTpp: Paper<Settings> = {
+  slug: "bayesian-flow-tpp",
+  title: "Marked Temporal Bayesian Flow Point Processes",
+  citation: "Chen, Fan, Liu and Cao, 2024",
+  profiles,
+  inWords: {
+    sequences: "all",
+    length: "all",
+    steps: "200 epochs",
+    testEvents: "all",
+    sweepEvents: "all",
+    width: "the best of 8, 16 and 32",
+    depth: "the best of 1 to 3",
+  },
+  jobKinds: [fits, references, resamplings, sizes],
+  experiments: [comparison, jointNoise, samplingSteps, dependence, sensitivity, likelihoods],
+  omitted: [
+    "Retweet and Reddit: we have no copy.",
+    "The printed algorithms 2 and 3, which cannot run as they stand: ours follow Graves et al. (2023).",
+    "The encoder's dropout, its sinusoids of the gap, and the position in its similarity: ours reads the log gap and compares marks alone.",
+    "RMTPP's mixture: ours has one Gompertz law. TCGAN's softplus: ours draws the log gap, like the other generators.",
+    "The 500 draws behind MAPE: it uses the same draws as the CRPS, and evenly spaced quantiles where a model has a density.",
+  ],
+};

@@ -1,0 +1,219 @@
+import { loadEventModel } from "../../events/load";
+import { type EventSequence, gapsOf } from "../../events/sequence";
+import { transitionCounts } from "../../events/speculative/comparison";
+import { sampleSpeculatively } from "../../events/speculative/speculative";
+import { countUpTo, geomspace, linspace, range, sum } from "../../math/arrays";
+import { mean, quantiles, standardDeviation } from "../../math/statistics";
+import { chart, heatmap, panels, type Series } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { defineJobs, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf, lookUpIn } from "../../runs/tables";
+import { catalogueSet, ORDER_BOOK, planFit, REGIMES, splitsOf } from "./fits";
+import type { Settings } from "./settings";
+import { SAMPLERS } from "./trials";
+
+const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(4)));
+const BLOCK = 20;
+const CONSTANTS = geomspace(1, 100, 40);
+
+interface RegimeResult {
+  step: number;
+  acceptance: number;
+  /** The times of every tenth event of a few futures. */
+  futures: number[][];
+  /** In each twentieth of the rounds. */
+  acceptances: number[];
+  /** The share of the constants at or below each of CONSTANTS. */
+  constants: number[];
+}
+
+export const regimeRuns: Jobs<Record<"count" | "paths" | "events", number>, RegimeResult> = defineJobs({
+  name: "regimes",
+  async run({ count, paths, events }, { rng, needs }) {
+    const [history] = (await splitsOf(REGIMES, count)).test;
+    const found = sampleSpeculatively(rng, loadEventModel(needs[0].modelPath), history, {
+      ...SAMPLERS["Top-1"],
+      block: BLOCK,
+      paths,
+      events,
+    });
+    // The first event of a round is never judged, and a round that ends early has one rejection.
+    const acceptance = (rounds: number[]): number =>
+      sum(rounds.map((kept) => kept - 1)) / Math.max(1, sum(rounds.map((kept) => Math.min(kept, BLOCK - 1))));
+    const constants = Float64Array.from(found.constants, ([time]) => time).sort();
+    return {
+      step: mean(found.rounds.flat()),
+      acceptance: acceptance(found.rounds.flat()),
+      futures: found.futures
+        .slice(0, 5)
+        .map(({ times, start }) => rounded(Array.from(times, (time) => time - start).filter((_, i) => i % 10 === 0))),
+      acceptances: range(20).map((part) =>
+        acceptance(
+          found.rounds.flatMap((rounds) => rounds.filter((_, i) => Math.floor((20 * i) / rounds.length) === part)),
+        ),
+      ),
+      constants: CONSTANTS.map((limit) => countUpTo(constants, limit) / constants.length),
+    };
+  },
+});
+
+export const regimes: Experiment<Settings> = {
+  id: "figure-8",
+  title: "Figure 8: a rate that jumps",
+  jobs: (settings, seed) => [
+    regimeRuns.plan(
+      { count: settings.regimeSequences, paths: settings.regimeFutures, events: settings.regimeEvents },
+      seed,
+      [planFit(settings, seed, REGIMES, "gru", "exponential")],
+    ),
+  ],
+  report(records) {
+    const [{ result }] = regimeRuns.among(records);
+    const rugs = result.futures.map((x, row): Series => ({ x, y: x.map(() => row + 1), style: "rug", look: 0 }));
+    const figures = [
+      chart(rugs, { title: "every tenth event", x: { title: "time (simulated units)" }, y: { title: "future" } }),
+      chart([{ x: linspace(2.5, 97.5, 20), y: result.acceptances }], {
+        title: "acceptance",
+        x: { title: "% of the way through" },
+        y: { title: "share of proposals", range: [0, 1] },
+      }),
+      chart([{ x: CONSTANTS, y: result.constants }], {
+        title: "constants",
+        x: { title: "M", log: true },
+        y: { title: "share at or below" },
+      }),
+    ];
+    const cells = cellsOf({
+      rows: ["Top-1"],
+      columns: ["step", "acceptance"],
+      unit: (column) => (column === "step" ? `events kept of ${BLOCK}` : "share of proposals"),
+      measured: (_, column) => (column === "step" ? result.step : result.acceptance),
+      published: lookUpIn(["step", "acceptance"], { "Top-1": [13, 0.9] }),
+    });
+    const notes = ["The paper gives neither its block nor the laws of its stretches, so these are ours."];
+    return {
+      tables: [{ id: "figure-8", title: "A rate that jumps", rowName: "sampler", notes, cells }],
+      figures: { "figure-8": panels(figures, { title: "Figure 8", width: 1100 }) },
+    };
+  },
+};
+
+const MESSAGES = ["bid", "offer", "bid deleted", "offer deleted"];
+const QUARTERS = ["shortest", "short", "long", "longest"];
+
+interface BookResult {
+  step?: number;
+  /** Shares of what follows each mark, and each quarter of the gaps. */
+  marks: number[][];
+  gaps: number[][];
+  /** For each mark, the mean and the sd of its count after each tenth of the events. */
+  counts: number[][][];
+  example?: { times: number[]; marks: number[] };
+}
+
+export const bookRuns: Jobs<Pick<Settings, "prefixes" | "futures">, Record<string, BookResult>> = defineJobs({
+  name: "order-book",
+  async run({ prefixes, futures: paths }, { rng, needs }) {
+    const [{ test }, model] = [await splitsOf(ORDER_BOOK), loadEventModel(needs[0].modelPath)];
+    const edges = quantiles(
+      test.flatMap((run) => Array.from(gapsOf(run))),
+      [0.25, 0.5, 0.75],
+    );
+    const shares = (rows: number[][]): number[][] =>
+      transitionCounts(rows, 4).map((row) => rounded(row.map((count) => count / (sum(row) || 1))));
+    const describe = (runs: EventSequence[]): BookResult => {
+      const marks = runs.map((run) => Array.from(run.marks ?? []));
+      const counted = (mark: number, tenth: number): number[] =>
+        marks.map((row) => row.slice(0, 20 * tenth).filter((each) => each === mark).length);
+      return {
+        marks: shares(marks),
+        gaps: shares(runs.map((run) => Array.from(gapsOf(run), (gap) => countUpTo(edges, gap)))),
+        counts: range(4).map((mark) =>
+          [mean, standardDeviation].map((summary) => rounded(range(11).map((tenth) => summary(counted(mark, tenth))))),
+        ),
+      };
+    };
+    const sampled = ["Ordinary", "Top-1", "Top-2"].map((name): [string, BookResult] => {
+      const { futures, rounds } = sampleSpeculatively(rng.split(name), model, test.slice(0, prefixes), {
+        ...SAMPLERS[name],
+        paths,
+        events: 200,
+      });
+      const example = {
+        times: rounded(Array.from(futures[0].times, (time) => time - futures[0].start)),
+        marks: Array.from(futures[0].marks ?? []),
+      };
+      return [name, { ...describe(futures), step: mean(rounds.flat()), example }];
+    });
+    return { Data: describe(test), ...Object.fromEntries(sampled) };
+  },
+});
+
+export const orderBook: Experiment<Settings> = {
+  id: "figure-4",
+  title: "Figures 4, 9 and 10: an order book",
+  data: () => [catalogueSet(ORDER_BOOK)],
+  jobs: (settings, seed) => [
+    bookRuns.plan({ prefixes: settings.prefixes, futures: settings.futures }, seed, [
+      planFit(settings, seed, ORDER_BOOK, "gru", "bins"),
+    ]),
+  ],
+  report(records) {
+    const [{ result }] = bookRuns.among(records);
+    const pair = ["Ordinary", "Top-1"];
+    const example = (title: string): Figure => {
+      const { times = [], marks = [] } = result[title].example ?? {};
+      const series = MESSAGES.map((name, mark): Series => {
+        const x = times.filter((_, i) => marks[i] === mark);
+        return { name, x, y: x.map(() => mark + 1), style: "rug" };
+      });
+      return chart(series, { title, x: { title: "seconds" }, y: { title: "kind of message", ticks: [1, 2, 3, 4] } });
+    };
+    const matrices = Object.entries({ marks: MESSAGES, gaps: QUARTERS }).flatMap(([field, labels]) =>
+      ["Data", ...pair].map((name) =>
+        heatmap(result[name][field as "marks" | "gaps"], {
+          title: `${name}: ${field}`,
+          colour: "share",
+          rows: labels,
+          columns: labels,
+          x: { title: "next" },
+          y: { title: "" },
+        }),
+      ),
+    );
+    const counts = MESSAGES.map((title, mark) =>
+      chart(
+        pair.map((name) => {
+          const [y, sd] = result[name].counts[mark];
+          return {
+            name,
+            x: linspace(0, 200, 11),
+            y,
+            lower: y.map((value, i) => value - sd[i]),
+            upper: y.map((value, i) => value + sd[i]),
+          };
+        }),
+        { title, x: { title: "messages so far" }, y: { title: "count: mean ± sd" } },
+      ),
+    );
+    const cells = cellsOf({
+      rows: ["Top-1", "Top-2"],
+      columns: ["step"],
+      unit: "events kept in a round",
+      measured: (row) => result[row].step,
+      published: lookUpIn(["step"], { "Top-1": [2.82], "Top-2": [5.19] }),
+    });
+    const notes = [
+      "A day of GOOG stands in for the paper's MSFT. Our bins are quantiles of a log-normal law, and a gap of 0 is a nanosecond.",
+    ];
+    return {
+      tables: [{ id: "order-book", title: "The step on an order book", rowName: "sampler", notes, cells }],
+      figures: {
+        "figure-4": panels(pair.map(example), { title: "Figure 4: a sampled future", height: 240 }),
+        "figure-9": panels(matrices, { title: "Figure 9: what follows what", columns: 3, width: 1150, height: 320 }),
+        "figure-10": panels(counts, { title: "Figure 10: counts of each kind", columns: 2, height: 250 }),
+      },
+    };
+  },
+};

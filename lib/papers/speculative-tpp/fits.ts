@@ -1,0 +1,93 @@
+import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/benchmark-data";
+import { loadEvents } from "../../events/datasets";
+import { scoresPerEvent } from "../../events/metrics/likelihood";
+import { nextEventScores } from "../../events/metrics/next-event-scores";
+import { neuralEvents } from "../../events/neural/model";
+import type { DecoderName, EncoderName } from "../../events/neural/network";
+import { type EventSequence, lastEvents } from "../../events/sequence";
+import { simulateRegimes } from "../../events/simulators/regimes";
+import { range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import type { Settings } from "./settings";
+
+export const ORDER_BOOK = "Order book";
+export const REGIMES = "Regimes";
+
+export const catalogueSet = (name: string): string =>
+  name === ORDER_BOOK ? "lobster-goog" : `tpp-${name.toLowerCase().replace(" ", "")}`;
+
+function inThree(all: EventSequence[], marks: number): Splits {
+  const [first, second] = [0.6, 0.8].map((share) => Math.floor(share * all.length));
+  return { marks, training: all.slice(0, first), validation: all.slice(first, second), test: all.slice(second) };
+}
+
+/** The splits do not depend on a job's seed. `count` is for the simulated regimes. */
+export async function splitsOf(name: string, count = 0): Promise<Splits> {
+  if (name === ORDER_BOOK) return inThree(await loadOrderBook(), 4);
+  if (name === REGIMES)
+    return inThree(
+      range(count).map((i) => simulateRegimes(random(i), { events: 500 })),
+      1,
+    );
+  if (name !== "Stack Overflow") return loadBenchmark(name.toLowerCase() as BenchmarkName);
+  // As many users and events as EasyTPP keeps, in millions of seconds.
+  const users = random(0)
+    .shuffled(await loadEvents("stackoverflow"))
+    .slice(0, 2203)
+    .map((user) => lastEvents(user, 101));
+  return inThree(
+    users.map((user) => ({
+      ...user,
+      times: Array.from(user.times, (time) => time / 1e6),
+      start: user.start / 1e6,
+      end: user.end / 1e6,
+    })),
+    22,
+  );
+}
+
+export interface FitSettings extends Pick<Settings, "width" | "components" | "steps" | "learningRate"> {
+  data: string;
+  count: number;
+  encoder: string;
+  decoder: string;
+}
+
+export const fits: Jobs<FitSettings, Record<"logLikelihood" | "accuracy" | "rmse", number>> = defineJobs({
+  name: "fit",
+  async run({ data, count, encoder, decoder, width, components, steps, learningRate }, job) {
+    const { training, validation, test, marks } = await splitsOf(data, count);
+    const design = { encoder: encoder as EncoderName, decoder: decoder as DecoderName, width, marks };
+    const model = neuralEvents(job.rng.split("model"), { ...design, ...(decoder === "lognormmix" && { components }) });
+    const schedule = {
+      steps,
+      learningRate: cosineSchedule(learningRate),
+      clip: 1,
+      validateEvery: Math.ceil(steps / 4),
+    };
+    await model.train(training, { ...schedule, chunk: 64, validation, ...job.training() });
+    job.keep(model);
+    const { timeNll, markNll, markAccuracy } = scoresPerEvent(model, test);
+    const { rmse } = nextEventScores(job.rng, model, test.slice(0, Math.min(steps, data === REGIMES ? 1 : 40)));
+    return { logLikelihood: -timeNll - markNll, accuracy: markAccuracy, rmse };
+  },
+});
+
+export function planFit(settings: Settings, seed: number, data: string, encoder = "gru", decoder = "lognormmix"): Job {
+  const { width, components, steps, learningRate } = settings;
+  return fits.plan(
+    {
+      data,
+      count: data === REGIMES ? settings.regimeSequences : 0,
+      encoder,
+      decoder,
+      width,
+      components,
+      steps,
+      learningRate,
+    },
+    seed,
+  );
+}

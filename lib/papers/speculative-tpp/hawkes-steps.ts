@@ -1,0 +1,119 @@
+import { hawkes } from "../../events/models/hawkes";
+import { sampleSpeculatively } from "../../events/speculative/speculative";
+import { range } from "../../math/arrays";
+import { estimate, mean } from "../../math/statistics";
+import { chart, panels } from "../../plot/charts";
+import { differences, judge } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import type { Settings } from "./settings";
+
+type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> & { strengths: number[] };
+
+/** For each strength, the mean step of each run. A run keeps its links across the strengths and the sparsities. */
+export const hawkesSteps: Jobs<Case, number[][]> = defineJobs({
+  name: "hawkes",
+  run: ({ marks, sparsity, decay, runs, events, strengths }, { rng }) =>
+    strengths.map((strength) =>
+      range(runs).map((run) => {
+        const stream = rng.split(run);
+        const branching = range(marks).map(() =>
+          range(marks).map(() => strength * stream.uniform() * Number(stream.uniform() >= sparsity)),
+        );
+        // The paper gives no baselines.
+        const process = hawkes({ baseline: range(marks).map(() => 1), branching, decay });
+        return mean(
+          sampleSpeculatively(stream, process, { times: [], start: 0, end: 0 }, { events, repair: false }).rounds[0],
+        );
+      }),
+    ),
+});
+
+export const interactions: Experiment<Settings> = {
+  id: "figure-3",
+  title: "Figure 3: the step on Hawkes processes",
+  core: true,
+  jobs: (
+    { hawkesMarks, hawkesSparsities, hawkesDecays, hawkesRuns: runs, hawkesEvents: events, hawkesStrengths: strengths },
+    seed,
+  ) =>
+    hawkesDecays.flatMap((decay) =>
+      hawkesMarks.flatMap((marks) =>
+        hawkesSparsities.map((sparsity) => hawkesSteps.plan({ marks, sparsity, decay, runs, events, strengths }, seed)),
+      ),
+    ),
+  report(records) {
+    const all = hawkesSteps.among(records);
+    const values = (field: "marks" | "sparsity" | "decay"): number[] =>
+      [...new Set(all.map(({ settings }) => settings[field]))].sort((a, b) => a - b);
+    const { strengths, runs } = all[0].settings;
+    /** For each run, the mean over the cases that match and over some of the strengths. */
+    const average = (where: Partial<Case>, places: number[]): number[] =>
+      range(runs).map((run) =>
+        mean(hawkesSteps.among(records, where).flatMap(({ result }) => places.map((place) => result[place][run]))),
+      );
+    const figures = values("decay").flatMap((decay) =>
+      values("sparsity").map((sparsity) =>
+        chart(
+          values("marks").map((marks) => {
+            const found = strengths.map((_, i) => estimate(average({ marks, sparsity, decay }, [i])));
+            return {
+              name: `${marks} marks`,
+              x: strengths,
+              y: found.map(({ value }) => value),
+              error: found.map(({ standardError }) => standardError ?? 0),
+              style: "both" as const,
+            };
+          }),
+          {
+            title: `decay ${decay}, ${100 * sparsity}% of links at 0`,
+            x: { title: "strongest link" },
+            y: { title: "events kept of 5", range: [1, 5.1] },
+          },
+        ),
+      ),
+    );
+    const [sparsities, linked] = [values("sparsity"), range(strengths.length).filter((i) => strengths[i] > 0)];
+    const cells = cellsOf({
+      rows: sparsities.map(String),
+      columns: strengths.map((strength) => `strongest link ${strength}`),
+      unit: "events kept in a round of 5, over all the sizes and decays",
+      measured: (row, column) => average({ sparsity: Number(row) }, [strengths.indexOf(Number(column.slice(15)))]),
+    });
+    return {
+      tables: [
+        {
+          id: "figure-3",
+          title: "The step on Hawkes processes",
+          rowName: "share of links at 0",
+          errorOver: "runs",
+          cells,
+        },
+      ],
+      figures: {
+        "figure-3": panels(figures, {
+          title: "Figure 3: the mean step",
+          columns: sparsities.length,
+          width: 1000,
+          height: 270,
+        }),
+      },
+      claims: [
+        judge("hawkes", "The step falls as the links grow stronger or more, and is exactly 5 with none.", [
+          { label: "with no links", measured: mean(average({}, [strengths.indexOf(0)])), atLeast: 5, atMost: 5 },
+          ...strengths.slice(1).map((strength, i) => ({
+            label: `fall to ${strength}`,
+            measured: differences(average({}, [i]), average({}, [i + 1])),
+            atLeast: 0,
+          })),
+          ...sparsities.slice(1).map((sparsity, i) => ({
+            label: `rise to ${sparsity} at 0`,
+            measured: differences(average({ sparsity }, linked), average({ sparsity: sparsities[i] }, linked)),
+            atLeast: 0,
+          })),
+        ]),
+      ],
+    };
+  },
+};

@@ -1,0 +1,23 @@
+import type { Paper } from "../../runs/paper";
+import { bookRuns, orderBook, regimeRuns, regimes } from "./applications";
+import { denseGrid, memory, quality, timing, variants } from "./benchmarks";
+import { fits } from "./fits";
+import { hawkesSteps, interactions } from "./hawkes-steps";
+import { facts, overview } from "./overview";
+import { profiles, type Settings } from "./settings";
+import { trials } from "./trials";
+
+export const speculativeTpp: Paper<Settings> = {
+  slug: "speculative-tpp",
+  title: "Speculative Sampling for Parametric Temporal Point Processes",
+  citation: "Biloš, Schneider and Nevmyvaka, 2025",
+  profiles,
+  inWords: { steps: "not stated", learningRate: "not stated", prefixes: "all", regimeSequences: "not stated" },
+  jobKinds: [fits, trials, hawkesSteps, regimeRuns, bookRuns, facts],
+  experiments: [quality, timing, interactions, denseGrid, memory, variants, regimes, orderBook, overview],
+  omitted: [
+    "Retweet and Reddit: we have no copy.",
+    "The rank correlation of Tables 8 to 12, which the paper never defines.",
+    "Table 5, which only lists the columns of the order book's file.",
+  ],
+};

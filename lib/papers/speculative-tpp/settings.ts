@@ -1,0 +1,91 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  data: string[];
+  /** Those of Tables 9 to 12. */
+  variantData: string[];
+  /** Each is an encoder and a decoder. */
+  variants: string[];
+  seeds: number;
+  width: number;
+  components: number;
+  steps: number;
+  learningRate: number;
+  /** The test sequences that are continued, how often each, and by how many events. */
+  prefixes: number;
+  futures: number;
+  events: number;
+  hawkesMarks: number[];
+  hawkesStrengths: number[];
+  hawkesSparsities: number[];
+  hawkesDecays: number[];
+  hawkesRuns: number;
+  hawkesEvents: number;
+  regimeSequences: number;
+  regimeFutures: number;
+  regimeEvents: number;
+};
+
+const ALL = ["Amazon", "Earthquake", "Stack Overflow", "Taobao", "Taxi"];
+
+// The paper does not say how it trains, so the steps and the rate are ours.
+const paper: Settings = {
+  data: ALL,
+  variantData: ALL,
+  variants: ["cnn lognormmix", "transformer lognormmix", "gru exponential", "gru weibull"],
+  seeds: 5,
+  width: 256,
+  components: 32,
+  steps: 3000,
+  learningRate: 1e-3,
+  prefixes: 1000,
+  futures: 10,
+  events: 100,
+  hawkesMarks: [10, 20, 40, 80],
+  hawkesStrengths: [0, 0.05, 0.2, 0.5, 1],
+  hawkesSparsities: [0.1, 0.5, 0.9],
+  hawkesDecays: [0.2, 1],
+  hawkesRuns: 30,
+  hawkesEvents: 200,
+  regimeSequences: 1000,
+  regimeFutures: 100,
+  regimeEvents: 3000,
+};
+
+const quick: Settings = {
+  ...paper,
+  variantData: ["Earthquake", "Taxi"],
+  seeds: 3,
+  width: 32,
+  components: 6,
+  steps: 300,
+  learningRate: 0.01,
+  prefixes: 50,
+  events: 50,
+  regimeSequences: 100,
+};
+
+const smoke: Settings = {
+  ...quick,
+  data: ["Taxi"],
+  variantData: ["Taxi"],
+  variants: ["cnn weibull"],
+  seeds: 1,
+  width: 4,
+  components: 2,
+  steps: 2,
+  prefixes: 2,
+  futures: 4,
+  events: 6,
+  hawkesMarks: [3],
+  hawkesStrengths: [0, 0.5],
+  hawkesSparsities: [0.1, 0.9],
+  hawkesDecays: [1],
+  hawkesRuns: 2,
+  hawkesEvents: 20,
+  regimeSequences: 4,
+  regimeFutures: 5,
+  regimeEvents: 40,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
