@@ -7,9 +7,12 @@ export {
 } from "./classical";
 export { type EventDataName, earthquakes, loadEvents } from "./datasets";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
+export { type IptvOptions, type IptvViewing, iptvViewing } from "./iptv";
 export { loadEventModel } from "./load";
+export { type Influence, type InfluenceOptions, influenceCurve } from "./metrics/influence";
 export { type PerEventScores, type Sequences, scoresPerEvent, totalLogLikelihood } from "./metrics/likelihood";
 export { checkFit, type FitCheck, intensityAt } from "./metrics/residuals";
+export { type SampledWaitOptions, sampledTimeRmse } from "./metrics/sampled-waits";
 export {
   type EventModel,
   ExplosionError,
@@ -25,8 +28,16 @@ export {
   cyclicPoisson,
   fitCyclicPoisson,
 } from "./models/cyclic-poisson";
+export { fitGpRegressive, type GpRegressiveFitOptions } from "./models/gp-regressive/fit";
+export { type GpRegressiveSettings, gpRegressive } from "./models/gp-regressive/model";
+export type { GpIntensity } from "./models/gp-regressive/moments";
 export { type Branching, branchingRatio, type HawkesSettings, hawkes } from "./models/hawkes";
 export { fitHawkes, type HawkesFitOptions } from "./models/hawkes-fit";
+export { type BasisHawkesSettings, basisHawkes } from "./models/lagged/basis-hawkes";
+export { type BasisHawkesFitOptions, fitBasisHawkes } from "./models/lagged/basis-hawkes-fit";
+export { type BinnedHawkesSettings, binnedHawkes } from "./models/lagged/binned-hawkes";
+export { type BinnedHawkesFitOptions, fitBinnedHawkes } from "./models/lagged/binned-hawkes-fit";
+export { type LagFitOptions, type LagGrid, type LagGridOptions, lagGrid } from "./models/lagged/grid";
 export { fitPoisson, type PoissonSettings, poisson } from "./models/poisson";
 export { fitRenewal, type GapFamily, type RenewalSettings, renewal } from "./models/renewal";
 export { fitSelfCorrecting, type SelfCorrectingSettings, selfCorrecting } from "./models/self-correcting";
@@ -42,4 +53,5 @@ export type { EventTrainOptions } from "./neural/objective";
 export { type NextEvent, nextEvent, waitDistribution } from "./next-event";
 export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, spreadTies, upTo } from "./sequence";
 export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";
+export { type DelayedProcess, delayedProcess, type SineRenewalSettings, sineRenewal } from "./simulators/delayed";
 export type { Ceiling } from "./thinning";

@@ -2,11 +2,15 @@ import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
 import type { EventModel } from "./model";
 import { cyclicPoisson } from "./models/cyclic-poisson";
+import { gpRegressive } from "./models/gp-regressive/model";
 import { hawkes } from "./models/hawkes";
+import { basisHawkes } from "./models/lagged/basis-hawkes";
+import { binnedHawkes } from "./models/lagged/binned-hawkes";
 import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
 import { selfCorrecting } from "./models/self-correcting";
 import { neuralEvents } from "./neural/model";
+import { sineRenewal } from "./simulators/delayed";
 
 type Rebuild = (rng: Rng, settings: object) => EventModel;
 
@@ -22,6 +26,10 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   renewal: fromSettings(renewal),
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),
+  "basis-hawkes": fromSettings(basisHawkes),
+  "binned-hawkes": fromSettings(binnedHawkes),
+  "gp-regressive": fromSettings(gpRegressive),
+  "sine-renewal": fromSettings(sineRenewal),
   "neural-events": neuralEvents,
 };
 

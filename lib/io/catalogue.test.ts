@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { zipSync } from "fflate";
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { catalogue, obtain, readDataFile } from "./catalogue";
@@ -30,6 +31,22 @@ beforeEach(() => {
 test("a file is downloaded once", async () => {
   expect([(await get()).content, (await get()).content]).toEqual([CONTENT, CONTENT]);
   expect(requests).toEqual(["/a.txt"]);
+});
+
+test("a file is taken out of its archive, which may be the larger, and a mirror serves the file itself", async () => {
+  const file = {
+    name: "a.txt",
+    bytes: CONTENT.length,
+    sha256: sha256(CONTENT),
+    url: `${origin()}/a.zip`,
+    member: "in/a.txt",
+  };
+  await expect(obtain({ name: "toy" }, file)).rejects.toThrow(/a\.zip is damaged/);
+  answer = (response) => response.end(zipSync({ "other.txt": new Uint8Array(2e5), "in/a.txt": CONTENT }, { level: 0 }));
+  expect(readFileSync((await obtain({ name: "toy" }, file)).path)).toEqual(CONTENT);
+  answer = whole;
+  vi.stubEnv("STOCHLAB_MIRROR", origin());
+  expect((await obtain({ name: "mirrored" }, file)).content).toEqual(CONTENT);
 });
 
 test("a mirror is laid out as STOCHLAB_DATA is", async () => {

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { unzipSync } from "fflate";
 import { messageOf, SetupError, unknownName } from "../errors";
 import { sum } from "../math/arrays";
 import { DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
@@ -11,6 +12,8 @@ export interface DataFile {
   bytes: number;
   sha256: string;
   url: string;
+  /** Where the URL is that of a zip archive, the file's path inside it. The size and checksum are still the file's. */
+  member?: string;
 }
 
 export interface DataSet {
@@ -22,6 +25,8 @@ export interface DataSet {
 }
 
 const STALL_SECONDS = 60;
+/** The catalogue does not know the size of an archive, so a download of one stops here. */
+const LARGEST_ARCHIVE = 2 ** 28;
 
 /** Every data set that stochlab knows how to get. */
 export function catalogue(): DataSet[] {
@@ -67,9 +72,22 @@ function faultOf(file: DataFile, content: Uint8Array): string | undefined {
   return sha256(content) === file.sha256 ? undefined : "its checksum does not match";
 }
 
+/** Empty if the archive is broken or lacks the file. */
+function unpacked(archive: Buffer, { member = "", bytes }: DataFile): Buffer {
+  try {
+    const wanted = unzipSync(archive, {
+      filter: ({ name, originalSize }) => name === member && originalSize === bytes,
+    });
+    return Buffer.from(wanted[member] ?? []);
+  } catch {
+    return Buffer.alloc(0);
+  }
+}
+
 async function download(set: DataSet, file: DataFile): Promise<Buffer> {
   const mirror = process.env.STOCHLAB_MIRROR?.replace(/\/$/, "");
   const url = mirror ? `${mirror}/${set.name}/${file.name}` : file.url;
+  const archived = file.member !== undefined && !mirror;
   const cure = `try again, or put the file at ${join("FOLDER", set.name, file.name)} and set STOCHLAB_DATA to FOLDER`;
   const controller = new AbortController();
   const stall = setTimeout(
@@ -86,18 +104,18 @@ async function download(set: DataSet, file: DataFile): Promise<Buffer> {
       stall.refresh();
       pieces.push(piece);
       received += piece.length;
-      if (received > file.bytes) break;
-      bar.update(received);
+      if (received > (archived ? LARGEST_ARCHIVE : file.bytes)) break;
+      bar.update(Math.min(received, file.bytes));
     }
   } catch (error) {
     throw new SetupError(`Downloading ${url} failed (${messageOf((error as Error).cause ?? error)}); ${cure}.`);
   } finally {
     clearTimeout(stall);
   }
-  const content = Buffer.concat(pieces);
+  const content = archived ? unpacked(Buffer.concat(pieces), file) : Buffer.concat(pieces);
   const fault = faultOf(file, content);
   if (fault) throw new SetupError(`The download of ${url} is damaged (${fault}) and was not kept; ${cure}.`);
-  bar.finish(received, "bytes");
+  bar.finish(file.bytes, "bytes");
   return content;
 }
 

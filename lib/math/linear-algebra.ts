@@ -91,3 +91,35 @@ export function logDeterminantLower(factor: Float64Array, size: number): number 
   for (let i = 0; i < size; i++) total += Math.log(factor[i * size + i]);
   return total;
 }
+
+export function transposed(matrix: Float64Array, size: number): Float64Array {
+  const result = new Float64Array(size * size);
+  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) result[j * size + i] = matrix[i * size + j];
+  return result;
+}
+
+/** matrix · x. */
+export function multiplyVector(matrix: Float64Array, x: Float64Array): Float64Array {
+  return x.map((_, i) => dotAt(matrix, i * x.length, x, 0, x.length));
+}
+
+/** Bᵀ X B, and X B on the way. X is symmetric, and B is block diagonal with symmetric blocks of one size. */
+export function betweenBlocks(
+  matrix: Float64Array,
+  blocks: readonly Float64Array[],
+): { right: Float64Array; both: Float64Array } {
+  const width = Math.sqrt(blocks[0].length) | 0;
+  const size = width * blocks.length;
+  const timesBlocks = (left: Float64Array): Float64Array => {
+    const result = new Float64Array(size * size);
+    for (let at = 0; at < result.length; ) {
+      for (const block of blocks) {
+        for (let i = 0; i < width; i++) result[at + i] = dotAt(left, at, block, i * width, width);
+        at += width;
+      }
+    }
+    return result;
+  };
+  const right = timesBlocks(matrix);
+  return { right, both: timesBlocks(transposed(right, size)) };
+}

@@ -21,23 +21,31 @@ interface Curvature {
   change: Float64Array;
 }
 
-const largest = (values: Float64Array): number => values.reduce((most, v) => Math.max(most, Math.abs(v)), 0);
-const along = (x: Float64Array, scale: number, direction: Float64Array): Float64Array =>
-  x.map((value, i) => value + scale * direction[i]);
+function largest(values: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
+  return most;
+}
+
+function along(x: Float64Array, scale: number, direction: Float64Array, into?: Float64Array): Float64Array {
+  const moved = into ?? new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) moved[i] = x[i] + scale * direction[i];
+  return moved;
+}
 
 /** The two-loop recursion (Nocedal and Wright, algorithm 7.4). */
 function descent(gradient: Float64Array, memory: readonly Curvature[]): Float64Array {
   let direction: Float64Array = gradient.map((g) => -g);
   const shares = memory.toReversed().map(({ step, change }) => {
     const share = dot(step, direction) / dot(step, change);
-    direction = along(direction, -share, change);
+    along(direction, -share, change, direction);
     return share;
   });
   const last = memory.at(-1);
   const scale = last ? dot(last.step, last.change) / dot(last.change, last.change) : 1 / largest(gradient);
   direction = direction.map((d) => d * scale);
   memory.forEach(({ step, change }, i) => {
-    direction = along(direction, shares[memory.length - 1 - i] - dot(change, direction) / dot(step, change), step);
+    along(direction, shares[memory.length - 1 - i] - dot(change, direction) / dot(step, change), step, direction);
   });
   return direction;
 }
@@ -73,6 +81,25 @@ export function minimise(objective: Objective, start: Numbers, options: Minimise
     [x, value, gradient] = [next, nextValue, nextGradient];
   }
   return { x, value, converged: false };
+}
+
+/** L-BFGS inside a box. The objective is only asked about points in the box, and counts as flat beyond its walls. */
+export function minimiseWithin(
+  objective: Objective,
+  start: Numbers,
+  { lower, upper, ...options }: MinimiseOptions & { lower: Numbers; upper: Numbers },
+): Minimum {
+  const inside = (x: Float64Array): Float64Array => x.map((value, i) => Math.min(upper[i], Math.max(lower[i], value)));
+  const boxed: Objective = (x, gradient) => {
+    const value = objective(inside(x), gradient);
+    for (let i = 0; i < x.length; i++) {
+      const leaving = gradient[i] > 0 ? x[i] === lower[i] : x[i] === upper[i];
+      if (leaving || x[i] < lower[i] || x[i] > upper[i]) gradient[i] = 0;
+    }
+    return value;
+  };
+  const found = minimise(boxed, inside(Float64Array.from(start)), options);
+  return { ...found, x: inside(found.x) };
 }
 
 /** Gives a function of a few variables its gradient by central differences. */

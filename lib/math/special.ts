@@ -36,3 +36,37 @@ export function normalLogCdf(z: number): number {
 export function normalQuantile(probability: number): number {
   return -Math.SQRT2 * erfcinv(2 * probability);
 }
+
+/** digamma(½) = −Euler's constant − 2 ln 2. */
+const DIGAMMA_HALF = -1.9635100260214235;
+
+/**
+ * E[ln f²] for f ~ Normal(mean, variance). `slopes` gets its derivatives in the mean and in the variance. With
+ * z = mean² / 2 variance, it is ln(2 variance) + Σ Poisson(j; z) · digamma(j + ½).
+ */
+export function expectedLogSquare(mean: number, variance: number, slopes: Float64Array = new Float64Array(2)): number {
+  const z = (mean * mean) / (2 * variance);
+  let value = 0;
+  let slope = 0;
+  if (z > 40) {
+    // ln mean² − Σ (2k − 1)!! rᵏ / k. The series diverges in the end, but its smallest term is about exp(−z).
+    const r = 0.5 / z;
+    for (let k = 1, term = 1; k < 40 && term > 1e-16; term *= (2 * k + 1) * r, k++) {
+      value += (term * r) / k;
+      slope += term;
+    }
+    slopes[0] = (2 * (1 + r * slope)) / mean;
+    slopes[1] = -slope / (mean * mean);
+    return Math.log(mean * mean) - value;
+  }
+  for (let j = 0, chance = Math.exp(-z), digamma = DIGAMMA_HALF; j < z || chance > 1e-17; j++) {
+    const step = 1 / (j + 0.5);
+    value += chance * digamma;
+    slope += chance * step;
+    digamma += step;
+    chance *= z / (j + 1);
+  }
+  slopes[0] = (slope * mean) / variance;
+  slopes[1] = (1 - slope * z) / variance;
+  return Math.log(2 * variance) + value;
+}

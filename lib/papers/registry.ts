@@ -3,6 +3,7 @@ import type { Paper } from "../runs/paper";
 import { approxEquivariantNp } from "./approx-equivariant-np/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
+import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { relationalCnp } from "./relational-cnp/paper";
@@ -15,6 +16,7 @@ export const PAPERS: Paper[] = [
   approxEquivariantNp,
   griddedTnpPaper,
   bsaTnpPaper,
+  gpRegressivePp,
 ];
 
 export function paperNamed(slug: string): Paper {

@@ -11,6 +11,7 @@ export {
 export { plotEvents, plotFit, plotForecast, plotIntensity, type TimePlotOptions } from "./events";
 export type { Axis, Figure, Frame } from "./figure";
 export { type ImageFormat, saveFigure, toPng, toSvg } from "./files";
+export { type InfluencePlotOptions, plotInfluence } from "./influence";
 export { type PredictionPlotOptions, plotPredictions } from "./regression";
 export { type Showable, show } from "./show";
 export { type Table, tableOf, toCsv, toLatex, toMarkdown } from "./table";

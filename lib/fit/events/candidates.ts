@@ -12,6 +12,7 @@ import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import type { Candidate } from "../family";
 import { holdOut } from "./holdout";
+import { LAG_CANDIDATES } from "./lag-candidates";
 
 export interface EventFacts {
   events: number;
@@ -144,6 +145,7 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
   }),
   classical("hawkes", fitHawkes, ({ marks }) => marks + marks * marks + 1, hawkesRules),
   cyclic,
+  ...LAG_CANDIDATES,
   neural("exponential", { decoder: "exponential" }),
   neural("rmtpp", { decoder: "rmtpp" }),
   neural("lognormal", { decoder: "lognormal" }),

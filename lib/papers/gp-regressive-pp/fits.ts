@@ -1,0 +1,159 @@
+import type { ClassicalModel } from "../../events/classical";
+import { iptvViewing } from "../../events/iptv";
+import { influenceCurve } from "../../events/metrics/influence";
+import { totalLogLikelihood } from "../../events/metrics/likelihood";
+import { sampledTimeRmse } from "../../events/metrics/sampled-waits";
+import { simulate } from "../../events/model";
+import { fitGpRegressive } from "../../events/models/gp-regressive/fit";
+import { fitBasisHawkes } from "../../events/models/lagged/basis-hawkes-fit";
+import { fitBinnedHawkes } from "../../events/models/lagged/binned-hawkes-fit";
+import type { LagGrid } from "../../events/models/lagged/grid";
+import { fitPoisson } from "../../events/models/poisson";
+import { countScored, type EventSequence } from "../../events/sequence";
+import { type DelayedProcess, delayedProcess } from "../../events/simulators/delayed";
+import { argMax, range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
+
+export const TRUTH = "True model";
+export const CONSTANT = "Constant rate";
+export const METHODS = ["HP-GS", "HP-LS", "CGPRPP"] as const;
+export type Method = (typeof METHODS)[number] | "GPRPP" | typeof TRUTH | typeof CONSTANT;
+
+export interface Problem {
+  data: DelayedProcess | "iptv";
+  /** In each of training and test. */
+  sequences: number;
+  /** Of each simulated window. */
+  length?: number;
+  genres?: string[];
+  /** The longest lag of the influence curve. */
+  drawnTo: number;
+  /** How many test events have their time predicted; 0 is all. */
+  predicted?: number;
+}
+
+export interface FitSettings extends Problem {
+  method: Method;
+  grid?: LagGrid;
+  memory?: number;
+  rounds?: number;
+  penalties?: number[];
+}
+
+export interface FitResult {
+  /** What chooses among a method's candidates: the training likelihood, or for HP-LS that of a validation part. */
+  merit: number;
+  /** The total log-likelihood and the number of events of each test period. */
+  test: number[];
+  events: number[];
+  /** The intensity of the first mark after one such event, at `lagsOf`, and with no event. */
+  curve: number[];
+  baseline: number;
+  rmse?: number;
+}
+
+const CURVE_POINTS = 120;
+export const lagsOf = ({ drawnTo }: Problem): number[] =>
+  range(CURVE_POINTS).map((i) => ((i + 0.5) * drawnTo) / CURVE_POINTS);
+
+/** The training set and then each test period. IPTV trains on days 60 to 90, and tests other households on the next 90. */
+async function partsOf(rng: Rng, { data, sequences, length, genres }: Problem): Promise<EventSequence[][]> {
+  if (data !== "iptv")
+    return ["training", "test"].map((part) =>
+      simulate(rng.split(data).split(part), delayedProcess(data), { until: length, paths: sequences }),
+    );
+  const parts: EventSequence[][] = [];
+  for (const month of range(4)) {
+    const { households } = await iptvViewing({ genres, days: [60 + 30 * month, 90 + 30 * month] });
+    const from = month === 0 ? 0 : sequences;
+    parts.push(
+      rng
+        .split("households")
+        .shuffled(households)
+        .slice(from, from + sequences),
+    );
+  }
+  return parts;
+}
+
+function fitted(settings: FitSettings, training: EventSequence[], job: JobContext): ClassicalModel {
+  const { data, genres, method, grid, memory, rounds, penalties } = settings;
+  const truth = data === "iptv" ? undefined : delayedProcess(data);
+  const shared = { marks: truth?.marks ?? genres?.length, grid, onStep: job.training().onStep };
+  if (method === TRUTH && truth) return truth;
+  if (method === CONSTANT) return fitPoisson(training, shared);
+  if (method === "HP-GS") return fitBasisHawkes(training, { ...shared, lasso: penalties, groupLasso: penalties });
+  if (method === "HP-LS") return fitBinnedHawkes(training, { ...shared, floor: 1e-8 });
+  return fitGpRegressive(training, { ...shared, memory, rounds, variational: method === "GPRPP" });
+}
+
+/** A model's settings are saved as one string, which cannot hold the covariances of many more conditional points. */
+const MOST_POINTS_KEPT = 500;
+
+/** Fits one model to one draw of the data, and measures all that any table needs of it. */
+export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+  name: "fit",
+  async run(settings, job) {
+    const { method, grid, memory, predicted } = settings;
+    const [training, ...tests] = await partsOf(job.rng, settings);
+    const model = fitted(settings, training, job);
+    if (!memory || !grid || (memory + model.marks) * grid.points <= MOST_POINTS_KEPT) job.keep(model);
+    // The paper picks the bins of HP-LS on the test set. We hold out a fifth of the training sequences.
+    const cut = Math.floor(0.8 * training.length);
+    const merit =
+      method === "HP-LS"
+        ? totalLogLikelihood(fitted(settings, training.slice(0, cut), job), training.slice(cut))
+        : totalLogLikelihood(model, training);
+    const { after, without } = influenceCurve(model, lagsOf(settings));
+    return {
+      merit,
+      test: tests.map((test) => totalLogLikelihood(model, test)),
+      events: tests.map(countScored),
+      curve: after,
+      baseline: without[0],
+      ...(predicted !== undefined && {
+        rmse: sampledTimeRmse(job.rng.split("times"), model, tests[0], { events: predicted || undefined }),
+      }),
+    };
+  },
+});
+
+export interface Candidates {
+  grid: LagGrid;
+  /** The widths of the bins of HP-LS, which cover the grid and one spacing more. */
+  bins: number[];
+  memories: number[];
+  penalties: number[];
+  rounds: number;
+}
+
+/** Each of the methods with each of its candidates, on each draw. */
+export function planFits(problem: Problem, candidates: Candidates, methods: readonly Method[], seeds: number[]): Job[] {
+  const { grid, bins, memories, penalties, rounds } = candidates;
+  const choicesOf = (method: Method): Partial<FitSettings>[] => {
+    if (method === "HP-GS") return [{ grid, penalties }];
+    if (method === "HP-LS")
+      return bins.map((spacing) => ({ grid: { spacing, points: Math.round((grid.spacing * grid.points) / spacing) } }));
+    return method === TRUTH || method === CONSTANT ? [{}] : memories.map((memory) => ({ grid, memory, rounds }));
+  };
+  return seeds.flatMap((seed) =>
+    methods.flatMap((method) => choicesOf(method).map((choice) => fits.plan({ ...problem, method, ...choice }, seed))),
+  );
+}
+
+export const seedsFrom = (seed: number, count: number): number[] => range(count).map((i) => seed + i);
+
+export type Fit = JobRecord<FitSettings, FitResult>;
+
+/** On each draw, the candidate of the highest merit. No test score has a say. */
+export function chosen(records: readonly JobRecord[], data: Problem["data"], method: string, memory?: number): Fit[] {
+  const all = fits.among(records, { data, method: method as Method, ...(memory !== undefined && { memory }) });
+  return [...new Set(all.map(({ seed }) => seed))].map((draw) => {
+    const rivals = all.filter(({ seed }) => seed === draw);
+    return rivals[argMax(rivals.map(({ result }) => result.merit))];
+  });
+}
+
+export const testScores = (found: readonly Fit[], period = 0): number[] =>
+  found.map(({ result }) => result.test[period]);
