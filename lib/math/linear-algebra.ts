@@ -24,9 +24,10 @@ export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number, co
 const flushed = (value: number): number => (Math.abs(value) < 1e-100 ? 0 : value);
 
 /** The lower triangle L with L Lᵀ = matrix. Only the lower triangle of `matrix` is read. */
-export function choleskyFactor(matrix: Float64Array, size: number): Float64Array {
+export function choleskyFactor(matrix: Float64Array, size: number, onRow?: (row: number) => void): Float64Array {
   const factor = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
+    onRow?.(i);
     for (let j = 0; j <= i; j++) {
       const rest = matrix[i * size + j] - dotAt(factor, i * size, factor, j * size, j);
       if (i === j && !(rest > 0)) {

@@ -18,20 +18,27 @@ interface Size {
 
 type LagCandidate = Candidate<EventSequence[], Size, EventModel>;
 
-/** What is chosen from the data. All choices have as many parameters, so the training likelihood can choose. */
+/** What is chosen on a part of the training data that the trials have not seen. */
 interface Choice {
   grid: LagGrid;
   memory: number;
 }
 
+interface Setup extends Choice {
+  marks: number;
+  /** Whether the fit only serves to compare choices, so that a rough one will do. */
+  trial?: boolean;
+  onStep?: (done: number, steps: number) => void;
+}
+
 interface Design {
   name: string;
-  /** The most marks, and the most events times marks. Either limit means a few minutes. */
+  /** The most marks, and the most events times marks. Either limit means minutes. */
   most: { marks: number; work: number };
   /** The choices are compared on about this many leading events. */
   trialEvents: number;
   memories?: boolean;
-  fit(data: EventSequence[], marks: number, choice: Choice): Fitted<ClassicalModel>;
+  fit(data: EventSequence[], setup: Setup): Fitted<ClassicalModel>;
 }
 
 const FEWEST_EVENTS = 50;
@@ -57,6 +64,15 @@ function choicesFor(data: EventSequence[], marks: number, memories = false): Cho
 }
 
 function onChosenGrid({ name, most, trialEvents, memories, fit }: Design): LagCandidate {
+  const choose = (data: EventSequence[], marks: number): Choice => {
+    const choices = choicesFor(data, marks, memories);
+    const [sample] = inFolds(data, Math.max(1, Math.round(countScored(data) / trialEvents)));
+    const folds = inFolds(sample, 4);
+    const scores = choices.map((choice) =>
+      totalLogLikelihood(fit(folds.slice(0, 3).flat(), { ...choice, marks, trial: true }).model, folds[3]),
+    );
+    return choices[argMax(scores)];
+  };
   return {
     name,
     byDefault: () => false,
@@ -70,14 +86,9 @@ function onChosenGrid({ name, most, trialEvents, memories, fit }: Design): LagCa
         `would be too slow on ${formatCount(events)} events${marks > 1 ? ` of ${marks} marks` : ""}; keep at most ${formatCount(room)}, as with --start and --end`
       );
     },
-    fit(data, { facts: { marks }, earlier }) {
-      if (earlier) return fit(data, marks, earlier as Choice);
-      const choices = choicesFor(data, marks, memories);
-      const parts = Math.max(1, Math.round(countScored(data) / trialEvents));
-      const [sample] = inFolds(data, parts);
-      const trials = choices.map((choice) => fit(sample, marks, choice));
-      const best = argMax(trials.map(({ model }) => totalLogLikelihood(model, sample)));
-      return { ...(parts === 1 ? trials[best] : fit(data, marks, choices[best])), leaves: choices[best] };
+    fit(data, { facts: { marks }, earlier, training: { onStep } }) {
+      const choice = (earlier as Choice | undefined) ?? choose(data, marks);
+      return { ...fit(data, { ...choice, marks, onStep }), leaves: choice };
     },
   };
 }
@@ -92,13 +103,13 @@ function gpCandidate(name: string, variational: boolean): LagCandidate {
     most: { marks: 16, work: 100_000 },
     trialEvents: 1000,
     memories: true,
-    fit(data, marks, { grid, memory }) {
-      const model = fitGpRegressive(data, { marks, grid, memory, variational });
+    fit(data, { trial, ...setup }) {
+      const { marks, grid, memory } = setup;
+      const model = fitGpRegressive(data, { ...setup, variational, ...(trial && { start: "flat", rounds: 3 }) });
       const { intensities } = model.settings;
       const baseline = intensities.map(({ mean, noise }) => mean * mean + noise);
       const lengthscales = intensities.map((each) => each.lengthscales);
-      // S is left out of the count: it is the uncertainty of the values, and no further way to fit the data.
-      const freedom = marks * (2 + marks * (grid.points + 2));
+      const freedom = sum(intensities.map(({ factor }) => 2 + marks * (grid.points + 2) + factor.length));
       return { model, parameters: { grid, memory, baseline, lengthscales }, freedom };
     },
   });
@@ -110,15 +121,15 @@ export const LAG_CANDIDATES: LagCandidate[] = [
     name: "hawkes-basis",
     most: { marks: 50, work: 1_000_000 },
     trialEvents: 5000,
-    fit: (data, marks, { grid }) => hawkesFit(fitBasisHawkes(data, { marks, grid }), marks, grid),
+    fit: (data, setup) => hawkesFit(fitBasisHawkes(data, setup), setup.marks, setup.grid),
   }),
   onChosenGrid({
     name: "hawkes-binned",
     most: { marks: 50, work: 10_000_000 },
     trialEvents: 20_000,
-    fit(data, marks, { grid: { spacing, points } }) {
+    fit(data, { marks, grid: { spacing, points }, onStep }) {
       const grid = { spacing: spacing / 2, points: 2 * points };
-      return hawkesFit(fitBinnedHawkes(data, { marks, grid }), marks, grid);
+      return hawkesFit(fitBinnedHawkes(data, { marks, grid, onStep }), marks, grid);
     },
   }),
   gpCandidate("gprpp", true),

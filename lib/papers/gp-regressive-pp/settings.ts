@@ -59,7 +59,7 @@ const quick: Settings = {
   iptvHours: 2,
   iptvMemories: [5],
   iptvPenalties: [1e-2, 1, 1e2],
-  iptvPredicted: 150,
+  iptvPredicted: 300,
 };
 
 const smoke: Settings = {

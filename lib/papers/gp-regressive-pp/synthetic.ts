@@ -26,6 +26,8 @@ type Data = "renewal" | "hawkes";
 
 export const WITH_REFERENCES: Method[] = [...METHODS, CONSTANT, TRUTH];
 export const TOTAL = "test log-likelihood in nats, summed over the test sequences; higher is better";
+const TWO_STARTS =
+  "Each GP is fitted from the authors' start and from an almost constant rate. The higher bound on the training set decides.";
 
 /** Section 5.1. */
 export function planSynthetic(settings: Settings, seed: number, data: Data, methods: readonly Method[]): Job[] {
@@ -129,6 +131,7 @@ export const synthetic: Experiment<Settings> = {
           notes: [
             `On the Hawkes set the training likelihood chose Q = ${memories.join(", ")}; in the paper it chose 40.`,
             "The paper has one draw, and draws differ by more than most methods do. The next table removes that luck.",
+            TWO_STARTS,
           ],
           cells: cellsOf({
             rows: WITH_REFERENCES,
@@ -192,7 +195,7 @@ export const memoryLengths: Experiment<Settings> = {
           title: "Figure 4: test log-likelihood on the Hawkes set, less that of the true model",
           rowName: "model",
           errorOver: `${of(TRUTH).length} draws of the data`,
-          notes: ["The paper prints no numbers for this."],
+          notes: ["The paper prints no numbers for this.", TWO_STARTS],
           cells: cellsOf({
             rows,
             columns,

@@ -1,6 +1,6 @@
-import { InputError, requireCount, requireNonNegative } from "../../../errors";
+import { InputError, lookUp, requireCount, requireNonNegative } from "../../../errors";
 import { formatCount } from "../../../io/text";
-import { chunks, concatenate, type Numbers, range } from "../../../math/arrays";
+import { argMax, chunks, concatenate, type Numbers, range } from "../../../math/arrays";
 import { minimise, minimiseWithin, type Objective } from "../../../math/optimise";
 import { type ClassicalModel, countByMark } from "../../classical";
 import { type EventSequence, exposure } from "../../sequence";
@@ -15,26 +15,43 @@ export interface GpRegressiveFitOptions extends LagFitOptions {
   memory?: number;
   /** True gives GPRPP, which pays the KL term of a sparse GP. The default is CGPRPP, which does not. */
   variational?: boolean;
+  /** Where the optimiser begins. The default, `both`, tries each and keeps the higher bound, for each mark. */
+  start?: "published" | "flat" | "both";
   /** Stop when a round gains fewer nats per event of the mark. The default is 0.001. */
   tolerance?: number;
   /** The most rounds for each mark. The default is 1,000. */
   rounds?: number;
-  /** Hears of each evaluation of the bound, and of about how many there can be. */
+  /** Hears of each evaluation of the bound, and of about how many there will be. */
   onStep?: (done: number, steps: number) => void;
 }
 
 /** Of L-BFGS, in each half of a round. */
 const ITERATIONS = 10;
+/** For progress alone: few fits take more rounds. */
+const USUAL_ROUNDS = 15;
 /** A step costs the cube of this, and L-BFGS holds some 30 copies of L. */
 const MOST_POINTS = 3000;
 
-/**
- * The authors start at m_Z = rate / 2 and α = spacing, which depend on the unit of time. These are the same at their
- * rate of about 0.1 and spacing of 5, and follow a change of units. S starts at K_ZZ.
- */
-function startOf({ grid, causes, depth, target, size }: Inputs, rate: number): Gp {
+/** m_Z as a share of μ = √rate, and γ as a share of the rate. */
+interface Start {
+  value: number;
+  variance: number;
+}
+
+// The authors start at m_Z = rate / 2 and α = spacing, which depend on the unit of time. Ours are the same at their rate
+// of about 0.1 and spacing of 5, and follow a change of units. There λ is mostly variance, which a long length scale
+// removes, and such a fit may never find a narrow peak. So a second start is almost a constant rate.
+const [PUBLISHED, FLAT]: Start[] = [
+  { value: 1 / 6, variance: 1 },
+  { value: 1, variance: 0.01 },
+];
+const STARTS: Record<string, Start[]> = { published: [PUBLISHED], flat: [FLAT], both: [PUBLISHED, FLAT] };
+
+/** S starts at K_ZZ. */
+function startOf({ grid, causes, depth, target, size }: Inputs, rate: number, start: Start): Gp {
   const { spacing, points } = grid;
-  const [lengthscale, noise, variance] = [spacing / Math.sqrt(5), 1e-3 * rate, rate];
+  const [lengthscale, variance] = [spacing / Math.sqrt(5), start.variance * rate];
+  const noise = 1e-3 * variance;
   const { root } = blockOf(grid, lengthscale, noise / variance);
   const factor = new Float64Array(rowStart(size));
   for (const input of causes.keys())
@@ -47,20 +64,28 @@ function startOf({ grid, causes, depth, target, size }: Inputs, rate: number): G
     noise,
     lengthscales: depth.map(() => lengthscale),
     variances: depth.map(() => variance),
-    values: depth.map(() => range(points).fill(Math.sqrt(rate) / 6)),
+    values: depth.map(() => range(points).fill(start.value * Math.sqrt(rate))),
     factor,
   };
 }
 
-type Schedule = Required<Pick<GpRegressiveFitOptions, "variational" | "tolerance" | "rounds">> & { tick(): void };
+type Schedule = Required<Pick<GpRegressiveFitOptions, "variational" | "tolerance" | "rounds">> & {
+  start: Start;
+  tick(): void;
+};
 
 /** Alternates between (m_Z, L), for which the integrals stand still, and the kernel's parameters. */
-function fitMark(sequences: readonly EventSequence[], inputs: Inputs, events: number, schedule: Schedule): Gp {
-  const { variational, tolerance, rounds, tick } = schedule;
+function fitMark(
+  sequences: readonly EventSequence[],
+  inputs: Inputs,
+  events: number,
+  schedule: Schedule,
+): { gp: Gp; loss: number } {
+  const { start, variational, tolerance, rounds, tick } = schedule;
   const { grid, depth, size } = inputs;
   const [marks, rate] = [depth.length, events / exposure(sequences)];
   const root = Math.sqrt(rate);
-  let gp = startOf(inputs, rate);
+  let gp = startOf(inputs, rate, start);
 
   let known: { key: string; evidence: Evidence } | undefined;
   const evidenceFor = ({ lengthscales }: Gp): Evidence => {
@@ -106,7 +131,8 @@ function fitMark(sequences: readonly EventSequence[], inputs: Inputs, events: nu
   let logs: Float64Array = Float64Array.from([gp.mean, gp.noise, ...gp.lengthscales, ...gp.variances], (value, i) =>
     Math.log(value / units[i]),
   );
-  for (let round = 0, before = Infinity; round < rounds; round++) {
+  let loss = Infinity;
+  for (let round = 0; round < rounds; round++) {
     points = minimise(pointsLoss, points, { iterations: ITERATIONS }).x;
     gp = withPoints(points);
     const covariance = covarianceOf(gp.factor, size);
@@ -118,10 +144,11 @@ function fitMark(sequences: readonly EventSequence[], inputs: Inputs, events: nu
     const { x, value } = minimiseWithin(kernelLoss, logs, { iterations: ITERATIONS, lower, upper });
     logs = x;
     gp = withKernel(logs);
-    if (!(before - value > tolerance)) break;
-    before = value;
+    const gain = loss - value;
+    loss = value;
+    if (!(gain > tolerance)) break;
   }
-  return gp;
+  return { gp, loss };
 }
 
 /** CGPRPP or GPRPP, by the lower bound of equation 10. Each mark's intensity is fitted alone. */
@@ -131,7 +158,8 @@ export function fitGpRegressive(
 ): ClassicalModel<GpRegressiveSettings> {
   const counts = countByMark(sequences, options);
   const marks = counts.length;
-  const { memory = 1, variational = false, tolerance = 1e-3, rounds = 1000, onStep } = options;
+  const { memory = 1, variational = false, start = "both", tolerance = 1e-3, rounds = 1000, onStep } = options;
+  const starts = lookUp("start", start, STARTS);
   requireNonNegative("tolerance", tolerance);
   const grid = checkGrid(options.grid ?? lagGrid(sequences, { marks }));
   const size = (requireCount("memory", memory) + marks - 1) * grid.points;
@@ -140,11 +168,16 @@ export function fitGpRegressive(
       `${grid.points} lags, ${marks} marks and a memory of ${memory} make ${formatCount(size)} conditional points, and the most is ${formatCount(MOST_POINTS)}; use fewer lags or less memory.`,
     );
   }
-  const steps = marks * requireCount("rounds", rounds) * 2 * (ITERATIONS + 2);
-  let done = 0;
-  const schedule = { variational, tolerance, rounds, tick: () => onStep?.(Math.min(++done, steps), steps) };
+  const stepsEach = Math.min(USUAL_ROUNDS, requireCount("rounds", rounds)) * 2 * (ITERATIONS + 2);
   const intensities = counts.map((events, target) => {
-    const gp = fitMark(sequences, inputsOf(grid, marks, target, memory), events, schedule);
+    const tries = starts.map((each, i) => {
+      const before = (target * starts.length + i) * stepsEach;
+      let done = 0;
+      const tick = (): void => onStep?.(before + Math.min(++done, stepsEach), marks * starts.length * stepsEach);
+      const schedule = { start: each, variational, tolerance, rounds, tick };
+      return fitMark(sequences, inputsOf(grid, marks, target, memory), events, schedule);
+    });
+    const { gp } = tries[argMax(tries.map(({ loss }) => -loss))];
     return { ...gp, factor: Array.from(gp.factor) };
   });
   return gpRegressive({ grid, intensities });

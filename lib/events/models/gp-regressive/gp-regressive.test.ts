@@ -222,7 +222,16 @@ test("a fit recovers a lull followed by a rush", () => {
   expectClose(influenceCurve(model, lags).after, influenceCurve(truth, lags).after, { atol: 0.025 });
 });
 
+test("of two starts, the one with the higher bound is kept", () => {
+  const [published, flat, both] = ["published", "flat", "both"].map((start) =>
+    fitGpRegressive(DATA, { grid, rounds: 1, start }).settings.intensities.map((gp, mark) => boundFor(gp, mark).value),
+  );
+  expect(flat).not.toEqual(published);
+  expect(both).toEqual([0, 1].map((mark) => Math.max(published[mark], flat[mark])));
+});
+
 test("bad settings are named", () => {
+  expect(() => fitGpRegressive(DATA, { start: "flta" })).toThrow(/flta.*flat/);
   expect(() => fitGpRegressive(DATA, { memory: 0 })).toThrow(/memory must be a whole number/);
   expect(() => fitGpRegressive(DATA, { grid: [0, 5, 10] })).toThrow(/\{ spacing, points \}/);
   expect(() => fitGpRegressive(DATA, { memory: 900 })).toThrow(/7,208 conditional points/);

@@ -13,10 +13,13 @@ export interface BinnedHawkesFitOptions extends LagFitOptions {
   shifts?: number;
   /** The least intensity of a mark. The default is a hundredth of its mean rate. */
   floor?: number;
+  /** Hears of equal shares of the work of solving. */
+  onStep?: (done: number, steps: number) => void;
 }
 
-/** The normal equations of this many take 3 GB. */
+/** The normal equations of this many take 3 GB, and their factor as much. */
 const MOST_COEFFICIENTS = 20_000;
+const STEPS_PER_FIT = 2000;
 
 /** Sums over the bins that lie wholly in scored time. Each x is the count of one cause, some bins earlier. */
 interface Sums {
@@ -62,14 +65,18 @@ function sumsOf(sequences: readonly EventSequence[], marks: number, { spacing, p
 }
 
 /** Each mark's intercept and then its coefficients, by least squares about the means. */
-function regress({ bins, x, xx, y, xy }: Sums): number[][] {
+function regress({ bins, x, xx, y, xy }: Sums, onStep: (done: number) => void): number[][] {
   const size = x.length;
   for (let i = 0; i < size; i++) {
     // A hair of ridge gives 0 to a coefficient that the data say nothing about.
     xx[i * size + i] += 1e-9 * (1 + x[i]);
     for (let j = 0; j <= i; j++) xx[i * size + j] -= (x[i] * x[j]) / bins;
   }
-  const factor = choleskyFactor(xx, size);
+  let done = 0;
+  const factor = choleskyFactor(xx, size, (row) => {
+    // The work up to a row grows with its cube.
+    while (done < STEPS_PER_FIT * ((row + 1) / size) ** 3) onStep(++done);
+  });
   return xy.map((products, mark) => {
     const centred = products.map((product, i) => product - (x[i] * y[mark]) / bins);
     const coefficients = solveUpper(factor, solveLower(factor, centred));
@@ -94,7 +101,8 @@ export function fitBinnedHawkes(
   }
   const fits = range(shifts).flatMap((shift) => {
     const sums = sumsOf(sequences, marks, grid, shift / shifts);
-    return sums.bins > 0 ? [regress(sums)] : [];
+    const onStep = (done: number): void => options.onStep?.(shift * STEPS_PER_FIT + done, shifts * STEPS_PER_FIT);
+    return sums.bins > 0 ? [regress(sums, onStep)] : [];
   });
   if (fits.length === 0) throw new InputError(`No window holds a whole bin of ${grid.spacing}; use a smaller spacing.`);
   // Counts in a bin become rates only here, after the intercept has been formed.

@@ -39,7 +39,7 @@ export function binnedHawkes(settings: BinnedHawkesSettings): ClassicalModel<Bin
   };
   const floored = (rates: ArrayLike<number>): number => {
     let total = 0;
-    for (let m = 0; m < marks; m++) total += rates[m] > floor[m] ? rates[m] : floor[m];
+    for (let m = 0; m < marks; m++) total += Math.max(rates[m], floor[m]);
     return total;
   };
   const [background, reach, running] = [floored(baseline), points * spacing, new Float64Array(marks)];

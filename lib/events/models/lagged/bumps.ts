@@ -110,7 +110,7 @@ export class Bumps {
         if (apart < -NORMAL_REACH) break;
         const from = start + apart * ratio;
         const to = from + span;
-        const outside = from > 0 ? from : to < 0 ? to : 0;
+        const outside = from > 0 ? from : Math.min(to, 0);
         if (apart * apart + outside * outside > NORMAL_REACH * NORMAL_REACH) continue;
         const at = shared ? diagonals + 2 * (i - first + j - otherFirst) : used;
         if (!shared) used += 2;
