@@ -4,6 +4,7 @@ import { approxEquivariantNp } from "./approx-equivariant-np/paper";
 import { bayesianFlowTpp } from "./bayesian-flow-tpp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
+import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { ntppMix } from "./ntpp-mix/paper";
@@ -21,6 +22,7 @@ export const PAPERS: Paper[] = [
   ntppMix,
   speculativeTpp,
   bayesianFlowTpp,
+  gpRegressivePp,
 ];
 
 export function paperNamed(slug: string): Paper {
