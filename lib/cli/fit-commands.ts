@@ -58,6 +58,7 @@ export function addFitCommands(program: Command): void {
       .option("--time <COL>", "numbers, dates or Unix times (EasyTPP's files need no columns named)")
       .option("--mark <COL>", "the kind of each event")
       .option("--sequence <COL>", "which sequence each event belongs to")
+      .option("--confidence <COL>", "how sure a detector was of each event; each is then labelled real or noise")
       .option("--start <T>", "when watching began (default: at each sequence's first event)")
       .option("--end <T>", "when watching ended (default: at each sequence's last event)")
       .option(
@@ -66,7 +67,13 @@ export function addFitCommands(program: Command): void {
       )
       .option("--resolution <T>", "the step to which times were rounded (default: found from the data)"),
   )
-    .addHelpText("after", examples("fit events orders.csv --time placed --mark product --time-unit hours --out orders"))
+    .addHelpText(
+      "after",
+      examples(
+        "fit events orders.csv --time placed --mark product --time-unit hours --out orders",
+        "fit events beats.csv --time at --model unhap --confidence score --out beats",
+      ),
+    )
     .action(async (file, options) => (await actions()).events(file, options));
 
   withFitting(

@@ -35,7 +35,10 @@ function printFit(fit: FitSummary, { json, out }: Output): void {
 }
 
 export async function events(file: string, options: EventFitOptions & Output): Promise<void> {
-  printFit(await fitEvents(file, options), options);
+  const fit = await fitEvents(file, options);
+  printFit(fit, options);
+  if (fit.labels && options.out !== undefined) warn("The label of each event is in labels.csv there.");
+  else if (fit.labels && !options.json) warn("For the label of each event, give --out DIR or --json.");
 }
 
 export async function curve(file: string, options: CurveFitOptions & Output): Promise<void> {

@@ -1,7 +1,20 @@
 import { vi } from "vitest";
 import { eventLaws } from "../../test/support/event-laws";
 import { random } from "../math";
-import { fitCyclicPoisson, fitHawkes, fitPoisson, fitRenewal, fitSelfCorrecting, neuralEvents } from ".";
+import {
+  fitCyclicPoisson,
+  fitFadin,
+  fitHawkes,
+  fitPoisson,
+  fitRenewal,
+  fitSelfCorrecting,
+  fitTriangular,
+  fitUnhap,
+  fitVariationalHawkes,
+  neuralEvents,
+  refineUnmixing,
+  selectExogenous,
+} from ".";
 
 eventLaws("poisson", fitPoisson);
 for (const family of ["log-normal", "gamma", "weibull"])
@@ -10,6 +23,21 @@ eventLaws("self-correcting", fitSelfCorrecting);
 // A day is a fixed share of the longest window, so that it follows a change of units.
 eventLaws("cyclic poisson", (data) => fitCyclicPoisson(data, { day: data[3].end / 52 }));
 eventLaws("hawkes", fitHawkes);
+eventLaws("tritpp", (data) => fitTriangular(data, { knots: 5, blockSize: 4, iterations: 15 }));
+// The width is a share of the longest window, as the day is above.
+const short = (data) => ({ width: data[3].end / 130, cells: 20, steps: 300 });
+eventLaws("fadin", (data) => fitFadin(data, { ...short(data), shape: "cosine" }).model);
+eventLaws("unhap", (data) => fitUnhap(data, { ...short(data), labelEvery: 50 }).model);
+eventLaws("stochastic unhap", (data) => fitUnhap(data, { ...short(data), stochastic: true, rng: random(0) }).model);
+eventLaws(
+  "refined unhap",
+  (data) => refineUnmixing(data, fitUnhap(data, { ...short(data), shape: "exponential" })).model,
+);
+eventLaws(
+  "tpp-select",
+  (data) => selectExogenous(random(0), data, { ...short(data), candidates: 2, refitSteps: 1 }).model,
+);
+eventLaws("variational hawkes", (data) => fitVariationalHawkes(data, { ...short(data), bases: 3, rounds: 50 }));
 
 const PAIRS = [
   ["rnn", "lognormmix"],

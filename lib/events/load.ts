@@ -6,7 +6,9 @@ import { hawkes } from "./models/hawkes";
 import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
 import { selfCorrecting } from "./models/self-correcting";
+import { triangular } from "./models/triangular";
 import { neuralEvents } from "./neural/model";
+import { finiteHawkes } from "./unmixing/finite-hawkes";
 
 type Rebuild = (rng: Rng, settings: object) => EventModel;
 
@@ -22,6 +24,8 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   renewal: fromSettings(renewal),
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),
+  "finite-hawkes": fromSettings(finiteHawkes),
+  triangular: fromSettings(triangular),
   "neural-events": neuralEvents,
 };
 

@@ -14,6 +14,8 @@ export interface EventSequence {
   given?: number;
   /** Side information: a category for each event, which may shape the gap that follows it but is never predicted. */
   side?: Numbers;
+  /** How sure a detector was of each event, from 0 to 1. Fits that tell real events from noise use it; no score does. */
+  confidence?: Numbers;
   /** Which of a model's sequence embeddings is this sequence's. */
   id?: number;
 }
@@ -108,12 +110,13 @@ export function firstEvents(
   end: number = waitBegan(sequence, count),
 ): EventSequence {
   const head = (values: Numbers): Float64Array => new Float64Array(count).map((_, i) => values[i]);
-  const { times, marks, side, given = 0 } = sequence;
+  const { times, marks, side, confidence, given = 0 } = sequence;
   return {
     ...sequence,
     times: head(times),
     marks: marks && head(marks),
     side: side && head(side),
+    ...(confidence && { confidence: head(confidence) }),
     end,
     given: Math.min(given, count),
   };
@@ -121,7 +124,7 @@ export function firstEvents(
 
 /** The last `count` events, in a window that opens at the first of them if any were cut. */
 export function lastEvents(sequence: EventSequence, count: number): EventSequence {
-  const { times, marks, side, given = 0 } = sequence;
+  const { times, marks, side, confidence, given = 0 } = sequence;
   const cut = times.length - count;
   if (cut <= 0) return sequence;
   const tail = (values: Numbers): Float64Array => new Float64Array(count).map((_, i) => values[cut + i]);
@@ -130,6 +133,7 @@ export function lastEvents(sequence: EventSequence, count: number): EventSequenc
     times: tail(times),
     marks: marks && tail(marks),
     side: side && tail(side),
+    ...(confidence && { confidence: tail(confidence) }),
     start: times[cut],
     given: Math.max(1, given - cut),
   };
@@ -167,7 +171,7 @@ export function spreadTies(
   moves: (index: number) => boolean = () => true,
 ): EventSequence {
   const half = requirePositive("resolution", resolution) / 2;
-  const { times, marks, side, start, end } = sequence;
+  const { times, marks, side, confidence, start, end } = sequence;
   const moved = Float64Array.from(times).map((time, i) =>
     moves(i) ? rng.uniform(Math.max(start, time - half), Math.min(end, time + half)) : time,
   );
@@ -181,5 +185,6 @@ export function spreadTies(
     end: Math.max(end, apart.at(-1) ?? end),
     marks: marks && reorder(marks),
     side: side && reorder(side),
+    ...(confidence && { confidence: reorder(confidence) }),
   };
 }

@@ -80,6 +80,8 @@ export interface Comparison<M> {
   /** The best model, fitted to all the data. */
   model: M;
   parameters: Record<string, unknown>;
+  /** What that last fit left. */
+  leaves: unknown;
 }
 
 const SILENT: Progress = { update() {}, finish() {} };
@@ -171,6 +173,7 @@ export function compare<Data, HeldOut, Facts, M extends Model>(
       scored: family.load(best.file),
       model: family.load(final.file),
       parameters: final.parameters,
+      leaves: final.leaves,
     };
   });
 }

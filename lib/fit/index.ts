@@ -3,6 +3,7 @@ export type { CompareOptions } from "./compare";
 export { type CurveFit, type CurveFitOptions, fitCurve } from "./curve/fit";
 export type { CurvePrediction } from "./curve/predict";
 export { type EventFit, type EventFitOptions, type EventPredictOptions, fitEvents } from "./events/fit";
+export type { EventLabel } from "./events/labels";
 export type { EventForecast } from "./events/predict";
 export { type EventColumns, type EventTable, readEvents } from "./events/read";
 export type { Fit } from "./folder";

@@ -10,6 +10,13 @@ export function logGamma(x: number): number {
   return gammaln(x);
 }
 
+/** The slope of log Γ for x > 0, by its recurrence and then its asymptotic series. */
+export function digamma(x: number): number {
+  if (x < 12) return digamma(x + 1) - 1 / x;
+  const r = 1 / (x * x);
+  return Math.log(x) - 0.5 / x - r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r / 240)));
+}
+
 /** log Q(shape, x): the log survival of a gamma variable of scale 1. */
 export function logUpperGamma(shape: number, x: number): number {
   const upper = gammainc(x, shape, true, true);

@@ -2,7 +2,7 @@ import { InputError, requireCount, requireNonNegative, requirePositive, requireP
 import { argMax, dot, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { quantiles } from "../../math/statistics";
-import type { Detections } from "../unmixing/grid";
+import type { EventSequence } from "../sequence";
 import { checkSignal, type Signal, toDetections } from "./signal";
 import { codingCost, correlate, improveAtom, sparseCode } from "./sparse-coding";
 
@@ -91,7 +91,7 @@ export interface PatternSearchOptions {
 }
 
 /** An event wherever the sparse code of the signal is above 0, at the time of the pattern's largest swing. */
-export function detectPattern(signal: Signal, pattern: Pattern, options: PatternSearchOptions = {}): Detections {
+export function detectPattern(signal: Signal, pattern: Pattern, options: PatternSearchOptions = {}): EventSequence {
   const values = checkSignal(signal);
   const atom = Float64Array.from(pattern.atom);
   if (signal.rate !== pattern.rate)

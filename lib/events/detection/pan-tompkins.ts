@@ -8,7 +8,11 @@ function filtered(values: Float64Array, pass: "low" | "high", cycles: number): F
   const k = Math.tan(Math.PI * cycles);
   const norm = 1 + Math.SQRT2 * k + k * k;
   const b0 = (pass === "low" ? k * k : 1) / norm;
-  const [b1, a1, a2] = [pass === "low" ? 2 * b0 : -2 * b0, (2 * (k * k - 1)) / norm, (1 - Math.SQRT2 * k + k * k) / norm];
+  const [b1, a1, a2] = [
+    pass === "low" ? 2 * b0 : -2 * b0,
+    (2 * (k * k - 1)) / norm,
+    (1 - Math.SQRT2 * k + k * k) / norm,
+  ];
   const sweep = (input: Float64Array): Float64Array => {
     let [first, second] = [0, 0];
     return input.map((x) => {

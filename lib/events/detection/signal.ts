@@ -1,6 +1,7 @@
 import { InputError, requirePositive } from "../../errors";
 import type { Numbers } from "../../math/arrays";
-import type { Detections } from "../unmixing/grid";
+import { quantiles } from "../../math/statistics";
+import type { EventSequence } from "../sequence";
 
 /** Evenly spaced samples, the first at time 0. */
 export interface Signal {
@@ -19,8 +20,15 @@ export function checkSignal(signal: Signal): Float64Array {
   });
 }
 
+/** The signal less its median, so that it rests at 0 as a sum of patterns does. */
+export function centred(signal: Signal): Signal {
+  const values = checkSignal(signal);
+  const [median] = quantiles(values, [0.5]);
+  return { values: values.map((value) => value - median), rate: signal.rate };
+}
+
 /** Events at these samples. Their confidences are their heights over the largest, which puts them in (0, 1]. */
-export function toDetections({ values, rate }: Signal, samples: number[], heights: number[]): Detections {
+export function toDetections({ values, rate }: Signal, samples: number[], heights: number[]): EventSequence {
   const largest = heights.reduce((most, height) => Math.max(most, height), 0);
   return {
     times: samples.map((sample) => sample / rate),
@@ -61,7 +69,7 @@ export function localMaxima(values: Float64Array, above: number): number[] {
 }
 
 /** The simplest detector: every local maximum above a height is an event. */
-export function detectPeaks(signal: Signal, { above }: { above: number }): Detections {
+export function detectPeaks(signal: Signal, { above }: { above: number }): EventSequence {
   const values = checkSignal(signal);
   const samples = localMaxima(values, requirePositive("above", above));
   return toDetections(

@@ -30,7 +30,12 @@ export function codingCost(values: Float64Array, atom: Float64Array, code: Float
 const [TOLERANCE, MOST_SWEEPS] = [1e-3, 2000];
 
 /** The best z for an atom, by locally greedy coordinate descent (Moreau et al., 2018), from an earlier z if given. */
-export function sparseCode(values: Float64Array, atom: Float64Array, penalty: number, from?: Float64Array): Float64Array {
+export function sparseCode(
+  values: Float64Array,
+  atom: Float64Array,
+  penalty: number,
+  from?: Float64Array,
+): Float64Array {
   const size = atom.length;
   const code = from?.slice() ?? new Float64Array(values.length - size + 1);
   const energy = dot(atom, atom);
@@ -66,7 +71,12 @@ const ATOM_STEPS = 30;
  * A better u for a code, where the atom is taper · u and ‖u‖ ≤ 1. These are projected gradient steps, no longer than
  * the inverse of a bound on the curvature, so none raises the cost.
  */
-export function improveAtom(values: Float64Array, code: Float64Array, taper: Float64Array, from: Float64Array): Float64Array {
+export function improveAtom(
+  values: Float64Array,
+  code: Float64Array,
+  taper: Float64Array,
+  from: Float64Array,
+): Float64Array {
   const size = taper.length;
   const [overlap, target] = [new Float64Array(size), new Float64Array(size)];
   code.forEach((height, at) => {

@@ -2,8 +2,8 @@ import { InputError, lookUp, requireNonNegative, requirePositive } from "../../e
 import { findRoot } from "../../math/optimise";
 import type { Rng } from "../../math/random";
 import { ExplosionError } from "../model";
-import { justAfter } from "../sequence";
-import type { Detections, NoiseConfidence } from "../unmixing/grid";
+import { type EventSequence, justAfter } from "../sequence";
+import type { NoiseConfidence } from "../unmixing/grid";
 import { type LagKernel, lagLaw } from "../unmixing/lag-kernels";
 
 export interface DetectionSettings {
@@ -26,7 +26,7 @@ export interface DetectionSettings {
   confident?: boolean;
 }
 
-export interface LabelledDetections extends Detections {
+export interface LabelledDetections extends EventSequence {
   real: boolean[];
 }
 
@@ -43,7 +43,8 @@ export function simulateDetections(rng: Rng, settings: DetectionSettings): Label
   const { until, baseline, excitation, noise, width = 1, noiseGap = 0, confident = true } = settings;
   const { kernel = { shape: "gaussian", location: 0.5, scale: 0.1 }, noiseConfidence = "uniform" } = settings;
   requirePositive("until", until);
-  for (const [name, value] of Object.entries({ baseline, excitation, noise, noiseGap })) requireNonNegative(name, value);
+  for (const [name, value] of Object.entries({ baseline, excitation, noise, noiseGap }))
+    requireNonNegative(name, value);
   if (noise * noiseGap >= 1)
     throw new InputError(`Noise at a rate of ${noise} cannot keep gaps of ${noiseGap}; lower one of them.`);
   const confidenceOfNoise = lookUp("law of noise confidences", noiseConfidence, NOISE_CONFIDENCE);

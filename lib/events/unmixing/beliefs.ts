@@ -42,7 +42,8 @@ export function beliefSweeps(grid: EventGrid, shape: KernelShape): (theta: Theta
       const { values, from, to } = kernel.place(theta.location[pair], theta.scale[pair]);
       for (let lag = 1; lag <= cells; lag++) {
         influence[pair * lags + lag] = lag >= from && lag <= to ? alpha * values[lag] : 0;
-        for (let own = lag; own <= cells; own++) expected[(pair % marks) * lags + own] += step * influence[pair * lags + lag];
+        for (let own = lag; own <= cells; own++)
+          expected[(pair % marks) * lags + own] += step * influence[pair * lags + lag];
       }
     });
     for (let l = 0; l < count; l++) {

@@ -1,7 +1,8 @@
 import { requireCount, requireProbability } from "../../errors";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { type Detections, type EventGrid, toGrid } from "./grid";
+import type { EventSequence } from "../sequence";
+import { type EventGrid, toGrid } from "./grid";
 import { type LaggedSums, laggedSums, thetaOf } from "./least-squares";
 import { descent } from "./solver";
 import { type FadinOptions, toUnmixing, type Unmixing, withWidth } from "./unhap";
@@ -28,7 +29,7 @@ function excusing(grid: EventGrid, sums: LaggedSums, b: number): LaggedSums {
  * TPPSelect (Zhang et al., 2021), in the version that Loison et al. (2025) compare with: FaDIn, and a greedy search for
  * the events that it does best not to explain. `real` is false for those. Unlike noise, they still set others off.
  */
-export function selectExogenous(rng: Rng, sequences: readonly Detections[], given: SelectionOptions = {}): Unmixing {
+export function selectExogenous(rng: Rng, sequences: readonly EventSequence[], given: SelectionOptions = {}): Unmixing {
   const options = withWidth(sequences, { ...given, rng });
   const { share = 0.2, candidates = 10, refitSteps = 20, steps = 10_000 } = options;
   requireCount("candidates", candidates);
@@ -51,5 +52,12 @@ export function selectExogenous(rng: Rng, sequences: readonly Detections[], give
     rho[left.splice(best.place, 1)[0]] = 0;
     now = best;
   }
-  return toUnmixing(sequences, grid, { shape, theta: now.position.theta, rho, loss: now.loss });
+  const { theta } = now.position;
+  // The exogenous events still happen, and still excite, so the process of all the events counts them as immigrants.
+  const all = thetaOf(grid.marks, theta.all.slice());
+  rho.forEach((label, n) => {
+    all.baseline[grid.mark[n]] += ((1 - label) * grid.scored[n]) / grid.duration;
+  });
+  const fit = toUnmixing(sequences, grid, { shape, theta: all, rho, loss: now.loss });
+  return { ...fit, baseline: Array.from(theta.baseline) };
 }

@@ -3,12 +3,6 @@ import { type Numbers, sum } from "../../math/arrays";
 import { countByMark, type FitOptions } from "../classical";
 import type { EventSequence } from "../sequence";
 
-/** What a detector found. Some of the events may be spurious. */
-export interface Detections extends EventSequence {
-  /** How sure the detector was of each event, from 0 to 1. */
-  confidence?: Numbers;
-}
-
 /** The density of a spurious event's confidence κ: 1, or 2(1 − κ). A real event's is 2κ. */
 export type NoiseConfidence = "uniform" | "falling";
 
@@ -60,7 +54,7 @@ const NOISE_LAWS: Record<NoiseConfidence, { density(confidence: number): number;
 /** Ψ has the square of this many entries. */
 const MOST_LAGS = 4000;
 
-function checkConfidence({ times, confidence }: Detections): Numbers {
+function checkConfidence({ times, confidence }: EventSequence): Numbers {
   if (confidence?.length !== times.length)
     throw new InputError(`confidence has ${confidence?.length ?? "no"} values for ${times.length} events.`);
   for (let i = 0; i < times.length; i++) {
@@ -70,7 +64,7 @@ function checkConfidence({ times, confidence }: Detections): Numbers {
   return confidence;
 }
 
-export function toGrid(sequences: readonly Detections[], options: GridOptions): EventGrid {
+export function toGrid(sequences: readonly EventSequence[], options: GridOptions): EventGrid {
   const marks = countByMark(sequences, options).length;
   const { width, cells = 100, useConfidence = sequences.some(({ confidence }) => confidence) } = options;
   const step = requirePositive("width", width) / requireCount("cells", cells, 4);

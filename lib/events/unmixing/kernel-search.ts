@@ -2,7 +2,8 @@ import { InputError } from "../../errors";
 import { concatenate, dot, geomspace, range } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import { countByMark } from "../classical";
-import { type Detections, type GridOptions, toGrid } from "./grid";
+import type { EventSequence } from "../sequence";
+import { type GridOptions, toGrid } from "./grid";
 import type { KernelShape, LagKernel } from "./lag-kernels";
 import { solve } from "./solver";
 
@@ -21,12 +22,10 @@ const [FEWEST_GAPS, MOST_EVENTS] = [20, 64];
 const MARGIN = 0.05;
 const TRIAL = { steps: 1500, learningRate: 3e-3, cells: 50 };
 
-function trialWidths(sequences: readonly Detections[]): number[] {
+function trialWidths(sequences: readonly EventSequence[]): number[] {
   const spans = (events: number): Float64Array =>
     concatenate(
-      sequences.map(({ times }) =>
-        range(Math.max(0, times.length - events)).map((i) => times[i + events] - times[i]),
-      ),
+      sequences.map(({ times }) => range(Math.max(0, times.length - events)).map((i) => times[i + events] - times[i])),
     ).sort();
   const gaps = spans(1);
   if (gaps.length === 0)
@@ -42,7 +41,7 @@ function trialWidths(sequences: readonly Detections[]): number[] {
  * A width and a start for a kernel, from the data. Short fits of FaDIn on a ladder of widths all estimate one risk, so
  * their losses can be compared. The width is then cut to where the best kernel has died out.
  */
-export function findKernel(sequences: readonly Detections[], options: KernelSearchOptions = {}): FoundKernel {
+export function findKernel(sequences: readonly EventSequence[], options: KernelSearchOptions = {}): FoundKernel {
   countByMark(sequences, { marks: 1 });
   const shapes: KernelShape[] = options.shape ? [options.shape] : ["gaussian", "exponential"];
   let best: (FoundKernel & { gain: number }) | undefined;

@@ -1,8 +1,9 @@
 import { InputError, requireCount } from "../../errors";
 import { countUpTo, dot, type Numbers, range, sum } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
+import type { EventSequence } from "../sequence";
 import { type Beliefs, beliefSweeps } from "./beliefs";
-import { type Detections, type EventGrid, type GridOptions, toGrid } from "./grid";
+import { type EventGrid, type GridOptions, toGrid } from "./grid";
 import { GridKernel, type KernelShape } from "./lag-kernels";
 import { type Theta, thetaOf } from "./least-squares";
 import { boundsOf } from "./solver";
@@ -93,7 +94,11 @@ function maximise(grid: EventGrid, shape: KernelShape, theta: Theta, { real, imm
  * event noise if it has neither parent nor child, however confident it is, and hard labels narrow the kernel. Here the
  * labels are chances, and what a confidence is worth is learnt from the data.
  */
-export function refineUnmixing(sequences: readonly Detections[], fit: Unmixing, options: RefineOptions = {}): RefinedUnmixing {
+export function refineUnmixing(
+  sequences: readonly EventSequence[],
+  fit: Unmixing,
+  options: RefineOptions = {},
+): RefinedUnmixing {
   if (!fit?.kernels?.length) throw new InputError("Refining needs a fit to go on from; give what fitUnhap returned.");
   const { width, kernels, baseline, noise } = fit;
   const [marks, { shape }] = [baseline.length, kernels[0]];

@@ -57,10 +57,12 @@ export function startingTheta(
     for (const name of Object.keys(most) as (keyof typeof most)[])
       theta[name].set(theta[name].map(() => stream.uniform(0, most[name])));
   } else {
-    lagMoments(grid, lookUp("start", start, { mean: false, max: true, random: false })).forEach(({ mean, sd }, pair) => {
-      theta.location[pair] = shape === "cosine" ? Math.max(0, mean - sd) : mean;
-      theta.scale[pair] = shape === "exponential" ? mean : sd;
-    });
+    lagMoments(grid, lookUp("start", start, { mean: false, max: true, random: false })).forEach(
+      ({ mean, sd }, pair) => {
+        theta.location[pair] = shape === "cosine" ? Math.max(0, mean - sd) : mean;
+        theta.scale[pair] = shape === "exponential" ? mean : sd;
+      },
+    );
   }
   if (!noisy) theta.noise.fill(0);
   return theta;

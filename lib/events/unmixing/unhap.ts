@@ -1,7 +1,8 @@
 import { range } from "../../math/arrays";
 import type { ClassicalModel } from "../classical";
+import type { EventSequence } from "../sequence";
 import { type FiniteHawkesSettings, finiteHawkes } from "./finite-hawkes";
-import { type Detections, type EventGrid, type GridOptions, toGrid } from "./grid";
+import { type EventGrid, type GridOptions, toGrid } from "./grid";
 import { findKernel } from "./kernel-search";
 import type { LagKernel } from "./lag-kernels";
 import { type DescentOptions, type LabelOptions, type Solution, solve } from "./solver";
@@ -40,7 +41,7 @@ export interface Unmixing {
 /** One number if there is one mark. */
 export const perMark = (rates: number[]): number | number[] => (rates.length > 1 ? rates : rates[0]);
 
-export function toUnmixing(sequences: readonly Detections[], grid: EventGrid, solution: Solution): Unmixing {
+export function toUnmixing(sequences: readonly EventSequence[], grid: EventGrid, solution: Solution): Unmixing {
   const { marks, width, duration, meanWeight } = grid;
   const { shape, theta, rho, loss } = solution;
   const [baseline, noise] = [Array.from(theta.baseline), Array.from(theta.noise)];
@@ -69,7 +70,7 @@ export function toUnmixing(sequences: readonly Detections[], grid: EventGrid, so
 
 /** The options, with a width. */
 export function withWidth<Options extends FadinOptions>(
-  sequences: readonly Detections[],
+  sequences: readonly EventSequence[],
   options: Options,
 ): Options & { width: number } {
   if (options.width !== undefined) return { ...options, width: options.width };
@@ -77,7 +78,7 @@ export function withWidth<Options extends FadinOptions>(
   return { ...options, shape, width, start: options.start ?? { location, scale } };
 }
 
-function fit(sequences: readonly Detections[], given: FadinOptions, labels?: LabelOptions): Unmixing {
+function fit(sequences: readonly EventSequence[], given: FadinOptions, labels?: LabelOptions): Unmixing {
   const options = withWidth(sequences, given);
   const grid = toGrid(sequences, options);
   const { watch } = options;
@@ -90,7 +91,7 @@ function fit(sequences: readonly Detections[], given: FadinOptions, labels?: Lab
  * ones, λ(t, κ) = (μ + α Σ Yₙ κₙ φ(t − tₙ)) · 2κ, and a Poisson process to the rest. Every event is fitted and labelled,
  * given or not.
  */
-export function fitUnhap(sequences: readonly Detections[], options: UnhapOptions = {}): Unmixing {
+export function fitUnhap(sequences: readonly EventSequence[], options: UnhapOptions = {}): Unmixing {
   return fit(sequences, options, options);
 }
 
@@ -98,6 +99,6 @@ export function fitUnhap(sequences: readonly Detections[], options: UnhapOptions
  * FaDIn (Staerman et al., 2023): the same Hawkes process with every event taken as real. With confidences it is
  * MarkedFaDIn, which is also called JointFaDIn.
  */
-export function fitFadin(sequences: readonly Detections[], options: FadinOptions = {}): Unmixing {
+export function fitFadin(sequences: readonly EventSequence[], options: FadinOptions = {}): Unmixing {
   return fit(sequences, options);
 }

@@ -1,6 +1,6 @@
 import { requireCount } from "../../errors";
 import { chunks, range, sum } from "../../math/arrays";
-import { logGamma } from "../../math/special";
+import { digamma } from "../../math/special";
 import type { ClassicalModel } from "../classical";
 import type { EventSequence } from "../sequence";
 import { type FiniteHawkesSettings, finiteHawkes } from "./finite-hawkes";
@@ -14,9 +14,6 @@ export interface VariationalOptions extends Partial<Pick<GridOptions, "width" | 
   /** Of mean-field updates. The default is 1,000. */
   rounds?: number;
 }
-
-/** The slope of log Γ, to about nine digits. */
-const digamma = (x: number): number => (logGamma(x * (1 + 1e-5)) - logGamma(x * (1 - 1e-5))) / (2e-5 * x);
 
 /**
  * The Bayesian Hawkes process in discrete time of Linderman and Adams (2015), on a dense network, by mean-field

@@ -1,5 +1,4 @@
 import type { ClassicalModel } from "../../events/classical";
-import type { EventModel } from "../../events/model";
 import { fitCyclicPoisson } from "../../events/models/cyclic-poisson";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import { fitPoisson } from "../../events/models/poisson";
@@ -10,21 +9,9 @@ import type { NeuralEventsOptions } from "../../events/neural/network";
 import { countScored, type EventSequence, firstEvents, lastEvents } from "../../events/sequence";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
-import type { Candidate } from "../family";
+import type { EventCandidate, EventFacts } from "./facts";
 import { holdOut } from "./holdout";
-
-export interface EventFacts {
-  events: number;
-  marks: number;
-  /** From the first start to the last end. */
-  span: number;
-  /** The length of a day, if the unit of time is known. */
-  day?: number;
-  /** The step to which the times were rounded, or 0. */
-  resolution: number;
-}
-
-export type EventCandidate = Candidate<EventSequence[], EventFacts, EventModel>;
+import { FINITE_KERNELS, triTpp } from "./unmixing";
 
 type Rules = Pick<EventCandidate, "objection"> & Partial<Pick<EventCandidate, "byDefault">>;
 
@@ -143,7 +130,9 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
     byDefault: () => false,
   }),
   classical("hawkes", fitHawkes, ({ marks }) => marks + marks * marks + 1, hawkesRules),
+  ...FINITE_KERNELS,
   cyclic,
+  triTpp,
   neural("exponential", { decoder: "exponential" }),
   neural("rmtpp", { decoder: "rmtpp" }),
   neural("lognormal", { decoder: "lognormal" }),

@@ -4,7 +4,8 @@ import type { EventModel } from "../../events/model";
 import { countScored, type EventSequence } from "../../events/sequence";
 import { concatenate, sum } from "../../math/arrays";
 import { type Family, inBlocks } from "../family";
-import { EVENT_CANDIDATES, type EventFacts } from "./candidates";
+import { EVENT_CANDIDATES } from "./candidates";
+import type { EventFacts } from "./facts";
 import type { HeldOutEvents } from "./holdout";
 
 /** Every score is the log-likelihood of times and marks over whole windows, quiet stretches included. */

@@ -7,15 +7,18 @@ import { counted, formatCount } from "../../io/text";
 import { concatenate } from "../../math/arrays";
 import { random } from "../../math/random";
 import type { ModelFile } from "../../nn/model-file";
-import { type CompareOptions, checkOptions, compare } from "../compare";
+import { type CompareOptions, type Comparison, checkOptions, compare, namesIn } from "../compare";
 import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
-import type { EventFacts } from "./candidates";
+import { runTrial } from "../trial";
 import { checkEvents, describeEvents } from "./check";
 import { lengthOf } from "./clock";
+import type { EventFacts } from "./facts";
 import { eventFamily } from "./family";
 import { holdOut } from "./holdout";
+import { checkLabelsFile, type EventLabel, packLabels, saveLabels, unpackLabels } from "./labels";
 import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
 import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
+import { LABELLERS, type Labelling, unhap } from "./unmixing";
 
 export interface EventFitOptions extends EventColumns, CompareOptions, SaveFitOptions {
   /** A folder for the model and its report. */
@@ -24,7 +27,7 @@ export interface EventFitOptions extends EventColumns, CompareOptions, SaveFitOp
 
 export interface EventPredictOptions
   extends HorizonOptions,
-    Omit<EventColumns, "time" | "mark" | "sequence" | "timeUnit"> {
+    Omit<EventColumns, "time" | "mark" | "sequence" | "confidence" | "timeUnit"> {
   /** Another history, with the columns of the fitted one. The default is the fitted one. */
   history?: TableSource;
 }
@@ -35,6 +38,8 @@ export interface EventFit extends Fit<EventModel> {
   sequences: EventSequence[];
   /** The label of each mark, in the order that the parameters use. */
   marks: string[];
+  /** Whether each row is real or noise, if a confidence was given or the best model tells them apart. */
+  labels?: EventLabel[];
   predict(options: EventPredictOptions): EventForecast;
 }
 
@@ -43,19 +48,21 @@ type StoredSchema = EventSchema & { names: string[] };
 /** The sequences end to end. `windows` has each one's start, end, length and number of given events. */
 function pack(sequences: readonly EventSequence[]): Record<string, Float64Array> {
   return {
+    ...(sequences[0].confidence && { confidence: concatenate(sequences.map(({ confidence = [] }) => confidence)) }),
     times: concatenate(sequences.map(({ times }) => times)),
     marks: concatenate(sequences.map(({ marks = [] }) => marks)),
     windows: concatenate(sequences.map(({ start, end, times, given = 0 }) => [start, end, times.length, given])),
   };
 }
 
-function unpack({ times, marks, windows }: Record<string, Float64Array>): EventSequence[] {
+function unpack({ times, marks, confidence, windows }: Record<string, Float64Array>): EventSequence[] {
   const sequences: EventSequence[] = [];
   for (let at = 0, from = 0; at < windows.length; from += windows[at + 2], at += 4) {
     const [start, end, count, given] = windows.subarray(at, at + 4);
     sequences.push({
       times: times.subarray(from, from + count),
       marks: marks.length > 0 ? marks.subarray(from, from + count) : undefined,
+      ...(confidence && { confidence: confidence.subarray(from, from + count) }),
       start,
       end,
       given,
@@ -88,7 +95,15 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
     );
     return forecastTable(model, table, meanRate(sequences), options);
   };
-  return { ...openFit(stored), kind: "events", sequences, marks: schema.marks, predict };
+  const fit = openFit(stored);
+  const labels = data.real && unpackLabels(data, sequences, schema);
+  const save: EventFit["save"] = (folder, options = {}) => {
+    if (labels) checkLabelsFile(folder, options);
+    fit.save(folder, options);
+    saveLabels(folder, labels, options);
+  };
+  const labelled = labels && { labels, toJSON: () => ({ ...fit.toJSON(), labels }) };
+  return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict, save };
 }
 
 export function restoreEventFit(stored: StoredFit<ModelFile, unknown>): EventFit {
@@ -106,7 +121,26 @@ function factsOf({ sequences, schema }: EventTable): EventFacts {
     span,
     day: lengthOf("days", schema.clock),
     resolution: schema.resolution ?? 0,
+    confident: sequences[0].confidence !== undefined,
   };
+}
+
+/** The winner's labels. If it has none, but confidences were given, they are those of unhap. */
+async function labelEvents(
+  table: EventTable,
+  facts: EventFacts,
+  { best, leaves }: Comparison<EventModel>,
+): Promise<Record<string, Float64Array>> {
+  if (LABELLERS.some(({ name }) => name === best)) return packLabels(table, best, leaves as Labelling);
+  if (!facts.confident) return {};
+  const objection = unhap.objection?.(facts);
+  if (objection) {
+    table.notes.push(`No event was labelled: unhap ${objection}.`);
+    return {};
+  }
+  const trial = { kind: "events", name: unhap.name, seed: 0, facts, data: table.sequences, earlier: null };
+  const fitted = await runTrial(eventFamily, trial, () => {});
+  return packLabels(table, "Although it is not the best model, unhap", fitted.leaves as Labelling);
 }
 
 /** Below this, a held-out score would be noise. */
@@ -117,6 +151,9 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
   const { holdout = 0.2, seed = 0, out } = options;
   checkOptions(eventFamily, options);
   if (out !== undefined) checkFolder(out, options);
+  const wantsLabels =
+    options.confidence !== undefined || LABELLERS.some(({ name }) => namesIn(options.model).includes(name));
+  if (out !== undefined && wantsLabels) checkLabelsFile(out, options);
   const table = readEventTable(source, options);
   const { schema, sequences, rows, dropped, notes } = table;
   const facts = factsOf(table);
@@ -148,6 +185,7 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
     split !== undefined,
   );
   const exhibits = [exhibit, ...describeEvents(table, comparison)];
+  const labels = await labelEvents(table, facts, comparison);
   const summary = {
     kind: "events",
     rows,
@@ -166,7 +204,7 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
     summary,
     schema: { ...schema, names: table.names },
     exhibits,
-    data: pack(sequences),
+    data: { ...pack(sequences), ...labels },
   });
   if (out !== undefined) fit.save(out, options);
   return fit;

@@ -4,7 +4,7 @@ import { badCell, countDropped, type Dropped, quoted, type RawTable } from "../.
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import { EASY_TPP } from "../../io/tables/records";
 import { timesOf, type ValueOptions } from "../../io/tables/times";
-import { labelsOf } from "../../io/tables/values";
+import { labelsOf, numbersOf } from "../../io/tables/values";
 import { counted, formatCount } from "../../io/text";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -19,6 +19,8 @@ export interface EventColumns extends FileOptions, ValueOptions {
   mark?: string;
   /** The column that says which sequence each event belongs to. */
   sequence?: string;
+  /** The column that says how sure a detector was of each event. With it, each is labelled real or noise. */
+  confidence?: string;
   /** When watching began, for every sequence. Without it, each one's first event opens its window and is not scored. */
   start?: Moment;
   /** When watching ended. Without it, each sequence ends at its last event. */
@@ -46,6 +48,8 @@ export interface EventTable {
   sequences: EventSequence[];
   /** The label of each sequence. */
   names: string[];
+  /** For each sequence, the row of each event, counted from 1, and its time before ties were spread. */
+  origins: { rows: Float64Array; times: Float64Array }[];
   rows: number;
   dropped: Dropped[];
   notes: string[];
@@ -53,13 +57,42 @@ export interface EventTable {
 
 const MOST_MARKS = 1000;
 
-/** The rows of each sequence, in the order of their times and then their marks, whatever the file's order. */
-function gather(rows: number[], times: Float64Array, marks?: Int32Array): Pick<EventSequence, "times" | "marks"> {
-  const order = (a: number, b: number): number => times[a] - times[b] || (marks ? marks[a] - marks[b] : 0);
+const pick = (values: ArrayLike<number>, rows: ArrayLike<number>): Float64Array =>
+  new Float64Array(rows.length).map((_, i) => values[rows[i]]);
+
+/** The rows of a sequence, in the order of their times, marks and confidences, whatever the file's order. */
+function gather(
+  rows: number[],
+  times: Float64Array,
+  marks?: Int32Array,
+  confidence?: Float64Array,
+): Omit<EventSequence, "start" | "end"> {
+  const order = (a: number, b: number): number =>
+    times[a] - times[b] || (marks ? marks[a] - marks[b] : 0) || (confidence ? confidence[a] - confidence[b] : 0);
   if (rows.some((row, i) => i > 0 && order(rows[i - 1], row) > 0)) rows.sort(order);
-  const pick = (values: ArrayLike<number>): Float64Array =>
-    new Float64Array(rows.length).map((_, i) => values[rows[i]]);
-  return { times: pick(times), marks: marks && pick(marks) };
+  return {
+    times: pick(times, rows),
+    marks: marks && pick(marks, rows),
+    ...(confidence && { confidence: pick(confidence, rows) }),
+    // The rows ride along as side information, because spreading ties reorders the events.
+    side: rows,
+  };
+}
+
+/** Confidences from 0 to 1, with NaN where one is missing. */
+function confidencesOf(table: RawTable, column: string, { decimal }: ValueOptions): Float64Array {
+  const values = numbersOf(table, column, decimal);
+  const negative = values.findIndex((value) => value < 0);
+  if (negative >= 0)
+    throw badCell(table, column, negative, "is below 0; shift the confidences so that 0 is the least sure");
+  const largest = values.reduce((most, value) => Math.max(most, value || 0), 0);
+  if (largest === 0)
+    throw new InputError(
+      `${table.source} has no confidence above 0 in ${quoted(column)}; name another column, or none.`,
+    );
+  if (largest >= 0.5 && largest <= 1) return values;
+  table.notes.push(`The confidences were divided by the largest, ${formatValue(largest)}, so that they run up to 1.`);
+  return values.map((value) => value / largest);
 }
 
 /** Gives each sequence its window. An event at its very start has no gap for a model to score. */
@@ -100,6 +133,10 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     throw new InputError(
       `The time, the mark and the sequence must be different columns, but they are ${required.map(quoted).join(", ")}.`,
     );
+  const sure = known ? undefined : options.confidence;
+  if (sure !== undefined && required.includes(sure))
+    throw new InputError(`The column ${quoted(sure)} cannot be the confidence too; name a column of its own.`);
+  if (sure !== undefined) required.push(sure);
   let table: RawTable;
   try {
     table = readColumns(source, { required, optional: [options.sequence ?? EASY_TPP.sequence] }, options);
@@ -141,9 +178,11 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   const markNames = known?.marks ?? kinds?.names ?? [];
   const recoded = kinds?.names.map((name) => markNames.indexOf(name)) ?? [];
   const marks = kinds?.codes.map((code) => recoded[code] ?? -1);
+  const confidence = sure === undefined ? undefined : confidencesOf(table, sure, options);
   const faultOf = (row: number): string | undefined => {
     if (Number.isNaN(times[row])) return `no value in ${quoted(time)}`;
     if (groups && groups.codes[row] < 0) return `no value in ${quoted(sequence)}`;
+    if (confidence && Number.isNaN(confidence[row])) return `no value in ${quoted(sure)}`;
     if (marks && marks[row] < 0)
       return kinds?.codes[row] === -1 ? `no value in ${quoted(mark)}` : "a mark that the model has never seen";
     return times[row] < (start ?? -Infinity) || times[row] > (end ?? Infinity) ? "outside the window" : undefined;
@@ -167,7 +206,7 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     );
 
   let sequences: EventSequence[] = members.map((each) => ({
-    ...gather(each, times, marks),
+    ...gather(each, times, marks, confidence),
     start: start ?? -Infinity,
     end: end ?? Infinity,
   }));
@@ -203,7 +242,16 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   return {
     source: table.source,
     schema,
-    sequences: inWindows(sequences, start, end, notes),
+    sequences: inWindows(
+      sequences.map(({ side: _, ...sequence }) => sequence),
+      start,
+      end,
+      notes,
+    ),
+    origins: sequences.map(({ side = [] }) => ({
+      rows: Float64Array.from(side).map((row) => table.rowNumber?.(row) ?? row + 1),
+      times: pick(times, side),
+    })),
     names: groups?.names ?? ["all"],
     rows,
     dropped,

@@ -101,6 +101,7 @@ export function gridReader(source: string, header: Header, wanted: Wanted): Grid
       columns: new Map(places.map(([name], k) => [name, columns[k]])),
       length: lines.length,
       place: (row) => placeOf(lines[row]),
+      rowNumber: (row) => lines[row] - header.line - 1,
       dropped,
       notes: [],
     }),

@@ -24,6 +24,8 @@ export interface RawTable {
   length: number;
   /** Where a row is, in the words that would find it, such as "row 12 (line 13)". */
   place(row: number): string;
+  /** Its number below the header, counted from 1, where skipped lines make that more than its index tells. */
+  rowNumber?(row: number): number;
   dropped: Dropped[];
   /** What was assumed in reading it. */
   notes: string[];
