@@ -11,6 +11,7 @@ import { realSeries } from "./real-series";
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
+import { unhapFit } from "./unmixing";
 
 const CASES: Record<string, Case> = {
   cnp: trainingStep("cnp"),
@@ -23,6 +24,7 @@ const CASES: Record<string, Case> = {
   "bsa-tnp-memory": tiledMemory(100_000),
   "real-series": realSeries,
   "gridded-tnp-time": griddedTime,
+  "unhap-fit": unhapFit,
   "million-rows": millionRows,
   "ten-times-rows": tenTimesRows,
   "million-rows-memory": millionRowsMemory,

@@ -6,6 +6,7 @@ import { constantMemoryNp } from "./cmanp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { relationalCnp } from "./relational-cnp/paper";
+import { unhapPaper } from "./unhap/paper";
 
 /** A new paper adds one line. */
 export const PAPERS: Paper[] = [
@@ -15,6 +16,7 @@ export const PAPERS: Paper[] = [
   approxEquivariantNp,
   griddedTnpPaper,
   bsaTnpPaper,
+  unhapPaper,
 ];
 
 export function paperNamed(slug: string): Paper {

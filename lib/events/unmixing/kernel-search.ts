@@ -6,10 +6,13 @@ import type { EventSequence } from "../sequence";
 import { type GridOptions, toGrid } from "./grid";
 import type { KernelShape, LagKernel } from "./lag-kernels";
 import { solve } from "./solver";
+import type { Start } from "./start";
 
 export interface FoundKernel extends LagKernel {
   width: number;
 }
+
+type Trial = FoundKernel & { gain: number };
 
 export interface KernelSearchOptions extends Partial<Pick<GridOptions, "width" | "useConfidence">> {
   /** The default is the better of `gaussian` and `exponential`. */
@@ -18,8 +21,10 @@ export interface KernelSearchOptions extends Partial<Pick<GridOptions, "width" |
 
 /** A width is tried if it holds at least this many gaps, and typically at most this many events. */
 const [FEWEST_GAPS, MOST_EVENTS] = [20, 64];
-/** A wider kernel must gain this much more over a constant rate, or else two beats of a rhythm could pass for one. */
+/** A wider kernel must gain this much more over a constant rate. */
 const MARGIN = 0.05;
+/** A lag is taken for this many beats if one of them gains this share as much. */
+const [BEATS, SINGLE_BEAT] = [[7, 6, 5, 4, 3, 2], 2 / 3];
 const TRIAL = { steps: 1500, learningRate: 3e-3, cells: 50 };
 
 function trialWidths(sequences: readonly EventSequence[]): number[] {
@@ -44,23 +49,29 @@ function trialWidths(sequences: readonly EventSequence[]): number[] {
 export function findKernel(sequences: readonly EventSequence[], options: KernelSearchOptions = {}): FoundKernel {
   countByMark(sequences, { marks: 1 });
   const shapes: KernelShape[] = options.shape ? [options.shape] : ["gaussian", "exponential"];
-  let best: (FoundKernel & { gain: number }) | undefined;
   const widths = options.width === undefined ? trialWidths(sequences) : [options.width];
-  for (const width of widths) {
+  const attempt = (width: number, shape: KernelShape, start?: Start): Trial => {
     const grid = toGrid(sequences, { width, cells: TRIAL.cells, marks: 1, useConfidence: options.useConfidence });
     const total = grid.realDensity.reduce((sum, density, n) => sum + density * grid.scored[n], 0);
     const constant = -(total ** 2) / (grid.duration * grid.realSquare);
     // What one free number gains by chance.
     const chance = dot(grid.realDensity, grid.realDensity) / (grid.duration * grid.realSquare);
-    for (const shape of shapes) {
-      const { theta, loss } = solve(grid, { ...TRIAL, shape });
-      // A narrow kernel has many places to try, and the luckiest of k gains about 2 log k.
-      const gain = constant - loss - 2 * chance * Math.log(Math.max(1, widths[widths.length - 1] / theta.scale[0]));
-      if (!best || gain > best.gain + (best.width < width ? MARGIN * Math.abs(best.gain) : 0))
-        best = { shape, width, location: theta.location[0], scale: theta.scale[0], gain };
-    }
-  }
-  const { shape, width, location, scale } = best as FoundKernel;
+    const { theta, loss } = solve(grid, { ...TRIAL, shape, start });
+    // A narrow kernel has many places to try, and the luckiest of k gains about 2 log k.
+    const gain = constant - loss - 2 * chance * Math.log(Math.max(1, widths[widths.length - 1] / theta.scale[0]));
+    return { shape, width, location: theta.location[0], scale: theta.scale[0], gain };
+  };
+  const top = widths
+    .flatMap((width) => shapes.map((shape) => attempt(width, shape)))
+    .reduce((best, trial) =>
+      trial.gain > best.gain + (best.width < trial.width ? MARGIN * Math.abs(best.gain) : 0) ? trial : best,
+    );
+  // In a steady rhythm, a lag of several beats is as sharp as a lag of one.
+  const beats = top.shape === "gaussian" && top.gain > 0 ? BEATS.filter((k) => top.location / k > 3 * top.scale) : [];
+  const single = beats
+    .map((k) => attempt((1.5 * top.location) / k, top.shape, { location: top.location / k, scale: top.scale }))
+    .find(({ gain }) => gain > SINGLE_BEAT * top.gain);
+  const { shape, width, location, scale } = single ?? top;
   const end = shape === "exponential" ? 6 * scale : Math.max(1.25 * location, location + 5 * scale);
   return { shape, location, scale, width: options.width ?? Math.min(2 * width, end) };
 }

@@ -89,7 +89,7 @@ function describeNext(
 /** `rate` is the fitted data's events per unit of time, from which the work is foreseen. */
 export function forecastTable(
   model: EventModel,
-  table: Omit<EventTable, "source" | "rows">,
+  table: Omit<EventTable, "source" | "rows" | "origins">,
   rate: number,
   options: HorizonOptions,
 ): EventForecast {

@@ -1,0 +1,141 @@
+import { lookUp } from "../../errors";
+import { type LabelScores, labelScores } from "../../events/metrics/labels";
+import { totalLogLikelihood } from "../../events/metrics/likelihood";
+import type { EventModel } from "../../events/model";
+import { type DetectionSettings, simulateDetections } from "../../events/simulators/detections";
+import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
+import type { LabelGradient } from "../../events/unmixing/label-gradient";
+import type { LagKernel } from "../../events/unmixing/lag-kernels";
+import { range } from "../../math/arrays";
+import { cpuMilliseconds } from "../../runs/clock";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { type Fitted, OTHERS, PARAMETRIC, TRUTH } from "./methods";
+import type { Settings } from "./settings";
+
+/** A simulation, and the method that is fitted to it. */
+export interface FitSettings extends Omit<DetectionSettings, "kernel" | "width"> {
+  method: string;
+  shape?: "gaussian" | "cosine";
+  steps: number;
+  labelGradient: string;
+  start?: "mean" | "random";
+  labelEvery?: number;
+  /** Whether it is scored on a fresh sequence, and whether its progress is kept. */
+  tested?: boolean;
+  traced?: boolean;
+}
+
+/** Distances from the truth. η is the kernel's two numbers, and `all` is ‖θ̂ − θ‖₂ over μ, α and η. */
+export type Errors = Record<"baseline" | "excitation" | "location" | "scale" | "kernel" | "all", number>;
+
+export interface FitResult {
+  events: number;
+  /** The share of the events that are real. */
+  realShare: number;
+  /** Of the processor, for the fit alone. */
+  seconds: number;
+  errors?: Errors;
+  labels?: LabelScores;
+  /** In nats per unit of time. */
+  nll?: number;
+  trace?: { steps: number; error: number; precision: number }[];
+}
+
+const KERNELS: Record<"gaussian" | "cosine", LagKernel> = {
+  gaussian: { shape: "gaussian", location: 0.5, scale: 0.1 },
+  cosine: { shape: "cosine", location: 0.4, scale: 0.1 },
+};
+
+function errorsOf(fit: Fitted, truth: FitSettings, kernel: LagKernel): Errors {
+  const [found] = fit.kernels;
+  const [baseline, excitation, location, scale] = [
+    fit.baseline[0] - truth.baseline,
+    found.excitation - truth.excitation,
+    found.location - kernel.location,
+    found.scale - kernel.scale,
+  ].map(Math.abs);
+  const all = Math.hypot(baseline, excitation, location, scale);
+  return { baseline, excitation, location, scale, kernel: Math.hypot(location, scale), all };
+}
+
+/** The process that the authors score: μ + α Σ φ, with no noise and every confidence taken as 1. */
+function asScored(baseline: number, branching: number, { shape, location, scale }: LagKernel): EventModel {
+  return finiteHawkes({ baseline, width: 1, kernels: [{ shape, location, scale, branching }] });
+}
+
+const TRACE_EVERY = 600;
+
+export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+  name: "fit",
+  async run(settings, job) {
+    const { method, until, shape = "gaussian", steps, start, labelEvery, noiseConfidence, tested, traced } = settings;
+    const scene = { ...settings, kernel: KERNELS[shape] };
+    const data = simulateDetections(job.rng.split("training"), scene);
+    const trace: FitResult["trace"] = [];
+    const watch = (done: number, now: Fitted): void => {
+      if (done % TRACE_EVERY !== 0 && done !== steps) return;
+      const { precision } = labelScores(now.real[0], data.real);
+      trace.push({ steps: done, error: errorsOf(now, settings, scene.kernel).all, precision });
+    };
+    const began = cpuMilliseconds();
+    let model = asScored(settings.baseline, settings.excitation, scene.kernel);
+    let fit: Fitted | undefined;
+    if (method in OTHERS) model = await OTHERS[method](data, job, steps);
+    else if (method !== TRUTH) {
+      fit = lookUp(
+        "method",
+        method,
+        PARAMETRIC,
+      )([data], {
+        ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
+        labelGradient: settings.labelGradient as LabelGradient,
+        noiseConfidence: noiseConfidence === "falling" ? "falling" : "uniform",
+        ...(traced && { watch }),
+      });
+      // A baseline of 0 would give the first test event no chance.
+      model = asScored(Math.max(fit.baseline[0], 0.5 / until), fit.kernels[0].excitation, fit.kernels[0]);
+    }
+    const seconds = (cpuMilliseconds() - began) / 1000;
+    const test = tested && simulateDetections(job.rng.split("test"), { ...scene, noise: 0 });
+    return {
+      events: data.times.length,
+      realShare: data.real.filter(Boolean).length / data.times.length,
+      seconds,
+      ...(fit && { errors: errorsOf(fit, settings, scene.kernel), labels: labelScores(fit.real[0], data.real) }),
+      ...(test && { nll: -totalLogLikelihood(model, test) / until }),
+      ...(traced && { trace }),
+    };
+  },
+});
+
+export function planFits(
+  settings: Settings,
+  seed: number,
+  runs: number,
+  choice: Omit<FitSettings, "steps" | "labelGradient"> & { steps?: number },
+): Job[] {
+  const { steps, labelGradient } = settings;
+  return range(runs).map((run) => fits.plan({ steps, labelGradient, ...choice }, seed + run));
+}
+
+/** One number from each run of a setting. */
+export function valuesOf(
+  records: readonly JobRecord[],
+  where: Partial<FitSettings>,
+  pick: (result: FitResult) => number | undefined,
+): number[] {
+  return fits.among(records, where).flatMap(({ result }) => pick(result) ?? []);
+}
+
+/** The values that a setting takes, in rising order. */
+export function levelsOf(
+  records: readonly JobRecord[],
+  name: "until" | "noise" | "excitation" | "labelEvery",
+): number[] {
+  return [...new Set(fits.among(records).map(({ settings }) => settings[name] as number))].sort((a, b) => a - b);
+}
+
+export const runsOf = (records: readonly JobRecord[]): number => new Set(records.map(({ seed }) => seed)).size;
+
+export const gradientNote = (records: readonly JobRecord[]): string =>
+  `UNHaP and StocUNHaP step on the labels with the ${Reflect.get(records[0].settings, "labelGradient") === "exact" ? "exact gradient" : "gradient of the authors' code"}.`;

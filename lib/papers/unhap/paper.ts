@@ -1,0 +1,34 @@
+import type { Paper } from "../../runs/paper";
+import { diskNoise, marked, poissonNoise, unmarked } from "./benchmarks";
+import { fits } from "./fits";
+import { heartRate, strideTime } from "./physiology";
+import { periods } from "./recordings";
+import { labelRecovery, parameterRecovery } from "./recovery";
+import { profiles, type Settings } from "./settings";
+import { labelBatches, starts, stepCost, stepTimes } from "./solver-settings";
+
+export const unhapPaper: Paper<Settings> = {
+  slug: "unhap",
+  title: "UNHaP: Unmixing Noise from Hawkes Processes",
+  citation: "Loison, Staerman and Moreau, AISTATS 2025",
+  profiles,
+  inWords: { noises: "10 values from 0.1 to 1.5", excitations: "from 0 to 1.47" },
+  jobKinds: [fits, periods, stepTimes],
+  experiments: [
+    parameterRecovery,
+    labelRecovery,
+    marked,
+    heartRate,
+    strideTime,
+    labelBatches,
+    starts,
+    poissonNoise,
+    diskNoise,
+    unmarked,
+    stepCost,
+  ],
+  omitted: [
+    "The ECGs of VitalDB, and 25 of the 40 walks: we have no copy. A record of MIT-BIH stands in for the former.",
+    "NeuralHawkes, pyHRV, Neurokit and Template Matching are quoted and not run. An LSTM and a Pan-Tompkins detector stand in for the first three.",
+  ],
+};

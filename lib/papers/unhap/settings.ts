@@ -1,0 +1,98 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** `authors` follows their code, and `exact` the relaxed loss. Tables 1 and 2 show both. */
+  labelGradient: string;
+  steps: number;
+  /** Figures 2 and 3: the windows T, the runs, the rates μ̃ of figure 2 and the α of figure 3. */
+  recoveryWindows: number[];
+  recoveryRuns: number;
+  noises: number[];
+  excitations: number[];
+  /** Tables 1, B.1 and B.2. */
+  windows: number[];
+  runs: number;
+  neuralSteps: number;
+  /** Table B.2. The paper does not state it. */
+  noiseGap: number;
+  /** Table B.3, whose process is critical: its events grow as T². */
+  unmarkedWindows: number[];
+  unmarkedRuns: number;
+  /** Figure B.1. */
+  batches: number[];
+  batchWindow: number;
+  batchRuns: number;
+  /** Figure B.4. */
+  startWindows: number[];
+  /** The two windows on which a step is timed. */
+  timedWindows: number[];
+  /** Table 2. */
+  slots: number;
+  slotSeconds: number;
+  ecgSteps: number;
+  walks: number;
+  gaitSteps: number;
+};
+
+const paper: Settings = {
+  labelGradient: "authors",
+  steps: 10_000,
+  recoveryWindows: [100, 1000, 10_000],
+  recoveryRuns: 100,
+  noises: [0.1, 0.26, 0.41, 0.57, 0.72, 0.88, 1.03, 1.19, 1.34, 1.5],
+  excitations: [0, 0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.2, 1.3, 1.47],
+  windows: [100, 500, 1000],
+  runs: 10,
+  neuralSteps: 300,
+  noiseGap: 0.5,
+  unmarkedWindows: [100, 500, 1000],
+  unmarkedRuns: 10,
+  batches: [10, 25, 50, 75, 100, 200],
+  batchWindow: 1000,
+  batchRuns: 10,
+  startWindows: [100, 1000, 10_000],
+  timedWindows: [100, 10_000],
+  slots: 6,
+  slotSeconds: 300,
+  ecgSteps: 50_000,
+  walks: 15,
+  gaitSteps: 20_000,
+};
+
+const quick: Settings = {
+  ...paper,
+  recoveryWindows: [100, 1000],
+  recoveryRuns: 10,
+  noises: [0.1, 0.8, 1.5],
+  excitations: [0.2, 0.5, 0.9, 1.3, 1.47],
+  unmarkedWindows: [100, 500],
+  unmarkedRuns: 3,
+  batchRuns: 3,
+  startWindows: [100, 1000],
+};
+
+const smoke: Settings = {
+  ...quick,
+  steps: 200,
+  recoveryWindows: [30],
+  recoveryRuns: 1,
+  noises: [0.1, 1.5],
+  excitations: [0.2, 1.3],
+  windows: [100],
+  runs: 1,
+  neuralSteps: 2,
+  unmarkedWindows: [100],
+  unmarkedRuns: 1,
+  batches: [50, 200],
+  batchWindow: 30,
+  batchRuns: 1,
+  startWindows: [30],
+  timedWindows: [30, 60],
+  slots: 1,
+  slotSeconds: 20,
+  ecgSteps: 200,
+  walks: 1,
+  gaitSteps: 200,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
