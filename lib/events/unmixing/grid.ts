@@ -30,6 +30,8 @@ export interface EventGrid {
   duration: number;
   /** Each event's cell. Sequences lie more than a width apart, and events may share a cell. */
   cell: Float64Array;
+  /** The events after n and before ends[n] are within a width of it. */
+  ends: Int32Array;
   /** How many of the L cells after the event lie in its window. */
   room: Int32Array;
   mark: Int32Array;
@@ -92,8 +94,13 @@ export function toGrid(sequences: readonly EventSequence[], options: GridOptions
     }
     offset += last + cells + 1;
   }
+  const ends = new Int32Array(count);
+  for (let a = 0, b = 0; a < count; a++) {
+    while (b < count && cell[b] - cell[a] <= cells) b++;
+    ends[a] = b;
+  }
   return {
-    ...{ width, cells, step, marks, cell, room, mark, scored, weight, realDensity, noiseDensity },
+    ...{ width, cells, step, marks, cell, ends, room, mark, scored, weight, realDensity, noiseDensity },
     duration: sum(sequences.map(({ start, end }) => end - start)),
     realSquare: useConfidence ? 4 / 3 : 1,
     noiseSquare: useConfidence ? noise.square : 1,

@@ -55,7 +55,7 @@ export function labelGradient(
   rho: Float64Array,
   rule: LabelGradient,
 ): Float64Array {
-  const { cells, marks, cell, room, mark, weight, realDensity, noiseDensity } = grid;
+  const { cells, marks, cell, ends, room, mark, weight, realDensity, noiseDensity } = grid;
   const { influence, withBaseline, withEvent } = tabulate(grid, shape, theta);
   const lags = cells + 1;
   const size = marks * lags;
@@ -67,13 +67,18 @@ export function labelGradient(
     let total =
       2 * (theta.noise[mark[a]] * noiseDensity[a] - theta.baseline[mark[a]] * realDensity[a]) +
       weight[a] * (withBaseline[cause + room[a]] + (exact ? 0.5 : rho[a]) * weight[a] * withEvent[row + cause]);
-    for (let b = a + 1; b < cell.length && cell[b] - cell[a] <= cells; b++) {
-      const lag = (cell[b] - cell[a]) | 0;
-      const cost = weight[a] * weight[b] * withEvent[row + mark[b] * lags + lag];
-      const twice = 2 * influence[mark[b] * size + cause + lag];
-      const reward = twice * weight[a] * realDensity[b];
-      total += rho[b] * (exact ? cost - reward : cost);
-      gradient[b] += rho[a] * (exact ? cost - reward : cost - reward - twice * weight[b] * realDensity[a]);
+    const belief = rho[a];
+    const own = weight[a];
+    const density = realDensity[a];
+    for (let b = a + 1, end = ends[a], here = cell[a]; b < end; b++) {
+      const lag = (cell[b] - here) | 0;
+      const effect = mark[b];
+      const other = weight[b];
+      const cost = own * other * withEvent[row + effect * lags + lag];
+      const twice = 2 * influence[effect * size + cause + lag];
+      const net = cost - twice * own * realDensity[b];
+      total += rho[b] * (exact ? net : cost);
+      gradient[b] += belief * (exact ? net : net - twice * other * density);
     }
     gradient[a] += total;
   }

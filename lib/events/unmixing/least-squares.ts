@@ -34,7 +34,7 @@ export interface LaggedSums {
 
 /** From the pairs of events less than a width apart. `rho` holds labels, or the chances that they are 1. */
 export function laggedSums(grid: EventGrid, rho: Float64Array): LaggedSums {
-  const { cells, marks, cell, room, mark, scored, weight, realDensity, noiseDensity } = grid;
+  const { cells, marks, cell, ends, room, mark, scored, weight, realDensity, noiseDensity } = grid;
   const lags = cells + 1;
   const size = marks * lags;
   const [reach, own] = [new Float64Array(size), new Float64Array(size)];
@@ -52,11 +52,12 @@ export function laggedSums(grid: EventGrid, rho: Float64Array): LaggedSums {
     reach[cause + room[a]] += strength;
     // E[Y²] is ρ and not ρ², which is the paper's correction C(ρ).
     own[cause + room[a]] += strength * weight[a];
-    for (let b = a + 1; b < cell.length && cell[b] - cell[a] <= cells; b++) {
-      const lag = (cell[b] - cell[a]) | 0;
+    for (let b = a + 1, end = ends[a], here = cell[a]; b < end; b++) {
+      const lag = (cell[b] - here) | 0;
       const both = strength * rho[b];
-      pairs[row + mark[b] * lags + lag] += both * weight[b];
-      hits[mark[b] * size + cause + lag] += both * realDensity[b];
+      const effect = mark[b];
+      pairs[row + effect * lags + lag] += both * weight[b];
+      hits[effect * size + cause + lag] += both * realDensity[b];
     }
   }
   for (let cause = 0; cause < size; cause += lags) {

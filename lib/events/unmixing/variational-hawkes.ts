@@ -37,7 +37,7 @@ export function fitVariationalHawkes(
   for (let a = 0; a < cell.length; a++) {
     for (let k = 0; k < bases; k++) {
       exposed[mark[a] * bases + k] += masses[k][room[a]];
-      for (let b = a + 1; b < cell.length && cell[b] - cell[a] <= cells; b++)
+      for (let b = a + 1; b < grid.ends[a]; b++)
         features[b * size + mark[a] * bases + k] += tables[k][cell[b] - cell[a]];
     }
   }
