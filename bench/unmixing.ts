@@ -13,5 +13,10 @@ export const unhapFit: Case = async () => {
     fitUnhap([data], { width: 1, timeUnit: 1 });
     return { ours: (cpuMilliseconds() - started) / 1000, peer: LIMIT };
   });
-  return { ...overTurns(turns), unit: `s of the processor for ${data.times.length} events`, against: "the limit", limit: 1 };
+  return {
+    ...overTurns(turns),
+    unit: `s of the processor for ${data.times.length} events`,
+    against: "the limit",
+    limit: 1,
+  };
 };

@@ -48,9 +48,10 @@ test("each detector finds the beats that were planted", () => {
 test("findRhythm gives the period in spite of an offset and of stray copies", () => {
   const strays = range(25).map(() => rng.uniform(1, 57));
   const values = SIGNAL.values.map((value, i) => 5 + value + 0.7 * sum(strays.map((at) => beat(i / 100 - at))));
-  const { period, detections } = findRhythm(random(1), { values, rate: 100 }, { length: 0.6 });
+  const { period, continuity, detections } = findRhythm(random(1), { values, rate: 100 }, { length: 0.6 });
   expect(detections.times.length).toBeGreaterThan(80);
   expectClose(period, 0.8, { atol: 0.01 });
+  expectClose(continuity, 1, { atol: 0.1 });
 });
 
 test("resampling keeps a slow wave, and removes one that the new rate cannot hold", () => {

@@ -21,6 +21,8 @@ export interface Rhythm {
   /** The mean and sd of the time from one occurrence to the next, in the signal's unit of time. */
   period: number;
   spread: number;
+  /** How many occurrences follow a real one a period later, on average. A steady rhythm has about 1. */
+  continuity: number;
   pattern: Pattern;
   detections: EventSequence;
   unmixing: RefinedUnmixing;
@@ -44,5 +46,6 @@ export function findRhythm(rng: Rng, signal: Signal, options: RhythmOptions): Rh
     );
   const unmixing = refineUnmixing([detections], fitUnhap([detections], { shape: "gaussian", width }));
   const [{ location, scale }] = unmixing.kernels;
-  return { period: location, spread: scale, pattern, detections, unmixing };
+  const [{ branching }] = unmixing.model.settings.kernels;
+  return { period: location, spread: scale, continuity: branching, pattern, detections, unmixing };
 }

@@ -213,7 +213,7 @@ export const unmarked: Experiment<Settings> = {
         byWindow(
           records,
           {
-            id: `table-b3-noise-${noise}`,
+            id: `table-b3-${noise < 1 ? "clean" : "noisy"}`,
             title: `Table B.3: the median test NLL at μ̃ = ${noise}`,
             rows: UNMARKED,
             unit: NLL,
@@ -225,7 +225,7 @@ export const unmarked: Experiment<Settings> = {
         byWindow(
           records,
           {
-            id: `table-b3-excess-${noise}`,
+            id: `table-b3-${noise < 1 ? "clean" : "noisy"}-excess`,
             title: `The same at μ̃ = ${noise}, less the true parameters' NLL in each run`,
             rows: UNMARKED.slice(1),
             unit: NLL,

@@ -90,6 +90,7 @@ export const periods: Jobs<RecordingSettings, Periods> = defineJobs({
       ...(settings.source === "ecg" && {
         "CDL + UNHaP, mean start": period("UNHaP", { start: "mean" }),
         "Peaks + UNHaP": period("UNHaP", {}, detectPeaks(recording, { above: 0.1 })),
+        "Peaks + UNHaP, mean start": period("UNHaP", { start: "mean" }, detectPeaks(recording, { above: 0.1 })),
       }),
       "CDL + StocUNHaP": period("StocUNHaP"),
       "CDL + FaDIn": period("FaDIn"),

@@ -164,7 +164,7 @@ export const labelRecovery: Experiment<Settings> = {
           title: `How well UNHaP finds the real events, at T = ${longest}`,
           rowName: "the noise's confidences and rate",
           errorOver: overRuns(runsOf(records)),
-          notes: [PLOTTED, "Its axis is 2α/3, the children of an average event.", KNOWN, gradientNote(records)],
+          notes: [PLOTTED, "The paper's axis is 2α/3, the children of an average event.", KNOWN, gradientNote(records)],
           cells,
         },
       ],

@@ -66,7 +66,6 @@ const quick: Settings = {
   noises: [0.1, 0.8, 1.5],
   excitations: [0.2, 0.5, 0.9, 1.3, 1.47],
   unmarkedWindows: [100, 500],
-  unmarkedRuns: 3,
   batchRuns: 3,
   startWindows: [100, 1000],
 };

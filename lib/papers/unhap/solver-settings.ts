@@ -40,7 +40,7 @@ export const labelBatches: Experiment<Settings> = {
     const batches = levelsOf(records, "labelEvery");
     const rows = batches.map((b) => `b = ${b}`);
     const tables = NOISES.map((noise) => ({
-      id: `figure-b1-noise-${noise}`,
+      id: `figure-b1-${noise < 1 ? "clean" : "noisy"}`,
       title: `Figure B.1: medians after the last step, at μ̃ = ${noise}`,
       rowName: "steps between updates",
       errorOver: overRuns(runsOf(records)),
