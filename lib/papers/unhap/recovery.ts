@@ -64,7 +64,7 @@ export const parameterRecovery: Experiment<Settings> = {
         {
           title: `${WORDS[law]} confidences of the noise`,
           x: { title: "noise (events per unit time)" },
-          y: { title: "error of the parameters (2-norm)", log: true },
+          y: { title: "error of the parameters (2-norm)", log: true, ticks: [0.01, 0.03, 0.1, 0.3, 1, 3] },
         },
       ),
     );

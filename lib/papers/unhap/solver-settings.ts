@@ -69,7 +69,7 @@ export const labelBatches: Experiment<Settings> = {
           }),
           {
             title: `noise ${noise}`,
-            x: { title: "steps" },
+            x: { title: "steps", ticks: [1000, 5000, 10_000] },
             y: { title: measure === "error" ? "error (2-norm)" : "precision (share)" },
           },
         ),
