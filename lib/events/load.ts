@@ -11,8 +11,10 @@ import { binnedHawkes } from "./models/lagged/binned-hawkes";
 import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
 import { selfCorrecting } from "./models/self-correcting";
+import { triangular } from "./models/triangular";
 import { neuralEvents } from "./neural/model";
 import { sineRenewal } from "./simulators/delayed";
+import { finiteHawkes } from "./unmixing/finite-hawkes";
 
 type Rebuild = (rng: Rng, settings: object) => EventModel;
 
@@ -32,6 +34,8 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   "binned-hawkes": fromSettings(binnedHawkes),
   "gp-regressive": fromSettings(gpRegressive),
   "sine-renewal": fromSettings(sineRenewal),
+  "finite-hawkes": fromSettings(finiteHawkes),
+  triangular: fromSettings(triangular),
   "neural-events": neuralEvents,
   mixture(rng, settings) {
     const { components, weights } = settings as MixtureSettings;

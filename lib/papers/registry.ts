@@ -10,6 +10,7 @@ import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { ntppMix } from "./ntpp-mix/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 import { speculativeTpp } from "./speculative-tpp/paper";
+import { unhapPaper } from "./unhap/paper";
 
 /** A new paper adds one line. */
 export const PAPERS: Paper[] = [
@@ -23,6 +24,7 @@ export const PAPERS: Paper[] = [
   speculativeTpp,
   bayesianFlowTpp,
   gpRegressivePp,
+  unhapPaper,
 ];
 
 export function paperNamed(slug: string): Paper {

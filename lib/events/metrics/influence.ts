@@ -9,7 +9,7 @@ export interface InfluenceOptions {
   effect?: number;
 }
 
-export interface Influence {
+export interface InfluenceCurve {
   /** λ at each lag after a single event, for as long as no other comes. */
   after: number[];
   /** λ at the same times if there was no event at all. */
@@ -17,7 +17,7 @@ export interface Influence {
 }
 
 /** What one event does to the intensity, in any model. For a Hawkes process, the two curves differ by its kernel. */
-export function influenceCurve(model: EventModel, lags: Numbers, options: InfluenceOptions = {}): Influence {
+export function influenceCurve(model: EventModel, lags: Numbers, options: InfluenceOptions = {}): InfluenceCurve {
   const { cause = 0, effect = cause } = options;
   for (const [name, mark] of Object.entries({ cause, effect })) {
     if (requireCount(name, mark, 0) >= model.marks)
