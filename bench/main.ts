@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
+import { againstSpeculation, eventFutures, scoringGrowth } from "./event-speed";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
@@ -25,6 +26,12 @@ const CASES: Record<string, Case> = {
   "real-series": realSeries,
   "gridded-tnp-time": griddedTime,
   "unhap-fit": unhapFit,
+  "event-futures": eventFutures,
+  "hawkes-scoring": scoringGrowth("hawkes", 1_000_000),
+  "gru-scoring": scoringGrowth("gru", 25_600),
+  "thp-scoring": scoringGrowth("thp", 25_600),
+  "rnn-speculation": againstSpeculation("rnn"),
+  "transformer-speculation": againstSpeculation("transformer"),
   "million-rows": millionRows,
   "ten-times-rows": tenTimesRows,
   "million-rows-memory": millionRowsMemory,

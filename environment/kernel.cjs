@@ -1,4 +1,5 @@
-// The notebook kernel: tslab, with two additions.
+// The notebook kernel: tslab, with three additions.
+const { readFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 
 const main = require.resolve("tslab/dist/main.js");
@@ -11,6 +12,24 @@ const idle = { close() {} };
 /** @type {(file: string, ...rest: unknown[]) => unknown} */
 sys.watchFile = (file, ...rest) => (file.endsWith("package.json") ? idle : watchFile(file, ...rest));
 sys.watchDirectory = () => idle;
+
+// tslab finds an earlier cell's variable everywhere but in a shorthand property, such as `{ grid }`. Its converter has no
+// hook, so this adds the case as the file loads. tslab's version is pinned, and a system test holds the result.
+const HOOK = "function wrapPrevIdentifier(node) {";
+const SHORTHAND = `
+  if (ts.isShorthandPropertyAssignment(node) && !node.objectAssignmentInitializer &&
+      checker.getShorthandAssignmentValueSymbol(node)?.declarations?.some((each) => each.getSourceFile() === declsFile)) {
+    const value = ts.factory.createPropertyAccessExpression(ts.factory.createIdentifier("exports"), node.name.text);
+    return ts.factory.createPropertyAssignment(node.name.text, value);
+  }`;
+const [converter, load] = [fromTslab.resolve("./converter.js"), require.extensions[".js"]];
+/** @type {(module: NodeJS.Module, file: string) => unknown} */
+require.extensions[".js"] = (module, file) =>
+  file === converter
+    ? Reflect.get(module, "_compile").call(module, readFileSync(file, "utf8").replace(HOOK, HOOK + SHORTHAND), file)
+    : load(module, file);
+fromTslab(converter);
+require.extensions[".js"] = load;
 
 // The library finds the notebook through this symbol (lib/io/notebook.ts), and so never loads tslab itself.
 const jupyter = fromTslab("./jupyter.js");

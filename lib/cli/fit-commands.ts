@@ -58,6 +58,9 @@ export function addFitCommands(program: Command): void {
       .option("--time <COL>", "numbers, dates or Unix times (EasyTPP's files need no columns named)")
       .option("--mark <COL>", "the kind of each event")
       .option("--sequence <COL>", "which sequence each event belongs to")
+      .option("--clusters <K>", "group the sequences into K kinds, or with auto into as many as there are", (text) =>
+        text === "auto" ? text : number(text),
+      )
       .option("--confidence <COL>", "how sure a detector was of each event; each is then labelled real or noise")
       .option("--start <T>", "when watching began (default: at each sequence's first event)")
       .option("--end <T>", "when watching ended (default: at each sequence's last event)")

@@ -39,6 +39,8 @@ export async function events(file: string, options: EventFitOptions & Output): P
   printFit(fit, options);
   if (fit.labels && options.out !== undefined) warn("The label of each event is in labels.csv there.");
   else if (fit.labels && !options.json) warn("For the label of each event, give --out DIR or --json.");
+  if (fit.clusters && options.out !== undefined) warn("The cluster of each sequence is in clusters.csv there.");
+  else if (fit.clusters && !options.json) warn("For the cluster of each sequence, give --out DIR or --json.");
 }
 
 export async function curve(file: string, options: CurveFitOptions & Output): Promise<void> {

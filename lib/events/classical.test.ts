@@ -258,3 +258,12 @@ dataTest("the real sets have their known sizes, and their known fits without his
     );
   }
 });
+
+test("the true model passes its check on many short windows, each of which hides its last gap", () => {
+  const truth = poisson({ rate: 1 });
+  const pValues = range(100).map(
+    (seed) => checkFit(truth, simulate(random(seed), truth, { until: 2, paths: 200 })).pValue,
+  );
+  // They are uniform, so their mean has an sd of 0.03.
+  expectClose(sum(pValues) / 100, 0.5, { atol: 0.1 });
+});

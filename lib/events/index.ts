@@ -1,4 +1,3 @@
-export { type BenchmarkName, loadBenchmark, loadOrderBook, loadStockMoves, type Splits } from "./benchmark-data";
 export {
   type ClassicalDesign,
   type ClassicalModel,
@@ -11,7 +10,9 @@ export { type EventMixture, eventMixture, type MixtureSettings } from "./cluster
 export { type MixtureTrainOptions, trainMixture } from "./clustering/train-mixture";
 export { clusterInTwoSteps, type TwoStepMethod } from "./clustering/two-step";
 export type { Clustering } from "./clustering/variational";
-export { type EventDataName, earthquakes, loadEvents } from "./datasets";
+export { type BenchmarkName, loadBenchmark, loadOrderBook, loadStockMoves, type Splits } from "./data/benchmarks";
+export { type EventDataName, earthquakes, loadEvents } from "./data/datasets";
+export { type IptvOptions, type IptvViewing, iptvViewing } from "./data/iptv";
 export {
   detectPattern,
   learnPattern,
@@ -24,7 +25,6 @@ export { GAIT_SUBJECTS, loadEcg, loadGait, type Recording } from "./detection/re
 export { findRhythm, type Rhythm, type RhythmOptions } from "./detection/rhythm";
 export { centred, detectPeaks, resample, type Signal } from "./detection/signal";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
-export { type IptvOptions, type IptvViewing, iptvViewing } from "./iptv";
 export { loadEventModel } from "./load";
 export { type InfluenceCurve, type InfluenceOptions, influenceCurve } from "./metrics/influence";
 export { type LabelScores, labelScores } from "./metrics/labels";
@@ -63,11 +63,11 @@ export { fitSelfCorrecting, type SelfCorrectingSettings, selfCorrecting } from "
 export { superpose } from "./models/superposition";
 export { type TriangularSettings, triangular } from "./models/triangular";
 export { fitTriangular, type TriangularOptions } from "./models/triangular-fit";
-export { constantMemoryEncoder, transformerEncoder } from "./neural/attention-encoders";
 export type { Decoder, DecoderFactory, DecoderSize, GapLaw, GapScale } from "./neural/decoder";
 export { type GapHazard, lawFromHazard } from "./neural/decoders/hazards";
 export { type Drive, lawFromIntensities } from "./neural/decoders/intensity";
 export type { Encoder, EncoderFactory, EncoderSize } from "./neural/encoder";
+export { constantMemoryEncoder, transformerEncoder } from "./neural/encoders/attention";
 export type { GeneratorOptions } from "./neural/generators/generator";
 export { type ImputationOptions, type PartialSequence, trainWithImputation } from "./neural/imputation";
 export { cmhp, logNormMix, NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "./neural/model";
@@ -77,6 +77,7 @@ export { type NextEvent, nextEvent, waitDistribution } from "./next-event";
 export { countScored, type EventSequence, eventSequence, gapsOf, splitInTime, spreadTies, upTo } from "./sequence";
 export { type BenchmarkProcess, benchmarkProcess } from "./simulators/benchmarks";
 export { type DelayedProcess, delayedProcess, type SineRenewalSettings, sineRenewal } from "./simulators/delayed";
+export { type DetectionSettings, type LabelledDetections, simulateDetections } from "./simulators/detections";
 export { type FiveMarkProcess, fiveMarkProcess } from "./simulators/five-marks";
 export { type RectifiedHawkesSettings, rectifiedHawkes } from "./simulators/rectified-hawkes";
 export { type RegimeOptions, simulateRegimes } from "./simulators/regimes";
@@ -85,7 +86,6 @@ export { categoricalConstant, linearBounds, linearConstant } from "./speculative
 export { type GapComponent, type GapMixture, gammaGap, logNormalGap, weibullGap } from "./speculative/families";
 export type { Speculation, SpeculativeOptions } from "./speculative/sampler";
 export { sampleSpeculatively } from "./speculative/speculative";
-export { type DetectionSettings, type LabelledDetections, simulateDetections } from "./simulators/detections";
 export type { Ceiling } from "./thinning";
 export { type SelectionOptions, selectExogenous } from "./unmixing/exogenous";
 export { type FiniteHawkesSettings, finiteHawkes, type Influence } from "./unmixing/finite-hawkes";

@@ -2,6 +2,7 @@ export type { TableSource } from "../io/tables/read";
 export type { CompareOptions } from "./compare";
 export { type CurveFit, type CurveFitOptions, fitCurve } from "./curve/fit";
 export type { CurvePrediction } from "./curve/predict";
+export type { SequenceCluster } from "./events/clusters";
 export { type EventFit, type EventFitOptions, type EventPredictOptions, fitEvents } from "./events/fit";
 export type { EventLabel } from "./events/labels";
 export type { EventForecast } from "./events/predict";

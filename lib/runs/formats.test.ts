@@ -4,6 +4,7 @@ import { expectClose } from "../../test/support/close";
 import { withCompileMode } from "../engine";
 import { totalLogLikelihood } from "../events";
 import { EVENT_MODELS } from "../events/load";
+import { random } from "../math";
 import { REGRESSORS } from "../regression/load";
 import { loadModel } from "./load-model";
 
@@ -13,9 +14,10 @@ const { sequence, task, scores } = JSON.parse(readFileSync(`${FOLDER}/expected.j
 
 test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expected) => {
   const model = loadModel(`${FOLDER}/${name}.safetensors`);
-  const score = withCompileMode("graph", () =>
-    "score" in model ? totalLogLikelihood(model, sequence) : model.logProbs([task]),
-  );
+  const score = withCompileMode("graph", () => {
+    if (model.network?.generative) return model.outlooks(sequence, [3])[0].draw(random(0), 2).waits;
+    return "score" in model ? totalLogLikelihood(model, sequence) : model.logProbs([task]);
+  });
   expectClose(score, expected, { rtol: 1e-4 }); // float32, on any processor
 });
 

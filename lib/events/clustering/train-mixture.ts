@@ -1,5 +1,5 @@
 import { digamma, hostFloats, stopGradient, type Tensor, tf } from "../../engine";
-import { InputError, requireCount, requireNonNegative, requireProbability } from "../../errors";
+import { InputError, requireCount, requireNonNegative } from "../../errors";
 import { concatenate, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import type { Model } from "../../nn/model-file";
@@ -97,7 +97,8 @@ async function trainOnce(
   const pieces = all.map((rows) => chunksOf(rows, chunk)).filter((windows) => windows.length > 0);
   const [total, censoring] = [pieces.length, isCensored(all)];
   const count = Math.min(requireCount("batchSize", batchSize), total);
-  const rate = requireProbability("weightRate", options.weightRate ?? count / total);
+  const { weightRate: rate = count / total } = options;
+  if (!(rate > 0 && rate <= 1)) throw new InputError(`weightRate must be above 0 and at most 1, but it is ${rate}.`);
   const least = requireNonNegative("leastShare", leastShare) * total;
   if (leastShare * clusters >= 1)
     throw new InputError(`Each of ${clusters} clusters starts below a leastShare of ${leastShare}; lower it.`);

@@ -5,7 +5,7 @@ import { type EventSequence, waitBegan } from "../sequence";
 import { type Sequences, toList } from "./likelihood";
 
 export interface FitCheck extends KsTest {
-  /** ∫ λ over each gap. */
+  /** ∫ λ over each gap, with the windows laid end to end. */
   rescaledGaps: Float64Array;
 }
 
@@ -14,7 +14,14 @@ export interface FitCheck extends KsTest {
  * Kolmogorov-Smirnov test judges. On the data that the model was fitted to, the p-value is too kind.
  */
 export function checkFit(model: EventModel, sequences: Sequences): FitCheck {
-  const rescaledGaps = concatenate(model.score(toList(sequences)).map(({ compensator }) => compensator));
+  // A window that closes on a long gap hides it. Exponential gaps have no memory, so the next window finishes that gap.
+  let unfinished = 0;
+  const parts = model.score(toList(sequences)).map(({ compensator, tail }) => {
+    const gaps = compensator.map((gap, i) => (i === 0 ? gap + unfinished : gap));
+    unfinished = tail + (gaps.length > 0 ? 0 : unfinished);
+    return gaps;
+  });
+  const rescaledGaps = concatenate(parts);
   return { rescaledGaps, ...ksTestUniform(rescaledGaps.map((gap) => -Math.expm1(-gap))) };
 }
 

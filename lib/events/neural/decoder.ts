@@ -2,9 +2,9 @@ import type { Key, Tensor } from "../../engine";
 import type { Rng } from "../../math/random";
 import type { Categorical } from "../../nn/distributions";
 import type { Module } from "../../nn/module";
+import type { TimeCode } from "./encoders/time-code";
 import type { EventGenerator, GeneratorOptions } from "./generators/generator";
 import type { Context, Memory } from "./history";
-import type { TimeCode } from "./time-code";
 
 // Networks see a gap τ as z = (log τ − centre) / spread, which is near a standard normal in any unit of time. A "typical
 // gap" is exp(centre).

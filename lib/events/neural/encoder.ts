@@ -2,7 +2,7 @@ import { type Tensor, tf } from "../../engine";
 import type { Rng } from "../../math/random";
 import { type CellKind, recurrent } from "../../nn/layers/recurrent";
 import type { Module } from "../../nn/module";
-import { atSteps } from "./window";
+import { atSteps } from "./encoders/window";
 
 /** Summarises the events so far. Its state is one tensor, [batch, stateWidth], that starts at zero. */
 export interface Encoder extends Module {

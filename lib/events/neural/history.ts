@@ -1,7 +1,7 @@
 import { type Tensor, tf } from "../../engine";
 import type { Encoder } from "./encoder";
-import type { TimeCode } from "./time-code";
-import { atSteps, slidingWindow } from "./window";
+import type { TimeCode } from "./encoders/time-code";
+import { atSteps, slidingWindow } from "./encoders/window";
 
 /** What is known as each row's wait begins. Rows run sequence by sequence. */
 export interface Context {

@@ -5,8 +5,6 @@ import { type Categorical, categorical } from "../../nn/distributions";
 import { type Embedding, embedding, mlp } from "../../nn/layers/dense";
 import type { Module } from "../../nn/module";
 import { type Parameter, parameter } from "../../nn/parameter";
-import { constantMemoryEncoder, transformerEncoder } from "./attention-encoders";
-import { continuousLstm } from "./continuous-lstm";
 import type { DecoderFactory, GapLaw } from "./decoder";
 import { attentiveIntensity } from "./decoders/attentive";
 import { decoupledOde } from "./decoders/decoupled-ode";
@@ -16,12 +14,14 @@ import { exponential, gompertz, monotoneNetwork } from "./decoders/hazards";
 import { logNormalMixture } from "./decoders/log-normal-mixture";
 import { gapBins, weibullMixture } from "./decoders/simple-laws";
 import { type EncoderFactory, noHistory, recurrentEncoder } from "./encoder";
+import { constantMemoryEncoder, transformerEncoder } from "./encoders/attention";
+import { continuousLstm } from "./encoders/continuous-lstm";
+import { convolutionalEncoder } from "./encoders/convolutional";
+import { timeCode } from "./encoders/time-code";
 import { bayesianFlow } from "./generators/bayesian-flow";
 import { gapAdversary, gapAutoencoder, gapDiffusion } from "./generators/gap-generators";
 import type { GeneratorOptions } from "./generators/generator";
 import { type Context, eventHistory, type History } from "./history";
-import { convolutionalEncoder } from "./short-memory";
-import { timeCode } from "./time-code";
 
 export type EncoderName =
   "rnn" | "gru" | "lstm" | "ctlstm" | "cmab" | "transformer" | "attention" | "revised" | "cnn" | "markov" | "none";

@@ -4,15 +4,18 @@ import { fitHawkes } from "../../events/models/hawkes-fit";
 import { fitPoisson } from "../../events/models/poisson";
 import { fitRenewal } from "../../events/models/renewal";
 import { fitSelfCorrecting } from "../../events/models/self-correcting";
-import { neuralEvents } from "../../events/neural/model";
+import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
+import type { EventTrainOptions } from "../../events/neural/objective";
 import { countScored, type EventSequence, firstEvents, lastEvents } from "../../events/sequence";
+import type { Rng } from "../../math/random";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
+import { LAG_CANDIDATES } from "./candidates/lags";
+import { classicalMixture, neuralMixture } from "./candidates/mixtures";
+import { FINITE_KERNELS, triTpp } from "./candidates/unmixing";
 import type { EventCandidate, EventFacts } from "./facts";
 import { holdOut } from "./holdout";
-import { LAG_CANDIDATES } from "./lag-candidates";
-import { FINITE_KERNELS, triTpp } from "./unmixing";
 
 type Rules = Pick<EventCandidate, "objection"> & Partial<Pick<EventCandidate, "byDefault">>;
 
@@ -26,7 +29,9 @@ function classical(
     name,
     byDefault: () => true,
     ...rules,
-    fit(data, { facts }) {
+    fit(data, context) {
+      const { facts } = context;
+      if (facts.clusters) return classicalMixture(data, context, (members) => fit(members, facts), freedom(facts));
       const model = fit(data, facts);
       return { model, parameters: { ...model.settings }, freedom: freedom(facts) };
     },
@@ -50,29 +55,28 @@ function shortened(sequences: EventSequence[]): EventSequence[] {
   return cut.filter((sequence) => countScored([sequence]) > 0).slice(0, MOST_VALIDATION / 8);
 }
 
+/** Each step takes 32 chunks of 32 events. */
+export function neuralRecipe({ events }: EventFacts): EventTrainOptions {
+  const [steps, schedule] = [events < 20_000 ? 600 : 2000, cosineSchedule(0.01, { warmup: 20 })];
+  return { steps, chunk: 32, batchSize: 32, clip: 1, learningRate: (step) => schedule(step, steps) };
+}
+
 /** It stops early on a part of its own training data. Refitted to all the data, it takes as many steps as were best. */
-function neural(
-  name: string,
-  design: NeuralEventsOptions,
-  byDefault: EventCandidate["byDefault"] = () => false,
-): EventCandidate {
+function neural(name: string, design: NeuralEventsOptions, rules: Rules = {}): EventCandidate {
   return {
     name,
-    byDefault,
+    byDefault: () => false,
     objection: needs(50),
-    async fit(data, { rng, facts, earlier, training }) {
-      const model = neuralEvents(rng.split("model"), {
-        width: facts.events < 2000 ? 16 : 32,
-        marks: facts.marks,
-        ...design,
-      });
-      const most = facts.events < 20_000 ? 600 : 2000;
-      const schedule = cosineSchedule(0.01, { warmup: 20 });
-      const recipe = {
-        chunk: 32,
-        batchSize: 32,
-        clip: 1,
-        learningRate: (step: number) => schedule(step, most),
+    ...rules,
+    async fit(data, context) {
+      const { rng, facts, earlier, training } = context;
+      const make = (stream: Rng): NeuralEventModel =>
+        neuralEvents(stream, { width: facts.events < 2000 ? 16 : 32, marks: facts.marks, ...design });
+      if (facts.clusters) return neuralMixture(data, context, make);
+      const model = make(rng.split("model"));
+      const { steps: most, ...recipe } = {
+        ...neuralRecipe(facts),
+        ...(model.settings.clock && { chunk: undefined }),
         ...training,
       };
       const inner = typeof earlier === "number" ? undefined : holdOut(rng.split("stopping"), data, 0.15);
@@ -85,9 +89,14 @@ function neural(
             patience: 8,
           })
         : model.train(data, { ...recipe, steps: typeof earlier === "number" ? earlier : 30 }));
-      const { encoder, decoder, width } = model.settings;
+      const { encoder, decoder, width, window } = model.settings;
       const [weights, kept] = [countParameters(model), best?.step ?? steps];
-      return { model, parameters: { encoder, decoder, width, weights, steps: kept }, freedom: weights, leaves: kept };
+      return {
+        model,
+        parameters: { encoder, decoder, width, ...(window && { window }), weights, steps: kept },
+        freedom: weights,
+        leaves: kept,
+      };
     },
   };
 }
@@ -122,6 +131,22 @@ const hawkesRules: Rules = {
     needs(3)(facts) || (facts.marks > 200 && `takes at most 200 marks, and there are ${facts.marks}`),
 };
 
+/** For a model that is too slow to fit again and again, as EM would. */
+const alone = (candidate: EventCandidate): EventCandidate => ({
+  ...candidate,
+  objection: (facts) =>
+    facts.clusters
+      ? "cannot be a cluster's model; leave out --clusters, or use hawkes"
+      : (candidate.objection?.(facts) ?? false),
+});
+
+/** No further back than a training chunk reaches. */
+const ATTENDING: NeuralEventsOptions = { depth: 1, window: 31 };
+
+const clockObjection = ({ sequences, longest }: EventFacts): string | false =>
+  (sequences < 20 || longest > 500) &&
+  `needs at least 20 sequences of at most 500 events, since it reads the time since each began, and there are ${sequences} of up to ${longest}`;
+
 /** From the simplest to the most flexible. A new model adds one line. */
 export const EVENT_CANDIDATES: EventCandidate[] = [
   classical("poisson", fitPoisson, ({ marks }) => marks),
@@ -131,15 +156,27 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
     byDefault: () => false,
   }),
   classical("hawkes", fitHawkes, ({ marks }) => marks + marks * marks + 1, hawkesRules),
-  ...FINITE_KERNELS,
+  ...FINITE_KERNELS.map(alone),
   cyclic,
-  ...LAG_CANDIDATES,
-  triTpp,
+  ...[...LAG_CANDIDATES, triTpp].map(alone),
   neural("exponential", { decoder: "exponential" }),
   neural("rmtpp", { decoder: "rmtpp" }),
   neural("lognormal", { decoder: "lognormal" }),
-  neural("lognormmix", { decoder: "lognormmix", components: 8 }, ({ events }) => events >= 500),
+  neural("weibull", { decoder: "weibull" }),
+  neural(
+    "lognormmix",
+    { decoder: "lognormmix", components: 8 },
+    { byDefault: ({ events, clusters }) => events >= 500 && !clusters },
+  ),
   neural("fullynn", { decoder: "fullynn" }),
   neural("sosflow", { decoder: "sosflow" }),
   neural("dsflow", { decoder: "dsflow", components: 8 }),
+  neural("bins", { decoder: "bins" }),
+  neural("nhp", NEURAL_DESIGNS.nhp),
+  neural("thp", { ...NEURAL_DESIGNS.thp, ...ATTENDING }),
+  neural("sahp", { ...NEURAL_DESIGNS.sahp, ...ATTENDING }),
+  neural("amdn", { ...NEURAL_DESIGNS.amdn, ...ATTENDING, components: 8 }),
+  neural("cmhp", { encoder: "cmab", components: 8, width: 16 }),
+  neural("dec-ode", { ...NEURAL_DESIGNS["dec-ode"], width: 16, window: 16 }),
+  neural("fatpp", { ...NEURAL_DESIGNS.fatpp, ...ATTENDING }, { objection: clockObjection }),
 ];

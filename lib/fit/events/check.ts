@@ -151,7 +151,7 @@ export function describeEvents(table: EventTable, comparison: Comparison<EventMo
     | HawkesSettings
     | undefined;
   const exhibits = intensityExhibits(table, comparison);
-  if (!hawkes) return exhibits;
+  if (hawkes?.branching === undefined) return exhibits;
   const ratio = branchingRatio(hawkes);
   if (best === "hawkes" && ratio >= 1)
     table.notes.push(

@@ -1,10 +1,13 @@
 import type { EventModel } from "../../events/model";
-import type { EventSequence } from "../../events/sequence";
+import { countScored, type EventSequence } from "../../events/sequence";
 import type { Candidate } from "../family";
 
 export interface EventFacts {
   events: number;
   marks: number;
+  sequences: number;
+  /** The most events in one of them. */
+  longest: number;
   /** From the first start to the last end. */
   span: number;
   /** The length of a day, if the unit of time is known. */
@@ -13,6 +16,22 @@ export interface EventFacts {
   resolution: number;
   /** Whether the events have confidences. */
   confident?: boolean;
+  /** If given, each model is a mixture of this many. */
+  clusters?: number | "auto";
 }
 
 export type EventCandidate = Candidate<EventSequence[], EventFacts, EventModel>;
+
+/** The facts that the sequences themselves give. */
+export function factsAbout(sequences: readonly EventSequence[]): Omit<EventFacts, "marks" | "resolution"> {
+  const watched = sequences.filter(({ start, end }) => end > start);
+  return {
+    events: countScored(sequences),
+    sequences: sequences.length,
+    longest: sequences.reduce((most, { times }) => Math.max(most, times.length), 0),
+    span:
+      watched.reduce((last, { end }) => Math.max(last, end), -Infinity) -
+      watched.reduce((first, { start }) => Math.min(first, start), Infinity),
+    confident: sequences[0].confidence !== undefined,
+  };
+}

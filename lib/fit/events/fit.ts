@@ -10,19 +10,22 @@ import type { ModelFile } from "../../nn/model-file";
 import { type CompareOptions, type Comparison, checkOptions, compare, namesIn } from "../compare";
 import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
 import { runTrial } from "../trial";
+import { LABELLERS, type Labelling, unhap } from "./candidates/unmixing";
 import { checkEvents, describeEvents } from "./check";
 import { lengthOf } from "./clock";
-import type { EventFacts } from "./facts";
+import { assignClusters, CLUSTERS_FILE, checkClusters, type SequenceCluster } from "./clusters";
+import { type EventFacts, factsAbout } from "./facts";
 import { eventFamily } from "./family";
 import { holdOut } from "./holdout";
-import { checkLabelsFile, type EventLabel, packLabels, saveLabels, unpackLabels } from "./labels";
+import { type EventLabel, LABELS_FILE, packLabels, unpackLabels } from "./labels";
 import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
 import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
-import { LABELLERS, type Labelling, unhap } from "./unmixing";
 
 export interface EventFitOptions extends EventColumns, CompareOptions, SaveFitOptions {
   /** A folder for the model and its report. */
   out?: string;
+  /** Fits mixtures of this many processes, or with `auto` of as many as the data support, and gives each sequence its cluster. */
+  clusters?: number | "auto";
 }
 
 export interface EventPredictOptions
@@ -40,6 +43,8 @@ export interface EventFit extends Fit<EventModel> {
   marks: string[];
   /** Whether each row is real or noise, if a confidence was given or the best model tells them apart. */
   labels?: EventLabel[];
+  /** The cluster of each sequence, if clusters were asked for. */
+  clusters?: SequenceCluster[];
   predict(options: EventPredictOptions): EventForecast;
 }
 
@@ -97,10 +102,13 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
   };
   const fit = openFit(stored);
   const labels = data.real && unpackLabels(data, sequences, schema);
+  const { clusters } = stored.summary as Pick<EventFit, "clusters">;
   const save: EventFit["save"] = (folder, options = {}) => {
-    if (labels) checkLabelsFile(folder, options);
+    if (labels) LABELS_FILE.check(folder, options);
+    if (clusters) CLUSTERS_FILE.check(folder, options);
     fit.save(folder, options);
-    saveLabels(folder, labels, options);
+    LABELS_FILE.save(folder, labels, options);
+    CLUSTERS_FILE.save(folder, clusters, options);
   };
   const labelled = labels && { labels, toJSON: () => ({ ...fit.toJSON(), labels }) };
   return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict, save };
@@ -110,18 +118,14 @@ export function restoreEventFit(stored: StoredFit<ModelFile, unknown>): EventFit
   return eventFit({ ...stored, model: loadEventModel(stored.model), schema: stored.schema as StoredSchema });
 }
 
-function factsOf({ sequences, schema }: EventTable): EventFacts {
-  const watched = sequences.filter(({ start, end }) => end > start);
-  const span =
-    watched.reduce((last, { end }) => Math.max(last, end), -Infinity) -
-    watched.reduce((first, { start }) => Math.min(first, start), Infinity);
+function factsOf({ sequences, schema }: EventTable, { clusters }: EventFitOptions): EventFacts {
+  const { marks, clock, resolution = 0 } = schema;
   return {
-    events: countScored(sequences),
-    marks: Math.max(1, schema.marks.length),
-    span,
-    day: lengthOf("days", schema.clock),
-    resolution: schema.resolution ?? 0,
-    confident: sequences[0].confidence !== undefined,
+    ...factsAbout(sequences),
+    marks: Math.max(1, marks.length),
+    day: lengthOf("days", clock),
+    resolution,
+    clusters,
   };
 }
 
@@ -138,7 +142,14 @@ async function labelEvents(
     table.notes.push(`No event was labelled: unhap ${objection}.`);
     return {};
   }
-  const trial = { kind: "events", name: unhap.name, seed: 0, facts, data: table.sequences, earlier: null };
+  const trial = {
+    kind: "events",
+    name: unhap.name,
+    seed: 0,
+    facts: { ...facts, clusters: undefined },
+    data: table.sequences,
+    earlier: null,
+  };
   const fitted = await runTrial(eventFamily, trial, () => {});
   return packLabels(table, "Although it is not the best model, unhap", fitted.leaves as Labelling);
 }
@@ -148,15 +159,17 @@ const FEWEST_TO_SPLIT = 10;
 
 /** From a table of events to the best of several models, checked, and saved if `out` is given. */
 export async function fitEvents(source: TableSource, options: EventFitOptions = {}): Promise<EventFit> {
-  const { holdout = 0.2, seed = 0, out } = options;
+  const { holdout = 0.2, seed = 0, out, clusters } = options;
   checkOptions(eventFamily, options);
   if (out !== undefined) checkFolder(out, options);
   const wantsLabels =
     options.confidence !== undefined || LABELLERS.some(({ name }) => namesIn(options.model).includes(name));
-  if (out !== undefined && wantsLabels) checkLabelsFile(out, options);
+  if (out !== undefined && wantsLabels) LABELS_FILE.check(out, options);
+  if (out !== undefined && clusters !== undefined) CLUSTERS_FILE.check(out, options);
   const table = readEventTable(source, options);
+  if (clusters !== undefined) checkClusters(clusters, table);
   const { schema, sequences, rows, dropped, notes } = table;
-  const facts = factsOf(table);
+  const facts = factsOf(table, options);
   if (facts.events === 0 || !(facts.span > 0)) {
     throw new InputError(
       `${table.source} has no gap between events to learn from; give more events in a sequence, or the window with --start and --end.`,
@@ -184,6 +197,9 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
     split?.heldOut.sequences ?? sequences,
     split !== undefined,
   );
+  for (const { name, parameters: own } of models)
+    if (Number(own.window) < facts.longest)
+      notes.push(`${name} attends to the last ${own.window} events in each layer, and not to the whole of a sequence.`);
   const exhibits = [exhibit, ...describeEvents(table, comparison)];
   const labels = await labelEvents(table, facts, comparison);
   const summary = {
@@ -195,6 +211,7 @@ export async function fitEvents(source: TableSource, options: EventFitOptions = 
     reason,
     parameters,
     ...(schema.marks.length > 0 && { marks: schema.marks }),
+    ...(clusters !== undefined && { clusters: assignClusters(model, table, clusters) }),
     check,
     notes,
   };

@@ -1,15 +1,10 @@
-import { closeSync, existsSync, openSync, readSync, rmSync } from "node:fs";
-import { join } from "node:path";
-import { InputError } from "../../errors";
 import type { EventSequence } from "../../events/sequence";
-import { writeAtomically } from "../../io/files";
 import { counted, formatCount } from "../../io/text";
 import { concatenate, range, sum } from "../../math/arrays";
-import { tableOf, toCsv } from "../../plot/table";
-import type { SaveFitOptions } from "../folder";
+import type { Labelling } from "./candidates/unmixing";
 import { toUserTime } from "./clock";
 import type { EventSchema, EventTable } from "./read";
-import type { Labelling } from "./unmixing";
+import { type SideFile, sideFile } from "./side-file";
 
 /** What the model makes of one row of the table. */
 export interface EventLabel {
@@ -26,8 +21,7 @@ export interface EventLabel {
   confidence?: number;
 }
 
-const FILE = "labels.csv";
-const HEADER = "row,label,probability,time";
+export const LABELS_FILE: SideFile = sideFile("labels.csv", "row,label,probability,time");
 /** Below this many children to a real event, real events and noise look alike in time. */
 const WEAK_BRANCHING = 0.25;
 
@@ -68,32 +62,4 @@ export function unpackLabels(
       ...(marks.length > 0 && { mark: schema.marks[marks[i]] }),
       ...(confidence && { confidence: confidence[i] }),
     }));
-}
-
-export function checkLabelsFile(folder: string, { overwrite = false }: SaveFitOptions): void {
-  if (!overwrite && existsSync(join(folder, FILE)))
-    throw new InputError(
-      `${join(folder, FILE)} already exists; choose another folder, or replace it with --overwrite.`,
-    );
-}
-
-function isOurs(path: string): boolean {
-  const [file, head] = [openSync(path, "r"), Buffer.alloc(HEADER.length)];
-  try {
-    readSync(file, head);
-    return head.toString() === HEADER;
-  } finally {
-    closeSync(file);
-  }
-}
-
-/** A fit with no labels takes away those of the fit that it replaces, which would pass for its own. */
-export function saveLabels(
-  folder: string,
-  labels: EventLabel[] | undefined,
-  { overwrite = false }: SaveFitOptions,
-): void {
-  const path = join(folder, FILE);
-  if (labels) writeAtomically(path, toCsv(tableOf(labels)), { overwrite });
-  else if (overwrite && existsSync(path) && isOurs(path)) rmSync(path);
 }

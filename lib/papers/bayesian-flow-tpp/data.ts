@@ -1,6 +1,6 @@
 import { lookUp } from "../../errors";
-import type { Splits } from "../../events/benchmark-data";
-import { loadEvents } from "../../events/datasets";
+import type { Splits } from "../../events/data/benchmarks";
+import { loadEvents } from "../../events/data/datasets";
 import { countScored, type EventSequence, lastEvents } from "../../events/sequence";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";

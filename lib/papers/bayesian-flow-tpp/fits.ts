@@ -1,5 +1,5 @@
 import { lookUp } from "../../errors";
-import { loadEvents } from "../../events/datasets";
+import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { type NextEventScores, nextEventScores, scoreDraws } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";

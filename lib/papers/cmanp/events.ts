@@ -1,4 +1,4 @@
-import { loadEvents } from "../../events/datasets";
+import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import type { EventModel } from "../../events/model";
 import { fitRenewal } from "../../events/models/renewal";

@@ -1,5 +1,5 @@
 import type { ClassicalModel } from "../../events/classical";
-import { iptvViewing } from "../../events/iptv";
+import { iptvViewing } from "../../events/data/iptv";
 import { influenceCurve } from "../../events/metrics/influence";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { sampledTimeRmse } from "../../events/metrics/sampled-waits";

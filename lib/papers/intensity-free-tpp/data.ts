@@ -1,4 +1,4 @@
-import { type EventDataName, loadEvents } from "../../events/datasets";
+import { type EventDataName, loadEvents } from "../../events/data/datasets";
 import { simulate } from "../../events/model";
 import { type EventSequence, eventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";

@@ -1,6 +1,6 @@
 import { lookUp } from "../../errors";
-import { loadBenchmark, loadStockMoves } from "../../events/benchmark-data";
 import type { ClassicalModel } from "../../events/classical";
+import { loadBenchmark, loadStockMoves } from "../../events/data/benchmarks";
 import { simulate } from "../../events/model";
 import { type EventSequence, firstEvents, spreadTies } from "../../events/sequence";
 import { type FiveMarkProcess, fiveMarkProcess } from "../../events/simulators/five-marks";

@@ -1,5 +1,5 @@
-import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/benchmark-data";
-import { loadEvents } from "../../events/datasets";
+import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/data/benchmarks";
+import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import { neuralEvents } from "../../events/neural/model";

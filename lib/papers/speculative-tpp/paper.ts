@@ -4,6 +4,7 @@ import { denseGrid, memory, quality, timing, variants } from "./benchmarks";
 import { fits } from "./fits";
 import { hawkesSteps, interactions } from "./hawkes-steps";
 import { facts, overview } from "./overview";
+import { ranking, standings } from "./ranking";
 import { profiles, type Settings } from "./settings";
 import { trials } from "./trials";
 
@@ -12,9 +13,16 @@ export const speculativeTpp: Paper<Settings> = {
   title: "Speculative Sampling for Parametric Temporal Point Processes",
   citation: "Biloš, Schneider and Nevmyvaka, 2025",
   profiles,
-  inWords: { steps: "not stated", learningRate: "not stated", prefixes: "all", regimeSequences: "not stated" },
-  jobKinds: [fits, trials, hawkesSteps, regimeRuns, bookRuns, facts],
-  experiments: [quality, timing, interactions, denseGrid, memory, variants, regimes, orderBook, overview],
+  inWords: {
+    rankedTraining: "all",
+    rankedTest: "all",
+    steps: "not stated",
+    learningRate: "not stated",
+    prefixes: "all",
+    regimeSequences: "not stated",
+  },
+  jobKinds: [fits, trials, hawkesSteps, regimeRuns, bookRuns, facts, standings],
+  experiments: [quality, timing, interactions, denseGrid, memory, variants, regimes, orderBook, overview, ranking],
   omitted: [
     "Retweet and Reddit: we have no copy.",
     "The rank correlation of Tables 8 to 12, which the paper never defines.",

@@ -1,3 +1,4 @@
+import { EVENT_CANDIDATES } from "../../fit/events/candidates";
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
@@ -24,6 +25,11 @@ export type Settings = {
   regimeSequences: number;
   regimeFutures: number;
   regimeEvents: number;
+  rankedData: string[];
+  rankedModels: string[];
+  /** The sequences that the ranked models train on, and those whose next events they predict. At 0, all. */
+  rankedTraining: number;
+  rankedTest: number;
 };
 
 const ALL = ["Amazon", "Earthquake", "Stack Overflow", "Taobao", "Taxi"];
@@ -50,6 +56,10 @@ const paper: Settings = {
   regimeSequences: 1000,
   regimeFutures: 100,
   regimeEvents: 3000,
+  rankedData: ["Taxi", "Taobao", "Earthquake"],
+  rankedModels: [...EVENT_CANDIDATES.map(({ name }) => name), "bmtpp", "tcddm", "tcvae", "tcgan"],
+  rankedTraining: 0,
+  rankedTest: 0,
 };
 
 const quick: Settings = {
@@ -63,6 +73,8 @@ const quick: Settings = {
   prefixes: 50,
   events: 50,
   regimeSequences: 100,
+  rankedTraining: 300,
+  rankedTest: 40,
 };
 
 const smoke: Settings = {
@@ -86,6 +98,10 @@ const smoke: Settings = {
   regimeSequences: 4,
   regimeFutures: 5,
   regimeEvents: 40,
+  rankedData: ["Taxi"],
+  rankedModels: ["poisson", "hawkes", "fadin"],
+  rankedTraining: 10,
+  rankedTest: 2,
 };
 
 export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

@@ -2,8 +2,8 @@ import { type Tensor, tf } from "../../../engine";
 import type { Rng } from "../../../math/random";
 import { linear } from "../../../nn/layers/dense";
 import { parameter } from "../../../nn/parameter";
-import { decayingCells } from "../continuous-lstm";
 import type { Decoder, DecoderSize } from "../decoder";
+import { decayingCells } from "../encoders/continuous-lstm";
 import { lawFromIntensities } from "./intensity";
 
 /**

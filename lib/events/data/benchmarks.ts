@@ -1,8 +1,8 @@
-import { lookUp } from "../errors";
-import { dataSet, readDataFile } from "../io/catalogue";
-import { readPickle } from "../io/numpy";
-import { chunks } from "../math/arrays";
-import { type EventSequence, eventSequence } from "./sequence";
+import { lookUp } from "../../errors";
+import { dataSet, readDataFile } from "../../io/catalogue";
+import { readPickle } from "../../io/numpy";
+import { chunks } from "../../math/arrays";
+import { type EventSequence, eventSequence } from "../sequence";
 
 export type BenchmarkName = "taxi" | "taobao" | "earthquake" | "amazon";
 

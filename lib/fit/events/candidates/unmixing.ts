@@ -1,13 +1,13 @@
-import { fitTriangular } from "../../events/models/triangular-fit";
-import type { EventSequence } from "../../events/sequence";
-import { selectExogenous } from "../../events/unmixing/exogenous";
-import { type RefinedUnmixing, refineUnmixing } from "../../events/unmixing/refine";
-import { fitFadin, fitUnhap, type Unmixing } from "../../events/unmixing/unhap";
-import { fitVariationalHawkes } from "../../events/unmixing/variational-hawkes";
-import { formatCount } from "../../io/text";
-import { sum } from "../../math/arrays";
-import type { Rng } from "../../math/random";
-import type { EventCandidate, EventFacts } from "./facts";
+import { fitTriangular } from "../../../events/models/triangular-fit";
+import type { EventSequence } from "../../../events/sequence";
+import { selectExogenous } from "../../../events/unmixing/exogenous";
+import { type RefinedUnmixing, refineUnmixing } from "../../../events/unmixing/refine";
+import { fitFadin, fitUnhap, type Unmixing } from "../../../events/unmixing/unhap";
+import { fitVariationalHawkes } from "../../../events/unmixing/variational-hawkes";
+import { formatCount } from "../../../io/text";
+import { sum } from "../../../math/arrays";
+import type { Rng } from "../../../math/random";
+import type { EventCandidate, EventFacts } from "../facts";
 
 /** What a model that tells real events from noise leaves. The sequences' events are end to end. */
 export interface Labelling {

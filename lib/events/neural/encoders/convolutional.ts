@@ -1,8 +1,8 @@
-import { tf } from "../../engine";
-import { requireCount } from "../../errors";
-import { range } from "../../math/arrays";
-import { linear } from "../../nn/layers/dense";
-import { type Encoder, type EncoderFactory, stepping } from "./encoder";
+import { tf } from "../../../engine";
+import { requireCount } from "../../../errors";
+import { range } from "../../../math/arrays";
+import { linear } from "../../../nn/layers/dense";
+import { type Encoder, type EncoderFactory, stepping } from "../encoder";
 import { atSteps } from "./window";
 
 /** Causal convolutions over the events. With a `kernel` of 1 it knows only the last event, and the model is Markov. */

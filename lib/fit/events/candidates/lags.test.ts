@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { expectClose } from "../../../test/support/close";
-import { scratch } from "../../../test/support/folders";
-import { delayedProcess, influenceCurve, simulate, totalLogLikelihood } from "../../events";
-import { random, range } from "../../math";
-import { fitEvents, loadFit } from "..";
+import { expectClose } from "../../../../test/support/close";
+import { scratch } from "../../../../test/support/folders";
+import { delayedProcess, influenceCurve, simulate, totalLogLikelihood } from "../../../events";
+import { random, range } from "../../../math";
+import { fitEvents, loadFit } from "../..";
 
 const quiet = { time: "t", jobs: 1, progress: false };
 

@@ -1,8 +1,8 @@
-import { type Tensor, tf } from "../../engine";
-import { requireCount } from "../../errors";
-import { geomspace, range } from "../../math/arrays";
-import type { Module } from "../../nn/module";
-import { type Parameter, parameter } from "../../nn/parameter";
+import { type Tensor, tf } from "../../../engine";
+import { requireCount } from "../../../errors";
+import { geomspace, range } from "../../../math/arrays";
+import type { Module } from "../../../nn/module";
+import { type Parameter, parameter } from "../../../nn/parameter";
 
 export interface TimeCode extends Module {
   /** Counts of events and times of one shape, to their codes along a new last axis. */

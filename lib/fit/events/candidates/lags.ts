@@ -1,15 +1,15 @@
-import type { ClassicalModel } from "../../events/classical";
-import { totalLogLikelihood } from "../../events/metrics/likelihood";
-import type { EventModel } from "../../events/model";
-import { fitGpRegressive } from "../../events/models/gp-regressive/fit";
-import { fitBasisHawkes } from "../../events/models/lagged/basis-hawkes-fit";
-import { fitBinnedHawkes } from "../../events/models/lagged/binned-hawkes-fit";
-import { inFolds } from "../../events/models/lagged/folds";
-import { type LagGrid, lagGrid } from "../../events/models/lagged/grid";
-import { countScored, type EventSequence } from "../../events/sequence";
-import { formatCount } from "../../io/text";
-import { argMax, countUpTo, sum } from "../../math/arrays";
-import type { Candidate, Fitted } from "../family";
+import type { ClassicalModel } from "../../../events/classical";
+import { totalLogLikelihood } from "../../../events/metrics/likelihood";
+import type { EventModel } from "../../../events/model";
+import { fitGpRegressive } from "../../../events/models/gp-regressive/fit";
+import { fitBasisHawkes } from "../../../events/models/lagged/basis-hawkes-fit";
+import { fitBinnedHawkes } from "../../../events/models/lagged/binned-hawkes-fit";
+import { inFolds } from "../../../events/models/lagged/folds";
+import { type LagGrid, lagGrid } from "../../../events/models/lagged/grid";
+import { countScored, type EventSequence } from "../../../events/sequence";
+import { formatCount } from "../../../io/text";
+import { argMax, countUpTo, sum } from "../../../math/arrays";
+import type { Candidate, Fitted } from "../../family";
 
 interface Size {
   events: number;

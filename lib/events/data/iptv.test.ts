@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { dataTest } from "../../test/support/data";
-import { readMatlab } from "../io/matlab";
-import { countScored, iptvViewing } from ".";
-import { checkSequence } from "./sequence";
+import { dataTest } from "../../../test/support/data";
+import { readMatlab } from "../../io/matlab";
+import { countScored, iptvViewing } from "..";
+import { checkSequence } from "../sequence";
 
 dataTest("IPTV viewing has the events that another reader finds in the file", async () => {
   const { genres, households } = await iptvViewing({ days: [60, 180] });

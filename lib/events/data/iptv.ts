@@ -1,8 +1,8 @@
-import { InputError, requireFinite, unknownName } from "../errors";
-import { readDataFile } from "../io/catalogue";
-import { readMatlab } from "../io/matlab";
-import { random } from "../math/random";
-import { type EventSequence, spreadTies } from "./sequence";
+import { InputError, requireFinite, unknownName } from "../../errors";
+import { readDataFile } from "../../io/catalogue";
+import { readMatlab } from "../../io/matlab";
+import { random } from "../../math/random";
+import { type EventSequence, spreadTies } from "../sequence";
 
 export interface IptvOptions {
   /** The genres to keep, in the order of their marks. The default is all 16. */

@@ -1,10 +1,10 @@
-import { lookUp } from "../errors";
-import { readDataFile } from "../io/catalogue";
-import { vegaDataPath } from "../io/examples";
-import { readBytes } from "../io/files";
-import { fromPickledArray, readNpz, readPickle } from "../io/numpy";
-import { type Numbers, range } from "../math/arrays";
-import { type EventSequence, eventSequence } from "./sequence";
+import { lookUp } from "../../errors";
+import { readDataFile } from "../../io/catalogue";
+import { vegaDataPath } from "../../io/examples";
+import { readBytes } from "../../io/files";
+import { fromPickledArray, readNpz, readPickle } from "../../io/numpy";
+import { type Numbers, range } from "../../math/arrays";
+import { type EventSequence, eventSequence } from "../sequence";
 
 export type EventDataName = "wikipedia" | "yelp" | "mooc" | "stackoverflow";
 

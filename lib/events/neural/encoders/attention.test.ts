@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
-import { expectClose } from "../../../test/support/close";
-import { eventLaws } from "../../../test/support/event-laws";
-import { tf } from "../../engine";
-import { random, range } from "../../math";
-import { constantMemoryEncoder, neuralEvents, transformerEncoder } from "..";
+import { expectClose } from "../../../../test/support/close";
+import { eventLaws } from "../../../../test/support/event-laws";
+import { tf } from "../../../engine";
+import { random, range } from "../../../math";
+import { constantMemoryEncoder, neuralEvents, transformerEncoder } from "../..";
 
 for (const encoder of ["cmab", "transformer"]) {
   const make = async (data) => {

@@ -1,11 +1,11 @@
-import { scan, type Tensor, tf } from "../../engine";
-import { requireCount } from "../../errors";
-import { range, sum } from "../../math/arrays";
-import { multiHeadAttention, transformerLayer } from "../../nn/layers/attention";
-import { constantMemoryStack, mergeAverages, NO_WEIGHT, type RunningAverage } from "../../nn/layers/constant-memory";
-import { linear, mlp } from "../../nn/layers/dense";
-import { type Parameter, parameter } from "../../nn/parameter";
-import { type Encoder, type EncoderFactory, stepping } from "./encoder";
+import { scan, type Tensor, tf } from "../../../engine";
+import { requireCount } from "../../../errors";
+import { range, sum } from "../../../math/arrays";
+import { multiHeadAttention, transformerLayer } from "../../../nn/layers/attention";
+import { constantMemoryStack, mergeAverages, NO_WEIGHT, type RunningAverage } from "../../../nn/layers/constant-memory";
+import { linear, mlp } from "../../../nn/layers/dense";
+import { type Parameter, parameter } from "../../../nn/parameter";
+import { type Encoder, type EncoderFactory, stepping } from "../encoder";
 import { atSteps, slidingWindow } from "./window";
 
 // Attention ignores order. The transformer Hawkes process (Zuo et al., 2020) adds sinusoids of absolute time, which

@@ -1,13 +1,13 @@
 import { expect, test, vi } from "vitest";
-import { expectClose } from "../../../test/support/close";
-import { eventLaws } from "../../../test/support/event-laws";
-import { tf } from "../../engine";
-import { integrate, random, range, sum } from "../../math";
-import { parameter } from "../../nn";
-import { namedParameters } from "../../nn/module";
-import { hawkes, lawFromIntensities, NEURAL_DESIGNS, neuralEvents, simulate } from "..";
-import { attentiveIntensity } from "./decoders/attentive";
-import { timeCode } from "./time-code";
+import { expectClose } from "../../../../test/support/close";
+import { eventLaws } from "../../../../test/support/event-laws";
+import { tf } from "../../../engine";
+import { integrate, random, range, sum } from "../../../math";
+import { parameter } from "../../../nn";
+import { namedParameters } from "../../../nn/module";
+import { hawkes, lawFromIntensities, NEURAL_DESIGNS, neuralEvents, simulate } from "../..";
+import { timeCode } from "../encoders/time-code";
+import { attentiveIntensity } from "./attentive";
 
 const PAIRS = {
   "thp with a clock": { ...NEURAL_DESIGNS.thp, depth: 1, window: 5, clock: true },

@@ -1,4 +1,4 @@
-import { type Tensor, tf } from "../../engine";
+import { type Tensor, tf } from "../../../engine";
 
 /** Attention's view of some new events, and of the last few before them, which a state keeps. */
 export interface SlidingWindow {

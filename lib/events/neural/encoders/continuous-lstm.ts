@@ -1,8 +1,8 @@
-import { scan, type Tensor, tf } from "../../engine";
-import { geomspace } from "../../math/arrays";
-import type { Rng } from "../../math/random";
-import { linear } from "../../nn/layers/dense";
-import type { Encoder, EncoderSize } from "./encoder";
+import { scan, type Tensor, tf } from "../../../engine";
+import { geomspace } from "../../../math/arrays";
+import type { Rng } from "../../../math/random";
+import { linear } from "../../../nn/layers/dense";
+import type { Encoder, EncoderSize } from "../encoder";
 import { atSteps } from "./window";
 
 /**
