@@ -35,18 +35,18 @@ const WORDING: Record<Source, Wording> = {
     unit: "beats per minute",
     over: "slots of one person",
     note: "The published numbers are for 19 slots of VitalDB, which we do not have. Ours are for record 100 of MIT-BIH, a clean one, with λ at half of a strong match.",
-    shown: [0, 8],
+    shown: [0, 6],
     // A kernel that has collapsed onto a lag of 0 counts as one step of the grid.
     convert: (period) => 60 / Math.max(period, 0.01),
   },
   gait: {
     title: "Table 2: the error of the stride time",
     figure: ["figure-b5", "Figures B.5 and B.6: from a walk to its strides"],
-    signal: "vertical acceleration (as recorded)",
+    signal: "RAV (as recorded)",
     unit: "seconds",
     over: "walks",
     note: "The published numbers are for 40 walks, of which ours are a part.",
-    shown: [4, 20],
+    shown: [13, 21],
     convert: (period) => period,
   },
 };
@@ -103,7 +103,7 @@ async function stages({ settings, seed }: JobRecord<RecordingSettings>): Promise
         },
       ),
     ],
-    { title: figure[1], columns: 2 },
+    { title: figure[1], columns: 2, height: 230 },
   );
 }
 

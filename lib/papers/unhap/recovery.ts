@@ -169,7 +169,11 @@ export const labelRecovery: Experiment<Settings> = {
         },
       ],
       figures: {
-        "figure-3": panels(figures, { title: "Figures 3 and B.3: precision and recall of the label real", columns: 2 }),
+        "figure-3": panels(figures, {
+          title: "Figures 3 and B.3: precision and recall of the label real",
+          columns: 2,
+          height: 250,
+        }),
       },
       claims: [
         judge(

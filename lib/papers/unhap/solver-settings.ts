@@ -88,7 +88,7 @@ export const labelBatches: Experiment<Settings> = {
     ]);
     return {
       tables,
-      figures: { "figure-b1": panels(figures, { title: "Figure B.1: medians for each b", columns: 3 }) },
+      figures: { "figure-b1": panels(figures, { title: "Figure B.1: medians for each b", columns: 3, height: 240 }) },
     };
   },
 };
