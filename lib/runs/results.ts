@@ -68,11 +68,28 @@ const experiment = z.object({
   claims: z.array(z.object({ id: text, text, verdict: z.enum(["holds", "fails", "open"]), measured: text })),
   jobs: z.array(text),
 });
+
+/** In the file, a job with no commit and machine has those of the job before it. A paper may have thousands. */
+function withOrigins(jobs: unknown): unknown {
+  if (!Array.isArray(jobs)) return jobs;
+  let last: Partial<JobRecord> = {};
+  return jobs.map((job) => {
+    last = { commit: last.commit, machine: last.machine, ...job };
+    return last;
+  });
+}
+
+function withoutRepeats(jobs: readonly JobRecord[]): Partial<JobRecord>[] {
+  return jobs.map(({ commit, machine, ...rest }, i) =>
+    commit === jobs[i - 1]?.commit && machine === jobs[i - 1].machine ? rest : { ...rest, commit, machine },
+  );
+}
+
 const schema = z.object({
   format: z.int(),
   paper: fileName,
   experiments: z.array(experiment),
-  jobs: z.array(jobRecordSchema),
+  jobs: z.preprocess(withOrigins, z.array(jobRecordSchema)),
 });
 
 export function readResults(path: string): Results {
@@ -97,7 +114,7 @@ export function writeResults(path: string, results: Results): void {
     );
     return `{\n${fields.join(",\n")}\n${indent}}`;
   };
-  writeAtomically(path, `${layout(results, "", true)}\n`);
+  writeAtomically(path, `${layout({ ...results, jobs: withoutRepeats(results.jobs) }, "", true)}\n`);
 }
 
 export function tablesOf({ tables, cells }: ExperimentResult): ResultTable[] {
