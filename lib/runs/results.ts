@@ -103,18 +103,14 @@ export function readResults(path: string): Results {
 
 /** One line for each cell, claim and job, so that a change reads well as a diff. */
 export function writeResults(path: string, results: Results): void {
-  const layout = (value: unknown, indent: string, top: boolean): string => {
-    const inner = `${indent}  `;
-    if (Array.isArray(value) && typeof value[0] === "object") {
-      return `[\n${value.map((item) => inner + layout(item, inner, value === results.experiments)).join(",\n")}\n${indent}]`;
-    }
+  const layout = (value: unknown, top: boolean): string => {
+    if (Array.isArray(value) && typeof value[0] === "object")
+      return `[\n${value.map((item) => layout(item, value === results.experiments)).join(",\n")}\n]`;
     if (!top) return JSON.stringify(value);
-    const fields = Object.entries(value as object).map(
-      ([name, field]) => `${inner}"${name}": ${layout(field, inner, false)}`,
-    );
-    return `{\n${fields.join(",\n")}\n${indent}}`;
+    const fields = Object.entries(value as object).map(([name, field]) => `"${name}": ${layout(field, false)}`);
+    return `{\n${fields.join(",\n")}\n}`;
   };
-  writeAtomically(path, `${layout({ ...results, jobs: withoutRepeats(results.jobs) }, "", true)}\n`);
+  writeAtomically(path, `${layout({ ...results, jobs: withoutRepeats(results.jobs) }, true)}\n`);
 }
 
 export function tablesOf({ tables, cells }: ExperimentResult): ResultTable[] {
