@@ -5,12 +5,15 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import UPNG from "@pdf-lib/upng";
+import { PNG } from "pngjs";
 import { type Figure, toPng } from "stochlab/plot";
 import { ensureEnvironment } from "../lib/io/environment";
 import { writeAtomically } from "../lib/io/files";
 import { packagePath } from "../lib/io/folders";
 import { jupyterVariables, prepareLab } from "../lib/io/jupyter";
 import { showsRawData } from "../lib/plot/figure";
+import { svgToPng } from "../lib/plot/files";
 
 interface Notebook {
   cells: { source: string[]; outputs?: { data?: Record<string, unknown> }[] }[];
@@ -55,11 +58,27 @@ function execute(path: string, source?: string): Notebook {
   }
 }
 
+/** Pixels per point of a notebook's pictures, and of the recorded ones that it may show. */
+const [ZOOM, RECORDED_ZOOM] = [0.9, 2];
+
+/** A picture at `zoom` times its size, in a palette of colours, which takes a third of the bytes. */
+function compact(png: Buffer, zoom: number): string {
+  const { width, height } = PNG.sync.read(png);
+  const image = `<image width="${width}" height="${height}" href="data:image/png;base64,${png.toString("base64")}"/>`;
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">${image}</svg>`;
+  const small = PNG.sync.read(zoom === 1 ? png : svgToPng(svg, zoom));
+  return Buffer.from(UPNG.encode([new Uint8Array(small.data).buffer], small.width, small.height, 96)).toString(
+    "base64",
+  );
+}
+
 async function save(path: string, notebook: Notebook): Promise<void> {
   for (const { data } of notebook.cells.flatMap(({ outputs = [] }) => outputs)) {
     const figure = data?.[PLOTLY] as Figure | undefined;
+    if (data?.["image/png"])
+      data["image/png"] = compact(Buffer.from(String(data["image/png"]), "base64"), ZOOM / RECORDED_ZOOM);
     if (!data || !figure) continue;
-    data["image/png"] = (await toPng(figure, 0.9)).toString("base64");
+    data["image/png"] = compact(await toPng(figure, ZOOM), 1);
     if (showsRawData(figure)) delete data[PLOTLY];
   }
   // Jupyter would give each number a line of its own.
