@@ -36,7 +36,7 @@ const jacobian = (model, gaps) => mean(gaps.map((gap) => Math.log(model.network.
 test("the training loss is the full likelihood, quiet stretches included", () => {
   const model = untrained({});
   const { batch, loss } = eventObjective(model.network, clustered, { steps: 1 });
-  const value = tf.tidy(() => loss(toTensors(batch(random(0), 0))).dataSync()[0]);
+  const value = tf.tidy(() => loss(toTensors(batch(random(0), 0)), toTensors(hostKey(random(0)))).dataSync()[0]);
   expectClose(
     value +
       jacobian(
