@@ -1,7 +1,9 @@
 import type { Paper } from "../../runs/paper";
-import { comparison, dependence, jointNoise, likelihoods, samplingSteps, sensitivity } from "./experiments";
+import { comparison, likelihoods } from "./comparison";
 import { fits, references, resamplings, sizes } from "./fits";
+import { dependence, jointNoise } from "./joint-noise";
 import { profiles, type Settings } from "./settings";
+import { samplingSteps, sensitivity } from "./sweeps";
 
 export const bayesianFlowTpp: Paper<Settings> = {
   slug: "bayesian-flow-tpp",

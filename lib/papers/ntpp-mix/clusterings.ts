@@ -1,73 +1,25 @@
-import { linspace, range, sum } from "../../math/arrays";
-import { adjustedRandIndex } from "../../math/clustering/agreement";
+import { range, sum } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
-import { chart, heatmap, panels, type Series } from "../../plot/charts";
+import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { type Claim, differences, judge } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import {
-  CEILING,
-  type ClusterResult,
-  type ClusterSettings,
-  clusterings,
-  FORTNIGHT,
-  FORTNIGHT_TIMES,
-} from "./cluster-fits";
-import { catalogueSets, isReal, PROCESSES } from "./data";
-import { recipeOf } from "./models";
-import { TABLE_2_PURITY, TABLE_2_RAND, TABLE_3, TABLE_4, TABLE_5, TABLES_8_TO_10 } from "./published";
+import { CEILING, type ClusterResult, clusterings } from "./cluster-fits";
+import { firstProcesses, methodsIn, plan, purityOf, randOf } from "./cluster-plans";
+import { TABLE_2_PURITY, TABLE_2_RAND, TABLE_4 } from "./published";
 import type { Settings } from "./settings";
-
-const firstProcesses = (count: number): string[] => Object.keys(PROCESSES).slice(0, count);
-
-function plan(
-  settings: Settings,
-  seed: number,
-  method: string,
-  sets: string[],
-  changes: Partial<ClusterSettings> = {},
-): Job {
-  const [real, { pretrainingEpochs, stepsPerBatch }] = [isReal(sets[0]), settings];
-  const own = real
-    ? { count: settings.realSequences, clusters: settings.realClusters, weightRate: 0, epochs: settings.epochs }
-    : {
-        count: settings.perClass,
-        clusters: sets.length,
-        weightRate: settings.weightRate,
-        epochs: method === "FATPP-MIX" ? settings.attentiveEpochs : settings.epochs,
-      };
-  const leastShare = 1 / ((real ? 10 : 5) * (changes.clusters ?? own.clusters));
-  const shared = {
-    method,
-    sets,
-    ...recipeOf(settings, real),
-    pretrainingEpochs,
-    stepsPerBatch,
-    leastShare,
-    restarts: 1,
-    subset: 0,
-    watched: false,
-  };
-  return clusterings.plan({ ...shared, ...own, ...changes }, seed);
-}
 
 function parse(row: string): [string, string[]] {
   const cut = row.lastIndexOf(" ");
   return [row.slice(0, cut), firstProcesses(Number(row.slice(cut + 1)))];
 }
 
-const methodsIn = (records: readonly JobRecord[]): string[] => [
-  ...new Set(clusterings.among(records).map(({ settings }) => settings.method)),
-];
 const classesIn = (records: readonly JobRecord[]): number[] =>
   [...new Set(clusterings.among(records).map(({ settings }) => settings.sets.length))].sort();
 const runsOf = (records: readonly JobRecord[], method: string, classes: number): ClusterResult[] =>
   clusterings.among(records, { method, sets: firstProcesses(classes) }).map(({ result }) => result);
-const purityOf = ({ agreement }: ClusterResult): number => agreement?.purity ?? Number.NaN;
-const randOf = ({ agreement }: ClusterResult): number => agreement?.rand ?? Number.NaN;
-
 function byClasses(
   records: readonly JobRecord[],
   frame: Pick<ResultTable, "id" | "title" | "notes">,
@@ -209,174 +161,6 @@ export const selection: Experiment<Settings> = {
           { label: "share of runs", measured: neural.length >= 3 ? near : [], atLeast: 0.51 },
         ]),
       ],
-    };
-  },
-};
-
-export const realData: Experiment<Settings> = {
-  id: "tables-3-5",
-  title: "Tables 3 and 5, and Figure 5: clustering real sequences",
-  data: (settings) => catalogueSets(settings.realData),
-  jobs: (settings, seed) =>
-    settings.realData.flatMap((set) =>
-      settings.realMethods.flatMap((method) =>
-        range(method === "DMHP" || method === "FATPP-MIX" ? 1 + settings.stabilityRuns : 1).map((subset) =>
-          plan(settings, seed, method, [set], { subset }),
-        ),
-      ),
-    ),
-  report(records) {
-    const [rows, columns] = [
-      methodsIn(records),
-      [...new Set(clusterings.among(records).map(({ settings }) => settings.sets[0]))],
-    ];
-    const fits = (method: string, set: string, subsets: boolean): NonNullable<ClusterResult["real"]>[] =>
-      clusterings
-        .among(records, { method, sets: [set] })
-        .flatMap(({ settings, result }) => (settings.subset > 0 === subsets && result.real) || []);
-    const stability = (method: string, set: string): number | undefined => {
-      const each = fits(method, set, true).map(({ labels }) =>
-        Array.from(labels, (digit) => Number.parseInt(digit, 36)),
-      );
-      return each.length > 1
-        ? mean(each.flatMap((a, i) => each.slice(0, i).map((b) => adjustedRandIndex(a, b))))
-        : undefined;
-    };
-    const [unit, rowName] = ["nats per sequence, higher is better", "method"];
-    const shown = rows[rows.length - 1];
-    const curves = (fits(shown, "Stock", false)[0]?.intensities ?? []).map(
-      (y, k): Series => ({ name: `cluster ${k + 1}`, x: FORTNIGHT_TIMES, y }),
-    );
-    const events: Series = {
-      name: "events",
-      x: FORTNIGHT.times,
-      y: Array.from(FORTNIGHT.times, () => 0),
-      style: "rug",
-      look: "ink",
-    };
-    return {
-      tables: [
-        {
-          id: "table-3",
-          title: "Table 3: log-likelihood of each sequence under its own cluster",
-          rowName,
-          notes: [
-            "This score ignores the weights, so more clusters always raise it. The paper does not say how many it used. A two-step method's cluster gets a Hawkes process that is fitted to its members. Stock's whole days are spread within each day.",
-          ],
-          cells: cellsOf({
-            rows,
-            columns,
-            unit,
-            measured: (method, set) => fits(method, set, false).map(({ assigned }) => assigned),
-            published: TABLE_3,
-          }),
-        },
-        {
-          id: "held-out",
-          title: "The mixture's log-likelihood of held-out sequences",
-          rowName,
-          errorOver: "subsets",
-          cells: cellsOf({
-            rows,
-            columns,
-            unit,
-            measured: (method, set) => fits(method, set, true).flatMap(({ heldOut }) => heldOut ?? []),
-          }),
-        },
-        {
-          id: "table-5",
-          title: "Table 5: stability",
-          rowName,
-          cells: cellsOf({
-            rows,
-            columns,
-            unit: "mean ARI between fits to subsets",
-            measured: stability,
-            published: TABLE_5,
-          }),
-        },
-      ],
-      figures: {
-        "figure-5": chart([...curves, events], {
-          title: `Figure 5: the clusters of ${shown} on Stock, after the same made-up events`,
-          x: { title: "days" },
-          y: { title: "intensity (events a day)" },
-        }),
-      },
-    };
-  },
-};
-
-const SWEPT: Record<string, "stepsPerBatch" | "batchSize" | "weightRate"> = {
-  M: "stepsPerBatch",
-  B: "batchSize",
-  η: "weightRate",
-};
-
-export const sweeps: Experiment<Settings> = {
-  id: "tables-8-10",
-  title: "Tables 8 to 10, and Figures 9 to 11: the settings of EM",
-  jobs: (settings, seed) =>
-    Object.entries({ M: settings.sweepSteps, B: settings.sweepBatches, η: settings.sweepRates }).flatMap(
-      ([name, values]) =>
-        values.map((value) =>
-          plan(settings, seed, settings.sweepMethod, firstProcesses(settings.sweepClasses), {
-            [SWEPT[name]]: value,
-            watched: true,
-          }),
-        ),
-    ),
-  report(records) {
-    const all = clusterings.among(records);
-    const usual = (field: (typeof SWEPT)[string]): number =>
-      quantiles(
-        all.map(({ settings }) => settings[field]),
-        [0.5],
-      )[0];
-    const groups = Object.entries(SWEPT).map(([name, field]) => ({
-      name,
-      runs: all
-        .filter(({ settings }) =>
-          Object.values(SWEPT).every((other) => other === field || settings[other] === usual(other)),
-        )
-        .sort((a, b) => a.settings[field] - b.settings[field])
-        .map(({ settings, result }) => ({
-          label: `${name} = ${settings[field] || "B / N"}`,
-          epochs: settings.epochs,
-          result,
-        })),
-    }));
-    const runs = groups.flatMap((group) => group.runs);
-    const cells = cellsOf({
-      rows: runs.map(({ label }) => label),
-      columns: ["purity", "ARI"],
-      unit: "1 at best",
-      measured: (row, column) =>
-        runs.filter(({ label }) => label === row).map(({ result }) => (column === "ARI" ? randOf : purityOf)(result)),
-      published: TABLES_8_TO_10,
-    });
-    const figures = groups.map(({ name, runs: some }, i): [string, Figure] => [
-      `figure-${9 + i}`,
-      chart(
-        some.map(({ label, epochs, result: { curve = [] } }) => ({
-          name: label,
-          x: linspace(1, epochs, curve.length),
-          y: curve.map(({ loss }) => loss),
-        })),
-        {
-          title: `Figure ${9 + i}: training with each ${name}`,
-          x: { title: "epoch" },
-          y: { title: "ARI on 128 of the sequences" },
-          height: 320,
-        },
-      ),
-    ]);
-    const notes = [
-      "M is the steps on each batch, B the batch's size, and η the rate of the weights. Each row is one run.",
-    ];
-    return {
-      tables: [{ id: "tables-8-10", title: "Tables 8 to 10: the settings of EM", rowName: "setting", notes, cells }],
-      figures: Object.fromEntries(figures),
     };
   },
 };

@@ -1,9 +1,11 @@
 import type { Paper } from "../../runs/paper";
 import { clusterings } from "./cluster-fits";
-import { realData, selection, sweeps, synthetic } from "./clusterings";
+import { selection, synthetic } from "./clusterings";
+import { realData } from "./real-clusters";
 import { profiles, type Settings } from "./settings";
 import { singles } from "./single-fits";
 import { efficiency, singleModels } from "./single-models";
+import { sweeps } from "./sweeps";
 
 export const ntppMix: Paper<Settings> = {
   slug: "ntpp-mix",

@@ -1,0 +1,44 @@
+import type { Job, JobRecord } from "../../runs/job";
+import { type ClusterResult, type ClusterSettings, clusterings } from "./cluster-fits";
+import { isReal, PROCESSES } from "./data";
+import { recipeOf } from "./models";
+import type { Settings } from "./settings";
+
+export const firstProcesses = (count: number): string[] => Object.keys(PROCESSES).slice(0, count);
+
+export function plan(
+  settings: Settings,
+  seed: number,
+  method: string,
+  sets: string[],
+  changes: Partial<ClusterSettings> = {},
+): Job {
+  const [real, { pretrainingEpochs, stepsPerBatch }] = [isReal(sets[0]), settings];
+  const own = real
+    ? { count: settings.realSequences, clusters: settings.realClusters, weightRate: 0, epochs: settings.epochs }
+    : {
+        count: settings.perClass,
+        clusters: sets.length,
+        weightRate: settings.weightRate,
+        epochs: method === "FATPP-MIX" ? settings.attentiveEpochs : settings.epochs,
+      };
+  const leastShare = 1 / ((real ? 10 : 5) * (changes.clusters ?? own.clusters));
+  const shared = {
+    method,
+    sets,
+    ...recipeOf(settings, real),
+    pretrainingEpochs,
+    stepsPerBatch,
+    leastShare,
+    restarts: 1,
+    subset: 0,
+    watched: false,
+  };
+  return clusterings.plan({ ...shared, ...own, ...changes }, seed);
+}
+
+export const methodsIn = (records: readonly JobRecord[]): string[] => [
+  ...new Set(clusterings.among(records).map(({ settings }) => settings.method)),
+];
+export const purityOf = ({ agreement }: ClusterResult): number => agreement?.purity ?? Number.NaN;
+export const randOf = ({ agreement }: ClusterResult): number => agreement?.rand ?? Number.NaN;

@@ -1,0 +1,105 @@
+import { range } from "../../math/arrays";
+import { adjustedRandIndex } from "../../math/clustering/agreement";
+import { mean } from "../../math/statistics";
+import { chart, type Series } from "../../plot/charts";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import { type ClusterResult, clusterings, FORTNIGHT, FORTNIGHT_TIMES } from "./cluster-fits";
+import { methodsIn, plan } from "./cluster-plans";
+import { catalogueSets } from "./data";
+import { TABLE_3, TABLE_5 } from "./published";
+import type { Settings } from "./settings";
+
+export const realData: Experiment<Settings> = {
+  id: "tables-3-5",
+  title: "Tables 3 and 5, and Figure 5: clustering real sequences",
+  data: (settings) => catalogueSets(settings.realData),
+  jobs: (settings, seed) =>
+    settings.realData.flatMap((set) =>
+      settings.realMethods.flatMap((method) =>
+        range(method === "DMHP" || method === "FATPP-MIX" ? 1 + settings.stabilityRuns : 1).map((subset) =>
+          plan(settings, seed, method, [set], { subset }),
+        ),
+      ),
+    ),
+  report(records) {
+    const [rows, columns] = [
+      methodsIn(records),
+      [...new Set(clusterings.among(records).map(({ settings }) => settings.sets[0]))],
+    ];
+    const fits = (method: string, set: string, subsets: boolean): NonNullable<ClusterResult["real"]>[] =>
+      clusterings
+        .among(records, { method, sets: [set] })
+        .flatMap(({ settings, result }) => (settings.subset > 0 === subsets && result.real) || []);
+    const stability = (method: string, set: string): number | undefined => {
+      const each = fits(method, set, true).map(({ labels }) =>
+        Array.from(labels, (digit) => Number.parseInt(digit, 36)),
+      );
+      return each.length > 1
+        ? mean(each.flatMap((a, i) => each.slice(0, i).map((b) => adjustedRandIndex(a, b))))
+        : undefined;
+    };
+    const [unit, rowName] = ["nats per sequence, higher is better", "method"];
+    const shown = rows[rows.length - 1];
+    const curves = (fits(shown, "Stock", false)[0]?.intensities ?? []).map(
+      (y, k): Series => ({ name: `cluster ${k + 1}`, x: FORTNIGHT_TIMES, y }),
+    );
+    const events: Series = {
+      name: "events",
+      x: FORTNIGHT.times,
+      y: Array.from(FORTNIGHT.times, () => 0),
+      style: "rug",
+      look: "ink",
+    };
+    return {
+      tables: [
+        {
+          id: "table-3",
+          title: "Table 3: log-likelihood of each sequence under its own cluster",
+          rowName,
+          notes: [
+            "This score ignores the weights, so more clusters always raise it. The paper does not say how many it used. A two-step method's cluster gets a Hawkes process that is fitted to its members. Stock's whole days are spread within each day.",
+          ],
+          cells: cellsOf({
+            rows,
+            columns,
+            unit,
+            measured: (method, set) => fits(method, set, false).map(({ assigned }) => assigned),
+            published: TABLE_3,
+          }),
+        },
+        {
+          id: "held-out",
+          title: "The mixture's log-likelihood of held-out sequences",
+          rowName,
+          errorOver: "subsets",
+          cells: cellsOf({
+            rows,
+            columns,
+            unit,
+            measured: (method, set) => fits(method, set, true).flatMap(({ heldOut }) => heldOut ?? []),
+          }),
+        },
+        {
+          id: "table-5",
+          title: "Table 5: stability",
+          rowName,
+          cells: cellsOf({
+            rows,
+            columns,
+            unit: "mean ARI between fits to subsets",
+            measured: stability,
+            published: TABLE_5,
+          }),
+        },
+      ],
+      figures: {
+        "figure-5": chart([...curves, events], {
+          title: `Figure 5: the clusters of ${shown} on Stock, after the same made-up events`,
+          x: { title: "days" },
+          y: { title: "intensity (events a day)" },
+        }),
+      },
+    };
+  },
+};
