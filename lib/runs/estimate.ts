@@ -14,7 +14,7 @@ export function groupOf(kinds: readonly JobKind[], job: Job): string {
 
 /**
  * The seconds that a job would take, from a few real steps of its first training. Early stopping can only shorten
- * that. A job that trains nothing is simply run. Nothing is written.
+ * that. A job that trains nothing is simply run, or its miniature is. Nothing is written.
  */
 export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<number> {
   const started = performance.now();
@@ -35,11 +35,13 @@ export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<
     training: () => ({ progress: false, onStep }),
     keep() {},
   };
+  const kind = kindOf(kinds, job);
+  const { settings, times } = kind.miniature?.(job.settings) ?? { settings: job.settings, times: 1 };
   try {
-    await kindOf(kinds, job).run(job.settings, context);
-    return (performance.now() - started) / 1000;
+    await kind.run(settings, context);
+    return (times * (performance.now() - started)) / 1000;
   } catch (error) {
-    if (error instanceof Enough) return seconds;
+    if (error instanceof Enough) return times * seconds;
     throw error;
   }
 }

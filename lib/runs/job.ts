@@ -42,6 +42,8 @@ export interface JobKind<Settings extends object = object, Result = unknown> {
   run(settings: Settings, context: JobContext): Promise<Result> | Result;
   /** Jobs of one group cost about the same, so a time estimate tries one of each. The default is one group per setting. */
   group?(settings: Settings): string;
+  /** For long work that reports no steps: a shorter job that an estimate times instead, and how many of it make this one. */
+  miniature?(settings: Settings): { settings: Settings; times: number };
 }
 
 /** A kind of job, with typed ways to plan it and to find its results. */

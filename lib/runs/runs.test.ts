@@ -116,3 +116,18 @@ test("a time estimate extends the pace of a few steps, and leaves out compiling"
   expect(seconds).toBeCloseTo(109.8, 6);
   expect(clock).toBeLessThan(13_000);
 });
+
+test("a job with no steps is timed by its miniature", async () => {
+  let clock = 0;
+  const now = vi.spyOn(performance, "now").mockImplementation(() => clock);
+  const linear = {
+    name: "linear",
+    run({ rows }) {
+      clock += 2 * rows;
+    },
+    miniature: ({ rows }) => ({ settings: { rows: 10 }, times: rows / 10 }),
+  };
+  const seconds = await estimateJob([linear], { kind: "linear", settings: { rows: 50_000 }, seed: 0 });
+  now.mockRestore();
+  expect([seconds, clock]).toEqual([100, 20]);
+});

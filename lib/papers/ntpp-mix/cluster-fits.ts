@@ -131,6 +131,13 @@ async function cluster(
 export const clusterings: Jobs<ClusterSettings, ClusterResult> = defineJobs({
   name: "clustering",
   group: ({ method, clusters, width, count }) => JSON.stringify([method, clusters, width, count]),
+  miniature(settings) {
+    // Pretraining is a hundredth of a neural mixture's steps. The other methods take time in proportion to the data.
+    if (settings.method.endsWith("-MIX"))
+      return { settings: { ...settings, pretrainingEpochs: 0 }, times: settings.restarts };
+    const count = Math.min(settings.count, 50);
+    return { settings: { ...settings, count }, times: settings.count / count || 1 };
+  },
   async run(settings, job) {
     const data = await dataOf(job.rng, settings);
     const { sequences, classes, processes } = data;

@@ -57,6 +57,7 @@ export interface FitSettings extends Pick<Settings, "width" | "components" | "st
 
 export const fits: Jobs<FitSettings, Record<"logLikelihood" | "accuracy" | "rmse", number>> = defineJobs({
   name: "fit",
+  group: ({ encoder, decoder }) => `${encoder} ${decoder}`,
   async run({ data, count, encoder, decoder, width, components, steps, learningRate }, job) {
     const { training, validation, test, marks } = await splitsOf(data, count);
     const design = { encoder: encoder as EncoderName, decoder: decoder as DecoderName, width, marks };
