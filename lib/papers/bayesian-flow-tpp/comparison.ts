@@ -26,6 +26,7 @@ export const comparison: Experiment<Settings> = {
     const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...distinct(records, ({ model }) => model)]];
     const notes = [
       "Predicting a gap of 0 would score a MAPE of 1, better than any row, so MAPE says little. The published Stack Overflow split has a commoner commonest mark than a random one.",
+      "A row with no ± is from the first split alone, and the splits differ by more than most models do.",
     ];
     const ratio = (data: string): number[] =>
       scoresOf(records, data, "BMTPP", "crps").map((value, i) => value / scoresOf(records, data, MARGINAL, "crps")[i]);

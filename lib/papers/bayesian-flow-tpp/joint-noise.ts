@@ -40,7 +40,7 @@ export const jointNoise: Experiment<Settings> = {
       const edges = linspace(entries[0] - 1e-9, entries[entries.length - 1], 10);
       const values = edges.slice(1).map((to, i) => countUpTo(entries, to) - countUpTo(entries, edges[i]));
       return barChart(
-        edges.slice(1).map((to, i) => ((to + edges[i]) / 2).toFixed(2)),
+        edges.slice(1).map((to, i) => ((to + edges[i]) / 2).toFixed(3)),
         [{ values }],
         { title, x: { title: "entry of c" }, y: { title: "marks" } },
       );
@@ -54,7 +54,7 @@ export const jointNoise: Experiment<Settings> = {
         scoreTable("Figure 3", data, rows, (model, score) => scoresOf(records, data, model, score)),
       ),
       figures: {
-        "figure-2": panels(histograms, { title: "Figure 2: the covariances of the noise" }),
+        "figure-2": panels(histograms, { title: "Figure 2: the covariances of the noise", width: 1000 }),
         "figure-3": panels(bars, { title: "Figure 3: with and without joint noise", width: 1100 }),
       },
       claims: [

@@ -43,7 +43,7 @@ export const samplingSteps: Experiment<Settings> = {
           error: found.map(({ standardError }) => standardError ?? 0),
           style: "both" as const,
         };
-        return chart([series], { title: data, x: { title: "steps, K", log: true }, y: { title } });
+        return chart([series], { title: data, x: { title: "steps, K", log: true, ticks: counts }, y: { title } });
       }),
     );
     return {
