@@ -1,4 +1,4 @@
-import { geomspace, type Numbers, range, sum } from "../../math/arrays";
+import { argMax, geomspace, type Numbers, range, sum } from "../../math/arrays";
 import { centralRange, type GapMixture, mixtureDensity } from "./families";
 
 // A rejection constant M bounds the ratio of a target p to a proposal q (Biloš et al., 2025, sections 3.1 and 3.2).
@@ -59,11 +59,35 @@ export function gridFor(p: GapMixture, q: GapMixture, { coverage, points = 64 }:
   return Float64Array.from([...geomspace(from, to, points), ...turns.filter((x) => x > from && x < to)]).sort();
 }
 
+/** The ratio is at most `most` on all of a segment, and at least `reached` somewhere. */
+type Segment = Record<"from" | "to" | "most" | "reached", number>;
+
 /** Theorem 3.1: a ratio of two lines is largest at an end. */
-export function linearConstant(p: GapMixture, q: GapMixture, options: GridOptions): number {
-  const grid = gridFor(p, q, options);
-  const [{ upper }, { lower }] = [linearBounds(p, grid), linearBounds(q, grid)];
-  return upper.reduce((most, value, i) => Math.max(most, value / lower[i] || 0), 1);
+function segmentsOf(p: GapMixture, q: GapMixture, grid: Numbers): Segment[] {
+  const [target, proposal] = [linearBounds(p, grid), linearBounds(q, grid)];
+  const atEnds = (over: Numbers, under: Numbers, i: number): number =>
+    Math.max(over[2 * i] / under[2 * i] || 0, over[2 * i + 1] / under[2 * i + 1] || 0);
+  return range(grid.length - 1).map((i) => ({
+    from: grid[i],
+    to: grid[i + 1],
+    most: atEnds(target.upper, proposal.lower, i),
+    reached: atEnds(target.lower, proposal.upper, i),
+  }));
+}
+
+/**
+ * A bound from lines around the two densities. Lines fit the flanks of a narrow component badly, so the worst segment is
+ * cut in four, until the bound is within 5% of the truth or `refinements` are used up.
+ */
+export function linearConstant(p: GapMixture, q: GapMixture, options: GridOptions & { refinements?: number }): number {
+  const segments = segmentsOf(p, q, gridFor(p, q, options));
+  for (let left = options.refinements ?? 24; ; left--) {
+    const worst = argMax(segments.map(({ most }) => most));
+    const { from, to, most } = segments[worst];
+    if (left <= 0 || most <= 1.05 * segments.reduce((best, { reached }) => Math.max(best, reached), 1))
+      return Math.max(1, most);
+    segments.splice(worst, 1, ...segmentsOf(p, q, geomspace(from, to, 5)));
+  }
 }
 
 /** The largest ratio at many points (appendix D.4). It is tight, but no proof. */

@@ -68,6 +68,18 @@ describe.each(Object.entries(FAMILIES))("%s", (_, make) => {
   });
 });
 
+test("the linear constant stays near the truth for narrow components far apart", () => {
+  const bands = (share) => ({
+    weights: [share, 0.99 - share, 0.01],
+    components: [logNormalGap(-4, 0.02), logNormalGap(0, 0.02), logNormalGap(-2, 1)],
+  });
+  // The components are the same, so the largest ratio is nearly that of the first weights.
+  const [p, q, truth] = [bands(0.45), bands(0.3), 1.5];
+  expect(linearConstant(p, q, { coverage: 0.99, refinements: 0 })).toBeGreaterThan(10 * truth);
+  expect(linearConstant(p, q, { coverage: 0.99 })).toBeGreaterThan(0.999 * truth);
+  expect(linearConstant(p, q, { coverage: 0.99 })).toBeLessThan(1.06 * truth);
+});
+
 test("a categorical constant never rises with δ, and its kept draws are within δ of the target", () => {
   expectClose(
     [0, 0.05, 0.95].map((delta) => categoricalConstant([0.9, 0.1], [0.1, 0.9], delta)),

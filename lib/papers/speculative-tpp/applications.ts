@@ -80,7 +80,7 @@ export const regimes: Experiment<Settings> = {
       }),
       chart([{ x: CONSTANTS, y: result.constants }], {
         title: "constants",
-        x: { title: "M", log: true },
+        x: { title: "M", log: true, ticks: [1, 3, 10, 30, 100] },
         y: { title: "share at or below" },
       }),
     ];
@@ -211,7 +211,7 @@ export const orderBook: Experiment<Settings> = {
       tables: [{ id: "order-book", title: "The step on an order book", rowName: "sampler", notes, cells }],
       figures: {
         "figure-4": panels(pair.map(example), { title: "Figure 4: a sampled future", height: 240 }),
-        "figure-9": panels(matrices, { title: "Figure 9: what follows what", columns: 3, width: 1150, height: 320 }),
+        "figure-9": panels(matrices, { title: "Figure 9: what follows what", columns: 3, width: 1300, height: 360 }),
         "figure-10": panels(counts, { title: "Figure 10: counts of each kind", columns: 2, height: 250 }),
       },
     };

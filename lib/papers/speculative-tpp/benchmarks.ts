@@ -284,7 +284,7 @@ export const memory: Experiment<Settings> = {
           "Taobao, Amazon and Stack Overflow are other preparations than the paper's, and our unit of time for Stack Overflow is a guess.",
         ]),
         table("accuracy", "accuracy", "share of marks"),
-        table("rmse", "error", "RMSE of the wait, on 40 test sequences"),
+        table("rmse", "error", "RMSE of the wait, on the first 40 test sequences"),
       ],
       claims: [
         judge(

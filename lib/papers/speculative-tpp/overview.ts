@@ -81,7 +81,7 @@ export const overview: Experiment<Settings> = {
         const [p, q] = PAIRS[family].map(alone);
         return column === "tight"
           ? denseConstant(p, q, { coverage: 0.99, points: 4000 })
-          : linearConstant(p, q, { coverage: 0.99, points: Number.parseInt(column, 10) });
+          : linearConstant(p, q, { coverage: 0.99, points: Number.parseInt(column, 10), refinements: 0 });
       },
     });
     const sizes = cellsOf({

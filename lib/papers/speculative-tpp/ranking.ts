@@ -112,7 +112,7 @@ export const ranking: Experiment<Settings> = {
         id: `ranking-${data.toLowerCase()}`,
         title: `Event models on ${data}`,
         rowName: "model",
-        errorOver: "tenths of the test sequences, for one fit",
+        errorOver: "tenths of the test sequences, for one fit. For the log-likelihood they follow the file's order",
         notes: ranked(data).flatMap(([model, { refusal }]) => (refusal ? `${model} ${refusal}.` : [])),
         cells: cellsOf({
           rows: Object.keys(found),

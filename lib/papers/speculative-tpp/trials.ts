@@ -52,7 +52,11 @@ export const trials: Jobs<TrialSettings, { compiled: number; samplers: Record<st
   name: "trial",
   async run({ data, samplers, prefixes, futures: paths, events }, { rng, needs }) {
     const model = loadEventModel(needs[0].modelPath);
-    const histories = (await splitsOf(data)).test.slice(0, prefixes);
+    // Earthquake's file begins with its densest sequences.
+    const histories = rng
+      .split("histories")
+      .shuffled((await splitsOf(data)).test)
+      .slice(0, prefixes);
     const joined = (futures: EventSequence[]): EventSequence[] =>
       futures.map((future, i) => continued(histories[Math.floor(i / paths)], future));
     // Neighbouring pairs of marks are not independent, so the test takes every fifth.
