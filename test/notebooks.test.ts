@@ -47,6 +47,10 @@ test("a shorthand property finds a variable of an earlier cell", async () => {
   expect(outputsOf(path)[0].text.join("")).toContain('[{"grid":7},[{"grid":1}]]');
 });
 
+dataTest("the ranking of event models runs at smoke", () =>
+  expectToRun("notebooks/guides/ranking-event-models.ipynb", ["--source", "smoke"]),
+);
+
 for (const { slug, experiments } of PAPERS) {
   const path = `notebooks/papers/${slug}.ipynb`;
   if (all.includes(path))
