@@ -43,7 +43,9 @@ async function printEstimate(slug: string, options: RunOptions): Promise<void> {
       title: slug,
       header: ["experiment", "jobs", "time on one core"],
       rows,
-      notes: ["Early stopping can only shorten these. A job that experiments share counts for the first of them."],
+      notes: [
+        "These assume no early stopping, and leave out jobs that only use another's model. A job that experiments share counts for the first of them.",
+      ],
     }),
   );
 }
