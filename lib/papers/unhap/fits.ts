@@ -67,6 +67,9 @@ const TRACE_EVERY = 600;
 
 export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
+  // The excitation sets the number of events far more than the noise does.
+  group: ({ method, until, steps, labelEvery, excitation }) =>
+    JSON.stringify([method, until, steps, labelEvery, Math.round(2 * excitation)]),
   async run(settings, job) {
     const { method, until, shape = "gaussian", steps, start, labelEvery, noiseConfidence, tested, traced } = settings;
     const scene = { ...settings, kernel: KERNELS[shape] };
