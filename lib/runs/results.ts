@@ -69,27 +69,32 @@ const experiment = z.object({
   jobs: z.array(text),
 });
 
-/** In the file, a job with no commit and machine has those of the job before it. A paper may have thousands. */
-function withOrigins(jobs: unknown): unknown {
+/** In the file, a job that lacks one of these has that of the job before it. A paper may have thousands of jobs. */
+const CARRIED = ["settings", "commit", "machine"] as const;
+
+function withRepeats(jobs: unknown): unknown {
   if (!Array.isArray(jobs)) return jobs;
   let last: Partial<JobRecord> = {};
   return jobs.map((job) => {
-    last = { commit: last.commit, machine: last.machine, ...job };
+    last = { ...Object.fromEntries(CARRIED.map((field) => [field, last[field]])), ...job };
     return last;
   });
 }
 
 function withoutRepeats(jobs: readonly JobRecord[]): Partial<JobRecord>[] {
-  return jobs.map(({ commit, machine, ...rest }, i) =>
-    commit === jobs[i - 1]?.commit && machine === jobs[i - 1].machine ? rest : { ...rest, commit, machine },
-  );
+  return jobs.map((job, i) => {
+    const kept: Partial<JobRecord> = { ...job };
+    for (const field of CARRIED)
+      if (JSON.stringify(job[field]) === JSON.stringify(jobs[i - 1]?.[field])) delete kept[field];
+    return kept;
+  });
 }
 
 const schema = z.object({
   format: z.int(),
   paper: fileName,
   experiments: z.array(experiment),
-  jobs: z.preprocess(withOrigins, z.array(jobRecordSchema)),
+  jobs: z.preprocess(withRepeats, z.array(jobRecordSchema)),
 });
 
 export function readResults(path: string): Results {
