@@ -33,6 +33,7 @@ import {
   waitDistribution,
 } from ".";
 import { hawkesObjective } from "./models/hawkes-fit";
+import { withIndependentMarks } from "./models/independent-marks";
 
 test("the Hawkes recursion gives Σ log λ − ∫ λ, with marks and two exponentials", () => {
   const baseline = [0.4, 0.1];
@@ -266,4 +267,12 @@ test("the true model passes its check on many short windows, each of which hides
   );
   // They are uniform, so their mean has an sd of 0.03.
   expectClose(sum(pValues) / 100, 0.5, { atol: 0.1 });
+});
+
+test("a constant rate with independent marks is a Poisson process for each mark", () => {
+  const [whole, joined] = [poisson({ rate: [0.5, 1.5] }), withIndependentMarks(poisson({ rate: 2 }), [1, 3])];
+  const data = simulate(random(3), joined, { until: 2000 }).map((sequence) => ({ ...sequence, given: 2 }));
+  expectClose(totalLogLikelihood(joined, data), totalLogLikelihood(whole, data), { rtol: 1e-10 });
+  // Four standard errors of 4,000 draws.
+  expectClose(mean(data[0].marks), 0.75, { atol: 0.028 });
 });

@@ -75,3 +75,8 @@ export function softmax(logs: readonly number[]): number[] {
   const total = logSum(logs);
   return logs.map((log) => (total === -Infinity ? 1 / logs.length : Math.exp(log - total)));
 }
+
+/** Each value once, in the order of its first place. */
+export function distinct<T>(values: readonly T[]): T[] {
+  return [...new Set(values)];
+}

@@ -21,6 +21,7 @@ import { countUpTo } from "./arrays";
 import { choleskyFactor, logDeterminantLower, multiplyLower, solveLower } from "./linear-algebra";
 import { nearestNeighbourAccuracy, tsne } from "./neighbours";
 import { logUpperGamma } from "./special";
+import { jackknife } from "./statistics";
 
 const draws = (count, draw) => {
   const rng = random(7);
@@ -115,4 +116,10 @@ test("t-SNE keeps far clusters apart, and follows its seed", () => {
   expect(nearestNeighbourAccuracy(map, labels)).toBe(1);
   expect(tsne(random(1), vectors)).toEqual(map);
   expect(nearestNeighbourAccuracy([[0], [1], [5], [7]], [0, 1, 1, 1])).toBe(0.5);
+});
+
+test("the jackknife of a mean is its standard error", () => {
+  const values = draws(9, (rng) => rng.exponential());
+  expectClose(jackknife(values, mean).standardError, standardDeviation(values) / 3, { rtol: 1e-12 });
+  expect(jackknife([1, 2], mean).standardError).toBeNull();
 });

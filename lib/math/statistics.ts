@@ -79,3 +79,11 @@ export function ratioEstimate(totals: Numbers, counts: Numbers): Estimate {
   const residuals = Float64Array.from(totals, (total, i) => (total - value * counts[i]) / mean(counts));
   return { value, standardError: estimate(residuals).standardError };
 }
+
+/** A statistic of independent items, with the error that leaving out each in turn gives. That takes three of them. */
+export function jackknife<T>(items: readonly T[], statistic: (kept: readonly T[]) => number): Estimate {
+  const [value, count] = [statistic(items), items.length];
+  if (count < 3) return { value, standardError: null };
+  const without = items.map((_, left) => statistic(items.filter((_item, i) => i !== left)));
+  return { value, standardError: (standardDeviation(without) * (count - 1)) / Math.sqrt(count) };
+}

@@ -1,4 +1,5 @@
 import { sha256 } from "../io/files";
+import { distinct } from "../math/arrays";
 import type { Rng } from "../math/random";
 import type { Model } from "../nn/model-file";
 import type { TrainOptions } from "../nn/training/options";
@@ -51,6 +52,12 @@ export interface Jobs<Settings extends object, Result> extends JobKind<Settings,
   plan(settings: Settings, seed: number, needs?: Job[]): Job;
   /** This kind's records whose settings include `where`, in the order of their seeds. */
   among(records: readonly JobRecord[], where?: Partial<Settings>): JobRecord<Settings, Result>[];
+  /** The values that one setting takes among those records, each once. */
+  valuesOf<Name extends keyof Settings>(
+    records: readonly JobRecord[],
+    name: Name,
+    where?: Partial<Settings>,
+  ): Settings[Name][];
 }
 
 export function matches(settings: object, where: object): boolean {
@@ -60,13 +67,15 @@ export function matches(settings: object, where: object): boolean {
 }
 
 export function defineJobs<Settings extends object, Result>(kind: JobKind<Settings, Result>): Jobs<Settings, Result> {
+  const among: Jobs<Settings, Result>["among"] = (records, where = {}) =>
+    records
+      .filter((record) => record.kind === kind.name && matches(record.settings, where))
+      .sort((a, b) => a.seed - b.seed) as JobRecord<Settings, Result>[];
   return {
     ...kind,
     plan: (settings, seed, needs) => ({ kind: kind.name, settings, seed, ...(needs && { needs }) }),
-    among: (records, where = {}) =>
-      records
-        .filter((record) => record.kind === kind.name && matches(record.settings, where))
-        .sort((a, b) => a.seed - b.seed) as JobRecord<Settings, Result>[],
+    among,
+    valuesOf: (records, name, where) => distinct(among(records, where).map(({ settings }) => settings[name])),
   };
 }
 

@@ -19,9 +19,7 @@ export interface TableFrame extends Pick<ResultTable, "id" | "title" | "notes"> 
 export const PER_TARGET = "nats per target point, higher is better";
 const KEY = "T and E mark strict translation and Euclidean equivariance, and ~T and ~E their approximate forms.";
 
-export const modelsIn = (records: Records): string[] => [
-  ...new Set(fits.among(records).map(({ settings }) => settings.model)),
-];
+export const modelsIn = (records: Records): string[] => fits.valuesOf(records, "model");
 
 /** A model's or a reference's scores, seed by seed. */
 export function runsOf(records: Records, row: string): Scores[] {

@@ -1,9 +1,9 @@
 import { differences, judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { MARGINAL, planFit, references, sizes, testingOf } from "./fits";
+import { fits, MARGINAL, planFit, references, sizes, testingOf } from "./fits";
 import { TABLE_I, TABLE_IV } from "./published";
-import { dataOf, distinct, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
+import { dataOf, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
 import type { Settings } from "./settings";
 
 const allModels: Experiment<Settings>["jobs"] = (settings, seed) =>
@@ -23,10 +23,10 @@ export const comparison: Experiment<Settings> = {
   data: dataOf,
   jobs: allModels,
   report(records) {
-    const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...distinct(records, ({ model }) => model)]];
+    const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...fits.valuesOf(records, "model")]];
     const notes = [
       "Predicting a gap of 0 would score a MAPE of 1, better than any row, so MAPE says little. The published Stack Overflow split has a commoner commonest mark than a random one.",
-      "A row with no ± is from the first split alone, and the splits differ by more than most models do.",
+      "BMTPP, TCVAE and the first two rows are over all the splits, and the others over the first otherSeeds. The splits differ by more than most models do.",
     ];
     const ratio = (data: string): number[] =>
       scoresOf(records, data, "BMTPP", "crps").map((value, i) => value / scoresOf(records, data, MARGINAL, "crps")[i]);
@@ -93,7 +93,7 @@ export const likelihoods: Experiment<Settings> = {
           errorOver: "splits",
           notes,
           cells: cellsOf({
-            rows: distinct(records, ({ model }) => model),
+            rows: fits.valuesOf(records, "model"),
             columns: sets,
             unit: "nats per event",
             measured: (model, data) => runsOf(records, { model, data }).map(({ fit }) => fit),

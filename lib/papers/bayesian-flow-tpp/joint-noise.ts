@@ -5,8 +5,8 @@ import { differences, judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { PAIRED } from "./data";
-import { planFit, SEPARATE } from "./fits";
-import { COLUMNS, dataOf, distinct, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
+import { fits, planFit, SEPARATE } from "./fits";
+import { COLUMNS, dataOf, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
 import type { Settings } from "./settings";
 
 const PAPER_COLUMNS = ["MAPE", "CRPS", "ACC"];
@@ -89,7 +89,7 @@ export const dependence: Experiment<Settings> = {
   report(records) {
     const ties = (model: string): number[] => runsOf(records, { model }).map(({ tie }) => tie);
     const cells = cellsOf({
-      rows: ["True process", ...distinct(records, ({ model }) => model)],
+      rows: ["True process", ...fits.valuesOf(records, "model")],
       columns: ["correlation"],
       unit: "between the mark and log τ, in samples",
       measured: (row) => (row === "True process" ? TRUE_TIE : ties(row)),

@@ -15,10 +15,7 @@ export const COLUMNS: Record<string, [Score, string]> = {
   ACC: ["accuracy", "ACC is the share of marks"],
 };
 
-export const distinct = <T>(records: readonly JobRecord[], of: (settings: FitSettings) => T): T[] => [
-  ...new Set(fits.among(records).map(({ settings }) => of(settings))),
-];
-export const setsIn = (records: readonly JobRecord[]): string[] => distinct(records, ({ data }) => data);
+export const setsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "data");
 export const runsOf = (records: readonly JobRecord[], where: Partial<FitSettings>): FitResult[] =>
   fits.among(records, where).map(({ result }) => result);
 

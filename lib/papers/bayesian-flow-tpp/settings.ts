@@ -57,7 +57,7 @@ const paper: Settings = {
 const quick: Settings = {
   ...paper,
   sweepData: ["MOOC"],
-  otherSeeds: 1,
+  otherSeeds: 2,
   sequences: 1000,
   length: 64,
   width: 16,
@@ -78,6 +78,7 @@ const smoke: Settings = {
   data: ["MOOC"],
   models: ["LogNorm", "TCGAN", "BMTPP"],
   seeds: 1,
+  otherSeeds: 1,
   sequences: 20,
   length: 8,
   width: 4,

@@ -4,7 +4,7 @@ import { judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { catalogueSets } from "./data";
 import { fits, planFit, resamplings, testingOf } from "./fits";
-import { COLUMNS, distinct, repeats, runsOf, type Score, scoreTable, setsIn } from "./scores";
+import { COLUMNS, repeats, runsOf, type Score, scoreTable, setsIn } from "./scores";
 import type { Settings } from "./settings";
 
 export const samplingSteps: Experiment<Settings> = {
@@ -81,15 +81,14 @@ export const sensitivity: Experiment<Settings> = {
       ),
     ),
   report(records) {
-    const values = (field: "depth" | "width"): number[] =>
-      distinct(records, (settings) => settings[field]).sort((a, b) => a - b);
+    const values = (field: "depth" | "width"): number[] => fits.valuesOf(records, field).sort((a, b) => a - b);
     // The usual size is the one that both sweeps share.
     const usual = {
       depth: values("depth").find(
-        (depth) => distinct(fits.among(records, { depth }), ({ width }) => width).length === values("width").length,
+        (depth) => fits.valuesOf(records, "width", { depth }).length === values("width").length,
       ),
       width: values("width").find(
-        (width) => distinct(fits.among(records, { width }), ({ depth }) => depth).length === values("depth").length,
+        (width) => fits.valuesOf(records, "depth", { width }).length === values("depth").length,
       ),
     };
     const rows = (["depth", "width"] as const).flatMap((field) => values(field).map((value) => `${field} ${value}`));

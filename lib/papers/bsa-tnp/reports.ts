@@ -17,9 +17,7 @@ export interface TableFrame extends Pick<ResultTable, "id" | "title" | "notes"> 
 
 const NLL_UNIT = "nats per target value, lower is better";
 
-export const modelsIn = (records: readonly JobRecord[]): string[] => [
-  ...new Set(fits.among(records).map(({ settings }) => settings.model)),
-];
+export const modelsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "model");
 
 function frameOf(
   records: readonly JobRecord[],

@@ -1,5 +1,5 @@
 import { range } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
+import { type Estimate, estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
@@ -36,9 +36,7 @@ export const blockSize: Experiment<Settings> = {
       );
     }),
   report(records) {
-    const sizes = [...new Set(blockScores.among(records).map(({ settings }) => settings.blockSize))].sort(
-      (a, b) => a - b,
-    );
+    const sizes = blockScores.valuesOf(records, "blockSize").sort((a, b) => a - b);
     const scores = (size: number): number[] =>
       blockScores.among(records, { blockSize: size }).map(({ result }) => result);
     const rows = sizes.map((size) => (size === ALL ? "one block" : String(size)));
@@ -95,7 +93,7 @@ export const latentCount: Experiment<Settings> = {
   report(records) {
     const all = fits.among(records);
     const counts = [...new Set(all.map(({ settings }) => settings.options.latents))].sort((a, b) => a - b);
-    const score = (count: number, sweep: string): number | undefined => {
+    const score = (count: number, sweep: string): Estimate | undefined => {
       const [varied, held] = SWEEPS[sweep];
       return all.find(({ settings: { options } }) => options[varied] === count && options[held] === counts.at(-1))
         ?.result.tests.RBF;
@@ -107,14 +105,26 @@ export const latentCount: Experiment<Settings> = {
       measured: (row, sweep) => score(Number(row), sweep),
     });
     const each = Object.keys(SWEEPS).map((sweep) =>
-      chart([{ x: counts, y: counts.map((count) => score(count, sweep) ?? Number.NaN), style: "both" }], {
-        x: { title: `number of ${sweep}`, log: true, ticks: counts },
-        y: SCORE_AXIS,
-      }),
+      chart(
+        [
+          {
+            x: counts,
+            y: counts.map((count) => score(count, sweep)?.value ?? Number.NaN),
+            error: counts.map((count) => score(count, sweep)?.standardError ?? 0),
+            style: "both",
+          },
+        ],
+        {
+          x: { title: `number of ${sweep}`, log: true, ticks: counts },
+          y: SCORE_AXIS,
+        },
+      ),
     );
     const title = `Figure 4 (middle and right): CMANP, with the other number of latents at ${counts.at(-1)}`;
     return {
-      tables: [{ id: "figure-4-right", title, rowName: "number", notes: [NO_NUMBERS, "Each cell is one run."], cells }],
+      tables: [
+        { id: "figure-4-right", title, rowName: "number", errorOver: seedsIn(records), notes: [NO_NUMBERS], cells },
+      ],
       figures: { "figure-4-right": panels(each, { title, height: 340 }) },
     };
   },

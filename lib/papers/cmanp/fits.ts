@@ -24,7 +24,8 @@ export interface FitSettings extends DataSpec, ModelSpec {
 export interface FitResult {
   /** Only where there are candidates to choose from. */
   validation?: number;
-  tests: Record<string, number>;
+  /** With errors over the test batches. */
+  tests: Record<string, Estimate>;
 }
 
 /** A test meets each shape too few times to repay compiling it. */
@@ -57,10 +58,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     job.keep(model);
     const held =
       isTuned(settings.model) && drawBatches(random(0).split("validation"), validation, Math.ceil(testBatches / 5));
-    const scores = Object.entries(tests).map(([name, tasks]) => [
-      name,
-      scoreOf(model, testSet(tasks, testBatches)).value,
-    ]);
+    const scores = Object.entries(tests).map(([name, tasks]) => [name, scoreOf(model, testSet(tasks, testBatches))]);
     return { ...(held && { validation: scoreOf(model, held).value }), tests: Object.fromEntries(scores) };
   },
 });
@@ -98,15 +96,26 @@ export function planFits(settings: Settings, data: string, models: string[], see
 }
 
 /** Each seed's score in a column, for the weight decay with the best mean validation score. */
-export function chosenScores(records: readonly JobRecord[], model: string, column: string): number[] {
+function chosenRuns(records: readonly JobRecord[], model: string, column: string): Estimate[] {
   const all = fits.among(records, { model }).filter(({ result }) => column in result.tests);
   const candidates = all.map(({ settings: { weightDecay } }) => fits.among(all, { weightDecay }));
   const merit = (runs: typeof all): number => mean(runs.map(({ result }) => result.validation ?? 0));
   return (candidates.sort((a, b) => merit(b) - merit(a))[0] ?? []).map(({ result }) => result.tests[column]);
 }
 
+export const chosenScores = (...query: Parameters<typeof chosenRuns>): number[] =>
+  chosenRuns(...query).map(({ value }) => value);
+
+/** The error is over the seeds, or over the test batches if there was one seed. */
+export function chosenCell(...query: Parameters<typeof chosenRuns>): Estimate | number[] {
+  const runs = chosenRuns(...query);
+  return runs.length === 1 ? runs[0] : runs.map(({ value }) => value);
+}
+
 export const modelsIn = (records: readonly JobRecord[]): string[] =>
   Object.keys(GROUPS).filter((model) => fits.among(records, { model }).length > 0);
 
-export const seedsIn = (records: readonly JobRecord[]): string =>
-  `${new Set(fits.among(records).map(({ seed }) => seed)).size} seeds`;
+export function seedsIn(records: readonly JobRecord[]): string {
+  const { size } = new Set(fits.among(records).map(({ seed }) => seed));
+  return size === 1 ? "test batches, for one seed" : `${size} seeds`;
+}

@@ -13,7 +13,7 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { benchmarkOf, colourColumn, type DataSpec, imageParts, testSet } from "./data";
-import { chosenScores, fitOf, fits, modelsIn, planFits, seedsIn } from "./fits";
+import { chosenCell, chosenScores, fitOf, fits, modelsIn, planFits, seedsIn } from "./fits";
 import { JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_2 } from "./published";
 import type { Settings } from "./settings";
@@ -59,7 +59,7 @@ function scoresTable(
     rows: [CONSTANT, ...modelsIn(records).map(labelOf)],
     columns,
     unit: PER_PIXEL,
-    measured: (row, column) => (row === CONSTANT ? constant[column] : chosenScores(records, modelOf(row), column)),
+    measured: (row, column) => (row === CONSTANT ? constant[column] : chosenCell(records, modelOf(row), column)),
     published: TABLE_2,
   });
   return { rowName: "model", errorOver: `${seedsIn(records)}, or over test batches in the first row`, cells };

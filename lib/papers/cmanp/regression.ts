@@ -14,7 +14,7 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { KERNELS, testSet } from "./data";
-import { chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn } from "./fits";
+import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn } from "./fits";
 import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_3 } from "./published";
 import type { Settings } from "./settings";
@@ -159,7 +159,7 @@ export const regression: Experiment<Settings> = {
       columns: Object.keys(KERNELS),
       unit: PER_TARGET,
       measured: (row, kernel) =>
-        row in REFERENCES ? reference(records, row, kernel) : chosenScores(records, modelOf(row), kernel),
+        row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel),
       published: TABLE_3,
     });
     const notes = [

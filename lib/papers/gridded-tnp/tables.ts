@@ -29,9 +29,7 @@ export function lead(records: readonly JobRecord[], ahead: string, behind: strin
   return { label: `${ahead} less ${behind}`, measured: differences(bySeed(records, ahead), bySeed(records, behind)) };
 }
 
-export const modelsIn = (records: readonly JobRecord[]): string[] => [
-  ...new Set(fits.among(records).map(({ settings }) => settings.model)),
-];
+export const modelsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "model");
 
 export interface Column {
   name: string;

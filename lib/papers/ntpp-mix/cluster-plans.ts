@@ -37,8 +37,6 @@ export function plan(
   return clusterings.plan({ ...shared, ...own, ...changes }, seed);
 }
 
-export const methodsIn = (records: readonly JobRecord[]): string[] => [
-  ...new Set(clusterings.among(records).map(({ settings }) => settings.method)),
-];
+export const methodsIn = (records: readonly JobRecord[]): string[] => clusterings.valuesOf(records, "method");
 export const purityOf = ({ agreement }: ClusterResult): number => agreement?.purity ?? Number.NaN;
 export const randOf = ({ agreement }: ClusterResult): number => agreement?.rand ?? Number.NaN;

@@ -1,6 +1,6 @@
 import { range } from "../../math/arrays";
 import { adjustedRandIndex } from "../../math/clustering/agreement";
-import { mean } from "../../math/statistics";
+import { type Estimate, jackknife, mean } from "../../math/statistics";
 import { chart, type Series } from "../../plot/charts";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -16,11 +16,12 @@ export const realData: Experiment<Settings> = {
   data: (settings) => catalogueSets(settings.realData),
   jobs: (settings, seed) =>
     settings.realData.flatMap((set) =>
-      settings.realMethods.flatMap((method) =>
-        range(method === "DMHP" || method === "FATPP-MIX" ? 1 + settings.stabilityRuns : 1).map((subset) =>
-          plan(settings, seed, method, [set], { subset }),
+      settings.realMethods.flatMap((method) => [
+        ...range(settings.otherSeeds).map((run) => plan(settings, seed + run, method, [set])),
+        ...range(method === "DMHP" || method === "FATPP-MIX" ? settings.stabilityRuns : 0).map((run) =>
+          plan(settings, seed, method, [set], { subset: run + 1 }),
         ),
-      ),
+      ]),
     ),
   report(records) {
     const [rows, columns] = [
@@ -31,13 +32,15 @@ export const realData: Experiment<Settings> = {
       clusterings
         .among(records, { method, sets: [set] })
         .flatMap(({ settings, result }) => (settings.subset > 0 === subsets && result.real) || []);
-    const stability = (method: string, set: string): number | undefined => {
+    const stability = (method: string, set: string): Estimate | undefined => {
       const each = fits(method, set, true).map(({ labels }) =>
         Array.from(labels, (digit) => Number.parseInt(digit, 36)),
       );
-      return each.length > 1
-        ? mean(each.flatMap((a, i) => each.slice(0, i).map((b) => adjustedRandIndex(a, b))))
-        : undefined;
+      if (each.length < 2) return undefined;
+      // Pairs that share a fit are not independent, so the error leaves out one fit at a time.
+      return jackknife(each, (kept) =>
+        mean(kept.flatMap((a, i) => kept.slice(0, i).map((b) => adjustedRandIndex(a, b)))),
+      );
     };
     const [unit, rowName] = ["nats per sequence, higher is better", "method"];
     const shown = rows[rows.length - 1];
@@ -57,6 +60,7 @@ export const realData: Experiment<Settings> = {
           id: "table-3",
           title: "Table 3: log-likelihood of each sequence under its own cluster",
           rowName,
+          errorOver: "runs",
           notes: [
             "This score ignores the weights, so more clusters always raise it. The paper does not say how many it used. A two-step method's cluster gets a Hawkes process that is fitted to its members. Stock's whole days are spread within each day.",
           ],
@@ -84,6 +88,7 @@ export const realData: Experiment<Settings> = {
           id: "table-5",
           title: "Table 5: stability",
           rowName,
+          errorOver: "subsets, by the jackknife",
           cells: cellsOf({
             rows,
             columns,

@@ -99,7 +99,7 @@ const paper: Settings = {
 const quick: Settings = {
   ...paper,
   seeds: 3,
-  otherSeeds: 1,
+  otherSeeds: 2,
   width: 16,
   realWidth: 16,
   learningRate: 0.01,
@@ -135,6 +135,7 @@ const quick: Settings = {
 const smoke: Settings = {
   ...quick,
   seeds: 1,
+  otherSeeds: 1,
   width: 4,
   realWidth: 4,
   batchSize: 4,

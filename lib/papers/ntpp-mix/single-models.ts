@@ -1,6 +1,7 @@
 import { simulate } from "../../events/model";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { random } from "../../math/random";
+import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { plotIntensity } from "../../plot/events";
 import type { Figure } from "../../plot/figure";
@@ -27,15 +28,12 @@ function plan(
   );
 }
 
-const distinct = <T>(records: readonly JobRecord[], of: (settings: SingleSettings) => T): T[] => [
-  ...new Set(singles.among(records).map(({ settings }) => of(settings))),
-];
 const resultsOf = (records: readonly JobRecord[], model: string, set: string, whole = false): SingleResult[] =>
   singles.among(records, { model, sets: [set], whole }).map(({ result }) => result);
 const errorOf = ({ intensity }: SingleResult): number => intensity?.error ?? Number.NaN;
 
 function claims(records: readonly JobRecord[]): Claim[] {
-  const models = distinct(records, ({ model }) => model).filter((model) => model !== TRUTH && model !== CONSTANT);
+  const models = singles.valuesOf(records, "model").filter((model) => model !== TRUTH && model !== CONSTANT);
   const lead = (a: string, b: string, set: string, of: (result: SingleResult) => number): number[] =>
     differences(resultsOf(records, a, set).map(of), resultsOf(records, b, set).map(of));
   const turnsOf = (model: string): number =>
@@ -123,7 +121,7 @@ export const singleModels: Experiment<Settings> = {
       ),
     ),
   report(records) {
-    const [rows, columns] = [distinct(records, ({ model }) => model), distinct(records, ({ sets }) => sets[0])];
+    const [rows, columns] = [singles.valuesOf(records, "model"), distinct(singles.valuesOf(records, "sets").flat())];
     const simulated = columns.filter((set) => !isReal(set));
     const whole = singles.among(records, { whole: true }).length > 0;
     const table = (id: string, title: string, part: "training" | "test", published: Published): ResultTable => ({
@@ -177,18 +175,18 @@ export const efficiency: Experiment<Settings> = {
   jobs: (settings, seed) =>
     ["AMDN", "THP", "FATPP"]
       .filter((model) => settings.singleModels.includes(model))
-      .flatMap((model) => [
-        ...settings.sampleCounts.map((samples) =>
-          plan(settings, seed, "In-homo", {
-            model,
-            samples,
-            count: Math.max(...settings.dataSizes.filter((size) => size <= 5000)),
-          }),
-        ),
-        ...settings.dataSizes.map((count) => plan(settings, seed, "In-homo", { model, count })),
-      ]),
+      .flatMap((model) => {
+        const usual = Math.max(...settings.dataSizes.filter((size) => size <= 5000));
+        const choices = [
+          ...settings.sampleCounts.map((samples) => ({ model, samples, count: usual })),
+          ...settings.dataSizes.map((count) => ({ model, count })),
+        ];
+        return range(settings.otherSeeds).flatMap((run) =>
+          choices.map((choice) => plan(settings, seed + run, "In-homo", choice)),
+        );
+      }),
   report(records) {
-    const [all, models] = [singles.among(records), distinct(records, ({ model }) => model)];
+    const [all, models] = [singles.among(records), singles.valuesOf(records, "model")];
     /** The value of the other setting at which this one is swept. */
     const usual = (other: "samples" | "count"): number => {
       const counts = all.map(({ settings }) => all.filter((each) => each.settings[other] === settings[other]).length);
@@ -198,13 +196,16 @@ export const efficiency: Experiment<Settings> = {
       const panel = (y: string, of: (result: SingleResult) => number): Figure =>
         chart(
           models.map((name) => {
-            const runs = singles
-              .among(records, { model: name, [other]: usual(other) })
-              .sort((a, b) => a.settings[swept] - b.settings[swept]);
+            const where = { model: name, [other]: usual(other) };
+            const x = singles.valuesOf(records, swept, where).sort((a, b) => a - b);
+            const found = x.map((at) =>
+              estimate(singles.among(records, { ...where, [swept]: at }).map(({ result }) => of(result))),
+            );
             return {
               name,
-              x: runs.map(({ settings }) => settings[swept]),
-              y: runs.map(({ result }) => of(result)),
+              x,
+              y: found.map(({ value }) => value),
+              error: found.map(({ standardError }) => standardError ?? 0),
               style: "both" as const,
             };
           }),
@@ -220,7 +221,7 @@ export const efficiency: Experiment<Settings> = {
     };
     const label = ({ model, samples, count }: SingleSettings): string => `${model}, S = ${samples}, ${count} sequences`;
     const cells = cellsOf({
-      rows: all.map(({ settings }) => label(settings)),
+      rows: distinct(all.map(({ settings }) => label(settings))),
       columns: ["seconds", "test NLL"],
       unit: (column) => (column === "seconds" ? "CPU seconds of training" : "nats per sequence, lower is better"),
       measured: (row, column) =>
@@ -232,7 +233,16 @@ export const efficiency: Experiment<Settings> = {
       "For L events, Table 6 of the paper gives a step's cost as O(L²) for AMDN and THP, and O(S L²) for FATPP. AMDN has no integral, so S does not touch it.",
     ];
     return {
-      tables: [{ id: "table-6", title: "Table 6: cost and fit on In-homo", rowName: "run", notes, cells }],
+      tables: [
+        {
+          id: "table-6",
+          title: "Table 6: cost and fit on In-homo",
+          rowName: "setting",
+          errorOver: "runs",
+          notes,
+          cells,
+        },
+      ],
       figures: {
         "figure-7": figure("Figure 7: points of the integral", "samples", "count", "points in each gap, S"),
         "figure-8": figure("Figure 8: the size of the data", "count", "samples", "sequences"),

@@ -1,4 +1,4 @@
-import { linspace } from "../../math/arrays";
+import { distinct, linspace, range } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -21,11 +21,13 @@ export const sweeps: Experiment<Settings> = {
   jobs: (settings, seed) =>
     Object.entries({ M: settings.sweepSteps, B: settings.sweepBatches, η: settings.sweepRates }).flatMap(
       ([name, values]) =>
-        values.map((value) =>
-          plan(settings, seed, settings.sweepMethod, firstProcesses(settings.sweepClasses), {
-            [SWEPT[name]]: value,
-            watched: true,
-          }),
+        values.flatMap((value) =>
+          range(settings.otherSeeds).map((run) =>
+            plan(settings, seed + run, settings.sweepMethod, firstProcesses(settings.sweepClasses), {
+              [SWEPT[name]]: value,
+              watched: true,
+            }),
+          ),
         ),
     ),
   report(records) {
@@ -42,7 +44,8 @@ export const sweeps: Experiment<Settings> = {
           Object.values(SWEPT).every((other) => other === field || settings[other] === usual(other)),
         )
         .sort((a, b) => a.settings[field] - b.settings[field])
-        .map(({ settings, result }) => ({
+        .map(({ settings, seed, result }) => ({
+          first: seed === all[0].seed,
           label: `${name} = ${settings[field] || "B / N"}`,
           epochs: settings.epochs,
           result,
@@ -50,7 +53,7 @@ export const sweeps: Experiment<Settings> = {
     }));
     const runs = groups.flatMap((group) => group.runs);
     const cells = cellsOf({
-      rows: runs.map(({ label }) => label),
+      rows: distinct(runs.map(({ label }) => label)),
       columns: ["purity", "ARI"],
       unit: "1 at best",
       measured: (row, column) =>
@@ -60,11 +63,13 @@ export const sweeps: Experiment<Settings> = {
     const figures = groups.map(({ name, runs: some }, i): [string, Figure] => [
       `figure-${9 + i}`,
       chart(
-        some.map(({ label, epochs, result: { curve = [] } }) => ({
-          name: label,
-          x: linspace(1, epochs, curve.length),
-          y: curve.map(({ loss }) => loss),
-        })),
+        some
+          .filter(({ first }) => first)
+          .map(({ label, epochs, result: { curve = [] } }) => ({
+            name: label,
+            x: linspace(1, epochs, curve.length),
+            y: curve.map(({ loss }) => loss),
+          })),
         {
           title: `Figure ${9 + i}: training with each ${name}`,
           x: { title: "epoch" },
@@ -74,10 +79,19 @@ export const sweeps: Experiment<Settings> = {
       ),
     ]);
     const notes = [
-      "M is the steps on each batch, B the batch's size, and η the rate of the weights. Each row is one run.",
+      "M is the steps on each batch, B the batch's size, and η the rate of the weights. The figures show the first run of each.",
     ];
     return {
-      tables: [{ id: "tables-8-10", title: "Tables 8 to 10: the settings of EM", rowName: "setting", notes, cells }],
+      tables: [
+        {
+          id: "tables-8-10",
+          title: "Tables 8 to 10: the settings of EM",
+          rowName: "setting",
+          errorOver: "runs",
+          notes,
+          cells,
+        },
+      ],
       figures: Object.fromEntries(figures),
     };
   },

@@ -195,7 +195,5 @@ export function scoreOf(...query: Parameters<typeof runsOf>): Estimate | undefin
   return estimate(runs.length === 1 ? runs[0] : runs.map(mean));
 }
 
-export const distinct = <T>(values: readonly T[]): T[] => [...new Set(values)];
-
 export const modelsIn = (records: readonly JobRecord[], where: Where = {}): string[] =>
-  distinct(fits.among(records, where).map(({ settings }) => settings.model));
+  fits.valuesOf(records, "model", where);

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -14,7 +14,7 @@ import { hartmann } from "../../regression/optimisation/hartmann";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { distinct, EPOCH, planFits } from "./fits";
+import { EPOCH, planFits } from "./fits";
 import { shortLabelOf } from "./models";
 import type { Settings } from "./settings";
 

@@ -2,7 +2,7 @@ import { differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { bySeed, chains, distinct, FLOOR, fits, planFits, planReferences, type Study, scoreOf, specOf } from "./fits";
+import { bySeed, chains, FLOOR, fits, planFits, planReferences, type Study, scoreOf, specOf } from "./fits";
 import { entryOf, shortLabelOf } from "./models";
 import { RANGES } from "./problems";
 import { CHAINED, FORMS, publishedIn, SYNTHETIC } from "./published";
@@ -29,7 +29,7 @@ function planSynthetic(settings: Settings, seed: number, name: string, model: st
 }
 
 const inputsIn = (records: readonly JobRecord[], problem: string): number[] =>
-  distinct(fits.among(records, { problem }).map(({ settings }) => settings.xDim));
+  fits.valuesOf(records, "xDim", { problem });
 
 const columnNames = (inputs: number[]): string[] =>
   inputs.flatMap((xDim) => RANGES.map((test) => `d = ${xDim}, ${test}`));

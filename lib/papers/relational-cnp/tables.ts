@@ -1,6 +1,7 @@
+import { distinct } from "../../math/arrays";
 import type { JobRecord } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { distinct, FLOOR, fits, modelsIn, scoreOf, TRIVIAL } from "./fits";
+import { FLOOR, fits, modelsIn, scoreOf, TRIVIAL } from "./fits";
 import { labelOf } from "./models";
 import type { ProblemSpec } from "./problems";
 

@@ -1,5 +1,5 @@
 import { hostFloats, type OnHost } from "../../engine";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { compileModel } from "../../nn/module";
 import type { Points } from "../../regression/batch";
 import { relationalRows } from "../../regression/encoders/relational";
@@ -8,7 +8,6 @@ import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
-import { distinct } from "./fits";
 import { buildModel, entryOf, type Size, shortLabelOf } from "./models";
 import { gridFor } from "./problems";
 import { publishedIn, TIME_BY_CONTEXT, TIME_BY_INPUTS } from "./published";

@@ -2,8 +2,8 @@ import { loadEventModel } from "../../events/load";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { transitionCounts } from "../../events/speculative/comparison";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { countUpTo, geomspace, linspace, range, sum } from "../../math/arrays";
-import { mean, quantiles, standardDeviation } from "../../math/statistics";
+import { chunks, countUpTo, geomspace, linspace, range, sum } from "../../math/arrays";
+import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { defineJobs, type Jobs } from "../../runs/job";
@@ -17,9 +17,16 @@ const rounded = (values: Iterable<number>): number[] => Array.from(values, (valu
 const BLOCK = 20;
 const CONSTANTS = geomspace(1, 100, 40);
 
+/** The events kept in a round, with its error over groups of rounds that are independent of each other. */
+const stepOver = (groups: number[][]): Estimate =>
+  ratioEstimate(
+    groups.map(sum),
+    groups.map(({ length }) => length),
+  );
+
 interface RegimeResult {
-  step: number;
-  acceptance: number;
+  step: Estimate;
+  acceptance: Estimate;
   /** The times of every tenth event of a few futures. */
   futures: number[][];
   /** In each twentieth of the rounds. */
@@ -39,12 +46,13 @@ export const regimeRuns: Jobs<Record<"count" | "paths" | "events", number>, Regi
       events,
     });
     // The first event of a round is never judged, and a round that ends early has one rejection.
-    const acceptance = (rounds: number[]): number =>
-      sum(rounds.map((kept) => kept - 1)) / Math.max(1, sum(rounds.map((kept) => Math.min(kept, BLOCK - 1))));
+    const accepted = (rounds: number[]): number => sum(rounds.map((kept) => kept - 1));
+    const judged = (rounds: number[]): number => sum(rounds.map((kept) => Math.min(kept, BLOCK - 1)));
+    const acceptance = (rounds: number[]): number => accepted(rounds) / Math.max(1, judged(rounds));
     const constants = Float64Array.from(found.constants, ([time]) => time).sort();
     return {
-      step: mean(found.rounds.flat()),
-      acceptance: acceptance(found.rounds.flat()),
+      step: stepOver(found.rounds),
+      acceptance: ratioEstimate(found.rounds.map(accepted), found.rounds.map(judged)),
       futures: found.futures
         .slice(0, 5)
         .map(({ times, start }) => rounded(Array.from(times, (time) => time - start).filter((_, i) => i % 10 === 0))),
@@ -93,7 +101,7 @@ export const regimes: Experiment<Settings> = {
     });
     const notes = ["The paper gives neither its block nor the laws of its stretches, so these are ours."];
     return {
-      tables: [{ id: "figure-8", title: "A rate that jumps", rowName: "sampler", notes, cells }],
+      tables: [{ id: "figure-8", title: "A rate that jumps", rowName: "sampler", errorOver: "futures", notes, cells }],
       figures: { "figure-8": panels(figures, { title: "Figure 8", width: 1100 }) },
     };
   },
@@ -103,7 +111,7 @@ const MESSAGES = ["bid", "offer", "bid deleted", "offer deleted"];
 const QUARTERS = ["shortest", "short", "long", "longest"];
 
 interface BookResult {
-  step?: number;
+  step?: Estimate;
   /** Shares of what follows each mark, and each quarter of the gaps. */
   marks: number[][];
   gaps: number[][];
@@ -144,7 +152,10 @@ export const bookRuns: Jobs<Pick<Settings, "prefixes" | "futures">, Record<strin
         times: rounded(Array.from(futures[0].times, (time) => time - futures[0].start)),
         marks: Array.from(futures[0].marks ?? []),
       };
-      return [name, { ...describe(futures), step: mean(rounds.flat()), example }];
+      return [
+        name,
+        { ...describe(futures), step: stepOver(chunks(rounds, paths).map((group) => group.flat())), example },
+      ];
     });
     return { Data: describe(test), ...Object.fromEntries(sampled) };
   },
@@ -208,7 +219,16 @@ export const orderBook: Experiment<Settings> = {
       "A day of GOOG stands in for the paper's MSFT. Our bins are quantiles of a log-normal law, and a gap of 0 is a nanosecond.",
     ];
     return {
-      tables: [{ id: "order-book", title: "The step on an order book", rowName: "sampler", notes, cells }],
+      tables: [
+        {
+          id: "order-book",
+          title: "The step on an order book",
+          rowName: "sampler",
+          errorOver: "histories",
+          notes,
+          cells,
+        },
+      ],
       figures: {
         "figure-4": panels(pair.map(example), { title: "Figure 4: a sampled future", height: 240 }),
         "figure-9": panels(matrices, { title: "Figure 9: what follows what", columns: 3, width: 1300, height: 360 }),

@@ -9,9 +9,7 @@ import { MAIN, TABLE_3, TABLE_6, VARIANT_STEPS } from "./published";
 import type { Settings } from "./settings";
 import { planTrial, type Trial, trials } from "./trials";
 
-const setsIn = (records: readonly JobRecord[]): string[] => [
-  ...new Set(trials.among(records).map(({ settings }) => settings.data)),
-];
+const setsIn = (records: readonly JobRecord[]): string[] => trials.valuesOf(records, "data");
 
 function measured(
   records: readonly JobRecord[],
@@ -203,7 +201,11 @@ export const denseGrid: Experiment<Settings> = {
   title: "Table 7: constants from a dense grid",
   data: dataOf,
   jobs: (settings, seed) =>
-    settings.data.map((data) => planTrial(settings, seed, data, ["Dense grid, tight", "Dense grid, loose"])),
+    settings.data.flatMap((data) =>
+      range(settings.otherSeeds).map((run) =>
+        planTrial(settings, seed + run, data, ["Dense grid, tight", "Dense grid, loose"]),
+      ),
+    ),
   report: (records) => ({
     tables: (["step", "llr", "mmd", "kl"] as const).map((field) => tableOf(records, "Table 7", field)),
   }),
@@ -215,7 +217,11 @@ export const variants: Experiment<Settings> = {
   data: (settings) => settings.variantData.map(catalogueSet),
   jobs: (settings, seed) =>
     settings.variants.flatMap((model) =>
-      settings.variantData.map((data) => planTrial(settings, seed, data, ["Top-1", "Top-2", "Top-3"], model)),
+      settings.variantData.flatMap((data) =>
+        range(settings.otherSeeds).map((run) =>
+          planTrial(settings, seed + run, data, ["Top-1", "Top-2", "Top-3"], model),
+        ),
+      ),
     ),
   report(records) {
     const rows = [
@@ -229,6 +235,7 @@ export const variants: Experiment<Settings> = {
       id: `tables-9-12-${field === "gapsP" ? "test" : field}`,
       title: `Tables 9 to 12: ${UNITS[field][0]}`,
       rowName: "encoder, decoder and sampler",
+      errorOver: "trained models",
       notes:
         field === "llr"
           ? [
@@ -261,7 +268,7 @@ export const memory: Experiment<Settings> = {
       ),
     ),
   report(records) {
-    const columns = [...new Set(fits.among(records).map(({ settings }) => settings.data))];
+    const columns = fits.valuesOf(records, "data");
     const of = (row: string, data: string, field: keyof typeof TABLE_6): number[] =>
       fits.among(records, { encoder: MEMORIES[row], data }).map(({ result }) => result[field]);
     const table = (field: keyof typeof TABLE_6, id: string, unit: string, notes: string[] = []): ResultTable => ({

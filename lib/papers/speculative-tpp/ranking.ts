@@ -1,48 +1,23 @@
-import { lookUp } from "../../errors";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
-import type { EventModel } from "../../events/model";
-import { NEURAL_DESIGNS, neuralEvents } from "../../events/neural/model";
 import type { EventSequence } from "../../events/sequence";
-import { EVENT_CANDIDATES, neuralRecipe } from "../../fit/events/candidates";
-import { type EventFacts, factsAbout } from "../../fit/events/facts";
+import { factsAbout } from "../../fit/events/facts";
 import { chunks } from "../../math/arrays";
 import { type Estimate, estimate, ratioEstimate } from "../../math/statistics";
 import { barChart, panels } from "../../plot/charts";
 import { cpuMilliseconds } from "../../runs/clock";
-import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
+import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
+import { fitEntrant, GENERATORS } from "./entrants";
 import { catalogueSet, splitsOf } from "./fits";
 import type { Settings } from "./settings";
 
-/** These have no likelihood, so `fit` does not offer them. */
-const GENERATORS = ["bmtpp", "tcddm", "tcvae", "tcgan"];
-
 type Entry = { data: string; model: string } & Record<"training" | "test", number>;
-type Standing = { refusal?: string; seconds?: number; scores?: Record<string, Estimate> };
+type Standing = { refusal?: string; timesAlone?: boolean; seconds?: number; scores?: Record<string, Estimate> };
 
-async function fitted(
-  model: string,
-  data: EventSequence[],
-  facts: EventFacts,
-  job: JobContext,
-): Promise<EventModel | string> {
-  if (GENERATORS.includes(model)) {
-    const network = neuralEvents(job.rng.split("model"), {
-      ...lookUp("model", model, NEURAL_DESIGNS),
-      width: 32,
-      marks: facts.marks,
-      generator: { steps: model === "tcddm" ? 100 : 50 },
-    });
-    await network.train(data, { ...neuralRecipe(facts), ...job.training() });
-    return network;
-  }
-  const candidate = lookUp("model", model, Object.fromEntries(EVENT_CANDIDATES.map((each) => [each.name, each])));
-  return (
-    candidate.objection?.(facts) || (await candidate.fit(data, { rng: job.rng, facts, training: job.training() })).model
-  );
-}
+/** In each set's unit of time, which is 1 hour, 3 hours and 10,000 seconds. */
+const DAYS: Record<string, number> = { Taxi: 24, Taobao: 8, Earthquake: 8.64 };
 
 export const standings: Jobs<Entry, Standing> = defineJobs({
   name: "standing",
@@ -53,8 +28,10 @@ export const standings: Jobs<Entry, Standing> = defineJobs({
       .shuffled(training)
       .slice(0, settings.training || undefined);
     const began = cpuMilliseconds();
-    const model = await fitted(settings.model, data, { ...factsAbout(data), marks, resolution: 0 }, job);
-    if (typeof model === "string") return { refusal: model };
+    const facts = { ...factsAbout(data), marks, day: DAYS[settings.data], resolution: 0 };
+    const entrant = await fitEntrant(settings.model, data, facts, job);
+    if (typeof entrant === "string") return { refusal: entrant };
+    const { model, timesAlone } = entrant;
     const seconds = (cpuMilliseconds() - began) / 1000;
     const inTenths = (sequences: EventSequence[]): EventSequence[][] =>
       chunks(sequences, Math.ceil(sequences.length / 10));
@@ -76,7 +53,7 @@ export const standings: Jobs<Entry, Standing> = defineJobs({
       );
       if (Number.isFinite(found.value)) scores["log-likelihood"] = found;
     }
-    return { seconds, scores };
+    return { timesAlone, seconds, scores };
   },
 });
 
@@ -98,11 +75,14 @@ export const ranking: Experiment<Settings> = {
       ),
     ),
   report(records) {
-    const sets = [...new Set(standings.among(records).map(({ settings }) => settings.data))];
+    const sets = standings.valuesOf(records, "data");
     const ranked = (data: string): [string, Standing][] => {
       const all = standings
         .among(records, { data })
-        .map(({ settings, result }): [string, Standing] => [settings.model, result]);
+        .map(({ settings, result }): [string, Standing] => [
+          `${settings.model}${result.timesAlone ? " †" : ""}`,
+          result,
+        ]);
       const worth = ([, { scores }]: [string, Standing]): number => scores?.["log-likelihood"]?.value ?? -1e30;
       return all.sort((a, b) => worth(b) - worth(a));
     };
@@ -113,7 +93,14 @@ export const ranking: Experiment<Settings> = {
         title: `Event models on ${data}`,
         rowName: "model",
         errorOver: "tenths of the test sequences, for one fit. For the log-likelihood they follow the file's order",
-        notes: ranked(data).flatMap(([model, { refusal }]) => (refusal ? `${model} ${refusal}.` : [])),
+        notes: [
+          ...(ranked(data).some(([, { timesAlone }]) => timesAlone)
+            ? [
+                "† takes fewer marks than these data have. It is fitted to the times alone, and each mark has its share of the training events.",
+              ]
+            : []),
+          ...ranked(data).flatMap(([model, { refusal }]) => (refusal ? `${model} ${refusal}.` : [])),
+        ],
         cells: cellsOf({
           rows: Object.keys(found),
           columns: Object.keys(UNITS),

@@ -8,6 +8,8 @@ export type Settings = {
   /** Each is an encoder and a decoder. */
   variants: string[];
   seeds: number;
+  /** For Tables 7 and 9 to 12, on which no claim rests. */
+  otherSeeds: number;
   width: number;
   components: number;
   steps: number;
@@ -40,6 +42,7 @@ const paper: Settings = {
   variantData: ALL,
   variants: ["cnn lognormmix", "transformer lognormmix", "gru exponential", "gru weibull"],
   seeds: 5,
+  otherSeeds: 5,
   width: 256,
   components: 32,
   steps: 3000,
@@ -66,6 +69,7 @@ const quick: Settings = {
   ...paper,
   variantData: ["Earthquake", "Taxi"],
   seeds: 3,
+  otherSeeds: 2,
   width: 32,
   components: 6,
   steps: 300,
@@ -83,6 +87,7 @@ const smoke: Settings = {
   variantData: ["Taxi"],
   variants: ["cnn weibull"],
   seeds: 1,
+  otherSeeds: 1,
   width: 4,
   components: 2,
   steps: 2,

@@ -6,19 +6,21 @@ import { differences } from "../../runs/claims";
 
 const RESAMPLES = 400;
 
-/** The paper reports medians. Their standard errors are the bootstrap's. */
-export function median(values: readonly number[]): Estimate {
+/** The paper reports medians and quartiles. Their standard errors are the bootstrap's. */
+export function quantile(values: readonly number[], share: number): Estimate {
   if (values.length < 2) return { value: values[0] ?? Number.NaN, standardError: null };
   const rng = random(0);
   const again = range(RESAMPLES).map(
     () =>
       quantiles(
         values.map(() => values[rng.integer(0, values.length - 1)]),
-        [0.5],
+        [share],
       )[0],
   );
-  return { value: quantiles(values, [0.5])[0], standardError: standardDeviation(again) };
+  return { value: quantiles(values, [share])[0], standardError: standardDeviation(again) };
 }
+
+export const median = (values: readonly number[]): Estimate => quantile(values, 0.5);
 
 export const medianCell = (values: readonly number[]): Estimate | undefined =>
   values.length > 0 ? median(values) : undefined;

@@ -1,7 +1,6 @@
 import { lagLaw } from "../../events/unmixing/lag-kernels";
 import { linspace, range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
-import { quantiles } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { type Claim, judge } from "../../runs/claims";
@@ -9,7 +8,7 @@ import type { JobRecord } from "../../runs/job";
 import type { Experiment, Report } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { gradientNote } from "./fits";
-import { median, medianGap } from "./medians";
+import { median, medianGap, quantile } from "./medians";
 import { QUARTILES, TABLE_2 } from "./published";
 import { meanGap, periods, pipeline, type RecordingSettings, type Source } from "./recordings";
 import type { Settings } from "./settings";
@@ -125,9 +124,7 @@ function report(
     published: TABLE_2[source],
     measured(row, column) {
       if (errors(row).length === 0) return undefined;
-      return column === "median"
-        ? median(errors(row))
-        : quantiles(errors(row), [[0.5, 0.25, 0.75][QUARTILES.indexOf(column)] ?? 1])[0];
+      return quantile(errors(row), [0.5, 0.25, 0.75][QUARTILES.indexOf(column)] ?? 1);
     },
   });
   const [detections, marked] = (["detections", "marked"] as const).map((name) =>
