@@ -116,6 +116,22 @@ export function barChart(categories: readonly string[], groups: readonly Bars[],
   return { data, layout: { ...layout, xaxis: labelled(layout.xaxis, categories) } };
 }
 
+/** A row of dots for each category, from the top down: for more categories than fit under bars. */
+export function dotChart(categories: readonly string[], groups: readonly Omit<Bars, "error">[], frame: Frame): Figure {
+  const series = groups.map(({ name, values }): Series => {
+    const y = categories.map((_, position) => position).filter((position) => values[position] !== null);
+    return { name, x: y.map((position) => values[position] as number), y, style: "points" };
+  });
+  const { data, layout } = chart(series, frame);
+  const yaxis = {
+    ...labelled(layout.yaxis, categories),
+    showgrid: true,
+    zeroline: false,
+    range: [categories.length - 0.5, -0.5],
+  };
+  return { data, layout: { ...layout, yaxis } };
+}
+
 export interface HeatmapFrame extends Frame {
   /** What the colour measures. */
   colour: string;

@@ -2,9 +2,9 @@ import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import type { EventSequence } from "../../events/sequence";
 import { factsAbout } from "../../fit/events/facts";
-import { chunks } from "../../math/arrays";
+import { chunks, sum } from "../../math/arrays";
 import { type Estimate, estimate, ratioEstimate } from "../../math/statistics";
-import { barChart, panels } from "../../plot/charts";
+import { dotChart } from "../../plot/charts";
 import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
@@ -110,28 +110,24 @@ export const ranking: Experiment<Settings> = {
         }),
       };
     });
-    const gains = sets.map((title) => {
-      const scored = ranked(title).flatMap(([model, { scores }]) =>
-        scores?.["log-likelihood"] ? { model, value: scores["log-likelihood"].value } : [],
-      );
-      const floor = scored.find(({ model }) => model === "poisson")?.value ?? 0;
-      const above = scored.filter(({ value }) => value >= floor);
-      return barChart(
-        above.map(({ model }) => model),
-        [{ values: above.map(({ value }) => value - floor) }],
-        { title, x: { title: "" }, y: { title: "nats per event" } },
-      );
+    const scoreOf = (data: string, model: string): number =>
+      standings.among(records, { data, model })[0]?.result.scores?.["log-likelihood"]?.value ?? Number.NaN;
+    const gains = (model: string): number[] => sets.map((data) => scoreOf(data, model) - scoreOf(data, "poisson"));
+    const total = (model: string): number => sum(gains(model).filter(Number.isFinite));
+    const models = standings
+      .valuesOf(records, "model")
+      .filter((model) => gains(model).some(Number.isFinite))
+      .sort((a, b) => total(b) - total(a));
+    const dots = sets.map((name, i) => ({
+      name,
+      values: models.map((model) => (Number.isFinite(gains(model)[i]) ? gains(model)[i] : null)),
+    }));
+    const figure = dotChart(models, dots, {
+      title: "Test log-likelihood above a constant rate",
+      x: { title: "nats per event" },
+      y: { title: "model, by its sum over the data sets" },
+      height: 160 + 19 * models.length,
     });
-    return {
-      tables,
-      figures: {
-        ranking: panels(gains, {
-          title: "Test log-likelihood above a constant rate, for the models that reach it",
-          columns: 1,
-          width: 1000,
-          height: 290,
-        }),
-      },
-    };
+    return { tables, figures: { ranking: figure } };
   },
 };
