@@ -10,9 +10,7 @@ const allModels: Experiment<Settings>["jobs"] = (settings, seed) =>
   settings.data.flatMap((data) => [
     ...repeats(settings.seeds, seed).map((each) => references.plan(testingOf(settings, data), each)),
     ...settings.models.flatMap((model) =>
-      repeats(model === "BMTPP" || model === "TCVAE" ? settings.seeds : settings.otherSeeds, seed).map((each) =>
-        planFit(settings, each, data, model),
-      ),
+      repeats(settings.seeds, seed).map((each) => planFit(settings, each, data, model)),
     ),
   ]);
 
@@ -26,7 +24,7 @@ export const comparison: Experiment<Settings> = {
     const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...fits.valuesOf(records, "model")]];
     const notes = [
       "Predicting a gap of 0 would score a MAPE of 1, better than any row, so MAPE says little. The published Stack Overflow split has a commoner commonest mark than a random one.",
-      "BMTPP, TCVAE and the first two rows are over all the splits, and the others over the first otherSeeds. The splits differ by more than most models do.",
+      "Every row has the same splits, which differ by more than most models do.",
     ];
     const ratio = (data: string): number[] =>
       scoresOf(records, data, "BMTPP", "crps").map((value, i) => value / scoresOf(records, data, MARGINAL, "crps")[i]);

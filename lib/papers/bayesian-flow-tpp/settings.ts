@@ -5,7 +5,7 @@ export type Settings = {
   /** Of Figure 4 and Table III. */
   sweepData: string[];
   models: string[];
-  /** For BMTPP and the models that a claim sets beside it, and for the others. */
+  /** The second is for Table III, on which no claim rests. */
   seeds: number;
   otherSeeds: number;
   /** How many sequences are kept, and the last how many events of each. At 0, all. */
