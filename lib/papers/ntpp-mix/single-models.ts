@@ -130,7 +130,7 @@ export const singleModels: Experiment<Settings> = {
       rowName: "model",
       errorOver: "runs, each with its own data",
       notes: [
-        "The parameters of Inhibit, Excite and In&Ex are drawn, and the paper's draws are not published, so compare those columns with the true process alone.",
+        "Each run draws its own parameters for Inhibit, Excite and In&Ex, and the paper's draws are not published, so compare those columns with the true process alone, as the table of shortfalls does.",
         "Stock's whole days are spread within each day, so that no density can gain by spikes. The published scores near −75 probably did. Taobao stands in for eCommerce.",
       ],
       cells: cellsOf({
@@ -148,10 +148,24 @@ export const singleModels: Experiment<Settings> = {
       unit: "mean squared error of a mark's intensity",
       measured: (model, set) => resultsOf(records, model, set).map(errorOf),
     });
+    const tested = (model: string, set: string): number[] => resultsOf(records, model, set).map(({ test }) => test);
+    const shortfalls = cellsOf({
+      rows: rows.filter((model) => model !== TRUTH),
+      columns: simulated,
+      unit: "nats per test sequence, lower is better",
+      measured: (model, set) => differences(tested(TRUTH, set), tested(model, set)),
+    });
     return {
       tables: [
         table("table-1", "Table 1: log-likelihood of the training data", "training", TABLE_1),
         table("table-7", "Table 7: log-likelihood of test data", "test", TABLE_7),
+        {
+          id: "shortfall",
+          title: "Shortfall from the true process, run by run",
+          rowName: "model",
+          errorOver: "runs",
+          cells: shortfalls,
+        },
         {
           id: "intensity-error",
           title: "Learnt against true intensities",
