@@ -21,6 +21,12 @@ export interface JitOptions {
 const MODES: CompileMode[] = ["xla", "graph", "eager"];
 const MANY_SIGNATURES = 100;
 let chosen: CompileMode | undefined;
+let compiled = 0;
+
+/** How many signatures this process has compiled, for those who time work without its compiling. */
+export function compilations(): number {
+  return compiled;
+}
 
 export function compileMode(): CompileMode {
   const current = chosen ?? ((process.env.STOCHLAB_COMPILE || "xla") as CompileMode);
@@ -62,6 +68,7 @@ export function jit<Args extends unknown[], Result>(
 
   const compile = (given: Flattened<Args>, mode: CompileMode): { name: string; result: Flattened<Result> } => {
     let result: Flattened<Result> | undefined;
+    compiled++;
     const { name } = trace(
       (declare) => {
         result = flatten(body(...given.rebuild(given.leaves.map(declare))));

@@ -1,8 +1,8 @@
+import { compilations } from "../engine/jit";
 import { sum } from "../math/arrays";
 import { type Job, type JobContext, type JobKind, jobId } from "./job";
 import { contextFor, kindOf } from "./job-folder";
 
-/** Steps that compile are not counted. */
 const WARM_UP_STEPS = 3;
 const [LEAST_STEPS, TRIAL_SECONDS] = [3, 2];
 
@@ -19,12 +19,13 @@ export function groupOf(kinds: readonly JobKind[], job: Job): string {
 export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<number> {
   const started = performance.now();
   const durations: number[] = [];
-  let [last, seconds] = [started, 0];
+  let [last, seconds, compiled] = [started, 0, compilations()];
   const onStep = (done: number, steps: number): void => {
     const now = performance.now();
-    if (done > WARM_UP_STEPS) durations.push(now - last);
-    last = now;
-    // The slowest step is left out too, because the first validation compiles.
+    // A step that meets a new shape compiles, which can take as long as a thousand others.
+    if (done > WARM_UP_STEPS && compilations() === compiled) durations.push(now - last);
+    [last, compiled] = [now, compilations()];
+    // The slowest step is left out too, because it may hold a validation.
     const steady = sum(durations) - Math.max(0, ...durations);
     if (durations.length <= LEAST_STEPS || steady < 1000 * TRIAL_SECONDS) return;
     seconds = (now - started + (steady * (steps - done)) / (durations.length - 1)) / 1000;

@@ -4,6 +4,7 @@ import { build } from "tsdown";
 import { beforeAll, expect, test, vi } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { toyPaper } from "../../test/support/toy-paper";
+import { jit, tf } from "../engine";
 import { judge } from "./claims";
 import { estimateJob } from "./estimate";
 import { executeRun } from "./execute";
@@ -115,6 +116,28 @@ test("a time estimate extends the pace of a few steps, and leaves out compiling"
   now.mockRestore();
   expect(seconds).toBeCloseTo(109.8, 6);
   expect(clock).toBeLessThan(13_000);
+});
+
+test("a time estimate counts once each step that meets a new shape", async () => {
+  let clock = 0;
+  const now = vi.spyOn(performance, "now").mockImplementation(() => clock);
+  const double = jit((x) => {
+    clock += 5000;
+    return x.mul(2);
+  });
+  const shaped = {
+    name: "shaped",
+    run(_, job) {
+      for (let step = 1; step <= 1000; step++) {
+        double(tf.ones([Math.min(step, 8)]));
+        clock += 100;
+        job.training().onStep(step, 1000);
+      }
+    },
+  };
+  const seconds = await estimateJob([shaped], { kind: "shaped", settings: {}, seed: 0 });
+  now.mockRestore();
+  expect(seconds).toBeCloseTo(8 * 5 + 1000 * 0.1, 6);
 });
 
 test("a job with no steps is timed by its miniature", async () => {
