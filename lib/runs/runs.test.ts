@@ -10,6 +10,7 @@ import { estimateJob } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
 import { readResults } from "./results";
+import { Worker } from "./workers";
 
 const outDir = resolve("node_modules/.cache/toy");
 const run = (out, options) => executeRun(toyPaper, join(outDir, "toy-worker.cjs"), { out, jobs: 2, ...options });
@@ -153,4 +154,16 @@ test("a job with no steps is timed by its miniature", async () => {
   const seconds = await estimateJob([linear], { kind: "linear", settings: { rows: 50_000 }, seed: 0 });
   now.mockRestore();
   expect([seconds, clock]).toEqual([100, 20]);
+});
+
+test.runIf(process.platform === "linux")("a worker keeps its process until that holds too many mappings", async () => {
+  const script = join(scratch(), "pid.cjs");
+  writeFileSync(script, `process.on("message", () => process.send({ result: process.pid }));`);
+  const worker = new Worker(script);
+  const [first, second] = [await worker.run({}), await worker.run({})];
+  worker.mostMappings = 0;
+  const third = await worker.run({});
+  worker.stop();
+  expect(second).toBe(first);
+  expect(third).not.toBe(first);
 });

@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { InputError, messageOf, SetupError } from "../errors";
 
 interface Reply {
@@ -9,8 +10,20 @@ interface Reply {
 
 const KNOWN_ERRORS: Record<string, new (message: string) => Error> = { InputError, SetupError };
 
+/** The share of Linux's limit on memory mappings that a process holds. It is 0 where there is no such limit. */
+function shareOfMappings(pid: number | undefined): number {
+  try {
+    const held = readFileSync(`/proc/${pid}/maps`, "latin1").split("\n").length;
+    return held / Number(readFileSync("/proc/sys/vm/max_map_count", "latin1"));
+  } catch {
+    return 0;
+  }
+}
+
 /** A child process that runs one task at a time. It lives on between tasks, and so do its compiled programs. */
 export class Worker<Task, Result, Note = never> {
+  /** XLA never unmaps a program, and aborts at the limit. A process that is past this share of it is replaced. */
+  mostMappings = 0.25;
   private child?: ChildProcess;
   private readonly script: string;
   private readonly environment: NodeJS.ProcessEnv;
@@ -23,6 +36,7 @@ export class Worker<Task, Result, Note = never> {
 
   /** If the process dies, this fails, and the next task gets a new one. */
   run(task: Task, onNote?: (note: Note) => void): Promise<Result> {
+    if (this.child && shareOfMappings(this.child.pid) > this.mostMappings) this.stop();
     if (!this.child?.connected) {
       this.child = fork(this.script, {
         env: this.environment,
