@@ -14,7 +14,7 @@ import { hartmann } from "../../regression/optimisation/hartmann";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { EPOCH, planFits } from "./fits";
+import { EPOCH, fits, planFits } from "./fits";
 import { shortLabelOf } from "./models";
 import type { Settings } from "./settings";
 
@@ -57,7 +57,7 @@ export const optimisation: Experiment<Settings> = {
   id: "figure-2",
   title: "Figures 2, S1 and S2: Bayesian optimisation of Hartmann's functions",
   jobs: (settings, seed) =>
-    settings.hartmannInputs.flatMap((xDim) => {
+    settings.hartmannInputs.flatMap((xDim, i) => {
       const shared = {
         xDim,
         searches: settings.searches,
@@ -70,7 +70,7 @@ export const optimisation: Experiment<Settings> = {
             problem: regime,
             xDim,
             width: settings.otherWidth,
-            steps: settings.otherSteps,
+            steps: settings.hartmannSteps[Math.min(i, settings.hartmannSteps.length - 1)],
             paper: { steps: 500 * EPOCH, width: 256 },
           };
           return searches.plan({ ...shared, regime, model }, seed, planFits(settings, seed, study, model, 1));
@@ -130,7 +130,10 @@ export const optimisation: Experiment<Settings> = {
         ),
     });
     const title = `Figures 2, S1 and S2: the error after ${run[0].queries} queries`;
-    const notes = ["The paper prints no numbers for this. Each surrogate is trained once."];
+    const trained = inputs.map((xDim) => `${fits.valuesOf(records, "steps", { xDim })} steps with ${xDim} inputs`);
+    const notes = [
+      `The paper prints no numbers for this. Each surrogate is trained once, for ${trained.join(" and ")}.`,
+    ];
     return {
       figures,
       tables: [

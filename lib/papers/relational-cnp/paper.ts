@@ -20,6 +20,7 @@ export const relationalCnp: Paper<Settings> = {
     steps: BY_EPOCHS,
     formSteps: BY_EPOCHS,
     otherSteps: BY_EPOCHS,
+    hartmannSteps: "500 epochs, keeping the best",
     learningRate: "a constant 0.0003 or 0.0001, with no clipping",
     width: WIDTH,
     otherWidth: WIDTH,

@@ -40,6 +40,8 @@ export type Settings = {
   imageModels: string[];
   surrogates: string[];
   hartmannInputs: number[];
+  /** The steps of the surrogates for each of those. The last serves any that follow. */
+  hartmannSteps: number[];
   regimes: string[];
   searches: number;
   queries: number;
@@ -100,6 +102,7 @@ const paper: Settings = {
   imageModels: ["rcnp", "rcnp-tor", "convcnp", "cnp"],
   surrogates: BASIC,
   hartmannInputs: [3, 6],
+  hartmannSteps: [0],
   regimes: ["matern-fixed", "matern-sampled", "kernel-single", "kernel-multiple"],
   searches: 10,
   queries: 50,
@@ -136,7 +139,8 @@ const quick: Settings = {
   chainedBatches: 8,
   populationModels: ["rcnp", "rgnp", "convcnp", "acnp", "cnp"],
   regimes: ["matern-fixed", "kernel-multiple"],
-  searches: 3,
+  // After 800 steps a surrogate does worse than random search, but with 6 inputs 8,000 take seven minutes.
+  hartmannSteps: [8000, 800],
   generations: 10,
   timedPasses: 10,
 };
@@ -170,6 +174,7 @@ const smoke: Settings = {
   imageModels: ["rcnp"],
   surrogates: ["agnp"],
   hartmannInputs: [3],
+  hartmannSteps: [2],
   regimes: ["kernel-multiple"],
   searches: 2,
   queries: 4,

@@ -10,7 +10,7 @@ import { caseOf, crossed, PROCESSES, type Settings } from "./settings";
 import { ERROR_OVER, scoreTable, unitOf } from "./tables";
 
 const RANGE_NOTE =
-  "INT is the training range, [−2, 2] in each input. OOID is the same tasks moved to [2, 6]. Where the paper reports a failure there is no bracket.";
+  "INT is the training range, [−2, 2] in each input. OOID is the same tasks moved to [2, 6], but for the sawtooth's phase. Where the paper reports a failure there is no bracket.";
 
 /** The cases and the models that a claim rests on. */
 const JUDGED: Record<string, string[]> = {
