@@ -173,7 +173,6 @@ const smoke: Settings = {
   rotationModels: ["full-rcnp-rot"],
   imageModels: ["rcnp"],
   surrogates: ["agnp"],
-  hartmannInputs: [3],
   hartmannSteps: [2],
   regimes: ["kernel-multiple"],
   searches: 2,
