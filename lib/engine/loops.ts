@@ -1,5 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
 import { InputError, requireCount } from "../errors";
+import { distinct } from "../math/arrays";
 import { traceLoop } from "./native-loop";
 import { compiledScan, eagerScan, type FlatStep } from "./scan";
 import { findInputs, isFloat, isRecording, recordGradient } from "./tape";
@@ -44,7 +45,7 @@ export function scan<Carry, Input, Output>(
   initial: Carry,
   inputs: Input,
 ): { carry: Carry; outputs: Output } {
-  const lengths = [...new Set(flatten(inputs).leaves.map(({ shape }) => shape[0]))];
+  const lengths = distinct(flatten(inputs).leaves.map(({ shape }) => shape[0]));
   if (lengths.length !== 1 || !(lengths[0] > 0)) {
     throw new InputError(
       `The inputs of a scan must share a first axis that is not empty, but theirs are [${lengths}].`,

@@ -4,6 +4,7 @@ import { InputError, lookUp } from "../errors";
 import { writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
 import { escapeMarkdown } from "../io/text";
+import { distinct } from "../math/arrays";
 import { type ImageFormat, RENDERERS } from "../plot/files";
 import type { Verdict } from "../runs/claims";
 import { summarise, writeReport } from "../runs/report";
@@ -26,7 +27,7 @@ function scoreboard(all: Results[]): string {
   const rows = all.map(({ paper, experiments }) => {
     const count = (verdict: Verdict): number =>
       experiments.flatMap(({ claims }) => claims).filter((claim) => claim.verdict === verdict).length;
-    const profiles = [...new Set(experiments.map(({ profile }) => profile))].join(", ");
+    const profiles = distinct(experiments.map(({ profile }) => profile)).join(", ");
     return `| [${escapeMarkdown(paperNamed(paper).title)}](${paper}/README.md) | ${experiments.length} | ${profiles} | ${count("holds")} | ${count("fails")} | ${count("open")} |`;
   });
   const key =

@@ -3,7 +3,7 @@ import { type Sequences, toList } from "../events/metrics/likelihood";
 import { checkFit, type FitCheck, intensityAt } from "../events/metrics/residuals";
 import type { EventModel } from "../events/model";
 import type { EventSequence } from "../events/sequence";
-import { countUpTo, geomspace, linspace, type Numbers, range } from "../math/arrays";
+import { countUpTo, distinct, geomspace, linspace, type Numbers, range } from "../math/arrays";
 import { chart, type Series } from "./charts";
 import type { Figure, Frame } from "./figure";
 
@@ -69,7 +69,7 @@ export function plotRescaledGaps(checks: Record<string, FitCheck>, options: Part
     const sorted = rescaledGaps.toSorted();
     const n = sorted.length;
     // Evenly spaced along the axis, so the few points of the tail are all kept.
-    const ranks = [...new Set(geomspace(n, 1, 150).map((above) => n - Math.round(above)))];
+    const ranks = distinct(geomspace(n, 1, 150).map((above) => n - Math.round(above)));
     const x = ranks.map((rank) => -Math.log1p(-(rank + 0.5) / n));
     longest = Math.max(longest, ...x);
     const p = pValue < 0.001 ? "p < 0.001" : `p = ${pValue.toFixed(3)}`;

@@ -1,4 +1,5 @@
 import { csvField, escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
+import { distinct } from "../math/arrays";
 
 export type TableValue = string | number | boolean | null | undefined;
 
@@ -21,7 +22,7 @@ export function formatValue(value: TableValue): string {
 
 /** A table of objects, with a column for each field. */
 export function tableOf(records: readonly object[], title?: string): Table {
-  const header = [...new Set(records.flatMap((record) => Object.keys(record)))];
+  const header = distinct(records.flatMap((record) => Object.keys(record)));
   const cell = (value: unknown): TableValue =>
     value instanceof Date
       ? value.toJSON()

@@ -4,7 +4,7 @@ import { toShares } from "../classical";
 import type { EventModel } from "../model";
 import { checkSequence, type EventSequence } from "../sequence";
 
-const timesOf = ({ marks: _, ...times }: EventSequence): EventSequence => times;
+export const timesOf = ({ marks: _, ...times }: EventSequence): EventSequence => times;
 
 /** Gives a model of times alone marks that depend on nothing, so that its scores compare with a marked model's. */
 export function withIndependentMarks(model: EventModel, weights: readonly number[]): EventModel {

@@ -1,5 +1,5 @@
 import { InputError, requireCount } from "../../errors";
-import { countUpTo, dot, type Numbers, range, sum } from "../../math/arrays";
+import { countUpTo, distinct, dot, type Numbers, range, sum } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import type { EventSequence } from "../sequence";
 import { type Beliefs, beliefSweeps } from "./beliefs";
@@ -41,7 +41,7 @@ function risingShares(hits: Numbers, counts: Numbers): number[] {
 function ratioLearner({ weight }: EventGrid): (real: Float64Array) => Float64Array {
   const bins = Math.min(MOST_BINS, Math.ceil(Math.sqrt(weight.length) / 2));
   const probabilities = range(bins).map((bin) => bin / bins);
-  const edges = [...new Set(quantiles(weight, probabilities))];
+  const edges = distinct(quantiles(weight, probabilities));
   const binOf = weight.map((confidence) => countUpTo(edges, confidence) - 1);
   return (real) => {
     const overall = (sum(real) + 0.5) / (real.length + 1);

@@ -1,4 +1,4 @@
-import { dot, range, sum } from "../../math/arrays";
+import { distinct, dot, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { countParameters } from "../../nn/module";
@@ -129,7 +129,7 @@ function splitsOf(sets: readonly PointSet[]): TaskSource {
     const seen = full ? most : rng.integer(0, most);
     const order =
       set.x.length > 1000
-        ? [...new Set(range(2 * MOST_CONTEXT).map(() => rng.integer(0, set.x.length - 1)))]
+        ? distinct(range(2 * MOST_CONTEXT).map(() => rng.integer(0, set.x.length - 1)))
         : rng.shuffled(range(set.x.length));
     return { context: subset(set, order.slice(0, seen)), target: subset(set, order.slice(seen, seen + TARGETS)) };
   };

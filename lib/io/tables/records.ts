@@ -1,4 +1,5 @@
 import { InputError, messageOf } from "../../errors";
+import { distinct } from "../../math/arrays";
 import { findHeader, gridReader, TOP_LINES } from "./grid";
 import { countDropped, locate, MOST_ROWS, quoted, type RawTable, tooManyRows, type Wanted } from "./raw-table";
 
@@ -31,7 +32,7 @@ function fromNested(source: string, lists: Map<string, unknown[]>, count: number
   const [records, items]: number[][] = [[], []];
   for (let record = 0; record < count; record++) {
     const cells = [...lists].map(([name, values]) => ({ name, value: values[record] }));
-    const lengths = [...new Set(cells.flatMap(({ value }) => (isList(value) ? [value.length] : [])))];
+    const lengths = distinct(cells.flatMap(({ value }) => (isList(value) ? [value.length] : [])));
     if (lengths.length > 1)
       throw new InputError(
         `In ${source}, record ${record + 1} has lists of ${lengths.join(" and ")} values; they must be of one length.`,
@@ -130,7 +131,7 @@ export function readRecords(source: string, data: unknown, wanted: Wanted): RawT
   const columns = new Map(
     [...locate(source, header, wanted)].map(([name, place]) => [name, listOf(data[header[place]])]),
   );
-  const lengths = [...new Set([...columns.values()].map(({ length }) => length))];
+  const lengths = distinct([...columns.values()].map(({ length }) => length));
   if (lengths.length > 1)
     throw new InputError(`The columns of ${source} have ${lengths.join(" and ")} values; they must be of one length.`);
   if (lengths[0] > MOST_ROWS) throw tooManyRows(source);

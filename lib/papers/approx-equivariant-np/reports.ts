@@ -1,4 +1,4 @@
-import { argMax } from "../../math/arrays";
+import { argMax, distinct } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -79,7 +79,7 @@ export function overTwins(records: Records, measure: string, atLeast: number): C
 /** The runs of an approximate model with each number of fixed inputs, from the fewest. */
 function sweepOf(records: Records, name: string): { count: number; runs: Scores[] }[] {
   const found = fits.among(records).filter(({ settings }) => [name, twinOf(name)].includes(settings.model));
-  const counts = [...new Set(found.map(({ settings }) => countOf(settings.design)))].sort((a, b) => a - b);
+  const counts = distinct(found.map(({ settings }) => countOf(settings.design))).sort((a, b) => a - b);
   return counts.map((count) => ({
     count,
     runs: found.filter(({ settings }) => countOf(settings.design) === count).map(({ result }) => result.scores),

@@ -1,3 +1,4 @@
+import { distinct } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { judge } from "../../runs/claims";
@@ -27,8 +28,8 @@ export const samplingSteps: Experiment<Settings> = {
   report(records) {
     const all = resamplings.among(records).map(({ settings }) => settings);
     const [sets, counts] = [
-      [...new Set(all.map(({ data }) => data))],
-      [...new Set(all.map((each) => each.samplingSteps))].sort((a, b) => a - b),
+      distinct(all.map(({ data }) => data)),
+      distinct(all.map((each) => each.samplingSteps)).sort((a, b) => a - b),
     ];
     const of = (data: string, steps: number, score: Score): number[] =>
       resamplings.among(records, { data, samplingSteps: steps }).map(({ result }) => result[score]);

@@ -1,3 +1,4 @@
+import { distinct } from "../../math/arrays";
 import { random } from "../../math/random";
 import type { Figure } from "../../plot/figure";
 import { type MapGridOptions, mapGrid } from "../../plot/maps";
@@ -27,7 +28,7 @@ function frameOf(
   const { biasStart } = fits.among(records)[0].settings.sizes;
   const local = biasStart === "spread" && modelsIn(records).includes("PT-TE-TNP");
   const start = `The bumps of each bias start ${biasStart}${local ? ", and PT-TE-TNP's attention starts local" : ""}.`;
-  const rows = [...new Set([...modelsIn(records), seeds[0].result.name, ...quoted])];
+  const rows = distinct([...modelsIn(records), seeds[0].result.name, ...quoted]);
   return { id, title, rowName: "model", errorOver: `${seeds.length} seeds`, notes: [...notes, start], rows };
 }
 

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { estimate, logSlope } from "../../math/statistics";
 import { distanceBias } from "../../nn/layers/distance-bias";
 import { chart } from "../../plot/charts";
@@ -99,7 +99,7 @@ export const scaling: Experiment<Settings> = {
   },
   report(records) {
     const all = timings.among(records);
-    const contexts = [...new Set(all.map(({ settings }) => settings.context))].sort((a, b) => a - b);
+    const contexts = distinct(all.map(({ settings }) => settings.context)).sort((a, b) => a - b);
     const runs = contexts.map((context) => timings.among(records, { context }));
     const seconds = runs.map((repeats) => repeats.map(({ result }) => result.seconds));
     const logits = runs.map(([{ result }]) => result.largestLogits);

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { type Estimate, estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
@@ -92,7 +92,7 @@ export const latentCount: Experiment<Settings> = {
   },
   report(records) {
     const all = fits.among(records);
-    const counts = [...new Set(all.map(({ settings }) => settings.options.latents))].sort((a, b) => a - b);
+    const counts = distinct(all.map(({ settings }) => settings.options.latents)).sort((a, b) => a - b);
     const score = (count: number, sweep: string): Estimate | undefined => {
       const [varied, held] = SWEEPS[sweep];
       return all.find(({ settings: { options } }) => options[varied] === count && options[held] === counts.at(-1))

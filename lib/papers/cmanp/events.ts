@@ -5,7 +5,7 @@ import { fitRenewal } from "../../events/models/renewal";
 import { neuralEvents } from "../../events/neural/model";
 import { waitDistribution } from "../../events/next-event";
 import type { EventSequence } from "../../events/sequence";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Jobs } from "../../runs/job";
@@ -27,7 +27,7 @@ function rootMeanSquareHours(model: EventModel, sequences: EventSequence[]): num
   const squares = sequences.flatMap((sequence) => {
     const { times } = sequence;
     // Ten gaps of each sequence, evenly spread: a median costs a search.
-    const after = [...new Set(range(10).map((i) => 1 + Math.floor((i * (times.length - 1)) / 10)))];
+    const after = distinct(range(10).map((i) => 1 + Math.floor((i * (times.length - 1)) / 10)));
     return model
       .outlooks(sequence, after)
       .map(
@@ -77,7 +77,7 @@ export const events: Experiment<Settings> = {
   report(records) {
     const cells = cellsOf({
       rows: ROWS,
-      columns: [...new Set([...Object.keys(UNITS), ...TABLE_4_COLUMNS])],
+      columns: distinct([...Object.keys(UNITS), ...TABLE_4_COLUMNS]),
       unit: (column) => UNITS[column] ?? "as published",
       measured: (row, column) =>
         column in UNITS ? eventFits.among(records, { row }).map(({ result }) => result[column]) : undefined,

@@ -11,7 +11,7 @@ import type { LagGrid } from "../../events/models/lagged/grid";
 import { fitPoisson } from "../../events/models/poisson";
 import { countScored, type EventSequence } from "../../events/sequence";
 import { type DelayedProcess, delayedProcess } from "../../events/simulators/delayed";
-import { argMax, range } from "../../math/arrays";
+import { argMax, distinct, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
 
@@ -149,7 +149,7 @@ export type Fit = JobRecord<FitSettings, FitResult>;
 /** On each draw, the candidate of the highest merit. No test score has a say. */
 export function chosen(records: readonly JobRecord[], data: Problem["data"], method: string, memory?: number): Fit[] {
   const all = fits.among(records, { data, method: method as Method, ...(memory !== undefined && { memory }) });
-  return [...new Set(all.map(({ seed }) => seed))].map((draw) => {
+  return distinct(all.map(({ seed }) => seed)).map((draw) => {
     const rivals = all.filter(({ seed }) => seed === draw);
     return rivals[argMax(rivals.map(({ result }) => result.merit))];
   });

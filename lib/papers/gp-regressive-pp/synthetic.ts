@@ -1,4 +1,4 @@
-import { argMax } from "../../math/arrays";
+import { argMax, distinct } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
@@ -44,11 +44,8 @@ export function planSynthetic(settings: Settings, seed: number, data: Data, meth
   return planFits(problem, candidates, methods, seedsFrom(seed, draws));
 }
 
-const memoriesIn = (records: readonly JobRecord[]): number[] => [
-  ...new Set(
-    fits.among(records, { data: "hawkes", method: "CGPRPP" }).map(({ settings }) => settings.memory as number),
-  ),
-];
+const memoriesIn = (records: readonly JobRecord[]): number[] =>
+  distinct(fits.among(records, { data: "hawkes", method: "CGPRPP" }).map(({ settings }) => settings.memory as number));
 const gain = (a: readonly Fit[], b: readonly Fit[]): number[] => differences(testScores(a), testScores(b));
 
 /** The highest point of each draw's influence curve, or with a sign of −1 the lowest. */

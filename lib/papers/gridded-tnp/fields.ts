@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
@@ -119,7 +119,7 @@ function speedPanel(all: readonly JobRecord[], own: readonly JobRecord[], length
     },
   );
   for (const [i, model] of models.entries()) {
-    const family = [...new Set(everyModel.map(familyOf))].indexOf(familyOf(model));
+    const family = distinct(everyModel.map(familyOf)).indexOf(familyOf(model));
     const place = everyModel.filter((other) => familyOf(other) === familyOf(model)).indexOf(model);
     figure.data[i].marker = { color: colourOf(family), size: 10, symbol: [...SYMBOLS, "star"][(family + place) % 8] };
   }
@@ -214,7 +214,7 @@ export const fields: Experiment<Settings> = {
   core: true,
   jobs: planFields,
   report(records) {
-    const lengthscales = [...new Set(references.among(records).flatMap((record) => lengthscaleOf(record) ?? []))].sort(
+    const lengthscales = distinct(references.among(records).flatMap((record) => lengthscaleOf(record) ?? [])).sort(
       (a, b) => b - a,
     );
     const at = (lengthscale: number): JobRecord[] => records.filter((record) => lengthscaleOf(record) === lengthscale);

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { logSlope, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { judge } from "../../runs/claims";
@@ -33,7 +33,7 @@ export const scaling: Experiment<Settings> = {
   report(records) {
     const all = timings.among(records);
     const contextOf = ({ settings }: (typeof all)[number]): number => (settings.problem as FieldSpec).context[1];
-    const contexts = [...new Set(all.map(contextOf))].sort((a, b) => a - b);
+    const contexts = distinct(all.map(contextOf)).sort((a, b) => a - b);
     const times = (model: string, context: number): number[] =>
       timings
         .among(records, { model })

@@ -1,3 +1,4 @@
+import { distinct } from "../../math/arrays";
 import type { Profile } from "../../runs/paper";
 import type { Recipe } from "./jobs";
 import type { Sizes } from "./models";
@@ -109,7 +110,7 @@ const paper: Settings = {
   // The paper's grids for the stations and the winds would be finer than the fields that we have.
   stationNodes: [12, 8],
   stationKernel: 9,
-  ablationModels: [...new Set([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows))],
+  ablationModels: distinct([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows)),
   richerSteps: 300_000,
   richerModels: TABLE_8.rows,
   windSteps: 300_000,

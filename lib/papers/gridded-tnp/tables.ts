@@ -1,3 +1,4 @@
+import { distinct } from "../../math/arrays";
 import { type Estimate, estimate } from "../../math/statistics";
 import { type Condition, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
@@ -63,7 +64,7 @@ export function modelTable(records: readonly JobRecord[], scores: Column[], fram
     { name: OUR_TIME, unit: "CPU ms a task, on one core", measured: (row) => cost(row)?.milliseconds },
   ];
   const others = excerpt ? [] : [...modelsIn(records), ...Object.keys(references.among(records)[0].result)];
-  const rows = [...new Set([...published.rows, ...others])];
+  const rows = distinct([...published.rows, ...others]);
   const repeated = rows.filter((model) => fits.among(records, { model }).length > 1);
   const cells = rows.flatMap((row) =>
     columns.flatMap(({ name, unit, measured }) =>

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { barChart } from "../../plot/charts";
 import { differences, judge } from "../../runs/claims";
@@ -24,7 +24,7 @@ export const componentCount: Experiment<Settings> = {
     const all = fits.among(records);
     const cells = cellsOf({
       rows: [...new Set(all.map(({ settings }) => LABELS[settings.data])), "Reddit", "LastFM"],
-      columns: [...new Set(all.map(({ settings }) => settings.components))]
+      columns: distinct(all.map(({ settings }) => settings.components))
         .sort((a, b) => a - b)
         .map((count) => `K = ${count}`),
       unit: PER_GAP,

@@ -6,7 +6,7 @@ import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import type { EventSequence } from "../../events/sequence";
-import { argMax, linspace } from "../../math/arrays";
+import { argMax, distinct, linspace } from "../../math/arrays";
 import { adjustedRandIndex, purity } from "../../math/clustering/agreement";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
@@ -82,7 +82,7 @@ async function cluster(
   if (method in TWO_STEPS) {
     const labels = clusterInTwoSteps(rng, sequences, { method: TWO_STEPS[method], clusters, support: 0.2 });
     if (processes.length > 0) return { labels };
-    const used = [...new Set(labels)];
+    const used = distinct(labels);
     const groups = used.map((label) => sequences.filter((_, n) => labels[n] === label));
     const model = eventMixture(
       groups.map((group) => fitHawkes(group, { marks })),
@@ -145,7 +145,7 @@ export const clusterings: Jobs<ClusterSettings, ClusterResult> = defineJobs({
       settings.subset > 0 ? random(job.seed).split("subset").split(settings.subset).shuffled(sequences) : sequences;
     const cut = Math.round((settings.subset > 0 ? 0.6 : 1) * order.length);
     const { labels, model, curve } = await cluster(settings, job, data, order.slice(0, cut));
-    const used = [...new Set(labels)];
+    const used = distinct(labels);
     const found = model?.components.length ?? used.length;
     if (!isReal(settings.sets[0]) || !model) {
       const confusion = processes.map((_, kind) =>

@@ -1,4 +1,4 @@
-import { range, sum } from "../../math/arrays";
+import { distinct, range, sum } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
 import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -17,7 +17,7 @@ function parse(row: string): [string, string[]] {
 }
 
 const classesIn = (records: readonly JobRecord[]): number[] =>
-  [...new Set(clusterings.among(records).map(({ settings }) => settings.sets.length))].sort();
+  distinct(clusterings.among(records).map(({ settings }) => settings.sets.length)).sort();
 const runsOf = (records: readonly JobRecord[], method: string, classes: number): ClusterResult[] =>
   clusterings.among(records, { method, sets: firstProcesses(classes) }).map(({ result }) => result);
 function byClasses(

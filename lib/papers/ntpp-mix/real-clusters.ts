@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { adjustedRandIndex } from "../../math/clustering/agreement";
 import { type Estimate, jackknife, mean } from "../../math/statistics";
 import { chart, type Series } from "../../plot/charts";
@@ -26,7 +26,7 @@ export const realData: Experiment<Settings> = {
   report(records) {
     const [rows, columns] = [
       methodsIn(records),
-      [...new Set(clusterings.among(records).map(({ settings }) => settings.sets[0]))],
+      distinct(clusterings.among(records).map(({ settings }) => settings.sets[0])),
     ];
     const fits = (method: string, set: string, subsets: boolean): NonNullable<ClusterResult["real"]>[] =>
       clusterings

@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { barChart } from "../../plot/charts";
 import { type Claim, differences, judge } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
@@ -224,13 +224,11 @@ export const variants: Experiment<Settings> = {
       ),
     ),
   report(records) {
-    const rows = [
-      ...new Set(
-        trials
-          .among(records)
-          .flatMap(({ settings }) => settings.samplers.map((sampler) => `${settings.model}, ${sampler}`)),
-      ),
-    ];
+    const rows = distinct(
+      trials
+        .among(records)
+        .flatMap(({ settings }) => settings.samplers.map((sampler) => `${settings.model}, ${sampler}`)),
+    );
     const table = (field: "step" | "llr" | "gapsP", published?: Published): ResultTable => ({
       id: `tables-9-12-${field === "gapsP" ? "test" : field}`,
       title: `Tables 9 to 12: ${UNITS[field][0]}`,

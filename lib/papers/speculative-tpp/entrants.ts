@@ -1,7 +1,7 @@
 import { lookUp } from "../../errors";
 import { countByMark } from "../../events/classical";
 import type { EventModel } from "../../events/model";
-import { withIndependentMarks } from "../../events/models/independent-marks";
+import { timesOf, withIndependentMarks } from "../../events/models/independent-marks";
 import { NEURAL_DESIGNS, neuralEvents } from "../../events/neural/model";
 import type { EventSequence } from "../../events/sequence";
 import { EVENT_CANDIDATES, neuralRecipe } from "../../fit/events/candidates";
@@ -35,9 +35,6 @@ export async function fitEntrant(
 
   const unmarked = { ...facts, marks: 1 };
   if (candidate.objection?.(unmarked)) return objection;
-  const { model } = await candidate.fit(
-    data.map(({ marks: _, ...times }) => times),
-    { ...context, facts: unmarked },
-  );
+  const { model } = await candidate.fit(data.map(timesOf), { ...context, facts: unmarked });
   return { model: withIndependentMarks(model, countByMark(data, facts)), timesAlone: true };
 }

@@ -1,6 +1,6 @@
 import { hawkes } from "../../events/models/hawkes";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { differences, judge } from "../../runs/claims";
@@ -46,7 +46,7 @@ export const interactions: Experiment<Settings> = {
   report(records) {
     const all = hawkesSteps.among(records);
     const values = (field: "marks" | "sparsity" | "decay"): number[] =>
-      [...new Set(all.map(({ settings }) => settings[field]))].sort((a, b) => a - b);
+      distinct(all.map(({ settings }) => settings[field])).sort((a, b) => a - b);
     const { strengths, runs } = all[0].settings;
     /** For each run, the mean over the cases that match and over some of the strengths. */
     const average = (where: Partial<Case>, places: number[]): number[] =>

@@ -6,7 +6,7 @@ import { type DetectionSettings, simulateDetections } from "../../events/simulat
 import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
 import type { LabelGradient } from "../../events/unmixing/label-gradient";
 import type { LagKernel } from "../../events/unmixing/lag-kernels";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { type Fitted, OTHERS, PARAMETRIC, TRUTH } from "./methods";
@@ -135,7 +135,7 @@ export function levelsOf(
   records: readonly JobRecord[],
   name: "until" | "noise" | "excitation" | "labelEvery",
 ): number[] {
-  return [...new Set(fits.among(records).map(({ settings }) => settings[name] as number))].sort((a, b) => a - b);
+  return distinct(fits.among(records).map(({ settings }) => settings[name] as number)).sort((a, b) => a - b);
 }
 
 export const runsOf = (records: readonly JobRecord[]): number => new Set(records.map(({ seed }) => seed)).size;

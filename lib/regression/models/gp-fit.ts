@@ -1,5 +1,5 @@
 import { InputError } from "../../errors";
-import { type Numbers, range, sum } from "../../math/arrays";
+import { distinct, type Numbers, range, sum } from "../../math/arrays";
 import { choleskyFactor, inverseFromFactor, solveLower, solveUpper } from "../../math/linear-algebra";
 import { minimise, type Objective } from "../../math/optimise";
 import type { Rng } from "../../math/random";
@@ -116,7 +116,7 @@ function blocksOf(rng: Rng, sets: readonly Block[], size: number, count: number)
         .filter(() => rng.uniform() * y.length < 20_000)
         .sort((a, b) => distances[a] - distances[b]);
     }
-    const kept = [...new Set(order)].slice(0, size);
+    const kept = distinct(order).slice(0, size);
     blocks.push({ x: kept.map((i) => x[i]), y: kept.map((i) => y[i]) });
   }
   return blocks;

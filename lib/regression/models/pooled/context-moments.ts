@@ -1,5 +1,5 @@
 import { requirePositive } from "../../../errors";
-import { type Numbers, sum } from "../../../math/arrays";
+import { distinct, type Numbers, sum } from "../../../math/arrays";
 import { independentNormals, type Regressor, taskByTask } from "../../regressor";
 import { toPairs, toRows } from "../../task";
 
@@ -18,7 +18,7 @@ export function contextMoments({ priorSd = 1, bySeries = false }: ContextMoments
     const context = toPairs("context", observed, undefined, 1);
     const labels = toRows("x", inputs, context.x[0]?.length).map(seriesOf);
     const moments = new Map(
-      [...new Set(labels)].map((label) => {
+      distinct(labels).map((label) => {
         const y = context.y.filter((_, i) => seriesOf(context.x[i]) === label).map((row) => row[0]);
         const count = Math.max(1, y.length);
         const mean = sum(y) / count;
