@@ -12,8 +12,8 @@ import { TABLE_1_GP, TABLE_3, TABLE_4, TABLE_5 } from "./published";
 import { deviationTable, lead, modelsIn, overTwins, runsOf, scoreTable, sweepReport } from "./reports";
 import type { Settings } from "./settings";
 
-function study(settings: Settings): Study {
-  const { gibbsSteps, gibbsTokenSteps, gibbsBatchSize: batchSize, gibbsTrainingTargets: targets } = settings;
+function study(settings: Settings, gibbsSteps = settings.gibbsSteps): Study {
+  const { gibbsTokenSteps, gibbsBatchSize: batchSize, gibbsTrainingTargets: targets } = settings;
   return {
     benchmark: { name: "gibbs", context: settings.gibbsContext, targets: settings.gibbsTestTargets },
     testTasks: settings.gibbsTestTasks,
@@ -139,8 +139,14 @@ export const gibbsSweep: Experiment<Settings> = {
   id: "table-5",
   title: "Table 5: the number of fixed inputs, on the Gibbs process",
   jobs: (settings, seed) =>
-    Object.entries({ "TNP (~T)": settings.otherSeeds, "ConvCNP (~T)": settings.seeds }).flatMap(([name, seeds]) =>
-      planStudy(settings, seed, study(settings), swept(lineModels(settings), name, settings.sweep), seeds),
+    ["TNP (~T)", "ConvCNP (~T)"].flatMap((name) =>
+      planStudy(
+        settings,
+        seed,
+        study(settings, settings.sweepSteps),
+        swept(lineModels(settings), name, settings.sweep),
+        settings.seeds,
+      ),
     ),
   report: (records) =>
     sweepReport(records, "On the Gibbs process", {

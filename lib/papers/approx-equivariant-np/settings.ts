@@ -51,6 +51,8 @@ export type Settings = {
   mapBatchSize: number;
 
   gibbsSteps: number;
+  /** For the ConvCNPs of Table 5. */
+  sweepSteps: number;
   /** For the TNPs, whose steps cost more. */
   gibbsTokenSteps: number;
   gibbsBatchSize: number;
@@ -107,6 +109,7 @@ const paper: Settings = {
   mapFourier: 0,
   mapBatchSize: 16,
   gibbsSteps: 500_000,
+  sweepSteps: 500_000,
   gibbsTokenSteps: 500_000,
   gibbsBatchSize: 16,
   gibbsContext: [1, 64],
@@ -156,7 +159,9 @@ const quick: Settings = {
   mapRotations: 4,
   mapFourier: 8,
   mapBatchSize: 8,
-  gibbsSteps: 4000,
+  // After 4,000 steps the fixed inputs have learnt too little to show.
+  gibbsSteps: 12_000,
+  sweepSteps: 4000,
   gibbsTokenSteps: 2000,
   gibbsBatchSize: 8,
   gibbsTrainingTargets: 32,
@@ -196,6 +201,7 @@ const smoke: Settings = {
   mapFourier: 0,
   mapBatchSize: 2,
   gibbsSteps: 2,
+  sweepSteps: 2,
   gibbsTokenSteps: 2,
   gibbsBatchSize: 2,
   gibbsContext: [1, 16],

@@ -43,13 +43,10 @@ function study(settings: Settings, patch: number, days?: number): Study {
 }
 
 /** The jobs of the models that `choose` makes from the eight with two inputs. */
-function onMaps(
-  seeds: "seeds" | "otherSeeds",
-  choose: (all: Design[], settings: Settings) => Design[] = (all) => all,
-): Experiment<Settings>["jobs"] {
+function onMaps(choose: (all: Design[], settings: Settings) => Design[] = (all) => all): Experiment<Settings>["jobs"] {
   return (settings, seed) => {
     const designs = choose(mapModels(settings, settings.temperaturePatch, DEGREES_APART), settings);
-    return planStudy(settings, seed, study(settings, settings.temperaturePatch), designs, settings[seeds]);
+    return planStudy(settings, seed, study(settings, settings.temperaturePatch), designs, settings.seeds);
   };
 }
 
@@ -101,7 +98,7 @@ export const maps: Experiment<Settings> = {
   title: "Table 2, left, and Figure 2: temperature from longitude and latitude",
   core: true,
   data,
-  jobs: onMaps("seeds"),
+  jobs: onMaps(),
   report(records) {
     const notes = [STAND_IN, "Out of distribution, the paper gives the plain PT-TNP only as below −10⁶."];
     const text = "In the training region, each approximate model of temperature beats its strict twin by 0.03 or more.";
@@ -149,7 +146,7 @@ export const dropping: Experiment<Settings> = {
   title: "Table 6: dropping the fixed inputs in training",
   core: true,
   data,
-  jobs: onMaps("seeds", (all) => {
+  jobs: onMaps((all) => {
     const design = named(all, "ConvCNP (~T)");
     return RATES.map((dropout) => ({ ...design, fixed: { ...design.fixed, dropout } }));
   }),
@@ -186,7 +183,7 @@ export const temperatureProbes: Experiment<Settings> = {
   id: "tables-7-8",
   title: "Tables 7 and 8: the temperature models on their own context, and how far they are from equivariant",
   data,
-  jobs: onMaps("seeds"),
+  jobs: onMaps(),
   report: (records) => ({
     tables: [
       scoreTable(
@@ -221,7 +218,7 @@ export const temperatureSweep: Experiment<Settings> = {
   id: "table-9",
   title: "Table 9: the number of fixed inputs, on temperature",
   data,
-  jobs: onMaps("otherSeeds", (all, { sweep }) => swept(all, "ConvCNP (~T)", sweep)),
+  jobs: onMaps((all, { sweep }) => swept(all, "ConvCNP (~T)", sweep)),
   report: (records) =>
     sweepReport(records, "On temperature", {
       id: "table-9",
