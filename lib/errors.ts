@@ -10,6 +10,11 @@ export class SetupError extends Error {
   override name = "SetupError";
 }
 
+/** Training or a solver met numbers that are not finite. A model in training keeps its last sound weights. */
+export class DivergedError extends Error {
+  override name = "DivergedError";
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
@@ -58,4 +63,9 @@ export function unknownName(kind: string, name: string, known: readonly string[]
 export function lookUp<T>(kind: string, name: string, entries: Readonly<Record<string, T>>): T {
   if (!Object.hasOwn(entries, name)) throw unknownName(kind, name, Object.keys(entries));
   return entries[name];
+}
+
+export function oneOf<Name extends string>(kind: string, name: Name, known: readonly Name[]): Name {
+  if (!known.includes(name)) throw unknownName(kind, name, known);
+  return name;
 }

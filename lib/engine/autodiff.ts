@@ -43,3 +43,23 @@ export function valueAndGradient<T>(f: (input: T) => tf.Tensor): (input: T) => {
       return { value, gradient: rebuild(gradients) };
     });
 }
+
+/** f(x), and the product vᵀ ∂f/∂x with its Jacobian, in one pass each way. `v` may depend on f(x). */
+export function vectorJacobian(
+  f: (x: tf.Tensor) => tf.Tensor,
+  x: tf.Tensor,
+  v: tf.Tensor | ((value: tf.Tensor) => tf.Tensor),
+): { value: tf.Tensor; product: tf.Tensor } {
+  return scoped(() => {
+    const kept: tf.Tensor[] = [];
+    try {
+      const { gradient } = valueAndGradient((input: tf.Tensor) => {
+        kept.push(tf.keep(f(input).clone()));
+        return kept[0].mul(typeof v === "function" ? stopGradient(v(kept[0])) : v).sum();
+      })(x);
+      return { value: kept[0].clone(), product: gradient };
+    } finally {
+      tf.dispose(kept);
+    }
+  });
+}

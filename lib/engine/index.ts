@@ -6,7 +6,7 @@ import { skipDiscreteOps } from "./tape";
 skipDiscreteOps();
 
 export type Tensor = tf.Tensor;
-export { stopGradient, straightThrough, valueAndGradient } from "./autodiff";
+export { stopGradient, straightThrough, valueAndGradient, vectorJacobian } from "./autodiff";
 export { withFloat64 } from "./float64";
 export { bucket, type HostArray, hostFloats, hostIntegers, type OnHost, toHost, toTensor, toTensors } from "./host";
 export { type CompileMode, type JitOptions, jit, withCompileMode } from "./jit";
@@ -22,6 +22,7 @@ export {
   randomCategorical,
   randomGumbel,
   randomKey,
+  randomLogGamma,
   randomNormal,
   randomUniform,
   splitKey,

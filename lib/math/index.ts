@@ -1,6 +1,7 @@
 export { argMax, chunks, geomspace, linspace, type Numbers, range, sum } from "./arrays";
-export { adjustedRandIndex, purity } from "./clustering/agreement";
+export { adjustedRandIndex, normalisedMutualInformation, purity } from "./clustering/agreement";
 export { type CmaOptions, cmaEs } from "./cma-es";
+export type { Marginal } from "./normal-mixture";
 export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise";
 export { integrate } from "./quadrature";
 export { type Rng, random } from "./random";

@@ -1,12 +1,16 @@
 import {
+  digamma,
   type Key,
+  logGamma,
   logSumExp,
   normalLogCdf,
   pick,
   randomCategorical,
   randomGumbel,
+  randomLogGamma,
   randomNormal,
   splitKey,
+  stopGradient,
   straightThrough,
   type Tensor,
   tf,
@@ -50,6 +54,38 @@ export interface Categorical extends Distribution {
 export function categorical(logits: Tensor): Categorical {
   const logProbs = normaliseLogits(logits);
   return { logProbs, logProb: (x) => pick(logProbs, x), sample: (key) => randomCategorical(key, logits) };
+}
+
+/** A law of shares along the last axis. Shares go in and out as logarithms, because small ones underflow. */
+export interface Dirichlet {
+  concentration: Tensor;
+  logProb(logShares: Tensor): Tensor;
+  /** `count` draws along a new first axis, with no gradient. */
+  sample(key: Key, count: number): Tensor;
+  entropy(): Tensor;
+  /** The Kullback-Leibler divergence of this law from another. */
+  divergence(from: Dirichlet): Tensor;
+}
+
+export function dirichlet(concentration: Tensor): Dirichlet {
+  const logProb = (logShares: Tensor): Tensor =>
+    concentration
+      .sub(1)
+      .mul(logShares)
+      .sum(-1)
+      .add(logGamma(concentration.sum(-1)).sub(logGamma(concentration).sum(-1)));
+  // The log density is linear in the log shares, so its mean is its value at theirs.
+  const meanLogs = (): Tensor => digamma(concentration).sub(digamma(concentration.sum(-1, true)));
+  return {
+    concentration,
+    logProb,
+    sample: (key, count) =>
+      normaliseLogits(
+        randomLogGamma(key, tf.broadcastTo(stopGradient(concentration), [count, ...concentration.shape])),
+      ),
+    entropy: () => logProb(meanLogs()).neg(),
+    divergence: (from) => logProb(meanLogs()).sub(from.logProb(meanLogs())),
+  };
 }
 
 export interface NormalMixture extends Distribution {

@@ -1,12 +1,22 @@
+export { DivergedError } from "../errors";
 export {
   type Categorical,
   categorical,
+  type Dirichlet,
   type Distribution,
+  dirichlet,
   type Normal,
   type NormalMixture,
   normal,
   normalMixture,
 } from "./distributions";
+export { type Denoised, denoiseGaussian, type GaussianLaws, gaussianLaws } from "./generative/gaussian-denoiser";
+export { finalState, type Solution } from "./generative/iterate";
+export { type FlowDensityOptions, flowLogDensity } from "./generative/likelihood";
+export { type OdeMethod, type OdeOptions, rungeKutta, solveOde, type VectorField } from "./generative/ode";
+export { type RepaintOptions, repaint } from "./generative/repaint";
+export { cosineDiffusion, type DiffusionSchedule, type NoiseLevel, variancePreserving } from "./generative/schedules";
+export { type Coefficients, solveSde } from "./generative/sde";
 export {
   type AttendOptions,
   type AttentionLayer,
@@ -59,10 +69,9 @@ export {
 } from "./layers/tiled-attention";
 export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
-export { rungeKutta, type VectorField } from "./ode";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";
 export type { LossPoint } from "./training/checkpoint";
 export type { Objective, TrainOptions, TrainResult } from "./training/options";
 export { cosineSchedule, type Schedule } from "./training/schedules";
-export { DivergedError, train } from "./training/train";
+export { train } from "./training/train";
 export { withClippedGradient } from "./training/value-clipping";

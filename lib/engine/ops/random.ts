@@ -77,6 +77,28 @@ export function randomGumbel(key: Key, shape: number[]): tf.Tensor {
   return tf.tidy(() => randomUniform(key, shape).log().neg().log().neg());
 }
 
+/** Each proposal is kept with a chance above 95%, so all of these fail for 5 draws in a million, which get the mode. */
+const GAMMA_PROPOSALS = 4;
+
+/**
+ * The logarithms of gamma draws, one for each of `shapes` (Marsaglia and Tsang, 2000). They are made from draws with a
+ * shape 1 greater, because those of a small shape underflow.
+ */
+export function randomLogGamma(key: Key, shapes: tf.Tensor): tf.Tensor {
+  return tf.tidy(() => {
+    const [boost, ...uniforms] = tf.unstack(randomUniform(key, [1 + 2 * GAMMA_PROPOSALS, ...shapes.shape]));
+    const d = shapes.add(2 / 3);
+    let logV = tf.zerosLike(d);
+    for (let k = 0; k < GAMMA_PROPOSALS; k++) {
+      const z = normalQuantile(uniforms[2 * k]);
+      const proposed = z.div(d.mul(9).sqrt()).add(1).maximum(1e-10).log().mul(3);
+      const bound = z.square().div(2).add(proposed.sub(proposed.expm1()).mul(d));
+      logV = tf.where(uniforms[2 * k + 1].log().less(bound), proposed, logV);
+    }
+    return logV.add(d.log()).add(boost.log().div(shapes));
+  });
+}
+
 /** One index into the last axis of `logits`, for each position of the others. */
 export function randomCategorical(key: Key, logits: tf.Tensor): tf.Tensor {
   return tf.tidy(() => logits.add(randomGumbel(key, logits.shape)).argMax(logits.rank - 1));

@@ -20,6 +20,14 @@ export function purity(found: Numbers, truth: Numbers): number {
   return sum(crossTable(found, truth).map((row) => Math.max(...row))) / found.length;
 }
 
+/** The information that two clusterings share, over the mean of their entropies: 1 if they agree, and 0 if independent. */
+export function normalisedMutualInformation(a: Numbers, b: Numbers): number {
+  const [both, first, second] = [crossTable(a, b), crossTable(a, a), crossTable(b, b)].map(
+    (table) => -sum(table.flat().map((count) => (count / a.length) * Math.log(count / a.length))),
+  );
+  return first + second === 0 ? 1 : 2 - (2 * both) / (first + second);
+}
+
 /** How far two clusterings agree on which pairs belong together: 1 if fully, and about 0 by chance (Hubert and Arabie, 1985). */
 export function adjustedRandIndex(a: Numbers, b: Numbers): number {
   const pairs = (sizes: number[]): number => sum(sizes.map((size) => (size * (size - 1)) / 2));

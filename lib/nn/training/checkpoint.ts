@@ -27,6 +27,8 @@ export interface Checkpoint {
   weights: Weights<Float32Array>;
   /** All the parameters at the lowest validation loss. */
   best?: Float32Array;
+  /** The moving average of the trainable weights, in a run that keeps one. */
+  averaged?: Float32Array;
 }
 
 const points = z.array(z.object({ step: z.int(), loss: z.number() }));
@@ -42,8 +44,8 @@ const position = z.object({
 const record = z.object({ run: z.string(), position });
 
 /** `run` identifies the model, the data and the options, so that no other run resumes from this file. */
-export function writeCheckpoint(path: string, run: string, { position, weights, best }: Checkpoint): void {
-  const vectors = Object.entries({ ...weights, ...(best && { best }) });
+export function writeCheckpoint(path: string, run: string, { position, weights, best, averaged }: Checkpoint): void {
+  const vectors = Object.entries({ ...weights, ...(best && { best }), ...(averaged && { averaged }) });
   const arrays = Object.fromEntries(vectors.map(([name, values]) => [name, { shape: [values.length], values }]));
   writeArrayFile(path, { kind: "checkpoint", record: { run, position }, arrays });
 }
@@ -62,7 +64,12 @@ export function readCheckpoint(path: string, run: string): Checkpoint | undefine
     const [trainable, fixed, first, second, best] = ["trainable", "fixed", "first", "second", "best"].map(
       (name) => file.arrays[name]?.values,
     );
-    return { position: saved.position, weights: { trainable, fixed, first, second }, best };
+    return {
+      position: saved.position,
+      weights: { trainable, fixed, first, second },
+      best,
+      averaged: file.arrays.averaged?.values,
+    };
   } catch (error) {
     if (!(error instanceof DamagedFileError)) throw error;
     warn(error.message);

@@ -23,6 +23,8 @@ export interface TrainOptions {
   weightDecay?: number;
   /** The largest norm of the gradient. The default is no limit. */
   clip?: number;
+  /** The model gets a moving average of the weights, which keeps this share of itself at each step, such as 0.995. */
+  average?: number;
   /** Fixes the batches and the draws. The default is 0. */
   seed?: number;
   /** Steps between validations. The default is a fiftieth of the run. */

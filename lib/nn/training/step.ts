@@ -67,3 +67,8 @@ export function adamStep<Batch>(
   };
   return jit(step, { xla });
 }
+
+/** One step of a moving average. */
+export const moveTowards: (average: Tensor, latest: Tensor, share: Tensor) => Tensor = jit((average, latest, share) =>
+  average.add(latest.sub(average).mul(share)),
+);

@@ -6,6 +6,7 @@ import { expectClose } from "../../../test/support/close";
 import { scratch } from "../../../test/support/folders";
 import { randomNormal, tf } from "../../engine";
 import { random } from "../../math";
+import { dot, sum } from "../../math/arrays";
 import { cosineSchedule, loadWeights, mlp, parameter, saveModel, train } from "..";
 import { packWeights, parametersOf } from "../module";
 
@@ -93,6 +94,26 @@ test("a resumed run equals an unbroken one, bit for bit, and frees its tensors",
   expect(onStep).toHaveBeenCalledTimes(37);
   expect(weightsOf(resumed.model)).toEqual(weightsOf(unbroken.model));
   expect(tf.memory().numTensors).toBe(before);
+});
+
+test("with an average, the model gets the weighted mean of its weights after each step, and resumes with it", async () => {
+  const [plain, averaged, stopped, resumed, path] = [bowl(3), bowl(3), bowl(3), bowl(3), []];
+  const plan = { steps: 12, learningRate: 0.2, progress };
+  await train(plain.model, plain.objective, { ...plan, validateEvery: 1, watch: () => path.push(plain.w.values[0]) });
+  await train(averaged.model, averaged.objective, { ...plan, average: 0.8 });
+  const shares = path.map((_, i) => 0.8 ** (11 - i));
+  expectClose(averaged.w.values, dot(shares, path) / sum(shares), { atol: 1e-5 });
+  const [stop, kept] = [
+    new AbortController(),
+    { ...plan, average: 0.8, checkpoint: join(scratch(), "run.checkpoint") },
+  ];
+  await train(stopped.model, stopped.objective, {
+    ...kept,
+    signal: stop.signal,
+    onStep: (done) => done === 5 && stop.abort(),
+  });
+  await train(resumed.model, resumed.objective, kept);
+  expect(resumed.w.values).toEqual(averaged.w.values);
 });
 
 test("a cut checkpoint is named and set aside, and another run's is refused", async () => {

@@ -1,6 +1,13 @@
 import { inspect } from "node:util";
 import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
-import { InputError, requireCount, requireNonNegative, requirePositive } from "../../errors";
+import {
+  DivergedError,
+  InputError,
+  requireCount,
+  requireNonNegative,
+  requirePositive,
+  requireProbability,
+} from "../../errors";
 import { sha256 } from "../../io/files";
 import { breathe, interruptible } from "../../io/notebook";
 import { progress } from "../../io/progress";
@@ -10,12 +17,7 @@ import { type Module, packWeights, parametersOf, unpackWeights } from "../module
 import type { Parameter } from "../parameter";
 import { type Checkpoint, type LossPoint, type Position, readCheckpoint, writeCheckpoint } from "./checkpoint";
 import type { Objective, TrainOptions, TrainResult } from "./options";
-import { adamStep, ratesAt, type Weights } from "./step";
-
-/** Training met a loss or a gradient that is not finite. The model keeps its last sound weights. */
-export class DivergedError extends Error {
-  override name = "DivergedError";
-}
+import { adamStep, moveTowards, ratesAt, type Weights } from "./step";
 
 function diverged(step: number, loss: number, learningRate: number): DivergedError {
   const fault = Number.isFinite(loss) ? "The gradient is not finite" : `The loss is ${loss}`;
@@ -77,7 +79,7 @@ async function run<Batch>(
   signal: AbortSignal,
 ): Promise<TrainResult> {
   const { steps, learningRate = 1e-3, weightDecay = 0, clip = Infinity, seed = 0, patience = Infinity } = options;
-  const { validateEvery = Math.ceil(steps / 50), checkpoint, checkpointSeconds = 30 } = options;
+  const { validateEvery = Math.ceil(steps / 50), checkpoint, checkpointSeconds = 30, average } = options;
   const rateAt = (step: number): number =>
     typeof learningRate === "number" ? learningRate : learningRate(step, steps);
   const stream = random(seed).split("training");
@@ -88,14 +90,17 @@ async function run<Batch>(
 
   const design = [model.kind, model.settings, all.map(({ shape }) => shape)];
   const plan = [steps, rateAt(0), rateAt(steps >> 1), weightDecay, clip, seed, patience, validateEvery];
+  if (average !== undefined) plan.push(average);
   const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
   const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed);
   const { position } = start;
   let { best } = start;
   let weights = mapWeights(start.weights, (values) => toTensor({ shape: [values.length], values }));
+  const averagedStart = average === undefined ? undefined : (start.averaged ?? start.weights.trainable);
+  let averaged = averagedStart && toTensor({ shape: [averagedStart.length], values: averagedStart });
 
   const storeInModel = (): void => {
-    unpackWeights(trainable, weights.trainable.dataSync());
+    unpackWeights(trainable, (averaged ?? weights.trainable).dataSync());
     unpackWeights(fixed, weights.fixed.dataSync());
   };
   const save = (): void => {
@@ -103,6 +108,7 @@ async function run<Batch>(
     writeCheckpoint(checkpoint, identity, {
       position,
       best,
+      averaged: averaged?.dataSync<"float32">(),
       weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
     });
   };
@@ -119,6 +125,11 @@ async function run<Batch>(
     });
     tf.dispose({ ...weights });
     weights = next;
+    if (!averaged || average === undefined) return;
+    // Dividing by the weights' total keeps the random start out of the average.
+    const [before, share] = [averaged, (1 - average) / (1 - average ** position.step)];
+    averaged = tf.tidy(() => moveTowards(before, next.trainable, tf.scalar(share)));
+    before.dispose();
   };
   const validate = (): void => {
     const due = position.step % validateEvery === 0 || position.step === steps;
@@ -159,7 +170,7 @@ async function run<Batch>(
   } finally {
     if (best) unpackWeights(all, best);
     else storeInModel();
-    tf.dispose({ ...weights });
+    tf.dispose({ ...weights, averaged });
   }
   const stopped = position.stoppedEarly ? "early" : position.step < steps ? "interrupted" : "finished";
   const ending = { finished: "", early: ", stopped early", interrupted: ", interrupted (the weights are kept)" }[
@@ -182,8 +193,9 @@ export async function train<Batch>(
   objective: Objective<Batch>,
   options: TrainOptions,
 ): Promise<TrainResult> {
-  const { steps, learningRate, weightDecay, clip, validateEvery, patience } = options;
+  const { steps, learningRate, weightDecay, clip, validateEvery, patience, average } = options;
   requireCount("steps", steps);
+  if (average !== undefined) requireProbability("average", average);
   if (typeof learningRate === "number") requirePositive("learningRate", learningRate);
   if (weightDecay !== undefined) requireNonNegative("weightDecay", weightDecay);
   if (clip !== undefined && clip !== Infinity) requirePositive("clip", clip);

@@ -1,7 +1,7 @@
 import { type Tensor, tf } from "../../../engine";
 import type { Rng } from "../../../math/random";
+import { rungeKutta } from "../../../nn/generative/ode";
 import { linear, mlp } from "../../../nn/layers/dense";
-import { rungeKutta } from "../../../nn/ode";
 import type { Decoder, DecoderSize } from "../decoder";
 import type { Context } from "../history";
 import { lawFromIntensities } from "./intensity";
