@@ -1,5 +1,6 @@
 import { InputError } from "../errors";
 import { linspace } from "../math/arrays";
+import type { Rng } from "../math/random";
 import type { Regressor } from "../regression/regressor";
 import { type Observations, type Task, toPairs } from "../regression/task";
 import { chart, type Series } from "./charts";
@@ -40,4 +41,31 @@ export function plotPredictions(
     y: { title: `y: mean and ${Math.round(100 * level)}% interval` },
     ...options,
   });
+}
+
+export interface SamplePlotOptions extends Partial<Frame> {
+  between: [number, number];
+  /** The default is 12. */
+  count?: number;
+  /** The default is 48, because a model that reads all its targets together does best with as many as in training. */
+  points?: number;
+}
+
+/** Curves that were drawn at the inputs `x`, with the context that they were given. */
+export function sampleChart(
+  { x, samples, context }: { x: number[]; samples: number[][]; context: Observations },
+  frame: Partial<Frame>,
+): Figure {
+  const curves = samples.map(
+    (y, i): Series => ({ name: i === 0 ? "samples" : undefined, x, y, style: "faint", look: 0 }),
+  );
+  const seen: Series = { name: "context", ...columns("context", context), style: "points", look: "ink" };
+  return chart([...curves, ...(seen.x.length > 0 ? [seen] : [])], { x: { title: "x" }, y: { title: "y" }, ...frame });
+}
+
+/** Whole curves from a model with one input and one output. They show modes and correlations, which a band cannot. */
+export function plotSamples(rng: Rng, model: Regressor, context: Observations, options: SamplePlotOptions): Figure {
+  const { between, count = 12, points = 48 } = options;
+  const x = linspace(between[0], between[1], points);
+  return sampleChart({ x, samples: model.predict(context, x).sample(rng, count), context }, options);
 }

@@ -1,5 +1,5 @@
 import { bucket, type HostArray, hostFloats, type OnHost, type Tensor, tf } from "../engine";
-import { InputError } from "../errors";
+import { InputError, requireCount } from "../errors";
 import type { Numbers } from "../math/arrays";
 import { type Observations, type Rows, type Task, toPairs } from "./task";
 
@@ -30,6 +30,12 @@ function stack(sets: Numbers[][], size: number, width: number): HostArray {
     for (let i = 0; i < rows.length; i++) array.values.set(rows[i], (b * size + i) * width);
   }
   return array;
+}
+
+/** Pads to multiples of `padTo`, or to the usual buckets without it. */
+export function paddingTo(padTo?: number): (count: number) => number {
+  if (padTo === undefined) return bucket;
+  return (count) => requireCount("padTo", padTo) * Math.max(1, Math.ceil(count / padTo));
 }
 
 /** `sizeFor` gives the padded size for a number of points. */

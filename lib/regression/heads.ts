@@ -21,8 +21,15 @@ export interface Predictive {
   /** The log density of each task's real targets together: [batch]. */
   logProb(y: Tensor, mask: Tensor): Tensor;
   sample(key: Key): Tensor;
-  /** Of an equal mixture of normals, whose quantiles need them: [component, batch, target, yDim]. */
-  components?: { mean: Tensor; sd: Tensor };
+  /** Of a mixture, whose quantiles need them. */
+  components?: Components;
+}
+
+/** Normals, [component, batch, target, yDim], and their weights, [component, batch], unless those are equal. */
+export interface Components {
+  mean: Tensor;
+  sd: Tensor;
+  weights?: Tensor;
 }
 
 export function requireSdFloor(sdFloor: number): number {

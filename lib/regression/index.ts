@@ -7,6 +7,7 @@ export {
   type TemperatureTaskOptions,
   temperatureTasks,
 } from "./datasets/era5";
+export { loadMultiOutput, type MultiOutputName, rowTasks } from "./datasets/tabular";
 export { type TemperaturePatchOptions, temperaturePatches } from "./datasets/temperature-patches";
 export {
   hourlyTemperatures,
@@ -25,6 +26,19 @@ export {
 export type { Comparison, ComparisonName } from "./encoders/comparisons";
 export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
+export { type CopulaOptions, type CopulaProcess, copulaProcess } from "./generative/copula";
+export { type Ndp, type NdpOptions, type NdpSamplerOptions, ndp } from "./generative/diffusion/ndp";
+export { type FlowNp, type FlowNpOptions, type FlowSolverOptions, flowNp } from "./generative/flow/flow-np";
+export { type MarkovNpOptions, markovNp } from "./generative/markov-np";
+export type { GenerativeProcess, GenerativeTrainOptions } from "./generative/process";
+export { fittedNormalLogDensity, type SampleOptions } from "./generative/sampled-prediction";
+export {
+  type ScoreNp,
+  type ScoreNpOptions,
+  type ScoreSolverOptions,
+  type ScoreTrainOptions,
+  scoreNp,
+} from "./generative/score/score-np";
 export { diagonalNormal, type Predictive } from "./heads";
 export { type ImageDataName, loadImages } from "./images/datasets";
 export { type Patch, type PatchTask, type PatchTaskOptions, patchTasks } from "./images/patches";
@@ -56,6 +70,7 @@ export { loadRegressor, pretrained } from "./load";
 export { equivarianceDeviation } from "./metrics/equivariance-deviation";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
 export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
+export { type AdaptingOptions, cavia, maml } from "./models/adapting";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
 export { type BlockwiseProcess, type CmanpAndOptions, cmanpAnd } from "./models/attention/cmanp-and";
 export { withEmbeddingGain } from "./models/attention/embedding-gain";
@@ -67,6 +82,7 @@ export { tnpNd } from "./models/attention/tnp-nd";
 export { classifier } from "./models/classifier";
 export { type CnpOptions, cnp } from "./models/cnp";
 export { type ConvCnpOptions, convCnp, convGnp, equivCnp } from "./models/convolutional/conv-cnp";
+export { type ConvNpOptions, convNp } from "./models/convolutional/conv-np";
 export { type Box, boxAround } from "./models/equivariant/fixed-inputs";
 export type { EquivariantProcess } from "./models/equivariant/opening";
 export type { TeTnpOptions } from "./models/equivariant/placed-tokens";
@@ -79,6 +95,7 @@ export { globalGrid } from "./models/gridded/grid-settings";
 export { type GriddedTnpOptions, griddedTnp } from "./models/gridded/gridded-tnp";
 export { type UngriddedOptions, ungriddedNp } from "./models/gridded/ungridded";
 export { fitLinear, type LinearSettings, linearRegression } from "./models/linear";
+export { type Nmdp, type NmdpOptions, nmdp, type TaskSummary } from "./models/mixture/nmdp";
 export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
 export { banp, bnp } from "./models/pooled/bootstrap";
 export { type CanpOptions, canp } from "./models/pooled/canp";
@@ -106,7 +123,9 @@ export {
   suggestNext,
 } from "./optimisation/bayesian-optimisation";
 export { hartmann, type TestFunction } from "./optimisation/hartmann";
-export type { Density, Prediction, Regressor } from "./regressor";
+export { suggestByInversion } from "./optimisation/inversion";
+export { ackley, rastrigin } from "./optimisation/test-functions";
+export { type Density, marginalsOf, type Prediction, type Regressor } from "./regressor";
 export { type GibbsTask, type GibbsTaskOptions, gibbsProcesses, gibbsTasks } from "./simulators/asymmetric/gibbs";
 export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "./simulators/asymmetric/smoke";
 export { type SmokeRuns, type SmokeTaskOptions, smokeRuns, smokeTasks } from "./simulators/asymmetric/smoke-tasks";
@@ -123,6 +142,14 @@ export {
   sampleGaussianProcess,
 } from "./simulators/gp-benchmark";
 export { type LargeFieldOptions, largeFieldTasks } from "./simulators/large-fields";
+export {
+  convexFunction,
+  monotonicFunction,
+  sdeFunction,
+  stepFunction,
+  type TwoBranchTask,
+  twoBranchTasks,
+} from "./simulators/non-gaussian/shapes";
 export {
   type Census,
   censusTasks,

@@ -4,6 +4,12 @@ import { lookUp, unknownName } from "../errors";
 import { packagePath } from "../io/folders";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
+import { copulaProcess } from "./generative/copula";
+import { ndp } from "./generative/diffusion/ndp";
+import { flowNp } from "./generative/flow/flow-np";
+import { markovNp } from "./generative/markov-np";
+import { scoreNp } from "./generative/score/score-np";
+import { cavia, maml } from "./models/adapting";
 import { cmanp } from "./models/attention/cmanp";
 import { cmanpAnd } from "./models/attention/cmanp-and";
 import { lbanp, lbanpNd } from "./models/attention/lbanp";
@@ -12,6 +18,7 @@ import { tnpNd } from "./models/attention/tnp-nd";
 import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { convCnp } from "./models/convolutional/conv-cnp";
+import { convNp } from "./models/convolutional/conv-np";
 import type { EquivariantProcess } from "./models/equivariant/opening";
 import { teTnp } from "./models/equivariant/te-tnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
@@ -20,6 +27,7 @@ import { fixedGridConvCnp } from "./models/gridded/fixed-grid-conv-cnp";
 import { griddedTnp } from "./models/gridded/gridded-tnp";
 import { ungriddedNp } from "./models/gridded/ungridded";
 import { type LinearSettings, linearRegression } from "./models/linear";
+import { nmdp } from "./models/mixture/nmdp";
 import { acnp } from "./models/pooled/acnp";
 import { banp, bnp } from "./models/pooled/bootstrap";
 import { canp } from "./models/pooled/canp";
@@ -80,6 +88,15 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "fixed-grid-convcnp": fixedGridConvCnp,
   "pt-te-tnp": ptTeTnp,
   "local-cnp": localCnp,
+  "flow-np": flowNp,
+  ndp,
+  nmdp,
+  "score-np": scoreNp,
+  "markov-np": markovNp,
+  copula: copulaProcess,
+  convnp: convNp,
+  maml,
+  cavia,
   classifier: (rng, settings) => classifier(inner(rng, (settings as ClassifierSettings).network) as NeuralProcess),
 };
 

@@ -1,5 +1,4 @@
 import type { Key, OnHost, Tensor } from "../engine";
-import { requireCount } from "../errors";
 import { chunks, sum } from "../math/arrays";
 import { compileModel, type Module } from "../nn/module";
 import type { TrainOptions, TrainResult } from "../nn/training/options";
@@ -9,6 +8,7 @@ import {
   type Inputs,
   joinPoints,
   type Points,
+  paddingTo,
   padPoints,
   padTasks,
   runsOf,
@@ -18,7 +18,7 @@ import { admit, type Footprint } from "./footprint";
 import type { Predictive } from "./heads";
 import { type PredictorDesign, predictor, TARGETS_AT_ONCE } from "./prediction";
 import type { Regressor } from "./regressor";
-import type { Observations, Rows, Task, TaskSource } from "./task";
+import { most, type Observations, type Rows, type Task, type TaskSource } from "./task";
 
 /** What a model file writes. `neuralProcess` adds prediction, scoring and training. */
 export interface NeuralProcessDesign extends PredictorDesign {
@@ -57,10 +57,6 @@ export interface NeuralProcess extends Regressor, Module {
   train(tasks: TaskSource, options: ProcessTrainOptions): Promise<TrainResult>;
 }
 
-/** A set that is malformed counts as empty here, and padding it explains what is wrong. */
-const most = (tasks: readonly Task[], side: keyof Task): number =>
-  tasks.reduce((largest, task) => Math.max(largest, task[side].x?.length ?? 0), 0);
-
 export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
   const { kind, settings, parts, forward, footprint, density = "marginal", arrange = (context) => context } = design;
   const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;
@@ -98,8 +94,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
 
   const batchOf = (tasks: readonly Task[], padTo?: number): OnHost<TaskBatch> => {
     admitted(tasks, Infinity);
-    if (padTo === undefined) return padTasks(tasks, settings);
-    return padTasks(tasks, settings, (count) => requireCount("padTo", padTo) * Math.max(1, Math.ceil(count / padTo)));
+    return padTasks(tasks, settings, paddingTo(padTo));
   };
 
   return {

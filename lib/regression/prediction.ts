@@ -1,12 +1,11 @@
 import { type HostArray, hostKey, type JitOptions, type Key, type OnHost } from "../engine";
 import { requireCount, requireProbability } from "../errors";
 import { chunks, type Numbers, range, sum } from "../math/arrays";
-import { findRoot } from "../math/optimise";
+import { type Marginal, mixtureMarginal } from "../math/normal-mixture";
 import type { Rng } from "../math/random";
-import { normalCdf, normalQuantile } from "../math/special";
 import { compileModel, type Module } from "../nn/module";
 import { type Dimensions, type Inputs, type Points, padPoints } from "./batch";
-import type { Predictive } from "./heads";
+import type { Components, Predictive } from "./heads";
 import { type Density, gaussianQuantiles, type Prediction } from "./regressor";
 import { type Rows, toPairs, toRows } from "./task";
 
@@ -23,18 +22,13 @@ export interface PredictorDesign extends Module {
   predictWith?: JitOptions;
 }
 
-/** The quantile at the first `count` outputs of an equal mixture of normals, [component, 1, target, yDim]. */
-function mixtureQuantiles({ mean, sd }: Record<"mean" | "sd", HostArray>, count: number, level: number): number[] {
-  const [components, z] = [range(mean.shape[0]), normalQuantile(level)];
+/** The laws of the first `count` outputs of one task's mixture of normals. */
+function mixtureMarginals({ mean, sd, weights }: OnHost<Components>, count: number): Marginal[] {
+  const components = range(mean.shape[0]);
   const stride = mean.values.length / components.length;
-  return range(count).map((i) => {
-    const [centres, spreads] = [mean, sd].map(({ values }) => components.map((k) => values[k * stride + i]));
-    // It lies between the least and the greatest of the components' own quantiles.
-    const own = centres.map((centre, k) => centre + z * spreads[k]);
-    const excess = (y: number): number =>
-      sum(centres.map((centre, k) => normalCdf((y - centre) / spreads[k]))) / components.length - level;
-    return findRoot(excess, Math.min(...own), Math.max(...own));
-  });
+  const shares = components.map((k) => weights?.values[k] ?? 1 / components.length);
+  const at = ({ values }: HostArray, i: number): number[] => components.map((k) => values[k * stride + i]);
+  return range(count).map((i) => mixtureMarginal(shares, at(mean, i), at(sd, i)));
 }
 
 /** Predictions in plain arrays from a network. `Given` is what it knows of one context: the points, or a summary. */
@@ -82,12 +76,13 @@ export function predictor<Given>(
       mixed = found.components !== undefined;
     }
     // A mixture's components are many times the size of its moments, so they are computed again and not kept.
+    const lawsOf = (at: number[]): Marginal[] => {
+      const { components } = moments(given, targets(at));
+      return components ? mixtureMarginals(components, at.length * yDim) : [];
+    };
     const ofMixture = (probability: number): number[] => {
       requireProbability("The probability", probability);
-      return pieces.flatMap((at) => {
-        const { components } = moments(given, targets(at));
-        return components ? mixtureQuantiles(components, at.length * yDim, probability) : [];
-      });
+      return pieces.flatMap((at) => lawsOf(at).map((law) => law.quantile(probability)));
     };
     const sampleOnce = (rng: Rng): number[] => {
       const values = zeros();
@@ -102,6 +97,7 @@ export function predictor<Given>(
       mean,
       sd,
       quantile: mixed ? ofMixture : gaussianQuantiles(mean, sd),
+      ...(mixed && { marginals: () => pieces.flatMap(lawsOf) }),
       sample: (rng, count = 1) => range(requireCount("count", count)).map(() => sampleOnce(rng)),
       logProb(outputs) {
         const { y } = toPairs("target", { x, y: outputs }, xDim, yDim);

@@ -1,5 +1,6 @@
 import { requireCount, requireProbability } from "../errors";
 import { range, sum } from "../math/arrays";
+import { type Marginal, mixtureMarginal } from "../math/normal-mixture";
 import type { Rng } from "../math/random";
 import { normalLogDensity, normalQuantile } from "../math/special";
 import type { Model } from "../nn/model-file";
@@ -21,11 +22,20 @@ export interface Prediction {
   sample(rng: Rng, count?: number): number[][];
   /** The log density of all the outputs together, in nats. */
   logProb(y: Rows): number;
+  /** The law of each output alone, where those are not normal. */
+  marginals?(): Marginal[];
+}
+
+/** The law of each output alone. */
+export function marginalsOf(prediction: Prediction): Marginal[] {
+  return prediction.marginals?.() ?? prediction.mean.map((mean, i) => mixtureMarginal([1], [mean], [prediction.sd[i]]));
 }
 
 /** The interface of the family: a context and target inputs give a predictive distribution. */
 export interface Regressor extends Model {
   density: Density;
+  /** For a model whose log densities are estimates or bounds: how they are found. */
+  approximation?: string;
   predict(context: Observations, x: Rows): Prediction;
   /** For each task, the log density of all its targets given its context. Faster than `predict` for many tasks. */
   logProbs(tasks: readonly Task[]): number[];

@@ -19,6 +19,11 @@ export interface Task {
 /** Draws a batch of tasks. Its tasks should be of like size, because they are padded to the largest. */
 export type TaskSource<T extends Task = Task> = (rng: Rng) => T[];
 
+/** The points on one side of the largest task. A set that is malformed counts as empty: padding it explains what is wrong. */
+export function most(tasks: readonly Task[], side: keyof Task): number {
+  return tasks.reduce((largest, task) => Math.max(largest, task[side].x?.length ?? 0), 0);
+}
+
 /** Checks users' rows, and gives them all as arrays. `width` is how many numbers each must have, if that is known. */
 export function toRows(name: string, rows: Rows, width?: number): Numbers[] {
   if (typeof rows?.length !== "number" || typeof rows === "string") {

@@ -7,6 +7,7 @@ import { compositeRule } from "../../lib/math/quadrature";
 import { saveModel } from "../../lib/nn";
 import { gpBenchmark, loadRegressor } from "../../lib/regression";
 import { padTasks } from "../../lib/regression/batch";
+import { poolTasks } from "../../lib/regression/generative/pooled";
 import { expectClose } from "./close";
 import { scratch } from "./folders";
 import { expectModelGradient } from "./model-gradient";
@@ -23,9 +24,15 @@ const LARGER = {
 /**
  * The laws of the regression family, for a model with one input and one output. They run as plain graphs. A model
  * whose sd at a target depends on the others by design gives the reason as `entangled`. One that stops
- * some gradients names the weights whose gradients are whole as `differentiable`.
+ * some gradients names the weights whose gradients are whole as `differentiable`. One whose
+ * moments come from draws says as `sampled` why they depend on the other targets, and as `estimated` why its score is
+ * not the density of its samples, if it is not.
  */
-export function regressionLaws(name, model, { entangled = "", differentiable = /./ } = {}) {
+export function regressionLaws(
+  name,
+  model,
+  { entangled = "", differentiable = /./, sampled = "", estimated = "" } = {},
+) {
   describe(name, () => {
     const law = (title, body) => test(title, () => withCompileMode("graph", body));
     // A network is float32; the exact GP is float64.
@@ -58,33 +65,64 @@ export function regressionLaws(name, model, { entangled = "", differentiable = /
       expect(empty).not.toEqual(seen);
     });
 
-    law(
-      `a target's ${entangled ? `mean does not depend on the others (its sd does: ${entangled})` : "marginal does not depend on the other targets"}`,
-      () => {
-        const many = moments(TASK.context, [...linspace(-2, 2, model.density === "marginal" ? 1100 : 20), 0.1]);
-        const kept = entangled ? 1 : 2;
-        expectClose(
-          many.map((values) => values.at(-1)).slice(0, kept),
-          moments(TASK.context, [0.1]).slice(0, kept),
-          close,
-        );
-      },
-    );
+    if (sampled)
+      law(`it takes any number of targets (their moments depend on each other: ${sampled})`, () => {
+        const many = moments(TASK.context, linspace(-2, 2, 100));
+        expect(many.map((values) => values.filter(Number.isFinite).length)).toEqual([100, 100]);
+      });
+    else
+      law(
+        `a target's ${entangled ? `mean does not depend on the others (its sd does: ${entangled})` : "marginal does not depend on the other targets"}`,
+        () => {
+          const many = moments(TASK.context, [...linspace(-2, 2, model.density === "marginal" ? 1100 : 20), 0.1]);
+          const kept = entangled ? 1 : 2;
+          expectClose(
+            many.map((values) => values.at(-1)).slice(0, kept),
+            moments(TASK.context, [0.1]).slice(0, kept),
+            close,
+          );
+        },
+      );
 
-    law("the density integrates to 1, has the stated moments and quantiles, and samples follow it", () => {
-      const prediction = model.predict(TASK.context, [0.1]);
-      const [[mean], [sd]] = [prediction.mean, prediction.sd];
-      const integral = (to, f) => {
-        const { nodes, weights } = compositeRule(linspace(mean - 8 * sd, to, 5));
-        return sum(nodes.map((y, i) => weights[i] * f(y) * Math.exp(prediction.logProb([y]))));
-      };
-      const powers = [0, 1, 2].map((power) => integral(mean + 8 * sd, (y) => ((y - mean) / sd) ** power));
-      expectClose([...powers, integral(prediction.quantile(0.9)[0], () => 1)], [1, 0, 1, 0.9], { atol: 1e-3 });
-      // The quantiles were just held to the density, so a draw's place among them is uniform, Gaussian or not.
-      const levels = linspace(0.01, 0.99, 50).map((level) => prediction.quantile(level)[0]);
-      const places = prediction.sample(random(0), 300).map(([y]) => countUpTo(levels, y) / 50);
-      expect(ksTestUniform(places).pValue).toBeGreaterThan(1e-3);
-    });
+    if (sampled)
+      law(
+        `samples follow its intervals${estimated ? `, but not its score: ${estimated}` : ", and its density, which integrates to 1"}`,
+        () => {
+          const prediction = model.predict(TASK.context, [0.1]);
+          const draws = prediction.sample(random(1), 160).flat();
+          const [low, high] = [0.25, 0.75].map((level) => prediction.quantile(level)[0]);
+          // The intervals come from few draws.
+          expectClose(draws.filter((y) => y > low && y < high).length / 160, 0.5, { atol: 0.25 });
+          if (estimated) return;
+          const grid = linspace(
+            Math.min(...draws) - 3 * prediction.sd[0],
+            Math.max(...draws) + 3 * prediction.sd[0],
+            160,
+          );
+          const masses = model
+            .logProbs(grid.map((y) => ({ context: TASK.context, target: { x: [0.1], y: [y] } })))
+            .map((log) => Math.exp(log) * (grid[1] - grid[0]));
+          expectClose(sum(masses), 1, { atol: 0.02 });
+          expect(ksTestUniform(draws.map((y) => sum(masses.slice(0, countUpTo(grid, y))))).pValue).toBeGreaterThan(
+            1e-3,
+          );
+        },
+      );
+    else
+      law("the density integrates to 1, has the stated moments and quantiles, and samples follow it", () => {
+        const prediction = model.predict(TASK.context, [0.1]);
+        const [[mean], [sd]] = [prediction.mean, prediction.sd];
+        const integral = (to, f) => {
+          const { nodes, weights } = compositeRule(linspace(mean - 8 * sd, to, 5));
+          return sum(nodes.map((y, i) => weights[i] * f(y) * Math.exp(prediction.logProb([y]))));
+        };
+        const powers = [0, 1, 2].map((power) => integral(mean + 8 * sd, (y) => ((y - mean) / sd) ** power));
+        expectClose([...powers, integral(prediction.quantile(0.9)[0], () => 1)], [1, 0, 1, 0.9], { atol: 1e-3 });
+        // The quantiles were just held to the density, so a draw's place among them is uniform, Gaussian or not.
+        const levels = linspace(0.01, 0.99, 50).map((level) => prediction.quantile(level)[0]);
+        const places = prediction.sample(random(0), 300).map(([y]) => countUpTo(levels, y) / 50);
+        expect(ksTestUniform(places).pValue).toBeGreaterThan(1e-3);
+      });
 
     law("saved and reloaded, it predicts the same", () => {
       const path = join(scratch(), "model.safetensors");
@@ -104,7 +142,7 @@ export function regressionLaws(name, model, { entangled = "", differentiable = /
         model,
         (data) => model.loss(data.batch, data.key),
         {
-          batch: padTasks([TASK, LARGER], model.settings),
+          batch: (sampled ? poolTasks : padTasks)([TASK, LARGER], model.settings),
           key,
         },
         differentiable,

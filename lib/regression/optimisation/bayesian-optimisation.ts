@@ -36,7 +36,7 @@ export interface SearchOptions {
   refine?: Omit<CmaOptions, "bounds"> | false;
 }
 
-function checkBounds(bounds: SearchOptions["bounds"]): void {
+export function checkBounds(bounds: SearchOptions["bounds"]): void {
   requireCount("The number of bounds", bounds.length);
   const wrong = bounds.find(([low, high]) => !(low < high && Number.isFinite(high - low)));
   if (wrong) throw new InputError(`Bounds are two finite numbers, the lower first, but one is [${wrong}].`);
