@@ -143,3 +143,28 @@ test.each([
   expect({ code, stdout, lines: stderr.trim().split("\n").length }).toEqual({ code: 2, stdout: "", lines: 1 });
   expect(stderr).toMatch(message);
 });
+
+test("curves with two branches: models that are not normal beat the best normal one, and keep their intervals", async () => {
+  const rng = random(2);
+  const rows = range(40 * 12).map((i) => [
+    Math.floor(i / 12),
+    rng.uniform(),
+    rng.normal(rng.uniform() < 0.5 ? -10 : 10, 0.5),
+  ]);
+  writeFileSync(join(cwd, "branches.csv"), ["task,x,y", ...rows].join("\n"));
+  const { models, check } = await json(
+    "fit curve branches.csv --x x --y y --task task --model nmdp,flow-np --out branches",
+  );
+  const of = (name) => models.find((model) => model.name === name);
+  // No normal law can score above −3.72 here, and the truth scores −1.42.
+  for (const name of ["nmdp", "flow-np"]) expectClose(of(name).heldOut, -2, { atol: 0.8 });
+  expect([
+    of("flow-np").logLikelihood,
+    Number.isFinite(of("nmdp").logLikelihood),
+    check.measures.coverage50 > 0.3,
+  ]).toEqual([null, true, true]);
+  writeFileSync(join(cwd, "asked.csv"), "task,x\n3,0.5\n");
+  const [{ lower, upper }] = (await json("predict branches asked.csv")).rows;
+  // A normal's interval would reach ±20.
+  expectClose([lower, upper], [-10.8, 10.8], { atol: 1.5 });
+});

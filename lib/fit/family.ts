@@ -45,7 +45,8 @@ export interface Family<Data, HeldOut, Facts, M extends Model> {
   load(file: ModelFile): M;
   /** How many events or points. */
   size(data: Data): number;
-  logLikelihood(fitted: Fitted<M>, data: Data, facts: Facts): number;
+  /** Null where it would cost too much. */
+  logLikelihood(fitted: Fitted<M>, data: Data, facts: Facts): number | null;
   heldOut(model: M, heldOut: HeldOut, facts: Facts): HeldOutScores;
 }
 

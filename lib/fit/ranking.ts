@@ -37,7 +37,8 @@ export function chooseByHeldOut(entries: Entry[]): Choice {
 
 /** With nothing held out, the Bayesian information criterion charges for each fitted number. */
 export function chooseByPenalty(entries: Entry[], size: number): Choice {
-  const merit = ({ logLikelihood, freedom }: Entry): number => logLikelihood - (freedom * Math.log(size)) / 2;
+  const merit = ({ logLikelihood, freedom }: Entry): number =>
+    (logLikelihood ?? -Infinity) - (freedom * Math.log(size)) / 2;
   const best = entries.reduce((a, b) => (merit(b) > merit(a) ? b : a));
   return {
     best,

@@ -10,7 +10,7 @@ export interface ModelScore {
   standardError: number | null;
   unit: string;
   /** The total on the part that it was fitted to. */
-  logLikelihood: number;
+  logLikelihood: number | null;
   /** As fitted to that part, in the user's units. */
   parameters: Record<string, unknown>;
 }
@@ -54,7 +54,7 @@ export function rankingTable(summary: FitSummary): Table {
     rows: models.map(({ name, heldOut, standardError, logLikelihood }) => [
       name === best ? `${name} (best)` : name,
       heldOut === null ? "none" : formatEstimate({ value: heldOut, standardError }),
-      logLikelihood.toFixed(1),
+      logLikelihood?.toFixed(1) ?? "",
     ]),
     notes: [
       `Higher is better. Held-out scores are in ${models[0].unit}, ± a standard error.`,

@@ -17,7 +17,7 @@ export interface Trial<Data = unknown, HeldOut = unknown, Facts = unknown> {
 export interface TrialResult extends Omit<Fitted<Model>, "model"> {
   file: ModelFile;
   /** On `data`. A refit does not need it, and gives 0. */
-  logLikelihood: number;
+  logLikelihood: number | null;
   scores?: HeldOutScores;
 }
 
@@ -39,7 +39,7 @@ export async function runTrial<Data, HeldOut, Facts, M extends Model>(
   const { model, ...rest } = fitted;
   const logLikelihood = earlier === undefined ? family.logLikelihood(fitted, data, facts) : 0;
   const scores = heldOut && family.heldOut(model, heldOut, facts);
-  if (![logLikelihood, ...(scores?.totals ?? [])].every(Number.isFinite))
+  if (![logLikelihood ?? 0, ...(scores?.totals ?? [])].every(Number.isFinite))
     throw new InputError("It gives some of the data no chance at all.");
   return { ...rest, leaves: rest.leaves ?? null, file: describeModel(model), logLikelihood, scores };
 }

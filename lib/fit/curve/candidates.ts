@@ -2,8 +2,13 @@ import { distinct, dot, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { countParameters } from "../../nn/module";
+import type { TrainOptions } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
 import type { Dimensions } from "../../regression/batch";
+import { ndp } from "../../regression/generative/diffusion/ndp";
+import { flowNp } from "../../regression/generative/flow/flow-np";
+import type { GenerativeProcess } from "../../regression/generative/process";
+import { scoreNp } from "../../regression/generative/score/score-np";
 import { pretrained } from "../../regression/load";
 import { cmanp } from "../../regression/models/attention/cmanp";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
@@ -16,6 +21,7 @@ import { teTnp } from "../../regression/models/equivariant/te-tnp";
 import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { griddedTnp } from "../../regression/models/gridded/gridded-tnp";
 import { fitLinear } from "../../regression/models/linear";
+import { nmdp } from "../../regression/models/mixture/nmdp";
 import { acnp } from "../../regression/models/pooled/acnp";
 import { canp } from "../../regression/models/pooled/canp";
 import { rcnp } from "../../regression/models/relational/rcnp";
@@ -137,8 +143,15 @@ function splitsOf(sets: readonly PointSet[]): TaskSource {
     range(BATCH).map((i) => split(rng, i === 0 ? fullest : sets[rng.integer(0, sets.length - 1)], i === 0));
 }
 
+type Trainable = NeuralProcess | GenerativeProcess;
+
 /** A neural process, trained across the tasks. It stops early on some of them, and a refit takes as many steps. */
-function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProcess, usual: boolean): CurveCandidate {
+function neural(
+  name: string,
+  make: (rng: Rng, size: Dimensions) => Trainable,
+  usual: boolean,
+  extra: Partial<TrainOptions> = {},
+): CurveCandidate {
   return {
     name,
     byDefault: () => usual,
@@ -147,7 +160,7 @@ function neural(name: string, make: (rng: Rng, size: Dimensions) => NeuralProces
     async fit(data, { rng, facts: { scaling }, earlier, training }) {
       const model = make(rng.split("model"), { xDim: scaling.x.length, yDim: scaling.y.length });
       const schedule = cosineSchedule(3e-3, { warmup: 50 });
-      const recipe = { clip: 1, learningRate: (step: number) => schedule(step, STEPS), ...training };
+      const recipe = { clip: 1, learningRate: (step: number) => schedule(step, STEPS), ...extra, ...training };
       const aside = typeof earlier === "number" ? 0 : Math.min(64, Math.ceil(0.15 * data.length));
       const shuffled = rng.shuffled(data);
       const validation = range(Math.ceil(32 / (aside || 1))).flatMap(() =>
@@ -184,6 +197,7 @@ function approximate(name: string, make: (rng: Rng, size: Dimensions) => Equivar
 
 const SMALL_BOTTLENECK = { width: 32, depth: 2, heads: 2, feedForward: 64, latents: 16, sdFloor: 0.01 };
 const SMALL = { width: 32, decoderDepth: 2, leastVariance: 1e-4 };
+const FEW_DRAWS = { draws: 64, targetsAtOnce: TARGETS };
 
 /** A grid that reaches about 8 sd of the inputs to each side of the context. */
 const gridFor = ({ xDim }: Dimensions): ConvCnpOptions =>
@@ -226,13 +240,64 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
       bsaTnp(rng, { ...size, width: 32, depth: 2, heads: 2, headWidth: 16, feedForward: 64, sdFloor: 0.01 }),
     false,
   ),
+  neural("nmdp", (rng, size) => withEmbeddingGain(nmdp(rng, { ...size, width: 32, heads: 2, sdFloor: 0.01 })), false),
+  neural(
+    "flow-np",
+    (rng, size) =>
+      flowNp(rng, {
+        ...size,
+        ...FEW_DRAWS,
+        width: 32,
+        depth: 2,
+        heads: 2,
+        feedForward: 64,
+        frequencies: 5,
+        samplingSteps: 40,
+      }),
+    false,
+  ),
+  neural(
+    "ndp",
+    (rng, size) =>
+      ndp(rng, {
+        ...size,
+        ...FEW_DRAWS,
+        width: 32,
+        depth: 2,
+        heads: 2,
+        tokens: "points",
+        steps: 50,
+        resamplings: 1,
+        variance: "posterior",
+      }),
+    false,
+    { average: 0.99 },
+  ),
+  neural(
+    "score-np",
+    (rng, size) =>
+      scoreNp(rng, {
+        ...size,
+        ...FEW_DRAWS,
+        latent: 8,
+        width: 64,
+        depth: 2,
+        frequencies: 4,
+        encoder: "deep-set",
+        reader: "mlp",
+        noisyContext: false,
+      }),
+    false,
+  ),
 ];
 
 /**
  * A network that was trained here sees at most 512 points of a context: attention's cost grows with their square, and
- * training showed it fewer. The pretrained one reads mostly neighbours, so it can take far more.
+ * training showed it fewer. The pretrained one reads mostly neighbours, so it can take far more. One that samples sees
+ * no more than in training, because it reads them at every step.
  */
 export function contextFor(model: Regressor, set: PointSet): PointSet {
   if (!model.parts) return set;
+  if (model.approximation) return thinned(set, MOST_CONTEXT);
   return thinned(set, ["local-cnp", "separate-outputs"].includes(model.kind) ? 8192 : 512);
 }

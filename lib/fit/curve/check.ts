@@ -20,7 +20,7 @@ interface Residual {
   x: number[];
   y: number;
   mean: number;
-  /** (y − mean) / sd. */
+  /** (y − mean) / sd, or for a law that is not normal, the standard normal's value at the same quantile. */
   z: number;
 }
 
@@ -34,6 +34,8 @@ function residualsOf(model: Regressor, { tasks }: HeldOutPoints): Residual[] {
   return tasks.flatMap(({ context, target }, task) => {
     const { x, y } = thinned(target, Math.ceil(MOST_CHECKED / tasks.length));
     const predicted = model.predict(contextFor(model, context), x);
+    const laws = predicted.marginals?.();
+    const normalScore = (level: number): number => normalQuantile(Math.min(1 - 1e-12, Math.max(1e-12, level)));
     return y.flat().map((value, at) => {
       const [outputs, centre] = [y[0].length, predicted.mean[at]];
       return {
@@ -42,7 +44,7 @@ function residualsOf(model: Regressor, { tasks }: HeldOutPoints): Residual[] {
         x: x[Math.floor(at / outputs)],
         y: value,
         mean: centre,
-        z: (value - centre) / predicted.sd[at],
+        z: laws ? normalScore(laws[at].cdf(value)) : (value - centre) / predicted.sd[at],
       };
     });
   });

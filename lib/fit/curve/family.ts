@@ -1,8 +1,7 @@
 import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
-import { normalLogDensity } from "../../math/special";
 import { loadRegressor } from "../../regression/load";
-import type { Regressor } from "../../regression/regressor";
+import { marginalsOf, type Regressor } from "../../regression/regressor";
 import type { Family } from "../family";
 import { CURVE_CANDIDATES, type CurveFacts, contextFor } from "./candidates";
 import { countPoints, type HeldOutPoints } from "./holdout";
@@ -32,17 +31,15 @@ export const curveFamily: Family<PointSet[], HeldOutPoints, CurveFacts, Regresso
   load: loadRegressor,
   size: countPoints,
   logLikelihood({ model }, data, facts) {
-    const { evidence } = model;
+    const { evidence, approximation } = model;
+    // A solve for every few points of all the data would take far longer than the training.
+    if (approximation) return null;
     return (evidence ? sum(data.map(evidence)) : chained(model, data)) + countPoints(data) * jacobian(facts);
   },
   heldOut(model, { tasks, whole }, facts) {
     const byTask = tasks.map(({ context, target }) => {
-      const { mean, sd } = model.predict(contextFor(model, context), target.x);
-      return target.y.map(
-        (row, i) =>
-          sum(row.map((y, k) => normalLogDensity(y, mean[i * row.length + k], sd[i * row.length + k]))) +
-          jacobian(facts),
-      );
+      const laws = marginalsOf(model.predict(contextFor(model, context), target.x));
+      return target.y.map((row, i) => sum(row.map((y, k) => laws[i * row.length + k].logDensity(y))) + jacobian(facts));
     });
     const groups = whole ? byTask : byTask.flat().map((score) => [score]);
     return { totals: groups.map(sum), counts: groups.map(({ length }) => length) };
