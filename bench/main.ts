@@ -9,6 +9,7 @@ import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemo
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
 import { realSeries } from "./real-series";
+import { diffusionSample, flowSolve, solveMemory } from "./solving";
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
@@ -25,6 +26,10 @@ const CASES: Record<string, Case> = {
   "bsa-tnp-memory": tiledMemory(100_000),
   "real-series": realSeries,
   "gridded-tnp-time": griddedTime,
+  "flow-sampler": flowSolve("sample"),
+  "flow-likelihood": flowSolve("likelihood"),
+  "diffusion-sampler": diffusionSample,
+  "solve-memory": solveMemory,
   "unhap-fit": unhapFit,
   "event-futures": eventFutures,
   "hawkes-scoring": scoringGrowth("hawkes", 1_000_000),

@@ -4,11 +4,15 @@ import { approxEquivariantNp } from "./approx-equivariant-np/paper";
 import { bayesianFlowTpp } from "./bayesian-flow-tpp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
+import { flowNpPaper } from "./flow-np/paper";
 import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
+import { mixtureDensityNp } from "./mixture-density-np/paper";
+import { neuralDiffusionProcesses } from "./neural-diffusion-processes/paper";
 import { ntppMix } from "./ntpp-mix/paper";
 import { relationalCnp } from "./relational-cnp/paper";
+import { scoreNpPaper } from "./score-np/paper";
 import { speculativeTpp } from "./speculative-tpp/paper";
 import { unhapPaper } from "./unhap/paper";
 
@@ -25,6 +29,10 @@ export const PAPERS: Paper[] = [
   bayesianFlowTpp,
   gpRegressivePp,
   unhapPaper,
+  flowNpPaper,
+  neuralDiffusionProcesses,
+  mixtureDensityNp,
+  scoreNpPaper,
 ];
 
 export function paperNamed(slug: string): Paper {

@@ -2,12 +2,12 @@ import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, mean } from "../../math/statistics";
-import type { TrainOptions } from "../../nn/training/options";
-import { cosineSchedule } from "../../nn/training/schedules";
 import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import type { Regressor } from "../../regression/regressor";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { overRuns } from "../shared/errors";
+import { rateOf } from "../shared/training";
 import { benchmarkOf, type DataSpec, testSet } from "./data";
 import { build, GROUPS, type ModelSpec, specOf } from "./models";
 import type { Settings } from "./settings";
@@ -31,11 +31,6 @@ export interface FitResult {
 /** A test meets each shape too few times to repay compiling it. */
 export function scoreOf(model: Regressor, batches: Task[][]): Estimate {
   return withCompileMode("graph", () => logLikelihoodPerTarget(model, batches));
-}
-
-export function rateOf(peak: number, guarded: boolean, steps: number): Pick<TrainOptions, "learningRate" | "clip"> {
-  if (!guarded) return { learningRate: cosineSchedule(peak) };
-  return { learningRate: cosineSchedule(peak, { warmup: Math.min(50, steps - 1) }), clip: 1 };
 }
 
 const isTuned = (model: string): boolean => model.startsWith("cmanp");
@@ -106,11 +101,8 @@ function chosenRuns(records: readonly JobRecord[], model: string, column: string
 export const chosenScores = (...query: Parameters<typeof chosenRuns>): number[] =>
   chosenRuns(...query).map(({ value }) => value);
 
-/** The error is over the seeds, or over the test batches if there was one seed. */
-export function chosenCell(...query: Parameters<typeof chosenRuns>): Estimate | number[] {
-  const runs = chosenRuns(...query);
-  return runs.length === 1 ? runs[0] : runs.map(({ value }) => value);
-}
+export const chosenCell = (...query: Parameters<typeof chosenRuns>): Estimate | undefined =>
+  overRuns(chosenRuns(...query));
 
 export const modelsIn = (records: readonly JobRecord[]): string[] =>
   Object.keys(GROUPS).filter((model) => fits.among(records, { model }).length > 0);

@@ -3,8 +3,8 @@ import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { type Estimate, estimate, mean, standardDeviation } from "../../math/statistics";
-import { heatmap } from "../../plot/charts";
-import type { Attributes, Figure } from "../../plot/figure";
+import type { Figure } from "../../plot/figure";
+import { mosaic } from "../../plot/mosaic";
 import { completeImage, imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import { type Task, toRows } from "../../regression/task";
@@ -101,48 +101,14 @@ async function completionFigure(records: readonly JobRecord[]): Promise<Figure> 
       .among(records)
       .map(({ settings, result }): [string, number[][]] => [labelOf(settings.model), result]),
   ];
-  // One line of gap parts the tiles.
-  const pitch = SIDE + 1;
-  const mosaic = range(rows.length * pitch - 1).map((y) =>
-    range(shown.length * pitch - 1).map((x) =>
-      y % pitch < SIDE && x % pitch < SIDE
-        ? rows[Math.floor(y / pitch)][1][Math.floor(x / pitch)][SIDE * (y % pitch) + (x % pitch)]
-        : Number.NaN,
-    ),
-  );
-  const { data, layout } = heatmap(mosaic, {
+  return mosaic(rows, {
     title: `Figure 9: mean predictions from ${SHOWN_CONTEXT} pixels`,
     x: { title: "test image (only digits were trained on)" },
     y: { title: "source" },
     colour: "brightness (0 to 255)",
-    columns: range(mosaic[0].length),
-    rows: range(mosaic.length),
-    width: 800,
-    height: 110 + 100 * rows.length,
+    columns: shown.map((_, i) => (i < 3 ? "digit" : "letter")),
+    between: [0, 255],
   });
-  const named = (axis: unknown, ticktext: string[]): Attributes => ({
-    ...(axis as Attributes),
-    ticktext,
-    tickvals: ticktext.map((_, i) => i * pitch + SIDE / 2),
-    showgrid: false,
-  });
-  return {
-    data: [{ ...data[0], zmin: 0, zmax: 255 }],
-    layout: {
-      ...layout,
-      xaxis: named(
-        layout.xaxis,
-        shown.map((_, i) => (i < 3 ? "digit" : "letter")),
-      ),
-      yaxis: {
-        ...named(
-          layout.yaxis,
-          rows.map(([name]) => name),
-        ),
-        autorange: "reversed",
-      },
-    },
-  };
 }
 
 export const emnist: Experiment<Settings> = {

@@ -1,4 +1,4 @@
-import { range, sum } from "../../math/arrays";
+import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { maskedMean } from "../../nn/layers/masking";
@@ -15,6 +15,7 @@ import type { Task } from "../../regression/task";
 import { autoregressive } from "../../regression/wrappers/autoregressive";
 import { transformed } from "../../regression/wrappers/transformed";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { overRuns } from "../shared/errors";
 import { buildModel, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
 import type { Settings } from "./settings";
@@ -188,12 +189,12 @@ export function runsOf(records: readonly JobRecord[], where: Where, name: string
 /** One score for each seed. */
 export const bySeed = (...query: Parameters<typeof runsOf>): number[] => runsOf(...query).map(mean);
 
-/** The mean, with its error over the seeds, or over the test batches if there was one seed. */
-export function scoreOf(...query: Parameters<typeof runsOf>): Estimate | undefined {
-  const runs = runsOf(...query);
-  if (sum(runs.map(({ length }) => length)) === 0) return undefined;
-  return estimate(runs.length === 1 ? runs[0] : runs.map(mean));
-}
+export const scoreOf = (...query: Parameters<typeof runsOf>): Estimate | undefined =>
+  overRuns(
+    runsOf(...query)
+      .filter(({ length }) => length > 0)
+      .map(estimate),
+  );
 
 export const modelsIn = (records: readonly JobRecord[], where: Where = {}): string[] =>
   fits.valuesOf(records, "model", where);

@@ -1,0 +1,21 @@
+import type { Paper } from "../../runs/paper";
+import { ablation, processes } from "./benchmarks";
+import { completions, images, maps, weather } from "./fields";
+import { fits, references } from "./fits";
+import { costs, draws, jumps, sampling, stepFunctions } from "./samples";
+import { profiles, type Settings } from "./settings";
+import { solvers, solves } from "./solvers";
+
+export const flowNpPaper: Paper<Settings> = {
+  slug: "flow-np",
+  title: "Flow Matching Neural Processes",
+  citation: "Abu Hamad and Rosenbaum, NeurIPS 2025",
+  profiles,
+  inWords: { imageSide: "28, or 32 in colour", imageSteps: "200 epochs", frequencies: "10, or 40 for the weather" },
+  jobKinds: [fits, references, solves, jumps, draws, costs, completions, maps],
+  experiments: [processes, stepFunctions, solvers, ablation, sampling, images, weather],
+  omitted: [
+    "CelebA, in Table 2 and Figure 7: we have no copy, and CIFAR-10 stands in for it. So Appendix C's large model (width 768, depth 12, 12 heads) is not trained.",
+    "Pressure and wind, in Table 2 and Figure 4: our part of ERA5 has only the temperature.",
+  ],
+};

@@ -1,0 +1,140 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on. */
+  seeds: number;
+  otherSeeds: number;
+  /** Of the transformers. The other baselines are `baselineWidth` wide. */
+  width: number;
+  depth: number;
+  frequencies: number;
+  baselineWidth: number;
+  learningRate: number;
+  /** Warms the rate up, clips the gradient and starts the embedders larger, as a short run needs. */
+  guarded: boolean;
+  /** On the RBF sets, where the claims are. */
+  steps: number;
+  otherSteps: number;
+  processes: string[];
+  models: string[];
+  variants: string[];
+  /** Midpoint steps of a likelihood. */
+  odeSteps: number;
+  samplingSteps: number;
+  testBatches: number;
+  testBatchSize: number;
+  solverBatches: number;
+  solverSteps: number[];
+  stepSteps: number;
+  stepDepth: number;
+  stepSamples: number;
+  timedTargets: number;
+  /** 0 keeps an image's own size. */
+  imageSide: number;
+  /** A task has fewer pixels than this. */
+  imagePoints: number;
+  imageBatch: number;
+  imageSteps: number;
+  imageTestBatches: number;
+  /** The temperatures are read at every so many grid points. */
+  weatherStride: number;
+};
+
+const paper: Settings = {
+  seeds: 5,
+  otherSeeds: 5,
+  width: 64,
+  depth: 6,
+  frequencies: 10,
+  baselineWidth: 128,
+  learningRate: 5e-4,
+  guarded: false,
+  steps: 100_000,
+  otherSteps: 100_000,
+  processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"],
+  models: ["cnp", "np", "anp", "tnp", "ndp", "flow-np"],
+  variants: [
+    "ndp",
+    "diffusion:clean",
+    "diffusion:noise",
+    "flow:lin-vp",
+    "flow:poly2",
+    "flow:cosine",
+    "flow:joint",
+    "flow-np",
+  ],
+  odeSteps: 100,
+  samplingSteps: 100,
+  testBatches: 100,
+  testBatchSize: 128,
+  solverBatches: 100,
+  solverSteps: [10, 20, 40, 60, 100],
+  stepSteps: 100_000,
+  stepDepth: 6,
+  stepSamples: 496,
+  timedTargets: 200,
+  imageSide: 0,
+  imagePoints: 200,
+  imageBatch: 100,
+  // 200 epochs of EMNIST's 24,000 training digits.
+  imageSteps: 48_000,
+  imageTestBatches: 100,
+  weatherStride: 1,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  depth: 3,
+  frequencies: 6,
+  baselineWidth: 64,
+  learningRate: 2e-3,
+  guarded: true,
+  steps: 6000,
+  otherSteps: 3000,
+  odeSteps: 60,
+  testBatches: 32,
+  testBatchSize: 8,
+  solverBatches: 8,
+  stepSteps: 2000,
+  stepDepth: 2,
+  imageSide: 14,
+  imagePoints: 65,
+  imageBatch: 16,
+  imageSteps: 2000,
+  imageTestBatches: 8,
+  weatherStride: 5,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 4,
+  depth: 1,
+  frequencies: 2,
+  baselineWidth: 8,
+  steps: 1,
+  otherSteps: 1,
+  processes: ["rbf", "fixed-rbf"],
+  models: ["cnp", "tnp", "flow-np"],
+  variants: ["ndp", "flow-np"],
+  odeSteps: 2,
+  samplingSteps: 2,
+  testBatches: 2,
+  testBatchSize: 1,
+  solverBatches: 2,
+  solverSteps: [2, 3],
+  stepSteps: 1,
+  stepDepth: 1,
+  stepSamples: 4,
+  timedTargets: 16,
+  imageSide: 4,
+  imagePoints: 12,
+  imageBatch: 2,
+  imageSteps: 1,
+  imageTestBatches: 2,
+  weatherStride: 11,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

@@ -1,0 +1,123 @@
+import { range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { mean, standardDeviation } from "../../math/statistics";
+import type { Dimensions } from "../../regression/batch";
+import { loadMultiOutput, type MultiOutputName, rowTasks } from "../../regression/datasets/tabular";
+import { imageTask } from "../../regression/images/tasks";
+import { drawBatches } from "../../regression/metrics/log-likelihood";
+import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
+import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
+import type { Observations, Task, TaskSource } from "../../regression/task";
+import { IMAGE_LABELS, imageSplit, labelOfView, viewOf } from "../shared/images";
+import { KERNELS } from "./published";
+
+export interface ProblemSpec {
+  /** `gp`, `branches`, or the name of a table or of some images. */
+  data: string;
+  batchSize: number;
+  /** The most points on a side of a simulated task, or the pixels that a step scores. */
+  points: number;
+  /** Batches of simulated tasks, or images. */
+  tests: number;
+  side: number;
+}
+
+export interface Problem extends Dimensions {
+  /** Exact zeros and whole numbers let an sd shrink without limit, so real data have a higher floor. */
+  sdFloor: number;
+  side: number;
+  training: TaskSource;
+  validation?: Task[];
+  /** Batches, by the name of their column. */
+  tests: Record<string, Task[][]>;
+  /** A table's training rows. */
+  rows?: { x: number[][]; y: number[][] };
+}
+
+export const TABLES: Record<string, string> = { sarcos: "SARCOS", "water-quality": "WQ" };
+export const IMAGE_SHARES: number[] = [0.03, 0.05, 0.1, 0.2];
+export const BRANCHES = "two branches";
+
+export function kernelTasks(
+  kernel: string,
+  batchSize: number,
+  context: [number, number],
+  targets: [number, number],
+): TaskSource<GaussianProcessTask> {
+  return gpBenchmark({ kernel: kernel as "rbf", batchSize, context, targets });
+}
+
+function simulated({ data, batchSize, points, tests }: ProblemSpec, rng: Rng): Problem {
+  const shared = { xDim: 1, yDim: 1, sdFloor: 0.001, side: 0 };
+  if (data === "branches") {
+    const training = twoBranchTasks({ batchSize, context: [3, points], targets: Math.min(32, points) });
+    return { ...shared, training, tests: { [BRANCHES]: drawBatches(rng, training, tests) } };
+  }
+  const names = Object.keys(KERNELS);
+  // Each task of a batch has its own kernel, and all share their sizes.
+  const training: TaskSource = (stream) => {
+    const [seen, asked] = range(2).map(() => stream.integer(3, points));
+    return range(batchSize).flatMap(() =>
+      kernelTasks(names[stream.integer(0, 2)], 1, [seen, seen], [asked, asked])(stream),
+    );
+  };
+  const batches = names.map((name) => [
+    KERNELS[name],
+    drawBatches(rng, kernelTasks(name, batchSize, [3, points], [3, points]), tests),
+  ]);
+  return { ...shared, training, tests: Object.fromEntries(batches) };
+}
+
+/** 70% of the rows train, 10% stop the training, and 20% test. The first 80% set the scales. */
+async function tabular({ data, batchSize }: ProblemSpec, rng: Rng): Promise<Problem> {
+  const table = await loadMultiOutput(data as MultiOutputName);
+  const order = rng.shuffled(range(table.x.length));
+  const [first, second] = [0.7, 0.8].map((share) => Math.floor(share * order.length));
+  const [x, y] = [table.x, table.y].map((rows) => {
+    const scales = rows[0]
+      .map((_, k) => order.slice(0, second).map((i) => rows[i][k]))
+      .map((column) => [mean(column), standardDeviation(column)]);
+    return rows.map((row) => row.map((value, k) => (value - scales[k][0]) / scales[k][1]));
+  });
+  const part = (some: number[]): Observations & NonNullable<Problem["rows"]> => ({
+    x: some.map((i) => x[i]),
+    y: some.map((i) => y[i]),
+  });
+  // Each row is a target once, with the rows that follow it as its context.
+  const inTurn = (rows: number[]): Task[] =>
+    range(Math.floor(rows.length / 48)).map((k) => ({
+      target: part(rows.slice(48 * k, 48 * (k + 1))),
+      context: part([...rows, ...rows].slice(48 * (k + 1), 48 * (k + 2))),
+    }));
+  const rows = part(order.slice(0, first));
+  return {
+    ...{ xDim: x[0].length, yDim: y[0].length, sdFloor: data === "sarcos" ? 0.01 : 0.3, side: 0, rows },
+    training: rowTasks(rows, { rows: 96, batchSize }),
+    validation: inTurn(order.slice(first, second)),
+    tests: { [TABLES[data]]: inTurn(order.slice(second)).map((task) => [task]) },
+  };
+}
+
+async function pictured({ data, batchSize, points, tests, side }: ProblemSpec): Promise<Problem> {
+  const [{ training, test }, area] = [await imageSplit({ data, side }), side * side];
+  const tasks: TaskSource = (rng) => {
+    const seen = rng.integer(Math.ceil(0.05 * area), Math.ceil(0.2 * area));
+    return range(batchSize).map(() =>
+      imageTask(rng, training, rng.integer(0, training.pixels.length - 1), seen, Math.min(points, area - seen)),
+    );
+  };
+  const batches = IMAGE_SHARES.map((share) => [
+    `${IMAGE_LABELS[data]} ${labelOfView(share)}`,
+    range(tests).map((i) => [viewOf(test, i, share)]),
+  ]);
+  return { xDim: 2, yDim: training.channels, sdFloor: 0.02, side, training: tasks, tests: Object.fromEntries(batches) };
+}
+
+export async function problemOf(spec: ProblemSpec, rng: Rng): Promise<Problem> {
+  const stream = rng.split("test");
+  return spec.data in TABLES
+    ? tabular(spec, stream)
+    : spec.data in IMAGE_LABELS
+      ? pictured(spec)
+      : simulated(spec, stream);
+}

@@ -1,0 +1,113 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on. */
+  seeds: number;
+  otherSeeds: number;
+  width: number;
+  heads: number;
+  learningRate: number;
+  /** Warms the rate up, clips the gradient and starts the embedders larger, as a short run needs. */
+  guarded: boolean;
+  models: string[];
+  batchSize: number;
+  /** The most context points, and the most targets. */
+  points: number;
+  steps: number;
+  ablationSteps: number;
+  testBatches: number;
+  /** Tasks of each kernel, for the embedding. */
+  clusterTasks: number;
+  tableSteps: number;
+  tableExperts: number;
+  images: string[];
+  imageModels: string[];
+  imageSide: number;
+  imageBatch: number;
+  /** The pixels that a training step scores. */
+  imageTargets: number;
+  imageSteps: number;
+  testImages: number;
+  expertCounts: number[];
+  timedSteps: number;
+};
+
+const MODELS = ["maml", "cavia", "cnp", "anp", "convcnp", "tnp", "nmdp"];
+
+// The supplement does not say how long it trains, so the steps are ours.
+const paper: Settings = {
+  seeds: 5,
+  otherSeeds: 5,
+  width: 128,
+  heads: 8,
+  learningRate: 5e-4,
+  guarded: false,
+  models: MODELS,
+  batchSize: 32,
+  points: 50,
+  steps: 100_000,
+  ablationSteps: 100_000,
+  testBatches: 32,
+  clusterTasks: 333,
+  tableSteps: 20_000,
+  tableExperts: 15,
+  images: ["cifar10", "mnist", "emnist-balanced"],
+  imageModels: MODELS,
+  imageSide: 32,
+  imageBatch: 16,
+  imageTargets: 1024,
+  imageSteps: 100_000,
+  testImages: 100,
+  expertCounts: [5, 7, 9, 11, 13],
+  timedSteps: 400,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  width: 64,
+  heads: 4,
+  learningRate: 2e-3,
+  guarded: true,
+  batchSize: 16,
+  points: 48,
+  steps: 8000,
+  ablationSteps: 2000,
+  testBatches: 20,
+  clusterTasks: 300,
+  tableSteps: 2000,
+  tableExperts: 5,
+  imageSide: 16,
+  imageBatch: 8,
+  imageTargets: 64,
+  imageSteps: 1500,
+  testImages: 48,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 4,
+  heads: 1,
+  models: ["maml", "cnp", "nmdp"],
+  batchSize: 2,
+  points: 8,
+  steps: 1,
+  ablationSteps: 2,
+  testBatches: 2,
+  clusterTasks: 4,
+  tableSteps: 1,
+  tableExperts: 2,
+  images: ["cifar10", "mnist"],
+  imageModels: ["convcnp", "nmdp"],
+  imageSide: 4,
+  imageBatch: 2,
+  imageTargets: 8,
+  imageSteps: 1,
+  testImages: 2,
+  expertCounts: [2, 9],
+  timedSteps: 8,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

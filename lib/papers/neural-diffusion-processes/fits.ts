@@ -1,0 +1,106 @@
+import { lookUp } from "../../errors";
+import type { Rng } from "../../math/random";
+import type { TrainOptions } from "../../nn/training/options";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { type Ndp, type NdpOptions, ndp } from "../../regression/generative/diffusion/ndp";
+import { convCnp } from "../../regression/models/convolutional/conv-cnp";
+import { convNp } from "../../regression/models/convolutional/conv-np";
+import { gnp } from "../../regression/models/pooled/gnp";
+import { anp } from "../../regression/models/pooled/latent";
+import type { NeuralProcess } from "../../regression/neural-process";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { IMAGE_LABELS } from "../shared/images";
+import { rateOf } from "../shared/training";
+import { type ProblemSpec, trainingOf } from "./problems";
+import type { Settings } from "./settings";
+
+export interface FitSettings extends ProblemSpec {
+  model: string;
+  width: number;
+  steps: number;
+  learningRate: number;
+  /** Only the NDP has these. */
+  diffusion?: NdpOptions;
+}
+
+export const LABELS: Record<string, string> = {
+  ndp: "NDP",
+  gnp: "GNP",
+  convnp: "ConvNP",
+  anp: "ANP",
+  convcnp: "ConvCNP",
+};
+
+function baseline(rng: Rng, { model, xDim, width, reach, context }: FitSettings): NeuralProcess {
+  const grid = {
+    xDim,
+    width: xDim === 1 ? width : Math.ceil(width / 2),
+    span: 2 * reach + 0.5,
+    pointsPerUnit: xDim === 1 ? 16 : 6,
+    centre: new Array(xDim).fill(0),
+  };
+  return lookUp("model", model, {
+    gnp: () => gnp(rng, { xDim, width: 2 * width, decoderDepth: 3, rank: width, typicalContext: context }),
+    anp: () => anp(rng, { xDim, width: 2 * width, heads: 4, sdFloor: 0.01 }),
+    convcnp: () => convCnp(rng, { ...grid, network: "cnn", depth: 4, kernel: xDim === 1 ? 9 : 5 }),
+    convnp: () => convNp(rng, { ...grid, depth: 2, kernel: xDim === 1 ? 9 : 3, latent: 4 }),
+  })();
+}
+
+/** The paper's rate rises for 20 of its 250 epochs, falls until the 200th, and then stays. */
+function recipe({ learningRate, steps }: FitSettings): Pick<TrainOptions, "learningRate" | "clip"> {
+  if (learningRate > 0) return rateOf(learningRate, true, steps);
+  const [falling, end] = [
+    cosineSchedule(1e-3, { warmup: Math.floor(0.08 * steps), floor: 1e-5 }),
+    Math.ceil(0.8 * steps),
+  ];
+  return { learningRate: (step) => falling(Math.min(step, end), end), clip: 1 };
+}
+
+/** Trains one model and keeps it. The result is its last training loss. */
+export const fits: Jobs<FitSettings, number> = defineJobs({
+  name: "fit",
+  group: ({ data, model, xDim, targets }) => `${data in IMAGE_LABELS && data} ${model} ${xDim} ${targets}`,
+  async run(settings, job) {
+    const { steps, width, diffusion } = settings;
+    // The model that draws inputs meets sets of every size.
+    const whole = diffusion !== undefined && !diffusion.diffuseInputs;
+    const [{ tasks, xDim, yDim }, rng] = [await trainingOf(settings, whole), job.rng.split("model")];
+    const model: Ndp | NeuralProcess = diffusion
+      ? ndp(rng, { xDim, yDim, width, ...diffusion })
+      : baseline(rng, settings);
+    const own = diffusion && { average: 0.995, padTo: whole ? 1 : undefined };
+    const { losses } = await model.train(tasks, { steps, ...recipe(settings), ...own, ...job.training() });
+    job.keep(model);
+    return losses[losses.length - 1].loss;
+  },
+});
+
+/** The paper's own depth and levels of noise for an experiment (its Table 3), unless the settings replace them. */
+export interface Study extends Partial<ProblemSpec> {
+  data: string;
+  targets: number;
+  steps: number;
+  paper: { depth: number; levels: number };
+  diffuseInputs?: boolean;
+}
+
+export function specOf({ data, targets, xDim = 1, reach = 1, context = 0, batchSize = 32 }: Study): ProblemSpec {
+  return { data, xDim, reach, context, targets, batchSize };
+}
+
+export function planFit(settings: Settings, study: Study, model: string, seed: number): Job {
+  const { width, learningRate } = settings;
+  const diffusion: NdpOptions | false = model === "ndp" && {
+    heads: settings.heads,
+    depth: settings.depth || study.paper.depth,
+    steps: settings.levels || study.paper.levels,
+    resamplings: settings.resamplings,
+    tokens: study.data in IMAGE_LABELS ? "points" : "bi-dimensional",
+    diffuseInputs: study.diffuseInputs ?? false,
+  };
+  return fits.plan(
+    { ...specOf(study), model, width, learningRate, steps: study.steps, ...(diffusion && { diffusion }) },
+    seed,
+  );
+}

@@ -1,0 +1,47 @@
+import type { Paper } from "../../runs/paper";
+import { fits } from "./fits";
+import { completions, images } from "./images";
+import { inversion, inversions, searches, thompson } from "./optimisation";
+import { firstLook, growths, jumps, lengthscales, scales, stepFunctions } from "./priors";
+import { examples, losses, regression, scores } from "./regression";
+import { consistency, divergences, repeats, resampling } from "./sampler";
+import { profiles, type Settings } from "./settings";
+
+export const neuralDiffusionProcesses: Paper<Settings> = {
+  slug: "neural-diffusion-processes",
+  title: "Neural Diffusion Processes",
+  citation: "Dutordoir, Saul, Ghahramani and Simpson, ICML 2023",
+  profiles,
+  inWords: {
+    depth: "4 in Table 1, and otherwise 5",
+    levels: "500 to 2,000, by experiment",
+    learningRate: "a peak of 0.001",
+    imageSide: "28, or 32 in colour",
+  },
+  jobKinds: [
+    fits,
+    scores,
+    losses,
+    examples,
+    divergences,
+    repeats,
+    jumps,
+    scales,
+    growths,
+    completions,
+    searches,
+    inversions,
+  ],
+  experiments: [
+    regression,
+    stepFunctions,
+    lengthscales,
+    firstLook,
+    resampling,
+    consistency,
+    images,
+    thompson,
+    inversion,
+  ],
+  omitted: ["CelebA, in Figure 5: we have no copy, and CIFAR-10 stands in for it."],
+};

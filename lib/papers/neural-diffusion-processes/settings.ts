@@ -1,0 +1,164 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on. */
+  seeds: number;
+  otherSeeds: number;
+  width: number;
+  heads: number;
+  /** 0 takes each experiment's own value in the paper, here and for the levels of noise. */
+  depth: number;
+  levels: number;
+  resamplings: number;
+  /** 0 takes the paper's schedule, which peaks at 0.001. */
+  learningRate: number;
+  steps: number;
+  /** For Table 1 with several inputs, its baselines, and the experiments that judge no claim. */
+  otherSteps: number;
+  stepSteps: number;
+  kernels: string[];
+  inputs: number[];
+  baselines: string[];
+  /** The inputs lie within ± this. */
+  reach: number;
+  targets: number;
+  /** The most context points, for each input. */
+  contextPerInput: number;
+  testTasks: number;
+  /** The samples to which a normal is fitted. */
+  draws: number;
+  /** Tasks for the sampler's exact divergence. */
+  exactTasks: number;
+  exactTargets: number;
+  /** Of each function, outside Table 1 and the optimisation. */
+  points: number;
+  stepSamples: number;
+  scaleSamples: number;
+  consistencyRepeats: number;
+  consistencySamples: number;
+  /** 0 keeps an image's own size. */
+  imageSide: number;
+  imageBatch: number;
+  imageSteps: number;
+  testImages: number;
+  objectives: string[];
+  searchPoints: number;
+  candidates: number;
+  queries: number;
+  searches: number;
+  searchBatch: number;
+  /** The most points of a function whose inputs diffuse too. */
+  jointPoints: number;
+};
+
+const paper: Settings = {
+  seeds: 1,
+  otherSeeds: 1,
+  width: 64,
+  heads: 8,
+  depth: 0,
+  levels: 0,
+  resamplings: 5,
+  learningRate: 0,
+  steps: 128_000,
+  otherSteps: 128_000,
+  stepSteps: 128_000,
+  kernels: ["rbf", "matern52"],
+  inputs: [1, 2, 3],
+  baselines: ["gnp", "convnp", "anp", "convcnp"],
+  reach: 2,
+  targets: 50,
+  contextPerInput: 10,
+  testTasks: 128,
+  draws: 128,
+  exactTasks: 32,
+  exactTargets: 50,
+  points: 100,
+  stepSamples: 512,
+  scaleSamples: 256,
+  consistencyRepeats: 20,
+  consistencySamples: 128,
+  imageSide: 0,
+  imageBatch: 32,
+  // 100 epochs of MNIST's 60,000 training images.
+  imageSteps: 187_500,
+  testImages: 32,
+  objectives: ["hartmann-3", "rastrigin-4", "ackley-5", "hartmann-6"],
+  searchPoints: 256,
+  candidates: 128,
+  queries: 100,
+  searches: 5,
+  searchBatch: 32,
+  jointPoints: 100,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  width: 32,
+  heads: 4,
+  depth: 3,
+  levels: 100,
+  resamplings: 2,
+  learningRate: 3e-3,
+  steps: 5000,
+  otherSteps: 2000,
+  stepSteps: 2000,
+  reach: 1,
+  targets: 16,
+  contextPerInput: 5,
+  testTasks: 16,
+  draws: 64,
+  exactTasks: 16,
+  points: 32,
+  stepSamples: 256,
+  scaleSamples: 64,
+  consistencyRepeats: 4,
+  consistencySamples: 32,
+  imageSide: 14,
+  imageBatch: 4,
+  imageSteps: 2000,
+  testImages: 2,
+  objectives: ["hartmann-3"],
+  searchPoints: 48,
+  candidates: 32,
+  queries: 12,
+  searches: 4,
+  searchBatch: 8,
+  jointPoints: 16,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 4,
+  heads: 1,
+  depth: 1,
+  levels: 2,
+  resamplings: 1,
+  steps: 1,
+  otherSteps: 1,
+  stepSteps: 1,
+  kernels: ["rbf"],
+  inputs: [1, 2],
+  baselines: ["gnp", "convnp", "anp"],
+  targets: 2,
+  testTasks: 2,
+  draws: 8,
+  exactTasks: 2,
+  exactTargets: 2,
+  points: 12,
+  stepSamples: 4,
+  scaleSamples: 4,
+  consistencyRepeats: 2,
+  consistencySamples: 4,
+  imageSide: 4,
+  imageBatch: 2,
+  imageSteps: 1,
+  searchPoints: 8,
+  candidates: 4,
+  queries: 2,
+  searches: 2,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

@@ -1,0 +1,185 @@
+import { hostKey } from "../../engine";
+import { lookUp } from "../../errors";
+import { range, sum } from "../../math/arrays";
+import { type Rng, random } from "../../math/random";
+import { mean, standardDeviation } from "../../math/statistics";
+import { describeModel, loadWeights } from "../../nn/model-file";
+import { compileModel } from "../../nn/module";
+import type { TrainOptions } from "../../nn/training/options";
+import { padTasks } from "../../regression/batch";
+import { copulaProcess } from "../../regression/generative/copula";
+import { markovNp } from "../../regression/generative/markov-np";
+import { type ScoreNp, type ScoreNpOptions, scoreNp } from "../../regression/generative/score/score-np";
+import { np } from "../../regression/models/pooled/latent";
+import type { NeuralProcess } from "../../regression/neural-process";
+import type { Regressor } from "../../regression/regressor";
+import type { Observations, Task } from "../../regression/task";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { NO_CONTEXT } from "../shared/samples";
+import { rateOf } from "../shared/training";
+import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
+import type { Settings } from "./settings";
+
+interface Recipe extends ProblemSpec {
+  batchSize: number;
+  learningRate: number;
+  guarded: boolean;
+  testFunctions: number;
+}
+
+const planOf = ({ learningRate, guarded }: Recipe, steps: number): TrainOptions => ({
+  steps,
+  ...(guarded ? rateOf(learningRate, true, steps) : { learningRate }),
+});
+
+/** What a stage of training left, on the test functions with no context. */
+export interface Stage {
+  /** Each function's bound, per point. */
+  bounds: number[];
+  /** The encoder's divergence from the standard normal, in nats per function. */
+  divergence: number;
+  /** The sd of its means over the functions, averaged over the latent. */
+  spread: number;
+}
+
+function stageOf(model: ScoreNp, functions: Observations[]): Stage {
+  const codes = model.encode(functions);
+  return {
+    bounds: model.bounds(functions).map((bound, i) => bound / functions[i].x.length),
+    divergence: mean(
+      codes.map(({ mean: centres, sd }) =>
+        sum(centres.map((centre, k) => (centre ** 2 + sd[k] ** 2 - 1) / 2 - Math.log(sd[k]))),
+      ),
+    ),
+    spread: mean(codes[0].mean.map((_, k) => standardDeviation(codes.map((code) => code.mean[k])))),
+  };
+}
+
+/** Trains in two stages, of which the first may have no steps, and keeps the model. */
+export const fits: Jobs<Recipe & { model: ScoreNpOptions; steps: number[] }, Stage[]> = defineJobs({
+  name: "fit",
+  group: ({ family }) => String(family === "mnist"),
+  async run(settings, job) {
+    const { family, points, batchSize } = settings;
+    const tasks = family === "mnist" ? await digitTasks(points, batchSize) : cutFunctions(settings, batchSize);
+    const held =
+      family === "mnist"
+        ? (await digitTasks(points, settings.testFunctions, "test"))(job.rng.split("test")).map(({ target }) => target)
+        : testFunctions(job.rng, settings, settings.testFunctions).map(wholeOf);
+    const [model, stages] = [scoreNp(job.rng.split("model"), settings.model), [] as Stage[]];
+    for (const [stage, steps] of settings.steps.entries()) {
+      if (steps === 0) continue;
+      // The second stage must not meet the first one's functions again.
+      const own = { ...job.training(`stage-${stage + 1}`), seed: 2 * job.seed + stage };
+      await model.train(tasks, { ...planOf(settings, steps), firstStage: 1 - stage, padTo: 1, ...own });
+      stages.push(stageOf(model, held));
+    }
+    job.keep(model);
+    return stages;
+  },
+});
+
+function recipeOf(settings: Settings, family: string): Recipe {
+  const { learningRate, guarded, testFunctions: count } = settings;
+  const size =
+    family === "mnist"
+      ? { points: settings.imageSide, batchSize: settings.imageBatch }
+      : { points: settings.points, batchSize: settings.batchSize };
+  return { family, ...size, learningRate, guarded, testFunctions: count };
+}
+
+export function planFit(settings: Settings, family: string, seed: number, staged = true): Job {
+  const { latent, width, reader, trainingClock, firstSteps, secondSteps, samplingSteps } = settings;
+  const inputs = family === "mnist" ? { xDim: 2, encoder: "convolutional" } : { encoder: settings.encoder };
+  // Three even steps in time would overflow.
+  const samplingClock = samplingSteps < 500 ? "noise" : "time";
+  const model = {
+    latent,
+    width,
+    reader,
+    trainingClock,
+    samplingSteps,
+    samplingClock,
+    steps: settings.odeSteps,
+    ...inputs,
+  } as ScoreNpOptions;
+  return fits.plan(
+    { ...recipeOf(settings, family), model, steps: staged ? [firstSteps, secondSteps] : [0, firstSteps + secondSteps] },
+    seed,
+  );
+}
+
+/** Each test function's nats per point: with its context, which is among the targets, and with none. */
+export type Scores = Record<"conditional" | "unconditional", number[]>;
+
+export function scoresOf(
+  rng: Rng,
+  spec: ProblemSpec & { testFunctions: number },
+  logProbs: Regressor["logProbs"],
+): Scores {
+  const functions = testFunctions(rng, spec, spec.testFunctions);
+  const [conditional, unconditional] = [true, false].map((shown) =>
+    logProbs(
+      functions.map((task) => ({ ...task, context: shown ? task.context : NO_CONTEXT, target: wholeOf(task) })),
+    ).map((total) => total / spec.points),
+  );
+  return { conditional, unconditional };
+}
+
+/** The latent NP predicts each target alone, so its joint score is its own bound with 20 importance samples. */
+function jointly(trained: NeuralProcess): Regressor["logProbs"] {
+  const twin = loadWeights(np(random(0), { ...trained.settings, trainingDraws: 20 }), {
+    ...describeModel(trained),
+    settings: {},
+  });
+  const bound = compileModel(twin, twin.loss, { xla: false });
+  // The loss covers the context and the targets together, so the context must not be there twice.
+  return (tasks) =>
+    tasks.map(({ context, target }: Task, i) => {
+      const rest = range(target.x.length).slice(context.x.length);
+      const others = { x: rest.map((k) => (target.x as number[][])[k]), y: rest.map((k) => (target.y as number[])[k]) };
+      return (
+        -bound(padTasks([{ context, target: others }], twin.settings), hostKey(random(i))).values[0] * target.x.length
+      );
+    });
+}
+
+export const BASELINES: Record<string, string> = {
+  gp: "Fitted GP",
+  copula: "Copula",
+  np: "NP",
+  "markov-np": "Markov NP",
+};
+
+export const baselines: Jobs<Recipe & { model: string; width: number; latent: number; steps: number }, Scores> =
+  defineJobs({
+    name: "baseline",
+    group: ({ model }) => model,
+    async run(settings, job) {
+      const [{ width, latent, steps, batchSize, points }, rng] = [settings, job.rng.split("model")];
+      const half = Math.ceil(width / 2);
+      const model = lookUp("baseline", settings.model, {
+        gp: () => copulaProcess(rng, { flows: 0 }),
+        copula: () => copulaProcess(rng, { width: half }),
+        np: () => np(rng, { width, sdFloor: 0.05 }),
+        "markov-np": () => markovNp(rng, { width, latent }),
+      } as Record<string, () => Pick<NeuralProcess, "kind" | "settings" | "logProbs" | "train">>)();
+      // A kernel's few logarithms have far to go, and need few functions to get there.
+      const kernel = settings.model === "gp" || settings.model === "copula";
+      const plan = kernel
+        ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
+        : planOf(settings, steps);
+      await model.train(cutFunctions(settings, Math.ceil(batchSize / (kernel ? 8 : 2))), {
+        ...plan,
+        padTo: points,
+        ...job.training(),
+      });
+      job.keep(model);
+      return scoresOf(job.rng, settings, settings.model === "np" ? jointly(model as NeuralProcess) : model.logProbs);
+    },
+  });
+
+export function planBaseline(settings: Settings, family: string, model: string, seed: number): Job {
+  const { width, latent, baselineSteps: steps } = settings;
+  return baselines.plan({ ...recipeOf(settings, family), model, width, latent, steps }, seed);
+}

@@ -1,0 +1,17 @@
+import type { Paper } from "../../runs/paper";
+import { digits, pictures } from "./digits";
+import { baselines, fits } from "./fits";
+import { likelihoods, scores, stages } from "./likelihood";
+import { guided, posteriors, priors, unconditional } from "./samples";
+import { profiles, type Settings } from "./settings";
+
+export const scoreNpPaper: Paper<Settings> = {
+  slug: "score-np",
+  title: "Score-Based Neural Processes",
+  citation: "Anonymous submission",
+  profiles,
+  inWords: { learningRate: "not stated", batchSize: "not stated", firstSteps: "200 epochs", secondSteps: "200 epochs" },
+  jobKinds: [fits, baselines, scores, priors, posteriors, pictures],
+  experiments: [likelihoods, unconditional, guided, stages, digits],
+  omitted: ["The rivers of Appendix D.9: they come from the meanderpy simulator, and were not published."],
+};

@@ -1,0 +1,102 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on. */
+  seeds: number;
+  otherSeeds: number;
+  latent: number;
+  width: number;
+  encoder: string;
+  /** What reads the noisy latent: `u-net` or `mlp`. */
+  reader: string;
+  /** What training draws uniformly: `time` or `noise`. */
+  trainingClock: string;
+  learningRate: number;
+  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
+  guarded: boolean;
+  /** Of each function. */
+  points: number;
+  batchSize: number;
+  firstSteps: number;
+  secondSteps: number;
+  baselineSteps: number;
+  families: string[];
+  baselines: string[];
+  testFunctions: number;
+  odeSteps: number;
+  samplingSteps: number;
+  samples: number;
+  /** The scales of the guidance, each times the time. The last two are also tried with a clean context. */
+  guidances: number[];
+  imageSide: number;
+  imageBatch: number;
+};
+
+// 200 epochs of 50,000 functions for each stage. The paper gives no widths, rates or batch size.
+const paper: Settings = {
+  seeds: 1,
+  otherSeeds: 1,
+  latent: 128,
+  width: 128,
+  encoder: "set-transformer",
+  reader: "u-net",
+  trainingClock: "time",
+  learningRate: 1e-4,
+  guarded: false,
+  points: 128,
+  batchSize: 100,
+  firstSteps: 100_000,
+  secondSteps: 100_000,
+  baselineSteps: 100_000,
+  families: ["rbf", "matern", "periodic", "monotonic", "convex", "sde"],
+  baselines: ["gp", "copula", "np", "markov-np"],
+  testFunctions: 5000,
+  odeSteps: 100,
+  samplingSteps: 1000,
+  samples: 256,
+  guidances: [0, 5, 100, 1000],
+  imageSide: 28,
+  imageBatch: 100,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  latent: 16,
+  encoder: "deep-set",
+  reader: "mlp",
+  trainingClock: "noise",
+  learningRate: 2e-3,
+  guarded: true,
+  points: 32,
+  batchSize: 64,
+  firstSteps: 4000,
+  secondSteps: 2000,
+  baselineSteps: 1500,
+  testFunctions: 128,
+  samples: 64,
+  imageSide: 14,
+  imageBatch: 8,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  latent: 4,
+  width: 4,
+  points: 8,
+  batchSize: 2,
+  firstSteps: 1,
+  secondSteps: 1,
+  baselineSteps: 1,
+  families: ["rbf", "monotonic"],
+  testFunctions: 2,
+  odeSteps: 2,
+  samplingSteps: 3,
+  samples: 4,
+  guidances: [0, 5],
+  imageSide: 4,
+  imageBatch: 2,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
