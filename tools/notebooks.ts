@@ -72,6 +72,13 @@ function compact(png: Buffer, zoom: number): string {
   );
 }
 
+/** Jupyter would give each number a line of its own. */
+function textOf(notebook: Notebook): string {
+  return JSON.stringify(notebook, null, 1).replace(/\[[-+\d\s.,eul n]+\]/g, (list) =>
+    list.includes("\n") ? list.replace(/\s/g, "") : list,
+  );
+}
+
 async function save(path: string, notebook: Notebook): Promise<void> {
   for (const { data } of notebook.cells.flatMap(({ outputs = [] }) => outputs)) {
     const figure = data?.[PLOTLY] as Figure | undefined;
@@ -81,11 +88,17 @@ async function save(path: string, notebook: Notebook): Promise<void> {
     data["image/png"] = compact(await toPng(figure, ZOOM), 1);
     if (showsRawData(figure)) delete data[PLOTLY];
   }
-  // Jupyter would give each number a line of its own.
-  const text = JSON.stringify(notebook, null, 1).replace(/\[[-+\d\s.,eul n]+\]/g, (list) =>
-    list.includes("\n") ? list.replace(/\s/g, "") : list,
-  );
-  if (Buffer.byteLength(text) > 1e6) throw new Error(`${path} would be over 1 MB with its outputs; draw fewer points.`);
+  // Until it fits, the figures with the most data keep only their picture. Running the cell brings them back.
+  const interactive = notebook.cells
+    .flatMap(({ outputs = [] }) => outputs.flatMap(({ data }) => (data?.[PLOTLY] ? [data] : [])))
+    .sort((a, b) => JSON.stringify(a[PLOTLY]).length - JSON.stringify(b[PLOTLY]).length);
+  let text = textOf(notebook);
+  while (Buffer.byteLength(text) > 1e6) {
+    const largest = interactive.pop();
+    if (!largest) throw new Error(`${path} would be over 1 MB with its pictures; draw fewer figures.`);
+    delete largest[PLOTLY];
+    text = textOf(notebook);
+  }
   writeAtomically(path, `${text}\n`);
 }
 
