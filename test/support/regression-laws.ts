@@ -5,7 +5,7 @@ import { ksTestUniform, linspace, random, sum } from "../../lib/math";
 import { countUpTo } from "../../lib/math/arrays";
 import { compositeRule } from "../../lib/math/quadrature";
 import { saveModel } from "../../lib/nn";
-import { gpBenchmark, loadRegressor } from "../../lib/regression";
+import { gpBenchmark, loadRegressor, marginalsOf } from "../../lib/regression";
 import { padTasks } from "../../lib/regression/batch";
 import { poolTasks } from "../../lib/regression/generative/pooled";
 import { expectClose } from "./close";
@@ -118,6 +118,8 @@ export function regressionLaws(
         };
         const powers = [0, 1, 2].map((power) => integral(mean + 8 * sd, (y) => ((y - mean) / sd) ** power));
         expectClose([...powers, integral(prediction.quantile(0.9)[0], () => 1)], [1, 0, 1, 0.9], { atol: 1e-3 });
+        const [own, upper] = [marginalsOf(prediction)[0], prediction.quantile(0.9)[0]];
+        expectClose([own.cdf(upper), own.logDensity(upper)], [0.9, prediction.logProb([upper])], { atol: 1e-3 });
         // The quantiles were just held to the density, so a draw's place among them is uniform, Gaussian or not.
         const levels = linspace(0.01, 0.99, 50).map((level) => prediction.quantile(level)[0]);
         const places = prediction.sample(random(0), 300).map(([y]) => countUpTo(levels, y) / 50);

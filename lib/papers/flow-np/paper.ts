@@ -17,5 +17,6 @@ export const flowNpPaper: Paper<Settings> = {
   omitted: [
     "CelebA, in Table 2 and Figure 7: we have no copy, and CIFAR-10 stands in for it. So Appendix C's large model (width 768, depth 12, 12 heads) is not trained.",
     "Pressure and wind, in Table 2 and Figure 4: our part of ERA5 has only the temperature.",
+    "The steps and the strength with which the authors' code guides its NDP, which depend on the size of its batch: ours takes the ancestral steps of the path that it was trained on.",
   ],
 };

@@ -110,7 +110,9 @@ export const images: Experiment<Settings> = {
           title: "Figure 5c: the error of the mean of five samples",
           rowName: "model",
           errorOver: "test images",
-          notes: ["CIFAR-10 stands in for CelebA. The paper prints no numbers for this."],
+          notes: [
+            "CIFAR-10 stands in for CelebA. Our models see places in [−1, 1] and values within ±0.5. The paper prints no numbers for this.",
+          ],
           cells: cellsOf({
             rows: Object.keys(errors),
             columns,

@@ -13,7 +13,7 @@ import { type ScoreNp, type ScoreNpOptions, scoreNp } from "../../regression/gen
 import { np } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
-import type { Observations, Task } from "../../regression/task";
+import type { Observations, Task, TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { NO_CONTEXT } from "../shared/samples";
 import { rateOf } from "../shared/training";
@@ -91,7 +91,7 @@ function recipeOf(settings: Settings, family: string): Recipe {
 export function planFit(settings: Settings, family: string, seed: number, staged = true): Job {
   const { latent, width, reader, trainingClock, firstSteps, secondSteps, samplingSteps } = settings;
   const inputs = family === "mnist" ? { xDim: 2, encoder: "convolutional" } : { encoder: settings.encoder };
-  // Three even steps in time would overflow.
+  // With few steps, even ones in time overshoot where the noise grows fastest.
   const samplingClock = samplingSteps < 500 ? "noise" : "time";
   const model = {
     latent,
@@ -169,11 +169,13 @@ export const baselines: Jobs<Recipe & { model: string; width: number; latent: nu
       const plan = kernel
         ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
         : planOf(settings, steps);
-      await model.train(cutFunctions(settings, Math.ceil(batchSize / (kernel ? 8 : 2))), {
-        ...plan,
-        padTo: points,
-        ...job.training(),
-      });
+      const cut = cutFunctions(settings, Math.ceil(batchSize / (kernel ? 8 : 2)));
+      // The Markov NP scores only its targets, so as in the test those must include the context.
+      const tasks: TaskSource =
+        settings.model === "markov-np"
+          ? (stream) => cut(stream).map((task) => ({ ...task, target: wholeOf(task) }))
+          : cut;
+      await model.train(tasks, { ...plan, padTo: Math.ceil(points / 2), ...job.training() });
       job.keep(model);
       return scoresOf(job.rng, settings, settings.model === "np" ? jointly(model as NeuralProcess) : model.logProbs);
     },

@@ -86,7 +86,7 @@ export function markovNp(rng: Rng, options: MarkovNpOptions = {}): GenerativePro
     settings,
     parts: { encoder, stages },
     approximation: `a lower bound, from ${particles} importance samples`,
-    footprint: { numbers: (context, targets) => particles * (context + targets) * width, instead: "tnp-d" },
+    footprint: { numbers: (context, targets) => particles * (context + targets) * width, instead: "cmanp" },
     latentDraws: particles * flows * latent,
     loss: (batch, key) =>
       logWeight(batch, randomNormal(key, [batch.y.shape[0], flows * latent]))

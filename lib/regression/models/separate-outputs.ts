@@ -1,6 +1,6 @@
 import { range, sum } from "../../math/arrays";
 import type { Model } from "../../nn/model-file";
-import { type Regressor, taskByTask } from "../regressor";
+import { marginalsOf, type Regressor, taskByTask } from "../regressor";
 import { type Observations, toRows } from "../task";
 
 export interface SeparateSettings {
@@ -15,7 +15,7 @@ export function outputOf({ x, y }: Observations, output: number, outputs: number
 /** Several outputs, each with a model of its own. */
 export function separateOutputs(models: readonly Regressor[]): Regressor {
   const count = models.length;
-  const interleave = (columns: number[][]): number[] =>
+  const interleave = <T>(columns: T[][]): T[] =>
     range(columns[0].length * count).map((at) => columns[at % count][Math.floor(at / count)]);
   const density = models.every((model) => model.density === "marginal") ? "marginal" : "joint";
   const predict: Regressor["predict"] = (context, x) => {
@@ -25,6 +25,7 @@ export function separateOutputs(models: readonly Regressor[]): Regressor {
       mean: interleave(each.map(({ mean }) => mean)),
       sd: interleave(each.map(({ sd }) => sd)),
       quantile: (probability) => interleave(each.map(({ quantile }) => quantile(probability))),
+      ...(each.some(({ marginals }) => marginals) && { marginals: () => interleave(each.map(marginalsOf)) }),
       sample(rng, draws = 1) {
         const samples = each.map(({ sample }) => sample(rng, draws));
         return range(draws).map((i) => interleave(samples.map((column) => column[i])));

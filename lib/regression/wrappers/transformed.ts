@@ -1,11 +1,12 @@
 import { InputError, lookUp, requirePositive } from "../../errors";
 import { dot, linspace, sum } from "../../math/arrays";
+import type { Marginal } from "../../math/normal-mixture";
 import { compositeRule } from "../../math/quadrature";
 import { normalLogDensity } from "../../math/special";
 import type { Model } from "../../nn/model-file";
 import { WARPS, type WarpName } from "../likelihoods/warps";
 import type { NeuralProcess } from "../neural-process";
-import type { Regressor } from "../regressor";
+import { marginalsOf, type Regressor } from "../regressor";
 import { type Observations, type Rows, type Task, toRows } from "../task";
 
 export interface Transform {
@@ -59,12 +60,18 @@ export function transformed(model: Regressor, { xScale = 1, warp = "none", yScal
     const squares = values.map((value) => (value - centre) ** 2);
     return [centre, Math.sqrt(dot(WEIGHTS, squares))];
   };
+  const carried = (law: Marginal): Marginal => ({
+    logDensity: (y) => law.logDensity(inward(y)) + logJacobian([y]),
+    cdf: (y) => law.cdf(inward(y)),
+    quantile: (probability) => outward(law.quantile(probability)),
+  });
   const settings: TransformedSettings = { model: { kind: model.kind, settings: model.settings }, xScale, warp, yScale };
   return {
     kind: "transformed",
     settings,
     ...(model.parts && { parts: model.parts }),
     density: model.density,
+    approximation: model.approximation,
     inside,
     predict(context, x) {
       const inner = model.predict(points(context), inputs(x));
@@ -74,6 +81,7 @@ export function transformed(model: Regressor, { xScale = 1, warp = "none", yScal
         mean: both.map(([mean]) => mean),
         sd: both.map(([, sd]) => sd),
         quantile: (probability) => inner.quantile(probability).map(outward),
+        ...((warp !== "none" || inner.marginals) && { marginals: () => marginalsOf(inner).map(carried) }),
         sample: (rng, count) => inner.sample(rng, count).map((draw) => draw.map(outward)),
         logProb: (y) => inner.logProb(outputs(y)) + logJacobian(y),
       };

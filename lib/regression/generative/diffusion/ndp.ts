@@ -57,7 +57,7 @@ export function ndpOn(network: NoiseNetwork, settings: Required<NdpOptions>): Nd
       (settings.tokens === "points" ? 1 : xDim) *
       (context + targets) *
       Math.max(2 * width, heads * (context + targets)),
-    instead: "score-np",
+    instead: "score-np with a deep-set encoder",
   };
   /** What diffuses. */
   const stateOf = ({ x, y }: Pooled): Tensor => (diffuseInputs ? tf.concat([x, y], 2) : y);

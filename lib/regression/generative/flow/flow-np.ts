@@ -129,7 +129,7 @@ export function flowOn(network: FlowNetwork, settings: Required<FlowNpOptions>):
     footprint: {
       numbers: (context, targets) =>
         (joint ? 2 : 1) * (context + targets) * Math.max(width, heads * (context + targets)),
-      instead: "score-np",
+      instead: "score-np with a deep-set encoder",
     },
     loss,
     logDensity,

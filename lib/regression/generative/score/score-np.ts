@@ -124,7 +124,7 @@ function scoreOn(
     footprint: {
       numbers: (context, targets) =>
         (context + targets) * Math.max(width, settings.encoder === "set-transformer" ? 4 * (context + targets) : 0),
-      instead: "score-np with a deep-set encoder",
+      instead: settings.encoder === "set-transformer" ? "a deep-set encoder" : "cmanp",
     },
     needsLead: true,
     latentDraws: 2 * latent,
