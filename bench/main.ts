@@ -9,7 +9,7 @@ import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemo
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
 import { realSeries } from "./real-series";
-import { diffusionSample, flowSolve, solveMemory } from "./solving";
+import { diffusionSampler, flowLikelihood, flowSampler, solveMemory } from "./solving";
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
 import { trainingStep } from "./training";
@@ -26,9 +26,9 @@ const CASES: Record<string, Case> = {
   "bsa-tnp-memory": tiledMemory(100_000),
   "real-series": realSeries,
   "gridded-tnp-time": griddedTime,
-  "flow-sampler": flowSolve("sample"),
-  "flow-likelihood": flowSolve("likelihood"),
-  "diffusion-sampler": diffusionSample,
+  "flow-sampler": flowSampler,
+  "flow-likelihood": flowLikelihood,
+  "diffusion-sampler": diffusionSampler,
   "solve-memory": solveMemory,
   "unhap-fit": unhapFit,
   "event-futures": eventFutures,

@@ -1,15 +1,9 @@
 import { spawnSync } from "node:child_process";
-import { jit, type Tensor, tf, toTensor, toTensors, vectorJacobian } from "stochlab/engine";
+import { hostKey, type Key, type OnHost, type Tensor, valueAndGradient } from "stochlab/engine";
 import { linspace, random, range } from "stochlab/math";
-import { flowNp, ndp, type Regressor } from "stochlab/regression";
-import { type Module, packWeights, parametersOf } from "../lib/nn/module";
-import { withWeights } from "../lib/nn/parameter";
-import { ndpOn, ndpSettings } from "../lib/regression/generative/diffusion/ndp";
-import { noiseNetwork } from "../lib/regression/generative/diffusion/noise-network";
-import { flowOn, flowSettings } from "../lib/regression/generative/flow/flow-np";
-import { flowNetwork } from "../lib/regression/generative/flow/network";
-import { type Pooled, poolTasks } from "../lib/regression/generative/pooled";
-import { type Case, overTurns } from "./case";
+import { compileModel } from "stochlab/nn";
+import { flowNp, type GenerativeProcess, ndp, type Regressor } from "stochlab/regression";
+import { type Case, type Measurement, overTurns } from "./case";
 
 const [TURNS, BATCH] = [7, 16];
 const pointsOf = (count: number): { x: number[]; y: number[] } => ({
@@ -26,62 +20,51 @@ function timed(work: () => unknown): number {
   return performance.now() - started;
 }
 
-/** A whole solve, beside as many calls of its compiled network on tensors that are already in place. */
-function againstCalls(
-  solve: () => unknown,
-  calls: number,
-  network: Module,
-  call: (batch: Pooled) => Tensor,
-): Awaited<ReturnType<Case>> {
-  const parameters = parametersOf(network);
-  const compiled = jit((flat: Tensor, batch: Pooled) => withWeights(parameters, flat, () => call(batch)));
-  const [weights, batch] = [
-    toTensor(packWeights(parameters)),
-    toTensors<Pooled>(poolTasks(TASKS, { xDim: 1, yDim: 1 })),
-  ];
-  const bare = (): void => {
-    for (const _ of range(calls)) tf.tidy(() => void compiled(weights, batch).dataSync());
+type Batch = Parameters<GenerativeProcess["loss"]>[0];
+
+/** TASKS as a network sees them. */
+function batchOf(): OnHost<Batch> {
+  const [{ context, target }] = TASKS;
+  const copies = (values: number[], ...last: number[]): OnHost<Tensor> => ({
+    shape: [BATCH, values.length, ...last],
+    values: Float32Array.from(range(BATCH).flatMap(() => values)),
+  });
+  const x = [...context.x, ...target.x];
+  return {
+    x: copies(x, 1),
+    y: copies([...context.y, ...target.y], 1),
+    mask: copies(x.map(() => 1)),
+    known: copies(x.map((_, i) => Number(i < context.x.length))),
   };
+}
+
+/** A whole solve, beside as many calls of the model's loss, which is one pass of its network. */
+function againstCalls(model: GenerativeProcess, solve: () => unknown, calls: number, backwards = false): Measurement {
+  const call = compileModel(model, (batch: Batch, key: Key) =>
+    backwards ? valueAndGradient((y: Tensor) => model.loss({ ...batch, y }, key))(batch.y) : model.loss(batch, key),
+  );
+  const [batch, key] = [batchOf(), hostKey(random(0))];
+  const turns = range(TURNS + 1).map(() => ({
+    ours: timed(solve),
+    peer: timed(() => range(calls).map(() => call(batch, key))),
+  }));
   // The first turn compiles.
-  const turns = range(TURNS + 1).map(() => ({ ours: timed(solve), peer: timed(bare) }));
   return { ...overTurns(turns.slice(1)), unit: "ms", against: "the network's calls alone", limit: 1.2 };
 }
 
-export function flowSolve(what: "sample" | "likelihood"): Case {
-  return async () => {
-    const settings = flowSettings({ steps: 25 });
-    const network = flowNetwork(random(0), settings);
-    const model = flowOn(network, settings);
-    const velocity = (batch: Pooled, y: Tensor): Tensor => network.apply({ ...batch, y }, batch.known.expandDims(2));
-    if (what === "sample")
-      return againstCalls(
-        () => sample(model),
-        settings.samplingSteps,
-        network,
-        (batch) => velocity(batch, batch.y),
-      );
-    return againstCalls(
-      () => model.logProbs(TASKS),
-      2 * settings.steps,
-      network,
-      (batch) => {
-        const { value, product } = vectorJacobian((y) => velocity(batch, y), batch.y, batch.x);
-        return value.add(product);
-      },
-    );
-  };
-}
+export const flowSampler: Case = async () => {
+  const model = flowNp(random(0));
+  return againstCalls(model, () => sample(model), model.settings.samplingSteps);
+};
 
-export const diffusionSample: Case = async () => {
-  const settings = ndpSettings({ steps: 20, resamplings: 2 });
-  const network = noiseNetwork(random(0), settings);
-  const model = ndpOn(network, settings);
-  return againstCalls(
-    () => sample(model),
-    60,
-    network,
-    (batch) => network.apply(batch, batch.known.sum()),
-  );
+export const flowLikelihood: Case = async () => {
+  const model = flowNp(random(0), { steps: 25 });
+  return againstCalls(model, () => model.logProbs(TASKS), 2 * 25, true);
+};
+
+export const diffusionSampler: Case = async () => {
+  const model = ndp(random(0), { steps: 20, resamplings: 2 });
+  return againstCalls(model, () => sample(model), 20 * 3);
 };
 
 /**
