@@ -129,7 +129,7 @@ export const scaling: Experiment<Settings> = {
       {
         title: "Time to predict, as context and targets grow together",
         x: { title: "context points", log: true, ticks: contexts },
-        y: { title: "time (seconds)", log: true },
+        y: { title: "time (seconds)", log: true, ticks: range(9).map((power) => 10 ** (power - 3)) },
       },
     );
     return {
