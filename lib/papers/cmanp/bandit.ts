@@ -7,7 +7,7 @@ import { playWheel, uniformRegret, wheelTasks } from "../../regression/simulator
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { rateOf } from "../shared/training";
+import { rateOf } from "../common/training";
 import { build, GROUPS, labelOf, type ModelSpec, modelOf, specOf } from "./models";
 import { DELTAS, TABLE_5 } from "./published";
 import type { Settings } from "./settings";

@@ -6,8 +6,8 @@ import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/lo
 import type { Regressor } from "../../regression/regressor";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { overRuns } from "../shared/errors";
-import { rateOf } from "../shared/training";
+import { overRuns } from "../common/errors";
+import { rateOf } from "../common/training";
 import { benchmarkOf, type DataSpec, testSet } from "./data";
 import { build, GROUPS, type ModelSpec, specOf } from "./models";
 import type { Settings } from "./settings";

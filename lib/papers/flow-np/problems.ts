@@ -9,7 +9,7 @@ import { gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { stepFunction } from "../../regression/simulators/non-gaussian/shapes";
 import { functionTasks, gpFunction } from "../../regression/simulators/random-functions";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { imageSplit } from "../shared/images";
+import { imageSplit } from "../common/images";
 import { PROCESSES } from "./published";
 
 export interface ProblemSpec {

@@ -12,7 +12,7 @@ import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid, rounded } from "../shared/samples";
+import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid, rounded } from "../common/samples";
 import { fitOf, fits } from "./fits";
 import { labelOf } from "./models";
 import { processTasks, STEP_POINTS } from "./problems";

@@ -12,7 +12,7 @@ import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { rounded } from "../shared/samples";
+import { rounded } from "../common/samples";
 import { fitOf, fits } from "./fits";
 import { build, type ModelSpec } from "./models";
 import { kernelTasks } from "./problems";

@@ -12,9 +12,9 @@ import type { GaussianProcessTask } from "../../regression/simulators/gp-benchma
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../shared/errors";
-import { IMAGE_LABELS } from "../shared/images";
-import { rateOf, TRIVIAL, trivialModel } from "../shared/training";
+import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
+import { IMAGE_LABELS } from "../common/images";
+import { rateOf, TRIVIAL, trivialModel } from "../common/training";
 import { ABLATIONS, build, LABELS, type ModelSpec } from "./models";
 import { type Problem, type ProblemSpec, problemOf, TABLES } from "./problems";
 import type { Settings } from "./settings";

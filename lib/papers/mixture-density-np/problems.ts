@@ -8,7 +8,7 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { IMAGE_LABELS, imageSplit, labelOfView, viewOf } from "../shared/images";
+import { IMAGE_LABELS, imageSplit, labelOfView, viewOf } from "../common/images";
 import { KERNELS } from "./published";
 
 export interface ProblemSpec {

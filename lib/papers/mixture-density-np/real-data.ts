@@ -6,7 +6,7 @@ import { differences, judge } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../shared/errors";
+import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
 import {
   completionFigure,
   IMAGE_LABELS,
@@ -15,7 +15,7 @@ import {
   labelOfView,
   tileOf,
   viewOf,
-} from "../shared/images";
+} from "../common/images";
 import { bySeed, fitOf, fits, planFits, runsOf, scoreTable, UNITS, ZERO } from "./fits";
 import { IMAGE_SHARES, TABLES } from "./problems";
 import { IMAGE_COLUMNS, MAIN_IMAGES, MAIN_TABLES, SECOND_HAND, TABLE_6, TABLE_7, TABLE_8 } from "./published";

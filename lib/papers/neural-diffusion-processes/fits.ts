@@ -9,8 +9,8 @@ import { gnp } from "../../regression/models/pooled/gnp";
 import { anp } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { IMAGE_LABELS } from "../shared/images";
-import { rateOf } from "../shared/training";
+import { IMAGE_LABELS } from "../common/images";
+import { rateOf } from "../common/training";
 import { type ProblemSpec, trainingOf } from "./problems";
 import type { Settings } from "./settings";
 

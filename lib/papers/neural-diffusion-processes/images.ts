@@ -7,7 +7,7 @@ import type { Task } from "../../regression/task";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { withErrors } from "../shared/errors";
+import { withErrors } from "../common/errors";
 import {
   completionFigure,
   IMAGE_LABELS,
@@ -17,8 +17,8 @@ import {
   tileOf,
   type View,
   viewOf,
-} from "../shared/images";
-import { TRIVIAL, trivialModel } from "../shared/training";
+} from "../common/images";
+import { TRIVIAL, trivialModel } from "../common/training";
 import { planFit } from "./fits";
 import type { Settings } from "./settings";
 

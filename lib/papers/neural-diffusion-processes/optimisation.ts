@@ -16,9 +16,9 @@ import { type Rows, toRows } from "../../regression/task";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { withErrors } from "../shared/errors";
-import { histogram, panelGrid, rounded } from "../shared/samples";
-import { trivialModel } from "../shared/training";
+import { withErrors } from "../common/errors";
+import { histogram, panelGrid, rounded } from "../common/samples";
+import { trivialModel } from "../common/training";
 import { planFit } from "./fits";
 import type { Settings } from "./settings";
 

@@ -11,7 +11,7 @@ import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid, rounded } from "../shared/samples";
+import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid, rounded } from "../common/samples";
 import { LABELS, planFit } from "./fits";
 import { SCALE_PRIOR, SMALL_NOISE } from "./problems";
 import type { Settings } from "./settings";

@@ -12,7 +12,7 @@ import {
   type RandomFunction,
 } from "../../regression/simulators/random-functions";
 import type { TaskSource } from "../../regression/task";
-import { IMAGE_LABELS, imageSplit } from "../shared/images";
+import { IMAGE_LABELS, imageSplit } from "../common/images";
 
 export interface ProblemSpec {
   data: string;

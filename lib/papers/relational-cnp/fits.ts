@@ -15,7 +15,7 @@ import type { Task } from "../../regression/task";
 import { autoregressive } from "../../regression/wrappers/autoregressive";
 import { transformed } from "../../regression/wrappers/transformed";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { overRuns } from "../shared/errors";
+import { overRuns } from "../common/errors";
 import { buildModel, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
 import type { Settings } from "./settings";

@@ -5,8 +5,8 @@ import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { completionFigure, imageSplit, tileOf, type View, viewOf } from "../shared/images";
-import { NO_CONTEXT } from "../shared/samples";
+import { completionFigure, imageSplit, tileOf, type View, viewOf } from "../common/images";
+import { NO_CONTEXT } from "../common/samples";
 import { fits, planFit } from "./fits";
 import type { Settings } from "./settings";
 

@@ -15,8 +15,8 @@ import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Observations, Task, TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { NO_CONTEXT } from "../shared/samples";
-import { rateOf } from "../shared/training";
+import { NO_CONTEXT } from "../common/samples";
+import { rateOf } from "../common/training";
 import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
 import type { Settings } from "./settings";
 

@@ -8,7 +8,7 @@ import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../shared/errors";
+import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
 import { BASELINES, baselines, fits, planBaseline, planFit, type Scores, type Stage, scoresOf } from "./fits";
 import { LABELS, type ProblemSpec } from "./problems";
 import type { Settings } from "./settings";

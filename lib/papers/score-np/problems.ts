@@ -11,7 +11,7 @@ import {
   type RandomFunction,
 } from "../../regression/simulators/random-functions";
 import type { TaskSource } from "../../regression/task";
-import { imageSplit } from "../shared/images";
+import { imageSplit } from "../common/images";
 
 export interface ProblemSpec {
   family: string;

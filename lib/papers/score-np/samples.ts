@@ -7,7 +7,7 @@ import { judge } from "../../runs/claims";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../shared/samples";
+import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../common/samples";
 import { planFit } from "./fits";
 import { functionOf, LABELS } from "./problems";
 import type { Settings } from "./settings";
