@@ -1,7 +1,8 @@
 import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
+import { normalLogDensity } from "../../math/special";
 import { loadRegressor } from "../../regression/load";
-import { marginalsOf, type Regressor } from "../../regression/regressor";
+import type { Regressor } from "../../regression/regressor";
 import type { Family } from "../family";
 import { CURVE_CANDIDATES, type CurveFacts, contextFor } from "./candidates";
 import { countPoints, type HeldOutPoints } from "./holdout";
@@ -38,8 +39,12 @@ export const curveFamily: Family<PointSet[], HeldOutPoints, CurveFacts, Regresso
   },
   heldOut(model, { tasks, whole }, facts) {
     const byTask = tasks.map(({ context, target }) => {
-      const laws = marginalsOf(model.predict(contextFor(model, context), target.x));
-      return target.y.map((row, i) => sum(row.map((y, k) => laws[i * row.length + k].logDensity(y))) + jacobian(facts));
+      const { mean, sd, marginals } = model.predict(contextFor(model, context), target.x);
+      // Normal predictions may run to millions, which are too many to build a law for each.
+      const laws = marginals?.();
+      const logDensity = (y: number, at: number): number =>
+        laws?.[at].logDensity(y) ?? normalLogDensity(y, mean[at], sd[at]);
+      return target.y.map((row, i) => sum(row.map((y, k) => logDensity(y, i * row.length + k))) + jacobian(facts));
     });
     const groups = whole ? byTask : byTask.flat().map((score) => [score]);
     return { totals: groups.map(sum), counts: groups.map(({ length }) => length) };
