@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { type Rng, random } from "stochlab/math";
 import { cosineSchedule, saveModel } from "stochlab/nn";
 import {
+  cmanp,
   cnp,
   drawBatches,
   gpBenchmark,
@@ -12,6 +13,7 @@ import {
   seriesPrior,
   type TaskSource,
   tnpD,
+  withEmbeddingGain,
 } from "stochlab/regression";
 
 interface Recipe {
@@ -22,16 +24,23 @@ interface Recipe {
   plan: { trainedOn: string; steps: number; peakLearningRate: number; warmup?: number; clip?: number; padTo?: number };
 }
 
+const RBF = "the 1-D benchmark with the RBF kernel";
+const SMALL = { width: 32, depth: 2, heads: 2, feedForward: 64 };
+
 const onBenchmark = (build: Recipe["build"]): Recipe => ({
   build,
   tasks: gpBenchmark(),
   tests: { rbf: gpBenchmark(), matern52: gpBenchmark({ kernel: "matern52" }) },
-  plan: { trainedOn: "the 1-D benchmark with the RBF kernel", steps: 100_000, peakLearningRate: 5e-4 },
+  plan: { trainedOn: RBF, steps: 100_000, peakLearningRate: 5e-4 },
 });
 
 const RECIPES: Record<string, Recipe> = {
   "cnp-rbf": onBenchmark(cnp),
   "tnp-d-rbf": onBenchmark(tnpD),
+  "cmanp-small-rbf": {
+    ...onBenchmark((rng) => withEmbeddingGain(cmanp(rng, { ...SMALL, latents: 16, blockLatents: 16 }))),
+    plan: { trainedOn: RBF, steps: 20_000, peakLearningRate: 3e-3, warmup: 50, clip: 1, padTo: 48 },
+  },
   series: {
     build: localCnp,
     tasks: seriesPrior(),

@@ -31,20 +31,23 @@ async function printEstimate(slug: string, options: RunOptions): Promise<void> {
   const total = {
     experiment: "all",
     jobs: sum(estimates.map(({ jobs }) => jobs)),
+    timed: sum(estimates.map(({ timed }) => timed)),
     seconds: sum(estimates.map(({ seconds }) => seconds)),
   };
-  const rows = [...estimates, total].map(({ experiment, jobs, seconds }) => [
+  const rows = [...estimates, total].map(({ experiment, jobs, timed, seconds }) => [
     experiment,
     jobs,
+    timed,
     formatDuration(seconds),
   ]);
   console.log(
     toText({
       title: slug,
-      header: ["experiment", "jobs", "time on one core"],
+      header: ["experiment", "jobs", "like a timed one", "time on one core"],
       rows,
       notes: [
         "These assume no early stopping, and leave out jobs that only use another's model. A job that experiments share counts for the first of them.",
+        "Jobs unlike any that was timed are taken to cost the average of their kind. To time more of them, name one experiment.",
       ],
     }),
   );

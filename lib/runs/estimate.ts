@@ -1,5 +1,7 @@
 import { compilations } from "../engine/jit";
-import { sum } from "../math/arrays";
+import { distinct, sum } from "../math/arrays";
+import { random } from "../math/random";
+import { mean } from "../math/statistics";
 import { type Job, type JobContext, type JobKind, jobId } from "./job";
 import { contextFor, kindOf } from "./job-folder";
 
@@ -8,8 +10,50 @@ const [LEAST_STEPS, TRIAL_SECONDS] = [3, 2];
 
 class Enough extends Error {}
 
-export function groupOf(kinds: readonly JobKind[], job: Job): string {
+function groupOf(kinds: readonly JobKind[], job: Job): string {
   return `${job.kind} ${kindOf(kinds, job).group?.(job.settings) ?? jobId({ ...job, seed: 0, needs: [] })}`;
+}
+
+/** A job that needs another's model cannot be timed before that is trained. */
+const byKind = (jobs: readonly Job[]): Job[][] =>
+  distinct(jobs.map(({ kind }) => kind)).map((name) =>
+    jobs.filter(({ kind, needs }) => kind === name && !needs?.length),
+  );
+
+/** One job of each group, dealt from the lists by turns. The first two of each kind in a list are `needed`. */
+export function planTrials(
+  kinds: readonly JobKind[],
+  lists: readonly (readonly Job[])[],
+): { group: string; job: Job; needed: boolean }[] {
+  const dealt = lists.flatMap(byKind).flatMap((jobs) => {
+    const groups = new Map(jobs.map((job) => [groupOf(kinds, job), job]));
+    return random(0)
+      .shuffled([...groups])
+      .map(([group, job], turn) => ({ group, job, turn }));
+  });
+  const seen = new Set<string>();
+  return dealt
+    .sort((a, b) => a.turn - b.turn)
+    .filter(({ group }) => !seen.has(group) && seen.add(group))
+    .map(({ group, job, turn }) => ({ group, job, needed: turn < 2 }));
+}
+
+export interface Cost {
+  /** Of one core, if no training stops early. */
+  seconds: number;
+  /** How many of the jobs are like one that was timed. The others are taken to cost the average of their kind. */
+  timed: number;
+}
+
+/** `trials` has each timed group's seconds, or NaN if it failed. */
+export function costOf(kinds: readonly JobKind[], jobs: readonly Job[], trials: ReadonlyMap<string, number>): Cost {
+  const costs = byKind(jobs).map((ofKind) => {
+    const found = ofKind.map((job) => trials.get(groupOf(kinds, job)));
+    const timed = found.filter((seconds): seconds is number => Number.isFinite(seconds));
+    const untried = found.filter((seconds) => seconds === undefined).length;
+    return { seconds: timed.length > 0 ? mean(timed) * (timed.length + untried) : 0, timed: timed.length };
+  });
+  return { seconds: sum(costs.map(({ seconds }) => seconds)), timed: sum(costs.map(({ timed }) => timed)) };
 }
 
 /**

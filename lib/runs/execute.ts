@@ -10,6 +10,7 @@ import { interruptible } from "../io/notebook";
 import { warn } from "../io/progress";
 import { formatCount, formatDuration } from "../io/text";
 import { sum } from "../math/arrays";
+import type { Cost } from "./estimate";
 import { type Job, type JobRecord, jobId, withNeeds } from "./job";
 import { jobFolder, readRecord } from "./job-folder";
 import {
@@ -79,21 +80,20 @@ async function prepare(plan: Plan, script: string, options: RunOptions, signal: 
   return { script, paper: plan.paper.slug, workers, environment, signal };
 }
 
-export interface TimeEstimate {
+/** A job that experiments share counts for the first of them. */
+export interface TimeEstimate extends Cost {
   experiment: string;
   jobs: number;
-  /** Of one core, if no training stops early. A job that experiments share counts for the first of them. */
-  seconds: number;
 }
 
 async function estimateWith(crew: Crew, plan: Plan, wanted: readonly Job[]): Promise<TimeEstimate[]> {
   const left = new Set(wanted.map(jobId));
   const lists = plan.experiments.map(({ jobs }) => jobs.filter((job) => left.delete(jobId(job))));
-  const seconds = await estimateJobs(crew, plan.paper.jobKinds, lists);
+  const costs = await estimateJobs(crew, plan.paper.jobKinds, lists);
   return lists.map((jobs, i) => ({
     experiment: plan.experiments[i].experiment.id,
     jobs: jobs.length,
-    seconds: seconds[i],
+    ...costs[i],
   }));
 }
 

@@ -6,7 +6,7 @@ import { scratch } from "../../test/support/folders";
 import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
 import { judge } from "./claims";
-import { estimateJob } from "./estimate";
+import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
 import { readResults } from "./results";
@@ -139,6 +139,20 @@ test("a time estimate counts once each step that meets a new shape", async () =>
   const seconds = await estimateJob([shaped], { kind: "shaped", settings: {}, seed: 0 });
   now.mockRestore();
   expect(seconds).toBeCloseTo(8 * 5 + 1000 * 0.1, 6);
+});
+
+test("an estimate needs two trials of each kind in each list, and gives the untimed their kind's average", () => {
+  const kinds = ["fit", "score"].map((name) => ({ name, run() {} }));
+  const job = (kind, size, seed = 0) => ({ kind, settings: { size }, seed });
+  const first = [job("fit", 1), job("fit", 1, 1), job("fit", 2), job("fit", 3), job("fit", 4), job("score", 1)];
+  const second = [job("fit", 5), { ...job("fit", 6), needs: [job("fit", 5)] }];
+  const trials = planTrials(kinds, [first, second]);
+  expect(trials.map(({ needed }) => needed)).toEqual([true, true, true, true, false, false]);
+  const seconds = { 1: 10, 2: 40, 3: Number.NaN };
+  const timed = trials.filter(({ job }) => job.settings.size in seconds);
+  const cost = costOf(kinds, first, new Map(timed.map(({ group, job }) => [group, seconds[job.settings.size]])));
+  // Three fits were timed, one failed, and one is taken to cost their mean of 20.
+  expect(cost).toEqual({ seconds: 60 + 20 + 10, timed: 4 });
 });
 
 test("a job with no steps is timed by its miniature", async () => {

@@ -1,7 +1,6 @@
 import { InputError, messageOf } from "../errors";
 import { progress, warn } from "../io/progress";
-import { sum } from "../math/arrays";
-import { estimateJob, groupOf } from "./estimate";
+import { type Cost, costOf, estimateJob, planTrials } from "./estimate";
 import { type Job, type JobKind, jobId } from "./job";
 import { runJob } from "./job-folder";
 import { serve, Worker, withWorkers } from "./workers";
@@ -87,33 +86,32 @@ export async function runJobs(crew: Crew, run: string, jobs: readonly Job[], fin
   return [...failures.values()];
 }
 
-/** Core-seconds for each list of jobs, from one trial of each group. Jobs that need another's model are left out. */
+/** After this long, an estimate times only what it cannot do without. */
+const ESTIMATE_SECONDS = 240;
+
+/** The cost of each list of jobs, from one trial of as many groups as time allows. */
 export async function estimateJobs(
   crew: Crew,
   kinds: readonly JobKind[],
   lists: readonly (readonly Job[])[],
-): Promise<number[]> {
-  const trials = [
-    ...new Map(
-      lists
-        .flat()
-        .filter(({ needs }) => !needs?.length)
-        .map((job) => [groupOf(kinds, job), job]),
-    ),
-  ];
+): Promise<Cost[]> {
+  const trials = planTrials(kinds, lists);
   const seconds = new Map<string, number>();
+  const deadline = performance.now() + 1000 * ESTIMATE_SECONDS;
   const bar = progress("Timing a few steps of each kind of job", trials.length);
   await together(crew, trials.length, async (worker) => {
     for (let trial = trials.shift(); trial && !crew.signal.aborted; trial = trials.shift()) {
+      if (!trial.needed && performance.now() > deadline) return;
       try {
-        seconds.set(trial[0], await worker.run({ paper: crew.paper, job: trial[1] }));
+        seconds.set(trial.group, await worker.run({ paper: crew.paper, job: trial.job }));
       } catch (error) {
-        if (!crew.signal.aborted)
-          warn(`Job ${jobId(trial[1])} could not be timed, and is left out: ${messageOf(error)}`);
+        if (crew.signal.aborted) return;
+        seconds.set(trial.group, Number.NaN);
+        warn(`Job ${jobId(trial.job)} could not be timed, and is left out: ${messageOf(error)}`);
       }
       bar.update(seconds.size);
     }
   });
-  bar.finish(seconds.size);
-  return lists.map((jobs) => sum(jobs.map((job) => seconds.get(groupOf(kinds, job)) ?? 0)));
+  bar.finish(seconds.size, trials.length > 0 ? "the rest are taken to cost the average" : "");
+  return lists.map((jobs) => costOf(kinds, jobs, seconds));
 }

@@ -18,7 +18,7 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import { overRuns } from "../common/errors";
 import { buildModel, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
-import type { Settings } from "./settings";
+import { PROCESSES, type Settings } from "./settings";
 
 export interface FitSettings extends ProblemSpec, Size {
   model: string;
@@ -50,9 +50,14 @@ function scoresOf(
   );
 }
 
+/** The synthetic processes differ little in what they cost. */
+const costOf = <Spec extends ProblemSpec>(spec: Spec): string =>
+  JSON.stringify({ ...spec, problem: spec.problem in PROCESSES ? "synthetic" : spec.problem });
+
 /** Trains one model, keeps it, and scores it. */
 export const fits: Jobs<FitSettings, Scores> = defineJobs({
   name: "fit",
+  group: costOf,
   async run(settings, job) {
     const { steps, learningRate, short, testBatches } = settings;
     const problem = await problemOf(settings);
@@ -112,6 +117,8 @@ export const TRIVIAL = "Trivial";
 /** The best that a model with independent targets can do, and the trivial answer, on the same test tasks. */
 export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs({
   name: "reference",
+  group: costOf,
+  miniature: (spec) => ({ settings: { ...spec, testBatches: 2 }, times: spec.testBatches / 2 }),
   async run(settings, { rng }) {
     const problem = await problemOf(settings);
     const { layout, transform = {}, training } = problem;
