@@ -46,7 +46,10 @@ function together(crew: Crew, count: number, lane: (worker: Worker<JobTask, numb
 
 /** Runs the jobs, each after its needs. One that fails is reported, and stops only those that need it. */
 export async function runJobs(crew: Crew, run: string, jobs: readonly Job[], finished: number): Promise<JobFailure[]> {
-  const waiting = jobs.map((job) => ({ job, id: jobId(job), needs: (job.needs ?? []).map(jobId) }));
+  // Repeats of one job would compile the same programs side by side. Run apart, the later ones find them on disk.
+  const waiting = jobs
+    .toSorted((a, b) => a.seed - b.seed)
+    .map((job) => ({ job, id: jobId(job), needs: (job.needs ?? []).map(jobId) }));
   const unfinished = new Set(waiting.map(({ id }) => id));
   const running = new Set<Promise<void>>();
   const failures = new Map<string, JobFailure>();

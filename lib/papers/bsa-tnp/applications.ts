@@ -126,12 +126,12 @@ export const generic: Experiment<Settings> = {
       genericSteps: steps,
     } = settings;
     const { otherSeeds: seeds, genericTestBatches: testBatches, learningRate } = settings;
-    const benchmark = { name: "generic", batchSize, context, targets };
+    const benchmark = { name: "generic", batchSize, context, targets, covariates: settings.genericCovariates };
     return planStudy(settings, seed, { benchmark, models: TRANSFORMERS, seeds, steps, learningRate, testBatches });
   },
   report(records) {
     const notes = [
-      "Exact Bayes is by quadrature, and stands in for NUTS. The published numbers are over five tasks, with errors near 0.15.",
+      "Exact Bayes is by quadrature, and stands in for NUTS. The published numbers are over five tasks, with errors near 0.15, and have 10 covariates.",
     ];
     const frame = {
       id: "table-8",

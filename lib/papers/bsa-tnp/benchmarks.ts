@@ -30,6 +30,7 @@ export interface BenchmarkSpec {
   /** Of a picture, a lattice or a patch. */
   side?: number;
   frames?: number;
+  covariates?: number;
 }
 
 export interface Benchmark {
@@ -205,7 +206,12 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
     };
   },
   generic: (spec) => ({
-    layout: { ...PLANE, xDim: 12, embedded: range(12).slice(2), preNorm: true },
+    layout: {
+      ...PLANE,
+      xDim: 2 + (spec.covariates ?? 0),
+      embedded: range(spec.covariates ?? 0).map((k) => 2 + k),
+      preNorm: true,
+    },
     training: spatialRegressionTasks(spec),
     tests: { plain: spatialRegressionTasks(spec) },
     reference: {

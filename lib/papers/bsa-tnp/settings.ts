@@ -55,6 +55,7 @@ export type Settings = Sizes & {
   genericSteps: number;
   genericContext: number[];
   genericTargets: number;
+  genericCovariates: number;
   genericTestBatches: number;
   scalingContexts: number[];
   scalingTargetsPerContext: number;
@@ -108,6 +109,7 @@ const paper: Settings = {
   genericSteps: 500_000,
   genericContext: [13, 64],
   genericTargets: 64,
+  genericCovariates: 10,
   genericTestBatches: 32,
   scalingContexts: [2048, 8192, 32_768, 100_000],
   scalingTargetsPerContext: 10,
@@ -153,6 +155,8 @@ const quick: Settings = {
   beijingSteps: 400,
   beijingContext: 256,
   genericSteps: 2000,
+  // With the paper's ten, no model gets past the outputs' mean and sd in so few steps.
+  genericCovariates: 1,
   genericTestBatches: 8,
   scalingContexts: [1024, 2048, 4096, 8192],
   scalingTargetsPerContext: 2,

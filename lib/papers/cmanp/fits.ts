@@ -71,10 +71,12 @@ export function fitOf(settings: Settings, data: string, model: string, extra: Mo
   // Most of EMNIST is exactly black, where a likelihood without a floor has no limit.
   const floor: ModelSpec["options"] = data === "emnist" ? { sdFloor: 0.05, targetNoise: 0.05 } : {};
   const weightDecay = isTuned(model) ? settings.weightDecays[0] : 0;
+  const spec = specOf(settings, model, { ...floor, ...extra });
+  if (data !== "gp" && GROUPS[model] === "floored") spec.options.heads = settings.imageBaselineHeads;
   return {
     data,
     ...size,
-    ...specOf(settings, model, { ...floor, ...extra }),
+    ...spec,
     learningRate: settings.learningRate,
     guarded: settings.guarded,
     weightDecay,

@@ -34,6 +34,8 @@ export type Settings = {
   /** The long context after which an update is timed. */
   updateAfter: number;
   imageModels: string[];
+  /** Of the models from CANP to BANP on images, where attention is most of their cost. */
+  imageBaselineHeads: number;
   imageBatch: number;
   imageSteps: number;
   imageTestBatches: number;
@@ -84,6 +86,7 @@ const paper: Settings = {
   memoryTargets: doublings(7, 12),
   updateAfter: 100_000,
   imageModels: PUBLISHED,
+  imageBaselineHeads: 8,
   imageBatch: 100,
   // 200 epochs of EMNIST's 24,000 training digits, and of CelebA's 162,770 training faces.
   imageSteps: 48_000,
@@ -123,6 +126,7 @@ const quick: Settings = {
   weightDecays: [0],
   testBatches: 300,
   latentCounts: [2, 4, 16],
+  imageBaselineHeads: 1,
   imageBatch: 16,
   imageSteps: 3000,
   imageTestBatches: 60,
