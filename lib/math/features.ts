@@ -1,6 +1,6 @@
-import { dot } from "../../math/arrays";
-import { choleskyFactor, dotAt, logDeterminantLower, solveLower, solveUpper } from "../../math/linear-algebra";
-import { LOG_SQRT_2PI } from "../../math/special";
+import { dot } from "./arrays";
+import { choleskyFactor, dotAt, logDeterminantLower, solveLower, solveUpper } from "./linear-algebra";
+import { LOG_SQRT_2PI } from "./special";
 
 // y = w · φ + noise with w ~ N(0, I): the algebra of both the linear model and the sparse GP (Bishop, 2006, section 3.3).
 

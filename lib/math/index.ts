@@ -3,6 +3,7 @@ export { adjustedRandIndex, normalisedMutualInformation, purity } from "./cluste
 export { type CmaOptions, cmaEs } from "./cma-es";
 export type { Marginal } from "./normal-mixture";
 export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise";
+export { pairedTests, spearman } from "./paired-tests";
 export { integrate } from "./quadrature";
 export { type Rng, random } from "./random";
 export { digamma, logGamma, normalCdf, normalLogCdf, normalLogDensity, normalQuantile } from "./special";

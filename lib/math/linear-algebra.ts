@@ -99,6 +99,44 @@ export function transposed(matrix: Float64Array, size: number): Float64Array {
   return result;
 }
 
+/** The symmetric matrix with this lower triangle. */
+export function mirrored(lower: Float64Array, size: number): Float64Array {
+  const result = lower.slice();
+  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) result[j * size + i] = lower[i * size + j];
+  return result;
+}
+
+/** a · bᵀ, for matrices whose rows have `width` entries. */
+export function multiplyTransposed(a: Float64Array, b: Float64Array, width: number): Float64Array {
+  const rows = a.length / width;
+  const columns = b.length / width;
+  const result = new Float64Array(rows * columns);
+  let i = 0;
+  // Four rows at once read each entry of b once for four products.
+  for (; i + 3 < rows; i += 4) {
+    for (let j = 0; j < columns; j++) {
+      let first = 0;
+      let second = 0;
+      let third = 0;
+      let fourth = 0;
+      for (let p = i * width, q = j * width, end = q + width; q < end; p++, q++) {
+        const entry = b[q];
+        first += a[p] * entry;
+        second += a[p + width] * entry;
+        third += a[p + 2 * width] * entry;
+        fourth += a[p + 3 * width] * entry;
+      }
+      result[i * columns + j] = first;
+      result[(i + 1) * columns + j] = second;
+      result[(i + 2) * columns + j] = third;
+      result[(i + 3) * columns + j] = fourth;
+    }
+  }
+  for (; i < rows; i++)
+    for (let j = 0; j < columns; j++) result[i * columns + j] = dotAt(a, i * width, b, j * width, width);
+  return result;
+}
+
 /** matrix · x. */
 export function multiplyVector(matrix: Float64Array, x: Float64Array): Float64Array {
   return x.map((_, i) => dotAt(matrix, i * x.length, x, 0, x.length));

@@ -9,6 +9,7 @@ export {
 } from "./datasets/era5";
 export { loadMultiOutput, type MultiOutputName, rowTasks } from "./datasets/tabular";
 export { type TemperaturePatchOptions, temperaturePatches } from "./datasets/temperature-patches";
+export { loadUci } from "./datasets/uci";
 export {
   hourlyTemperatures,
   loadGlobalWinds,
@@ -62,8 +63,10 @@ export {
   matern12,
   matern32,
   matern52,
+  type NetworkKernelOptions,
   periodic,
   rbf,
+  reluNetwork,
 } from "./kernels";
 export { gaussianHead, gaussianHeadWidth, lowRankNormal } from "./likelihoods/low-rank";
 export { loadRegressor, pretrained } from "./load";
@@ -126,6 +129,16 @@ export { hartmann, type TestFunction } from "./optimisation/hartmann";
 export { suggestByInversion } from "./optimisation/inversion";
 export { ackley, rastrigin } from "./optimisation/test-functions";
 export { type Density, marginalsOf, type Prediction, type Regressor } from "./regressor";
+export { fitRio, type RioData, type RioOptions } from "./residuals/fit";
+export {
+  type ForestOptions,
+  fitForest,
+  fitNetwork,
+  type NetworkOptions,
+  type PointPredictor,
+} from "./residuals/predictors";
+export type { Rio, RioSettings } from "./residuals/rio";
+export { type CorrectionScores, correctionScores } from "./residuals/scores";
 export { type GibbsTask, type GibbsTaskOptions, gibbsProcesses, gibbsTasks } from "./simulators/asymmetric/gibbs";
 export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "./simulators/asymmetric/smoke";
 export { type SmokeRuns, type SmokeTaskOptions, smokeRuns, smokeTasks } from "./simulators/asymmetric/smoke-tasks";

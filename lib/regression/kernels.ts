@@ -1,9 +1,9 @@
-import { InputError, lookUp, requireFinite, requirePositive } from "../errors";
-import type { Numbers } from "../math/arrays";
+import { InputError, lookUp, requireCount, requireFinite, requireNonNegative, requirePositive } from "../errors";
+import { dot, type Numbers } from "../math/arrays";
 
 /** A covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
 export interface Kernel {
-  name: "rbf" | "matern12" | "matern32" | "matern52" | "periodic" | "gibbs" | "sum" | "product";
+  name: "rbf" | "matern12" | "matern32" | "matern52" | "periodic" | "gibbs" | "relu-network" | "sum" | "product";
   /** One for all the inputs, or one for each. */
   lengthscale: number | number[];
   scale: number;
@@ -11,6 +11,8 @@ export interface Kernel {
   period?: number;
   /** Only the Gibbs kernel has one. Its two length scales hold below this, and from it on. */
   changePoint?: number;
+  /** Only the kernel of a wide network has one. */
+  network?: Required<NetworkKernelOptions>;
   /** Only a sum or a product has these. They hold its length scales, and its own `scale` multiplies the whole. */
   terms?: Kernel[];
 }
@@ -83,6 +85,47 @@ function gibbsCovariance(
   };
 }
 
+export interface NetworkKernelOptions {
+  /** Of the weights, times the number of a layer's inputs. The default is 2. */
+  weightVariance?: number;
+  /** The default is 0. */
+  biasVariance?: number;
+  /** The number of hidden layers. The default is 2. */
+  depth?: number;
+}
+
+/** The covariance of an infinitely wide ReLU network with random weights: the NNGP of Lee et al. (2018). */
+export function reluNetwork({ weightVariance = 2, biasVariance = 0, depth = 2 }: NetworkKernelOptions = {}): Kernel {
+  requirePositive("weightVariance", weightVariance);
+  requireNonNegative("biasVariance", biasVariance);
+  return {
+    ...kernel("relu-network", {}),
+    network: { weightVariance, biasVariance, depth: requireCount("depth", depth) },
+  };
+}
+
+function networkCovariance({
+  weightVariance,
+  biasVariance,
+  depth,
+}: Required<NetworkKernelOptions>): (a: Numbers, b: Numbers) => number {
+  const layer = (moment: number): number => biasVariance + weightVariance * moment;
+  return (a, b) => {
+    let first = layer(dot(a, a) / a.length);
+    let second = layer(dot(b, b) / a.length);
+    let both = layer(dot(a, b) / a.length);
+    for (let level = 0; level < depth; level++) {
+      const size = Math.sqrt(first * second);
+      const cosine = size > 0 ? Math.max(-1, Math.min(1, both / size)) : 0;
+      // The arc-cosine kernel of Cho and Saul (2009).
+      both = layer((size * (Math.sqrt(1 - cosine * cosine) + (Math.PI - Math.acos(cosine)) * cosine)) / (2 * Math.PI));
+      first = layer(first / 2);
+      second = layer(second / 2);
+    }
+    return both;
+  };
+}
+
 function combined(name: "sum" | "product", terms: readonly Kernel[], scale: number): Kernel {
   if (terms.length === 0) throw new InputError(`A ${name} of kernels needs at least one, but it has none.`);
   return { ...kernel(name, { scale }), terms: [...terms] };
@@ -113,9 +156,11 @@ export function covariance({
   scale,
   period,
   changePoint = 0,
+  network,
   terms,
 }: Kernel): (a: Numbers, b: Numbers) => number {
   if (name === "gibbs") return gibbsCovariance([lengthscale].flat(), changePoint, scale);
+  if (network) return networkCovariance(network);
   if (terms) {
     const each = terms.map(covariance);
     return (a, b) => {

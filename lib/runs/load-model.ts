@@ -1,10 +1,18 @@
 import { EVENT_MODELS } from "../events/load";
 import type { EventModel } from "../events/model";
+import type { Rng } from "../math/random";
 import { type Model, rebuildModel } from "../nn/model-file";
 import { REGRESSORS } from "../regression/load";
 import type { Regressor } from "../regression/regressor";
+import { type RioSettings, rio } from "../regression/residuals/rio";
+
+const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
+  ...REGRESSORS,
+  ...EVENT_MODELS,
+  rio: (_, settings) => rio(settings as RioSettings),
+};
 
 /** Rebuilds any model that `saveModel` wrote. Name its family for the types: `loadModel<EventModel>(path)`. */
 export function loadModel<M extends Model = EventModel & Regressor>(path: string): M {
-  return rebuildModel<Model>("kind of model", { ...REGRESSORS, ...EVENT_MODELS }, path) as M;
+  return rebuildModel("kind of model", MODELS, path) as M;
 }

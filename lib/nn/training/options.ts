@@ -19,7 +19,9 @@ export interface TrainOptions {
   steps: number;
   /** A constant or a schedule. The default is 0.001. */
   learningRate?: number | Schedule;
-  /** Adds this times the weights to the gradient: an L2 penalty. */
+  /** The default is `adam`. */
+  optimiser?: "adam" | "adamw" | "rmsprop";
+  /** Adds this times the weights to the gradient: an L2 penalty. `adamw` shrinks the weights directly instead. */
   weightDecay?: number;
   /** The largest norm of the gradient. The default is no limit. */
   clip?: number;
@@ -31,6 +33,8 @@ export interface TrainOptions {
   validateEvery?: number;
   /** Stop after this many validations in a row without a new best. The default is never. */
   patience?: number;
+  /** Which weights the model ends with, when there is validation. The default is `best`. */
+  keep?: "best" | "last";
   /** A file that holds the run's state. If it exists, training resumes from it and ends as an unbroken run would. */
   checkpoint?: string;
   /** Seconds between checkpoints. The default is 30. */
@@ -53,6 +57,6 @@ export interface TrainResult {
   validation: LossPoint[];
   /** What `watch` gave. */
   watched: LossPoint[];
-  /** The validation point whose weights the model now has. */
+  /** The lowest validation point. The model has its weights, unless `keep` is `last`. */
   best?: LossPoint;
 }

@@ -24,25 +24,43 @@ export type Step<Batch> = (
   rates: Tensor,
 ) => { weights: Weights; report: Tensor };
 
-const [BETA_1, BETA_2, EPSILON] = [0.9, 0.999, 1e-8];
+export interface Rule {
+  /** How much of each moment a step keeps. */
+  betas: [number, number];
+  epsilon: number;
+  /** Whether the moments are corrected for starting at zero. */
+  corrected: boolean;
+  /** Whether weight decay stays out of the moments (Loshchilov and Hutter, 2019). */
+  decoupled: boolean;
+}
+
+const ADAM: Rule = { betas: [0.9, 0.999], epsilon: 1e-8, corrected: true, decoupled: false };
+
+export const RULES: Record<string, Rule> = {
+  adam: ADAM,
+  adamw: { ...ADAM, decoupled: true },
+  rmsprop: { betas: [0, 0.9], epsilon: 1e-7, corrected: false, decoupled: false },
+};
 
 /** The numbers that a step needs, as a tensor: runs that differ only in them then share one compiled program. */
-export function ratesAt(step: number, { learningRate, weightDecay, clip }: Hyperparameters): HostArray {
+export function ratesAt(step: number, { learningRate, weightDecay, clip }: Hyperparameters, rule: Rule): HostArray {
+  const [first, second] = rule.betas.map((beta) => (rule.corrected ? 1 - beta ** (step + 1) : 1));
   const values = Float32Array.of(
-    learningRate / (1 - BETA_1 ** (step + 1)),
-    1 / (1 - BETA_2 ** (step + 1)),
-    weightDecay,
+    learningRate / first,
+    1 / second,
+    weightDecay * (rule.decoupled ? learningRate : 1),
     clip,
   );
   return { shape: [values.length], values };
 }
 
-/** Forward, backward and Adam (Kingma and Ba, 2015, algorithm 1) as one compiled function. */
+/** Forward, backward and Adam (Kingma and Ba, 2015, algorithm 1), or a variant of it, as one compiled function. */
 export function adamStep<Batch>(
   trainable: readonly Parameter[],
   fixed: readonly Parameter[],
   loss: (batch: Batch, key: Key) => Tensor,
   xla: boolean,
+  { betas: [beta1, beta2], epsilon, decoupled }: Rule,
 ): Step<Batch> {
   const project = (flat: Tensor): Tensor => {
     if (!trainable.some(({ nonNegative }) => nonNegative)) return flat;
@@ -56,10 +74,12 @@ export function adamStep<Batch>(
     );
     const [stepSize, correction, weightDecay, clip] = tf.unstack(rates);
     const norm = result.gradient.square().sum().sqrt();
-    const gradient = result.gradient.mul(clip.div(norm).minimum(1)).add(weights.trainable.mul(weightDecay));
-    const first = weights.first.mul(BETA_1).add(gradient.mul(1 - BETA_1));
-    const second = weights.second.mul(BETA_2).add(gradient.square().mul(1 - BETA_2));
-    const change = first.mul(stepSize).div(second.mul(correction).sqrt().add(EPSILON));
+    const [clipped, decay] = [result.gradient.mul(clip.div(norm).minimum(1)), weights.trainable.mul(weightDecay)];
+    const gradient = decoupled ? clipped : clipped.add(decay);
+    const first = weights.first.mul(beta1).add(gradient.mul(1 - beta1));
+    const second = weights.second.mul(beta2).add(gradient.square().mul(1 - beta2));
+    const move = first.mul(stepSize).div(second.mul(correction).sqrt().add(epsilon));
+    const change = decoupled ? move.add(decay) : move;
     return {
       weights: { trainable: project(weights.trainable.sub(change)), fixed: updated, first, second },
       report: tf.stack([result.value.reshape([]), norm]),

@@ -3,6 +3,7 @@ import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
 import {
   DivergedError,
   InputError,
+  lookUp,
   requireCount,
   requireNonNegative,
   requirePositive,
@@ -17,7 +18,7 @@ import { type Module, packWeights, parametersOf, unpackWeights } from "../module
 import type { Parameter } from "../parameter";
 import { type Checkpoint, type LossPoint, type Position, readCheckpoint, writeCheckpoint } from "./checkpoint";
 import type { Objective, TrainOptions, TrainResult } from "./options";
-import { adamStep, moveTowards, ratesAt, type Weights } from "./step";
+import { adamStep, moveTowards, RULES, ratesAt, type Weights } from "./step";
 
 function diverged(step: number, loss: number, learningRate: number): DivergedError {
   const fault = Number.isFinite(loss) ? "The gradient is not finite" : `The loss is ${loss}`;
@@ -80,6 +81,7 @@ async function run<Batch>(
 ): Promise<TrainResult> {
   const { steps, learningRate = 1e-3, weightDecay = 0, clip = Infinity, seed = 0, patience = Infinity } = options;
   const { validateEvery = Math.ceil(steps / 50), checkpoint, checkpointSeconds = 30, average } = options;
+  const rule = lookUp("optimiser", options.optimiser ?? "adam", RULES);
   const rateAt = (step: number): number =>
     typeof learningRate === "number" ? learningRate : learningRate(step, steps);
   const stream = random(seed).split("training");
@@ -89,8 +91,9 @@ async function run<Batch>(
   if (trainable.length === 0) throw new InputError("The model has nothing to train; list its layers in its parts.");
 
   const design = [model.kind, model.settings, all.map(({ shape }) => shape)];
-  const plan = [steps, rateAt(0), rateAt(steps >> 1), weightDecay, clip, seed, patience, validateEvery];
+  const plan: unknown[] = [steps, rateAt(0), rateAt(steps >> 1), weightDecay, clip, seed, patience, validateEvery];
   if (average !== undefined) plan.push(average);
+  if (rule !== RULES.adam) plan.push(options.optimiser);
   const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
   const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed);
   const { position } = start;
@@ -112,9 +115,9 @@ async function run<Batch>(
       weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
     });
   };
-  const step = adamStep(trainable, fixed, objective.loss, objective.xla ?? true);
+  const step = adamStep(trainable, fixed, objective.loss, objective.xla ?? true, rule);
   const advance = (): void => {
-    const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip });
+    const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip }, rule);
     const [batch, key] = [batchAt(position.step), hostKey(stream.split("keys").split(position.step))];
     const next = tf.tidy(() => {
       const result = step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates));
@@ -140,7 +143,7 @@ async function run<Batch>(
     const loss = objective.validate();
     if (Number.isFinite(loss)) position.validation.push({ step: position.step, loss });
     const bestStep = lowest(position.validation)?.step ?? 0;
-    if (bestStep === position.step) best = packWeights(all).values;
+    if (bestStep === position.step && options.keep !== "last") best = packWeights(all).values;
     position.stoppedEarly = position.step < steps && position.step - bestStep >= patience * validateEvery;
   };
 

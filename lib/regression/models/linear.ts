@@ -1,10 +1,10 @@
 import { InputError, requirePositive } from "../../errors";
 import { dot, type Numbers, range, sum } from "../../math/arrays";
+import { type FeatureSums, featurePosterior, featureSums } from "../../math/features";
 import { minimise, withNumericGradient } from "../../math/optimise";
 import { mean as average } from "../../math/statistics";
 import { independentNormals, type Regressor, taskByTask } from "../regressor";
 import { type Observations, toPairs, toRows } from "../task";
-import { type FeatureSums, featurePosterior, featureSums } from "./features";
 
 export interface LinearSettings {
   /** The prior mean of the intercept, and then of each slope. */

@@ -1,10 +1,10 @@
 import { requirePositive } from "../../errors";
 import { argMax, dot, type Numbers } from "../../math/arrays";
+import { type FeaturePosterior, featurePosterior, featureSums } from "../../math/features";
 import { choleskyFactor, dotAt, solveLower } from "../../math/linear-algebra";
 import { covariance, type Kernel, noisyCovariance } from "../kernels";
 import { independentNormals, type Regressor, taskByTask } from "../regressor";
 import { type Observations, toPairs, toRows } from "../task";
-import { type FeaturePosterior, featurePosterior, featureSums } from "./features";
 
 export interface SparseSettings {
   kernel: Kernel;
