@@ -20,7 +20,7 @@ const byKind = (jobs: readonly Job[]): Job[][] =>
     jobs.filter(({ kind, needs }) => kind === name && !needs?.length),
   );
 
-/** One job of each group, dealt from the lists by turns. The first two of each kind in a list are `needed`. */
+/** One job of each group, dealt from the lists by turns. The first of each kind in a list is `needed`. */
 export function planTrials(
   kinds: readonly JobKind[],
   lists: readonly (readonly Job[])[],
@@ -35,7 +35,7 @@ export function planTrials(
   return dealt
     .sort((a, b) => a.turn - b.turn)
     .filter(({ group }) => !seen.has(group) && seen.add(group))
-    .map(({ group, job, turn }) => ({ group, job, needed: turn < 2 }));
+    .map(({ group, job, turn }) => ({ group, job, needed: turn === 0 }));
 }
 
 export interface Cost {

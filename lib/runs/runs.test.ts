@@ -141,13 +141,13 @@ test("a time estimate counts once each step that meets a new shape", async () =>
   expect(seconds).toBeCloseTo(8 * 5 + 1000 * 0.1, 6);
 });
 
-test("an estimate needs two trials of each kind in each list, and gives the untimed their kind's average", () => {
+test("an estimate needs one trial of each kind in each list, and gives the untimed their kind's average", () => {
   const kinds = ["fit", "score"].map((name) => ({ name, run() {} }));
   const job = (kind, size, seed = 0) => ({ kind, settings: { size }, seed });
   const first = [job("fit", 1), job("fit", 1, 1), job("fit", 2), job("fit", 3), job("fit", 4), job("score", 1)];
   const second = [job("fit", 5), { ...job("fit", 6), needs: [job("fit", 5)] }];
   const trials = planTrials(kinds, [first, second]);
-  expect(trials.map(({ needed }) => needed)).toEqual([true, true, true, true, false, false]);
+  expect(trials.map(({ needed }) => needed)).toEqual([true, true, true, false, false, false]);
   const seconds = { 1: 10, 2: 40, 3: Number.NaN };
   const timed = trials.filter(({ job }) => job.settings.size in seconds);
   const cost = costOf(kinds, first, new Map(timed.map(({ group, job }) => [group, seconds[job.settings.size]])));

@@ -125,16 +125,17 @@ const quick: Settings = {
   embeddingGain: 2.45,
   weightDecays: [0],
   testBatches: 300,
-  latentCounts: [2, 4, 16],
+  latentCounts: [2, 16],
   imageBaselineHeads: 1,
   imageBatch: 16,
   imageSteps: 3000,
   imageTestBatches: 60,
-  colourModels: ["cnp", "tnp-d", "lbanp", "cmanp", "cmanp-and"],
+  colourModels: ["cnp", "tnp-d", "cmanp-and"],
   colourSides: [32],
   colourSteps: 2000,
   colourSeeds: 1,
   scalingSide: 32,
+  banditModels: ["cnp", "tnp-d", "lbanp", "cmanp"],
   banditContext: 128,
   banditSteps: 1500,
   banditRounds: 128,
@@ -142,7 +143,7 @@ const quick: Settings = {
   eventSequences: 1000,
   eventWidth: 32,
   eventSteps: 400,
-  eventSplits: 3,
+  eventSplits: 2,
 };
 
 const smoke: Settings = {
