@@ -4,7 +4,7 @@ const levels = [
   ["io"],
   ["engine"],
   ["nn"],
-  ["regression", "events"],
+  ["regression", "events", "spatial", "graphs"],
   ["plot"],
   ["runs"],
   ["fit", "danfo", "tables"],

@@ -8,6 +8,8 @@ const folders = [
   "nn",
   "regression",
   "events",
+  "spatial",
+  "graphs",
   "plot",
   "runs",
   "fit",

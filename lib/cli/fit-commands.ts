@@ -90,6 +90,20 @@ export function addFitCommands(program: Command): void {
     .addHelpText("after", examples("fit curve trials.csv --x dose,age --y response --task patient --out trials"))
     .action(async (file, options) => (await actions()).curve(file, options));
 
+  withFitting(
+    fit
+      .command("residuals")
+      .description("a correction and error bars for the predictions of any model")
+      .requiredOption("--x <COLS>", "the model's inputs, with commas: numbers or dates")
+      .requiredOption("--y <COL>", "what really happened")
+      .requiredOption("--prediction <COL>", "what the model said"),
+  )
+    .addHelpText(
+      "after",
+      `\nPredictions made on a model's own training rows give intervals that are too narrow.\nUse rows that it has not seen, or cross-validated predictions.\n${examples("fit residuals sales.csv --x area,age --y price --prediction forecast --out sales")}`,
+    )
+    .action(async (file, options) => (await actions()).residuals(file, options));
+
   withReading(
     program
       .command("predict")

@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../errors";
-import { type CurveFitOptions, fitCurve } from "../fit/curve/fit";
+import { fitCurve } from "../fit/curve/fit";
+import type { CurveFitOptions } from "../fit/curve/study";
 import { type EventFitOptions, type EventPredictOptions, fitEvents } from "../fit/events/fit";
 import type { EventForecast } from "../fit/events/predict";
 import { loadFit } from "../fit/load";
+import { fitResiduals, type ResidualFitOptions } from "../fit/residuals/fit";
 import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
 import { writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
@@ -45,6 +47,10 @@ export async function events(file: string, options: EventFitOptions & Output): P
 
 export async function curve(file: string, options: CurveFitOptions & Output): Promise<void> {
   printFit(await fitCurve(file, options), options);
+}
+
+export async function residuals(file: string, options: ResidualFitOptions & Output): Promise<void> {
+  printFit(await fitResiduals(file, options), options);
 }
 
 function forecastTables({ count, countByMark, sequences, horizon, unit, paths }: EventForecast): Table[] {
@@ -112,7 +118,7 @@ export function predict(
   const misplaced = (["horizon", "start", "end", "paths", "only"] as const).find((name) => options[name] !== undefined);
   if (file === undefined || misplaced)
     throw new InputError(
-      `${folder} holds a curve, which takes a FILE of inputs${misplaced ? ` and no --${misplaced}` : ""}.`,
+      `${folder} holds ${fit.kind === "curve" ? "a curve" : "a correction"}, which takes a FILE of inputs${misplaced ? ` and no --${misplaced}` : ""}.`,
     );
   const prediction = fit.predict(file, options);
   warnOf(prediction);

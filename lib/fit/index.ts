@@ -1,7 +1,8 @@
 export type { TableSource } from "../io/tables/read";
 export type { CompareOptions } from "./compare";
-export { type CurveFit, type CurveFitOptions, fitCurve } from "./curve/fit";
+export { type CurveFit, fitCurve } from "./curve/fit";
 export type { CurvePrediction } from "./curve/predict";
+export type { CurveFitOptions } from "./curve/study";
 export type { SequenceCluster } from "./events/clusters";
 export { type EventFit, type EventFitOptions, type EventPredictOptions, fitEvents } from "./events/fit";
 export type { EventLabel } from "./events/labels";
@@ -9,4 +10,5 @@ export type { EventForecast } from "./events/predict";
 export { type EventColumns, type EventTable, readEvents } from "./events/read";
 export type { Fit } from "./folder";
 export { loadFit } from "./load";
+export { fitResiduals, type ResidualFit, type ResidualFitOptions } from "./residuals/fit";
 export type { FitSummary, FitVerdict, ModelScore } from "./summary";

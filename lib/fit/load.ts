@@ -2,10 +2,12 @@ import { InputError, lookUp } from "../errors";
 import { type CurveFit, restoreCurveFit } from "./curve/fit";
 import { type EventFit, restoreEventFit } from "./events/fit";
 import { readStoredFit } from "./folder";
+import { type ResidualFit, restoreResidualFit } from "./residuals/fit";
 
 interface Fits {
   events: EventFit;
   curve: CurveFit;
+  residuals: ResidualFit;
 }
 
 /** Opens the folder that a fit was saved in. Naming its kind checks that, and gives the type. */
@@ -17,5 +19,6 @@ export function loadFit<Kind extends keyof Fits = keyof Fits>(folder: string, ki
   return lookUp<(given: typeof stored) => Fits[keyof Fits]>("kind of fit", found, {
     events: restoreEventFit,
     curve: restoreCurveFit,
+    residuals: restoreResidualFit,
   })(stored) as Fits[Kind];
 }

@@ -12,6 +12,7 @@ import { mixtureDensityNp } from "./mixture-density-np/paper";
 import { neuralDiffusionProcesses } from "./neural-diffusion-processes/paper";
 import { ntppMix } from "./ntpp-mix/paper";
 import { relationalCnp } from "./relational-cnp/paper";
+import { rioPaper } from "./rio/paper";
 import { scoreNpPaper } from "./score-np/paper";
 import { speculativeTpp } from "./speculative-tpp/paper";
 import { unhapPaper } from "./unhap/paper";
@@ -33,6 +34,7 @@ export const PAPERS: Paper[] = [
   neuralDiffusionProcesses,
   mixtureDensityNp,
   scoreNpPaper,
+  rioPaper,
 ];
 
 export function paperNamed(slug: string): Paper {

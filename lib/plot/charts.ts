@@ -88,7 +88,7 @@ export interface Bars {
 }
 
 /** Positions with labels, because Plotly would read a category such as "2020" as a number. */
-function labelled(axis: unknown, labels: readonly string[]): Attributes {
+export function labelled(axis: unknown, labels: readonly string[]): Attributes {
   return {
     ...(axis as Attributes),
     tickvals: labels.map((_, i) => i),

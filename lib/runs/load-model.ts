@@ -5,10 +5,12 @@ import { type Model, rebuildModel } from "../nn/model-file";
 import { REGRESSORS } from "../regression/load";
 import type { Regressor } from "../regression/regressor";
 import { type RioSettings, rio } from "../regression/residuals/rio";
+import { SPATIAL_MODELS } from "../spatial/load";
 
 const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
   ...REGRESSORS,
   ...EVENT_MODELS,
+  ...SPATIAL_MODELS,
   rio: (_, settings) => rio(settings as RioSettings),
 };
 

@@ -35,13 +35,17 @@ export interface CurveRows {
   lacks(row: number, sides: ("x" | "y")[]): string | undefined;
 }
 
-/** With `known`, the outputs may be absent. */
-export function readCurveRows(source: TableSource, options: CurveColumns, known?: CurveSchema): CurveRows {
+/** With `known`, the outputs may be absent. The inputs in `numeric` may not be dates. */
+export function readCurveRows(
+  source: TableSource,
+  options: CurveColumns & { numeric?: string[] },
+  known?: CurveSchema,
+): CurveRows {
   const [xNames, yNames, { task }] = [namesIn(options.x), namesIn(options.y), options];
   const taskNames = task === undefined ? [] : [task];
   const names = [...xNames, ...yNames, ...taskNames];
   if (xNames.length === 0 || yNames.length === 0)
-    throw new InputError("A curve needs at least one column for x and one for y.");
+    throw new InputError("A fit needs at least one column for x and one for y.");
   const twice = names.find((name, i) => names.indexOf(name) < i);
   if (twice !== undefined)
     throw new InputError(`The column ${quoted(twice)} is named twice; give each column one role.`);
@@ -52,6 +56,7 @@ export function readCurveRows(source: TableSource, options: CurveColumns, known?
   );
   let dateFormat: DateFormat | undefined = options.dateFormat;
   const inputs = xNames.map((name, k) => {
+    if (options.numeric?.includes(name)) return { values: numbersOf(table, name, options.decimal), dates: false };
     const read = timesOf(table, name, options, false);
     const first = read.values.findIndex(Number.isFinite);
     if (known && first >= 0 && read.dates !== known.dates[k])

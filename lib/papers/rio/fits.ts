@@ -1,0 +1,194 @@
+import { withCompileMode } from "../../engine";
+import { distinct, linspace, type Numbers, range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { mean, quantiles, standardDeviation } from "../../math/statistics";
+import { loadUci, UCI_SOURCES } from "../../regression/datasets/uci";
+import { reluNetwork } from "../../regression/kernels";
+import { gaussianProcess } from "../../regression/models/gaussian-process";
+import { anp } from "../../regression/models/pooled/latent";
+import { fitRio, type RioOptions } from "../../regression/residuals/fit";
+import { fitForest, fitNetwork } from "../../regression/residuals/predictors";
+import { correctionScores } from "../../regression/residuals/scores";
+import type { TaskSource } from "../../regression/task";
+import { cpuMilliseconds } from "../../runs/clock";
+import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { VARIANTS } from "./settings";
+
+export const LEVELS: number[] = [0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.8, 0.9, 0.95, 0.99];
+export const TRIVIAL = "Mean and sd";
+
+/** One method on one split. A point predictor has only an RMSE and a time. */
+export interface Outcome {
+  rmse: number;
+  seconds?: number;
+  nlpd?: number;
+  cappedNlpd?: number;
+  noise?: number;
+  improved?: number;
+  /** At each of `LEVELS`. */
+  coverage?: number[];
+  /** The predictions for some test rows. */
+  shown?: number[];
+}
+
+export interface Outcomes {
+  methods: Record<string, Outcome>;
+  /** The least, the quartiles and the greatest of the test outcomes, and of each method's predictions. */
+  spreads?: Record<string, number[]>;
+}
+
+type Part = { x: number[][]; y: number[] };
+
+export const setsOf = (tasks: readonly string[]): string[] => distinct(tasks.map((task) => UCI_SOURCES[task].set));
+
+/** 80% and 20% at random, with the inputs standardised by the first part. */
+async function splitOf(rng: Rng, task: string): Promise<{ training: Part; test: Part }> {
+  const { x, y } = await loadUci(task);
+  const order = rng.split("split").shuffled(range(x.length));
+  const cut = Math.floor(0.8 * x.length);
+  const columns = range(x[0].length).map((k) => order.slice(0, cut).map((i) => x[i][k]));
+  const [centres, spreads] = [columns.map(mean), columns.map(standardDeviation)];
+  const [training, test] = [order.slice(0, cut), order.slice(cut)].map((rows) => ({
+    x: rows.map((i) => x[i].map((value, k) => (value - centres[k]) / (spreads[k] || 1))),
+    y: rows.map((i) => y[i]),
+  }));
+  return { training, test };
+}
+
+const head = ({ x, y }: Part, count: number, from = 0): Part => ({ x: x.slice(from, count), y: y.slice(from, count) });
+
+function outcomeOf(
+  predicted: { mean: Numbers; sd: Numbers },
+  y: number[],
+  original: Numbers = predicted.mean,
+): Outcome {
+  const { coverage, ...scores } = correctionScores(predicted, y, original);
+  return { ...scores, coverage: LEVELS.map((level) => Number(coverage(level).toFixed(3))) };
+}
+
+async function timed<T>(work: () => Promise<T> | T): Promise<[T, number]> {
+  const started = cpuMilliseconds();
+  return [await work(), (cpuMilliseconds() - started) / 1000];
+}
+
+export interface FitSettings extends Pick<RioOptions, "method" | "ard" | "standardise"> {
+  task: string;
+  predictor: "NN" | "Forest";
+  epochs: number;
+  variants: string[];
+  iterations: number;
+  /** Of the GP. 0 is all of them. */
+  mostRows: number;
+  /** Whether to keep some predictions for the figures. */
+  pictured?: boolean;
+}
+
+/** Trains one predictor, and fits each variant to it. */
+export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
+  name: "fit",
+  miniature: (settings) => ({ settings: { ...settings, iterations: 10, epochs: 3 }, times: settings.iterations / 10 }),
+  async run({ task, predictor, epochs, variants, mostRows, pictured, ...options }, { rng, seed }) {
+    const { training, test } = await splitOf(rng, task);
+    const [predict, seconds] = await timed(() =>
+      predictor === "NN"
+        ? fitNetwork(rng.split("network"), training, { epochs, seed, progress: false })
+        : fitForest(rng.split("forest"), training),
+    );
+    const seen = head(training, mostRows || Infinity);
+    const [data, original] = [{ ...seen, predictions: predict(seen.x) }, predict(test.x)];
+    const flat = (value: number): number[] => test.y.map(() => value);
+    const methods: Outcomes["methods"] = {
+      [TRIVIAL]: outcomeOf({ mean: flat(mean(training.y)), sd: flat(standardDeviation(training.y)) }, test.y, original),
+      [predictor]: { rmse: outcomeOf({ mean: original, sd: flat(1) }, test.y).rmse, seconds },
+    };
+    const said: Record<string, number[]> = { [predictor]: original };
+    for (const name of variants) {
+      const [model, spent] = await timed(() => fitRio(rng.split("gp"), data, { ...options, ...VARIANTS[name] }));
+      const predicted = model.predict(test.x, original);
+      methods[name] = {
+        ...outcomeOf(predicted, test.y, original),
+        noise: model.settings.noiseVariance,
+        seconds: spent,
+      };
+      if (VARIANTS[name].target === "residual") said[name] = predicted.mean;
+    }
+    if (!pictured) return { methods };
+    for (const [name, values] of Object.entries(said))
+      methods[name].shown = values.slice(0, 60).map((value) => Number(value.toPrecision(5)));
+    const spreads = Object.entries({ outcomes: test.y, ...said }).map(([name, values]) => [
+      name,
+      quantiles(values, linspace(0, 1, 5)),
+    ]);
+    return { methods, spreads: Object.fromEntries(spreads) };
+  },
+});
+
+const ANP_CONTEXT = 50;
+
+/** The two baselines that use no predictor. */
+export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number }, Outcomes> = defineJobs({
+  name: "baseline",
+  miniature: (settings) => ({
+    settings: { ...settings, nngpGrid: 3, anpSteps: 20 },
+    times: (settings.nngpGrid / 3) ** 2,
+  }),
+  async run({ task, nngpGrid, anpSteps }, job) {
+    const { training, test } = await splitOf(job.rng, task);
+    const cut = Math.round(0.8 * training.x.length);
+    const [kept, held] = [head(training, cut), head(training, Infinity, cut)];
+    const [wide, searching] = await timed(() => {
+      const tried = linspace(0.1, 5, nngpGrid).flatMap((weightVariance) =>
+        linspace(0, 2, nngpGrid).map((biasVariance) => {
+          const model = gaussianProcess({ kernel: reluNetwork({ weightVariance, biasVariance }), noise: 0.1 });
+          return { model, rmse: outcomeOf(model.predict(kept, held.x), held.y).rmse };
+        }),
+      );
+      return tried.reduce((best, each) => (each.rmse < best.rmse ? each : best)).model;
+    });
+
+    const [centre, spread] = [mean(training.y), standardDeviation(training.y)];
+    const rows = (picks: number[]): Part => ({
+      x: picks.map((i) => training.x[i]),
+      y: picks.map((i) => (training.y[i] - centre) / spread),
+    });
+    const tasks: TaskSource = (rng) => {
+      const some = (count: number): Part => rows(range(count).map(() => rng.integer(0, training.x.length - 1)));
+      const count = rng.integer(3, ANP_CONTEXT);
+      return range(4).map(() => ({ context: some(count), target: some(ANP_CONTEXT) }));
+    };
+    const attentive = anp(job.rng.split("anp"), { xDim: training.x[0].length, width: 64, trainingDraws: 1 });
+    const [, learning] = await timed(() =>
+      attentive.train(tasks, { steps: anpSteps, learningRate: 1e-4, padTo: ANP_CONTEXT, ...job.training() }),
+    );
+    const scaled = withCompileMode("graph", () => attentive.predict(rows(range(ANP_CONTEXT)), test.x));
+    const predicted = {
+      mean: scaled.mean.map((value) => centre + spread * value),
+      sd: scaled.sd.map((sd) => spread * sd),
+    };
+    return {
+      methods: {
+        NNGP: { ...outcomeOf(wide.predict(training, test.x), test.y), seconds: searching },
+        ANP: { ...outcomeOf(predicted, test.y), seconds: learning },
+      },
+    };
+  },
+});
+
+/** A method's outcome on each split of a task. */
+export function outcomesOf(records: readonly JobRecord[], task: string, method: string): Outcome[] {
+  return [...fits.among(records, { task }), ...baselines.among(records, { task })].flatMap(
+    ({ result }) => result.methods[method] ?? [],
+  );
+}
+
+export type Score = Exclude<keyof Outcome, "coverage" | "shown">;
+
+export const scoresOf = (
+  records: readonly JobRecord[],
+  task: string,
+  method: string,
+  score: Score = "rmse",
+): number[] => outcomesOf(records, task, method).flatMap((outcome) => outcome[score] ?? []);
+
+export const tasksIn = (records: readonly JobRecord[]): string[] =>
+  Object.keys(UCI_SOURCES).filter((task) => fits.among(records, { task }).length > 0);

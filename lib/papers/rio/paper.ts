@@ -1,0 +1,20 @@
+import type { Paper } from "../../runs/paper";
+import { corrections, errors, intervals } from "./figures";
+import { baselines, fits } from "./fits";
+import { profiles, type Settings } from "./settings";
+import { draws, sketch, sketches, theorems } from "./simulations";
+import { forests, longer, main, relevance, standardised } from "./tables";
+
+export const rioPaper: Paper<Settings> = {
+  slug: "rio",
+  title: "Quantifying Point-Prediction Uncertainty in Neural Networks via Residual Estimation with an I/O Kernel",
+  citation: "Qiu, Meyerson and Miikkulainen, ICLR 2020",
+  profiles,
+  inWords: { largeTasks: "none", mostRows: "all", collapsedIterations: "not used", truthDraws: "not in the paper" },
+  jobKinds: [fits, baselines, sketches, draws],
+  experiments: [sketch, main, errors, intervals, corrections, standardised, relevance, longer, forests, theorems],
+  omitted: [
+    "The SC, CT and MSD tables: we have no copy, and the gas table stands in for them.",
+    "Table 3, ages from the IMDB faces: we have neither the images nor the trained DenseNet.",
+  ],
+};

@@ -1,0 +1,113 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** Those fitted as the paper does, by the variational bound on all their rows. */
+  tasks: string[];
+  /** Those fitted by the collapsed bound, on at most `mostRows` rows. */
+  largeTasks: string[];
+  mostRows: number;
+  splits: number;
+  /** On yacht, where the tests of significance are made. */
+  yachtSplits: number;
+  /** For the tables that judge no claim. */
+  otherSplits: number;
+  epochs: number;
+  iterations: number;
+  collapsedIterations: number;
+  /** The variants of Tables 5, 6 and 7, and their tasks. */
+  otherVariants: string[];
+  ardTasks: string[];
+  longTasks: string[];
+  longIterations: number;
+  forestTasks: string[];
+  forestSplits: number;
+  forestIterations: number;
+  baselineTasks: string[];
+  /** Values of each of the NNGP's two variances. */
+  nngpGrid: number;
+  anpSteps: number;
+  truthDraws: number;
+  truthRows: number;
+};
+
+export const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
+const LARGER = ["red-wine", "white-wine", "power-plant", "protein"];
+const NINE = [...SMALLEST, "concrete", ...LARGER];
+
+/** By the paper's names: what the GP models, and what it sees. */
+export const VARIANTS: Record<string, { target: "residual" | "outcome"; kernel: "input" | "output" | "both" }> = {
+  RIO: { target: "residual", kernel: "both" },
+  "R+I": { target: "residual", kernel: "input" },
+  "R+O": { target: "residual", kernel: "output" },
+  "Y+O": { target: "outcome", kernel: "output" },
+  "Y+IO": { target: "outcome", kernel: "both" },
+  SVGP: { target: "outcome", kernel: "input" },
+};
+
+const paper: Settings = {
+  tasks: [...NINE, "gas"],
+  largeTasks: [],
+  mostRows: 0,
+  splits: 100,
+  yachtSplits: 100,
+  otherSplits: 100,
+  epochs: 1000,
+  iterations: 1000,
+  collapsedIterations: 150,
+  otherVariants: Object.keys(VARIANTS),
+  ardTasks: NINE,
+  longTasks: NINE.slice(0, -1),
+  longIterations: 10_000,
+  forestTasks: NINE,
+  forestSplits: 100,
+  forestIterations: 1000,
+  baselineTasks: SMALLEST,
+  nngpGrid: 30,
+  anpSteps: 2000,
+  truthDraws: 100,
+  truthRows: 150,
+};
+
+const quick: Settings = {
+  ...paper,
+  tasks: [...SMALLEST, "concrete"],
+  largeTasks: [...LARGER, "gas"],
+  mostRows: 4000,
+  splits: 3,
+  yachtSplits: 10,
+  otherSplits: 2,
+  collapsedIterations: 60,
+  otherVariants: ["RIO", "SVGP"],
+  ardTasks: ["yacht", "heating", "airfoil"],
+  longTasks: ["yacht"],
+  forestTasks: ["yacht", "heating", "airfoil", "concrete"],
+  forestSplits: 5,
+  forestIterations: 300,
+  nngpGrid: 5,
+  truthDraws: 20,
+};
+
+const smoke: Settings = {
+  ...quick,
+  tasks: ["yacht"],
+  largeTasks: ["heating"],
+  mostRows: 60,
+  splits: 2,
+  yachtSplits: 2,
+  otherSplits: 1,
+  epochs: 1,
+  iterations: 2,
+  collapsedIterations: 2,
+  ardTasks: ["yacht"],
+  longIterations: 3,
+  forestTasks: ["yacht"],
+  forestSplits: 1,
+  forestIterations: 2,
+  baselineTasks: ["yacht"],
+  nngpGrid: 2,
+  anpSteps: 1,
+  truthDraws: 2,
+  truthRows: 20,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

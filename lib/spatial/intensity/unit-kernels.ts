@@ -1,0 +1,131 @@
+import { stopGradient, type Tensor, tf } from "../../engine";
+import type { Sides } from "../window";
+
+// K[i, j] = E σ(wᵢ·x + bᵢ) σ(wⱼ·x + bⱼ) in closed form, for x from a base measure of mass 1 (Tsuchida et al., 2024,
+// section 3.3). `w` is [coordinate, unit] and `b` is [unit].
+
+export const ACTIVATIONS: Record<string, (x: Tensor) => Tensor> = {
+  cos: (x) => x.cos(),
+  sin: (x) => x.sin(),
+  exp: (x) => x.exp(),
+  relu: (x) => x.relu(),
+  snake: (x) => x.add(x.sin().square()),
+  erf: (x) => x.erf(),
+};
+
+const [down, across] = [(v: Tensor): Tensor => v.expandDims(-1), (v: Tensor): Tensor => v.expandDims(-2)];
+/** vᵢ ± vⱼ, along the last axis. */
+const pairs = (v: Tensor, sign: number): Tensor => down(v).add(across(v).mul(sign));
+const diagonalOf = (c: Tensor): Tensor => c.mul(tf.eye(c.shape[0])).sum(1);
+
+/** sinh(r) / r if `sign` is 1 and sin(r) / r if it is −1, from r². Near 0 the quotient is 0/0, so its series is used. */
+function cardinal(squared: Tensor, sign: number): Tensor {
+  const near = squared.less(0.04);
+  const r = tf.where(near, tf.onesLike(squared), squared).sqrt();
+  const z = squared.minimum(0.04).mul(sign);
+  const series = [72, 42, 20, 6].reduce((inner: Tensor, divisor) => inner.mul(z).div(divisor).add(1), tf.onesLike(z));
+  return tf.where(near, series, (sign > 0 ? r.sinh() : r.sin()).div(r));
+}
+
+/** cos a cos b and sin a sin b are ½ (cos(a − b) ± cos(a + b)). `expected` gives E cos(a + sign · b). */
+function waves(activation: string, expected: (sign: number) => Tensor): Tensor {
+  return expected(-1)
+    .add(expected(1).mul(activation === "cos" ? 1 : -1))
+    .div(2);
+}
+
+/** The arc-cosine kernel (Cho and Saul, 2009). It is stationary in the angle, whose infinite slope can be left out. */
+function arcCosine(covariance: Tensor): Tensor {
+  const lengths = diagonalOf(covariance).add(1e-30).sqrt();
+  const sizes = down(lengths).mul(across(lengths));
+  const angle = stopGradient(covariance.div(sizes)).clipByValue(-1, 1).acos();
+  return sizes
+    .mul(angle.sin())
+    .add(angle.neg().add(Math.PI).mul(covariance))
+    .div(2 * Math.PI);
+}
+
+/** The units' inputs are normal, with these means and covariances. ReLU and erf need means of 0. */
+export function gaussianKernel(activation: string, mean: Tensor, covariance: Tensor): Tensor {
+  const variance = diagonalOf(covariance);
+  if (activation === "relu") return arcCosine(covariance);
+  if (activation === "erf") {
+    const spread = variance.mul(2).add(1).sqrt();
+    return covariance
+      .mul(2)
+      .div(down(spread).mul(across(spread)))
+      .asin()
+      .mul(2 / Math.PI);
+  }
+  if (activation === "exp")
+    return pairs(mean.add(variance.div(2)), 1)
+      .add(covariance)
+      .exp();
+  if (activation !== "snake")
+    return waves(activation, (sign) =>
+      pairs(variance, 1).div(-2).sub(covariance.mul(sign)).exp().mul(pairs(mean, sign).cos()),
+    );
+  // The snake is u + ½ − ½ cos 2u. Stein's lemma gives the cross terms.
+  const [line, doubled] = [mean.add(0.5), mean.mul(2)];
+  const cross = down(line)
+    .mul(across(doubled.cos()))
+    .sub(covariance.mul(across(doubled.sin())).mul(2))
+    .mul(across(variance.mul(-2).exp()));
+  const ripple = gaussianKernel("cos", doubled, covariance.mul(4));
+  return covariance
+    .add(down(line).mul(across(line)))
+    .sub(cross.add(cross.transpose()).div(2))
+    .add(ripple.div(4));
+}
+
+/** x is uniform on a box, with cos, sin or exp. Each side gives a factor of its own. */
+export function boxKernel(activation: string, w: Tensor, b: Tensor, sides: Sides): Tensor {
+  const column = (values: number[]): Tensor => tf.tensor2d(values, [values.length, 1]);
+  const atCentre = w
+    .mul(column(sides.map(([low, high]) => (low + high) / 2)))
+    .sum(0)
+    .add(b);
+  const reaches = tf.unstack(w.mul(column(sides.map(([low, high]) => (high - low) / 2))));
+  const damped = (start: Tensor, sign: number, curve: number): Tensor =>
+    reaches.reduce((total, reach) => total.mul(cardinal(pairs(reach, sign).square(), curve)), start);
+  if (activation === "exp") return damped(pairs(atCentre, 1).exp(), 1, 1);
+  return waves(activation, (sign) => damped(pairs(atCentre, sign).cos(), sign, -1));
+}
+
+/** x is uniform on an interval, with ReLU (appendix C). The product vanishes at a kink, so the ends need no gradient. */
+export function intervalKernel(w: Tensor, b: Tensor, [from, to]: readonly number[]): Tensor {
+  const slope = w.reshape([-1]);
+  const rising = slope.greaterEqual(0);
+  const steep = stopGradient(slope).abs().maximum(1e-12);
+  const kink = stopGradient(b)
+    .div(tf.where(rising, steep.neg(), steep))
+    .clipByValue(from, to);
+  const [starts, ends] = [
+    tf.where(rising, kink, tf.fill(kink.shape, from)),
+    tf.where(rising, tf.fill(kink.shape, to), kink),
+  ];
+  const start = down(starts).maximum(across(starts));
+  const length = down(ends).minimum(across(ends)).sub(start).relu();
+  const middle = start.add(length.div(2));
+  const [first, second] = [down, across].map((along) => along(slope).mul(middle).add(along(b)));
+  return first
+    .mul(second)
+    .add(down(slope).mul(across(slope)).mul(length.square()).div(12))
+    .mul(length)
+    .div(to - from);
+}
+
+/** x is uniform on the sphere, with cos, sin, exp, or ReLU without biases (equation 7). */
+export function sphereKernel(activation: string, w: Tensor, b: Tensor): Tensor {
+  if (activation === "relu") return arcCosine(tf.matMul(w, w, true)).div(3);
+  const squared = (sign: number): Tensor => pairs(w, sign).square().sum(0);
+  if (activation === "exp")
+    return pairs(b, 1)
+      .exp()
+      .mul(cardinal(squared(1), 1));
+  return waves(activation, (sign) =>
+    pairs(b, sign)
+      .cos()
+      .mul(cardinal(squared(sign), -1)),
+  );
+}
