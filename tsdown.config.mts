@@ -9,7 +9,6 @@ const folders = [
   "regression",
   "events",
   "spatial",
-  "graphs",
   "plot",
   "runs",
   "fit",
