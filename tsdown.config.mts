@@ -9,6 +9,7 @@ const folders = [
   "regression",
   "events",
   "spatial",
+  "graphs",
   "plot",
   "runs",
   "fit",

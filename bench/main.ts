@@ -8,6 +8,7 @@ import { againstSpeculation, eventFutures, scoringGrowth } from "./event-speed";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
+import { kernelGrowth, rioFit, snepppGrowth, snepppTrees } from "./points-and-residuals";
 import { realSeries } from "./real-series";
 import { diffusionSampler, flowLikelihood, flowSampler, solveMemory } from "./solving";
 import { streamingMemory } from "./streaming";
@@ -30,6 +31,11 @@ const CASES: Record<string, Case> = {
   "flow-likelihood": flowLikelihood,
   "diffusion-sampler": diffusionSampler,
   "solve-memory": solveMemory,
+  "sneppp-trees": snepppTrees,
+  "sneppp-growth": snepppGrowth,
+  "deep-kernel-growth": kernelGrowth,
+  "rio-time": rioFit("time"),
+  "rio-memory": rioFit("memory"),
   "unhap-fit": unhapFit,
   "event-futures": eventFutures,
   "hawkes-scoring": scoringGrowth("hawkes", 1_000_000),

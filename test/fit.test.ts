@@ -17,6 +17,28 @@ const json = async (command, env) => {
   return JSON.parse(stdout);
 };
 
+/** Opens a fit's report in a browser with no network. It must raise no error, and ask for nothing. */
+async function withReport(folder, look) {
+  const browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
+    args: ["--disable-background-networking", "--disable-component-update"],
+  });
+  try {
+    const page = await (await browser.newContext({ offline: true })).newPage();
+    const faults = [];
+    page
+      .on("pageerror", (error) => faults.push(error.message))
+      .on("requestfailed", (request) => faults.push(request.url()));
+    await page.goto(pathToFileURL(join(cwd, folder, "report.html")).href);
+    await look(page);
+    if (process.env.STOCHLAB_SCREENSHOT)
+      await page.screenshot({ path: `${process.env.STOCHLAB_SCREENSHOT}-${folder}.png`, fullPage: true });
+    expect(faults).toEqual([]);
+  } finally {
+    await browser.close();
+  }
+}
+
 const MARKS = ["<script>window.ran = 1</script>", "=1+1"];
 const [{ times, marks }] = simulate(
   random(0),
@@ -69,26 +91,12 @@ test("events: a comparison on all cores, in any time zone, then a forecast and a
   expectClose(count.mean, (240 * 1500) / times.at(-1), { rtol: 0.03 });
   expect(readFileSync(join(cwd, "futures.csv"), "utf8")).toMatch(/^1,all,2021-\S+Z,'=1\+1$/m);
 
-  const browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium",
-    args: ["--disable-background-networking", "--disable-component-update"],
-  });
-  try {
-    const page = await (await browser.newContext({ offline: true })).newPage();
-    const faults = [];
-    page
-      .on("pageerror", (error) => faults.push(error.message))
-      .on("requestfailed", (request) => faults.push(request.url()));
-    await page.goto(pathToFileURL(join(cwd, "events", "report.html")).href);
+  await withReport("events", async (page) => {
     await page.locator(".hm image").waitFor();
-    if (process.env.STOCHLAB_SCREENSHOT)
-      await page.screenshot({ path: process.env.STOCHLAB_SCREENSHOT, fullPage: true });
     expect(await page.locator(".js-plotly-plot").count()).toBe(4);
     expect(await page.locator(".js-plotly-plot").last().locator("g.xtick").allTextContents()).toEqual(MARKS);
-    expect([await page.evaluate("window.ran"), faults]).toEqual([undefined, []]);
-  } finally {
-    await browser.close();
-  }
+    expect(await page.evaluate("window.ran")).toBeUndefined();
+  });
 });
 
 test("a curve: every model that suits it, then predictions as JSON and as CSV", async () => {
@@ -104,6 +112,28 @@ test("a curve: every model that suits it, then predictions as JSON and as CSV", 
   expect((await run("predict curve new.csv")).stdout).toMatch(new RegExp(`^x,mean,sd,lower,upper\n1,${rows[0].mean},`));
 });
 
+test("points and residuals: workers fit them, reports draw offline, and predictions have their fields", async () => {
+  const stream = random(2);
+  const lines = range(400).map(() => {
+    const [x, y] = [stream.uniform(-3, 3), Math.sqrt(stream.uniform())];
+    return `${x},${y},${stream.normal(x + Math.sin(2 * x), 0.1)},${x}\n`;
+  });
+  writeFileSync(join(cwd, "both.csv"), `east,north,truth,said\n${lines.join("")}`);
+  const points = await json(
+    "fit points both.csv --x east --y north --window -3,3,0,1 --model constant,log-linear --out points",
+  );
+  expect(points).toMatchObject({ kind: "points", rows: 400, best: "log-linear", window: [-3, 3, 0, 1] });
+  const { count, rows } = await json("predict points both.csv --box -3,3,0.5,1");
+  expectClose([count.mean, rows.length], [300, 400], { atol: 30 });
+  const residuals = await json("fit residuals both.csv --x east --y truth --prediction said --out residuals");
+  expect(residuals).toMatchObject({ kind: "residuals", best: "rio" });
+  expect(Object.keys((await json("predict residuals both.csv")).rows[0])).toEqual(["mean", "sd", "lower", "upper"]);
+  expect((await run("fit residuals --help")).stdout).toMatch(/own training rows give intervals that are too narrow/);
+  expect(await run("predict residuals both.csv --box 0,1,0,1")).toMatchObject({ code: 2 });
+  await withReport("points", (page) => page.locator(".hm image").waitFor());
+  await withReport("residuals", async (page) => expect(await page.locator(".js-plotly-plot").count()).toBe(3));
+});
+
 test("fits of format 1 predict as they did, and a cut one is named", async () => {
   cpSync("test/fixtures/format-1/fits", join(cwd, "old"), { recursive: true });
   const expected = JSON.parse(readFileSync(join(cwd, "old", "expected.json"), "utf8"));
@@ -115,6 +145,12 @@ test("fits of format 1 predict as they did, and a cut one is named", async () =>
   expectClose(
     (await json("predict old/curve old/inputs.csv")).rows.map(({ mean, sd }) => [mean, sd]),
     expected.moments,
+    { rtol: 1e-8 },
+  );
+  expectClose((await json("predict old/points --box 0,1,0,1 --horizon 50")).count.mean, expected.count, { rtol: 1e-8 });
+  expectClose(
+    (await json("predict old/residuals old/said.csv")).rows.map(({ mean, sd }) => [mean, sd]),
+    expected.corrected,
     { rtol: 1e-8 },
   );
   const path = join(cwd, "old", "curve", "model.safetensors");

@@ -92,6 +92,20 @@ export function addFitCommands(program: Command): void {
 
   withFitting(
     fit
+      .command("points")
+      .description("where things happen: a map of their intensity, and counts in any box")
+      .requiredOption("--x <COL>", "eastward, or the longitude")
+      .requiredOption("--y <COL>", "northward, or the latitude")
+      .option("--time <COL>", "numbers or dates; with them, self-excitation is tried too")
+      .option("--window <X0,X1,Y0,Y1>", "where points were looked for (default: the smallest box around them)")
+      .option("--sphere", "x and y are degrees on a globe, and the default window is all of it")
+      .option("--time-unit <U>", "of rates and horizons (default for dates: seconds)"),
+  )
+    .addHelpText("after", examples("fit points trees.csv --x east --y north --window 0,1000,0,500 --out trees"))
+    .action(async (file, options) => (await actions()).points(file, options));
+
+  withFitting(
+    fit
       .command("residuals")
       .description("a correction and error bars for the predictions of any model")
       .requiredOption("--x <COLS>", "the model's inputs, with commas: numbers or dates")
@@ -107,10 +121,11 @@ export function addFitCommands(program: Command): void {
   withReading(
     program
       .command("predict")
-      .description("forecast events, or predict a curve at new inputs, from a saved fit")
+      .description("forecast events, count points, or predict at new inputs, from a saved fit")
       .argument("<DIR>", "what fit --out wrote")
-      .argument("[FILE]", "for a curve, the inputs; for events, another history")
-      .option("--horizon <T>", "events: how far to look ahead, in the fit's unit or with one, as in 7d")
+      .argument("[FILE]", "for a curve or residuals, the inputs; for points, places; for events, another history")
+      .option("--box <X0,X1,Y0,Y1>", "points: where to count (default: the whole window)")
+      .option("--horizon <T>", "events and points: how far to look ahead, in the fit's unit or with one, as in 7d")
       .option("--start <T>", "events: when watching began in FILE")
       .option("--end <T>", "events: when watching ended in FILE (default: at its last event)")
       .option("--only <LABEL>", "events: forecast one sequence")
@@ -120,6 +135,9 @@ export function addFitCommands(program: Command): void {
       .option("--overwrite", "replace that file")
       .option("--json", "print JSON"),
   )
-    .addHelpText("after", examples("predict orders --horizon 7d", "predict trials new-doses.csv"))
+    .addHelpText(
+      "after",
+      examples("predict orders --horizon 7d", "predict trials new-doses.csv", "predict trees --box 0,100,0,100"),
+    )
     .action(async (folder, file, options) => (await actions()).predict(folder, file, options));
 }

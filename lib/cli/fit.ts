@@ -5,6 +5,8 @@ import type { CurveFitOptions } from "../fit/curve/study";
 import { type EventFitOptions, type EventPredictOptions, fitEvents } from "../fit/events/fit";
 import type { EventForecast } from "../fit/events/predict";
 import { loadFit } from "../fit/load";
+import { fitPoints, type PointFit, type PointFitOptions } from "../fit/points/fit";
+import type { PointPredictOptions } from "../fit/points/predict";
 import { fitResiduals, type ResidualFitOptions } from "../fit/residuals/fit";
 import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
 import { writeAtomically } from "../io/files";
@@ -47,6 +49,10 @@ export async function events(file: string, options: EventFitOptions & Output): P
 
 export async function curve(file: string, options: CurveFitOptions & Output): Promise<void> {
   printFit(await fitCurve(file, options), options);
+}
+
+export async function points(file: string, options: PointFitOptions & Output): Promise<void> {
+  printFit(await fitPoints(file, options), options);
 }
 
 export async function residuals(file: string, options: ResidualFitOptions & Output): Promise<void> {
@@ -92,10 +98,25 @@ function forecastTables({ count, countByMark, sequences, horizon, unit, paths }:
   ];
 }
 
+function printPoints(fit: PointFit, options: PointPredictOptions & Output, write: (table: Table) => void): void {
+  const prediction = fit.predict(options);
+  const { box, horizon, count, rows } = prediction;
+  warnOf(prediction);
+  write(prediction.table());
+  const when = horizon === undefined ? "" : `, in the next ${formatValue(horizon)} of the fit's units of time`;
+  const sentence = `Expected in the box ${box}${when}: ${formatValue(count.mean)} points, and with 95% probability ${count.lower} to ${count.upper}.`;
+  if (options.json) console.log(JSON.stringify(prediction));
+  else if (!rows) console.log(sentence);
+  else {
+    if (options.box !== undefined) warn(sentence);
+    if (options.out === undefined) process.stdout.write(toCsv(prediction.table()));
+  }
+}
+
 export function predict(
   folder: string,
   file: string | undefined,
-  options: Partial<EventPredictOptions> & Output,
+  options: Partial<EventPredictOptions> & Pick<PointPredictOptions, "box"> & Output,
 ): void {
   const { json, out, overwrite = false } = options;
   const write = (table: Table): void => {
@@ -105,6 +126,14 @@ export function predict(
     throw new InputError(`${out} already exists; choose another name, or replace it with --overwrite.`);
   const fit = loadFit(folder);
   if (fit.check.fits === false) warn(fit.check.verdict);
+  if (fit.kind === "points") {
+    const stray = (["start", "end", "only"] as const).find((name) => options[name] !== undefined);
+    if (stray) throw new InputError(`${folder} holds a fit of points, which takes no --${stray}.`);
+    printPoints(fit, { ...options, places: file }, write);
+    return;
+  }
+  if (options.box !== undefined)
+    throw new InputError(`--box is for a fit of points, but ${folder} holds one of the kind ${fit.kind}.`);
   if (fit.kind === "events") {
     const forecast = fit.predict({ ...(options as EventPredictOptions), history: file });
     warnOf(forecast);

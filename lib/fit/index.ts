@@ -10,5 +10,7 @@ export type { EventForecast } from "./events/predict";
 export { type EventColumns, type EventTable, readEvents } from "./events/read";
 export type { Fit } from "./folder";
 export { loadFit } from "./load";
+export { fitPoints, type PointFit, type PointFitOptions } from "./points/fit";
+export type { PointPrediction, PointPredictOptions } from "./points/predict";
 export { fitResiduals, type ResidualFit, type ResidualFitOptions } from "./residuals/fit";
 export type { FitSummary, FitVerdict, ModelScore } from "./summary";

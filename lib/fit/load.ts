@@ -2,11 +2,13 @@ import { InputError, lookUp } from "../errors";
 import { type CurveFit, restoreCurveFit } from "./curve/fit";
 import { type EventFit, restoreEventFit } from "./events/fit";
 import { readStoredFit } from "./folder";
+import { type PointFit, restorePointFit } from "./points/fit";
 import { type ResidualFit, restoreResidualFit } from "./residuals/fit";
 
 interface Fits {
   events: EventFit;
   curve: CurveFit;
+  points: PointFit;
   residuals: ResidualFit;
 }
 
@@ -19,6 +21,7 @@ export function loadFit<Kind extends keyof Fits = keyof Fits>(folder: string, ki
   return lookUp<(given: typeof stored) => Fits[keyof Fits]>("kind of fit", found, {
     events: restoreEventFit,
     curve: restoreCurveFit,
+    points: restorePointFit,
     residuals: restoreResidualFit,
   })(stored) as Fits[Kind];
 }

@@ -36,6 +36,8 @@ export interface FitSummary {
   parameters: Record<string, unknown>;
   /** The labels of an event's marks, in the order that the parameters use. */
   marks?: string[];
+  /** Of points: X0, X1, Y0 and Y1. */
+  window?: number[];
   check: FitVerdict;
   /** What was held out, and all that was assumed. */
   notes: string[];

@@ -4,12 +4,14 @@ import { serve } from "../runs/workers";
 import { curveFamily } from "./curve/family";
 import { eventFamily } from "./events/family";
 import type { Family } from "./family";
+import { pointFamily } from "./points/family";
 import { residualFamily } from "./residuals/family";
 import { runTrial, type Trial } from "./trial";
 
 const FAMILIES: Record<string, Family<unknown, unknown, unknown, Model>> = {
   events: eventFamily,
   curve: curveFamily,
+  points: pointFamily,
   residuals: residualFamily,
 };
 

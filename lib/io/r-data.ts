@@ -16,7 +16,8 @@ async function unpacked(bytes: Buffer): Promise<Buffer> {
 
 /** A vector that R stored in a compact form. Of a list of pairs with no names, only the first item is kept. */
 function expanded(form: RValue, state: RValue): RValue {
-  const first = (list: RValue): RValue => Object.values(list ?? {})[0];
+  const first = (list: RValue): RValue =>
+    Array.isArray(list) ? (list[0] as RValue) : (list as Record<string, RValue>)[""];
   if (!String(first(form)).startsWith("compact")) return first(state);
   const [length, start, step] = state as number[];
   return range(length).map((i) => start + i * step);
@@ -46,6 +47,25 @@ export async function readRData(packed: Buffer): Promise<Record<string, RValue>>
     19: item,
   };
 
+  // Compiled functions are read past. 243 and 244 name and define a shared call, and 239 and 240 have attributes.
+  function skipCall(given: number): void {
+    if (![2, 6, 239, 240, 243, 244].includes(given)) item();
+    else if (given === 243) skip(4);
+    else {
+      const type = given === 244 ? bytes.readInt32BE(skip(8) + 4) : given;
+      for (const _ of range(type > 6 ? 2 : 1)) item();
+      for (const _ of range(2)) skipCall(integer());
+    }
+  }
+  function skipCode(): void {
+    item();
+    for (const _ of range(integer())) {
+      const type = integer();
+      if (type === 21) skipCode();
+      else skipCall(type);
+    }
+  }
+
   function item(): RValue {
     const flags = integer();
     const [type, hasAttributes, hasTag] = [flags & 0xff, flags & 0x200, flags & 0x400];
@@ -65,6 +85,11 @@ export async function readRData(packed: Buffer): Promise<Record<string, RValue>>
       if (hasAttributes) item();
       const [name, value] = [hasTag ? String(item()) : "", item()];
       return { ...(item() as object), [name]: value };
+    }
+    if (type === 21) {
+      skip(4);
+      skipCode();
+      return hasAttributes ? item() : null;
     }
     if (type === 238) return expanded(...(range(3).map(item) as [RValue, RValue]));
     if (!VECTORS[type])

@@ -4,6 +4,7 @@ import { approxEquivariantNp } from "./approx-equivariant-np/paper";
 import { bayesianFlowTpp } from "./bayesian-flow-tpp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
+import { deepKernelPaper } from "./deep-nonstationary-kernel/paper";
 import { flowNpPaper } from "./flow-np/paper";
 import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
@@ -11,9 +12,11 @@ import { intensityFreeTpp } from "./intensity-free-tpp/paper";
 import { mixtureDensityNp } from "./mixture-density-np/paper";
 import { neuralDiffusionProcesses } from "./neural-diffusion-processes/paper";
 import { ntppMix } from "./ntpp-mix/paper";
+import { orbitGnnPaper } from "./orbit-gnn/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 import { rioPaper } from "./rio/paper";
 import { scoreNpPaper } from "./score-np/paper";
+import { snepppPaper } from "./sneppp/paper";
 import { speculativeTpp } from "./speculative-tpp/paper";
 import { unhapPaper } from "./unhap/paper";
 
@@ -34,7 +37,10 @@ export const PAPERS: Paper[] = [
   neuralDiffusionProcesses,
   mixtureDensityNp,
   scoreNpPaper,
+  snepppPaper,
+  deepKernelPaper,
   rioPaper,
+  orbitGnnPaper,
 ];
 
 export function paperNamed(slug: string): Paper {

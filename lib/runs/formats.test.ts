@@ -3,10 +3,8 @@ import { expect, test } from "vitest";
 import { expectClose } from "../../test/support/close";
 import { withCompileMode } from "../engine";
 import { totalLogLikelihood } from "../events";
-import { EVENT_MODELS } from "../events/load";
 import { random } from "../math";
-import { REGRESSORS } from "../regression/load";
-import { loadModel } from "./load-model";
+import { loadModel, MODELS } from "./load-model";
 
 // Files as earlier versions wrote them, with what those versions computed from them. Never write them again.
 const FOLDER = "test/fixtures/format-1";
@@ -15,6 +13,29 @@ const { sequence, task, scores } = JSON.parse(readFileSync(`${FOLDER}/expected.j
 test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expected) => {
   const model = loadModel(`${FOLDER}/${name}.safetensors`);
   const score = withCompileMode("graph", () => {
+    if ("intensity" in model) return model.intensity([[0.3, 0.6]]);
+    if ("rates" in model)
+      return model.rates([
+        {
+          times: [1, 1.5],
+          places: [
+            [0.3, 0.6],
+            [0.4, 0.6],
+          ],
+          end: 2,
+        },
+      ]);
+    if ("logits" in model)
+      return model.logits([
+        {
+          labels: [0, 1, 1],
+          edges: [
+            [0, 1],
+            [0, 2],
+          ],
+        },
+      ]);
+    if (model.kind === "rio") return model.predict([0.5], [0.4]).logProb([0.6]);
     if (model.network?.generative) return model.outlooks(sequence, [3])[0].draw(random(0), 2).waits;
     return "score" in model ? totalLogLikelihood(model, sequence) : model.logProbs([task]);
   });
@@ -23,5 +44,5 @@ test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expe
 
 test("every kind of model has such a file", () => {
   const kinds = new Set(Object.keys(scores).map((name) => loadModel(`${FOLDER}/${name}.safetensors`).kind));
-  expect([...kinds].sort()).toEqual(Object.keys({ ...EVENT_MODELS, ...REGRESSORS }).sort());
+  expect([...kinds].sort()).toEqual(Object.keys(MODELS).sort());
 });

@@ -1,5 +1,6 @@
 import { EVENT_MODELS } from "../events/load";
 import type { EventModel } from "../events/model";
+import { type GraphNetworkOptions, graphNetwork } from "../graphs/network";
 import type { Rng } from "../math/random";
 import { type Model, rebuildModel } from "../nn/model-file";
 import { REGRESSORS } from "../regression/load";
@@ -7,10 +8,11 @@ import type { Regressor } from "../regression/regressor";
 import { type RioSettings, rio } from "../regression/residuals/rio";
 import { SPATIAL_MODELS } from "../spatial/load";
 
-const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
+export const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
   ...REGRESSORS,
   ...EVENT_MODELS,
   ...SPATIAL_MODELS,
+  "graph-network": (rng, settings) => graphNetwork(rng, settings as GraphNetworkOptions),
   rio: (_, settings) => rio(settings as RioSettings),
 };
 

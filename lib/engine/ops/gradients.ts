@@ -31,6 +31,19 @@ for (const [name, takesFirst] of [
   }));
 }
 
+// tfjs gives the whole gradient to each of several entries that tie, where they should share it.
+for (const name of ["Max", "Min"]) {
+  type Reduction = { reductionIndices?: number | number[]; axis?: number | number[] };
+  setGradient(name, { inputsToSave: ["x"], outputsToSave: [true] }, (dy, [x, y], attrs: Reduction) => ({
+    x: () => {
+      const axes = tf.util.parseAxisParam((attrs.reductionIndices ?? attrs.axis) as number[], x.shape);
+      const kept = x.shape.map((size, i) => (axes.includes(i) ? 1 : size));
+      const chosen = x.equal(y.reshape(kept)).toFloat();
+      return chosen.mul(dy.reshape(kept).div(chosen.sum(axes, true).maximum(1)));
+    },
+  }));
+}
+
 setGradient("SquaredDifference", { inputsToSave: ["a", "b"] }, (dy, [a, b]) => ({
   a: () => sumTo(a.sub(b).mul(2).mul(dy), a.shape),
   b: () => sumTo(b.sub(a).mul(2).mul(dy), b.shape),

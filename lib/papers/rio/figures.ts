@@ -1,10 +1,12 @@
 import { linspace } from "../../math/arrays";
-import { estimate, quantiles } from "../../math/statistics";
+import { estimate, mean, quantiles } from "../../math/statistics";
 import { boxChart } from "../../plot/boxes";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import { fits, LEVELS, type Outcomes, outcomesOf, scoresOf, tasksIn } from "./fits";
 import { type Settings, VARIANTS } from "./settings";
@@ -45,7 +47,21 @@ export const errors: Experiment<Settings> = {
         });
       },
     );
-    return { figures: { "figure-3": figure } };
+    const cells = cellsOf({
+      rows: ["RIO", "SVGP"],
+      columns: tasksIn(records),
+      unit: "share of the splits",
+      measured: (method, task) =>
+        mean(
+          differences(scoresOf(records, task, method), scoresOf(records, task, "NN")).map((change) =>
+            Number(change < 0),
+          ),
+        ),
+    });
+    return {
+      tables: [{ id: "figure-3", title: "Figure 3: how often the network is beaten", rowName: "method", cells }],
+      figures: { "figure-3": figure },
+    };
   },
 };
 
@@ -77,7 +93,20 @@ export const intervals: Experiment<Settings> = {
       }));
       return chart([...series, diagonal([0, 1], "perfect")], { title: task, x: { title: "stated probability" }, y });
     });
-    return { figures: { "figures-4-5": atThree, "figures-6-8": curves } };
+    const cells = cellsOf({
+      rows: Object.keys(VARIANTS),
+      columns: tasksIn(records),
+      unit: y.title,
+      measured: (method, task) => covered(task, method, 0.95),
+    });
+    const table = {
+      id: "coverage",
+      title: "Figures 4 and 5: the 95% intervals",
+      rowName: "method",
+      errorOver: "random splits",
+      cells,
+    };
+    return { tables: [table], figures: { "figures-4-5": atThree, "figures-6-8": curves } };
   },
 };
 

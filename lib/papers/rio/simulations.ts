@@ -48,7 +48,15 @@ export const sketch: Experiment<Settings> = {
         { title: predictor, x: { title: "input" }, y: { title: "output", range: [-3, 3] } },
       );
     });
+    const measured = (predictor: string): number => mean(sketches.among(records, { predictor })[0].result.sd);
+    const cells = cellsOf({
+      rows: Object.keys(PREDICTORS),
+      columns: ["mean sd"],
+      unit: "the output's units",
+      measured,
+    });
     return {
+      tables: [{ id: "figure-2", title: "Figure 2: the width of the error bars", rowName: "predictor", cells }],
       figures: { "figure-2": panels(each, { title: "Figure 2, with functions of our own", width: 1100, height: 340 }) },
     };
   },

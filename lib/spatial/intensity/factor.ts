@@ -5,7 +5,7 @@ import type { Rng } from "../../math/random";
 import { LOG_SQRT_2PI } from "../../math/special";
 import type { Module } from "../../nn/module";
 import { parameter } from "../../nn/parameter";
-import { boxesOf, embed, isWholeSphere, measureOf, nodesOf, type Region, type Sides } from "../window";
+import { boxesOf, embed, isWholeSphere, measureOf, nodesOf, pointAt, type Region, type Sides } from "../window";
 import { ACTIVATIONS, boxKernel, gaussianKernel, intervalKernel, sphereKernel } from "./unit-kernels";
 
 export interface FactorOptions {
@@ -57,8 +57,15 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
     }),
     logScales: parameter([components, width], Math.log(0.4)),
   };
-  // Units without biases turn about the middle of the box.
-  const moved = (x: Tensor): Tensor => (homogeneous && gaussian ? x.sub(0.5) : x);
+  const moved = (x: Tensor): Tensor => {
+    // Units without biases turn about the middle of the box.
+    if (homogeneous && gaussian) return x.sub(0.5);
+    if (!region.sphere || isWholeSphere(region)) return x;
+    // A part of the sphere is magnified to about unit size.
+    return x
+      .sub(tf.tensor1d(embed(region, pointAt(region, [0.5, 0.5]))))
+      .div(Math.min(1, Math.sqrt(measureOf(region))));
+  };
   const units = (x: Tensor): Tensor => activate(tf.matMul(moved(x), weights.tensor).add(biases.tensor));
   const logDensity = (x: Tensor): Tensor => {
     if (!mixture) return tf.zeros([x.shape[0]]);

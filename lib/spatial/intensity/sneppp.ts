@@ -31,6 +31,8 @@ export interface SnepppTrainOptions extends Partial<TrainOptions> {
   batchSize?: number;
   /** How many independent patterns the points were pooled from. The default is 1. */
   patterns?: number;
+  /** A loss on other points, from the model's present weights. With it, training keeps the best weights it saw. */
+  validate?(): number;
 }
 
 export interface Sneppp extends IntensityModel, Module {
@@ -184,7 +186,7 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
       return inFloat64(() => countIn(cut))[0];
     },
     features: (points) => ({ units: atPoints(points, unitsAt), kernel: inFloat64(() => momentsOf([])[0]) }),
-    train(points, { batchSize = 8192, patterns = 1, ...plan } = {}) {
+    train(points, { batchSize = 8192, patterns = 1, validate, ...plan } = {}) {
       const [all, n] = [embedded(toPoints(window, points, true)), points.length];
       if (n === 0) throw new InputError("Training needs at least one point.");
       const count = { shape: [1], values: Float32Array.of(n / requireCount("patterns", patterns)) };
@@ -198,7 +200,11 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
           ),
         }));
       };
-      const objective = { batch: (stream: Rng) => ({ x: n <= batchSize ? all : sampled(stream), count }), loss };
+      const objective = {
+        batch: (stream: Rng) => ({ x: n <= batchSize ? all : sampled(stream), count }),
+        loss,
+        validate,
+      };
       return train(model, objective, {
         steps: 600,
         learningRate: 0.0125,

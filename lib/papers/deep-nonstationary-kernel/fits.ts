@@ -1,0 +1,268 @@
+import { withCompileMode } from "../../engine";
+import { neuralEvents } from "../../events/neural/model";
+import type { NeuralEventsOptions } from "../../events/neural/network";
+import { linspace, range } from "../../math/arrays";
+import { correlation, mean } from "../../math/statistics";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { mapPlaces } from "../../plot/patterns";
+import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
+import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
+import { withPlaces } from "../../spatial/excitation/placed";
+import type { SpaceTimeProcess } from "../../spatial/excitation/process";
+import {
+  expectedNext,
+  meanRelativeError,
+  type SpaceTimeScores,
+  spaceTimeScores,
+} from "../../spatial/excitation/scores";
+import { fitSpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
+import type { IntensityModel } from "../../spatial/intensity/model";
+import { fitPermanental } from "../../spatial/intensity/permanental";
+import { box, cellCentres, type Region } from "../../spatial/window";
+import { KERNELS, type Problem, type ProblemSpec, problemOf } from "./problems";
+import type { Settings } from "./settings";
+
+export const TRUTH = "True model";
+export const MAPPED = "Poisson, with a map";
+export const BARRIER = "DNSK+Barrier";
+export const DEEP: Record<string, Partial<DeepKernelOptions>> = {
+  NSMPP: { kernel: "spectral", timeRank: 5 },
+  "DNSK+Softplus": { positivity: "softplus" },
+  [BARRIER]: {},
+};
+const TEMPORAL: Record<string, NeuralEventsOptions> = {
+  RMTPP: { encoder: "rnn", decoder: "rmtpp" },
+  NH: { encoder: "ctlstm", decoder: "nhp" },
+  THP: { encoder: "transformer", decoder: "thp" },
+};
+export const ROWS: string[] = ["Poisson", MAPPED, ...Object.keys(TEMPORAL), "PHP+exp", ...Object.keys(DEEP), TRUTH];
+
+export interface FitSettings extends ProblemSpec {
+  model: string;
+  testSide: number;
+  pictured: boolean;
+  deep?: { width: number; epochs: number; grid: number[]; offsetPoints: number; restarts: number };
+  temporal?: { width: number; steps: number; rate: number };
+}
+
+/** The side of a picture, in pixels, and the lags at which a kernel over the plane is shown. */
+export const PIXELS = 24;
+export const SHOWN_LAGS: number[] = [0.1, 2];
+
+export interface Fit extends SpaceTimeScores {
+  relativeError?: number;
+  /** Of the kernel with the true one, over past times and lags. */
+  correlation?: number;
+  /** Of the last event of each test sequence. */
+  next?: Record<"timeMae" | "timeRmse" | "placeMae" | "accuracy", number>;
+  /** For an event in the middle of the plane: the mean kernel at distances 0.25 to 0.3, and its peak at each shown lag. */
+  ring?: number;
+  peaks?: number[][];
+  /** Maps of the kernel, and λ on the first test sequence: through time, and over the plane at two moments. */
+  pictures?: { kernels: number[][]; curve: number[]; maps: number[][] };
+}
+
+async function fitted(
+  { model: name, deep, temporal, testSide }: FitSettings,
+  problem: Problem,
+  job: JobContext,
+): Promise<SpaceTimeProcess> {
+  const { design, training, truth } = problem;
+  const [{ region }, marks] = [design, typeof design.marks === "object" ? design.marks.length : (design.marks ?? 1)];
+  const map = (): IntensityModel =>
+    fitPermanental(
+      job.rng.split("map"),
+      region,
+      training.flatMap(({ places = [] }) => places),
+      { grid: [1, 3], nodes: 512 },
+    );
+  if (name === TRUTH) return truth as SpaceTimeProcess;
+  if (temporal) {
+    const model = neuralEvents(job.rng.split("model"), { ...TEMPORAL[name], width: temporal.width, marks });
+    const plan = {
+      steps: temporal.steps,
+      learningRate: cosineSchedule(temporal.rate),
+      clip: 1,
+      batchSize: 32,
+      chunk: 64,
+      ...job.training(),
+    };
+    await model.train(
+      training.map((sequence) => ({ ...sequence, start: 0 })),
+      plan,
+    );
+    return withPlaces(model, region, truth || region.sides.length === 0 ? undefined : map());
+  }
+  if (!deep)
+    return fitSpatialHawkes(region, training, {
+      marks,
+      excitation: name === "PHP+exp",
+      background: name === MAPPED ? map() : undefined,
+    });
+  const options = { ...design, ...DEEP[name], width: deep.width, offsetPoints: deep.offsetPoints };
+  const starts = (options.timeRank ?? 1) > 1 && name !== "NSMPP" ? deep.restarts : 1;
+  const held = training.slice(0, starts > 1 ? Math.ceil(training.length / 10) : 0);
+  // A small record would otherwise get a step or two in each epoch.
+  const batchSize = Math.min(64, Math.ceil(training.length / 12));
+  let best: { model: SpaceTimeProcess; score: number } | undefined;
+  for (const start of range(starts)) {
+    const model = deepKernel(job.rng.split("model").split(start), options);
+    await model.train(training.slice(held.length), {
+      ...deep,
+      batchSize,
+      learningRate: cosineSchedule(0.01),
+      ...job.training(`start-${start}`),
+    });
+    const score = starts > 1 ? spaceTimeScores(model, held, { side: testSide }).logLikelihood : 0;
+    if (!best || score > best.score) best = { model, score };
+  }
+  return best?.model as SpaceTimeProcess;
+}
+
+export const offsetsOf = (radius = 1): Region =>
+  box([-Math.min(1.2, radius), Math.min(1.2, radius)], [-Math.min(1.2, radius), Math.min(1.2, radius)]);
+export const historyOf = (horizon: number, reach: number): Region => box([0, horizon - reach], [0, reach]);
+
+/** In the plane, a map for each shown lag. Otherwise one map, over the earlier time and the lag. */
+function kernelMaps(
+  { influence }: SpaceTimeProcess,
+  { region, horizon, reach = horizon / 4, radius }: Problem["design"],
+): number[][] {
+  if (!influence) return [];
+  const middle = region.sides.map(([low, high]) => (low + high) / 2);
+  if (middle.length === 2)
+    return SHOWN_LAGS.map((lag) =>
+      Array.from(influence(horizon / 4, middle, [lag], mapPlaces(offsetsOf(radius), PIXELS))),
+    );
+  const places = mapPlaces(historyOf(horizon, reach), PIXELS);
+  const lags = range(PIXELS).map((row) => places[row * PIXELS][1]);
+  const columns = places.slice(0, PIXELS).map(([time]) => influence(time, middle, lags, [middle.map(() => 0)]));
+  return [places.map((_, at) => columns[at % PIXELS][Math.floor(at / PIXELS)])];
+}
+
+function nextErrors(model: SpaceTimeProcess, { test }: Problem, side: number): Fit["next"] {
+  const errors = test.map((sequence) => {
+    const last = sequence.times.length - 1;
+    const { time, place, mark } = expectedNext(model, sequence, last, { side });
+    return [
+      Math.abs(time - sequence.times[last]),
+      Math.hypot(...place.map((value, k) => value - (sequence.places?.[last][k] ?? 0))),
+      Number(mark === (sequence.marks?.[last] ?? 0)),
+    ];
+  });
+  const [timeMae, placeMae, accuracy] = range(3).map((k) => mean(errors.map((row) => row[k])));
+  return { timeMae, timeRmse: Math.sqrt(mean(errors.map(([error]) => error ** 2))), placeMae, accuracy };
+}
+
+function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem, kernels: number[][]): Fit["pictures"] {
+  const rounded = (values: ArrayLike<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(3)));
+  const byPlace = (grid: Float64Array, count: number): number[] =>
+    range(count).map(
+      (i) => mean(grid.subarray((i * grid.length) / count, ((i + 1) * grid.length) / count)) * model.marks,
+    );
+  const { region } = design;
+  const moments = region.sides.length === 2 ? [0.4, 0.8] : [];
+  return {
+    kernels: kernels.map(rounded),
+    curve: rounded(byPlace(model.onGrid(first, linspace(0, first.end, 200), cellCentres(region, 12)), 200)),
+    maps: moments.map((share) =>
+      rounded(byPlace(model.onGrid(first, [share * first.end], mapPlaces(region, PIXELS)), PIXELS ** 2)),
+    ),
+  };
+}
+
+export const fits: Jobs<FitSettings, Fit> = defineJobs({
+  name: "fit",
+  async run(settings, job) {
+    const problem = await problemOf(job.rng.split("data"), settings);
+    const [model, { design, test, truth }, side] = [await fitted(settings, problem, job), problem, settings.testSide];
+    if (settings.deep) job.keep(model);
+    return withCompileMode("graph", () => {
+      const kernels = kernelMaps(model, design);
+      const offsets = mapPlaces(offsetsOf(design.radius), PIXELS);
+      const inPlane = truth &&
+        kernels.length === 2 && {
+          ring: mean(
+            model.influence?.(
+              design.horizon / 4,
+              [0, 0],
+              [0.1],
+              range(24).map((i) => [Math.cos(i), Math.sin(i)].map((unit) => unit * (0.25 + i / 460))),
+            ) ?? [],
+          ),
+          peaks: kernels.map((values) => offsets[values.indexOf(Math.max(...values))]),
+        };
+      return {
+        ...spaceTimeScores(model, test, { side }),
+        ...(truth
+          ? { relativeError: meanRelativeError(model, truth, test, { side: Math.ceil(side / 2) }) }
+          : { next: nextErrors(model, problem, side) }),
+        ...(truth && kernels.length === 1 && { correlation: correlation(kernels[0], kernelMaps(truth, design)[0]) }),
+        ...inPlane,
+        ...(settings.pictured && { pictures: picturesOf(model, problem, kernels) }),
+      };
+    });
+  },
+});
+
+export function specOf(settings: Settings, data: string): ProblemSpec {
+  const { sequences, longSequences, spaceSequences, markedSequences, testSequences } = settings;
+  const own: Record<string, number> = {
+    exponential: longSequences,
+    "non-stationary": sequences,
+    "infinite-rank": sequences,
+    orders: markedSequences,
+    badges: markedSequences,
+  };
+  return { data, sequences: own[data] ?? spaceSequences, testSequences };
+}
+
+export const deepOf = ({ width, epochs, grid, offsetPoints, restarts }: Settings): Required<FitSettings>["deep"] => ({
+  width,
+  epochs,
+  grid,
+  offsetPoints,
+  restarts,
+});
+
+/** `judged` are the models with a fit that costs something and that a claim rests on. */
+export function planFits(
+  settings: Settings,
+  seed: number,
+  data: string,
+  judged: string[],
+  models: string[] = ROWS,
+): Job[] {
+  const simulated = data in KERNELS;
+  const usable = (model: string): boolean =>
+    (model !== TRUTH || simulated) &&
+    (model !== MAPPED || ["earthquakes", "shootings"].includes(data)) &&
+    (!(model in TEMPORAL) ||
+      (settings.temporalOn.some((name) => name === "all" || name === data) && data !== "vectors"));
+  return models.filter(usable).flatMap((model) => {
+    const own = {
+      ...(model in DEEP && { deep: deepOf(settings) }),
+      ...(model in TEMPORAL && {
+        temporal: { width: settings.temporalWidth, steps: settings.temporalSteps, rate: settings.temporalRate },
+      }),
+    };
+    const shown = model === BARRIER || model === TRUTH || (model === "NSMPP" && simulated && !KERNELS[data][1].radius);
+    const count =
+      judged.includes(model) || (judged.length > 0 && Object.keys(own).length === 0)
+        ? settings.seeds
+        : settings.otherSeeds;
+    return range(count).map((i) =>
+      fits.plan(
+        { ...specOf(settings, data), model, testSide: settings.testSide, pictured: shown && i === 0, ...own },
+        seed + i,
+      ),
+    );
+  });
+}
+
+export const valuesOf = (
+  records: readonly JobRecord[],
+  data: string,
+  model: string,
+  read: (fit: Fit) => number | undefined = (fit) => fit.logLikelihood,
+): number[] => fits.among(records, { data, model }).flatMap(({ result }) => read(result) ?? []);

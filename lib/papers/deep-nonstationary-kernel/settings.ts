@@ -1,0 +1,96 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on, and for the others. */
+  seeds: number;
+  otherSeeds: number;
+  /** With a rank above 1, the best of so many starts is kept. */
+  restarts: number;
+  width: number;
+  epochs: number;
+  /** Of kernels (ii) and (iii), of kernel (i), and of those with space. */
+  sequences: number;
+  longSequences: number;
+  spaceSequences: number;
+  testSequences: number;
+  /** Of the barrier, and of the softplus's integral: times, and places along a side. */
+  grid: number[];
+  offsetPoints: number;
+  /** Places along a side, when a test integrates λ. */
+  testSide: number;
+  /** The data on which RMTPP, NH and THP are tried, and their training. */
+  temporalOn: string[];
+  temporalSteps: number;
+  temporalWidth: number;
+  temporalRate: number;
+  /** The most windows of a record with marks. */
+  markedSequences: number;
+  lagResolutions: number[];
+  offsetResolutions: number[];
+  timedLengths: number[];
+};
+
+const paper: Settings = {
+  seeds: 5,
+  otherSeeds: 5,
+  restarts: 3,
+  width: 64,
+  epochs: 100,
+  sequences: 1800,
+  longSequences: 1800,
+  spaceSequences: 1800,
+  testSequences: 200,
+  grid: [50, 20],
+  offsetPoints: 1500,
+  testSide: 40,
+  temporalOn: ["all"],
+  temporalSteps: 6000,
+  temporalWidth: 64,
+  temporalRate: 1e-3,
+  markedSequences: 5000,
+  lagResolutions: [30, 50, 100],
+  offsetResolutions: [1000, 1500, 3000],
+  timedLengths: [1, 2, 4, 8],
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  restarts: 1,
+  width: 32,
+  epochs: 40,
+  longSequences: 500,
+  spaceSequences: 800,
+  testSequences: 100,
+  grid: [25, 8],
+  offsetPoints: 700,
+  testSide: 24,
+  temporalSteps: 400,
+  temporalWidth: 32,
+  temporalRate: 5e-3,
+  markedSequences: 400,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 2,
+  epochs: 1,
+  sequences: 3,
+  longSequences: 1,
+  spaceSequences: 3,
+  testSequences: 1,
+  grid: [2, 2],
+  offsetPoints: 12,
+  testSide: 2,
+  temporalOn: ["shootings"],
+  temporalSteps: 1,
+  temporalWidth: 4,
+  markedSequences: 10,
+  lagResolutions: [5, 10],
+  offsetResolutions: [12],
+  timedLengths: [1, 2],
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

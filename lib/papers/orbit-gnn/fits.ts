@@ -1,0 +1,155 @@
+import type { Example } from "../../graphs/graph";
+import { maxOrbitExamples } from "../../graphs/max-orbit";
+import { type Accuracy, maxOrbit, orbitAccuracy } from "../../graphs/metrics";
+import { ELEMENTS, loadBioisosteres, loadSmallMolecules, UNCHANGED } from "../../graphs/molecules";
+import { type GraphNetworkOptions, graphNetwork } from "../../graphs/network";
+import { exactOrbits, graphHash, refinedOrbits } from "../../graphs/orbits";
+import { chunks, sum } from "../../math/arrays";
+import { random } from "../../math/random";
+import { mean } from "../../math/statistics";
+import { defineJobs, type Jobs } from "../../runs/job";
+
+export const BIOISOSTERE = "Bioisostere";
+export const TWO = "Max-Orbit-2";
+export const SIX = "Max-Orbit-6";
+export const AS_IN_CODE = "Orbit-Transform, unsorted slots";
+export const MODELS: Record<string, GraphNetworkOptions["symmetry"]> = {
+  GCN: "none",
+  "Unique-ID": "id",
+  RNI: "noise",
+  "Orbit-Indiv": "rank",
+  "Orbit-Transform": "transform",
+  [AS_IN_CODE]: "transform",
+};
+
+export interface DataSpec {
+  data: string;
+  graphs: number;
+  molecules: number;
+}
+
+const made = new Map<string, Promise<Example[]>>();
+
+/** Every split and model has the same graphs, so a worker builds them once. */
+function examplesOf({ data, graphs, molecules }: DataSpec): Promise<Example[]> {
+  const build = async (): Promise<Example[]> => {
+    if (data === BIOISOSTERE) return loadBioisosteres();
+    const all = (await loadSmallMolecules()).slice(0, molecules || undefined);
+    const pool = data === TWO && molecules === 0 ? all.filter(({ labels }) => labels.length === 9) : all;
+    return maxOrbitExamples(random(0).split("labels"), random(0).shuffled(pool), {
+      distinct: data === TWO ? 2 : 6,
+      count: graphs,
+    });
+  };
+  const key = JSON.stringify([data, graphs, molecules]);
+  return made.set(key, made.get(key) ?? build()).get(key) as Promise<Example[]>;
+}
+
+function splitOf(examples: Example[], seed: number): { training: Example[]; test: Example[] } {
+  const [order, cut] = [random(seed).split("split").shuffled(examples), Math.floor(0.9 * examples.length)];
+  return { training: order.slice(0, cut), test: order.slice(cut) };
+}
+
+export interface FitSettings extends DataSpec {
+  model: string;
+  sorting: boolean;
+  epochs: number;
+  batchSize: number;
+  learningRate: number;
+}
+
+export interface Fit {
+  test: Accuracy;
+  training: Accuracy;
+  /** How many of all the graphs that need symmetry broken it solves. */
+  broken: number;
+  /** After each tenth of the run: the training loss, and graph accuracy on the training and the test graphs. */
+  curves: Record<"loss" | "training" | "test", number[]>;
+}
+
+const POINTS = 10;
+/** The trainer's checkpoint keeps one number for each look. The test share is its remainder by 2, and the rest is the training share in these parts. */
+const PACK = 10_000;
+
+export const fits: Jobs<FitSettings, Fit> = defineJobs({
+  name: "fit",
+  group: ({ data, model }) => `${data} ${model}`,
+  async run(settings, job) {
+    const { data, model: name, sorting, epochs, batchSize, learningRate } = settings;
+    const examples = await examplesOf(settings);
+    const { training, test } = splitOf(examples, job.seed);
+    const size =
+      data === BIOISOSTERE
+        ? { classes: ELEMENTS.length, outputs: UNCHANGED + 1 }
+        : { classes: 6, outputs: data === SIX ? 7 : 6 };
+    const model = graphNetwork(job.rng.split("model"), {
+      ...size,
+      symmetry: MODELS[name],
+      slots: data === SIX ? 6 : 2,
+    });
+    const accuracy = (some: Example[]): Accuracy => orbitAccuracy(some, model.predict(some));
+    const [watchedTraining, steps] = [
+      training.slice(0, 200),
+      Math.ceil((epochs * training.length) / Math.min(batchSize, training.length)),
+    ];
+    const { losses, watched } = await model.train(training, {
+      epochs,
+      batchSize,
+      learningRate,
+      sorting,
+      sortedSlots: name !== AS_IN_CODE,
+      validateEvery: Math.ceil(steps / POINTS),
+      watch: () => Math.round(PACK * accuracy(watchedTraining).graph) * 2 + accuracy(test).graph,
+      ...job.training(),
+    });
+    job.keep(model);
+    const hard = examples.filter((example) => maxOrbit(example, example.targets) > 1);
+    const curves = {
+      loss: chunks(losses, Math.ceil(losses.length / POINTS)).map((some) => mean(some.map(({ loss }) => loss))),
+      training: watched.map(({ loss }) => Math.floor(loss / 2) / PACK),
+      test: watched.map(({ loss }) => loss % 2),
+    };
+    return {
+      test: accuracy(test),
+      training: accuracy(training),
+      broken: Math.round(accuracy(hard).graph * hard.length),
+      curves,
+    };
+  },
+});
+
+/** The trivial answer on a split, and the share of its test graphs that 1-WL cannot tell from a training graph. */
+export const references: Jobs<DataSpec, { test: Accuracy; seenBefore: number }> = defineJobs({
+  name: "reference",
+  async run(settings, { seed }) {
+    const { training, test } = splitOf(await examplesOf(settings), seed);
+    const [usual, seen] = [settings.data === BIOISOSTERE ? UNCHANGED : 0, new Set(training.map(graphHash))];
+    return {
+      test: orbitAccuracy(
+        test,
+        test.map(({ labels }) => labels.map(() => usual)),
+      ),
+      seenBefore: mean(test.map((graph) => Number(seen.has(graphHash(graph))))),
+    };
+  },
+});
+
+export const statistics: Jobs<DataSpec, Record<string, number>> = defineJobs({
+  name: "statistics",
+  async run(settings) {
+    const examples = settings.data === "QM9" ? undefined : await examplesOf(settings);
+    const graphs = examples ?? (await loadSmallMolecules()).slice(0, settings.molecules || undefined);
+    return {
+      graphs: graphs.length,
+      "distinct by 1-WL": new Set(graphs.map(graphHash)).size,
+      "mean nodes": mean(graphs.map(({ labels }) => labels.length)),
+      "mean edges": mean(graphs.map(({ edges }) => edges.length)),
+      "orbit-1-WL is wrong": sum(
+        graphs.map((graph) => Number(refinedOrbits(graph).length !== exactOrbits(graph).length)),
+      ),
+      ...(examples && {
+        "need symmetry broken": sum(examples.map((example) => Number(maxOrbit(example, example.targets) > 1))),
+      }),
+    };
+  },
+});

@@ -1,0 +1,21 @@
+import type { Paper } from "../../runs/paper";
+import { accuracyOn, losses } from "./accuracy";
+import { BIOISOSTERE, fits, references, SIX, statistics, TWO } from "./fits";
+import { profiles, type Settings } from "./settings";
+import { structure } from "./structure";
+
+export const orbitGnnPaper: Paper<Settings> = {
+  slug: "orbit-gnn",
+  title: "Orbit-Equivariant Graph Neural Networks",
+  citation: "Morris, Cuenca Grau and Horrocks, ICLR 2024",
+  profiles,
+  jobKinds: [fits, references, statistics],
+  experiments: [
+    structure,
+    accuracyOn(BIOISOSTERE, "table-1-bioisostere", true),
+    accuracyOn(TWO, "table-1-orbit-2", true),
+    accuracyOn(SIX, "table-1-orbit-6", false),
+    losses,
+  ],
+  omitted: ["Alchemy: we have no copy, and QM9 stands in for it."],
+};

@@ -1,0 +1,81 @@
+import { linspace, range } from "../../math/arrays";
+import { chart, panels } from "../../plot/charts";
+import { judge } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf } from "../../runs/tables";
+import { loadPattern } from "../../spatial/data/patterns";
+import { fitReadout } from "../../spatial/intensity/convex";
+import { sneppp } from "../../spatial/intensity/sneppp";
+import type { Settings } from "./settings";
+
+const YEARS = linspace(1851, 1963, 113);
+const thinned = <T>(values: T[]): T[] => values.filter((_, i) => i < 10 || i % 10 === 0 || i === values.length - 1);
+
+/** The units are the same for every start. */
+export const descents: Jobs<
+  { units: number; iterations: number; start: number },
+  { steps: number[]; values: number[]; rates: number[] }
+> = defineJobs({
+  name: "descent",
+  async run({ units, iterations, start }, { rng }) {
+    const { points, region } = await loadPattern("coal");
+    const model = sneppp(rng.split("model"), { window: region, units, spread: 6, floor: false });
+    const stream = rng.split(start);
+    model.parts.readout.values = model.parts.readout.values.map(() => stream.normal(0, 2 ** start / (4 * units)));
+    const values = fitReadout(model, points, { ridge: 0.01, iterations });
+    return { steps: thinned(values.map((_, i) => i + 1)), values: thinned(values), rates: model.intensity(YEARS) };
+  },
+});
+
+export const convexity: Experiment<Settings> = {
+  id: "section-4-1",
+  title: "Section 4.1: the convex fit, from five starts",
+  data: () => ["coal-disasters"],
+  jobs: ({ convexUnits: units, convexIterations: iterations }, seed) =>
+    range(5).map((start) => descents.plan({ units, iterations, start }, seed)),
+  report(records) {
+    const runs = descents
+      .among(records)
+      .map(({ settings, result }) => ({ name: `start ${settings.start + 1}`, ...result }));
+    const ends = runs.map(({ values }) => values[values.length - 1]);
+    const each = [
+      chart(
+        runs.map(({ name, steps, values }) => ({ name, x: steps, y: values })),
+        { x: { title: "step", log: true }, y: { title: "objective (nats per point)" } },
+      ),
+      chart(
+        runs.map(({ name, rates }) => ({ name, x: YEARS, y: rates })),
+        { x: { title: "year" }, y: { title: "explosions per year" } },
+      ),
+    ];
+    const cells = cellsOf({
+      rows: runs.map(({ name }) => name),
+      columns: ["objective"],
+      unit: "nats per point, with the ridge",
+      measured: (row) => ends[runs.findIndex(({ name }) => name === row)],
+    });
+    return {
+      tables: [
+        {
+          id: "section-4-1",
+          title: "Where each descent ends",
+          rowName: "start",
+          notes: ["The paper has no such experiment. The data are 191 explosions in coal mines."],
+          cells,
+        },
+      ],
+      figures: {
+        "section-4-1": panels(each, {
+          title: "With the units frozen, every start finds the same intensity",
+          height: 340,
+        }),
+      },
+      claims: [
+        judge("convex", "Five starts reach the same objective, to 0.0001.", [
+          { label: "range", measured: Math.max(...ends) - Math.min(...ends), atMost: 1e-4 },
+        ]),
+      ],
+    };
+  },
+};

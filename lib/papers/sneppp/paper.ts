@@ -1,0 +1,25 @@
+import type { Paper } from "../../runs/paper";
+import { convexity, descents } from "./convex";
+import { fireFits, globe, scaling, spaceTime, timings } from "./fires";
+import { comparisonOn, fits } from "./planar";
+import { profiles, type Settings } from "./settings";
+
+export const snepppPaper: Paper<Settings> = {
+  slug: "sneppp",
+  title: "Exact, Fast and Expressive Poisson Point Processes via Squared Neural Families",
+  citation: "Tsuchida, Ong and Sejdinovic, AAAI 2024",
+  profiles,
+  inWords: { fireBatch: "not stated", fireSteps: "20,000 epochs", fireShares: "not stated" },
+  jobKinds: [fits, fireFits, timings, descents],
+  experiments: [
+    comparisonOn("bei", "table-1-bei", "Table 1: 3,604 trees"),
+    comparisonOn("clmfires", "table-1-clmfires", "Table 1: 4,241 forest fires"),
+    comparisonOn("letter", "table-2", "Table 2: a letter R"),
+    comparisonOn("copper", "table-3", "Table 3: 67 copper deposits", false),
+    globe,
+    scaling,
+    spaceTime,
+    convexity,
+  ],
+  omitted: ["The 98 million fires of 2000 to 2022: we have no copy, and one week of them stands in."],
+};

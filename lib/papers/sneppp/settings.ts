@@ -1,0 +1,97 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  splits: number;
+  /** Of the letter, and of copper, whose fits are quick and vary most. */
+  draws: number;
+  /** For the Nyström and the naive fit. */
+  nystromSplits: number;
+  naiveSplits: number;
+  units: number;
+  epochs: number;
+  letterUnits: number;
+  letterEpochs: number;
+  nystromRank: number;
+  nodes: number;
+  naiveNodes: number;
+  /** The multiples at which the permanental fits try their two settings. */
+  grid: number[];
+  naiveGrid: number[];
+  fireUnits: number;
+  fireSteps: number;
+  fireBatch: number;
+  fireSeeds: number;
+  /** Of the training fires. */
+  fireShares: number[];
+  timedPoints: number[];
+  timedNaivePoints: number[];
+  convexUnits: number;
+  convexIterations: number;
+};
+
+const paper: Settings = {
+  splits: 100,
+  draws: 100,
+  nystromSplits: 100,
+  naiveSplits: 100,
+  units: 200,
+  epochs: 600,
+  letterUnits: 80,
+  letterEpochs: 250,
+  nystromRank: 500,
+  nodes: 2048,
+  naiveNodes: 2048,
+  grid: [1 / 3, 1 / 2, 1, 2, 3],
+  naiveGrid: [1 / 3, 1 / 2, 1, 2, 3],
+  fireUnits: 300,
+  fireSteps: 20_000,
+  fireBatch: 50_000,
+  fireSeeds: 3,
+  fireShares: [0.01, 0.03, 0.1, 0.3, 1],
+  timedPoints: [500, 2000, 8000, 32_000],
+  timedNaivePoints: [500, 1000, 2000, 4000, 8000],
+  convexUnits: 12,
+  convexIterations: 3000,
+};
+
+const quick: Settings = {
+  ...paper,
+  splits: 5,
+  draws: 10,
+  nystromSplits: 2,
+  naiveSplits: 1,
+  nystromRank: 250,
+  naiveNodes: 512,
+  naiveGrid: [1 / 3, 1, 3],
+  fireUnits: 100,
+  fireSteps: 3000,
+  fireBatch: 2048,
+  fireShares: [0.01, 0.1, 1],
+  timedNaivePoints: [500, 1000, 2000],
+};
+
+const smoke: Settings = {
+  ...quick,
+  splits: 1,
+  draws: 1,
+  nystromSplits: 1,
+  naiveSplits: 0,
+  units: 4,
+  epochs: 2,
+  letterUnits: 4,
+  letterEpochs: 2,
+  nystromRank: 10,
+  nodes: 32,
+  grid: [1],
+  fireUnits: 4,
+  fireSteps: 2,
+  fireBatch: 64,
+  fireSeeds: 1,
+  fireShares: [0.01, 1],
+  timedPoints: [50, 100],
+  timedNaivePoints: [50, 100],
+  convexUnits: 3,
+  convexIterations: 5,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
