@@ -99,13 +99,6 @@ export function transposed(matrix: Float64Array, size: number): Float64Array {
   return result;
 }
 
-/** The symmetric matrix with this lower triangle. */
-export function mirrored(lower: Float64Array, size: number): Float64Array {
-  const result = lower.slice();
-  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) result[j * size + i] = lower[i * size + j];
-  return result;
-}
-
 /** a · bᵀ, for matrices whose rows have `width` entries. */
 export function multiplyTransposed(a: Float64Array, b: Float64Array, width: number): Float64Array {
   const rows = a.length / width;

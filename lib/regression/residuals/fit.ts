@@ -4,9 +4,10 @@ import { minimise, type Objective } from "../../math/optimise";
 import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import { type Rows, toPairs } from "../task";
-import { type Evidence, exactEvidence, type Process, sparseEvidence } from "./evidence";
+import { type Evidence, exactEvidence, type Process } from "./evidence";
 import { countOf, type JointPoints, priorVariance, rowsOf } from "./io-kernel";
 import { jointPoints, type Rio, type RioSettings, rio } from "./rio";
+import { sparseEvidence } from "./sparse-bound";
 
 export interface RioData {
   x: Rows;
@@ -159,7 +160,7 @@ export function fitRio(rng: Rng, { x, y, predictions }: RioData, options: RioOpt
       found.anchors.values,
       (value, at) => scales[at % width].centre + value * scales[at % width].spread,
     ),
-    mean: Array.from(found.belief.mean),
-    root: Array.from(found.belief.root),
+    mean: Array.from(found.belief().mean),
+    root: Array.from(found.belief().root),
   });
 }

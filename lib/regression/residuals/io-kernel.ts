@@ -58,30 +58,26 @@ export interface TermSlopes {
   lengthscales: Float64Array;
 }
 
-/** Adds the derivatives of Σ weights ⊙ K(a, b) to `slopes`, and those in b's values to `moves`. */
+/** Adds the derivatives of Σ weights ⊙ K(points, points) to `slopes`. */
 export function pullBack(
   terms: readonly KernelTerm[],
-  [a, b]: JointPoints[],
+  points: JointPoints,
   covariances: readonly Float64Array[],
   weights: Float64Array,
   slopes: readonly TermSlopes[],
-  moves: Float64Array,
 ): void {
-  const [rows, columns, { width }] = [countOf(a), countOf(b), a];
-  const [left, right] = [a.values, b.values];
+  const [n, { width, values }] = [countOf(points), points];
   terms.forEach(({ from, lengthscales }, term) => {
     const inverses = Float64Array.from(lengthscales, (length) => length ** -2);
     const [matrix, stretches] = [covariances[term], slopes[term].lengthscales];
     let total = 0;
-    for (let i = 0; i < rows; i++) {
-      for (let j = 0; j < columns; j++) {
-        const weight = weights[i * columns + j] * matrix[i * columns + j];
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++) {
+        const weight = (i === j ? 1 : 2) * weights[i * n + j] * matrix[i * n + j];
         total += weight;
         for (let k = 0, p = i * width + from, q = j * width + from; k < inverses.length; k++) {
-          const apart = left[p + k] - right[q + k];
-          const pull = weight * apart * inverses[k];
-          moves[q + k] += pull;
-          stretches[k] += pull * apart;
+          const apart = values[p + k] - values[q + k];
+          stretches[k] += weight * apart * apart * inverses[k];
         }
       }
     }

@@ -6,6 +6,7 @@ import { mean } from "../../math/statistics";
 import { linear } from "../../nn/layers/dense";
 import { maskedMean } from "../../nn/layers/masking";
 import { compileModel } from "../../nn/module";
+import type { Parameter } from "../../nn/parameter";
 import type { TrainOptions } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
 import { type Observations, type Rows, toPairs, toRows } from "../task";
@@ -40,6 +41,7 @@ export async function fitNetwork(rng: Rng, data: Observations, options: NetworkO
   const layers = sizes
     .slice(1)
     .map((outputs, i) => linear(rng.split(i), sizes[i], outputs, { bound: Math.sqrt(6 / (sizes[i] + outputs)) }));
+  for (const { parts } of layers) (parts.bias as Parameter).values.fill(0);
   const network = { parts: { layers } };
   const forward = (inputs: Tensor): Tensor => layers.reduce((h, layer, i) => layer.apply(i > 0 ? h.relu() : h), inputs);
   const padded = (rows: readonly Numbers[], count: number): OnHost<Tensor> => {

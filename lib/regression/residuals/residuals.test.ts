@@ -19,10 +19,11 @@ import {
   reluNetwork,
 } from "..";
 import { covariance } from "../kernels";
-import { exactEvidence, sparseEvidence } from "./evidence";
+import { exactEvidence } from "./evidence";
 import { rioObjective } from "./fit";
 import { rowsOf } from "./io-kernel";
 import { jointPoints, rio } from "./rio";
+import { sparseEvidence } from "./sparse-bound";
 
 function table(seed, count, noise = 0.1) {
   const rng = random(seed);
@@ -45,8 +46,8 @@ const modelOf = ({ belief }, anchors, changes = {}) =>
     offset: 0,
     ...process,
     anchors: [...anchors.values],
-    mean: [...belief.mean],
-    root: [...belief.root],
+    mean: [...belief().mean],
+    root: [...belief().root],
     ...changes,
   });
 const moments = (model, { x, predictions } = fresh) => {
@@ -79,7 +80,7 @@ test("the exact form is the library's GP with a sum of two kernels, and every ro
 test("any belief's bound is below the collapsed one, which is below the evidence and ignores the rows' order", () => {
   const anchors = rowsOf(points, 0, 6);
   const collapsed = sparseEvidence(process, points, residuals, anchors);
-  const { mean, root } = collapsed.belief;
+  const { mean, root } = collapsed.belief();
   const at = (belief) => sparseEvidence(process, points, residuals, anchors, belief);
   expect(at({ mean: mean.map((v) => v + 0.01), root }).value).toBeLessThan(collapsed.value);
   expect(at({ mean, root: root.map((v) => v * 1.05) }).value).toBeLessThan(collapsed.value);
@@ -92,7 +93,6 @@ test("any belief's bound is below the collapsed one, which is below the evidence
 });
 
 test.each(["exact", "collapsed", "variational"])("the %s gradient matches central differences", (method) => {
-  // More rows than one block holds.
   const many = method === "exact" ? data : table(2, 300);
   const [rows, rng] = [jointPoints(many.x, many.predictions), random(3)];
   for (const lengths of [1, 2]) {
