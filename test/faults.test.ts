@@ -88,3 +88,18 @@ test("compiled programs are kept on disk, and a damaged one is never used", asyn
   });
   expect(await run()).toEqual({ code: 0, stdout: "49\n", stderr: "" });
 });
+
+test.runIf(process.platform === "linux")("a run that is killed takes its busy workers with it", async () => {
+  const flags = ["--profile", "smoke", "--set", "truthRows=1500", "--jobs", "1", "--out", scratch()];
+  const { child, done } = node(["dist/cli.js", "reproduce", "rio", "theorems", ...flags]);
+  const read = (path) => (existsSync(path) ? readFileSync(path, "utf8").trim() : "");
+  const workerOf = () => read(`/proc/${child.pid}/task/${child.pid}/children`);
+  const statusOf = (pid) => read(`/proc/${pid}/stat`).split(" ");
+  // Field 14 is processor time in ticks. After four seconds the worker is inside a fit that takes minutes.
+  await until(() => workerOf() && Number(statusOf(workerOf())[13]) > 400);
+  const worker = workerOf();
+  child.kill("SIGTERM");
+  await done;
+  await until(() => [undefined, "Z"].includes(statusOf(worker)[2]), 10);
+  expect(child.signalCode).toBe("SIGTERM");
+});

@@ -39,7 +39,7 @@ const RECIPES: Record<string, Recipe> = {
   "tnp-d-rbf": onBenchmark(tnpD),
   "cmanp-small-rbf": {
     ...onBenchmark((rng) => withEmbeddingGain(cmanp(rng, { ...SMALL, latents: 16, blockLatents: 16 }))),
-    plan: { trainedOn: RBF, steps: 20_000, peakLearningRate: 3e-3, warmup: 50, clip: 1, padTo: 48 },
+    plan: { trainedOn: RBF, steps: 15_000, peakLearningRate: 3e-3, warmup: 50, clip: 1, padTo: 25 },
   },
   series: {
     build: localCnp,

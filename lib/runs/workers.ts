@@ -100,10 +100,18 @@ export async function withWorkers<Task, Result, Note>(
   const stop = (): void => {
     for (const worker of workers) worker.stop();
   };
+  // A worker that is deep in a loop would not notice that its parent had been killed.
+  const unheard = (["SIGINT", "SIGTERM", "SIGHUP"] as const).filter((name) => process.listenerCount(name) === 0);
+  const die = (name: NodeJS.Signals): void => {
+    stop();
+    process.kill(process.pid, name);
+  };
+  for (const name of unheard) process.once(name, die);
   signal.addEventListener("abort", stop);
   try {
     await Promise.all(workers.map(lane));
   } finally {
+    for (const name of unheard) process.off(name, die);
     signal.removeEventListener("abort", stop);
     stop();
   }

@@ -61,6 +61,7 @@ export const isWholeSphere = ({ sides: [east, north], sphere: round }: Region): 
 
 /** Each region's share of a list that has an item for each coordinate. */
 export function byRegion<T>(window: Window, items: readonly T[]): T[][] {
+  if (window.length === 1) return [[...items]];
   return window.map(({ sides }, i) => items.slice(sidesOf(window.slice(0, i)).length).slice(0, sides.length));
 }
 

@@ -62,7 +62,7 @@ const [MOST_STEPS, STEPS_PER_CHECK] = [1000, 20];
 /** Stops when some points that it does not train on stop gaining. A refit takes as many steps, on all of them. */
 const squared: FitMap = async (places, { rng, facts: { region, count }, earlier, training }) => {
   const units = count < 500 ? 32 : count < 5000 ? 64 : 128;
-  const model = sneppp(rng.split("model"), { window: region, units, spread: 4 });
+  const model = sneppp(rng.split("model"), { window: region, units, spread: count < 1000 ? 4 : 8 });
   const { kept, rest } = thinPoints(rng.split("validation"), places, Math.max(0.85, 1 - 3000 / places.length));
   const plan = { batchSize: 4096, ...training };
   let steps = earlier as number | undefined;

@@ -34,7 +34,7 @@ const MODELS: Record<string, (rng: Rng, window: Window, units: number) => Sneppp
   "SNEPPP, exp": (rng, window, units) => sneppp(rng, { window, units, activation: "exp", spread: 0.1 }),
   "SNEPPP, ReLU": (rng, window, units) =>
     sneppp(rng, { window, units, activation: "relu", factors: [{}, { spread: 1 }] }),
-  "SNEPPP, cos": (rng, window, units) => sneppp(rng, { window, units, spread: 4 }),
+  "SNEPPP, cos": (rng, window, units) => sneppp(rng, { window, units }),
 };
 const RELU = "SNEPPP, ReLU";
 

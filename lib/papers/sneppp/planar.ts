@@ -23,8 +23,9 @@ import { box, cellCentres, embed, type Region } from "../../spatial/window";
 import type { Settings } from "./settings";
 
 const [TRUTH, KEPT, MAP_SIDE] = ["True intensity", 0.8, 40];
+const NARROW = "SNEPPP, weights of sd 2";
 const METHODS = { RFM: "fourier", Nyström: "nystrom", Naive: "naive" } as const;
-const ROWS = ["Constant", "Log-linear", "Log-linear mixture", "SNEPPP", ...Object.keys(METHODS), TRUTH];
+const ROWS = ["Constant", "Log-linear", "Log-linear mixture", "SNEPPP", NARROW, ...Object.keys(METHODS), TRUTH];
 const [UNIT_SQUARE, LETTER_SQUARE] = [box([0, 1], [0, 1]), box([0, 5], [0, 5])];
 
 interface FitSettings {
@@ -32,6 +33,7 @@ interface FitSettings {
   model: string;
   units?: number;
   components?: number;
+  spread?: number;
   steps?: number;
   rank?: number;
   nodes?: number;
@@ -47,14 +49,13 @@ async function fitted(
   points: number[][],
   job: JobContext,
 ): Promise<IntensityModel> {
-  const [{ model: name, units, components, steps }, rng] = [settings, job.rng.split("model")];
+  const [{ model: name, units, components, spread, steps }, rng] = [settings, job.rng.split("model")];
   if (name === "Constant") return constantIntensity({ window: region, count: points.length });
   if (name in METHODS)
     return fitPermanental(rng, region, points, { ...settings, method: METHODS[name as keyof typeof METHODS] });
-  const model =
-    name === "SNEPPP"
-      ? sneppp(rng, { window: region, units, components })
-      : logLinear(rng, { window: region, terms: name === "Log-linear" ? 1 : 80 });
+  const model = name.startsWith("SNEPPP")
+    ? sneppp(rng, { window: region, units, components, spread })
+    : logLinear(rng, { window: region, terms: name === "Log-linear" ? 1 : 80 });
   await model.train(points, { steps, ...job.training() });
   return model;
 }
@@ -104,6 +105,7 @@ function planFits(settings: Settings, seed: number, data: string): Job[] {
     "Log-linear": [usual, { steps }],
     "Log-linear mixture": [usual, { steps }],
     SNEPPP: [usual, { steps, units: letter ? settings.letterUnits : settings.units, components: letter ? 4 : 2 }],
+    [NARROW]: [letter ? 0 : settings.nystromSplits, { steps, units: settings.units, components: 2, spread: 2 }],
     RFM: [usual, { nodes, grid }],
     Nyström: [settings.nystromSplits, { nodes, grid, rank: settings.nystromRank }],
     Naive: [settings.naiveSplits, { nodes: settings.naiveNodes, grid: settings.naiveGrid }],
@@ -240,7 +242,9 @@ export function comparisonOn(data: string, id: string, title: string, core = tru
           ? [
               "We train on the unit square at the rate of the real data, because the paper's rate for this window barely moves the weights.",
             ]
-          : []),
+          : [
+              "The authors' code starts its weights with an sd of 2. That underfits even the training points, so our SNEPPP starts at 10, which is what 2 comes to on the letter's wider window.",
+            ]),
       ];
       const table: ResultTable = {
         id,

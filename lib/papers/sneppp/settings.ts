@@ -4,7 +4,7 @@ export type Settings = {
   splits: number;
   /** Of the letter, and of copper, whose fits are quick and vary most. */
   draws: number;
-  /** For the Nyström and the naive fit. */
+  /** For the Nyström fit and the narrow start, and for the naive fit. */
   nystromSplits: number;
   naiveSplits: number;
   units: number;

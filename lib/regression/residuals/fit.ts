@@ -7,7 +7,7 @@ import { type Rows, toPairs } from "../task";
 import { type Evidence, exactEvidence, type Process } from "./evidence";
 import { countOf, type JointPoints, priorVariance, rowsOf } from "./io-kernel";
 import { jointPoints, type Rio, type RioSettings, rio } from "./rio";
-import { sparseEvidence } from "./sparse-bound";
+import { beliefOver, MOST_AT_ONCE, sparseEvidence } from "./sparse-bound";
 
 export interface RioData {
   x: Rows;
@@ -36,7 +36,7 @@ export interface RioOptions {
 /** A term's first column, its number of columns, and its number of length scales. */
 export type TermShape = [from: number, columns: number, lengths: number];
 
-const MOST_EXACT = 3000;
+const MOST_ROWS = { exact: 3000, variational: 200_000, collapsed: Infinity };
 /** With more rows than this, most of the search uses only so many. */
 const SEARCHED_ROWS = 8000;
 /** The least noise variance, relative to the prior's. It keeps every Cholesky factor sound. */
@@ -105,8 +105,8 @@ export function fitRio(rng: Rng, { x, y, predictions }: RioData, options: RioOpt
   const [given, outcomes] = [jointPoints(x, predictions), toPairs("rows", { x, y }, undefined, 1).y];
   const [n, { width }] = [countOf(given), given];
   if (n < 2) throw new InputError(`RIO needs at least 2 rows, but it has ${n}.`);
-  if (method === "exact" && n > MOST_EXACT)
-    throw new InputError(`An exact GP takes up to ${MOST_EXACT} rows, not ${n}; use the method "collapsed".`);
+  if (n > MOST_ROWS[method])
+    throw new InputError(`The ${method} method takes up to ${MOST_ROWS[method]} rows, not ${n}; use "collapsed".`);
 
   const order = rng.shuffled(range(n));
   const scales = range(width).map((k) => {
@@ -138,14 +138,17 @@ export function fitRio(rng: Rng, { x, y, predictions }: RioData, options: RioOpt
     method === "exact" ? [] : rowsOf(points, 0, m).values,
     method === "variational" ? [...range(m).fill(0), ...identity] : [],
   ]);
-  const whole = rioObjective(shapes, method, m, points, targets);
-  const hurried = method === "collapsed" && n > SEARCHED_ROWS;
-  if (hurried) {
-    const part = rioObjective(shapes, method, m, rowsOf(points, 0, SEARCHED_ROWS), targets.subarray(0, SEARCHED_ROWS));
-    variables = minimise(part.objective, variables, { iterations, tolerance: 1e-5 }).x;
-  }
-  const last = hurried ? Math.ceil((iterations * SEARCHED_ROWS) / n) : iterations;
-  const found = whole.at(minimise(whole.objective, variables, { iterations: last, tolerance: 1e-5 }).x);
+  const over = (count: number): ReturnType<typeof rioObjective> =>
+    rioObjective(shapes, method, m, rowsOf(points, 0, count), targets.subarray(0, count));
+  const stages = method === "collapsed" && n > SEARCHED_ROWS ? [SEARCHED_ROWS, Math.min(n, MOST_AT_ONCE)] : [n];
+  // Each stage costs about the same.
+  for (const count of stages)
+    variables = minimise(over(count).objective, variables, {
+      iterations: Math.ceil((iterations * stages[0]) / count),
+      tolerance: 1e-5,
+    }).x;
+  const found = over(stages[0]).at(variables);
+  const belief = stages.length > 1 ? beliefOver(found, points, targets, found.anchors) : found.belief();
   return rio({
     xDim: width - 1,
     target,
@@ -160,7 +163,7 @@ export function fitRio(rng: Rng, { x, y, predictions }: RioData, options: RioOpt
       found.anchors.values,
       (value, at) => scales[at % width].centre + value * scales[at % width].spread,
     ),
-    mean: Array.from(found.belief().mean),
-    root: Array.from(found.belief().root),
+    mean: Array.from(belief.mean),
+    root: Array.from(belief.root),
   });
 }

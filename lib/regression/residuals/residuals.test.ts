@@ -23,7 +23,7 @@ import { exactEvidence } from "./evidence";
 import { rioObjective } from "./fit";
 import { rowsOf } from "./io-kernel";
 import { jointPoints, rio } from "./rio";
-import { sparseEvidence } from "./sparse-bound";
+import { beliefOver, sparseEvidence } from "./sparse-bound";
 
 function table(seed, count, noise = 0.1) {
   const rng = random(seed);
@@ -90,6 +90,12 @@ test("any belief's bound is below the collapsed one, which is below the evidence
   expectClose(sparseEvidence(process, reversed, residuals.toReversed(), anchors).value, collapsed.value, {
     rtol: 1e-10,
   });
+});
+
+test("many rows taken in pieces give the belief of all at once", () => {
+  const many = table(6, 60_000);
+  const given = [process, jointPoints(many.x, many.predictions), Float64Array.from(many.y), rowsOf(points, 0, 3)];
+  expectClose(Object.values(beliefOver(...given)), Object.values(sparseEvidence(...given).belief()), { rtol: 1e-9 });
 });
 
 test.each(["exact", "collapsed", "variational"])("the %s gradient matches central differences", (method) => {

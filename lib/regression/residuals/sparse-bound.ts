@@ -14,7 +14,7 @@ import { concatenate, range } from "../../math/arrays";
 import { choleskyFactor, solveLower, solveUpper } from "../../math/linear-algebra";
 import { LOG_SQRT_2PI } from "../../math/special";
 import { type Belief, type Evidence, JITTER, type Process } from "./evidence";
-import { countOf, type JointPoints } from "./io-kernel";
+import { added, countOf, type JointPoints, rowsOf } from "./io-kernel";
 
 /** Each term's first column, the number of anchors, and the length of each piece of the variables. */
 interface Layout {
@@ -117,7 +117,7 @@ export function sparseEvidence(
   targets: Float64Array,
   anchors: JointPoints,
   given?: Belief,
-): Evidence {
+): Evidence & { gram: Float64Array; reach: Float64Array } {
   const [n, m] = [targets.length, countOf(anchors)];
   const logs = terms.flatMap(({ variance, lengthscales }) => [[Math.log(variance)], lengthscales.map(Math.log)]);
   const pieces = [[noiseVariance], anchors.values, ...logs, ...(given ? [given.mean, given.root] : [])];
@@ -144,7 +144,31 @@ export function sparseEvidence(
   const [gram, reach] = [take(m * m), take(m)];
   return {
     value,
+    gram,
+    reach,
     belief: () => given ?? bestBelief(gram, reach, noiseVariance),
     slopes: { terms: onTerms, noiseVariance: onNoise, anchors: onAnchors, belief: onBelief },
   };
+}
+
+/** The most rows that the bound takes at once. Its memory grows with them. */
+export const MOST_AT_ONCE = 50_000;
+
+/** The best belief given any number of rows, which are taken in pieces. */
+export function beliefOver(process: Process, points: JointPoints, targets: Float64Array, anchors: JointPoints): Belief {
+  const pieces = range(Math.ceil(targets.length / MOST_AT_ONCE)).map((i) =>
+    sparseEvidence(
+      process,
+      rowsOf(points, i * MOST_AT_ONCE, MOST_AT_ONCE),
+      targets.subarray(i * MOST_AT_ONCE, (i + 1) * MOST_AT_ONCE),
+      anchors,
+    ),
+  );
+  const [gram, reach] = (["gram", "reach"] as const).map((name) =>
+    added(
+      pieces.map((piece) => piece[name]),
+      pieces[0][name].length,
+    ),
+  );
+  return bestBelief(gram, reach, process.noiseVariance);
 }

@@ -16,7 +16,7 @@ export interface FactorOptions {
    * uniform on the region.
    */
   components?: number;
-  /** The sd of the starting weights, for coordinates from 0 to 1. The default is 2. */
+  /** The sd of the starting weights, for coordinates from 0 to 1. The default is 10 for `cos` and `sin`, and otherwise 2. */
   spread?: number;
   /** The default is true, except where the closed form allows none. */
   bias?: boolean;
@@ -36,7 +36,9 @@ export interface Factor extends Module {
 const [PANELS, TRAINING_PANELS] = [[1, 100, 16, 4, 2], 6];
 
 export function factor(rng: Rng, region: Region, count: number, options: FactorOptions): Factor {
-  const { activation = "cos", components = 0, spread = 2 } = options;
+  const { activation = "cos", components = 0 } = options;
+  // The authors start at 2 on any window. On the unit square that makes the waves nearly alike, and training stalls.
+  const { spread = activation === "cos" || activation === "sin" ? 10 : 2 } = options;
   const activate = lookUp("activation", activation, ACTIVATIONS);
   requireNonNegative("spread", spread);
   const gaussian = requireCount("components", components, 0) > 0;

@@ -5,7 +5,7 @@ import { expectClose } from "../../../test/support/close";
 import { dataTest } from "../../../test/support/data";
 import { scratch } from "../../../test/support/folders";
 import { expectModelGradient } from "../../../test/support/model-gradient";
-import { tf, toTensors, withCompileMode, withFloat64 } from "../../engine";
+import { tf, toTensors, valueAndGradient, withCompileMode, withFloat64 } from "../../engine";
 import { linspace, mean, random, range, rotateOnSphere, sum } from "../../math";
 import { dot } from "../../math/arrays";
 import { compositeRule } from "../../math/quadrature";
@@ -30,6 +30,7 @@ import {
 } from "..";
 import { crossed, embed, nodesOf, uniformPoint } from "../window";
 import { convexObjective, mapSpectrum, nearestSemidefinite } from "./convex";
+import { ACTIVATIONS } from "./unit-kernels";
 
 const [PLANE, LINE] = [box([0, 4], [1, 3]), intervals([0, 2], [3, 5])];
 const drawn = (window, count, seed = 0) => range(count).map((i) => uniformPoint(random(seed).split(i), window));
@@ -221,6 +222,18 @@ test.each([
   expectClose((loss(points.slice(0, 3)) + loss(points.slice(3))) / 2, loss(points), { rtol: 1e-12 });
 });
 
+test.each(["cos", "sin", "snake"])("%s and its slope in float32 are those of the exact function", (name) =>
+  tf.tidy(() => {
+    const x = linspace(-40, 40, 321);
+    const at = () => [
+      ACTIVATIONS[name](tf.tensor1d(x)).dataSync(),
+      valueAndGradient((v) => ACTIVATIONS[name](v).sum())(tf.tensor1d(x)).gradient.dataSync(),
+    ];
+    // An angle near 40 is itself rounded by 4e-6.
+    expectClose(at(), withFloat64(at), { atol: 2e-5 });
+  }),
+);
+
 const TRUTH = { window: [PLANE], intensity: (points) => points.map(([x]) => 40 * (1.2 + Math.sin(2 * x))) };
 const TRUE_COUNT = 80 * (4.8 + (1 - Math.cos(8)) / 2);
 const pattern = samplePattern(random(0), TRUTH);
@@ -257,7 +270,7 @@ test("samples follow the intensity, thinning splits them, and a stretched window
 });
 
 test("training finds the intensity with Λ = N, and a saved model is the same", async () => {
-  const model = sneppp(random(0), { window: PLANE, units: 6 });
+  const model = sneppp(random(0), { window: PLANE, units: 6, spread: 2 });
   await model.train(pattern, { steps: 400, progress: false });
   // A constant is off by 28, and the noise in 30 fitted numbers by about √(48 · 30 / 8) = 13.
   expect(misfit(model)).toBeLessThan(18);

@@ -1,21 +1,51 @@
-import { stopGradient, type Tensor, tf } from "../../engine";
+import { stopGradient, straightThrough, type Tensor, tf } from "../../engine";
+import { isFloat64 } from "../../engine/float64";
+import { range } from "../../math/arrays";
 import type { Sides } from "../window";
 
 // K[i, j] = E σ(wᵢ·x + bᵢ) σ(wⱼ·x + bⱼ) in closed form, for x from a base measure of mass 1 (Tsuchida et al., 2024,
 // section 3.3). `w` is [coordinate, unit] and `b` is [unit].
 
+/** cos(x − phase). XLA takes cosines one at a time, which was most of a step, so in float32 this uses their series. */
+function wave(x: Tensor, phase: number): Tensor {
+  if (isFloat64()) return x.sub(phase).cos();
+  const series = (shift: number): Tensor => {
+    const turns = stopGradient(x)
+      .sub(shift)
+      .div(2 * Math.PI);
+    const z = turns
+      .sub(turns.add(0.5).floor())
+      .mul(2 * Math.PI)
+      .square();
+    return range(9).reduceRight(
+      (inner: Tensor, k) =>
+        inner
+          .mul(z)
+          .mul(-1 / ((2 * k + 1) * (2 * k + 2)))
+          .add(1),
+      tf.scalar(1),
+    );
+  };
+  return straightThrough(series(phase), x.mul(series(phase - Math.PI / 2)));
+}
+
 export const ACTIVATIONS: Record<string, (x: Tensor) => Tensor> = {
-  cos: (x) => x.cos(),
-  sin: (x) => x.sin(),
+  cos: (x) => wave(x, 0),
+  sin: (x) => wave(x, Math.PI / 2),
   exp: (x) => x.exp(),
   relu: (x) => x.relu(),
-  snake: (x) => x.add(x.sin().square()),
+  snake: (x) => x.add(wave(x, Math.PI / 2).square()),
   erf: (x) => x.erf(),
 };
 
 const [down, across] = [(v: Tensor): Tensor => v.expandDims(-1), (v: Tensor): Tensor => v.expandDims(-2)];
 /** vᵢ ± vⱼ, along the last axis. */
 const pairs = (v: Tensor, sign: number): Tensor => down(v).add(across(v).mul(sign));
+/** cos(vᵢ ± vⱼ), from the cosines and sines of v alone. */
+const pairedCosines = (v: Tensor, sign: number): Tensor =>
+  down(v.cos())
+    .mul(across(v.cos()))
+    .sub(down(v.sin()).mul(across(v.sin().mul(sign))));
 const diagonalOf = (c: Tensor): Tensor => c.mul(tf.eye(c.shape[0])).sum(1);
 
 /** sinh(r) / r if `sign` is 1 and sin(r) / r if it is −1, from r². Near 0 the quotient is 0/0, so its series is used. */
@@ -24,7 +54,7 @@ function cardinal(squared: Tensor, sign: number): Tensor {
   const r = tf.where(near, tf.onesLike(squared), squared).sqrt();
   const z = squared.minimum(0.04).mul(sign);
   const series = [72, 42, 20, 6].reduce((inner: Tensor, divisor) => inner.mul(z).div(divisor).add(1), tf.onesLike(z));
-  return tf.where(near, series, (sign > 0 ? r.sinh() : r.sin()).div(r));
+  return tf.where(near, series, (sign > 0 ? r.sinh() : wave(r, Math.PI / 2)).div(r));
 }
 
 /** cos a cos b and sin a sin b are ½ (cos(a − b) ± cos(a + b)). `expected` gives E cos(a + sign · b). */
@@ -63,7 +93,7 @@ export function gaussianKernel(activation: string, mean: Tensor, covariance: Ten
       .exp();
   if (activation !== "snake")
     return waves(activation, (sign) =>
-      pairs(variance, 1).div(-2).sub(covariance.mul(sign)).exp().mul(pairs(mean, sign).cos()),
+      pairs(variance, 1).div(-2).sub(covariance.mul(sign)).exp().mul(pairedCosines(mean, sign)),
     );
   // The snake is u + ½ − ½ cos 2u. Stein's lemma gives the cross terms.
   const [line, doubled] = [mean.add(0.5), mean.mul(2)];
@@ -89,7 +119,7 @@ export function boxKernel(activation: string, w: Tensor, b: Tensor, sides: Sides
   const damped = (start: Tensor, sign: number, curve: number): Tensor =>
     reaches.reduce((total, reach) => total.mul(cardinal(pairs(reach, sign).square(), curve)), start);
   if (activation === "exp") return damped(pairs(atCentre, 1).exp(), 1, 1);
-  return waves(activation, (sign) => damped(pairs(atCentre, sign).cos(), sign, -1));
+  return waves(activation, (sign) => damped(pairedCosines(atCentre, sign), sign, -1));
 }
 
 /** x is uniform on an interval, with ReLU (appendix C). The product vanishes at a kink, so the ends need no gradient. */
@@ -123,9 +153,5 @@ export function sphereKernel(activation: string, w: Tensor, b: Tensor): Tensor {
     return pairs(b, 1)
       .exp()
       .mul(cardinal(squared(1), 1));
-  return waves(activation, (sign) =>
-    pairs(b, sign)
-      .cos()
-      .mul(cardinal(squared(sign), -1)),
-  );
+  return waves(activation, (sign) => pairedCosines(b, sign).mul(cardinal(squared(sign), -1)));
 }
