@@ -68,13 +68,16 @@ test("the default models have the published numbers of weights", () => {
   expect([cnp, tnpD].map((make) => countParameters(make(random(0))))).toEqual([215_682, 222_082]);
 });
 
-test.each(["cnp-rbf", "tnp-d-rbf"])("the shipped %s scores what its file says, on tasks that it never saw", (name) => {
-  const { notes } = readModelFile(packagePath("data", "weights", `${name}.safetensors`));
-  const batches = drawBatches(random(9), gpBenchmark(), 200);
-  const { value, standardError } = logLikelihoodPerTarget(pretrained(name), batches);
-  expectClose(value, notes.scores.rbf.value, { atol: 3 * standardError });
-  expect(value).toBeLessThan(logLikelihoodPerTarget((task) => gaussianProcess(task.truth), batches).value);
-});
+test.each(["cnp-rbf", "tnp-d-rbf", "cmanp-small-rbf"])(
+  "the shipped %s scores what its file says, on tasks that it never saw",
+  (name) => {
+    const { notes } = readModelFile(packagePath("data", "weights", `${name}.safetensors`));
+    const batches = drawBatches(random(9), gpBenchmark(), 200);
+    const { value, standardError } = logLikelihoodPerTarget(pretrained(name), batches);
+    expectClose(value, notes.scores.rbf.value, { atol: 3 * standardError });
+    expect(value).toBeLessThan(logLikelihoodPerTarget((task) => gaussianProcess(task.truth), batches).value);
+  },
+);
 
 test("a short training improves a neural process", async () => {
   const model = cnp(random(0), { width: 16 });
