@@ -5,6 +5,7 @@ import { scoresPerEvent } from "../events";
 import { random } from "../math";
 import { planRun } from "../runs/execute";
 import { loadRun, reproduce } from ".";
+import { ranks, spectra } from "./deep-nonstationary-kernel/numerics";
 import { splitData, withCalendar } from "./intensity-free-tpp/data";
 import { PAPERS } from "./registry";
 
@@ -46,4 +47,12 @@ test("evening and weekend are placed at the peaks of the training data", () => {
   );
   const [{ side }] = withCalendar({ training: [{ times }], validation: [], test: [] }).training;
   expect(side).toEqual(times.map((time) => 2 * weekend(Math.floor(time / 3600)) + evening(Math.floor(time / 3600))));
+});
+
+test("displacements bring kernel (iii) from rank 298 to rank 7", async () => {
+  const records = ranks.jobs({}, 0).map((job) => ({ ...job, result: spectra.run(job.settings) }));
+  const { cells } = (await ranks.report(records)).tables[0];
+  expect(cells.map(({ value }) => Number(value.toPrecision(value > 1 ? 3 : 2)))).toEqual([
+    298, 300, 0.69, 7, 17, 0.0063,
+  ]);
 });

@@ -127,7 +127,7 @@ function globePixels(): (number[] | undefined)[] {
   return crossed([GLOBE_ROWS, GLOBE_COLUMNS]).map(([up, across]) => {
     const [facing, shift] = VIEWS[Number(across > 0)];
     const depth = 1 - up ** 2 - (across - shift) ** 2;
-    return depth > 0
+    return depth > 1e-9
       ? [facing + Math.atan2(across - shift, Math.sqrt(depth)) / DEGREE, Math.asin(up) / DEGREE]
       : undefined;
   });

@@ -92,7 +92,7 @@ function describeWindow(
 function mapsOf(model: PointModel, { x, y, region }: PointSchema, data: PointData): Exhibit[] {
   const [places, axes] = [mapPlaces(region, 80), [x, y]];
   const area = region.sphere ? "steradian" : "unit of area";
-  const colour = `log₁₀ points per ${area}${data.times ? " and unit of time" : ""}`;
+  const colour = `log10 of points per ${area}${data.times ? " and unit of time" : ""}`;
   const map = (title: string, rates: number[], points?: number[][]): Exhibit["figure"] => {
     // A squared intensity touches 0, which would stretch the scale.
     const floor = rates.reduce((a, b) => Math.max(a, b)) / 1000;

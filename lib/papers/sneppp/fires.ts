@@ -115,7 +115,7 @@ export const globe: Experiment<Settings> = {
         model === RELU ? "figure-1" : "figure-1-cos",
         plotGlobe([{ label: model, values: frames[0] }], {
           title: `Figure 1: ${model}`,
-          colour: "log₁₀ fires per steradian (at least 1)",
+          colour: "log10 of fires per steradian (at least 1)",
         }),
       ]);
     const gain = differences(scoresOf(records, { model: "Log-linear" }), scoresOf(records, { model: RELU }));
@@ -173,7 +173,7 @@ export const spaceTime: Experiment<Settings> = {
       figures: {
         "section-5-4": plotGlobe(
           frames.map((values, day) => ({ label: `day ${day + 1}`, values })),
-          { title, colour: "log₁₀ fires per steradian and day (at least 1)" },
+          { title, colour: "log10 of fires per steradian and day (at least 1)" },
         ),
       },
     };
