@@ -206,6 +206,7 @@ export const main: Experiment<Settings> = {
   report(records) {
     const notes = [
       "As in the paper, the outputs are not scaled and the GP sees the network's own training rows. We search over the logarithms of the kernel's settings.",
+      "Any largeTasks in the settings below are fitted by the collapsed bound, and the others by the paper's variational one.",
       "The gas table stands in for the paper's three with many inputs, and has no published values.",
     ];
     const ofBaselines =
