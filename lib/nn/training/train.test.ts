@@ -160,3 +160,13 @@ test("a result prints in one line, and keeps its curves", async () => {
   const result = await train(model, objective, { steps: 5, progress });
   expect([inspect(result), result.losses.length]).toEqual(["{ steps: 5, stopped: 'finished' }", 5]);
 });
+
+test("a first step of RMSprop and of AdamW is what its rule says", async () => {
+  const after = async (options) => {
+    const { w, model, objective } = bowl(2);
+    await train(model, objective, { steps: 1, learningRate: 0.1, progress, ...options });
+    return w.values[0];
+  };
+  expectClose(await after({ optimiser: "rmsprop" }), 2 - 0.1 * Math.sqrt(10), { rtol: 1e-6 });
+  expectClose(await after({ optimiser: "adamw", weightDecay: 0.5 }), 2 - 0.1 - 0.1 * 0.5 * 2, { rtol: 1e-6 });
+});
