@@ -121,7 +121,7 @@ async function fitted(
 
 export const offsetsOf = (radius = 1): Region =>
   box([-Math.min(1.2, radius), Math.min(1.2, radius)], [-Math.min(1.2, radius), Math.min(1.2, radius)]);
-export const historyOf = (horizon: number, reach: number): Region => box([0, horizon - reach], [0, reach]);
+export const pastsAndLags = (horizon: number, reach: number): Region => box([0, horizon - reach], [0, reach]);
 
 /** In the plane, a map for each shown lag. Otherwise one map, over the earlier time and the lag. */
 function kernelMaps(
@@ -134,7 +134,7 @@ function kernelMaps(
     return SHOWN_LAGS.map((lag) =>
       Array.from(influence(horizon / 4, middle, [lag], mapPlaces(offsetsOf(radius), PIXELS))),
     );
-  const places = mapPlaces(historyOf(horizon, reach), PIXELS);
+  const places = mapPlaces(pastsAndLags(horizon, reach), PIXELS);
   const lags = range(PIXELS).map((row) => places[row * PIXELS][1]);
   const columns = places.slice(0, PIXELS).map(([time]) => influence(time, middle, lags, [middle.map(() => 0)]));
   return [places.map((_, at) => columns[at % PIXELS][Math.floor(at / PIXELS)])];

@@ -5,7 +5,7 @@ import { valueMap } from "../../plot/patterns";
 import type { JobRecord } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { box, type Region } from "../../spatial/window";
-import { type Fit, fits, historyOf, offsetsOf, ROWS, SHOWN_LAGS, valuesOf } from "./fits";
+import { type Fit, fits, offsetsOf, pastsAndLags, ROWS, SHOWN_LAGS, valuesOf } from "./fits";
 
 export const PER_EVENT = "nats per test event, higher is better";
 
@@ -53,7 +53,7 @@ export function kernelsInTime(
 ): Figure {
   const options = { axes: ["earlier time t′", "lag t − t′"], colour: "kernel" };
   const each = pictured(records, data).map(({ name, pictures }) =>
-    valueMap(historyOf(horizon, reach), pictures.kernels[0], { ...options, title: name }),
+    valueMap(pastsAndLags(horizon, reach), pictures.kernels[0], { ...options, title: name }),
   );
   return grid(each, title, each.length);
 }

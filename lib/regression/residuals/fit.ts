@@ -5,7 +5,7 @@ import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import { type Rows, toPairs } from "../task";
 import { type Evidence, exactEvidence, type Process } from "./evidence";
-import { countOf, type JointPoints, priorVariance, rowsOf } from "./io-kernel";
+import { countOf, inPieces, type JointPoints, priorVariance, rowsOf } from "./io-kernel";
 import { jointPoints, type Rio, type RioSettings, rio } from "./rio";
 import { beliefOver, MOST_AT_ONCE, sparseEvidence } from "./sparse-bound";
 
@@ -55,11 +55,7 @@ export function rioObjective(
 ): { objective: Objective; at(variables: Float64Array): Process & Evidence & { anchors: JointPoints } } {
   const logs = 1 + sum(shapes.map(([, , lengths]) => 1 + lengths));
   const at = (variables: Float64Array): Process & Evidence & { anchors: JointPoints } => {
-    let used = 1;
-    const take = (count: number): Float64Array => {
-      used += count;
-      return variables.subarray(used - count, used);
-    };
+    const take = inPieces(variables, 1);
     const terms = shapes.map(([from, columns, lengths]) => {
       const [variance, ...own] = take(1 + lengths).map(Math.exp);
       return { from, variance, lengthscales: range(columns).map((k) => own[k % lengths]) };

@@ -84,3 +84,12 @@ export function pullBack(
     slopes[term].variance += total;
   });
 }
+
+/** Gives a vector's entries a piece at a time, from `from` on. */
+export function inPieces(values: Float64Array, from = 0): (count: number) => Float64Array {
+  let used = from;
+  return (count) => {
+    used += count;
+    return values.subarray(used - count, used);
+  };
+}

@@ -14,7 +14,7 @@ import { concatenate, range } from "../../math/arrays";
 import { choleskyFactor, solveLower, solveUpper } from "../../math/linear-algebra";
 import { LOG_SQRT_2PI } from "../../math/special";
 import { type Belief, type Evidence, JITTER, type Process } from "./evidence";
-import { added, countOf, type JointPoints, rowsOf } from "./io-kernel";
+import { added, countOf, inPieces, type JointPoints, rowsOf } from "./io-kernel";
 
 /** Each term's first column, the number of anchors, and the length of each piece of the variables. */
 interface Layout {
@@ -133,11 +133,7 @@ export function sparseEvidence(
     tf.dispose([flat, x, t, result]);
     return values;
   });
-  let used = 0;
-  const take = (count: number): Float64Array => {
-    used += count;
-    return new Float64Array(all.subarray(used - count, used));
-  };
+  const take = inPieces(new Float64Array(all));
   const [[value], [onNoise], onAnchors] = [take(1), take(1), take(anchors.values.length)];
   const onTerms = terms.map(({ lengthscales }) => ({ variance: take(1)[0], lengthscales: take(lengthscales.length) }));
   const onBelief = given && { mean: take(m), root: take(m * m) };
