@@ -41,7 +41,7 @@ export interface FitSettings extends ProblemSpec {
   model: string;
   testSide: number;
   pictured: boolean;
-  deep?: { width: number; epochs: number; grid: number[]; offsetPoints: number; restarts: number };
+  deep?: Pick<Settings, "width" | "epochs" | "spaceBatchSize" | "grid" | "offsetPoints" | "restarts">;
   temporal?: { width: number; steps: number; rate: number };
 }
 
@@ -103,7 +103,7 @@ async function fitted(
   const starts = (options.timeRank ?? 1) > 1 && name !== "NSMPP" ? deep.restarts : 1;
   const held = training.slice(0, starts > 1 ? Math.ceil(training.length / 10) : 0);
   // A small record would otherwise get a step or two in each epoch.
-  const batchSize = Math.min(64, Math.ceil(training.length / 12));
+  const batchSize = Math.min(region.sides.length > 0 ? deep.spaceBatchSize : 64, Math.ceil(training.length / 12));
   let best: { model: SpaceTimeProcess; score: number } | undefined;
   for (const start of range(starts)) {
     const model = deepKernel(job.rng.split("model").split(start), options);
@@ -217,9 +217,10 @@ export function specOf(settings: Settings, data: string): ProblemSpec {
   return { data, sequences: own[data] ?? spaceSequences, testSequences };
 }
 
-export const deepOf = ({ width, epochs, grid, offsetPoints, restarts }: Settings): Required<FitSettings>["deep"] => ({
+const deepOf = ({ width, epochs, spaceBatchSize, grid, offsetPoints, restarts }: Settings): FitSettings["deep"] => ({
   width,
   epochs,
+  spaceBatchSize,
   grid,
   offsetPoints,
   restarts,

@@ -8,6 +8,8 @@ export type Settings = {
   restarts: number;
   width: number;
   epochs: number;
+  /** For events with places. Those without come in batches of 64. */
+  spaceBatchSize: number;
   /** Of kernels (ii) and (iii), of kernel (i), and of those with space. */
   sequences: number;
   longSequences: number;
@@ -36,6 +38,7 @@ const paper: Settings = {
   restarts: 3,
   width: 64,
   epochs: 100,
+  spaceBatchSize: 64,
   sequences: 1800,
   longSequences: 1800,
   spaceSequences: 1800,
@@ -60,6 +63,7 @@ const quick: Settings = {
   restarts: 1,
   width: 32,
   epochs: 40,
+  spaceBatchSize: 16,
   longSequences: 500,
   spaceSequences: 800,
   testSequences: 100,
