@@ -4,7 +4,7 @@ const levels = [
   ["io"],
   ["engine"],
   ["nn"],
-  ["regression", "events", "spatial", "graphs"],
+  ["regression", "events", "spatial", "jumps", "graphs"],
   ["plot"],
   ["runs"],
   ["fit", "danfo", "tables"],

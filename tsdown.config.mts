@@ -9,6 +9,7 @@ const folders = [
   "regression",
   "events",
   "spatial",
+  "jumps",
   "graphs",
   "plot",
   "runs",

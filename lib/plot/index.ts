@@ -12,6 +12,7 @@ export { plotEvents, plotFit, plotForecast, plotIntensity, type TimePlotOptions 
 export type { Axis, Figure, Frame } from "./figure";
 export { type ImageFormat, saveFigure, toPng, toSvg } from "./files";
 export { type InfluencePlotOptions, plotInfluence } from "./influence";
+export { plotRates, type RatePlotOptions } from "./jumps";
 export { type MoleculeOptions, plotMolecule } from "./molecules";
 export { globePlaces, type PatternPlotOptions, plotGlobe, plotPattern } from "./patterns";
 export { type PredictionPlotOptions, plotPredictions, plotSamples, type SamplePlotOptions } from "./regression";

@@ -2,6 +2,7 @@ import { scan, type Tensor, tf } from "../../engine";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
 import type { Module } from "../module";
+import type { Parameter } from "../parameter";
 import { linear } from "./dense";
 
 export type CellKind = "rnn" | "gru" | "lstm";
@@ -51,10 +52,19 @@ const CELLS: Record<CellKind, Cell> = {
   },
 };
 
-export function recurrent(rng: Rng, kind: CellKind, inputs: number, width: number): Recurrent {
+/** `memory` is added to the gate that keeps the state. At 0, a new cell forgets half at each step. */
+export function recurrent(
+  rng: Rng,
+  kind: CellKind,
+  inputs: number,
+  width: number,
+  { memory = 0 }: { memory?: number } = {},
+): Recurrent {
   const cell = lookUp("recurrent cell", kind, CELLS);
   const input = linear(rng.split("input"), inputs, cell.gates * width, { bound: width ** -0.5 });
   const hidden = linear(rng.split("hidden"), width, cell.gates * width);
+  const { values } = input.parts.bias as Parameter;
+  for (let at = width; at < Math.min(2 * width, values.length); at++) values[at] += memory;
   const output = (states: Tensor): Tensor =>
     cell.vectors === 1 ? states : tf.split(states, cell.vectors, states.rank - 1)[0];
   const advance = (state: Tensor, projected: Tensor): Tensor =>

@@ -1,0 +1,102 @@
+import { InputError, oneOf } from "../errors";
+import { chunks, range, sum } from "../math/arrays";
+import { multiplyTransposed, transposed } from "../math/linear-algebra";
+import { minimise } from "../math/optimise";
+import { countStates, eachStep, type StatePath } from "./path";
+import { type JumpProcess, jumpProcess, withDiagonal } from "./process";
+import { stepsOf } from "./transitions";
+
+export interface JumpFitOptions {
+  /** The default is as many as the paths show. */
+  states?: number;
+  /**
+   * The default is `likelihood`. `logarithm` is the matrix logarithm of the counts, with its negative rates cut to 0.
+   * It needs one gap throughout and a series that converges, and otherwise gives way to the likelihood.
+   */
+  method?: "likelihood" | "logarithm";
+}
+
+export interface StepCounts {
+  /** [from][to]. */
+  counts: number[][];
+  /** The time from each observation of a state to the next of any. */
+  exposure: number[];
+}
+
+export function countSteps(paths: readonly StatePath[], states: number): StepCounts {
+  const [counts, exposure] = [range(states).map(() => range(states).fill(0)), range(states).fill(0)];
+  eachStep(paths, (from, to, gap) => {
+    counts[from][to]++;
+    exposure[from] += gap;
+  });
+  return { counts, exposure };
+}
+
+/** Σ (−1)^(k+1) (P − I)^k / k (Israel, Rosenthal and Wei, 2001). */
+function logarithmOf(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] | undefined {
+  const [size, gap] = [counts.length, sum(exposure) / sum(counts.flat())];
+  let regular = true;
+  eachStep(paths, (_from, _to, own, { complete }) => {
+    regular &&= !complete && Math.abs(own / gap - 1) < 1e-6;
+  });
+  if (!regular) return undefined;
+  const rest = Float64Array.from(
+    counts.flatMap((row, i) => row.map((count, j) => (exposure[i] > 0 ? Number(i === j) - count / sum(row) : 0))),
+  );
+  const [total, flipped] = [new Float64Array(size * size), transposed(rest, size)];
+  for (let k = 1, power: Float64Array = rest; k < 2000; k++, power = multiplyTransposed(power, flipped, size)) {
+    for (let at = 0; at < total.length; at++) total[at] -= power[at] / k / gap;
+    if (power.every((entry) => Math.abs(entry) < 1e-12))
+      return chunks(
+        Array.from(total, (rate) => Math.max(0, rate)),
+        size,
+      );
+  }
+  return undefined;
+}
+
+/** A jump that was never seen keeps a rate that would make this many in the whole record, so that no later one is impossible. */
+export const UNSEEN = 1e-6;
+
+function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] {
+  const [size, steps, floor] = [counts.length, sum(counts.flat()), UNSEEN / sum(exposure)];
+  const exact = countSteps(
+    paths.filter(({ complete }) => complete),
+    size,
+  );
+  const loose = paths.filter(({ complete }) => !complete);
+  if (loose.length === 0) return counts.map((row, i) => row.map((count) => (count ? count / exposure[i] : floor)));
+  const { chances } = stepsOf(loose, size);
+  // In the roots of the expected shares of jumps, the curvature is about even, and a rate can reach 0.
+  const units = exposure.map((time) => (time > 0 ? steps / time : 0));
+  const ratesAt = (roots: Float64Array): number[][] =>
+    withDiagonal(range(size).map((i) => range(size).map((j) => floor + units[i] * roots[i * size + j] ** 2)));
+  const objective = (roots: Float64Array, gradient: Float64Array): number => {
+    const [rates, slopes] = [ratesAt(roots), new Float64Array(size * size)];
+    let total = sum(chances(Float64Array.from(rates.flat()), slopes).map(Math.log));
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) {
+        if (i === j) continue;
+        total += exact.counts[i][j] * Math.log(rates[i][j]) - exact.exposure[i] * rates[i][j];
+        const slope =
+          slopes[i * size + j] - slopes[i * size + i] + exact.counts[i][j] / rates[i][j] - exact.exposure[i];
+        gradient[i * size + j] = (-2 * slope * units[i] * roots[i * size + j]) / steps;
+      }
+    }
+    return -total / steps;
+  };
+  const first = counts.flatMap((row, i) => row.map((count, j) => (i === j ? 0 : Math.sqrt((count + 0.1) / steps))));
+  return ratesAt(minimise(objective, first, { iterations: 300, tolerance: 1e-8 }).x);
+}
+
+/** The classical fit. Snapshots may come at any times, and the jumps that fall between two are allowed for. */
+export function fitJumpProcess(paths: readonly StatePath[], options: JumpFitOptions = {}): JumpProcess {
+  const states = countStates(paths, options.states);
+  const method = oneOf("method", options.method ?? "likelihood", ["likelihood", "logarithm"]);
+  const counted = countSteps(paths, states);
+  if (sum(counted.exposure) === 0) throw new InputError("A fit needs at least one path with two observations.");
+  const start = range(states).fill(0);
+  for (const path of paths) start[path.states[0]] += 1 / paths.length;
+  const rates = (method === "logarithm" && logarithmOf(paths, counted)) || likeliest(paths, counted);
+  return jumpProcess({ rates, start });
+}
