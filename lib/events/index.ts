@@ -25,7 +25,17 @@ export { GAIT_SUBJECTS, loadEcg, loadGait, type Recording } from "./detection/re
 export { findRhythm, type Rhythm, type RhythmOptions } from "./detection/rhythm";
 export { centred, detectPeaks, resample, type Signal } from "./detection/signal";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
+export type { ConditionedModel } from "./in-context/conditioned";
+export { type FimPp, type FineTuneOptions, fimPp, type PretrainingDraws, type PretrainOptions } from "./in-context/fim";
+export type { FimPpOptions } from "./in-context/network";
+export { type PriorProcessOptions, priorProcess } from "./in-context/prior";
 export { loadEventModel } from "./load";
+export {
+  type Continuation,
+  type ContinuationScores,
+  continuationScores,
+  transportDistance,
+} from "./metrics/continuations";
 export { type InfluenceCurve, type InfluenceOptions, influenceCurve } from "./metrics/influence";
 export { type LabelScores, labelScores } from "./metrics/labels";
 export { type PerEventScores, type Sequences, scoresPerEvent, totalLogLikelihood } from "./metrics/likelihood";
@@ -57,6 +67,7 @@ export { type BasisHawkesFitOptions, fitBasisHawkes } from "./models/lagged/basi
 export { type BinnedHawkesSettings, binnedHawkes } from "./models/lagged/binned-hawkes";
 export { type BinnedHawkesFitOptions, fitBinnedHawkes } from "./models/lagged/binned-hawkes-fit";
 export { type LagFitOptions, type LagGrid, type LagGridOptions, lagGrid } from "./models/lagged/grid";
+export { fitMarkovMarks, type MarkovMarksSettings, markovMarks } from "./models/markov-marks";
 export { fitPoisson, type PoissonSettings, poisson } from "./models/poisson";
 export { fitRenewal, type GapFamily, type RenewalSettings, renewal } from "./models/renewal";
 export { fitSelfCorrecting, type SelfCorrectingSettings, selfCorrecting } from "./models/self-correcting";

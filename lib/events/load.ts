@@ -2,12 +2,15 @@ import { lookUp } from "../errors";
 import type { Rng } from "../math/random";
 import { type ModelFile, rebuildModel } from "../nn/model-file";
 import { eventMixture, type MixtureSettings } from "./clustering/mixture";
+import { type ConditionedSettings, conditioned } from "./in-context/conditioned";
+import { contextNetwork } from "./in-context/network";
 import type { EventModel } from "./model";
 import { cyclicPoisson } from "./models/cyclic-poisson";
 import { gpRegressive } from "./models/gp-regressive/model";
 import { hawkes } from "./models/hawkes";
 import { basisHawkes } from "./models/lagged/basis-hawkes";
 import { binnedHawkes } from "./models/lagged/binned-hawkes";
+import { markovMarks } from "./models/markov-marks";
 import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
 import { selfCorrecting } from "./models/self-correcting";
@@ -27,6 +30,7 @@ const fromSettings =
 export const EVENT_MODELS: Record<string, Rebuild> = {
   poisson: fromSettings(poisson),
   "cyclic-poisson": fromSettings(cyclicPoisson),
+  "markov-marks": fromSettings(markovMarks),
   renewal: fromSettings(renewal),
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),
@@ -37,6 +41,8 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   "finite-hawkes": fromSettings(finiteHawkes),
   triangular: fromSettings(triangular),
   "neural-events": neuralEvents,
+  "fim-pp-conditioned": (rng, settings) =>
+    conditioned(contextNetwork(rng, (settings as ConditionedSettings).network), settings as ConditionedSettings),
   mixture(rng, settings) {
     const { components, weights } = settings as MixtureSettings;
     return eventMixture(

@@ -1,6 +1,9 @@
+import { fimPp } from "../events/in-context/fim";
 import { EVENT_MODELS } from "../events/load";
 import type { EventModel } from "../events/model";
 import { type GraphNetworkOptions, graphNetwork } from "../graphs/network";
+import { fimMjp } from "../jumps/inference/fim";
+import { type JumpSettings, jumpProcess } from "../jumps/process";
 import type { Rng } from "../math/random";
 import { type Model, rebuildModel } from "../nn/model-file";
 import { REGRESSORS } from "../regression/load";
@@ -12,6 +15,9 @@ export const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
   ...REGRESSORS,
   ...EVENT_MODELS,
   ...SPATIAL_MODELS,
+  "jump-process": (_, settings) => jumpProcess(settings as JumpSettings),
+  "fim-pp": fimPp,
+  "fim-mjp": fimMjp,
   "graph-network": (rng, settings) => graphNetwork(rng, settings as GraphNetworkOptions),
   rio: (_, settings) => rio(settings as RioSettings),
 };

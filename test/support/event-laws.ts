@@ -41,12 +41,12 @@ const inUnit = (factor) => (s) => ({
  * The laws of the events family. `make(sequences)` gives a model fitted to two-marked sequences, however roughly.
  * An `improper` model must declare itself so. They run as plain graphs, which start sooner, and one law holds XLA to the same numbers.
  */
-export function eventLaws(name, make, { network = false, improper = false } = {}) {
+export function eventLaws(name, make, { network = false, float32 = network, improper = false } = {}) {
   describe(name, () => {
     let model;
     const law = (title, body) => test(title, () => withCompileMode("graph", body));
     // A network is float32; a classical model is float64.
-    const close = () => (network ? { rtol: 2e-4, atol: 2e-4 } : { rtol: 1e-9, atol: 1e-9 });
+    const close = () => (float32 ? { rtol: 2e-4, atol: 2e-4 } : { rtol: 1e-9, atol: 1e-9 });
     beforeAll(async () => {
       model = await make(SEQUENCES);
     });
@@ -155,7 +155,7 @@ export function eventLaws(name, make, { network = false, improper = false } = {}
         totalLogLikelihood(scaled, SEQUENCES.map(inUnit(3600))),
       ]);
       // Both are fitted afresh, and Adam makes whole steps of float32's rounding where a gradient is 0.
-      expectClose(after / events, before / events - Math.log(3600), { atol: network ? 2e-3 : 1e-6 });
+      expectClose(after / events, before / events - Math.log(3600), { atol: float32 ? 2e-3 : 1e-6 });
     });
 
     law("saved and reloaded, it scores the same", () => {
