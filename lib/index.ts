@@ -1,6 +1,6 @@
 // What most notebooks need. Each folder has an entry point of its own, such as stochlab/events.
 export { InputError, SetupError } from "./errors";
-export { fitCurve, fitEvents, fitPoints, fitResiduals, loadFit } from "./fit";
+export { fitCurve, fitEvents, fitPoints, fitResiduals, fitStates, loadFit } from "./fit";
 export { DamagedFileError } from "./io/files";
 export { type Rng, random } from "./math/random";
 export { saveModel } from "./nn/model-file";

@@ -134,6 +134,23 @@ test("points and residuals: workers fit them, reports draw offline, and predicti
   await withReport("residuals", async (page) => expect(await page.locator(".js-plotly-plot").count()).toBe(3));
 });
 
+test("states: rates, a forecast, and a diagram in which labels stay text", async () => {
+  const rows = times.map((time, i) => `${wallClock(time)},${MARKS[Math.floor(i / 7) % 2]}\n`);
+  writeFileSync(join(cwd, "states.csv"), `When,Mode\n${rows.join("")}`);
+  const fit = await json("fit states states.csv --time when --state mode --time-unit hours --out states");
+  expect(fit).toMatchObject({ kind: "states", rows: 1500, best: "markov", parameters: { states: MARKS } });
+  const [[, up], [down]] = fit.parameters.rates;
+  const { sequences } = await json("predict states --horizon 30min");
+  expect(sequences[0].state).toBe(MARKS[0]);
+  expectClose(sequences[0].probabilities[1], (up / (up + down)) * -Math.expm1(-(up + down) / 2), { rtol: 1e-9 });
+  expect((await run("predict states")).stderr).toMatch(/needs --horizon/);
+  await withReport("states", async (page) => {
+    await page.locator(".plot .textpoint").first().waitFor();
+    expect(await page.locator(".plot .textpoint").allTextContents()).toEqual(MARKS);
+    expect(await page.evaluate(() => window.ran)).toBeUndefined();
+  });
+});
+
 test("fits of format 1 predict as they did, and a cut one is named", async () => {
   cpSync("test/fixtures/format-1/fits", join(cwd, "old"), { recursive: true });
   const expected = JSON.parse(readFileSync(join(cwd, "old", "expected.json"), "utf8"));
@@ -153,6 +170,9 @@ test("fits of format 1 predict as they did, and a cut one is named", async () =>
     expected.corrected,
     { rtol: 1e-8 },
   );
+  expectClose((await json("predict old/states --horizon 2")).sequences[0].probabilities, expected.probabilities, {
+    rtol: 1e-8,
+  });
   const path = join(cwd, "old", "curve", "model.safetensors");
   writeFileSync(path, readFileSync(path).subarray(0, -8));
   expect(await run("predict old/curve old/inputs.csv")).toMatchObject({

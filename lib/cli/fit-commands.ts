@@ -118,17 +118,44 @@ export function addFitCommands(program: Command): void {
     )
     .action(async (file, options) => (await actions()).residuals(file, options));
 
+  withFitting(
+    fit
+      .command("states")
+      .description("how fast things move between a few states, and how long they stay")
+      .requiredOption("--time <COL>", "numbers or dates, at any spacing")
+      .requiredOption("--state <COL>", "the state at that time")
+      .option("--sequence <COL>", "whose state it is")
+      .addOption(
+        new Option(
+          "--record <KIND>",
+          "whether rows are looks at the state or its every change (default: found from the data)",
+        ).choices(["snapshots", "changes"]),
+      )
+      .option("--time-unit <U>", "of rates and horizons (default for dates: seconds)"),
+  )
+    .addHelpText(
+      "after",
+      examples("fit states visits.csv --time date --state stage --sequence patient --time-unit days --out visits"),
+    )
+    .action(async (file, options) => (await actions()).states(file, options));
+
   withReading(
     program
       .command("predict")
-      .description("forecast events, count points, or predict at new inputs, from a saved fit")
+      .description("forecast events or states, count points, or predict at new inputs, from a saved fit")
       .argument("<DIR>", "what fit --out wrote")
-      .argument("[FILE]", "for a curve or residuals, the inputs; for points, places; for events, another history")
+      .argument(
+        "[FILE]",
+        "for a curve or residuals, the inputs; for points, places; for events or states, another history",
+      )
       .option("--box <X0,X1,Y0,Y1>", "points: where to count (default: the whole window)")
-      .option("--horizon <T>", "events and points: how far to look ahead, in the fit's unit or with one, as in 7d")
+      .option(
+        "--horizon <T>",
+        "events, states and points: how far to look ahead, in the fit's unit or with one, as in 7d",
+      )
       .option("--start <T>", "events: when watching began in FILE")
       .option("--end <T>", "events: when watching ended in FILE (default: at its last event)")
-      .option("--only <LABEL>", "events: forecast one sequence")
+      .option("--only <LABEL>", "events and states: forecast one sequence")
       .option("--paths <N>", "events: how many futures to draw (default: up to 4,000)", number)
       .option("--seed <N>", "fixes the futures", number, 0)
       .option("--out <CSV>", "write the predictions, or a few sampled futures, to this file")

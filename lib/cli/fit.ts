@@ -8,6 +8,7 @@ import { loadFit } from "../fit/load";
 import { fitPoints, type PointFit, type PointFitOptions } from "../fit/points/fit";
 import type { PointPredictOptions } from "../fit/points/predict";
 import { fitResiduals, type ResidualFitOptions } from "../fit/residuals/fit";
+import { fitStates, type StateFitOptions } from "../fit/states/fit";
 import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
 import { writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
@@ -57,6 +58,10 @@ export async function points(file: string, options: PointFitOptions & Output): P
 
 export async function residuals(file: string, options: ResidualFitOptions & Output): Promise<void> {
   printFit(await fitResiduals(file, options), options);
+}
+
+export async function states(file: string, options: StateFitOptions & Output): Promise<void> {
+  printFit(await fitStates(file, options), options);
 }
 
 function forecastTables({ count, countByMark, sequences, horizon, unit, paths }: EventForecast): Table[] {
@@ -126,9 +131,12 @@ export function predict(
     throw new InputError(`${out} already exists; choose another name, or replace it with --overwrite.`);
   const fit = loadFit(folder);
   if (fit.check.fits === false) warn(fit.check.verdict);
+  const refuse = (...names: (keyof typeof options)[]): void => {
+    const stray = names.find((name) => options[name] !== undefined);
+    if (stray) throw new InputError(`${folder} holds a fit of ${fit.kind}, which takes no --${stray}.`);
+  };
   if (fit.kind === "points") {
-    const stray = (["start", "end", "only"] as const).find((name) => options[name] !== undefined);
-    if (stray) throw new InputError(`${folder} holds a fit of points, which takes no --${stray}.`);
+    refuse("start", "end", "only");
     printPoints(fit, { ...options, places: file }, write);
     return;
   }
@@ -144,14 +152,21 @@ export function predict(
     console.log(json ? JSON.stringify(forecast, null, 2) : forecastTables(forecast).map(toText).join("\n\n"));
     return;
   }
+  const print = (prediction: { dropped: Dropped[]; notes: string[]; table(): Table }): void => {
+    warnOf(prediction);
+    write(prediction.table());
+    if (json) console.log(JSON.stringify(prediction));
+    else if (out === undefined) process.stdout.write(toCsv(prediction.table()));
+  };
+  if (fit.kind === "states") {
+    refuse("start", "end", "paths");
+    print(fit.predict({ ...(options as EventPredictOptions), history: file }));
+    return;
+  }
   const misplaced = (["horizon", "start", "end", "paths", "only"] as const).find((name) => options[name] !== undefined);
   if (file === undefined || misplaced)
     throw new InputError(
       `${folder} holds ${fit.kind === "curve" ? "a curve" : "a correction"}, which takes a FILE of inputs${misplaced ? ` and no --${misplaced}` : ""}.`,
     );
-  const prediction = fit.predict(file, options);
-  warnOf(prediction);
-  write(prediction.table());
-  if (json) console.log(JSON.stringify(prediction));
-  else if (out === undefined) process.stdout.write(toCsv(prediction.table()));
+  print(fit.predict(file, options));
 }

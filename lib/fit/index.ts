@@ -13,4 +13,7 @@ export { loadFit } from "./load";
 export { fitPoints, type PointFit, type PointFitOptions } from "./points/fit";
 export type { PointPrediction, PointPredictOptions } from "./points/predict";
 export { fitResiduals, type ResidualFit, type ResidualFitOptions } from "./residuals/fit";
+export type { StateParameters } from "./states/family";
+export { fitStates, type StateFit, type StateFitOptions } from "./states/fit";
+export type { StateForecast, StatePredictOptions } from "./states/predict";
 export type { FitSummary, FitVerdict, ModelScore } from "./summary";

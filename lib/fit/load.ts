@@ -4,12 +4,14 @@ import { type EventFit, restoreEventFit } from "./events/fit";
 import { readStoredFit } from "./folder";
 import { type PointFit, restorePointFit } from "./points/fit";
 import { type ResidualFit, restoreResidualFit } from "./residuals/fit";
+import { restoreStateFit, type StateFit } from "./states/fit";
 
 interface Fits {
   events: EventFit;
   curve: CurveFit;
   points: PointFit;
   residuals: ResidualFit;
+  states: StateFit;
 }
 
 /** Opens the folder that a fit was saved in. Naming its kind checks that, and gives the type. */
@@ -23,5 +25,6 @@ export function loadFit<Kind extends keyof Fits = keyof Fits>(folder: string, ki
     curve: restoreCurveFit,
     points: restorePointFit,
     residuals: restoreResidualFit,
+    states: restoreStateFit,
   })(stored) as Fits[Kind];
 }

@@ -2,6 +2,7 @@ import type { Dropped } from "../io/tables/raw-table";
 import { counted, formatCount } from "../io/text";
 import { formatValue, type Table } from "../plot/table";
 import { formatEstimate } from "../runs/tables";
+import type { StateParameters } from "./states/family";
 
 export interface ModelScore {
   name: string;
@@ -78,9 +79,23 @@ function brief(value: unknown): string {
   return formatValue(value as number | string);
 }
 
-export function parameterTable({ best, parameters, marks = [] }: FitSummary): Table {
+export function parameterTable({ kind, best, parameters, marks = [] }: FitSummary): Table {
+  const title = `${best}, fitted to all the data`;
+  if (kind === "states") {
+    const { states, rates, dwellTimes, stationary } = parameters as StateParameters;
+    return {
+      title,
+      header: ["from", ...states.map((name) => `rate to ${name}`), "mean stay", "long-run share"],
+      rows: states.map((name, i) => [
+        name,
+        ...rates[i].map((rate, j) => (i === j ? "" : rate)),
+        dwellTimes[i] ?? "never left",
+        stationary[i],
+      ]),
+    };
+  }
   return {
-    title: `${best}, fitted to all the data`,
+    title,
     header: ["parameter", "value"],
     rows: Object.entries({ ...(marks.length > 0 && { marks }), ...parameters }).map(([name, value]) => [
       name,

@@ -6,6 +6,7 @@ import { eventFamily } from "./events/family";
 import type { Family } from "./family";
 import { pointFamily } from "./points/family";
 import { residualFamily } from "./residuals/family";
+import { stateFamily } from "./states/family";
 import { runTrial, type Trial } from "./trial";
 
 const FAMILIES: Record<string, Family<unknown, unknown, unknown, Model>> = {
@@ -13,6 +14,7 @@ const FAMILIES: Record<string, Family<unknown, unknown, unknown, Model>> = {
   curve: curveFamily,
   points: pointFamily,
   residuals: residualFamily,
+  states: stateFamily,
 };
 
 serve((trial: Trial, notify: (share: number) => void) =>

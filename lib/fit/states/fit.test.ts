@@ -1,0 +1,100 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { expectClose } from "../../../test/support/close";
+import { scratch } from "../../../test/support/folders";
+import { jumpProcess } from "../../jumps";
+import { random, range } from "../../math";
+import { fitStates, loadFit } from "..";
+
+const NAMES = ["well", "ill", "dead"];
+const ILLNESS = jumpProcess({
+  rates: [
+    [0, 0.3, 0.05],
+    [0.5, 0, 0.2],
+    [0, 0, 0],
+  ],
+  start: [1, 0, 0],
+});
+const COLUMNS = { time: "day", state: "health", sequence: "patient", progress: false };
+const rowsOf = (paths) =>
+  paths.flatMap(({ times, states }, patient) => times.map((day, i) => ({ patient, day, health: NAMES[states[i]] })));
+const inOrder = ({ states, rates }) =>
+  NAMES.map((from) => NAMES.map((to) => rates[states.indexOf(from)][states.indexOf(to)]));
+
+const rng = random(0);
+const visits = rowsOf(
+  range(1500).map(() => ILLNESS.sample(rng, [0, ...range(4).map((i) => 2 * i + rng.uniform(0.1, 2))])),
+);
+
+test("visits at irregular times give the rates, whatever the rows' order, and a saved fit forecasts", async () => {
+  const out = join(scratch(), "fit");
+  const fit = await fitStates([...rng.shuffled(visits), { patient: 3, day: 99, health: "NA" }], { ...COLUMNS, out });
+  expect(fit).toMatchObject({ best: "markov", rows: 7500, dropped: [{ count: 1 }], check: { fits: true } });
+  expectClose(inOrder(fit.parameters), ILLNESS.rates, { atol: 0.12 }); // three times the largest sd over such samples
+  expect(fit.parameters.dwellTimes[fit.parameters.states.indexOf("dead")]).toBeNull();
+  const { states, sequences } = loadFit(out, "states").predict({
+    horizon: 3,
+    history: [
+      { day: 1, health: "well" },
+      { day: 5, health: "ill" },
+    ],
+  });
+  expect(sequences).toMatchObject([{ from: 5, state: "ill" }]);
+  expectClose(
+    NAMES.map((name) => sequences[0].probabilities[states.indexOf(name)]),
+    ILLNESS.transitions(3)[1],
+    { atol: 0.03 },
+  );
+  expect(loadFit(out, "states").predict({ horizon: 1, only: "7" }).sequences).toMatchObject([
+    { sequence: "7", from: visits[39].day },
+  ]);
+});
+
+test("a log of changes is known by its lack of repeats, and gives jumps over time spent", async () => {
+  const fit = await fitStates(rowsOf(range(1000).map(() => ILLNESS.simulate(rng, 8))), COLUMNS);
+  expect(fit.notes[0]).toMatch(/change of state/);
+  expect(fit.check.fits).toBe(true);
+  expectClose(inOrder(fit.parameters), ILLNESS.rates, { atol: 0.07 }); // three sd of the largest rate of leaving
+  const hours = [0, 2, 8, 10].map((hour, i) => ({
+    at: new Date(Date.UTC(2024, 0, 1, hour)),
+    light: i % 2 ? "on" : "off",
+  }));
+  const small = await fitStates(hours, { time: "at", state: "light", timeUnit: "hours", progress: false });
+  expectClose(small.parameters.dwellTimes, [2, 6], { rtol: 1e-9 });
+});
+
+test.each(["snapshots", "changes"])("stays of nearly one length are not Markov: %s", async (record) => {
+  let day = 0;
+  const rows = range(600).flatMap((stay) => {
+    const [began, length] = [day, rng.integer(8, 12)];
+    day += length;
+    return range(record === "changes" ? 1 : length).map((i) => ({
+      patient: 0,
+      day: began + i,
+      health: NAMES[stay % 2],
+    }));
+  });
+  expect((await fitStates(rows, COLUMNS)).check.fits).toBe(false);
+});
+
+test("states drawn afresh at each look are said to be too fast to time", async () => {
+  const fit = await fitStates(
+    range(2000).map((day) => ({ patient: 0, day, health: NAMES[rng.integer(0, 1)] })),
+    COLUMNS,
+  );
+  expect(fit.notes.join(" ")).toMatch(/largest rates are unsure/);
+});
+
+test.each([
+  [
+    visits.map((row) => ({ ...row, day: Math.round(row.day) })),
+    { sequence: undefined },
+    /share their time.*--sequence/,
+  ],
+  [visits.map((row) => ({ ...row, health: "well" })), {}, /2 to 40 states.*"health" has 1/],
+  [visits, { state: "patient", sequence: "health" }, /has 1500; group them/],
+  [visits.map((row, patient) => ({ ...row, patient })), {}, /No sequence.*two rows/],
+  [visits, { state: "day" }, /different columns/],
+])("bad input is named: %#", (rows, options, message) =>
+  expect(fitStates(rows, { ...COLUMNS, ...options })).rejects.toThrow(message),
+);

@@ -1,0 +1,77 @@
+import { InputError, unknownName } from "../../errors";
+import type { Dropped } from "../../io/tables/raw-table";
+import type { FileOptions, TableSource } from "../../io/tables/read";
+import type { ValueOptions } from "../../io/tables/times";
+import type { StatePath } from "../../jumps/path";
+import type { JumpProcess } from "../../jumps/process";
+import type { Table } from "../../plot/table";
+import { durationOf, toUserTime } from "../events/clock";
+import { readStates, type StateSchema } from "./read";
+
+export interface StatePredictOptions extends FileOptions, ValueOptions {
+  /** How far past each sequence's last row to look: a number in the fit's unit, or text such as "7d". */
+  horizon: number | string;
+  /** A table with the fitted one's columns. The default is the fitted one. */
+  history?: TableSource;
+  /** The label of one sequence. */
+  only?: string;
+}
+
+export interface StateForecast {
+  horizon: number;
+  unit?: string;
+  states: string[];
+  /** Each sequence's last time and state, and the probability of each state at the horizon. */
+  sequences: { sequence: string; from: number | string | null; state: string; probabilities: number[] }[];
+  dropped: Dropped[];
+  notes: string[];
+  table(): Table;
+}
+
+/** All that a Markov process needs of a history: its last time and state. */
+export function endsOf(paths: readonly StatePath[]): Record<"times" | "states", Float64Array> {
+  return {
+    times: Float64Array.from(paths, ({ times }) => times[times.length - 1]),
+    states: Float64Array.from(paths, ({ states }) => states[states.length - 1]),
+  };
+}
+
+export function predictStates(
+  model: JumpProcess,
+  schema: StateSchema,
+  fitted: { names: string[]; ends: Record<string, Float64Array> },
+  options: StatePredictOptions,
+): StateForecast {
+  if (options?.horizon === undefined)
+    throw new InputError("A forecast of states needs --horizon: how far to look ahead.");
+  const { clock, states, time, state, sequence } = schema;
+  const { history, only, dateFormat = schema.dateFormat, timeZone = schema.timeZone } = options;
+  const horizon = durationOf("--horizon", options.horizon, clock);
+  const read =
+    history === undefined
+      ? undefined
+      : readStates(history, { ...options, time, state, sequence, dateFormat, timeZone }, schema);
+  const { names, ends } = read ? { names: read.names, ends: endsOf(read.paths) } : fitted;
+  if (only !== undefined && !names.includes(String(only))) throw unknownName("sequence", only, names.slice(0, 20));
+  const laws = model.transitions(horizon);
+  const sequences = names
+    .map((name, i) => ({
+      sequence: name,
+      from: toUserTime(clock, ends.times[i]),
+      state: states[ends.states[i]],
+      probabilities: laws[ends.states[i]],
+    }))
+    .filter((each) => only === undefined || each.sequence === String(only));
+  return {
+    horizon,
+    unit: clock.unit,
+    states,
+    sequences,
+    dropped: read?.table.dropped ?? [],
+    notes: read?.table.notes ?? [],
+    table: () => ({
+      header: ["sequence", "from", "state", ...states.map((name) => `P(${name})`)],
+      rows: sequences.map((each) => [each.sequence, each.from, each.state, ...each.probabilities]),
+    }),
+  };
+}

@@ -1,0 +1,126 @@
+import { InputError, oneOf } from "../../errors";
+import { badCell, countDropped, quoted, type RawTable } from "../../io/tables/raw-table";
+import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
+import { timesOf, type ValueOptions } from "../../io/tables/times";
+import { labelsOf } from "../../io/tables/values";
+import type { StatePath } from "../../jumps/path";
+import { distinct, range } from "../../math/arrays";
+import { type Clock, clockFor, toModelTime } from "../events/clock";
+
+export interface StateColumns extends FileOptions, ValueOptions {
+  time: string;
+  state: string;
+  /** The column that says whose state each row is. */
+  sequence?: string;
+  /** Whether the rows are looks at the state, or its every change. The default is `changes` only if no state repeats. */
+  record?: "snapshots" | "changes";
+  /** Of rates and horizons. The default for dates is seconds. */
+  timeUnit?: string;
+}
+
+/** How a table's columns became paths. A later table is read in the same way. */
+export interface StateSchema extends Pick<StateColumns, "time" | "state" | "sequence" | "dateFormat" | "timeZone"> {
+  clock: Clock;
+  /** The label of each state. */
+  states: string[];
+}
+
+export interface StateTable {
+  table: RawTable;
+  schema: StateSchema;
+  paths: StatePath[];
+  /** The label of each path. */
+  names: string[];
+}
+
+const MOST_STATES = 40;
+
+/** A log of changes may close with a row that repeats the state, to say until when it was watched. */
+export function holdsChanges(paths: readonly StatePath[]): boolean {
+  const repeats = (last: boolean): boolean =>
+    paths.some(({ states }) =>
+      states.some((state, i) => state === states[i - 1] && (i === states.length - 1) === last),
+    );
+  const inner = paths.reduce((total, { states }) => total + Math.max(0, states.length - 2), 0);
+  return !repeats(false) && (inner >= 10 || !repeats(true));
+}
+
+/** With `known`, the table is read as the one that a model was fitted to. */
+export function readStates(source: TableSource, options: StateColumns, known?: StateSchema): StateTable {
+  const { time, state, sequence, record } = options;
+  if (typeof time !== "string" || typeof state !== "string")
+    throw new InputError("States need one column for the time and one for the state.");
+  if (record !== undefined) oneOf("kind of record", record, ["snapshots", "changes"]);
+  const named = [time, state, ...(sequence === undefined ? [] : [sequence])];
+  if (distinct(named).length < named.length)
+    throw new InputError(
+      `The time, the state and the sequence must be different columns, but they are ${named.map(quoted).join(", ")}.`,
+    );
+  const table = readColumns(
+    source,
+    { required: known ? [time, state] : named, optional: known ? named.slice(2) : [] },
+    options,
+  );
+  const read = timesOf(table, time, options, true);
+  const first = read.values.findIndex(Number.isFinite);
+  if (first < 0)
+    throw new InputError(`${table.source} has no times in the column ${quoted(time)}; give at least a few rows.`);
+  if (known && read.dates !== (known.clock.origin !== undefined))
+    throw badCell(
+      table,
+      time,
+      first,
+      "is not written as the fitted times were; give dates for dates, and numbers for numbers",
+    );
+  const clock = known?.clock ?? clockFor(read, options.timeUnit);
+  const [times, labels] = [read.values.map((value) => toModelTime(clock, value)), labelsOf(table, state)];
+  const groups = sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence) : undefined;
+  const foreign = labels.names.map((name) => known?.states.includes(name) === false);
+  const members = range(groups?.names.length ?? 1).map((): number[] => []);
+  for (let row = 0; row < table.length; row++) {
+    const lacking = [Number.isNaN(times[row]), labels.codes[row] < 0, groups?.codes[row] === -1].indexOf(true);
+    if (lacking >= 0) countDropped(table.dropped, `no value in ${quoted(named[lacking])}`);
+    else if (foreign[labels.codes[row]]) countDropped(table.dropped, "a state that the model has never seen");
+    else members[groups?.codes[row] ?? 0].push(row);
+  }
+  const kept = members.map((rows) =>
+    rows.sort((a, b) => times[a] - times[b]).filter((row, i) => times[rows[i + 1]] !== times[row]),
+  );
+  const [usable, left] = [members, kept].map((all) => all.reduce((total, rows) => total + rows.length, 0));
+  if (!groups && left < usable / 2)
+    throw new InputError(
+      `Most rows of ${table.source} share their time with another; name the column that tells their subjects apart with --sequence.`,
+    );
+  countDropped(table.dropped, "a later row of the sequence has the same time", usable - left);
+  if (left === 0)
+    throw new InputError(
+      `No row of ${table.source} is left: ${table.dropped.map(({ count, reason }) => `${count} had ${reason}`).join(", ")}.`,
+    );
+
+  const seen = new Set(kept.flatMap((rows) => rows.map((row) => labels.codes[row])));
+  const states = known?.states ?? labels.names.filter((_, code) => seen.has(code));
+  if (states.length < 2 || states.length > MOST_STATES) {
+    const cure =
+      states.length < 2 ? "name a column that changes" : "group them, or turn a measurement into levels first";
+    throw new InputError(
+      `A fit takes 2 to ${MOST_STATES} states, but the column ${quoted(state)} has ${states.length}; ${cure}.`,
+    );
+  }
+  const codes = labels.names.map((name) => states.indexOf(name));
+  return {
+    table,
+    schema: {
+      time,
+      state,
+      sequence: groups && sequence,
+      dateFormat: options.dateFormat ?? read.format,
+      timeZone: options.timeZone,
+      clock,
+      states,
+    },
+    paths: kept
+      .filter((rows) => rows.length > 0)
+      .map((rows) => ({ times: rows.map((row) => times[row]), states: rows.map((row) => codes[labels.codes[row]]) })),
+    names: groups?.names.filter((_, group) => kept[group].length > 0) ?? ["all"],
+  };
+}
