@@ -19,6 +19,8 @@ import { type ClassifierSettings, classifier } from "./models/classifier";
 import { cnp } from "./models/cnp";
 import { convCnp } from "./models/convolutional/conv-cnp";
 import { convNp } from "./models/convolutional/conv-np";
+import { metaFun } from "./models/descent/metafun";
+import { pds } from "./models/descent/pds";
 import type { EquivariantProcess } from "./models/equivariant/opening";
 import { teTnp } from "./models/equivariant/te-tnp";
 import { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
@@ -90,6 +92,8 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "local-cnp": localCnp,
   "flow-np": flowNp,
   ndp,
+  pds,
+  metafun: metaFun,
   nmdp,
   "score-np": scoreNp,
   "markov-np": markovNp,

@@ -28,8 +28,8 @@ export function tnpSettings(options: TnpOptions): Required<TnpOptions> {
 /** What the three transformer neural processes share. */
 export interface TnpTrunk {
   parts: { embed: Layer; layers: AttentionLayer[] };
-  /** Each target's token after it has attended to the context: [batch, target, width]. */
-  apply(context: Points, target: Inputs): Tensor;
+  /** Each target's token after it has attended to the context: [batch, target, width]. `shift` is added to it before. */
+  apply(context: Points, target: Inputs, shift?: Tensor): Tensor;
 }
 
 export function tnpTrunk(rng: Rng, { xDim, yDim, width, depth, heads, feedForward }: Required<TnpOptions>): TnpTrunk {
@@ -39,7 +39,7 @@ export function tnpTrunk(rng: Rng, { xDim, yDim, width, depth, heads, feedForwar
   );
   return {
     parts: { embed, layers },
-    apply(context, target) {
+    apply(context, target, shift) {
       const seen = context.x.shape[1] as number;
       const blank = target.x.pad([
         [0, 0],
@@ -47,6 +47,7 @@ export function tnpTrunk(rng: Rng, { xDim, yDim, width, depth, heads, feedForwar
         [0, yDim],
       ]);
       let tokens: Tensor = embed.apply(tf.concat([tf.concat([context.x, context.y], 2), blank], 1)); // [batch, point, width]
+      if (shift) tokens = tf.concat([tokens.slice([0, 0], [-1, seen]), tokens.slice([0, seen]).add(shift)], 1);
       for (const layer of layers) {
         // Nothing reads the context after the last layer, so that layer moves only the targets.
         const queries = layer === layers.at(-1) ? tokens.slice([0, seen]) : tokens;
