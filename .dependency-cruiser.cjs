@@ -5,6 +5,7 @@ const levels = [
   ["engine"],
   ["nn"],
   ["regression", "events", "spatial", "jumps", "graphs"],
+  ["simulation"],
   ["plot"],
   ["runs"],
   ["fit", "danfo", "tables"],

@@ -11,6 +11,7 @@ const folders = [
   "spatial",
   "jumps",
   "graphs",
+  "simulation",
   "plot",
   "runs",
   "fit",

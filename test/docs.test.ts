@@ -15,7 +15,7 @@ test.each(PAGES)("the links of %s lead somewhere", (page) => {
 });
 
 // The other pages' examples need a user's file, a download or a long run.
-test.each(["docs/library.md", "docs/engine.md"].flatMap(examplesOf))(
+test.each(["docs/library.md", "docs/engine.md", "docs/simulators.md"].flatMap(examplesOf))(
   "example %# of the docs runs, as an ES module outside the checkout",
   async (source) => {
     const cwd = scratch();

@@ -87,6 +87,16 @@ export class Rng {
     }
   }
 
+  /** Exact for any count: the middle of so many uniforms is a beta variable, and settles half of them (Devroye, 1986). */
+  binomial(count: number, chance: number): number {
+    if (count === 0 || chance <= 0 || chance >= 1) return chance >= 1 ? count : 0;
+    const rank = Math.ceil(count / 2);
+    const middle = 1 / (1 + this.gamma(count + 1 - rank) / this.gamma(rank));
+    return middle <= chance
+      ? rank + this.binomial(count - rank, (chance - middle) / (1 - middle))
+      : this.binomial(rank - 1, chance / middle);
+  }
+
   studentT(degrees: number): number {
     return this.normal() / Math.sqrt(this.gamma(degrees / 2, 2) / degrees);
   }

@@ -15,6 +15,7 @@ export { type InfluencePlotOptions, plotInfluence } from "./influence";
 export { plotRates, type RatePlotOptions } from "./jumps";
 export { type MoleculeOptions, plotMolecule } from "./molecules";
 export { globePlaces, type PatternPlotOptions, plotGlobe, plotPattern } from "./patterns";
+export { plotCalibration, plotPairs } from "./posterior";
 export { type PredictionPlotOptions, plotPredictions, plotSamples, type SamplePlotOptions } from "./regression";
 export { type Showable, show } from "./show";
 export { type Table, tableOf, toCsv, toLatex, toMarkdown } from "./table";

@@ -13,6 +13,9 @@ const { sequence, task, scores } = JSON.parse(readFileSync(`${FOLDER}/expected.j
 test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expected) => {
   const model = loadModel(`${FOLDER}/${name}.safetensors`);
   const score = withCompileMode("graph", () => {
+    if (model.kind === "posterior")
+      return model.logProbs([{ parameters: { from: 0.3, to: 0.6 }, data: { x: [0.5], y: [1] } }]);
+    if ("gainFrom" in model) return model.sample(random(0), [[0.5]], 1);
     if ("transitions" in model) return model.transitions(1);
     if ("infer" in model) return model.infer([{ times: [0, 1, 3], states: [0, 1, 1] }]).process.rates;
     if ("fineTune" in model) return totalLogLikelihood(model.given([sequence]), sequence);

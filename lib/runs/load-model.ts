@@ -9,6 +9,8 @@ import { type Model, rebuildModel } from "../nn/model-file";
 import { REGRESSORS } from "../regression/load";
 import type { Regressor } from "../regression/regressor";
 import { type RioSettings, rio } from "../regression/residuals/rio";
+import { type LatentSurrogateOptions, latentSurrogate } from "../simulation/active/latent";
+import { type PosteriorSettings, posteriorFrom } from "../simulation/inference/posterior";
 import { SPATIAL_MODELS } from "../spatial/load";
 
 export const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
@@ -19,6 +21,8 @@ export const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
   "fim-pp": fimPp,
   "fim-mjp": fimMjp,
   "graph-network": (rng, settings) => graphNetwork(rng, settings as GraphNetworkOptions),
+  posterior: (rng, settings) => posteriorFrom(rng, settings as PosteriorSettings),
+  "latent-surrogate": (rng, settings) => latentSurrogate(rng, settings as LatentSurrogateOptions),
   rio: (_, settings) => rio(settings as RioSettings),
 };
 
