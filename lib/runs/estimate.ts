@@ -26,10 +26,10 @@ export function planTrials(
   lists: readonly (readonly Job[])[],
 ): { group: string; job: Job; needed: boolean }[] {
   const dealt = lists.flatMap(byKind).flatMap((jobs) => {
-    const groups = new Map(jobs.map((job) => [groupOf(kinds, job), job]));
-    return random(0)
-      .shuffled([...groups])
-      .map(([group, job], turn) => ({ group, job, turn }));
+    const groups = [...new Map(jobs.map((job) => [groupOf(kinds, job), job]))];
+    // Baselines come first in a list, and one of those alone would make the rest look cheap.
+    const order = [...groups.slice(-1), ...random(0).shuffled(groups.slice(0, -1))];
+    return order.map(([group, job], turn) => ({ group, job, turn }));
   });
   const seen = new Set<string>();
   return dealt
@@ -67,11 +67,12 @@ export async function estimateJob(kinds: readonly JobKind[], job: Job): Promise<
   const onStep = (done: number, steps: number): void => {
     const now = performance.now();
     // A step that meets a new shape compiles, which can take as long as a thousand others.
-    if (done > WARM_UP_STEPS && compilations() === compiled) durations.push(now - last);
+    const slow = now - last > 1000 * TRIAL_SECONDS;
+    if (done > (slow ? 1 : WARM_UP_STEPS) && compilations() === compiled) durations.push(now - last);
     [last, compiled] = [now, compilations()];
     // The slowest step is left out too, because it may hold a validation.
     const steady = sum(durations) - Math.max(0, ...durations);
-    if (durations.length <= LEAST_STEPS || steady < 1000 * TRIAL_SECONDS) return;
+    if (durations.length <= (slow ? 1 : LEAST_STEPS) || steady < 1000 * TRIAL_SECONDS) return;
     seconds = (now - started + (steady * (steps - done)) / (durations.length - 1)) / 1000;
     throw new Enough();
   };

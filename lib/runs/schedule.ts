@@ -101,7 +101,8 @@ export async function estimateJobs(
   const trials = planTrials(kinds, lists);
   const seconds = new Map<string, number>();
   const deadline = performance.now() + 1000 * ESTIMATE_SECONDS;
-  const bar = progress("Timing a few steps of each kind of job", trials.length);
+  const needed = trials.filter((trial) => trial.needed).length;
+  const bar = progress("Timing a few steps of each kind of job", needed);
   await together(crew, trials.length, async (worker) => {
     for (let trial = trials.shift(); trial && !crew.signal.aborted; trial = trials.shift()) {
       if (!trial.needed && performance.now() > deadline) return;
@@ -112,9 +113,9 @@ export async function estimateJobs(
         seconds.set(trial.group, Number.NaN);
         warn(`Job ${jobId(trial.job)} could not be timed, and is left out: ${messageOf(error)}`);
       }
-      bar.update(seconds.size);
+      bar.update(Math.min(needed, seconds.size), seconds.size > needed ? `and ${seconds.size - needed} more` : "");
     }
   });
-  bar.finish(seconds.size, trials.length > 0 ? "the rest are taken to cost the average" : "");
+  bar.finish(Math.min(needed, seconds.size), trials.length > 0 ? "the rest are taken to cost the average" : "");
   return lists.map((jobs) => costOf(kinds, jobs, seconds));
 }

@@ -187,6 +187,10 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
 /** The scores of the exact and the trivial predictors, by their names. */
 export const references: Jobs<Tested, Record<string, Scores>> = defineJobs({
   name: "reference",
+  miniature: (settings) => ({
+    settings: { ...settings, testTasks: 64, probeTasks: 16 },
+    times: settings.testTasks / 64,
+  }),
   async run(settings, { rng }) {
     const benchmark = await benchmarkOf(settings.benchmark);
     const entries = Object.entries(benchmark.references).map(([name, modelFor]) => [

@@ -80,6 +80,7 @@ const medianGap = (times: number[]): number | undefined =>
 
 export const fits: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
+  miniature: (settings) => ({ settings: { ...settings, validationBatches: 1 }, times: 1 }),
   group: ({ benchmark, model }) => `${benchmark.name} ${model}`,
   async run(settings, job) {
     const { steps, learningRate, constantRate, sizes } = settings;
@@ -145,6 +146,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
 
 export const references: Jobs<Tested, { name: string; scores: Fit["scores"] }> = defineJobs({
   name: "reference",
+  miniature: (settings) => ({ settings: { ...settings, testBatches: 1 }, times: settings.testBatches }),
   async run(settings, { rng }) {
     const benchmark = await benchmarkOf(settings.benchmark);
     const { name, forecast } = benchmark.reference;

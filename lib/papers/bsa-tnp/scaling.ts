@@ -22,6 +22,11 @@ export const timings: Jobs<
   { seconds: number; largestLogits: number }
 > = defineJobs({
   name: "timing",
+  miniature: (settings) => {
+    const shrink = Math.max(1, settings.context / settings.tile);
+    const [context, targets] = [settings.context, settings.targets].map((count) => Math.ceil(count / shrink));
+    return { settings: { ...settings, context, targets }, times: shrink ** 2 / 2 };
+  },
   run({ sizes, context, targets, tile }, { rng }) {
     let largestLogits = 0;
     const model = bsaTnp(rng.split("model"), {

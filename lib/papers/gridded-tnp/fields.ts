@@ -24,6 +24,7 @@ const PICTURED = [MAIN, "ConvCNP", "PT-TNP"];
 /** The mean square of the outputs, over tasks. */
 export const variances: Jobs<LargeFieldOptions & { tasks: number }, Estimate> = defineJobs({
   name: "variance",
+  miniature: (settings) => ({ settings: { ...settings, tasks: 2 }, times: settings.tasks / 2 }),
   run({ tasks, ...options }, { rng }) {
     const draw = largeFieldTasks({ ...options, context: [0, 0], batchSize: 1 });
     return estimate(range(tasks).map((i) => mean(draw(rng.split(i))[0].target.y.map((y) => y * y))));

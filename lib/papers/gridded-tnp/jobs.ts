@@ -59,6 +59,7 @@ function paddedLike(fullest: Task, tasks: readonly Task[], dimensions: Dimension
 
 export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJobs({
   name: "fit",
+  miniature: (settings) => ({ settings: { ...settings, validationTasks: 0 }, times: 1 }),
   group: ({ problem, model }) => JSON.stringify([{ ...problem, lengthscale: 0 }, model]),
   async run(settings, job) {
     const { steps, learningRate, validationTasks } = settings;
@@ -104,6 +105,10 @@ export const NEAREST = "Nearest observation";
 /** The answers that need no training, by their rows' names. */
 export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({
   name: "reference",
+  miniature: (settings) => ({
+    settings: { ...settings, testTasks: 1 },
+    times: settings.problem.name === "fields" ? Math.min(settings.testTasks, PAIRED_TASKS) : settings.testTasks,
+  }),
   async run({ problem: spec, testTasks }, { rng }): Promise<Record<string, Scores>> {
     const problem = await problemOf(spec);
     const score = (forecast: (task: ScoredTask) => Moments, count = testTasks): Scores =>

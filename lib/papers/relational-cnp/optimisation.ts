@@ -31,6 +31,7 @@ const refitted: Surrogate = (observed, rng) => fitGaussianProcess(rng, [observed
 /** For each search, the distance from the minimum after each query. */
 export const searches: Jobs<SearchSettings, number[][]> = defineJobs({
   name: "search",
+  miniature: (settings) => ({ settings: { ...settings, searches: 1 }, times: settings.searches }),
   run({ xDim, model, searches: count, queries, generations }, { rng, needs }) {
     const { at, bounds, minimum } = hartmann(xDim);
     const surrogate =
