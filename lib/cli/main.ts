@@ -8,6 +8,7 @@ import { addFitCommands } from "./fit-commands";
 
 const machine = (): Promise<typeof import("./machine")> => import("./machine");
 const papers = (): Promise<typeof import("./papers")> => import("./papers");
+const cluster = (): Promise<typeof import("./slurm")> => import("./slurm");
 
 const program = new Command("stochlab")
   .description("A research lab for learning stochastic processes from data.")
@@ -51,6 +52,8 @@ program
   .addHelpText("after", examples("papers --json"))
   .action(async (options) => (await papers()).list(options));
 
+const SLURM_OPTIONS = ["partition", "time", "memory", "gpus", "concurrency", "arraySize", "dryRun"];
+
 program
   .command("reproduce")
   .description("run a paper's experiments and write its tables and figures; run it again to resume")
@@ -63,8 +66,48 @@ program
   .option("--fresh", "throw away what these experiments have done so far")
   .option("--set <NAME=VALUE>", "override a setting; lists take commas; may be repeated", assignment)
   .option("--estimate", "only time a few steps, and print how long the run would take")
-  .addHelpText("after", examples("reproduce intensity-free-tpp table-4 --set realSets=wikipedia,yelp"))
-  .action(async (slug, experiments, options) => (await papers()).run(slug, { ...options, experiments }));
+  .optionsGroup("On a cluster (flags that stochlab does not know, and all after --, go to sbatch):")
+  .option("--slurm", "submit the unfinished jobs, and one that writes the report")
+  .option("--partition <NAME>", "where they run")
+  .option("--time <LIMIT>", "of each task, such as 4:00:00; one that runs out resumes from its checkpoint")
+  .option("--memory <SIZE>", "of each task (default: 4G)")
+  .option("--gpus <N>", "for each task", number)
+  .option("--concurrency <N>", "the most tasks at once", number)
+  .option("--array-size <N>", "the most tasks in an array (default: the cluster's limit)", number)
+  .option("--dry-run", "only print the scripts and the estimated core-hours")
+  .allowUnknownOption(process.argv.includes("--slurm"))
+  .addHelpText(
+    "after",
+    examples(
+      "reproduce intensity-free-tpp table-4 --set realSets=wikipedia,yelp",
+      "reproduce all --profile paper --slurm --time 4:00:00 --account=lab",
+    ),
+  )
+  .action(async (slug: string, words: string[], options) => {
+    const stray = SLURM_OPTIONS.find((name) => options[name] !== undefined);
+    if (!options.slurm && stray)
+      throw new InputError(`--${stray.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)} needs --slurm.`);
+    if (!options.slurm) return (await papers()).run(slug, { ...options, experiments: words });
+    const cut = [...words, "-"].findIndex((word) => word.startsWith("-"));
+    const [experiments, sbatch] = [words.slice(0, cut), words.slice(cut).filter((word) => word !== "--")];
+    const { concurrency = options.jobs, dryRun = options.estimate } = options;
+    return (await cluster()).send(slug, { ...options, experiments, sbatch, concurrency, dryRun });
+  });
+
+program
+  .command("status")
+  .description("show how far a run on Slurm has come, and why any job stopped")
+  .argument("<DIR>", "the --out of reproduce --slurm")
+  .option("--json", "print JSON")
+  .addHelpText("after", examples("status runs"))
+  .action(async (folder, options) => (await cluster()).status(folder, options));
+
+program
+  .command("cancel")
+  .description("cancel a run's tasks on Slurm; what has finished is kept")
+  .argument("<DIR>", "the --out of reproduce --slurm")
+  .addHelpText("after", examples("cancel runs"))
+  .action(async (folder) => (await cluster()).cancel(folder));
 
 program
   .command("figures")

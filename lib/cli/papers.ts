@@ -1,13 +1,11 @@
-import { InputError } from "../errors";
 import { warn } from "../io/progress";
 import { formatDuration } from "../io/text";
 import { sum } from "../math/arrays";
 import { papers } from "../papers/overview";
 import { type RedrawOptions, redraw } from "../papers/redraw";
-import { PAPERS } from "../papers/registry";
-import { estimateTime, reproduce } from "../papers/reproduce";
+import { estimateTime, plansOf, reproduce } from "../papers/reproduce";
 import { toText } from "../plot/table";
-import { planRun, type RunOptions } from "../runs/execute";
+import type { RunOptions } from "../runs/execute";
 import { readableTables } from "../runs/report";
 
 export function list({ json }: { json?: boolean }): void {
@@ -38,7 +36,7 @@ async function printEstimate(slug: string, options: RunOptions): Promise<void> {
     experiment,
     jobs,
     timed,
-    formatDuration(seconds),
+    timed > 0 || jobs === 0 ? formatDuration(seconds) : "not timed",
   ]);
   console.log(
     toText({
@@ -71,12 +69,8 @@ async function printRun(slug: string, options: RunOptions): Promise<void> {
 }
 
 export async function run(slug: string, options: RunOptions & { estimate?: boolean }): Promise<void> {
-  if (slug === "all" && options.experiments?.length)
-    throw new InputError("Experiments belong to one paper; name it in place of all.");
-  // Whatever one of the papers would refuse is refused before the first starts.
-  if (slug === "all") for (const paper of PAPERS) planRun(paper, options);
-  for (const each of slug === "all" ? PAPERS.map((paper) => paper.slug) : [slug])
-    await (options.estimate ? printEstimate : printRun)(each, options);
+  for (const { paper } of plansOf(slug, options))
+    await (options.estimate ? printEstimate : printRun)(paper.slug, options);
 }
 
 export async function draw(options: RedrawOptions): Promise<void> {

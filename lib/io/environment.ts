@@ -21,9 +21,9 @@ export interface Environment {
 }
 
 /** Where this machine's environment is, or will be. Its name follows from the requirements. */
-export function environment(): Environment {
+export function environment(device: string | undefined = process.env.STOCHLAB_DEVICE): Environment {
   const { platform, arch } = process;
-  const cuda = platform === "linux" && existsSync("/dev/nvidiactl") && process.env.STOCHLAB_DEVICE !== "cpu";
+  const cuda = platform === "linux" && (device === "gpu" || (device !== "cpu" && existsSync("/dev/nvidiactl")));
   const plain = platform === "linux" && arch === "x64" ? "tensorflow-cpu" : "tensorflow";
   const wheel = `${cuda ? "tensorflow[and-cuda]" : plain}==${TENSORFLOW_VERSION}`;
   const key = sha256(readFileSync(packagePath("environment", "requirements.txt")), wheel, platform, arch);
@@ -98,8 +98,8 @@ function install(target: Environment, staging: string): void {
 }
 
 /** Makes the environment unless it is there. It is built aside and renamed, so an interrupted set-up leaves no half. */
-export function ensureEnvironment(): Environment {
-  const target = environment();
+export function ensureEnvironment(device?: string): Environment {
+  const target = environment(device);
   if (isReady(target)) return target;
   if (process.platform === "win32") throw new SetupError("stochlab does not run on Windows itself; use it in WSL2.");
   const parent = dirname(target.folder);

@@ -2,11 +2,12 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "../errors";
 import { packagePath } from "../io/folders";
-import { estimateRun, executeRun, type RunOptions, type TimeEstimate } from "../runs/execute";
+import { estimateRun, executeRun, type Plan, planRun, type RunOptions, type TimeEstimate } from "../runs/execute";
 import type { Profile } from "../runs/paper";
 import { readResults } from "../runs/results";
 import { openRun, type Run } from "../runs/run";
-import { paperNamed } from "./registry";
+import { type SlurmOptions, type Submitted, submitPlans } from "../runs/slurm/submit";
+import { PAPERS, paperNamed } from "./registry";
 
 const workerScript = (): string => packagePath("dist", "paper-worker.js");
 
@@ -17,9 +18,25 @@ export async function reproduce(slug: string, options: RunOptions = {}): Promise
   return openRun(paper, folder, results, failures);
 }
 
-/** How long each experiment would take, from a few real steps at its size. */
-export function estimateTime(slug: string, options: RunOptions = {}): Promise<TimeEstimate[]> {
-  return estimateRun(paperNamed(slug), workerScript(), options);
+/** How long each experiment would take, from a few real steps at its size. `only` has the ids of the jobs that count. */
+export function estimateTime(
+  slug: string,
+  options: RunOptions = {},
+  only?: readonly string[],
+): Promise<TimeEstimate[]> {
+  return estimateRun(paperNamed(slug), workerScript(), options, only);
+}
+
+/** The plan of one paper, or of `all`. Whatever one of them would refuse is refused before any starts. */
+export function plansOf(slug: string, options: RunOptions): Plan[] {
+  if (slug === "all" && options.experiments?.length)
+    throw new InputError("Experiments belong to one paper; name it in place of all.");
+  return (slug === "all" ? PAPERS : [paperNamed(slug)]).map((paper) => planRun(paper, options));
+}
+
+/** Submits the unfinished jobs of a paper, or of `all`, to Slurm, with a last job that writes each report. */
+export async function submit(slug: string, options: SlurmOptions = {}): Promise<Submitted[]> {
+  return submitPlans(plansOf(slug, options), workerScript(), options);
 }
 
 /** The folders with a results.json: the given one, or else those inside it. */

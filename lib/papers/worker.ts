@@ -1,4 +1,4 @@
-import { serveJobs } from "../runs/schedule";
+import { servePapers } from "../runs/slurm/task";
 import { paperNamed } from "./registry";
 
-serveJobs((slug) => paperNamed(slug).jobKinds);
+servePapers(paperNamed);

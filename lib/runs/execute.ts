@@ -70,14 +70,21 @@ export function planRun(paper: Paper, options: RunOptions): Plan {
   return { paper, profile, seed, folder: resolve(out, paper.slug), settings, overrides, experiments: planned };
 }
 
+/** The catalogue's sets that a plan reads. */
+export function dataOf({ experiments, settings }: Plan): string[] {
+  return experiments.flatMap(({ experiment }) => experiment.data?.(settings) ?? []);
+}
+
+/** A smoke run is too short to repay compiling. */
+export function workerEnvironment({ profile }: Plan): NodeJS.ProcessEnv {
+  return profile === "smoke" ? { STOCHLAB_COMPILE: "graph" } : {};
+}
+
 async function prepare(plan: Plan, script: string, options: RunOptions, signal: AbortSignal): Promise<Crew> {
   const workers = requireCount("jobs", options.jobs ?? availableParallelism());
-  for (const name of new Set(plan.experiments.flatMap(({ experiment }) => experiment.data?.(plan.settings) ?? [])))
-    await fetchData(name);
+  for (const name of new Set(dataOf(plan))) await fetchData(name);
   ensureEnvironment();
-  // A smoke run is too short to repay compiling.
-  const environment = plan.profile === "smoke" ? { STOCHLAB_COMPILE: "graph" } : {};
-  return { script, paper: plan.paper.slug, workers, environment, signal };
+  return { script, paper: plan.paper.slug, workers, environment: workerEnvironment(plan), signal };
 }
 
 /** A job that experiments share counts for the first of them. */
@@ -97,10 +104,16 @@ async function estimateWith(crew: Crew, plan: Plan, wanted: readonly Job[]): Pro
   }));
 }
 
-/** How long each experiment would take, from a few real steps at its size. */
-export function estimateRun(paper: Paper, script: string, options: RunOptions): Promise<TimeEstimate[]> {
+/** How long each experiment would take, from a few real steps at its size. `only` has the ids of the jobs that count. */
+export function estimateRun(
+  paper: Paper,
+  script: string,
+  options: RunOptions,
+  only?: readonly string[],
+): Promise<TimeEstimate[]> {
   const plan = planRun(paper, options);
-  const jobs = plan.experiments.flatMap((planned) => planned.jobs);
+  const wanted = only && new Set(only);
+  const jobs = plan.experiments.flatMap((planned) => planned.jobs).filter((job) => wanted?.has(jobId(job)) ?? true);
   return interruptible(
     async (signal) => estimateWith(await prepare(plan, script, options, signal), plan, jobs),
     options.signal,
@@ -164,7 +177,7 @@ export async function collect(plan: Plan): Promise<Results> {
   return results;
 }
 
-function lockFolder(folder: string): () => void {
+export function lockFolder(folder: string): () => void {
   try {
     return takeLock(join(folder, "jobs", ".lock"), (holder) => {
       throw new InputError(

@@ -7,4 +7,6 @@ export type { Profile } from "./paper";
 export type { ExperimentResult, Results } from "./results";
 export type { Run } from "./run";
 export type { JobFailure } from "./schedule";
+export { cancelRun, type RunStatus, runStatus } from "./slurm/status";
+export type { SlurmOptions, Submitted } from "./slurm/submit";
 export type { Cell } from "./tables";

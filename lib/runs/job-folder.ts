@@ -25,10 +25,12 @@ export const jobRecordSchema: z.ZodType<JobRecord> = z.object({
 
 export const jobFolder = (run: string, id: string): string => join(run, "jobs", id);
 export const modelPath = (run: string, id: string): string => join(jobFolder(run, id), "model.safetensors");
+const recordPath = (run: string, id: string): string => join(jobFolder(run, id), "result.json");
+export const isFinished = (run: string, id: string): boolean => existsSync(recordPath(run, id));
 
 /** The job's record, if it has finished. A damaged one is named, and counts as missing. */
 export function readRecord(run: string, job: Job): JobRecord | undefined {
-  const path = join(jobFolder(run, jobId(job)), "result.json");
+  const path = recordPath(run, jobId(job));
   if (!existsSync(path)) return undefined;
   try {
     return readVersionedJson(path, FORMAT, jobRecordSchema, "the job runs again");
@@ -92,7 +94,7 @@ export async function runJob(kinds: readonly JobKind[], run: string, job: Job): 
     machine: describeMachine(),
   };
   const folder = jobFolder(run, record.id);
-  writeAtomically(join(folder, "result.json"), JSON.stringify({ format: FORMAT, ...record }));
+  writeAtomically(recordPath(run, record.id), JSON.stringify({ format: FORMAT, ...record }));
   for (const name of readdirSync(folder))
     if (/\.(checkpoint|partial)$/.test(name)) rmSync(join(folder, name), { force: true });
 }

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { build } from "tsdown";
+import { join } from "node:path";
 import { beforeAll, expect, test, vi } from "vitest";
 import { scratch } from "../../test/support/folders";
+import { buildToyWorker } from "../../test/support/toy-build";
 import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
 import { judge } from "./claims";
@@ -12,22 +12,14 @@ import { jobId } from "./job";
 import { readResults } from "./results";
 import { Worker } from "./workers";
 
-const outDir = resolve("node_modules/.cache/toy");
-const run = (out, options) => executeRun(toyPaper, join(outDir, "toy-worker.cjs"), { out, jobs: 2, ...options });
+let script;
+const run = (out, options) => executeRun(toyPaper, script, { out, jobs: 2, ...options });
 const values = ({ experiments }) => experiments.flatMap(({ cells }) => cells.map(({ value }) => value));
 const warnings = vi.spyOn(process.stderr, "write").mockImplementation(() => true);
 
-beforeAll(() =>
-  build({
-    config: false,
-    entry: "test/support/toy-worker.ts",
-    outDir,
-    format: "cjs",
-    dts: false,
-    logLevel: "silent",
-    deps: { skipNodeModulesBundle: true },
-  }),
-);
+beforeAll(async () => {
+  script = await buildToyWorker("runs");
+});
 
 test("a run shares jobs, states its settings, writes its report, and repeats only what is damaged", async () => {
   const out = scratch();

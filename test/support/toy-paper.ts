@@ -1,4 +1,5 @@
-import { existsSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync } from "node:fs";
+import { dirname } from "node:path";
 import { InputError } from "../../lib/errors";
 import { range } from "../../lib/math/arrays";
 import { chart } from "../../lib/plot/charts";
@@ -9,7 +10,13 @@ import { cellsOf } from "../../lib/runs/tables";
 /** `trouble` names a file. While it exists, the job with seed 1 fails in the way that the name ends. */
 const squares = defineJobs({
   name: "square",
-  run({ offset, trouble }, { seed }) {
+  async run({ offset, trouble }, { seed, training }) {
+    if (seed === 1 && trouble.endsWith("stall")) {
+      // Its checkpoint has a mark for each start.
+      mkdirSync(dirname(training().checkpoint), { recursive: true });
+      appendFileSync(training().checkpoint, "|");
+      while (existsSync(trouble)) await new Promise((wake) => setTimeout(wake, 100));
+    }
     if (seed === 1 && existsSync(trouble)) {
       if (trouble.endsWith("crash")) process.kill(process.pid, "SIGKILL");
       if (trouble.endsWith("nan")) return { value: Number.NaN };

@@ -1,4 +1,4 @@
-import { serveJobs } from "../../lib/runs/schedule";
+import { servePapers } from "../../lib/runs/slurm/task";
 import { toyPaper } from "./toy-paper";
 
-serveJobs(() => toyPaper.jobKinds);
+servePapers(() => toyPaper);
