@@ -9,10 +9,12 @@ import { flowNpPaper } from "./flow-np/paper";
 import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
 import { intensityFreeTpp } from "./intensity-free-tpp/paper";
+import { interactiveNp } from "./interactive-np/paper";
 import { mixtureDensityNp } from "./mixture-density-np/paper";
 import { neuralDiffusionProcesses } from "./neural-diffusion-processes/paper";
 import { ntppMix } from "./ntpp-mix/paper";
 import { orbitGnnPaper } from "./orbit-gnn/paper";
+import { predictiveDeepSets } from "./predictive-deep-sets/paper";
 import { relationalCnp } from "./relational-cnp/paper";
 import { rioPaper } from "./rio/paper";
 import { scoreNpPaper } from "./score-np/paper";
@@ -41,6 +43,8 @@ export const PAPERS: Paper[] = [
   deepKernelPaper,
   rioPaper,
   orbitGnnPaper,
+  predictiveDeepSets,
+  interactiveNp,
 ];
 
 export function paperNamed(slug: string): Paper {

@@ -57,6 +57,7 @@ const costOf = <Spec extends ProblemSpec>(spec: Spec): string =>
 /** Trains one model, keeps it, and scores it. */
 export const fits: Jobs<FitSettings, Scores> = defineJobs({
   name: "fit",
+  miniature: (settings) => ({ settings: { ...settings, testBatches: 1 }, times: 1 }),
   group: costOf,
   async run(settings, job) {
     const { steps, learningRate, short, testBatches } = settings;

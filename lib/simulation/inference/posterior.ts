@@ -12,7 +12,7 @@ import {
 import { InputError, lookUp, requireCount } from "../../errors";
 import { chunks, range, sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
-import { mean, standardDeviation } from "../../math/statistics";
+import { mean } from "../../math/statistics";
 import { finalState, type Solution } from "../../nn/generative/iterate";
 import { flowLogDensity } from "../../nn/generative/likelihood";
 import { solveOde, type VectorField } from "../../nn/generative/ode";
@@ -25,6 +25,7 @@ import { train } from "../../nn/training/train";
 import { type Points, padPoints } from "../../regression/batch";
 import { admit } from "../../regression/footprint";
 import { type PdsOptions, pdsSettings } from "../../regression/models/descent/pds";
+import { type Scales, scaled, scalesOf } from "./scales";
 import { type Data, type Simulation, toData, toVector, type Values } from "./simulations";
 import { SUMMARIES } from "./summaries";
 
@@ -35,9 +36,6 @@ export interface PosteriorOptions extends Omit<PdsOptions, "xDim" | "yDim" | "li
   flowWidth?: number;
   solverSteps?: number;
 }
-
-/** [centre, unit] of each column. */
-type Scales = number[][];
 
 export interface PosteriorSettings extends PosteriorOptions {
   names: string[];
@@ -74,9 +72,6 @@ export interface Posterior<P extends Values = Values> extends Model, Module {
 const LEAST_SD = 1e-4;
 /** Times and noises for each data set in a step. They cost little beside its summary. */
 const DRAWS = 16;
-
-const scaled = (scales: Scales, row: readonly number[]): number[] =>
-  row.map((value, k) => (value - scales[k][0]) / scales[k][1]);
 
 export function posteriorFrom<P extends Values>(rng: Rng, given: PosteriorSettings): Posterior<P> {
   const { names, scales, summary: kind = "pds", flowWidth = 128, solverSteps = 20 } = given;
@@ -198,30 +193,10 @@ export function posteriorNetwork<P extends Values>(
   if (!(pool?.length >= 2))
     throw new InputError("A posterior needs a pool of at least 2 simulations; simulatePool makes one.");
   const names = Object.keys(pool[0].parameters);
-  const scalesOf = (rows: number[][], units: number): Scales =>
-    rows[0].map((_, k) => {
-      const column = rows.map((row) => row[k]);
-      return [mean(column), column.some((value) => value !== column[0]) ? units * standardDeviation(column) : 1];
-    });
   const fixed = names.find((name) => pool.every(({ parameters }) => parameters[name] === pool[0].parameters[name]));
   if (fixed !== undefined)
     throw new InputError(
       `The prior always gives ${fixed} = ${pool[0].parameters[fixed]}; keep constants in the simulator.`,
     );
-  const scales = {
-    // Uniform inputs then fill [−1, 1].
-    x: scalesOf(
-      pool.flatMap(({ data }) => data.x),
-      Math.sqrt(3),
-    ),
-    y: scalesOf(
-      pool.flatMap(({ data }) => data.y),
-      1,
-    ),
-    parameters: scalesOf(
-      pool.map(({ parameters }) => toVector(names, parameters)),
-      1,
-    ),
-  };
-  return posteriorFrom(rng, { ...options, names, scales });
+  return posteriorFrom(rng, { ...options, names, scales: scalesOf(pool) });
 }

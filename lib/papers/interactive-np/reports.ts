@@ -1,0 +1,137 @@
+import { chunks, distinct, range } from "../../math/arrays";
+import { estimate } from "../../math/statistics";
+import { chart, heatmap, panels, type Series } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { mosaic } from "../../plot/mosaic";
+import type { JobRecord } from "../../runs/job";
+import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
+import { SEIR_POOL, STUDIES } from "./problems";
+import { errorsOf, OFFLINE, type Outcome, type StudySettings, studies } from "./studies";
+
+export const SCORE_NAMES: Record<string, string> = {
+  lig: "LIG",
+  eig: "EIG",
+  random: "Random",
+  "mean-sd": "MeanSTD",
+  "max-entropy": "MaxEntropy",
+};
+export const errorUnit = (simulator: string): string =>
+  `mean absolute error of an output, in ${STUDIES[simulator].unit}`;
+
+type Lines = Record<string, Partial<StudySettings>>;
+
+export const byScore = (simulator: string, model: string): Lines =>
+  Object.fromEntries(Object.entries(SCORE_NAMES).map(([score, name]) => [name, { simulator, model, score }]));
+
+const countsOf = (records: readonly JobRecord[], where: Partial<StudySettings>): number[] =>
+  studies.among(records, where)[0]?.result.rounds.map(({ scenarios }) => scenarios) ?? [];
+
+/** The error of each line as its scenarios grow, in a table and in a chart with any offline fit. */
+export function learningCurves(
+  records: readonly JobRecord[],
+  frame: Pick<ResultTable, "id" | "title" | "notes">,
+  lines: Lines,
+  published?: Published,
+): { table: ResultTable; figure: Figure } {
+  const [{ simulator = "", model }] = Object.values(lines);
+  const counts = distinct(Object.values(lines).flatMap((where) => countsOf(records, where))).sort((a, b) => a - b);
+  const cells = cellsOf({
+    rows: counts.map(String),
+    columns: Object.keys(lines),
+    unit: errorUnit(simulator),
+    measured: (row, name) => errorsOf(records, lines[name], Number(row)),
+    published,
+  });
+  const series = Object.entries(lines).flatMap(([name, where]): Series[] => {
+    const x = countsOf(records, where);
+    const each = x.map((count) => estimate(errorsOf(records, where, count)));
+    return x.length > 0
+      ? [
+          {
+            name,
+            x,
+            y: each.map(({ value }) => value),
+            error: each.map(({ standardError }) => standardError ?? 0),
+            style: "both",
+          },
+        ]
+      : [];
+  });
+  const offline = errorsOf(records, { simulator, model, score: OFFLINE });
+  if (offline.length > 0)
+    series.push({
+      name: "the whole pool",
+      x: [counts[0], counts[counts.length - 1]],
+      y: range(2).map(() => estimate(offline).value),
+      look: "ink",
+    });
+  return {
+    table: { ...frame, rowName: "scenarios", errorOver: "seeds, each with its own first scenarios", cells },
+    figure: chart(series, {
+      title: frame.title,
+      x: { title: "scenarios simulated" },
+      y: { title: `test error (${STUDIES[simulator].unit})`, log: true },
+    }),
+  };
+}
+
+export const picturedOf = (records: readonly JobRecord[], where: Partial<StudySettings>): Outcome =>
+  studies.among(records, { ...where, pictured: true })[0].result;
+
+/** One output of a test scenario over time. `kept` picks it from the frames. */
+export function bands({ picture }: Outcome, name: string, output: string, kept: (at: number) => boolean): Figure {
+  const { truth = [], truthSd = [], mean = [], sd = [] } = picture ?? {};
+  const band = (centres: number[], spreads: number[]): Omit<Series, "name"> => {
+    const [y, reach] = [centres, spreads].map((values) => values.filter((_, at) => kept(at)));
+    return {
+      x: y.map((_, day) => day + 1),
+      y,
+      lower: y.map((value, i) => value - 2 * reach[i]),
+      upper: y.map((value, i) => value + 2 * reach[i]),
+    };
+  };
+  return chart(
+    [
+      { name: "surrogate, ± 2 sd", ...band(mean, sd) },
+      { name: "simulator, ± 2 sd", ...band(truth, truthSd), look: "ink" },
+    ],
+    { title: name, x: { title: "day" }, y: { title: `${output} (people)` } },
+  );
+}
+
+export function patterns({ picture }: Outcome, title: string): Figure {
+  const rows = Object.entries({ simulator: picture?.truth, STNP: picture?.mean }).map(
+    ([name, values = []]): [string, number[][]] => [name, chunks(values, 1024)],
+  );
+  return mosaic(rows, {
+    title,
+    colour: "B (percent)",
+    between: [0, 50],
+    columns: range(5).map((i) => String(100 * (i + 1))),
+    x: { title: "step" },
+    y: { title: "" },
+  });
+}
+
+/** For a few rounds, the error and the score at each (β, ε), with the pick that followed. */
+export function searchMaps({ rounds, errorMaps = [] }: Outcome, title: string): Figure {
+  const [columns, rows] = [0, 1].map((k) => distinct(SEIR_POOL.map((scenario) => scenario[k])));
+  const shown = distinct([0, 0.5, 1].map((share) => Math.floor(share * (rounds.length - 2))));
+  const map = (values: readonly (number | null)[], round: number, what: string): Figure => {
+    const top = Math.max(...values.map((value) => value ?? 0));
+    const shares = rows.map((_, r) => columns.map((_column, c) => (values[c * rows.length + r] ?? Number.NaN) / top));
+    const frame = { title: `${what}, ${rounds[round].scenarios} scenarios`, x: { title: "β" }, y: { title: "ε" } };
+    const [figure, [beta, epsilon]] = [
+      heatmap(shares, { ...frame, colour: "share of the panel's largest", columns, rows }),
+      SEIR_POOL[rounds[round].chosen[0]],
+    ];
+    figure.data.push(...chart([{ name: "next pick", x: [beta], y: [epsilon], style: "points", look: 1 }], frame).data);
+    return figure;
+  };
+  const each = [
+    ...shown.map((round) => map(errorMaps[round], round, "error")),
+    ...shown.map((round) => map(rounds[round].scores ?? [], round, "LIG")),
+  ];
+  const figure = panels(each, { title, columns: shown.length, height: 270 });
+  return { ...figure, layout: { ...figure.layout, legend: { orientation: "h", x: 1, xanchor: "right", y: 1.15 } } };
+}

@@ -1,0 +1,181 @@
+import { range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { mean, standardDeviation } from "../../math/statistics";
+import { cosineSchedule } from "../../nn/training/schedules";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { type BasisOptions, flowSurrogate, gpSurrogate, lastLayerSurrogate } from "../../simulation/active/baselines";
+import { latentSurrogate } from "../../simulation/active/latent";
+import { type ActiveRound, activeLearning } from "../../simulation/active/loop";
+import {
+  type SimulatorRun,
+  type Surrogate,
+  type SurrogateFitOptions,
+  surrogateError,
+} from "../../simulation/active/surrogate";
+import { type Problem, STUDIES } from "./problems";
+import type { Settings } from "./settings";
+
+export const [OFFLINE, TRIVIAL] = ["offline", "Mean output"];
+const BASELINES: Record<string, (rng: Rng, options: BasisOptions) => Surrogate> = {
+  GP: gpSurrogate,
+  MAF: flowSurrogate,
+  DMFAL: lastLayerSurrogate,
+};
+
+export interface StudySettings extends Pick<Settings, "fullSize" | "runs"> {
+  simulator: string;
+  model: string;
+  /** A score, or `offline` for the whole pool. */
+  score: string;
+  steps: number[];
+  batch: number;
+  budget: number;
+  candidates: number;
+  pictured: boolean;
+}
+
+export interface Outcome {
+  rounds: ActiveRound[];
+  /** For one test scenario: the simulator's mean and sd, and the surrogate's. */
+  picture?: Record<"truth" | "truthSd" | "mean" | "sd", number[]>;
+  /** For each round, the error at each candidate. */
+  errorMaps?: number[][];
+}
+
+function meanOutput(): Surrogate {
+  let centre: number[] = [];
+  return {
+    fit(runs) {
+      centre = runs[0].output.map((_, k) => mean(runs.map(({ output }) => output[k])));
+    },
+    sample: (_, scenarios, count) => scenarios.map(() => range(count).map(() => centre)),
+  };
+}
+
+const brief = (value: number): number => Number(value.toPrecision(3));
+
+function pictureOf(rng: Rng, surrogate: Surrogate, { test, simulate }: Problem): Outcome["picture"] {
+  const scenario = test[Math.floor(test.length / 2)];
+  const [[truth, truthSd], [centre, sd]] = [
+    range(20).map(() => simulate(scenario, rng)),
+    surrogate.sample(rng, [scenario], 20)[0],
+  ].map((draws) =>
+    [mean, standardDeviation].map((moment) => draws[0].map((_, k) => brief(moment(draws.map((draw) => draw[k]))))),
+  );
+  // Of two fields on a grid, one is shown, with no spread.
+  const large = truth.length > 1000;
+  const kept = (values: number[]): number[] => (large ? values.filter((_, k) => k % 2 === 1).map(Math.round) : values);
+  return { truth: kept(truth), mean: kept(centre), truthSd: large ? [] : truthSd, sd: large ? [] : sd };
+}
+
+export const studies: Jobs<StudySettings, Outcome> = defineJobs({
+  name: "study",
+  group: ({ simulator, model, score }) => `${simulator} ${model} ${score === OFFLINE}`,
+  // An estimate times the first fit alone.
+  miniature: (settings) => ({
+    settings,
+    times: settings.score === OFFLINE ? 1 : 1 + (settings.budget - STUDIES[settings.simulator].start) / settings.batch,
+  }),
+  async run({ simulator, model, score, steps, batch, budget, candidates: most, fullSize, runs, pictured }, job) {
+    const [{ rng }, study] = [job, STUDIES[simulator]];
+    const problem = await study.load(rng.split("problem"));
+    const some = (scenarios: number[][]): number[][] =>
+      scenarios.length > most ? rng.split("some").shuffled(scenarios).slice(0, most) : scenarios;
+    const simulate = (parameters: number[], stream: Rng): number[][] =>
+      range(problem.repeated ? runs : 1).map(() => problem.simulate(parameters, stream));
+    const runsOf = (scenarios: number[][], stream: Rng): SimulatorRun[] =>
+      scenarios.flatMap((parameters) => simulate(parameters, stream).map((output) => ({ parameters, output })));
+    const [validation, test] = (["validation", "test"] as const).map((part) =>
+      runsOf(some(problem[part]), rng.split(part)),
+    );
+    const design = { ...problem.design, ...(fullSize && problem.fullSize), network: model.toLowerCase() };
+    const network = model === TRIVIAL || model in BASELINES ? undefined : latentSurrogate(rng.split("model"), design);
+    const surrogate = network ?? BASELINES[model]?.(rng.split("model"), design) ?? meanOutput();
+    const planAt = (round: number): SurrogateFitOptions => ({
+      ...job.training(`round-${round}`),
+      steps: steps[score === OFFLINE ? 2 : Math.min(round, 1)],
+      learningRate: fullSize ? 1e-3 : cosineSchedule(simulator === "seir" ? 1e-2 : 5e-3),
+      batchSize: simulator === "seir" ? 512 : fullSize ? 128 : simulator === "heat" ? 64 : 16,
+      validation,
+      validateEvery: 50,
+      ...(fullSize && { patience: 30 }),
+    });
+    const [candidates, errorMaps] = [some(problem.pool), [] as number[][]];
+    let rounds: ActiveRound[];
+    if (score === OFFLINE) {
+      await surrogate.fit(runsOf(candidates, rng.split("pool")), planAt(0));
+      rounds = [
+        { scenarios: candidates.length, error: surrogateError(rng.split("error"), surrogate, test), chosen: [] },
+      ];
+    } else {
+      const mapped =
+        pictured && simulator === "seir" && network
+          ? candidates.map((parameters) => ({ parameters, output: problem.simulate(parameters, rng.split("map")) }))
+          : [];
+      const watched: Surrogate = {
+        ...surrogate,
+        async fit(seen, options) {
+          await surrogate.fit(seen, options);
+          if (mapped.length > 0)
+            errorMaps.push(mapped.map((run) => brief(surrogateError(rng.split("map"), surrogate, [run]))));
+        },
+      };
+      const start = Math.min(study.start, budget - 1);
+      const options = {
+        candidates,
+        simulate,
+        surrogate: watched,
+        score,
+        start,
+        batch,
+        budget,
+        test,
+        seed: job.seed,
+        training: planAt,
+      };
+      rounds = (await activeLearning(options)).rounds.map(({ scores, ...round }) => ({
+        ...round,
+        ...(mapped.length > 0 && { scores: scores?.map((value) => value && brief(value)) }),
+      }));
+    }
+    if (network) job.keep(network);
+    return { rounds, ...(pictured && { picture: pictureOf(rng.split("picture"), surrogate, problem), errorMaps }) };
+  },
+});
+
+export interface Planned extends Pick<StudySettings, "simulator" | "model" | "score"> {
+  judged?: boolean;
+  pictured?: boolean;
+  batch?: number;
+  budget?: number;
+}
+
+export function planStudy(settings: Settings, seed: number, { judged, pictured = false, ...planned }: Planned): Job[] {
+  const { simulator } = planned;
+  const [study, small] = [STUDIES[simulator], simulator === "seir"];
+  // The two cheap pools are cut only for a smoke run.
+  const candidates = (small || simulator === "heat") && settings.budgetShare === 1 ? 1000 : settings.candidates;
+  const sizes = { batch: study.batch * (small ? 1 : settings.coarserRounds), budget: study.budget, ...planned };
+  const budget = Math.min(candidates, Math.max(3, Math.round(settings.budgetShare * sizes.budget)));
+  const shared = {
+    ...sizes,
+    budget,
+    candidates,
+    steps: settings[`${simulator}Steps` as "seirSteps"],
+    fullSize: settings.fullSize,
+    runs: settings.runs,
+  };
+  return range(judged ? settings.seeds : settings.otherSeeds).map((i) =>
+    studies.plan({ ...shared, pictured: pictured && i === 0 }, seed + i),
+  );
+}
+
+/** For each seed, the test error with so many scenarios, or at the end. */
+export function errorsOf(records: readonly JobRecord[], where: Partial<StudySettings>, scenarios?: number): number[] {
+  return studies
+    .among(records, where)
+    .flatMap(
+      ({ result: { rounds } }) =>
+        (scenarios === undefined ? rounds.at(-1) : rounds.find((round) => round.scenarios === scenarios))?.error ?? [],
+    );
+}

@@ -1,0 +1,292 @@
+import { distinct } from "../../math/arrays";
+import { estimate } from "../../math/statistics";
+import { chart, panels, type Series } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { plotPairs } from "../../plot/posterior";
+import { differences, judge } from "../../runs/claims";
+import type { JobRecord } from "../../runs/job";
+import type { Experiment } from "../../runs/paper";
+import { cellsOf, type ResultTable } from "../../runs/tables";
+import {
+  EXACT,
+  type Fit,
+  type FitSettings,
+  fits,
+  inferences,
+  MOMENTS,
+  nllsOf,
+  PREDICTORS,
+  planFits,
+  SUMMARIES,
+  settingsOf,
+} from "./fits";
+import type { Settings } from "./settings";
+
+export const PER_TARGET = "negative log-likelihood of a standardised target, lower is better";
+const STAND_INS =
+  "Pointing stands in for the point-and-click model. The levels of noise, Turin's delays and the choices' mean are ours, because the paper does not give them.";
+
+const poolsFor = ({ sweptTasks, pools, ablationPool }: Settings, task: string): number[] =>
+  sweptTasks.includes(task) ? pools : [ablationPool];
+
+type Scored = JobRecord<FitSettings, { nll: number }>;
+
+/** A table with a row for each task and pool, and a panel for each task. */
+function againstPools(
+  all: readonly Scored[],
+  id: string,
+  title: string,
+  models: string[],
+  unit: string,
+): { table: ResultTable; figure: Figure } {
+  const [tasks, rowOf] = [
+    distinct(all.map(({ settings }) => settings.task)),
+    ({ settings }: Scored): string => `${settings.task}, ${settings.pool}`,
+  ];
+  const valuesOf = (row: string, model: string): number[] =>
+    all.filter((each) => rowOf(each) === row && each.settings.model === model).map(({ result }) => result.nll);
+  const each = tasks.map((task) => {
+    const pools = distinct(
+      all.filter(({ settings }) => settings.task === task).map(({ settings }) => settings.pool),
+    ).sort((a, b) => a - b);
+    const series = models.flatMap((name, look): Series[] => {
+      const x = pools.filter((pool) => valuesOf(`${task}, ${pool}`, name).length > 0);
+      const found = x.map((pool) => estimate(valuesOf(`${task}, ${pool}`, name)));
+      return x.length > 0
+        ? [
+            {
+              name,
+              look,
+              x,
+              y: found.map(({ value }) => value),
+              error: found.map(({ standardError }) => standardError ?? 0),
+              style: "both",
+            },
+          ]
+        : [];
+    });
+    return chart(series, {
+      title: task,
+      x: { title: "training sets", log: true, ticks: pools },
+      y: { title: "test NLL (nats)" },
+    });
+  });
+  const cells = cellsOf({ rows: distinct(all.map(rowOf)), columns: models, unit, measured: valuesOf });
+  return {
+    table: { id, title, rowName: "task, training sets", errorOver: "seeds", notes: [STAND_INS], cells },
+    figure: panels(each, { title, columns: Math.min(4, each.length), width: 1100, height: 270 }),
+  };
+}
+
+function prediction({ settings, result }: JobRecord<FitSettings, Fit>): Figure {
+  const { x = [], y = [], seenX = [], seenY = [], at = [], mean = [], sd = [] } = result.picture ?? {};
+  const [lower, upper] = [-2, 2].map((z) => mean.map((value, i) => value + z * sd[i]));
+  const series: Series[] = [
+    { name: "mean ± 2 sd", x: at, y: mean, lower, upper },
+    { name: "targets", x, y, style: "points", look: 1 },
+    { name: "context", x: seenX, y: seenY, style: "points", look: "ink" },
+  ];
+  return chart(series, {
+    title: `${settings.model}, ${settings.pool} sets`,
+    x: { title: seenX.length > 0 ? "input (scaled)" : "row" },
+    y: { title: "first output (standardised)" },
+  });
+}
+
+const FIGURES: Record<string, string> = {
+  sinusoid: "3",
+  turin: "3",
+  pointing: "4",
+  gp: "7",
+  square: "8",
+  "lotka-volterra": "9",
+};
+
+export const functions: Experiment<Settings> = {
+  id: "figure-6-functions",
+  title: "Figure 6 a to g, and Figures 3, 4 and 7 to 9: predicting functions",
+  core: true,
+  jobs: (settings, seed) =>
+    settings.tasks.flatMap((task) =>
+      [MOMENTS, ...Object.keys(PREDICTORS), ...(task === "gp" ? [EXACT] : [])].flatMap((model) =>
+        poolsFor(settings, task).flatMap((pool) =>
+          planFits(settings, seed, {
+            task,
+            model,
+            pool,
+            judged:
+              task === "sinusoid"
+                ? ["CNP", "TNP-D", "PDS"].includes(model)
+                : task === "gp" && ["PDS", EXACT].includes(model),
+          }),
+        ),
+      ),
+    ),
+  report(records) {
+    const models = [...Object.keys(PREDICTORS), MOMENTS, EXACT];
+    const { table, figure } = againstPools(
+      fits.among(records),
+      "figure-6-functions",
+      "Figure 6: predicting functions",
+      models,
+      PER_TARGET,
+    );
+    const trained = fits.among(records, { task: "sinusoid" }).filter(({ result }) => result.weights);
+    const reads: Record<string, (record: (typeof trained)[number]) => number> = {
+      "test NLL": ({ result }) => result.nll,
+      "training NLL": ({ result }) => result.trainingNll ?? 0,
+      weights: ({ result }) => result.weights ?? 0,
+      "ms a step": ({ seconds, settings }) => (1000 * seconds) / settings.steps / settings.learningRates.length,
+    };
+    const nameOf = ({ settings }: (typeof trained)[number]): string => `${settings.model}, ${settings.pool}`;
+    const cells = cellsOf({
+      rows: distinct(trained.map(nameOf)),
+      columns: Object.keys(reads),
+      unit: (column) =>
+        column.endsWith("NLL")
+          ? PER_TARGET
+          : column === "weights"
+            ? "trained numbers"
+            : "the whole job's milliseconds over its steps",
+      measured: (row, column) => trained.filter((record) => nameOf(record) === row).map(reads[column]),
+    });
+    const pictures = Object.entries(FIGURES).flatMap(([task, number]) => {
+      const each = fits.among(records, { task, pictured: true }).map(prediction);
+      return each.length > 0
+        ? [[`predictions-${task}`, panels(each, { title: `Figure ${number}: ${task}`, columns: 2 })]]
+        : [];
+    });
+    const pools = fits.valuesOf(records, "pool", { task: "sinusoid" }).sort((a, b) => a - b);
+    const on = (model: string, pool: number): number[] => nllsOf(records, { task: "sinusoid", model, pool });
+    const [main] = fits.valuesOf(records, "pool", { task: "gp" });
+    return {
+      tables: [
+        table,
+        {
+          id: "training",
+          title: "The sinusoid: fit to the training sets, size and speed",
+          rowName: "model, training sets",
+          errorOver: "seeds",
+          cells,
+        },
+      ],
+      figures: { "figure-6-functions": figure, ...Object.fromEntries(pictures) },
+      claims: [
+        judge("beats-tnp", "On the sinusoid, PDS beats TNP-D by 0.2, and both beat the CNP.", [
+          { label: "TNP-D − PDS", measured: differences(on("TNP-D", main), on("PDS", main)), atLeast: 0.2 },
+          { label: "CNP − TNP-D", measured: differences(on("CNP", main), on("TNP-D", main)), atLeast: 0 },
+        ]),
+        judge(
+          "a-tenth-of-the-data",
+          "On the sinusoid, PDS is at most 0.1 behind a TNP-D with ten times the data sets.",
+          [
+            {
+              label: "PDS − TNP-D",
+              measured: differences(on("PDS", pools[0]), on("TNP-D", pools[1] ?? 0)),
+              atMost: 0.1,
+            },
+          ],
+        ),
+        judge("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
+          {
+            label: "PDS − exact",
+            measured: differences(
+              ...(["PDS", EXACT].map((model) => nllsOf(records, { task: "gp", model, pool: main })) as [
+                number[],
+                number[],
+              ]),
+            ),
+            atLeast: 0,
+          },
+        ]),
+      ],
+    };
+  },
+};
+
+const PAIR_FIGURES: Record<string, string> = {
+  sinusoid: "5",
+  turin: "5",
+  "lotka-volterra": "10",
+  choice: "11",
+  pointing: "12",
+};
+/** The sinusoid's prior is uniform on a box of this volume. */
+const PRIOR_NLL = Math.log(0.8);
+
+export const parameters: Experiment<Settings> = {
+  id: "figure-6-parameters",
+  title: "Figure 6 h to n, and Figures 5 and 10 to 12: inferring parameters",
+  core: true,
+  jobs: (settings, seed) =>
+    settings.tasks.flatMap((task) =>
+      Object.keys(SUMMARIES).flatMap((model) =>
+        poolsFor(settings, task).flatMap((pool) =>
+          settingsOf(settings, {
+            task,
+            model,
+            pool,
+            judged: task === "sinusoid" && pool === settings.ablationPool && ["ACE", "PDS"].includes(model),
+          }).map((each, i) =>
+            inferences.plan(
+              {
+                ...each,
+                pictured: each.pictured && task in PAIR_FIGURES && pool === settings.ablationPool,
+                solverSteps: settings.solverSteps,
+              },
+              seed + i,
+            ),
+          ),
+        ),
+      ),
+    ),
+  report(records) {
+    const unit = "negative log density of all the parameters, in their own units, lower is better";
+    const { table, figure } = againstPools(
+      inferences.among(records),
+      "figure-6-parameters",
+      "Figure 6: inferring parameters",
+      Object.keys(SUMMARIES),
+      unit,
+    );
+    const pictured = inferences.among(records, { pictured: true });
+    const pairs = pictured.map(({ settings: { task, model }, result: { picture } }) => [
+      `pairs-${task}-${model.toLowerCase()}`,
+      plotPairs(picture?.samples ?? [], {
+        title: `Figure ${PAIR_FIGURES[task]}: ${model} on ${task}`,
+        truth: picture?.truth,
+      }),
+    ]);
+    const [ours, theirs] = ["PDS", "ACE"].map((model) =>
+      inferences
+        .among(records, { task: "sinusoid", model, pool: pictured[0]?.settings.pool })
+        .map(({ result }) => result),
+    );
+    return {
+      tables: [table],
+      figures: { "figure-6-parameters": figure, ...Object.fromEntries(pairs) },
+      claims: [
+        judge(
+          "finds-the-slope",
+          "On the sinusoid, PDS beats the prior by 1 nat, is at most 0.1 behind ACE, and finds the slope from 10 points.",
+          [
+            { label: "prior − PDS", measured: ours.map(({ nll }) => PRIOR_NLL - nll), atLeast: 1 },
+            {
+              label: "PDS − ACE",
+              measured: differences(
+                ours.map(({ nll }) => nll),
+                theirs.map(({ nll }) => nll),
+              ),
+              atMost: 0.1,
+            },
+            {
+              label: "the slope's correlation",
+              measured: ours.map(({ correlations }) => correlations.slope),
+              atLeast: 0.95,
+            },
+          ],
+        ),
+      ],
+    };
+  },
+};

@@ -1,0 +1,82 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** For the fits that a claim rests on, and for the others. */
+  seeds: number;
+  otherSeeds: number;
+  width: number;
+  heads: number;
+  descentSteps: number;
+  support: number;
+  depth: number;
+  tasks: string[];
+  /** Data sets to train on, and the steps for each of those. */
+  pools: number[];
+  steps: number[];
+  ablationPool: number;
+  /** The tasks that get every pool; the others get `ablationPool` alone. */
+  sweptTasks: string[];
+  /** With several, the best on a validation pool is kept. */
+  learningRates: number[];
+  testSets: number;
+  stepCounts: number[];
+  solverSteps: number;
+};
+
+const TASKS = ["sinusoid", "gp", "square", "lotka-volterra", "turin", "choice", "pointing"];
+
+const paper: Settings = {
+  seeds: 5,
+  otherSeeds: 5,
+  width: 128,
+  heads: 4,
+  descentSteps: 16,
+  support: 16,
+  depth: 3,
+  tasks: TASKS,
+  pools: [1024, 10_240, 102_400],
+  steps: [12_800, 64_000, 320_000],
+  ablationPool: 1024,
+  sweptTasks: TASKS,
+  learningRates: [1e-3, 5e-4, 2e-4, 1e-4],
+  testSets: 1000,
+  stepCounts: [0, 1, 2, 4, 8, 16, 32, 64],
+  solverSteps: 20,
+};
+
+const quick: Settings = {
+  ...paper,
+  seeds: 3,
+  otherSeeds: 1,
+  width: 32,
+  heads: 2,
+  descentSteps: 8,
+  support: 8,
+  depth: 2,
+  pools: [100, 1024],
+  steps: [1250, 1250],
+  sweptTasks: ["sinusoid", "lotka-volterra"],
+  learningRates: [2e-3],
+  testSets: 256,
+  stepCounts: [0, 1, 8],
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 4,
+  heads: 1,
+  descentSteps: 1,
+  support: 1,
+  depth: 1,
+  tasks: ["sinusoid", "gp"],
+  pools: [2, 4],
+  steps: [1, 1],
+  ablationPool: 4,
+  sweptTasks: [],
+  testSets: 2,
+  stepCounts: [0, 1],
+  solverSteps: 1,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
