@@ -3,14 +3,12 @@ import { join, resolve } from "node:path";
 import { InputError, lookUp } from "../errors";
 import { writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
-import { escapeMarkdown } from "../io/text";
-import { distinct } from "../math/arrays";
 import { type ImageFormat, RENDERERS } from "../plot/files";
-import type { Verdict } from "../runs/claims";
 import { summarise, writeReport } from "../runs/report";
 import { type Results, readResults, recordsOf } from "../runs/results";
 import { paperNamed } from "./registry";
 import { runFolders } from "./reproduce";
+import { scoreboard } from "./scoreboard";
 
 export interface RedrawOptions {
   /** The default is every paper that has results. */
@@ -21,27 +19,6 @@ export interface RedrawOptions {
   out?: string;
   /** The default is `svg`. */
   format?: ImageFormat;
-}
-
-function scoreboard(all: Results[]): string {
-  const rows = all.map(({ paper, experiments }) => {
-    const count = (verdict: Verdict): number =>
-      experiments.flatMap(({ claims }) => claims).filter((claim) => claim.verdict === verdict).length;
-    const profiles = distinct(experiments.map(({ profile }) => profile)).join(", ");
-    return `| [${escapeMarkdown(paperNamed(paper).title)}](${paper}/README.md) | ${experiments.length} | ${profiles} | ${count("holds")} | ${count("fails")} | ${count("open")} |`;
-  });
-  const key =
-    "A claim holds or fails when its measurements are inside or outside its bounds by two standard errors. Otherwise it is open.";
-  return [
-    "# Scoreboard",
-    "",
-    `Written by \`stochlab figures\`. ${key}`,
-    "",
-    "| paper | experiments | profiles | hold | fail | open |",
-    "|---|---|---|---|---|---|",
-    ...rows,
-    "",
-  ].join("\n");
 }
 
 /** Makes every table and figure again from the jobs' results, with no training. Returns the folders that it wrote. */
@@ -68,6 +45,6 @@ export async function redraw({
   const page = join(out, "README.md");
   // A README of the user's own is not ours to replace.
   if (!existsSync(page) || readFileSync(page, "utf8").startsWith("# Scoreboard\n"))
-    writeAtomically(page, scoreboard(read(out)));
+    writeAtomically(page, scoreboard(read(out), out));
   return chosen.map(({ paper }) => resolve(out, paper));
 }

@@ -21,6 +21,7 @@ export const constantMemoryNp: Paper<Settings> = {
     eventWidth: "not stated",
     eventSteps: "not stated",
   },
+  headline: { table: "table-3", row: "CMANP", column: "RBF", figure: "figure-3" },
   jobKinds: [
     fits,
     references,

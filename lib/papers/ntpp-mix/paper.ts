@@ -19,6 +19,7 @@ export const ntppMix: Paper<Settings> = {
     clusterings: "every row",
     selections: "every row",
   },
+  headline: { table: "table-2-ari", row: "RMTPP-MIX", column: "K* = 5", figure: "figure-4" },
   jobKinds: [singles, clusterings],
   experiments: [synthetic, singleModels, selection, realData, efficiency, sweeps],
   omitted: [

@@ -31,6 +31,7 @@ export const relationalCnp: Paper<Settings> = {
     fullContext: "30 for each input, or 70 for rotations",
     pool: "fresh populations, 4,000 tumours and all the images",
   },
+  headline: { table: "table-s5", row: "RCNP (sta)", column: "d = 3, INT", figure: "figure-1" },
   jobKinds: [fits, references, chains, bands, speciesFits, tissues, completions, searches, timings],
   experiments: [firstLook, synthetic, forms, populations, optimisation, tumours, timing, chained, rotation, images],
   omitted: ["CelebA, in Table S13 and Figures S4 and S5: we have no copy, and CIFAR-10 stands in for it."],
