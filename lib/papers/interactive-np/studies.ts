@@ -15,7 +15,8 @@ import {
 import { type Problem, STUDIES } from "./problems";
 import type { Settings } from "./settings";
 
-export const [OFFLINE, TRIVIAL] = ["offline", "Mean output"];
+export const OFFLINE = "offline";
+export const TRIVIAL = "Mean output";
 const BASELINES: Record<string, (rng: Rng, options: BasisOptions) => Surrogate> = {
   GP: gpSurrogate,
   MAF: flowSurrogate,

@@ -51,7 +51,8 @@ export const SUMMARIES: Record<string, PosteriorOptions["summary"]> = {
   ACE: "ace",
   PDS: "pds",
 };
-export const [MOMENTS, EXACT] = ["Trivial", "Exact GP"];
+export const MOMENTS = "Trivial";
+export const EXACT = "Exact GP";
 
 const poolsOf = (rng: Rng, { task, pool, testSets, learningRates }: FitSettings): Promise<Simulation[][]> =>
   Promise.all(
