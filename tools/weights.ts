@@ -1,6 +1,6 @@
-// Trains a model whose weights ship: `npm run weights -- NAME`. It resumes if it is stopped.
+// Trains a model whose weights ship: `npm run weights -- NAME [STEPS]`. It resumes if it is stopped.
 import { join } from "node:path";
-import { type Rng, random } from "stochlab/math";
+import { type Rng, random, range } from "stochlab/math";
 import { cosineSchedule, saveModel } from "stochlab/nn";
 import {
   cmanp,
@@ -15,6 +15,7 @@ import {
   tnpD,
   withEmbeddingGain,
 } from "stochlab/regression";
+import { eventPretraining, jumpPretraining, type Pretraining } from "./pretraining";
 
 interface Recipe {
   build(rng: Rng): NeuralProcess;
@@ -24,8 +25,31 @@ interface Recipe {
   plan: { trainedOn: string; steps: number; peakLearningRate: number; warmup?: number; clip?: number; padTo?: number };
 }
 
+const SEEDS = { seed: 0, testSeed: 1 };
 const RBF = "the 1-D benchmark with the RBF kernel";
 const SMALL = { width: 32, depth: 2, heads: 2, feedForward: 64 };
+
+const TEST_BATCHES = 3000;
+
+const onTasks =
+  ({ build, tasks, tests, plan }: Recipe) =>
+  (rng: Rng): Pretraining => {
+    const [model, { clip, padTo }] = [build(rng), plan];
+    return {
+      model,
+      plan: { ...plan, testBatches: TEST_BATCHES } as Pretraining["plan"],
+      train: (options) => model.train(tasks, { ...options, clip, padTo }),
+      batch: tasks,
+      unit: "nats per target point",
+      scores: () =>
+        Object.fromEntries(
+          Object.entries(tests).map(([test, source]) => [
+            test,
+            logLikelihoodPerTarget(model, drawBatches(random(SEEDS.testSeed), source, TEST_BATCHES)),
+          ]),
+        ),
+    };
+  };
 
 const onBenchmark = (build: Recipe["build"]): Recipe => ({
   build,
@@ -49,34 +73,36 @@ const RECIPES: Record<string, Recipe> = {
   },
 };
 
-const DRAWS = { seed: 0, testSeed: 1, testBatches: 3000 };
+const MODELS: Record<string, (rng: Rng) => Pretraining> = {
+  ...Object.fromEntries(Object.entries(RECIPES).map(([name, recipe]) => [name, onTasks(recipe)])),
+  "fim-mjp": jumpPretraining,
+  "fim-pp": eventPretraining,
+};
 
-async function main(name: string): Promise<void> {
-  const { build, tasks, tests, plan } = RECIPES[name];
-  const { steps, peakLearningRate, warmup, clip, padTo } = plan;
-  const model = build(random(DRAWS.seed).split(name));
-  await model.train(tasks, {
+async function main(name: string, given?: number): Promise<void> {
+  const { model, plan, train, batch, unit, scores } = MODELS[name](random(SEEDS.seed).split(name));
+  const [steps, stamps] = [given ?? plan.steps, [] as number[]];
+  await train({
     steps,
-    learningRate: cosineSchedule(peakLearningRate, { warmup }),
-    clip,
-    padTo,
-    seed: DRAWS.seed,
-    checkpoint: join("runs", "weights", `${name}.checkpoint`),
+    learningRate: cosineSchedule(plan.peakLearningRate, { warmup: plan.warmup }),
+    seed: SEEDS.seed,
+    checkpoint: join("runs", "weights", `${name}-${steps}.checkpoint`),
+    onStep: () => void stamps.push(performance.now()),
   });
-  const scores = Object.fromEntries(
-    Object.entries(tests).map(([test, source]) => [
-      test,
-      logLikelihoodPerTarget(model, drawBatches(random(DRAWS.testSeed), source, DRAWS.testBatches)),
-    ]),
-  );
-  const notes = { ...plan, ...DRAWS, unit: "nats per target point", scores };
-  saveModel(model, join("data", "weights", `${name}.safetensors`), { overwrite: true, notes });
+  // The later half of the steps is past the compiling.
+  const [late, began] = [stamps.slice(stamps.length >> 1), performance.now()];
+  for (const i of range(100)) batch(random(i));
+  const simulationShare = (performance.now() - began) / 100 / ((late[late.length - 1] - late[0]) / (late.length - 1));
+  const notes = { ...plan, steps, ...SEEDS, simulationShare, unit, scores: scores(random(SEEDS.testSeed)) };
+  // A trial of another length must not replace what ships.
+  const folder = given === undefined ? join("data", "weights") : join("runs", "weights");
+  saveModel(model, join(folder, `${name}.safetensors`), { overwrite: true, notes });
   console.log(JSON.stringify(notes));
 }
 
-const [name] = process.argv.slice(2);
-if (Object.hasOwn(RECIPES, name)) void main(name);
+const [name, steps] = process.argv.slice(2);
+if (Object.hasOwn(MODELS, name)) void main(name, steps === undefined ? undefined : Number(steps));
 else {
-  console.error(`Name one of ${Object.keys(RECIPES).join(", ")}.`);
+  console.error(`Name one of ${Object.keys(MODELS).join(", ")}.`);
   process.exitCode = 2;
 }
