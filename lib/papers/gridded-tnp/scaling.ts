@@ -68,7 +68,7 @@ export const scaling: Experiment<Settings> = {
       {
         title,
         x: { title: "context points", log: true, ticks: contexts },
-        y: { title: "forward pass (CPU ms)", log: true },
+        y: { title: "forward pass (CPU ms)", log: true, ticks: [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000] },
       },
     );
     const ratios = times(MAIN, contexts[0]).map((time, i) => time / times(FULL, contexts[0])[i]);
