@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { defineConfig } from "tsdown";
+import { noticesFor } from "./tools/notices.mjs";
 
 const folders = [
   "math",
@@ -49,6 +50,13 @@ export default defineConfig([
           const head = git("rev-parse", "--verify", "--quiet", "--short=12", "HEAD");
           const source = head && git("status", "--porcelain", "--", "lib") ? `${head}-dirty` : head;
           this.emitFile({ type: "asset", fileName: "commit", source });
+        },
+      },
+      {
+        name: "notices",
+        generateBundle(_, bundle) {
+          const modules = Object.values(bundle).flatMap((chunk) => (chunk.type === "chunk" ? chunk.moduleIds : []));
+          this.emitFile({ type: "asset", fileName: "NOTICES.txt", source: noticesFor(modules) });
         },
       },
       {
