@@ -81,7 +81,7 @@ test("a task that fails stops only what needs it, and submitting again runs only
   expect(await ended(out)).toMatchObject({ finished: 4 });
 });
 
-test("a task that is warned of its time limit, and one that is cancelled, resume from their checkpoints", async () => {
+test("a task resumes from its checkpoint after a warning of its time limit, a cancel and a kill", async () => {
   const [out, trouble] = [awkward(), join(scratch(), "stall")];
   writeFileSync(trouble, "");
   const options = { out, set: { trouble }, concurrency: 1 };
@@ -96,8 +96,15 @@ test("a task that is warned of its time limit, and one that is cancelled, resume
   expect(await send(options)).toMatchObject({ jobs: [], finished: 1, queued: 3 });
   expect(cancelRun(out)).toBe(5);
   expect((await ended(out)).stopped).toHaveLength(3);
-  await send(options);
+  const again = await send(options);
   await starts(3);
+  execFileSync("scancel", ["--full", "--signal=KILL", `${again.ids[0]}_0`]);
+  expect((await ended(out)).stopped.map(({ reason }) => reason)).toEqual([
+    expect.stringMatching(/killed/),
+    expect.stringMatching(/needs/),
+  ]);
+  await send(options);
+  await starts(4);
   rmSync(trouble);
   expect(await ended(out)).toMatchObject({ finished: 4 });
   expect(cellsIn(out)[1][0].value).toBe(5);
