@@ -42,7 +42,7 @@ export const convexity: Experiment<Settings> = {
     const each = [
       chart(
         runs.map(({ name, steps, values }) => ({ name, x: steps, y: values })),
-        { x: { title: "step", log: true }, y: { title: "objective (nats per point)" } },
+        { x: { title: "step", log: true, ticks: [1, 10, 100, 1000] }, y: { title: "objective (nats per point)" } },
       ),
       chart(
         runs.map(({ name, rates }) => ({ name, x: YEARS, y: rates })),

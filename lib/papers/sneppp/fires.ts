@@ -239,14 +239,14 @@ export const scaling: Experiment<Settings> = {
     const shares = distinct(fireFits.valuesOf(records, "share")).sort((a, b) => a - b);
     const along = (score: "nll" | "countError" | "points"): ReturnType<typeof withErrors> =>
       withErrors(shares.map((share) => estimate(scoresOf(records, { share }, score))));
-    const x = { title: "training fires", log: true };
+    const x = { title: "training fires", log: true, ticks: [500, 5000, 50_000] };
     const each = [
       chart(
         [
           { ...ours, name: "SNEPPP: an epoch" },
           { ...naive, name: "Naive: one factorisation" },
         ],
-        { x, y: { title: "processor time (ms)", log: true } },
+        { x, y: { title: "processor time (ms)", log: true, ticks: [1, 10, 100, 1000, 10_000] } },
       ),
       chart([{ x: along("points").y, ...along("nll"), style: "both" }], {
         x,
