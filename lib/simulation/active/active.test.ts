@@ -283,6 +283,17 @@ describe("the loop", () => {
     expect(asked).toHaveLength(6);
   });
 
+  test("an interrupted fit pays for no more runs, and a failed one leaves those made", async () => {
+    const options = { candidates, simulate: wave, score: "random", budget: 5 };
+    const { runs } = await activeLearning({ ...options, surrogate: { fit: () => ({ stopped: "interrupted" }) } });
+    expect(runs).toHaveLength(2);
+    const surrogate = latentSurrogate(rng, { bounds, frame: [3] });
+    await expect(activeLearning({ ...options, surrogate })).rejects.toMatchObject({
+      message: expect.stringMatching(/must be 3 numbers, but it has 8/),
+      runs,
+    });
+  });
+
   test("runs of format 1 open", () => {
     expect(readSimulatorRuns("test/fixtures/format-1/simulator-runs.json")).toEqual([
       { parameters: [1], output: [2, 3] },

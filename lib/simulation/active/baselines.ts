@@ -42,12 +42,13 @@ function onBasis({ bounds, components = 12 }: BasisOptions, make: (size: number)
         svd.rightSingularVectors.getColumn(k),
       );
       const model = make(directions.length);
-      await model.fit(
+      const result = await model.fit(
         runs.map(({ parameters }) => withinBounds(bounds, parameters)),
         rows.map((row) => directions.map((direction) => dot(direction, row) / unit)),
         options,
       );
       fitted = { model, centre, basis: centre.map((_, k) => directions.map((direction) => direction[k] * unit)) };
+      return result;
     },
     sample(rng, scenarios, count) {
       if (!fitted) throw new InputError("This surrogate has seen no runs yet; fit it first.");

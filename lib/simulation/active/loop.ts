@@ -4,6 +4,7 @@ import { InputError, lookUp, requireCount } from "../../errors";
 import { readVersionedJson, writeAtomically } from "../../io/files";
 import { argMax, range } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
+import type { TrainResult } from "../../nn/training/options";
 import { type Rows, toRows } from "../../regression/task";
 import { SimulatorError } from "../inference/simulations";
 import { SCORES, type Score } from "./scores";
@@ -106,7 +107,14 @@ export async function activeLearning(options: ActiveOptions): Promise<{ runs: Si
   for (;;) {
     const stream = rng.split("round").split(done.size);
     const plan = typeof training === "function" ? training(rounds.length) : training;
-    await surrogate.fit(runs, { seed: seed + done.size, ...plan });
+    let fitted: unknown;
+    try {
+      fitted = await surrogate.fit(runs, { seed: seed + done.size, ...plan });
+    } catch (error) {
+      // The runs are paid for, whoever is at fault.
+      throw error instanceof Error ? Object.assign(error, { runs }) : error;
+    }
+    const interrupted = plan.signal?.aborted || (fitted as Partial<TrainResult> | undefined)?.stopped === "interrupted";
     const round: ActiveRound = {
       scenarios: done.size,
       ...(test && { error: surrogateError(stream.split("test"), surrogate, test) }),
@@ -115,7 +123,7 @@ export async function activeLearning(options: ActiveOptions): Promise<{ runs: Si
     rounds.push(round);
     const open = range(candidates.length).filter(isOpen);
     const [size, scenarios] = [Math.min(batch, budget - done.size, open.length), open.map((i) => candidates[i])];
-    if (size <= 0 || plan.signal?.aborted) return { runs, rounds };
+    if (size <= 0 || interrupted) return { runs, rounds };
     if (size > 1 && (score === "lig" || typeof score === "function")) {
       const groups = range(requireCount("groups", options.groups ?? open.length)).map(() =>
         stream.shuffled(range(open.length)).slice(0, size),
