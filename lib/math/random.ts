@@ -111,6 +111,11 @@ export class Rng {
     return weights.length - 1;
   }
 
+  /** One of the items, each as likely. */
+  choice<T>(items: readonly T[]): T {
+    return items[this.integer(0, items.length - 1)];
+  }
+
   shuffled<T>(items: readonly T[]): T[] {
     const result = [...items];
     for (let i = result.length - 1; i > 0; i--) {

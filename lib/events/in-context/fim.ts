@@ -82,11 +82,15 @@ export function fimPp(rng: Rng, options: FimPpOptions = {}): FimPp {
 
   const batch: FimPp["batch"] = (stream, draws = {}) => {
     const { batchSize = 2, targets = 8, families = PRETRAINING_FAMILIES } = draws;
-    const drawn = <T>(items: readonly T[]): T => items[stream.integer(0, items.length - 1)];
-    const [paths, events] = [drawn(draws.paths ?? [settings.paths]), drawn(draws.events ?? [settings.events])];
-    const marks = checkMarks(drawn(draws.marks ?? [1, 5, 10, 15, 22].filter((count) => count <= settings.slots)));
+    const [paths, events] = [
+      stream.choice(draws.paths ?? [settings.paths]),
+      stream.choice(draws.events ?? [settings.events]),
+    ];
+    const marks = checkMarks(
+      stream.choice(draws.marks ?? [1, 5, 10, 15, 22].filter((count) => count <= settings.slots)),
+    );
     const episodes = range(requireCount("batchSize", batchSize)).map((): Episode => {
-      const truth = priorProcess(stream, { marks, family: drawn(families) });
+      const truth = priorProcess(stream, { marks, family: stream.choice(families) });
       // Contexts are often a little smaller than their shape, and the smallest go down to one path.
       const [count, length] = [paths, events].map((most) =>
         stream.uniform() < 0.5 ? most : stream.integer(most > 4 ? Math.ceil(most / 2) : 1, most),

@@ -176,7 +176,7 @@ function stateOf(
 /** A draw from FIM-PP's prior: λₖ = max(0, μₖ(t) + Σ ± kernel). Many explode, so stop a sample by its count of events. */
 export function priorProcess(rng: Rng, options: PriorProcessOptions): ClassicalModel<Required<PriorProcessOptions>> {
   const marks = requireCount("marks", options?.marks);
-  const { family = PRETRAINING_FAMILIES[rng.integer(0, PRETRAINING_FAMILIES.length - 1)] } = options;
+  const { family = rng.choice(PRETRAINING_FAMILIES) } = options;
   const { sparse = marks > 5 && rng.uniform() < 0.5 } = options;
   const { base, kernel, diagonal } = lookUp("family", family, FAMILIES);
   const bases = range(marks).map(() => base(rng));

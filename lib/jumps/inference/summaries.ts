@@ -2,6 +2,7 @@ import { type Tensor, tf } from "../../engine";
 import type { Rng } from "../../math/random";
 import { attend, transformerLayer } from "../../nn/layers/attention";
 import { linear, mlp } from "../../nn/layers/dense";
+import { maskedMean } from "../../nn/layers/masking";
 import { recurrent } from "../../nn/layers/recurrent";
 import type { Module } from "../../nn/module";
 import { parameter } from "../../nn/parameter";
@@ -74,7 +75,7 @@ export const ENCODERS: Record<string, (rng: Rng, size: SummarySize) => RowEncode
       apply(contexts) {
         const mask = contexts.states.greaterEqual(tf.scalar(0, "int32")).toFloat();
         const tokens = layers.reduce((h, layer) => layer.apply(h, h, mask), embed.apply(featuresOf(contexts, states)));
-        return tokens.mul(mask.expandDims(2)).sum(1).div(mask.sum(1, true).maximum(1));
+        return maskedMean(tokens, mask.expandDims(2), 1);
       },
     };
   },

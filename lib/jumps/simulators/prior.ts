@@ -29,10 +29,8 @@ export interface JumpPrior {
 
 export const PRIOR_SPAN = 10;
 
-const oneAmong = <T>(rng: Rng, items: readonly T[]): T => items[rng.integer(0, items.length - 1)];
-
 function drawLinks(rng: Rng, states: number): number[][] {
-  const share = oneAmong(rng, [1, 0.5]);
+  const share = rng.choice([1, 0.5]);
   for (;;) {
     const links = range(states).map((i) => range(states).map((j) => Number(i !== j && rng.uniform() < share)));
     if (range(states).every((end) => reaching(links, [end]).size === states)) return links;
@@ -46,11 +44,11 @@ export function jumpPrior(options: JumpPriorOptions = {}): JumpPrior {
   requireNonNegative("noise", noise);
   const grid = linspace(0, PRIOR_SPAN, requireCount("points", points, 8));
   const thinning: JumpPrior["thinning"] = (rng) =>
-    rng.uniform() < 0.5 ? { stride: rng.integer(1, 4), share: 1 } : { stride: 1, share: oneAmong(rng, [0.25, 0.5]) };
+    rng.uniform() < 0.5 ? { stride: rng.integer(1, 4), share: 1 } : { stride: 1, share: rng.choice([0.25, 0.5]) };
   return {
     thinning,
     process(rng) {
-      const [states, a, b] = [counts, [1, 2], [1, 3, 5, 10]].map((choices) => oneAmong(rng, choices));
+      const [states, a, b] = [counts, [1, 2], [1, 3, 5, 10]].map((choices) => rng.choice(choices));
       const beta = (): number => 1 / (1 + rng.gamma(b) / rng.gamma(a));
       const rates = drawLinks(rng, states).map((row) => row.map((linked) => linked && beta()));
       if (rng.uniform() < 0.5) return jumpProcess({ rates });

@@ -16,7 +16,6 @@ export interface SeriesPriorOptions {
 type Component = (rng: Rng, x: number[]) => number[];
 
 const logUniform = (rng: Rng, low: number, high: number): number => low * (high / low) ** rng.uniform();
-const oneOf = <T>(rng: Rng, items: readonly T[]): T => items[rng.integer(0, items.length - 1)];
 
 function standardised(values: number[]): number[] {
   const [level, spread] = [mean(values), standardDeviation(values)];
@@ -45,7 +44,7 @@ const wander: Component = (rng, x) => {
   const [volatility, level] = [rng.uniform() < 0.3 ? rng.uniform(0, 0.8) : 0, drift(rng)];
   const noise = new Float64Array(1.5 * cells + 2).map(() => rng.normal());
   for (let i = 0; volatility > 0 && i < noise.length; i++) noise[i] *= Math.exp(volatility * level(i / cells));
-  const path = maternFilter(noise, oneOf(rng, [1, 1, 1, 2, 2, 3, 8]), cells * logUniform(rng, 1.5 / x.length, 1.5));
+  const path = maternFilter(noise, rng.choice([1, 1, 1, 2, 2, 3, 8]), cells * logUniform(rng, 1.5 / x.length, 1.5));
   return x.map((at) => {
     const [cell, share] = [Math.floor((at + 0.5) * cells), ((at + 0.5) * cells) % 1];
     return path[cell] * (1 - share) + path[cell + 1] * share;
@@ -53,8 +52,8 @@ const wander: Component = (rng, x) => {
 };
 
 const trend: Component = (rng, x) => {
-  const [middle, rate, sign] = [rng.uniform(), logUniform(rng, 1, 12), oneOf(rng, [-1, 1])];
-  const shape = oneOf(rng, [
+  const [middle, rate, sign] = [rng.uniform(), logUniform(rng, 1, 12), rng.choice([-1, 1])];
+  const shape = rng.choice([
     (at: number) => at,
     (at: number) => (at - 2 * middle + 0.5) ** 2,
     (at: number) => Math.exp((middle - 0.5) * rate * at),
@@ -67,9 +66,9 @@ const trend: Component = (rng, x) => {
 /** Half of the periods are a whole number of mean gaps, as quarters, weeks, months and hours give. */
 const season: Component = (rng, x) => {
   const period =
-    rng.uniform() < 0.5 ? oneOf(rng, [4, 7, 12, 12, 24]) / (x.length - 1) : logUniform(rng, 3 / x.length, 1);
+    rng.uniform() < 0.5 ? rng.choice([4, 7, 12, 12, 24]) / (x.length - 1) : logUniform(rng, 3 / x.length, 1);
   const harmonics = range(rng.integer(1, 4)).map((k) => [rng.normal() / (k + 1), rng.uniform()]);
-  const [change, level] = [oneOf(rng, [0, 0.3]), drift(rng)];
+  const [change, level] = [rng.choice([0, 0.3]), drift(rng)];
   const wave = (turns: number): number =>
     harmonics.reduce((total, [size, phase], k) => total + size * Math.cos(2 * Math.PI * ((k + 1) * turns + phase)), 0);
   return x.map((at) => wave(at / period) * (change ? Math.exp(change * level(at)) : 1));

@@ -172,7 +172,7 @@ export function posteriorFrom<P extends Values>(rng: Rng, given: PosteriorSettin
       const batch = (stream: Rng): OnHost<PosteriorBatch> =>
         thinned(
           stream,
-          range(batchSize).map(() => pool[stream.integer(0, pool.length - 1)]),
+          range(batchSize).map(() => stream.choice(pool)),
         );
       return train(
         model,

@@ -91,7 +91,7 @@ export function splitPool(
   return (rng) => {
     const seen = rng.integer(1, fewest - 1);
     return range(requireCount("batchSize", batchSize)).map(() => {
-      const { x, y } = pool[rng.integer(0, pool.length - 1)].data;
+      const { x, y } = rng.choice(pool).data;
       const order = rng.shuffled(range(y.length));
       const [context, target] = [order.slice(0, seen), order.slice(seen)].map((rows) => ({
         x: rows.map((i) => x[i]),
