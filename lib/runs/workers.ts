@@ -40,7 +40,8 @@ export class Worker<Task, Result, Note = never> {
     if (!this.child?.connected) {
       this.child = fork(this.script, {
         env: this.environment,
-        execArgv: [],
+        // With V8's own growth, a batch's buffers set off a full collection every few dozen steps of a small model.
+        execArgv: ["--heap-growing-percent=400"],
         serialization: "advanced",
         stdio: ["ignore", "pipe", "pipe", "ipc"],
       });
