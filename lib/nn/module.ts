@@ -85,3 +85,11 @@ export function compileModel<Args extends unknown[], Result>(
     return result as OnHost<Result>;
   };
 }
+
+/** Multiplies the matrices whose names match, in place. The default turns a linear layer's start into that of He et al. (2015). */
+export function scaleWeights<M extends Module>(model: M, gain: number = Math.sqrt(6), names: RegExp = /./): M {
+  for (const [name, weights] of namedParameters(model)) {
+    if (name.endsWith("weight") && names.test(name)) weights.values = weights.values.map((value) => value * gain);
+  }
+  return model;
+}

@@ -1,10 +1,10 @@
 import { differences, judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
-import { bySeed, DIAGONAL, EXACT, planFits, scoreTable } from "./fits";
+import { bySeed, DIAGONAL, EXACT, modelsOn, planFits, scoreTable } from "./fits";
 import { PROCESSES, TABLE_3, TABLES_1_2 } from "./published";
 import type { Settings } from "./settings";
 
-const CLAIMED: Record<string, string[]> = { rbf: ["cnp", "tnp", "flow-np"], "fixed-rbf": ["flow-np"] };
+const CLAIMED: Record<string, string[]> = { rbf: ["cnp", "flow-np"], "fixed-rbf": ["flow-np"] };
 
 export const processes: Experiment<Settings> = {
   id: "table-1",
@@ -12,7 +12,7 @@ export const processes: Experiment<Settings> = {
   core: true,
   jobs: (settings, seed) =>
     settings.processes.flatMap((data) =>
-      planFits(settings, data, settings.models, seed, (model) =>
+      planFits(settings, data, modelsOn(settings, data), seed, (model) =>
         CLAIMED[data]?.includes(model) ? settings.seeds : settings.otherSeeds,
       ),
     ),
@@ -52,7 +52,7 @@ export const ablation: Experiment<Settings> = {
   data: () => ["emnist-balanced"],
   jobs: (settings, seed) =>
     ["rbf", "emnist-balanced"].flatMap((data) =>
-      planFits(settings, data, settings.variants, seed, () => settings.otherSeeds),
+      planFits({ ...settings, steps: settings.otherSteps }, data, settings.variants, seed, () => settings.otherSeeds),
     ),
   report: (records) => ({
     tables: [

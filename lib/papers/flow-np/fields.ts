@@ -9,7 +9,7 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import type { Experiment } from "../../runs/paper";
 import { completionFigure, type ImageSpec, imageSplit, tileOf, viewOf } from "../common/images";
 import { rounded } from "../common/samples";
-import { fitOf, fits, planFits, problemSpec, scoreTable } from "./fits";
+import { fitOf, fits, modelsOn, planFits, problemSpec, scoreTable } from "./fits";
 import { labelOf } from "./models";
 import { isDigit, splitFrame, WEATHER_COLUMN, weatherAt } from "./problems";
 import { TABLES_1_2 } from "./published";
@@ -53,7 +53,7 @@ export const images: Experiment<Settings> = {
       );
     return [
       ...["emnist-balanced", "cifar10"].flatMap((data) =>
-        planFits(settings, data, settings.models, seed, () => settings.otherSeeds),
+        planFits(settings, data, modelsOn(settings, data), seed, () => settings.otherSeeds),
       ),
       ...settings.models
         .filter((model) => ["tnp", "ndp", "flow-np"].includes(model))
@@ -131,7 +131,7 @@ export const weather: Experiment<Settings> = {
   title: "Table 2 (ERA5) and Figure 4: temperature, on a stand-in",
   data: () => ["era5-uk-t2m"],
   jobs: (settings, seed) => [
-    ...planFits(settings, "era5-uk-t2m", settings.models, seed, () => settings.otherSeeds),
+    ...planFits(settings, "era5-uk-t2m", settings.otherModels, seed, () => settings.otherSeeds),
     maps.plan({ stride: settings.weatherStride }, seed, [fits.plan(fitOf(settings, "era5-uk-t2m", "flow-np"), seed)]),
   ],
   report: (records) => ({

@@ -81,16 +81,18 @@ export function problemSpec(settings: Settings, data: string): ProblemSpec {
   return { ...shared, size: settings.imageSide || (data === "cifar10" ? 32 : 28), points: settings.imagePoints };
 }
 
+function stepsFor(settings: Settings, data: string, model: string): number {
+  if (data === "step") return settings.stepSteps;
+  if (!(data in PROCESSES)) return settings.imageSteps;
+  return data === "rbf" || (data === "fixed-rbf" && model === "flow-np") ? settings.steps : settings.otherSteps;
+}
+
+export const modelsOn = ({ models, otherModels }: Settings, data: string): string[] =>
+  data.endsWith("rbf") || data === "emnist-balanced" ? models : otherModels;
+
 export function fitOf(settings: Settings, data: string, model: string): FitSettings {
   const { frequencies, odeSteps, samplingSteps, guarded, learningRate } = settings;
-  const steps =
-    data === "step"
-      ? settings.stepSteps
-      : data.endsWith("rbf")
-        ? settings.steps
-        : data in PROCESSES
-          ? settings.otherSteps
-          : settings.imageSteps;
+  const steps = stepsFor(settings, data, model);
   return {
     ...problemSpec(settings, data),
     ...{ model, frequencies, odeSteps, samplingSteps, guarded, learningRate, steps },

@@ -1,5 +1,6 @@
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
+import { scaleWeights } from "../../nn/module";
 import type { Dimensions } from "../../regression/batch";
 import { type FlowNp, type FlowNpOptions, flowNp } from "../../regression/generative/flow/flow-np";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
@@ -49,5 +50,6 @@ export function build(rng: Rng, spec: ModelSpec, { xDim, yDim }: Dimensions): Ne
     tnp: () => tnpA(rng, size),
     ...Object.fromEntries(Object.entries(VARIANTS).map(([name, variant]) => [name, flow(variant)])),
   })();
-  return spec.guarded && isTransformer(model) ? withEmbeddingGain(built) : built;
+  if (!spec.guarded || model === "anp") return built;
+  return isTransformer(model) ? withEmbeddingGain(built) : scaleWeights(built);
 }

@@ -12,6 +12,7 @@ export const flowNpPaper: Paper<Settings> = {
   citation: "Abu Hamad and Rosenbaum, NeurIPS 2025",
   profiles,
   inWords: { imageSide: "28, or 32 in colour", imageSteps: "200 epochs", frequencies: "10, or 40 for the weather" },
+  headline: { table: "table-1", row: "FlowNP", column: "RBF", figure: "figure-5" },
   jobKinds: [fits, references, solves, jumps, draws, costs, completions, maps],
   experiments: [processes, stepFunctions, solvers, ablation, sampling, images, weather],
   omitted: [

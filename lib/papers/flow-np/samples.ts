@@ -13,7 +13,7 @@ import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid, rounded } from "../common/samples";
-import { fitOf, fits } from "./fits";
+import { fitOf, fits, modelsOn } from "./fits";
 import { labelOf } from "./models";
 import { processTasks, STEP_POINTS } from "./problems";
 import { PROCESSES, SECONDS } from "./published";
@@ -177,12 +177,15 @@ export const sampling: Experiment<Settings> = {
   id: "figure-2",
   title: "Figures 2 and 6, and Appendix D: samples, their path and their cost",
   jobs(settings, seed) {
-    const among = (names: string[]): string[] => names.filter((name) => settings.models.includes(name));
+    const among = (names: string[], data = "fixed-rbf"): string[] =>
+      names.filter((name) => modelsOn(settings, data).includes(name));
     return [
       ...settings.processes
         .filter((data) => data.startsWith("fixed"))
         .flatMap((data) =>
-          among(["anp", "tnp", "ndp", "flow-np"]).map((model) => withFit(draws, { model, data }, settings, data, seed)),
+          among(["anp", "tnp", "ndp", "flow-np"], data).map((model) =>
+            withFit(draws, { model, data }, settings, data, seed),
+          ),
         ),
       ...among(["tnp", "ndp", "flow-np"]).map((model) =>
         withFit(costs, { model, targets: settings.timedTargets }, settings, "fixed-rbf", seed),
@@ -214,7 +217,7 @@ export const sampling: Experiment<Settings> = {
         "figure-2": panelGrid(
           drawn.map(({ samples }) => curveChart(samples, [-3.5, 3.5])),
           "Figure 2: samples given five points",
-          draws.valuesOf(records, "model").length,
+          Math.min(3, draws.valuesOf(records, "model").length),
         ),
         "figure-6": panelGrid(
           drawn.flatMap(({ path }) => path.map((curves) => curveChart(curves, [-3.5, 3.5]))),

@@ -10,13 +10,15 @@ export type Settings = {
   frequencies: number;
   baselineWidth: number;
   learningRate: number;
-  /** Warms the rate up, clips the gradient and starts the embedders larger, as a short run needs. */
+  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: boolean;
-  /** On the RBF sets, where the claims are. */
+  /** For the models on RBF, and for FlowNP on Fixed RBF, where the claims are. */
   steps: number;
   otherSteps: number;
   processes: string[];
+  /** On the RBF sets and EMNIST. */
   models: string[];
+  otherModels: string[];
   variants: string[];
   /** Midpoint steps of a likelihood. */
   odeSteps: number;
@@ -40,6 +42,8 @@ export type Settings = {
   weatherStride: number;
 };
 
+const MODELS = ["cnp", "np", "anp", "tnp", "ndp", "flow-np"];
+
 const paper: Settings = {
   seeds: 5,
   otherSeeds: 5,
@@ -52,7 +56,8 @@ const paper: Settings = {
   steps: 100_000,
   otherSteps: 100_000,
   processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"],
-  models: ["cnp", "np", "anp", "tnp", "ndp", "flow-np"],
+  models: MODELS,
+  otherModels: MODELS,
   variants: [
     "ndp",
     "diffusion:clean",
@@ -92,7 +97,8 @@ const quick: Settings = {
   learningRate: 2e-3,
   guarded: true,
   steps: 6000,
-  otherSteps: 3000,
+  otherSteps: 2000,
+  otherModels: ["cnp", "tnp", "flow-np"],
   odeSteps: 60,
   testBatches: 32,
   testBatchSize: 8,
@@ -102,7 +108,7 @@ const quick: Settings = {
   imageSide: 14,
   imagePoints: 65,
   imageBatch: 16,
-  imageSteps: 2000,
+  imageSteps: 1500,
   imageTestBatches: 8,
   weatherStride: 5,
 };

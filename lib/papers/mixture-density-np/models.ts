@@ -1,5 +1,6 @@
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
+import { scaleWeights } from "../../nn/module";
 import type { Dimensions } from "../../regression/batch";
 import { cavia, maml } from "../../regression/models/adapting";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
@@ -60,7 +61,7 @@ export function build(
   return lookUp("model", model, {
     maml: () => maml(rng, { ...size, depth: 2 }),
     cavia: () => cavia(rng, size),
-    cnp: () => cnp(rng, size),
+    cnp: () => (guarded ? scaleWeights(cnp(rng, size)) : cnp(rng, size)),
     np: () => np(rng, size),
     anp: () => anp(rng, size),
     convcnp: () =>

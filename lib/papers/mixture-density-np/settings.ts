@@ -7,7 +7,7 @@ export type Settings = {
   width: number;
   heads: number;
   learningRate: number;
-  /** Warms the rate up, clips the gradient and starts the embedders larger, as a short run needs. */
+  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: boolean;
   models: string[];
   batchSize: number;
@@ -81,6 +81,7 @@ const quick: Settings = {
   imageSide: 16,
   imageBatch: 8,
   imageTargets: 64,
+  imageModels: ["cnp", "anp", "convcnp", "tnp", "nmdp"],
   imageSteps: 1500,
   testImages: 48,
 };
