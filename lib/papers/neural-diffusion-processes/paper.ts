@@ -18,6 +18,7 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
     learningRate: "a peak of 0.001",
     imageSide: "28, or 32 in colour",
   },
+  headline: { table: "table-1", row: "NDP", column: "SE, D = 1", figure: "figure-4" },
   jobKinds: [
     fits,
     scores,

@@ -4,7 +4,7 @@ import { range, sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import { describeModel, loadWeights } from "../../nn/model-file";
-import { compileModel } from "../../nn/module";
+import { compileModel, scaleWeights } from "../../nn/module";
 import type { TrainOptions } from "../../nn/training/options";
 import { padTasks } from "../../regression/batch";
 import { copulaProcess } from "../../regression/generative/copula";
@@ -56,28 +56,38 @@ function stageOf(model: ScoreNp, functions: Observations[]): Stage {
 }
 
 /** Trains in two stages, of which the first may have no steps, and keeps the model. */
-export const fits: Jobs<Recipe & { model: ScoreNpOptions; steps: number[] }, Stage[]> = defineJobs({
-  name: "fit",
-  group: ({ family }) => String(family === "mnist"),
-  async run(settings, job) {
-    const { family, points, batchSize } = settings;
-    const tasks = family === "mnist" ? await digitTasks(points, batchSize) : cutFunctions(settings, batchSize);
-    const held =
-      family === "mnist"
-        ? (await digitTasks(points, settings.testFunctions, "test"))(job.rng.split("test")).map(({ target }) => target)
-        : testFunctions(job.rng, settings, settings.testFunctions).map(wholeOf);
-    const [model, stages] = [scoreNp(job.rng.split("model"), settings.model), [] as Stage[]];
-    for (const [stage, steps] of settings.steps.entries()) {
-      if (steps === 0) continue;
-      // The second stage must not meet the first one's functions again.
-      const own = { ...job.training(`stage-${stage + 1}`), seed: 2 * job.seed + stage };
-      await model.train(tasks, { ...planOf(settings, steps), firstStage: 1 - stage, padTo: 1, ...own });
-      stages.push(stageOf(model, held));
-    }
-    job.keep(model);
-    return stages;
+export const fits: Jobs<Recipe & { model: ScoreNpOptions; pretraining: number; steps: number[] }, Stage[]> = defineJobs(
+  {
+    name: "fit",
+    group: ({ family }) => String(family === "mnist"),
+    async run(settings, job) {
+      const { family, points, batchSize } = settings;
+      const tasks = family === "mnist" ? await digitTasks(points, batchSize) : cutFunctions(settings, batchSize);
+      const held =
+        family === "mnist"
+          ? (await digitTasks(points, settings.testFunctions, "test"))(job.rng.split("test")).map(
+              ({ target }) => target,
+            )
+          : testFunctions(job.rng, settings, settings.testFunctions).map(wholeOf);
+      const [model, stages] = [scoreNp(job.rng.split("model"), settings.model), [] as Stage[]];
+      // No part of the training meets another's functions.
+      const ownOf = (part: number): Partial<TrainOptions> & { padTo: number } => ({
+        ...job.training(`stage-${part}`),
+        seed: 3 * job.seed + part,
+        padTo: 1,
+      });
+      if (settings.pretraining > 0)
+        await model.pretrain(tasks, { ...planOf(settings, settings.pretraining), ...ownOf(0) });
+      for (const [stage, steps] of settings.steps.entries()) {
+        if (steps === 0) continue;
+        await model.train(tasks, { ...planOf(settings, steps), firstStage: 1 - stage, ...ownOf(stage + 1) });
+        stages.push(stageOf(model, held));
+      }
+      job.keep(model);
+      return stages;
+    },
   },
-});
+);
 
 function recipeOf(settings: Settings, family: string): Recipe {
   const { learningRate, guarded, testFunctions: count } = settings;
@@ -89,7 +99,7 @@ function recipeOf(settings: Settings, family: string): Recipe {
 }
 
 export function planFit(settings: Settings, family: string, seed: number, staged = true): Job {
-  const { latent, width, reader, trainingClock, firstSteps, secondSteps, samplingSteps } = settings;
+  const { latent, width, reader, trainingClock, pretrainingSteps, firstSteps, secondSteps, samplingSteps } = settings;
   const inputs = family === "mnist" ? { xDim: 2, encoder: "convolutional" } : { encoder: settings.encoder };
   // With few steps, even ones in time overshoot where the noise grows fastest.
   const samplingClock = samplingSteps < 500 ? "noise" : "time";
@@ -103,10 +113,10 @@ export function planFit(settings: Settings, family: string, seed: number, staged
     steps: settings.odeSteps,
     ...inputs,
   } as ScoreNpOptions;
-  return fits.plan(
-    { ...recipeOf(settings, family), model, steps: staged ? [firstSteps, secondSteps] : [0, firstSteps + secondSteps] },
-    seed,
-  );
+  const plan = staged
+    ? { pretraining: pretrainingSteps, steps: [firstSteps, secondSteps] }
+    : { pretraining: 0, steps: [0, pretrainingSteps + firstSteps + secondSteps] };
+  return fits.plan({ ...recipeOf(settings, family), model, ...plan }, seed);
 }
 
 /** Each test function's nats per point: with its context, which is among the targets, and with none. */
@@ -161,7 +171,7 @@ export const baselines: Jobs<Recipe & { model: string; width: number; latent: nu
       const model = lookUp("baseline", settings.model, {
         gp: () => copulaProcess(rng, { flows: 0 }),
         copula: () => copulaProcess(rng, { width: half }),
-        np: () => np(rng, { width, sdFloor: 0.05 }),
+        np: () => scaleWeights(np(rng, { width, sdFloor: 0.05 }), settings.guarded ? undefined : 1),
         "markov-np": () => markovNp(rng, { width, latent }),
       } as Record<string, () => Pick<NeuralProcess, "kind" | "settings" | "logProbs" | "train">>)();
       // A kernel's few logarithms have far to go, and need few functions to get there.
@@ -169,7 +179,7 @@ export const baselines: Jobs<Recipe & { model: string; width: number; latent: nu
       const plan = kernel
         ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
         : planOf(settings, steps);
-      const cut = cutFunctions(settings, Math.ceil(batchSize / (kernel ? 8 : 2)));
+      const cut = cutFunctions(settings, Math.ceil(batchSize / (kernel ? 4 : 2)));
       // The Markov NP scores only its targets, so as in the test those must include the context.
       const tasks: TaskSource =
         settings.model === "markov-np"

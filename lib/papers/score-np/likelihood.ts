@@ -158,7 +158,7 @@ export const stages: Experiment<Settings> = {
     const [names, columns] = [Object.keys(rows), Object.keys(MEASURES)];
     const found = names.map((row) => estimate(measured(row, columns[0])));
     const notes = [
-      "The paper prints no numbers, but says that without the first stage the encoder collapses. A collapsed one has no spread.",
+      "The paper prints no numbers, but says that without the first stage the encoder collapses. A collapsed one has no spread. Our pretraining counts as part of the first stage, and the last row has as many steps in all.",
     ];
     return {
       tables: [

@@ -11,6 +11,7 @@ export const scoreNpPaper: Paper<Settings> = {
   citation: "Anonymous submission",
   profiles,
   inWords: { learningRate: "not stated", batchSize: "not stated", firstSteps: "200 epochs", secondSteps: "200 epochs" },
+  headline: { table: "table-1", row: "scoreNP", column: "RBF", figure: "figure-1" },
   jobKinds: [fits, baselines, scores, priors, posteriors, pictures],
   experiments: [likelihoods, unconditional, guided, stages, digits],
   omitted: ["The rivers of Appendix D.9: they come from the meanderpy simulator, and were not published."],

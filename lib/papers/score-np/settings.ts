@@ -17,6 +17,8 @@ export type Settings = {
   /** Of each function. */
   points: number;
   batchSize: number;
+  /** As a variational autoencoder, before the paper's two stages. */
+  pretrainingSteps: number;
   firstSteps: number;
   secondSteps: number;
   baselineSteps: number;
@@ -45,6 +47,7 @@ const paper: Settings = {
   guarded: false,
   points: 128,
   batchSize: 100,
+  pretrainingSteps: 0,
   firstSteps: 100_000,
   secondSteps: 100_000,
   baselineSteps: 100_000,
@@ -68,12 +71,14 @@ const quick: Settings = {
   trainingClock: "noise",
   learningRate: 2e-3,
   guarded: true,
-  points: 32,
-  batchSize: 64,
-  firstSteps: 4000,
-  secondSteps: 2000,
+  width: 64,
+  // The functions keep their 128 points, because the latent must pay for itself over them.
+  batchSize: 16,
+  pretrainingSteps: 2000,
+  firstSteps: 1500,
+  secondSteps: 2500,
   baselineSteps: 1500,
-  testFunctions: 128,
+  testFunctions: 32,
   samples: 64,
   imageSide: 14,
   imageBatch: 8,
@@ -86,6 +91,7 @@ const smoke: Settings = {
   width: 4,
   points: 8,
   batchSize: 2,
+  pretrainingSteps: 1,
   firstSteps: 1,
   secondSteps: 1,
   baselineSteps: 1,

@@ -9,6 +9,8 @@ import {
   tf,
   valueAndGradient,
 } from "../../../engine";
+import { LOG_SQRT_2PI } from "../../../math/special";
+import type { Normal } from "../../../nn/distributions";
 import type { Solution } from "../../../nn/generative/iterate";
 import { flowLogDensity } from "../../../nn/generative/likelihood";
 import type { OdeOptions } from "../../../nn/generative/ode";
@@ -34,37 +36,56 @@ export const perTask = (value: Tensor, like: Tensor): Tensor =>
 const noised = (clean: Tensor, noise: Tensor, { signal, variance }: NoiseLevel): Tensor =>
   clean.mul(perTask(signal, clean)).add(noise.mul(perTask(variance.sqrt(), clean)));
 
+/** A level for each task. One offset spaces them evenly, and leaves each uniform. */
+function spreadLevels(key: Key, levels: Levels, count: number): NoiseLevel {
+  const at = tf
+    .range(0, count)
+    .div(count)
+    .add(randomUniform(key, [1]));
+  return levels(at.sub(at.floor()));
+}
+
+/** −log N(z; 0, I) for each task. */
+export const standardCost = (z: Tensor): Tensor => z.square().div(2).add(LOG_SQRT_2PI).sum(1);
+
 /**
  * One draw of a bound on −log p(y, z) for each task: eq. 20 without the encoder's entropy. The constant is the entropy
  * of the least noise, which makes it a bound on a density.
  */
 export function denoisingBound(key: Key, scores: Scores, levels: Levels, { x, y, mask }: Points, z: Tensor): Tensor {
   const [forLevel, forData, forLatent] = splitKey(key, 3);
-  const count = y.shape[0];
-  // One offset spaces the batch's levels evenly, and leaves each uniform.
-  const at = tf
-    .range(0, count)
-    .div(count)
-    .add(randomUniform(forLevel, [1]));
-  const level = levels(at.sub(at.floor()));
+  const level = spreadLevels(forLevel, levels, y.shape[0]);
   const [onData, onLatent] = [randomNormal(forData, y.shape), randomNormal(forLatent, z.shape)];
   const noisy = noised(z, onLatent, level);
-  const misses = maskedSum(
-    scores
-      .data(x, noised(y, onData, level), noisy, level)
-      .sub(onData)
-      .square()
-      .sum(2),
-    mask,
-    1,
-  ).add(scores.latent(noisy, level).sub(onLatent).square().sum(1));
-  const values = mask
-    .sum(1)
-    .mul(y.shape[2] as number)
-    .add(z.shape[1] as number);
+  const ofData = scores
+    .data(x, noised(y, onData, level), noisy, level)
+    .sub(onData)
+    .square()
+    .sum(2);
+  // What a standard normal's score would miss is known in closed form, so only the rest is left to chance.
+  const [ofLatent, ofStandard] = [scores.latent(noisy, level), noisy.mul(perTask(level.variance.sqrt(), z))].map(
+    (guess) => guess.sub(onLatent).square().sum(1),
+  );
+  const misses = maskedSum(ofData, mask, 1).add(ofLatent).sub(ofStandard);
+  const floor = mask.sum(1).mul((y.shape[2] as number) * 0.5 * Math.log(2 * Math.PI * Math.E * LEAST_VARIANCE));
   return misses
     .mul(level.rate.div(level.variance.mul(2)))
-    .add(values.mul(0.5 * Math.log(2 * Math.PI * Math.E * LEAST_VARIANCE)));
+    .add(floor)
+    .add(standardCost(z));
+}
+
+/** One draw of −log p(y | noisy z) for each task. */
+export function decodingCost(
+  key: Key,
+  decode: (x: Tensor, z: Tensor, level: NoiseLevel) => Normal,
+  levels: Levels,
+  { x, y, mask }: Points,
+  z: Tensor,
+): Tensor {
+  const [forLevel, forLatent] = splitKey(key);
+  const level = spreadLevels(forLevel, levels, y.shape[0]);
+  const law = decode(x, noised(z, randomNormal(forLatent, z.shape), level), level);
+  return maskedSum(law.logProb(y).sum(2), mask, 1).neg();
 }
 
 /** The drift of the reverse SDE for each unit of its rate, or with `weight` ½ that of the probability flow. */

@@ -10,7 +10,7 @@ import { gelu } from "../../../nn/layers/gelu";
 import { inputFeatures } from "../../../nn/layers/grid/input-features";
 import { layerNorm } from "../../../nn/layers/normalisation";
 import { densityAndMeans, setConvolution } from "../../../nn/layers/set-convolution";
-import type { Module } from "../../../nn/module";
+import { type Module, scaleWeights } from "../../../nn/module";
 import { parameter } from "../../../nn/parameter";
 import type { Dimensions, Points } from "../../batch";
 import { attentivePooling, type SetPooling, setPooling } from "../../set-pooling";
@@ -57,7 +57,7 @@ function convolutionalPooling(rng: Rng, { xDim, yDim, width, latent }: ScoreSize
 export function scoreEncoder(rng: Rng, size: ScoreSize): Module & { apply(points: Points): Normal } {
   const { xDim, yDim, width, latent, frequencies, encoder } = size;
   const code = octaves(xDim, frequencies);
-  const coded = { xDim: code.width, yDim, width };
+  const coded = { xDim: code.width * (1 + yDim), yDim, width };
   const forMean = lookUp("encoder", encoder, {
     "set-transformer": () => attentivePooling(rng.split("mean"), { ...coded, heads: 4 }, latent),
     "deep-set": () => setPooling(rng.split("mean"), coded, latent),
@@ -65,9 +65,11 @@ export function scoreEncoder(rng: Rng, size: ScoreSize): Module & { apply(points
   })();
   const forSpread = setPooling(rng.split("spread"), { ...coded, width: Math.ceil(width / 4) }, latent);
   return {
-    parts: { forMean, forSpread },
+    parts: { forMean: encoder === "deep-set" ? scaleWeights(forMean) : forMean, forSpread },
     apply(points) {
-      const features = { ...points, x: code.apply(points.x) };
+      // The mean of a wave times the output is a Fourier coefficient, which a network is slow to find by itself.
+      const waves = code.apply(points.x);
+      const features = { ...points, x: tf.concat([waves, ...tf.split(points.y, yDim, 2).map((y) => waves.mul(y))], 2) };
       return normal(forMean.apply(encoder === "convolutional" ? points : features), forSpread.apply(features).sub(2));
     },
   };
@@ -103,6 +105,8 @@ function latentReader(rng: Rng, { latent, width, depth, reader }: ScoreSize, clo
 export interface ScoreNetworks extends Module {
   /** At `learnt` 0 the latent's score is that of a standard normal, and at 1 the network corrects it. */
   at(learnt: Tensor | number): Scores;
+  /** With a `normal` output: the law of the clean outputs, given the noisy latent and perhaps the noisy outputs. */
+  decode(x: Tensor, z: Tensor, level: NoiseLevel, y?: Tensor): Normal;
 }
 
 export function scoreNetworks(rng: Rng, size: ScoreSize): ScoreNetworks {
@@ -121,31 +125,36 @@ export function scoreNetworks(rng: Rng, size: ScoreSize): ScoreNetworks {
   const [forData, forLatent] = ["data", "latent"].map((name) => latentReader(rng.split(name), size, waves.width));
   const fromLatent = linear(rng.split("from latent"), forData.width + waves.width, width, { bias: false });
   const layers = range(requireCount("depth", size.depth)).map((i) =>
-    linear(rng.split(i), i === 0 ? code.width + yDim : width, width),
+    linear(rng.split(i), i === 0 ? code.width : width, width),
   );
+  // It starts at zero, so what pretraining learns without the outputs still holds with them.
+  const fromOutput = linear(rng, yDim, width, { bias: false, bound: 0 });
   const norms = layers.map(() => layerNorm(width));
   const last = linear(rng.split("last"), width, (output === "normal" ? 2 : 1) * yDim);
   // It starts at zero, so after the first stage alone the latent's prior is still the standard normal.
   const correction = linear(rng, forLatent.width, latent, { bound: 0 });
   const mixingLogits = mixing === "learnt" ? parameter([latent], 0) : undefined;
 
-  const data: Scores["data"] = (x, y, z, level) => {
+  const outputsAt: Scores["data"] = (x, y, z, level) => {
     const clock = clockOf(level, z);
     const shared = fromLatent.apply(tf.concat([forData.apply(z, clock), clock], 1)).expandDims(1);
-    const hidden = layers.reduce(
-      (h, layer, i) => gelu(norms[i].apply(i === 0 ? layer.apply(h).add(shared) : layer.apply(h))),
-      tf.concat([code.apply(x), y], 2),
-    );
-    if (output === "noise") return last.apply(hidden);
-    // If the clean y is N(mean, spread), the expected noise is sd (y − signal · mean) / (signal² spread + sd²).
-    const [[mean, raw], [signal, sd]] = [
-      tf.split(last.apply(hidden), 2, 2),
-      [level.signal, level.variance.sqrt()].map((each) => perTask(each, y)),
-    ];
-    return y.sub(mean.mul(signal)).div(tf.softplus(raw).mul(signal.square()).add(sd));
+    const first = layers[0].apply(code.apply(x)).add(shared).add(fromOutput.apply(y));
+    return last.apply(norms.reduce((h, norm, i) => gelu(norm.apply(i === 0 ? h : layers[i].apply(h))), first));
+  };
+  const decode: ScoreNetworks["decode"] = (x, z, level, y = tf.zeros([...x.shape.slice(0, 2), yDim])) => {
+    const [mean, logSd] = tf.split(outputsAt(x, y, z, level), 2, 2);
+    return normal(mean, logSd);
+  };
+  const data: Scores["data"] = (x, y, z, level) => {
+    if (output === "noise") return outputsAt(x, y, z, level);
+    // If the clean y is N(mean, sd²), the expected noise is σ (y − signal · mean) / (signal² sd² + σ²).
+    const { mean, sd } = decode(x, z, level, y);
+    const [signal, variance] = [level.signal, level.variance].map((each) => perTask(each, y));
+    return y.sub(mean.mul(signal)).mul(variance.sqrt()).div(sd.mul(signal).square().add(variance));
   };
   return {
-    parts: { forData, forLatent, fromLatent, layers, norms, last, correction, mixingLogits },
+    parts: { forData, forLatent, fromLatent, fromOutput, layers, norms, last, correction, mixingLogits },
+    decode,
     at: (learnt) => ({
       data,
       latent(z, level) {

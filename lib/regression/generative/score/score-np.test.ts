@@ -122,6 +122,20 @@ describe("the score-based process", () => {
     }
   });
 
+  test("pretraining fills the latent, so that it decodes a function's level", async () => {
+    const model = scoreNp(random(0), { ...SMALL, width: 16, reader: "mlp", encoder: "deep-set" });
+    const flat = (level) => ({ x: linspace(-2, 2, 16), y: range(16).fill(level) });
+    const tasks = (rng) => range(16).map(() => ({ context: NONE, target: flat(rng.normal()) }));
+    await model.pretrain(tasks, { steps: 300, learningRate: 0.01, clip: 1, progress: false });
+    const codes = model.encode([flat(-1), flat(1)]).map(({ mean }) => mean);
+    const decode = compiled(
+      () => model.parts.networks.decode(tf.zeros([2, 1, 1]), tf.tensor(codes), byNoise(tf.scalar(0))).mean,
+      model,
+    );
+    expectClose(decode().values, [-1, 1], { atol: 0.25 });
+    expect(() => scoreNp(random(0), { ...SMALL, output: "noise" }).pretrain(tasks, { steps: 1 })).toThrow(/"noise"/);
+  });
+
   test("the first stage leaves the latent's prior alone, and the second may leave the encoder", async () => {
     vi.stubEnv("STOCHLAB_COMPILE", "graph");
     const model = scoreNp(random(0), { ...SMALL, reader: "mlp", encoder: "deep-set", freezeEncoder: true });

@@ -20,7 +20,14 @@ import {
   trainGenerative,
 } from "../process";
 import { type SampleOptions, sampleSettings } from "../sampled-prediction";
-import { denoisingBound, flowDensityOfBoth, leadingContext, sampleJointly } from "./dynamics";
+import {
+  decodingCost,
+  denoisingBound,
+  flowDensityOfBoth,
+  leadingContext,
+  sampleJointly,
+  standardCost,
+} from "./dynamics";
 import { type ScoreNetworks, type ScoreSize, scoreEncoder, scoreNetworks } from "./networks";
 
 /** What can change after training. */
@@ -56,6 +63,11 @@ export interface ScoreTrainOptions extends GenerativeTrainOptions {
 export interface ScoreNp extends GenerativeProcess {
   settings: Required<ScoreNpOptions>;
   train(tasks: TaskSource, options: ScoreTrainOptions): Promise<TrainResult>;
+  /**
+   * Trains the encoder and the data's network as a variational autoencoder, as Vahdat et al. (2021) do first. The paper
+   * does not, but without it a short training leaves most of the latent unused.
+   */
+  pretrain(tasks: TaskSource, options: GenerativeTrainOptions): Promise<TrainResult>;
   /** The same weights with another solver or sampler. */
   with(options: ScoreSolverOptions): ScoreNp;
   /** For each function, a lower bound on its log density that needs no ODE, averaged over `draws` levels of noise. */
@@ -166,6 +178,22 @@ function scoreOn(
     ...generativeProcess(design),
     settings,
     with: (options) => scoreOn(encoder, networks, scoreSettings({ ...settings, ...options })),
+    pretrain(tasks, options) {
+      if (settings.output !== "normal")
+        throw new InputError(
+          `Only a model whose output is "normal" can be pretrained, but this one's is "${settings.output}".`,
+        );
+      const loss = (batch: Points, key: Key, weight: Tensor = tf.scalar(1)): Tensor => {
+        const [[forLatent, forNoise], belief] = [splitKey(key), encoder.apply(batch)];
+        const z = belief.sample(forLatent);
+        const divergence = standardCost(z).sub(entropyOf(belief));
+        const cost = decodingCost(forNoise, networks.decode, byNoise, batch, z).add(divergence.mul(weight));
+        return cost.sum().div(batch.mask.sum().maximum(1));
+      };
+      // At its full weight from the start, the divergence empties the latent before the decoder has learnt to read it.
+      const stageAt = (step: number): number => Math.min(1, (1.25 * step) / options.steps) ** 2;
+      return trainGenerative({ ...design, loss }, tasks, options, { stageAt });
+    },
     train(tasks, { firstStage = 0.5, ...options }) {
       if (!(firstStage >= 0 && firstStage <= 1))
         throw new InputError(`firstStage must be from 0 to 1, but it is ${firstStage}.`);
