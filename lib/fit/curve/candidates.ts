@@ -8,7 +8,7 @@ import type { Dimensions } from "../../regression/batch";
 import { ndp } from "../../regression/generative/diffusion/ndp";
 import { flowNp } from "../../regression/generative/flow/flow-np";
 import type { GenerativeProcess } from "../../regression/generative/process";
-import { scoreNp } from "../../regression/generative/score/score-np";
+import { type ScoreNp, scoreNp } from "../../regression/generative/score/score-np";
 import { pretrained } from "../../regression/load";
 import { cmanp } from "../../regression/models/attention/cmanp";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
@@ -143,7 +143,7 @@ function splitsOf(sets: readonly PointSet[]): TaskSource {
     range(BATCH).map((i) => split(rng, i === 0 ? fullest : sets[rng.integer(0, sets.length - 1)], i === 0));
 }
 
-type Trainable = NeuralProcess | GenerativeProcess;
+type Trainable = NeuralProcess | GenerativeProcess | ScoreNp;
 
 /** A neural process, trained across the tasks. It stops early on some of them, and a refit takes as many steps. */
 function neural(
@@ -171,7 +171,9 @@ function neural(
       );
       const stopping =
         aside > 0 ? { steps: STEPS, validation, validateEvery: 50, patience: 8 } : { steps: earlier as number };
-      const { best, steps } = await model.train(splitsOf(shuffled.slice(aside)), { ...recipe, ...stopping });
+      const tasks = splitsOf(shuffled.slice(aside));
+      if ("pretrain" in model) await model.pretrain(tasks, { ...recipe, steps: STEPS / 3, onStep: undefined });
+      const { best, steps } = await model.train(tasks, { ...recipe, ...stopping });
       const [weights, kept] = [countParameters(model), best?.step ?? steps];
       const { model: wrapped, ...own } = model.settings as Partial<ApproximateSettings>;
       return {
