@@ -63,7 +63,7 @@ export function build(
     cavia: () => cavia(rng, size),
     cnp: () => (guarded ? scaleWeights(cnp(rng, size)) : cnp(rng, size)),
     np: () => np(rng, size),
-    anp: () => anp(rng, size),
+    anp: () => anp(rng, { ...size, trainingDraws: 1 }),
     convcnp: () =>
       convCnp(rng, { xDim, yDim, ...grid, network: side > 0 ? "cnn" : "u-net", leastVariance: sdFloor ** 2 }),
     tnp: () => started(tnpD(rng, { ...size, depth: Math.ceil(width / 32), feedForward: 2 * width })),

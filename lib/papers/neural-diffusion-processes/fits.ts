@@ -41,7 +41,7 @@ function baseline(rng: Rng, { model, xDim, width, reach, context }: FitSettings)
   };
   return lookUp("model", model, {
     gnp: () => gnp(rng, { xDim, width: 2 * width, decoderDepth: 3, rank: width, typicalContext: context }),
-    anp: () => anp(rng, { xDim, width: 2 * width, heads: 4, sdFloor: 0.01 }),
+    anp: () => anp(rng, { xDim, width: 2 * width, heads: 4, sdFloor: 0.01, trainingDraws: 1 }),
     convcnp: () => convCnp(rng, { ...grid, network: "cnn", depth: 4, kernel: xDim === 1 ? 9 : 5 }),
     convnp: () => convNp(rng, { ...grid, depth: 2, kernel: xDim === 1 ? 9 : 3, latent: 4 }),
   })();
