@@ -50,10 +50,12 @@ export const ablation: Experiment<Settings> = {
   id: "table-3",
   title: "Table 3: the path, the output and the conditioning",
   data: () => ["emnist-balanced"],
-  jobs: (settings, seed) =>
-    ["rbf", "emnist-balanced"].flatMap((data) =>
-      planFits({ ...settings, steps: settings.otherSteps }, data, settings.variants, seed, () => settings.otherSeeds),
-    ),
+  jobs(settings, seed) {
+    const shorter = { ...settings, steps: settings.otherSteps, testBatches: settings.otherTestBatches };
+    return ["rbf", "emnist-balanced"].flatMap((data) =>
+      planFits(shorter, data, settings.variants, seed, () => settings.otherSeeds),
+    );
+  },
   report: (records) => ({
     tables: [
       scoreTable(records, {

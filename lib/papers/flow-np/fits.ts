@@ -31,6 +31,14 @@ function scoresOf(rng: Rng, { tests }: Problem, batches: number, model: Pick<Reg
   );
 }
 
+/** Each shape takes as long to compile as hundreds of steps, so there are few. A flow pads its context and targets as one. */
+function paddingFor({ data, points = 1 }: ProblemSpec, pooled: boolean): number | undefined {
+  if (data === "step") return pooled ? 32 : 4;
+  if (data.startsWith("fixed")) return 10;
+  if (data in PROCESSES) return pooled ? 25 : undefined;
+  return 32 * Math.ceil(points / 100);
+}
+
 /** Trains one model, keeps it, and scores it. */
 export const fits: Jobs<FitSettings, Scores> = defineJobs({
   name: "fit",
@@ -40,9 +48,7 @@ export const fits: Jobs<FitSettings, Scores> = defineJobs({
     const { steps, learningRate, guarded, testBatches } = settings;
     const problem = await problemOf(settings);
     const model = build(job.rng.split("model"), settings, problem);
-    // A baseline's shapes come in pairs, and are too many to compile at the usual sizes.
-    const padTo =
-      model.approximation || problem.xDim === 1 ? undefined : 32 * Math.ceil((settings.points ?? 0) / 100 || 1);
+    const padTo = paddingFor(settings, model.approximation !== undefined);
     await model.train(problem.training, { steps, ...rateOf(learningRate, guarded, steps), padTo, ...job.training() });
     job.keep(model);
     const score = (): Scores => scoresOf(job.rng, problem, testBatches, model);
@@ -74,17 +80,19 @@ export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs(
 
 export function problemSpec(settings: Settings, data: string): ProblemSpec {
   const { testBatchSize } = settings;
-  if (data in PROCESSES || data === "step")
-    return { data, batchSize: 16, testBatchSize, testBatches: settings.testBatches };
-  const shared = { data, batchSize: settings.imageBatch, testBatchSize, testBatches: settings.imageTestBatches };
+  if (data in PROCESSES || data === "step") {
+    const testBatches = data === "rbf" ? settings.testBatches : settings.otherTestBatches;
+    return { data, batchSize: 16, testBatchSize, testBatches };
+  }
+  const shared = { data, batchSize: settings.imageBatch, testBatchSize, testBatches: settings.otherTestBatches };
   if (data === "era5-uk-t2m") return { ...shared, size: settings.weatherStride };
   return { ...shared, size: settings.imageSide || (data === "cifar10" ? 32 : 28), points: settings.imagePoints };
 }
 
-function stepsFor(settings: Settings, data: string, model: string): number {
+function stepsFor(settings: Settings, data: string): number {
   if (data === "step") return settings.stepSteps;
   if (!(data in PROCESSES)) return settings.imageSteps;
-  return data === "rbf" || (data === "fixed-rbf" && model === "flow-np") ? settings.steps : settings.otherSteps;
+  return data === "rbf" ? settings.steps : settings.otherSteps;
 }
 
 export const modelsOn = ({ models, otherModels }: Settings, data: string): string[] =>
@@ -92,7 +100,7 @@ export const modelsOn = ({ models, otherModels }: Settings, data: string): strin
 
 export function fitOf(settings: Settings, data: string, model: string): FitSettings {
   const { frequencies, odeSteps, samplingSteps, guarded, learningRate } = settings;
-  const steps = stepsFor(settings, data, model);
+  const steps = stepsFor(settings, data);
   return {
     ...problemSpec(settings, data),
     ...{ model, frequencies, odeSteps, samplingSteps, guarded, learningRate, steps },

@@ -12,7 +12,7 @@ export type Settings = {
   learningRate: number;
   /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: boolean;
-  /** For the models on RBF, and for FlowNP on Fixed RBF, where the claims are. */
+  /** For Table 1 on RBF, and for the other processes and Table 3. */
   steps: number;
   otherSteps: number;
   processes: string[];
@@ -23,7 +23,9 @@ export type Settings = {
   /** Midpoint steps of a likelihood. */
   odeSteps: number;
   samplingSteps: number;
+  /** For Table 1 on RBF, and for the rest. */
   testBatches: number;
+  otherTestBatches: number;
   testBatchSize: number;
   solverBatches: number;
   solverSteps: number[];
@@ -37,7 +39,6 @@ export type Settings = {
   imagePoints: number;
   imageBatch: number;
   imageSteps: number;
-  imageTestBatches: number;
   /** The temperatures are read at every so many grid points. */
   weatherStride: number;
 };
@@ -71,6 +72,7 @@ const paper: Settings = {
   odeSteps: 100,
   samplingSteps: 100,
   testBatches: 100,
+  otherTestBatches: 100,
   testBatchSize: 128,
   solverBatches: 100,
   solverSteps: [10, 20, 40, 60, 100],
@@ -83,7 +85,6 @@ const paper: Settings = {
   imageBatch: 100,
   // 200 epochs of EMNIST's 24,000 training digits.
   imageSteps: 48_000,
-  imageTestBatches: 100,
   weatherStride: 1,
 };
 
@@ -101,6 +102,7 @@ const quick: Settings = {
   otherModels: ["cnp", "tnp", "flow-np"],
   odeSteps: 60,
   testBatches: 32,
+  otherTestBatches: 8,
   testBatchSize: 8,
   solverBatches: 8,
   stepSteps: 2000,
@@ -108,8 +110,7 @@ const quick: Settings = {
   imageSide: 14,
   imagePoints: 65,
   imageBatch: 16,
-  imageSteps: 1500,
-  imageTestBatches: 8,
+  imageSteps: 1000,
   weatherStride: 5,
 };
 
@@ -128,6 +129,7 @@ const smoke: Settings = {
   odeSteps: 2,
   samplingSteps: 2,
   testBatches: 2,
+  otherTestBatches: 2,
   testBatchSize: 1,
   solverBatches: 2,
   solverSteps: [2, 3],
@@ -139,7 +141,6 @@ const smoke: Settings = {
   imagePoints: 12,
   imageBatch: 2,
   imageSteps: 1,
-  imageTestBatches: 2,
   weatherStride: 11,
 };
 

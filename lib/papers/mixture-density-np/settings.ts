@@ -82,7 +82,7 @@ const quick: Settings = {
   imageBatch: 8,
   imageTargets: 64,
   imageModels: ["cnp", "anp", "convcnp", "tnp", "nmdp"],
-  imageSteps: 1500,
+  imageSteps: 1000,
   testImages: 48,
 };
 

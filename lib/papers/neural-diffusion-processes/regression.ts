@@ -156,8 +156,9 @@ export const regression: Experiment<Settings> = {
             ];
             return range(claimed ? settings.seeds : settings.otherSeeds).flatMap((i) => {
               const needs = model === "exact" ? undefined : [planFit(settings, study, model, seed + i)];
+              const tasks = xDim === 1 ? settings.testTasks : settings.otherTestTasks;
               return [
-                scores.plan({ ...spec, model, tasks: settings.testTasks, draws: settings.draws }, seed + i, needs),
+                scores.plan({ ...spec, model, tasks, draws: settings.draws }, seed + i, needs),
                 ...(claimed && needs ? [losses.plan(spec, seed + i, needs)] : []),
                 ...(xDim === 1 && i === 0 ? [examples.plan({ ...spec, model }, seed, needs)] : []),
               ];

@@ -24,7 +24,9 @@ export type Settings = {
   targets: number;
   /** The most context points, for each input. */
   contextPerInput: number;
+  /** With one input, and with more. */
   testTasks: number;
+  otherTestTasks: number;
   /** The samples to which a normal is fitted. */
   draws: number;
   /** Tasks for the sampler's exact divergence. */
@@ -70,6 +72,7 @@ const paper: Settings = {
   targets: 50,
   contextPerInput: 10,
   testTasks: 128,
+  otherTestTasks: 128,
   draws: 128,
   exactTasks: 32,
   exactTargets: 50,
@@ -108,6 +111,7 @@ const quick: Settings = {
   targets: 16,
   contextPerInput: 5,
   testTasks: 16,
+  otherTestTasks: 8,
   draws: 64,
   exactTasks: 16,
   points: 32,
@@ -144,6 +148,7 @@ const smoke: Settings = {
   baselines: ["gnp", "convnp", "anp"],
   targets: 2,
   testTasks: 2,
+  otherTestTasks: 2,
   draws: 8,
   exactTasks: 2,
   exactTargets: 2,
