@@ -115,9 +115,9 @@ export function loadRegressor(source: string | ModelFile): Regressor {
 }
 
 /** A neural process whose weights ship with the package, such as `tnp-d-rbf`. */
-export function pretrained(name: string): NeuralProcess {
+export function pretrained<M extends Regressor = NeuralProcess>(name: string): M {
   const files = readdirSync(packagePath("data", "weights")).filter((file) => file.endsWith(".safetensors"));
   const names = files.map((file) => basename(file, ".safetensors"));
   if (!names.includes(name)) throw unknownName("pretrained model", name, names);
-  return loadRegressor(packagePath("data", "weights", `${name}.safetensors`)) as NeuralProcess;
+  return loadRegressor(packagePath("data", "weights", `${name}.safetensors`)) as M;
 }

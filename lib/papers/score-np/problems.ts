@@ -47,12 +47,16 @@ export function functionOf(family: string): RandomFunction {
   });
 }
 
-/** Whole functions, each cut into a context and the rest. The context is as large a share as in the paper. */
+/**
+ * Whole functions, each cut into a context and the rest. The context is as large a share as in the paper. A batch shares
+ * its inputs, or drawing GPs would take a third of a step.
+ */
 export function cutFunctions({ family, points }: ProblemSpec, batchSize: number): TaskSource<FunctionTask> {
   const most = Math.max(2, Math.round(((family === "monotonic" || family === "convex" ? 20 : 50) * points) / 128));
+  const draw = functionOf(family);
   return (rng) => {
     const seen = rng.integer(2, most);
-    return functionTasks(functionOf(family), { context: [seen, seen], targets: points - seen, batchSize })(rng);
+    return functionTasks(draw, { context: [seen, seen], targets: points - seen, batchSize, sameInputs: true })(rng);
   };
 }
 

@@ -13,16 +13,22 @@ export interface GaussianProcessTask extends Task {
   truth: GaussianProcessSettings;
 }
 
-/** One noisy function from a zero-mean Gaussian process, at the inputs `x`. */
-export function sampleGaussianProcess(rng: Rng, { kernel, noise }: GaussianProcessSettings, x: Rows): number[] {
+/** Draws noisy functions at the inputs `x`, all from one Cholesky factor. */
+export function gaussianProcessSampler({ kernel, noise }: GaussianProcessSettings, x: Rows): (rng: Rng) => number[] {
   const rows: Numbers[] = toRows("x", x);
   const factor = choleskyFactor(noisyCovariance(kernel, rows, noise), rows.length);
-  return Array.from(
-    multiplyLower(
-      factor,
-      rows.map(() => rng.normal()),
-    ),
-  );
+  return (rng) =>
+    Array.from(
+      multiplyLower(
+        factor,
+        rows.map(() => rng.normal()),
+      ),
+    );
+}
+
+/** One noisy function from a zero-mean Gaussian process, at the inputs `x`. */
+export function sampleGaussianProcess(rng: Rng, settings: GaussianProcessSettings, x: Rows): number[] {
+  return gaussianProcessSampler(settings, x)(rng);
 }
 
 export interface GpBenchmarkOptions {

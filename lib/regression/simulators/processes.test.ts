@@ -6,6 +6,7 @@ import {
   censusTasks,
   covariance,
   functionTasks,
+  gpFunction,
   hareAndLynx,
   kernelPrior,
   kernelSum,
@@ -45,6 +46,16 @@ test("dropping the exact GP's correlations costs about 0.2 nats on EQ tasks", ()
     return (posteriorOf(task).logProbs([task])[0] - posteriorOf(task, "marginal").logProbs([task])[0]) / 50;
   });
   expectClose(mean(costs), 0.2, { atol: 0.035 }); // three standard errors
+});
+
+test("functions with the same inputs are independent, and each has the kernel's covariance", () => {
+  const [rng, kernel] = [random(0), matern12({ lengthscale: 2 })];
+  const source = functionTasks(gpFunction(kernel), { context: [0, 0], targets: 2, batchSize: 2, sameInputs: true });
+  const batches = range(5000).map(() => source(rng).map(({ target }) => target));
+  expect(batches.every(([first, second]) => first.x.join() === second.x.join())).toBe(true);
+  const within = batches.map(([, { x, y }]) => (y[0] - y[1]) ** 2 / (2 - 2 * covariance(kernel)(x[0], x[1])));
+  const between = batches.map(([first, second]) => first.y[0] * second.y[0]);
+  expectClose([mean(within), mean(between)], [1, 0], { atol: 0.06 }); // three standard errors of the first
 });
 
 test("a sawtooth is uniform at any point, and rises at its frequency", () => {

@@ -5,7 +5,7 @@ import { type Kernel, kernelProduct, kernelSum, matern12, matern32, matern52, pe
 import { gaussianProcess } from "../models/gaussian-process";
 import type { Regressor } from "../regressor";
 import type { Task, TaskSource } from "../task";
-import { sampleGaussianProcess } from "./gp-benchmark";
+import { gaussianProcessSampler, sampleGaussianProcess } from "./gp-benchmark";
 
 /** Draws one function's noisy values at `x`. `kernel` and `noise` are given if it is a zero-mean Gaussian process. */
 export type RandomFunction = (rng: Rng, x: number[][]) => { y: number[]; truth?: { kernel: Kernel; noise: number } };
@@ -25,6 +25,8 @@ export interface FunctionTaskOptions {
   /** The default is 50 · xDim. */
   targets?: number;
   batchSize?: number;
+  /** A batch's functions share their inputs. A GP with a fixed kernel then needs one Cholesky factor for them all. */
+  sameInputs?: boolean;
 }
 
 /** Tasks from a random function. Sources that differ only in where `between` lies draw the same inputs, shifted. */
@@ -35,8 +37,10 @@ export function functionTasks(draw: RandomFunction, options: FunctionTaskOptions
   if (!(between[0] < between[1])) throw new InputError(`between needs its lower end first, but it is [${between}].`);
   return (rng) => {
     const seen = rng.integer(...context);
+    const inputs = (): number[][] => range(seen + targets).map(() => range(xDim).map(() => rng.uniform(...between)));
+    const shared = options.sameInputs ? inputs() : undefined;
     return range(batchSize).map(() => {
-      const x = range(seen + targets).map(() => range(xDim).map(() => rng.uniform(...between)));
+      const x = shared ?? inputs();
       const { y, truth } = draw(rng, x);
       return {
         context: { x: x.slice(0, seen), y: y.slice(0, seen) },
@@ -53,11 +57,20 @@ export function posteriorOf({ truth }: FunctionTask, density: Regressor["density
   return gaussianProcess({ ...truth, density });
 }
 
+const sameRows = (a: number[][], b: number[][]): boolean =>
+  a.length === b.length && a.every((row, i) => row.length === b[i].length && row.every((at, k) => at === b[i][k]));
+
 /** A Gaussian process, whose kernel may itself be random. The default noise is only what the Cholesky needs. */
 export function gpFunction(kernel: Kernel | ((rng: Rng) => Kernel), noise = 1e-4): RandomFunction {
+  let last: { x: number[][]; draw: (rng: Rng) => number[] } | undefined;
   return (rng, x) => {
-    const truth = { kernel: typeof kernel === "function" ? kernel(rng) : kernel, noise };
-    return { y: sampleGaussianProcess(rng, truth, x), truth };
+    if (typeof kernel === "function") {
+      const truth = { kernel: kernel(rng), noise };
+      return { y: sampleGaussianProcess(rng, truth, x), truth };
+    }
+    if (!last || !sameRows(last.x, x))
+      last = { x: x.map((row) => [...row]), draw: gaussianProcessSampler({ kernel, noise }, x) };
+    return { y: last.draw(rng), truth: { kernel, noise } };
   };
 }
 
