@@ -51,7 +51,7 @@ export const ablation: Experiment<Settings> = {
   title: "Table 3: the path, the output and the conditioning",
   data: () => ["emnist-balanced"],
   jobs(settings, seed) {
-    const shorter = { ...settings, steps: settings.otherSteps, testBatches: settings.otherTestBatches };
+    const shorter = { ...settings, steps: settings.ablationSteps, testBatches: settings.otherTestBatches };
     return ["rbf", "emnist-balanced"].flatMap((data) =>
       planFits(shorter, data, settings.variants, seed, () => settings.otherSeeds),
     );

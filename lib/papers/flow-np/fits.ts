@@ -32,11 +32,11 @@ function scoresOf(rng: Rng, { tests }: Problem, batches: number, model: Pick<Reg
 }
 
 /** Each shape takes as long to compile as hundreds of steps, so there are few. A flow pads its context and targets as one. */
-function paddingFor({ data, points = 1 }: ProblemSpec, pooled: boolean): number | undefined {
+function paddingFor({ data, points }: ProblemSpec, pooled: boolean): number | undefined {
   if (data === "step") return pooled ? 32 : 4;
   if (data.startsWith("fixed")) return 10;
   if (data in PROCESSES) return pooled ? 25 : undefined;
-  return 32 * Math.ceil(points / 100);
+  return points ? Math.floor(points / 2) : 32;
 }
 
 /** Trains one model, keeps it, and scores it. */

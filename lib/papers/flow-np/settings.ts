@@ -12,9 +12,10 @@ export type Settings = {
   learningRate: number;
   /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: boolean;
-  /** For Table 1 on RBF, and for the other processes and Table 3. */
+  /** For Table 1 on RBF, for its other processes, and for Table 3 on RBF. */
   steps: number;
   otherSteps: number;
+  ablationSteps: number;
   processes: string[];
   /** On the RBF sets and EMNIST. */
   models: string[];
@@ -56,6 +57,7 @@ const paper: Settings = {
   guarded: false,
   steps: 100_000,
   otherSteps: 100_000,
+  ablationSteps: 100_000,
   processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"],
   models: MODELS,
   otherModels: MODELS,
@@ -99,6 +101,7 @@ const quick: Settings = {
   guarded: true,
   steps: 6000,
   otherSteps: 2000,
+  ablationSteps: 1500,
   otherModels: ["cnp", "tnp", "flow-np"],
   odeSteps: 60,
   testBatches: 32,
@@ -108,9 +111,9 @@ const quick: Settings = {
   stepSteps: 2000,
   stepDepth: 2,
   imageSide: 14,
-  imagePoints: 65,
+  imagePoints: 51,
   imageBatch: 16,
-  imageSteps: 1000,
+  imageSteps: 800,
   weatherStride: 5,
 };
 
@@ -123,6 +126,7 @@ const smoke: Settings = {
   baselineWidth: 8,
   steps: 1,
   otherSteps: 1,
+  ablationSteps: 1,
   processes: ["rbf", "fixed-rbf"],
   models: ["cnp", "tnp", "flow-np"],
   variants: ["ndp", "flow-np"],

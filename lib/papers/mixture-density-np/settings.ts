@@ -82,7 +82,7 @@ const quick: Settings = {
   imageBatch: 8,
   imageTargets: 64,
   imageModels: ["cnp", "anp", "convcnp", "tnp", "nmdp"],
-  imageSteps: 1000,
+  imageSteps: 800,
   testImages: 48,
 };
 
