@@ -106,6 +106,7 @@ export function planFit(settings: Settings, family: string, seed: number, staged
   const model = {
     latent,
     width,
+    encoderWidth: settings.encoderWidth,
     reader,
     trainingClock,
     samplingSteps,
@@ -192,6 +193,7 @@ export const baselines: Jobs<Recipe & { model: string; width: number; latent: nu
   });
 
 export function planBaseline(settings: Settings, family: string, model: string, seed: number): Job {
-  const { width, latent, baselineSteps: steps } = settings;
+  const { latent, baselineSteps: steps } = settings;
+  const width = model === "markov-np" ? settings.markovWidth : settings.width;
   return baselines.plan({ ...recipeOf(settings, family), model, width, latent, steps }, seed);
 }

@@ -5,7 +5,10 @@ export type Settings = {
   seeds: number;
   otherSeeds: number;
   latent: number;
+  /** Of the score networks and the NP. */
   width: number;
+  encoderWidth: number;
+  markovWidth: number;
   encoder: string;
   /** What reads the noisy latent: `u-net` or `mlp`. */
   reader: string;
@@ -40,6 +43,8 @@ const paper: Settings = {
   otherSeeds: 1,
   latent: 128,
   width: 128,
+  encoderWidth: 128,
+  markovWidth: 128,
   encoder: "set-transformer",
   reader: "u-net",
   trainingClock: "time",
@@ -71,13 +76,14 @@ const quick: Settings = {
   trainingClock: "noise",
   learningRate: 2e-3,
   guarded: true,
-  width: 64,
+  encoderWidth: 64,
+  markovWidth: 64,
   // The functions keep their 128 points, because the latent must pay for itself over them.
   batchSize: 16,
   pretrainingSteps: 2000,
   firstSteps: 1500,
   secondSteps: 2500,
-  baselineSteps: 1500,
+  baselineSteps: 1000,
   testFunctions: 32,
   samples: 64,
   imageSide: 14,
@@ -89,6 +95,8 @@ const smoke: Settings = {
   seeds: 1,
   latent: 4,
   width: 4,
+  encoderWidth: 4,
+  markovWidth: 4,
   points: 8,
   batchSize: 2,
   pretrainingSteps: 1,

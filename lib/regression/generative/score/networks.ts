@@ -21,6 +21,8 @@ import { perTask, type Scores } from "./dynamics";
 export interface ScoreSize extends Dimensions {
   latent: number;
   width: number;
+  /** The default is `width`. */
+  encoderWidth: number;
   depth: number;
   /** How many wavelengths encode each input. The shortest is 2^(4 − frequencies). */
   frequencies: number;
@@ -35,7 +37,7 @@ export interface ScoreSize extends Dimensions {
 }
 
 /** Smooths the points onto a grid of 16 nodes a side, and halves it twice. */
-function convolutionalPooling(rng: Rng, { xDim, yDim, width, latent }: ScoreSize): SetPooling {
+function convolutionalPooling(rng: Rng, { xDim, yDim, encoderWidth: width, latent }: ScoreSize): SetPooling {
   if (xDim > 2)
     throw new InputError(`A convolutional encoder takes 1 or 2 inputs, but there are ${xDim}; use deep-set.`);
   const [write, channels] = [setConvolution(1 / 15), Math.ceil(width / 4)];
@@ -55,7 +57,7 @@ function convolutionalPooling(rng: Rng, { xDim, yDim, width, latent }: ScoreSize
 
 /** q(z | points). A small deep set of its own gives the variance. */
 export function scoreEncoder(rng: Rng, size: ScoreSize): Module & { apply(points: Points): Normal } {
-  const { xDim, yDim, width, latent, frequencies, encoder } = size;
+  const { xDim, yDim, encoderWidth: width, latent, frequencies, encoder } = size;
   const code = octaves(xDim, frequencies);
   const coded = { xDim: code.width * (1 + yDim), yDim, width };
   const forMean = lookUp("encoder", encoder, {

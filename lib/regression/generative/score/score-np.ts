@@ -77,7 +77,7 @@ export interface ScoreNp extends GenerativeProcess {
 }
 
 function scoreSettings(options: ScoreNpOptions): Required<ScoreNpOptions> {
-  const { xDim = 1, yDim = 1, latent = 128, width = 128, depth = 3, frequencies = 6 } = options;
+  const { xDim = 1, yDim = 1, latent = 128, width = 128, encoderWidth = width, depth = 3, frequencies = 6 } = options;
   const { encoder = "set-transformer", reader = "u-net", output = "normal", mixing = "learnt" } = options;
   const { sde = "geometric", trainingClock = "noise", freezeEncoder = false, method = "midpoint" } = options;
   const { samplingSteps = 1000, samplingClock = "time", guidance = 100, noisyContext = true, steps = 100 } = options;
@@ -90,7 +90,7 @@ function scoreSettings(options: ScoreNpOptions): Required<ScoreNpOptions> {
     );
   return {
     ...{ xDim, yDim, latent, width, depth, frequencies, encoder, mixing, sde, trainingClock, freezeEncoder },
-    ...{ samplingClock, noisyContext, method },
+    ...{ encoderWidth, samplingClock, noisyContext, method },
     reader: oneOf("reader", reader, ["u-net", "mlp"]),
     output: oneOf("output", output, ["noise", "normal"]),
     samplingSteps: requireCount("samplingSteps", samplingSteps),
@@ -135,7 +135,8 @@ function scoreOn(
     approximation: `a lower bound, from an ODE solved by ${method}${method === "dopri5" ? "" : ` in ${steps} steps`}`,
     footprint: {
       numbers: (context, targets) =>
-        (context + targets) * Math.max(width, settings.encoder === "set-transformer" ? 4 * (context + targets) : 0),
+        (context + targets) *
+        Math.max(width, settings.encoderWidth, settings.encoder === "set-transformer" ? 4 * (context + targets) : 0),
       instead: settings.encoder === "set-transformer" ? "a deep-set encoder" : "cmanp",
     },
     needsLead: true,
