@@ -17,7 +17,9 @@ function headlineOf({ paper, experiments }: Results): string[] {
       ({ table, row, column }) => table === headline?.table && row === headline.row && column === headline.column,
     );
     if (cell && cell.value !== null) {
-      const what = `${cell.row}, ${cell.column}, at ${profile}: ${cell.unit}`;
+      const what = [`${cell.row}, ${cell.column}, at ${profile}: ${cell.unit}`, headline?.caveat]
+        .filter(Boolean)
+        .join(". ");
       return [formatEstimate({ ...cell, value: cell.value }), String(cell.published ?? ""), escapeMarkdown(what)];
     }
   }

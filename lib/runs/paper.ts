@@ -44,8 +44,8 @@ export interface Paper<S extends Settings = Settings> {
   profiles: Record<Profile, S>;
   /** The paper's own value in words, for settings whose value in the `paper` profile would not explain itself. */
   inWords?: Record<string, string>;
-  /** The cell and the figure that stand for it on the scoreboard. */
-  headline?: Record<"table" | "row" | "column" | "figure", string>;
+  /** The cell and the figure that stand for it on the scoreboard. `caveat` is what a reader must know to compare it. */
+  headline?: Record<"table" | "row" | "column" | "figure", string> & { caveat?: string };
   jobKinds: JobKind[];
   experiments: Experiment<S>[];
   /** What of the paper is not here, and why. */

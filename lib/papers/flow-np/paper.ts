@@ -12,7 +12,13 @@ export const flowNpPaper: Paper<Settings> = {
   citation: "Abu Hamad and Rosenbaum, NeurIPS 2025",
   profiles,
   inWords: { imageSide: "28, or 32 in colour", imageSteps: "200 epochs", frequencies: "10, or 40 for the weather" },
-  headline: { table: "table-1", row: "FlowNP", column: "RBF", figure: "figure-5" },
+  headline: {
+    table: "table-1",
+    row: "FlowNP",
+    column: "RBF",
+    figure: "figure-5",
+    caveat: "It is a joint score, not to be ranked against marginal ones",
+  },
   jobKinds: [fits, references, solves, jumps, draws, costs, completions, maps],
   experiments: [processes, stepFunctions, solvers, ablation, sampling, images, weather],
   omitted: [

@@ -18,7 +18,13 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
     learningRate: "a peak of 0.001",
     imageSide: "28, or 32 in colour",
   },
-  headline: { table: "table-1", row: "NDP", column: "SE, D = 1", figure: "figure-4" },
+  headline: {
+    table: "table-1",
+    row: "NDP",
+    column: "SE, D = 1",
+    figure: "figure-4",
+    caveat: "It is a joint score, and our tasks have fewer targets",
+  },
   jobKinds: [
     fits,
     scores,
