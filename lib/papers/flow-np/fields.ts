@@ -75,7 +75,7 @@ export const images: Experiment<Settings> = {
     ],
     rawFigures: {
       "figure-3": () => samplesFigure(records, "emnist-balanced", "Figure 3: one sample of each digit"),
-      "figure-7": () => samplesFigure(records, "cifar10", "Figure 7: FlowNP's samplers on CIFAR-10, in grey"),
+      "figure-7": () => samplesFigure(records, "cifar10", "Figure 7: FlowNP's samplers on CIFAR-10, by brightness"),
     },
   }),
 };

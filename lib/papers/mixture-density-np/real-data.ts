@@ -81,7 +81,7 @@ export const completions: Jobs<ImageSpec, number[][]> = defineJobs({
 function pictureOf({ settings, result }: JobRecord<ImageSpec, number[][]>): () => Promise<Figure> {
   return async () =>
     completionFigure(
-      `Figures 9 to 12: ${IMAGE_LABELS[settings.data]}, in grey`,
+      `Figures 9 to 12: ${IMAGE_LABELS[settings.data]}, by brightness`,
       (await imageSplit(settings)).test,
       VIEWS,
       [["NMDP's mean", result]],

@@ -98,7 +98,7 @@ export const images: Experiment<Settings> = {
     }));
     const picture = (k: number) => async (): Promise<Figure> =>
       completionFigure(
-        `Figure 5: samples of ${IMAGE_LABELS[runs[k].settings.data]}, in grey`,
+        `Figure 5: samples of ${IMAGE_LABELS[runs[k].settings.data]}, by brightness`,
         (await imageSplit(runs[k].settings)).test,
         VIEWS,
         [["NDP", runs[k].result.tiles]],
