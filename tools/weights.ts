@@ -15,6 +15,7 @@ import {
   tnpD,
   withEmbeddingGain,
 } from "stochlab/regression";
+import { PAPER_MODELS, paperModel } from "./paper-models";
 import { eventPretraining, jumpPretraining, type Pretraining } from "./pretraining";
 
 interface Recipe {
@@ -102,7 +103,12 @@ async function main(name: string, given?: number): Promise<void> {
 
 const [name, steps] = process.argv.slice(2);
 if (Object.hasOwn(MODELS, name)) void main(name, steps === undefined ? undefined : Number(steps));
-else {
-  console.error(`Name one of ${Object.keys(MODELS).join(", ")}.`);
+else if (Object.hasOwn(PAPER_MODELS, name) && steps === undefined) {
+  void paperModel(name).then(({ model, notes }) =>
+    saveModel(model, join("data", "weights", `${name}.safetensors`), { overwrite: true, notes }),
+  );
+} else {
+  const [own, fromPapers] = [MODELS, PAPER_MODELS].map((table) => Object.keys(table).join(", "));
+  console.error(`Name one of ${own}, perhaps with a number of steps; or one of ${fromPapers}.`);
   process.exitCode = 2;
 }
