@@ -9,6 +9,8 @@ export interface RepaintOptions {
   resamplings: number;
   /** Of a backward step: that of the `forward` one, or the smaller `posterior` one (Ho et al., 2020, section 3.2). */
   variance: "forward" | "posterior";
+  /** Leaves out the last level, as the NDP's authors do. Its steps add no noise, so resampling it shrinks the draws. */
+  skipLast?: boolean;
   /** Stops after this share of the levels. */
   share?: Tensor;
 }
@@ -32,7 +34,7 @@ export function repaint(
   { values, known }: Record<"values" | "known", Tensor>,
   options: RepaintOptions,
 ): Solution {
-  const { schedule, resamplings, share } = options;
+  const { schedule, resamplings, skipLast = false, share } = options;
   const sds = backwardSds(options);
   const table = tf.tensor2d(schedule.added.map((beta, k) => [beta, schedule.kept[k], 1 - schedule.kept[k], sds[k]]));
   const [forStart, forSteps] = splitKey(key);
@@ -57,6 +59,7 @@ export function repaint(
     const again = tf.floorDiv(index.add(tf.scalar(1, "int32")), visits).equal(passed);
     return tf.where(again, back.mul(shrink).add(second.mul(added.sqrt())), back);
   };
-  const solved = iterate(stepCount(sds.length, share).mul(visits), advance, randomNormal(forStart, values.shape));
+  const levels = stepCount(sds.length - Number(skipLast), share);
+  const solved = iterate(levels.mul(visits), advance, randomNormal(forStart, values.shape));
   return { ...solved, state: tf.where(held, values, solved.state) };
 }

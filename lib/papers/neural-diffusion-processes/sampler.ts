@@ -24,42 +24,47 @@ const SAMPLERS = [
   { levels: 100, resamplings: 2, expected: 0.04 },
 ];
 
+/** Added after the claim failed: the authors' code leaves out the last level, which their Algorithm 3 does not. */
+const AUTHORS = { levels: 500, resamplings: 5, skipLast: true };
+const TRIED = [...SAMPLERS.map(({ levels, resamplings }) => ({ levels, resamplings, skipLast: false })), AUTHORS];
+
 /** For each task, the divergence per target of the true posterior from what the sampler draws with a perfect network. */
-export const divergences: Jobs<{ levels: number; resamplings: number; tasks: number; targets: number }, number[]> =
-  defineJobs({
-    name: "divergence",
-    run: ({ levels, resamplings, tasks, targets }, { rng }) =>
-      range(tasks).map((i) => {
-        const [{ truth, context, target }] = processTasks({
-          data: "rbf",
-          xDim: 1,
-          reach: 2,
-          context: 10,
-          targets,
-          batchSize: 1,
-        })(rng.split(i));
-        const given = [truth as GaussianProcessSettings, context, target.x] as const;
-        return (
-          normalDivergence(
-            posteriorLaw(...given),
-            repaintLaw(...given, { schedule: cosineDiffusion(levels), resamplings, variance: "forward" }),
-          ) / targets
-        );
-      }),
-  });
+export const divergences: Jobs<typeof AUTHORS & { tasks: number; targets: number }, number[]> = defineJobs({
+  name: "divergence",
+  miniature: (settings) => ({ settings: { ...settings, tasks: 1 }, times: settings.tasks }),
+  run: ({ levels, resamplings, skipLast, tasks, targets }, { rng }) =>
+    range(tasks).map((i) => {
+      const [{ truth, context, target }] = processTasks({
+        data: "rbf",
+        xDim: 1,
+        reach: 2,
+        context: 10,
+        targets,
+        batchSize: 1,
+      })(rng.split(i));
+      const given = [truth as GaussianProcessSettings, context, target.x] as const;
+      return (
+        normalDivergence(
+          posteriorLaw(...given),
+          repaintLaw(...given, { schedule: cosineDiffusion(levels), resamplings, skipLast, variance: "forward" }),
+        ) / targets
+      );
+    }),
+});
 
 export const resampling: Experiment<Settings> = {
   id: "resampling",
   title: "Algorithm 3: what resampling does, with a perfect network",
   jobs: (settings, seed) =>
-    SAMPLERS.map(({ levels, resamplings }) =>
-      divergences.plan({ levels, resamplings, tasks: settings.exactTasks, targets: settings.exactTargets }, seed),
+    TRIED.map((sampler) =>
+      divergences.plan({ ...sampler, tasks: settings.exactTasks, targets: settings.exactTargets }, seed),
     ),
   report(records) {
-    const found = SAMPLERS.map(
-      ({ levels, resamplings }) => divergences.among(records, { levels, resamplings })[0].result,
+    const found = TRIED.map((sampler) => divergences.among(records, sampler)[0].result);
+    const rows = TRIED.map(
+      ({ levels, resamplings, skipLast }) =>
+        `${levels} levels, ${resamplings} resamplings${skipLast ? ", without the last level" : ""}`,
     );
-    const rows = SAMPLERS.map(({ levels, resamplings }) => `${levels} levels, ${resamplings} resamplings`);
     const cells = cellsOf({
       rows,
       columns: ["KL(posterior ‖ sampler)"],
@@ -73,7 +78,10 @@ export const resampling: Experiment<Settings> = {
           title: "The error that is the sampler's own, on SE with one input",
           rowName: "sampler",
           errorOver: "tasks",
-          notes: ["This is not in the paper. It is exact algebra, with no samples."],
+          notes: [
+            "This is not in the paper. It is exact algebra, with no samples.",
+            "The last row is how the authors' code ends. We added it after the claim failed, and the claim does not use it.",
+          ],
           cells,
         },
       ],

@@ -70,6 +70,7 @@ const paper: Settings = {
 const quick: Settings = {
   ...paper,
   seeds: 3,
+  families: ["rbf", "matern", "periodic", "monotonic"],
   latent: 16,
   encoder: "deep-set",
   reader: "mlp",

@@ -1,6 +1,12 @@
-import { inverse, Matrix } from "ml-matrix";
-import { range, sum } from "../../math/arrays";
-import { choleskyFactor, logDeterminantLower, solveLower } from "../../math/linear-algebra";
+import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
+import { chunks, range, sum } from "../../math/arrays";
+import {
+  choleskyFactor,
+  logDeterminantLower,
+  multiplyTransposed,
+  multiplyVector,
+  solveLower,
+} from "../../math/linear-algebra";
 import { backwardSds, type RepaintOptions } from "../../nn/generative/repaint";
 import { covariance } from "../kernels";
 import type { GaussianProcessSettings } from "../models/gaussian-process";
@@ -44,30 +50,32 @@ export function repaintLaw(
   x: Rows,
   options: RepaintOptions,
 ): NormalLaw {
-  const { schedule, resamplings } = options;
+  const { schedule, resamplings, skipLast = false } = options;
   const [all, sds, values] = [priorCovariance(truth, joined(context, x)), backwardSds(options), outputsOf(context)];
-  const [seen, asked] = [range(context.x.length), range(all.rows).slice(context.x.length)];
-  const identity = (scale: number): Matrix => Matrix.eye(asked.length).mul(scale);
-  let [mean, spread] = [Matrix.zeros(asked.length, 1), identity(1)];
-  for (const level of range(sds.length).reverse()) {
+  const [size, seen, asked] = [all.rows, context.x.length, x.length];
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(all, { assumeSymmetric: true });
+  const [basis, given] = [eigenvectorMatrix, values].map((each) => Float64Array.from(each.to1DArray()));
+  const [ofSeen, ofAsked] = [basis.subarray(0, seen * size), basis.subarray(seen * size)];
+  const widened = (matrix: Float64Array, gain: number, variance: number): Float64Array =>
+    matrix.map((entry, at) => gain * entry + (at % (asked + 1) === 0 ? variance : 0));
+  let [mean, spread]: Float64Array[] = [new Float64Array(asked), widened(new Float64Array(asked * asked), 0, 1)];
+  for (const level of range(sds.length).slice(Number(skipLast)).reverse()) {
     const [added, kept] = [schedule.added[level], schedule.kept[level]];
-    const precision = inverse(Matrix.mul(all, kept).add(Matrix.eye(all.rows).mul(1 - kept)));
-    const step = Matrix.eye(all.rows)
-      .sub(precision.mul(added))
-      .div(Math.sqrt(1 - added));
-    const [own, fromContext] = [step.selection(asked, asked), step.selection(asked, seen)];
-    const fresh = fromContext
-      .mmul(fromContext.transpose())
-      .mul(1 - kept)
-      .add(identity(sds[level] ** 2));
+    // A backward step is diagonal in the prior's eigenbasis.
+    const gains = realEigenvalues.map((each) => (1 - added / (kept * each + 1 - kept)) / Math.sqrt(1 - added));
+    const scaled = ofAsked.map((entry, at) => entry * gains[at % size]);
+    const [own, fromContext] = [ofAsked, ofSeen].map((rows) => multiplyTransposed(scaled, rows, size));
+    const pull = multiplyTransposed(fromContext, given, seen);
+    const fresh = widened(multiplyTransposed(fromContext, fromContext, seen), 1 - kept, sds[level] ** 2);
     for (const visit of range(resamplings + 1)) {
-      mean = own.mmul(mean).add(fromContext.mmul(values).mul(Math.sqrt(kept)));
-      spread = own.mmul(spread).mmul(own).add(fresh);
-      if (visit < resamplings)
-        [mean, spread] = [mean.mul(Math.sqrt(1 - added)), spread.mul(1 - added).add(identity(added))];
+      const undone = visit < resamplings ? added : 0;
+      const stepped = multiplyTransposed(multiplyTransposed(own, spread, asked), own, asked);
+      for (let at = 0; at < stepped.length; at++) stepped[at] += fresh[at];
+      mean = multiplyVector(own, mean).map((each, i) => (each + pull[i] * Math.sqrt(kept)) * Math.sqrt(1 - undone));
+      spread = widened(stepped, 1 - undone, undone);
     }
   }
-  return { mean: mean.to1DArray(), covariance: spread.to2DArray() };
+  return { mean: Array.from(mean), covariance: chunks(Array.from(spread), asked) };
 }
 
 /** The Kullback-Leibler divergence of the first law from the second, in nats. */

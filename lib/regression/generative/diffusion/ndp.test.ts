@@ -51,6 +51,16 @@ describe("NDP", () => {
       );
     });
 
+  graph("skipLast never asks the network about the last level", () => {
+    const brokenAtZero = { parts: {}, apply: ({ y }, level) => y.mul(0).div(level.toFloat()) };
+    const draw = (skipLast) => () =>
+      ndpOn(brokenAtZero, ndpSettings({ steps: 5, resamplings: 1, skipLast }))
+        .predict(TASK.context, [0])
+        .sample(random(0));
+    expect(draw(false)).toThrow(/step 9/);
+    expect(Number.isFinite(draw(true)()[0][0])).toBe(true);
+  });
+
   test("resampling brings those moments to the posterior's", () => {
     const [none, some] = [0, 5].map((resamplings) =>
       normalDivergence(

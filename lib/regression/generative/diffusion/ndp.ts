@@ -15,7 +15,9 @@ import { type SampleOptions, sampleSettings } from "../sampled-prediction";
 import { type NoiseNetwork, type NoiseSize, noiseNetwork } from "./noise-network";
 
 /** What can change after training. */
-export interface NdpSamplerOptions extends SampleOptions, Partial<Pick<RepaintOptions, "resamplings" | "variance">> {
+export interface NdpSamplerOptions
+  extends SampleOptions,
+    Partial<Pick<RepaintOptions, "resamplings" | "variance" | "skipLast">> {
   /** Only with `bi-dimensional` tokens. */
   xDim?: number;
 }
@@ -44,13 +46,14 @@ export function ndpSettings(options: NdpOptions): Required<NdpOptions> {
     error: oneOf("error", error, ["absolute", "squared"]),
     variance: oneOf("variance", variance, ["forward", "posterior"]),
     resamplings: requireCount("resamplings", resamplings, 0),
+    skipLast: options.skipLast ?? false,
     ...sampleSettings(options),
   };
 }
 
 /** The model around any network, such as the exact one for normal data. */
 export function ndpOn(network: NoiseNetwork, settings: Required<NdpOptions>): Ndp {
-  const { xDim, yDim, width, heads, steps, diffuseInputs, resamplings, variance } = settings;
+  const { xDim, yDim, width, heads, steps, diffuseInputs, resamplings, variance, skipLast } = settings;
   const schedule = cosineDiffusion(steps);
   const footprint: Footprint = {
     numbers: (context, targets) =>
@@ -70,7 +73,7 @@ export function ndpOn(network: NoiseNetwork, settings: Required<NdpOptions>): Nd
     const held = (side: "x" | "y"): Tensor =>
       (side === free ? batch.known : batch.mask).expandDims(2).mul(tf.onesLike(batch[side]));
     const given = { values: stateOf(batch), known: stateOf({ ...batch, x: held("x"), y: held("y") }) };
-    const options = { schedule, resamplings, variance, share };
+    const options = { schedule, resamplings, variance, skipLast, share };
     const solved = repaint(key, (state, level) => noiseOn(batch, state, level), given, options);
     return diffuseInputs ? { ...solved, state: tf.split(solved.state, [xDim, yDim], 2)[free === "x" ? 0 : 1] } : solved;
   };

@@ -65,7 +65,7 @@ export interface ScoreNp extends GenerativeProcess {
   train(tasks: TaskSource, options: ScoreTrainOptions): Promise<TrainResult>;
   /**
    * Trains the encoder and the data's network as a variational autoencoder, as Vahdat et al. (2021) do first. The paper
-   * does not, but without it a short training leaves most of the latent unused.
+   * does not, but without it a short training may leave most of the latent unused.
    */
   pretrain(tasks: TaskSource, options: GenerativeTrainOptions): Promise<TrainResult>;
   /** The same weights with another solver or sampler. */
