@@ -100,7 +100,6 @@ const smoke: Settings = {
   clusterTasks: 4,
   tableSteps: 1,
   tableExperts: 2,
-  images: ["cifar10", "mnist"],
   imageModels: ["convcnp", "nmdp"],
   imageSide: 4,
   imageBatch: 2,
