@@ -95,7 +95,7 @@ export const likelihoods: Experiment<Settings> = {
       return (
         overRuns(
           runsOf(records, OURS, family, "unconditional").map((own, i) =>
-            estimate(over ? differences(own, others[i]) : own),
+            estimate(over ? differences(own, others[i] ?? []) : own),
           ),
         ) ?? []
       );
