@@ -1,8 +1,18 @@
 import { expect, test } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { EXACT, NONE, POSTERIOR, TASK } from "../../../test/support/normal-task";
-import { random, range } from "../../math";
-import { flowNp, ndp, scoreNp } from "..";
+import { linspace, mean, random, range } from "../../math";
+import {
+  contextMoments,
+  flowNp,
+  functionTasks,
+  gaussianProcess,
+  gpBenchmark,
+  monotonicFunction,
+  ndp,
+  pretrained,
+  scoreNp,
+} from "..";
 import { normalDivergence } from "./exact";
 
 test("the posterior's law is the exact GP's", () => {
@@ -20,4 +30,31 @@ test.each([
   [() => scoreNp(random(0), { latent: 6 }), /multiple of 4/],
 ])("bad input is refused (%#)", (body, message) => {
   expect(body).toThrow(message);
+});
+
+test("the shipped FlowNP scores between the context's moments and the exact GP", () => {
+  const tasks = gpBenchmark({ context: [16, 16], targets: [16, 16] })(random(9));
+  const exact = tasks.map((task) => gaussianProcess({ ...task.truth, density: "joint" }).logProbs([task])[0]);
+  const ours = mean(pretrained("flow-np-rbf").logProbs(tasks)) / 16;
+  expect(ours).toBeGreaterThan(mean(contextMoments({ priorSd: 0.5 }).logProbs(tasks)) / 16 + 1);
+  expect(ours).toBeLessThan(mean(exact) / 16);
+});
+
+test("the shipped NDP's prior has the variogram of its GP", () => {
+  const drawn = pretrained("ndp-rbf")
+    .predict(NONE, linspace(-1, 1, 21))
+    .sample(random(0), 128);
+  const variogram = (lag) => mean(drawn.flatMap((y) => y.slice(lag).map((value, i) => (value - y[i]) ** 2 / 2)));
+  const exact = (lag) => 1 + 0.05 ** 2 - Math.exp(-((lag / 10 / 0.25) ** 2) / 2);
+  // A short training and 100 levels of noise are allowed a quarter.
+  expectClose([2, 10].map(variogram), [2, 10].map(exact), { rtol: 0.25 });
+});
+
+test("the shipped score NP finds rising curves far likelier than their mirror images", () => {
+  const source = functionTasks(monotonicFunction(), { context: [0, 0], targets: 128 });
+  const rising = source(random(9)).map(({ target }) => target);
+  const falling = rising.map(({ x, y }) => ({ x, y: y.map((value) => -value) }));
+  const model = pretrained("score-np-monotonic");
+  expect(mean(model.bounds(rising, 64)) / 128).toBeGreaterThan(0.5);
+  expect(mean(model.bounds(falling, 64)) / 128).toBeLessThan(0);
 });
