@@ -41,7 +41,7 @@ export interface FitSettings extends ProblemSpec {
   model: string;
   testSide: number;
   pictured: boolean;
-  deep?: Pick<Settings, "width" | "epochs" | "spaceBatchSize" | "grid" | "offsetPoints" | "restarts">;
+  deep?: Pick<Settings, "width" | "epochs" | "grid" | "offsetPoints" | "restarts"> & { batchSize: number };
   temporal?: { width: number; steps: number; rate: number };
 }
 
@@ -103,7 +103,7 @@ async function fitted(
   const starts = (options.timeRank ?? 1) > 1 && name !== "NSMPP" ? deep.restarts : 1;
   const held = training.slice(0, starts > 1 ? Math.ceil(training.length / 10) : 0);
   // A small record would otherwise get a step or two in each epoch.
-  const batchSize = Math.min(region.sides.length > 0 ? deep.spaceBatchSize : 64, Math.ceil(training.length / 12));
+  const batchSize = Math.min(deep.batchSize, Math.ceil(training.length / 12));
   let best: { model: SpaceTimeProcess; score: number } | undefined;
   for (const start of range(starts)) {
     const model = deepKernel(job.rng.split("model").split(start), options);
@@ -211,20 +211,21 @@ export function specOf(settings: Settings, data: string): ProblemSpec {
     exponential: longSequences,
     "non-stationary": sequences,
     "infinite-rank": sequences,
+    inhibition: sequences,
     orders: markedSequences,
     badges: markedSequences,
   };
   return { data, sequences: own[data] ?? spaceSequences, testSequences };
 }
 
-const deepOf = ({ width, epochs, spaceBatchSize, grid, offsetPoints, restarts }: Settings): FitSettings["deep"] => ({
-  width,
-  epochs,
-  spaceBatchSize,
-  grid,
-  offsetPoints,
-  restarts,
-});
+function deepOf(settings: Settings, data: string): FitSettings["deep"] {
+  const shared = { grid: settings.grid, offsetPoints: settings.offsetPoints, restarts: settings.restarts };
+  if (data in KERNELS && !KERNELS[data][1].radius)
+    return { width: settings.timeWidth, epochs: settings.timeEpochs, batchSize: 64, ...shared };
+  // The noise of small batches takes a faint kernel to zero, where it stays.
+  const batchSize = ["inhibition", "orders", "badges"].includes(data) ? 64 : settings.spaceBatchSize;
+  return { width: settings.width, epochs: settings.epochs, batchSize, ...shared };
+}
 
 /** `judged` are the models with a fit that costs something and that a claim rests on. */
 export function planFits(
@@ -242,7 +243,7 @@ export function planFits(
       (settings.temporalOn.some((name) => name === "all" || name === data) && data !== "vectors"));
   return models.filter(usable).flatMap((model) => {
     const own = {
-      ...(model in DEEP && { deep: deepOf(settings) }),
+      ...(model in DEEP && { deep: deepOf(settings, data) }),
       ...(model in TEMPORAL && {
         temporal: { width: settings.temporalWidth, steps: settings.temporalSteps, rate: settings.temporalRate },
       }),

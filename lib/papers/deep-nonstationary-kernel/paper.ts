@@ -1,5 +1,5 @@
 import type { Paper } from "../../runs/paper";
-import { fits } from "./fits";
+import { BARRIER, fits } from "./fits";
 import { ranks, rescores, resolutions, spectra, timing, timings } from "./numerics";
 import { crime, earthquakes, marked, vectors } from "./real";
 import { profiles, type Settings } from "./settings";
@@ -15,6 +15,14 @@ export const deepKernelPaper: Paper<Settings> = {
     markedSequences: "all",
     testSide: "not stated",
     epochs: "50 to 100, in the code",
+    timeEpochs: "50 to 100, in the code",
+  },
+  headline: {
+    table: "table-2-space-error",
+    row: BARRIER,
+    column: "(vi) of the code",
+    figure: "figure-a3",
+    caveat: "the published value is from the first author's repository",
   },
   jobKinds: [fits, spectra, timings, rescores],
   experiments: [ranks, inTime, inSpace, timing, resolutions, marked, earthquakes, crime, vectors],

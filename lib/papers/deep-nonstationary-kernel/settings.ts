@@ -8,9 +8,12 @@ export type Settings = {
   restarts: number;
   width: number;
   epochs: number;
-  /** For events with places. Those without come in batches of 64. */
+  /** The same for kernels (i) to (iii), which cost little. */
+  timeWidth: number;
+  timeEpochs: number;
+  /** For events with places. The others, and kernel (v), come in batches of 64. */
   spaceBatchSize: number;
-  /** Of kernels (ii) and (iii), of kernel (i), and of those with space. */
+  /** Of kernels (ii), (iii) and (v), which are faint; of kernel (i); and of the others. */
   sequences: number;
   longSequences: number;
   spaceSequences: number;
@@ -38,6 +41,8 @@ const paper: Settings = {
   restarts: 3,
   width: 64,
   epochs: 100,
+  timeWidth: 64,
+  timeEpochs: 100,
   spaceBatchSize: 64,
   sequences: 1800,
   longSequences: 1800,
@@ -62,9 +67,9 @@ const quick: Settings = {
   otherSeeds: 1,
   restarts: 1,
   width: 32,
-  epochs: 40,
+  epochs: 50,
   spaceBatchSize: 16,
-  longSequences: 500,
+  longSequences: 900,
   spaceSequences: 800,
   testSequences: 100,
   grid: [25, 8],
@@ -81,6 +86,8 @@ const smoke: Settings = {
   seeds: 1,
   width: 2,
   epochs: 1,
+  timeWidth: 2,
+  timeEpochs: 1,
   sequences: 3,
   longSequences: 1,
   spaceSequences: 3,
