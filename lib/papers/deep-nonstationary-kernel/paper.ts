@@ -22,7 +22,7 @@ export const deepKernelPaper: Paper<Settings> = {
     row: BARRIER,
     column: "(vi) of the code",
     figure: "figure-a3",
-    caveat: "the published value is from the first author's repository",
+    caveat: "The published value is from the first author's repository",
   },
   jobKinds: [fits, spectra, timings, rescores],
   experiments: [ranks, inTime, inSpace, timing, resolutions, marked, earthquakes, crime, vectors],

@@ -121,7 +121,9 @@ export async function problemOf(rng: Rng, { data, sequences, testSequences }: Pr
     const [training, test] = [sequences, testSequences].map((count, part) =>
       range(count).map((i) => truth.sample(rng.split(part).split(i))),
     );
-    return { design: { region: truth.region, horizon: truth.horizon, ...KERNELS[data][1] }, training, test, truth };
+    // The paper's own loss serves here. On the earthquakes it can fall for ever, so records get the bounded one.
+    const design = { region: truth.region, horizon: truth.horizon, ...KERNELS[data][1], bounded: false };
+    return { design, training, test, truth };
   }
   const { design, all } = await RECORDS[data](rng.split("record"), sequences + testSequences);
   const order = rng

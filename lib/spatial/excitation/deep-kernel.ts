@@ -24,6 +24,11 @@ export interface DeepKernelOptions {
   kernel?: "displacement" | "spectral";
   /** What keeps λ positive. The default is `barrier`, a penalty that leaves λ linear in the kernel. */
   positivity?: "barrier" | "softplus";
+  /**
+   * The barrier is too weak to stop λ from falling for ever where there are no events. By default the loss takes back
+   * what a negative λ saves of the integral, which changes nothing while λ is positive. False gives the paper's loss.
+   */
+  bounded?: boolean;
   /** The numbers of functions of time, of place and of marks. The defaults are 1, and 2 for marks. */
   timeRank?: number;
   spaceRank?: number;
@@ -81,6 +86,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
     timeRank = form === "spectral" ? 5 : 1,
     lagPoints = 50,
     offsetPoints = 1500,
+    bounded = true,
   } = options;
   const [dimensions, kinds] = [region.sides.length, typeof marks === "number" ? marks : marks.length];
   const [spaceRank, markRank] = [
@@ -156,8 +162,11 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
       events.mask,
     );
     const count = events.end.greater(0).toFloat().sum();
+    const integral = (grid: Tensor): Tensor => grid.sum(3).mean([1, 2]).mul(events.end).sum().mul(area);
     if (!linear)
-      return gridOf(events, times, places).sum(3).mean([1, 2]).mul(events.end).sum().mul(area).sub(fit).div(count);
+      return integral(gridOf(events, times, places))
+        .sub(fit)
+        .div(count);
     // Equations 5 and 6, with the authors' bound.
     const vectors = typeof marks !== "number";
     const heights = vectors ? kernel.onGrid(events, weightsOf(events), times, places) : gridOf(events, times, places);
@@ -168,7 +177,15 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
       .mean();
     // In the first epoch, a negative λ is mended by the barrier alone.
     const heeded = lowest.greaterEqual(0).logicalOr(pressure.less(1)).toFloat();
-    return expectedOf(events).sum().sub(fit).div(count).mul(heeded).sub(barrier.mul(pressure)).sum();
+    const saved = bounded
+      ? integral(
+          heights
+            .neg()
+            .relu()
+            .mul(vectors ? markFactors()[1].sum(0) : 1),
+        )
+      : 0;
+    return expectedOf(events).sum().add(saved).sub(fit).div(count).mul(heeded).sub(barrier.mul(pressure)).sum();
   };
 
   const design = { parts: { kernel, usual, logShare, sent, received } };
@@ -244,7 +261,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
     ...design,
     ...space,
     kind: "deep-kernel",
-    settings: { region, horizon, reach, radius, kernel: form, positivity, marks, ...shared, baseline },
+    settings: { region, horizon, reach, radius, kernel: form, positivity, bounded, marks, ...shared, baseline },
     loss,
     batches,
     rates: (sequences) =>

@@ -8,7 +8,7 @@ import { withCompileMode } from "../../engine";
 import { hawkes, totalLogLikelihood } from "../../events";
 import { estimate, mean, random, range, sum } from "../../math";
 import { dot } from "../../math/arrays";
-import { namedParameters, saveModel } from "../../nn";
+import { compileModel, namedParameters, saveModel } from "../../nn";
 import { loadModel } from "../../runs/load-model";
 import {
   box,
@@ -131,6 +131,24 @@ describe.each(Object.entries(MODELS))("%s", (_, model) => {
     // The barrier's bound takes no gradient by design.
     expectModelGradient(model, model.loss, { ...batch, pressure: { shape: [1], values: Float64Array.of(0) } });
   });
+});
+
+test("a negative λ lowers the paper's loss, and the bounded loss integrates max(λ, 0)", () => {
+  const losses = [false, true].map((bounded) => {
+    const bases = {
+      past: { parts: {}, apply: (x) => x.mul(0).add(1) },
+      lag: { parts: {}, apply: (x) => x.mul(0).sub(1) },
+    };
+    const model = deepKernel(random(0), { horizon: 6, reach: 2, baseline: 0.3, bounded }, bases);
+    namedParameters(model)
+      .get("kernel.mixing")
+      .values.fill(Math.log(Math.expm1(2)));
+    const batch = model.batches([{ times: [1], end: 6 }], { grid: [600, 1] }).at(random(0), 0);
+    const loss = compileModel(model, model.loss, { xla: false });
+    return loss({ ...batch, pressure: { shape: [1], values: Float64Array.of(0) } }).values[0];
+  });
+  // λ is 0.3, but −0.7 from time 1 to 3. The logarithm is of λ per reach, and the grid is right to one cell.
+  expectClose(losses, [0.3 * 4 - 0.7 * 2 - Math.log(0.6), 0.3 * 4 - Math.log(0.6)], { atol: 0.01 });
 });
 
 test("with no kernel the score is a Poisson process's, and the next event is as far off as its rate says", () => {
