@@ -183,6 +183,11 @@ export const spaceTime: Experiment<Settings> = {
 /** Milliseconds of processor time for each of a few epochs, or for each of the naive fit's factorisations. */
 export const timings: Jobs<{ model: string; points: number; units: number }, number[]> = defineJobs({
   name: "timing",
+  // A Cholesky factor costs the cube of its size.
+  miniature(settings) {
+    const points = settings.model === "Naive" ? Math.min(1000, settings.points) : settings.points;
+    return { settings: { ...settings, points }, times: (settings.points / points) ** 3 };
+  },
   async run({ model, points, units }, { rng }) {
     const places = rng
       .shuffled(await loadFires())
