@@ -1,4 +1,4 @@
-import { type Tensor, tf } from "../../engine";
+import { scan, type Tensor, tf } from "../../engine";
 import type { Rng } from "../../math/random";
 import { attend, transformerLayer } from "../../nn/layers/attention";
 import { linear, mlp } from "../../nn/layers/dense";
@@ -55,13 +55,16 @@ export const ENCODERS: Record<string, (rng: Rng, size: SummarySize) => RowEncode
         const mirrored = last.sub(places(points)).maximum(tf.scalar(0, "int32"));
         const order = mirrored.add(places(rows).mul(tf.scalar(points, "int32")).expandDims(1)).flatten();
         const reversed = tf.gather(features.reshape([rows * points, -1]), order).reshape(features.shape);
-        const ends = last.equal(places(points)).toFloat().expandDims(2);
-        const finals = [features, reversed].map((inputs, i) =>
-          cells[i]
-            .output(cells[i].run(tf.zeros([rows, 2 * width]), inputs))
-            .mul(ends)
-            .sum(1),
-        );
+        const ends = last.equal(places(points)).toFloat().transpose().expandDims(2); // [point, row, 1]
+        // Picking out each row's last state on the way takes half the time of keeping all its states.
+        const finals = [features, reversed].map((inputs, i) => {
+          const step = ([state, final]: Tensor[], [input, end]: Tensor[]): { carry: Tensor[]; output: null } => {
+            const next = cells[i].step(state, input);
+            return { carry: [next, final.add(cells[i].output(next).mul(end))], output: null };
+          };
+          const first = [2 * width, width].map((size) => tf.zeros([rows, size]));
+          return scan(step, first, [inputs.transpose([1, 0, 2]), ends]).carry[1];
+        });
         return tf.concat(finals, 1);
       },
     };
