@@ -13,11 +13,19 @@ import { fimMjp, fitJumpProcess, jumpPrior, rateError } from "stochlab/jumps";
 import { type Estimate, estimate, mean, type Rng, range } from "stochlab/math";
 import type { Model, TrainOptions, TrainResult } from "stochlab/nn";
 
+/** One cosine of the learning rate, with a new optimiser. */
+export interface Stage {
+  steps: number;
+  peakLearningRate: number;
+  warmup?: number;
+}
+
 /** A model, and all that its weights' notes must say. */
 export interface Pretraining {
   model: Model;
-  plan: { trainedOn: string; steps: number; peakLearningRate: number; warmup?: number };
-  train(options: TrainOptions): Promise<TrainResult>;
+  plan: { trainedOn: string };
+  stages: Stage[];
+  train(options: TrainOptions, stage: number): Promise<TrainResult>;
   /** Makes one step's data, to time that. */
   batch(rng: Rng): unknown;
   unit: string;
@@ -33,13 +41,17 @@ function averaged(each: (i: number) => Record<string, number>): Record<string, E
 
 export function jumpPretraining(rng: Rng): Pretraining {
   const [model, prior] = [
-    fimMjp(rng, { paths: 100, width: 32, queries: 4, keyWidth: 32, headWidth: 128 }),
+    fimMjp(rng, { paths: 100, width: 48, queries: 4, keyWidth: 32, headWidth: 128 }),
     jumpPrior(),
   ];
   return {
     model,
-    plan: { trainedOn: "jumpPrior()", steps: 75_000, peakLearningRate: 2e-3, warmup: 200 },
-    train: (options) => model.train(prior, { ...options, plainSteps: Math.ceil(options.steps / 20) }),
+    plan: { trainedOn: "jumpPrior()" },
+    stages: [
+      { steps: 40_000, peakLearningRate: 2e-3, warmup: 200 },
+      { steps: 100_000, peakLearningRate: 1e-3, warmup: 500 },
+    ],
+    train: (options, stage) => model.train(prior, { ...options, plainSteps: stage ? 0 : options.steps / 10 }),
     batch: (stream) => model.batch(stream, prior),
     unit: "root mean square error of the rates, from 64 paths",
     scores(stream) {
@@ -78,12 +90,11 @@ export function eventPretraining(rng: Rng): Pretraining {
   const draws = { paths: [4, 16, 32, 64], marks: [1, 1, 2, 2, 3, 3, 3, 4, 5, 8, 10, 16, 22] };
   return {
     model,
-    plan: {
-      trainedOn: `priorProcess, with ${JSON.stringify(draws)}`,
-      steps: 65_000,
-      peakLearningRate: 1e-3,
-      warmup: 500,
-    },
+    plan: { trainedOn: `priorProcess, with ${JSON.stringify(draws)}` },
+    stages: [
+      { steps: 32_000, peakLearningRate: 1e-3, warmup: 500 },
+      { steps: 80_000, peakLearningRate: 7e-4, warmup: 500 },
+    ],
     train: (options) => model.pretrain({ ...options, ...draws }),
     batch: (stream) => model.batch(stream, draws),
     unit: "nats per event, with 3 marks and a context of 32 paths; higher is better",

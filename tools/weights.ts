@@ -1,7 +1,10 @@
 // Trains a model whose weights ship: `npm run weights -- NAME [STEPS]`. It resumes if it is stopped.
+// Weights are saved after each stage, and a later stage goes on from those alone, on any machine.
+import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Rng, random, range } from "stochlab/math";
-import { cosineSchedule, saveModel } from "stochlab/nn";
+import { isDeepStrictEqual } from "node:util";
+import { type Rng, random, range, sum } from "stochlab/math";
+import { cosineSchedule, loadWeights, readModelFile, saveModel } from "stochlab/nn";
 import {
   cmanp,
   cnp,
@@ -16,17 +19,23 @@ import {
   withEmbeddingGain,
 } from "stochlab/regression";
 import { PAPER_MODELS, paperModel } from "./paper-models";
-import { eventPretraining, jumpPretraining, type Pretraining } from "./pretraining";
+import { eventPretraining, jumpPretraining, type Pretraining, type Stage } from "./pretraining";
 
 interface Recipe {
   build(rng: Rng): NeuralProcess;
   tasks: TaskSource;
   tests: Record<string, TaskSource>;
   /** These are saved with the weights. */
-  plan: { trainedOn: string; steps: number; peakLearningRate: number; warmup?: number; clip?: number; padTo?: number };
+  plan: Stage & { trainedOn: string; clip?: number; padTo?: number };
 }
 
+/** Hours are of processor time. */
+type TimedStage = Stage & { hours: number };
+
 const SEEDS = { seed: 0, testSeed: 1 };
+/** Keeps each stage's data apart from the others', and from the test's. */
+const STAGE_SEEDS = 100;
+const processorTime = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
 const RBF = "the 1-D benchmark with the RBF kernel";
 const SMALL = { width: 32, depth: 2, heads: 2, feedForward: 64 };
 
@@ -35,10 +44,12 @@ const TEST_BATCHES = 3000;
 const onTasks =
   ({ build, tasks, tests, plan }: Recipe) =>
   (rng: Rng): Pretraining => {
-    const [model, { clip, padTo }] = [build(rng), plan];
+    const [model, { steps, peakLearningRate, warmup, ...rest }] = [build(rng), plan];
+    const { clip, padTo } = rest;
     return {
       model,
-      plan: { ...plan, testBatches: TEST_BATCHES } as Pretraining["plan"],
+      plan: { ...rest, testBatches: TEST_BATCHES } as Pretraining["plan"],
+      stages: [{ steps, peakLearningRate, warmup }],
       train: (options) => model.train(tasks, { ...options, clip, padTo }),
       batch: tasks,
       unit: "nats per target point",
@@ -80,25 +91,42 @@ const MODELS: Record<string, (rng: Rng) => Pretraining> = {
   "fim-pp": eventPretraining,
 };
 
+/** The stages that a saved model has been through, if they are the first of these and not all. */
+function stagesDone(path: string, stages: Stage[]): TimedStage[] {
+  const done = existsSync(path) ? ((readModelFile(path).notes.stages ?? []) as TimedStage[]) : [];
+  const same = done.every(({ hours: _, ...stage }, i) => isDeepStrictEqual(stage, stages[i]));
+  return same && done.length < stages.length ? done : [];
+}
+
 async function main(name: string, given?: number): Promise<void> {
-  const { model, plan, train, batch, unit, scores } = MODELS[name](random(SEEDS.seed).split(name));
-  const [steps, stamps] = [given ?? plan.steps, [] as number[]];
-  await train({
-    steps,
-    learningRate: cosineSchedule(plan.peakLearningRate, { warmup: plan.warmup }),
-    seed: SEEDS.seed,
-    checkpoint: join("runs", "weights", `${name}-${steps}.checkpoint`),
-    onStep: () => void stamps.push(performance.now()),
-  });
-  // The later half of the steps is past the compiling.
-  const [late, began] = [stamps.slice(stamps.length >> 1), performance.now()];
-  for (const i of range(100)) batch(random(i));
-  const simulationShare = (performance.now() - began) / 100 / ((late[late.length - 1] - late[0]) / (late.length - 1));
-  const notes = { ...plan, steps, ...SEEDS, simulationShare, unit, scores: scores(random(SEEDS.testSeed)) };
+  const { model, plan, stages: planned, train, batch, unit, scores } = MODELS[name](random(SEEDS.seed).split(name));
+  const stages = given === undefined ? planned : [{ ...planned[0], steps: given }];
   // A trial of another length must not replace what ships.
-  const folder = given === undefined ? join("data", "weights") : join("runs", "weights");
-  saveModel(model, join(folder, `${name}.safetensors`), { overwrite: true, notes });
-  console.log(JSON.stringify(notes));
+  const path = join(given === undefined ? "data" : "runs", "weights", `${name}.safetensors`);
+  const done = stagesDone(path, stages);
+  if (done.length > 0) loadWeights(model, path);
+  for (const stage of stages.slice(done.length)) {
+    const [index, stamps] = [done.length, [] as number[]];
+    const options = {
+      steps: stage.steps,
+      learningRate: cosineSchedule(stage.peakLearningRate, { warmup: stage.warmup }),
+      seed: SEEDS.seed + STAGE_SEEDS * index,
+      checkpoint: join("runs", "weights", `${name}-${index}-${stage.steps}.checkpoint`),
+      onStep: () => void stamps.push(processorTime()),
+    };
+    await train(options, index);
+    // The later half of the steps is past the compiling.
+    const [late, began] = [stamps.slice(stamps.length >> 1), processorTime()];
+    for (const i of range(100)) batch(random(i));
+    const each = (late[late.length - 1] - late[0]) / (late.length - 1);
+    const simulationShare = (processorTime() - began) / 100 / each;
+    done.push({ ...stage, hours: (each * stage.steps) / 3600 });
+    const steps = sum(done.map((one) => one.steps));
+    const measured = { simulationShare, unit, scores: scores(random(SEEDS.testSeed)) };
+    const notes = { ...plan, steps, stages: done, ...SEEDS, ...measured };
+    saveModel(model, path, { overwrite: true, notes });
+    console.log(JSON.stringify(notes));
+  }
 }
 
 const [name, steps] = process.argv.slice(2);
