@@ -35,12 +35,14 @@ const SQUARE = box([-1, 1], [-1, 1]);
 const RANKS = { timeRank: 2, spaceRank: 2 };
 type Whole = Pick<Problem, "design"> & { all: SpaceTimeSequence[] };
 
-/** Places are scaled to [−1, 1]², and time is in days. Ties are spread over a minute, because some baselines allow none. */
+/** Places are scaled to [−1, 1]², and time is in days. Ties, also with a window's start, are spread over a minute, because some baselines allow none. */
 async function mapped(rng: Rng, name: string, horizon: number): Promise<Whole> {
   const { region, sequences } = await loadRecord(name);
   const all = sequences.flatMap(({ times, places = [], end }) => {
     const moved = times
-      .map((time, i) => (time === times[i - 1] || time === times[i + 1] ? time + rng.uniform(0, 1 / 1440) : time))
+      .map((time, i) =>
+        [times[i - 1], times[i + 1], time - (time % horizon)].includes(time) ? time + rng.uniform(0, 1 / 1440) : time,
+      )
       .sort((a, b) => a - b);
     return inWindows(
       { times: moved, places: places.map((place) => embed(region, place).map((share) => 2 * share - 1)), end },
@@ -121,8 +123,13 @@ export async function problemOf(rng: Rng, { data, sequences, testSequences }: Pr
     const [training, test] = [sequences, testSequences].map((count, part) =>
       range(count).map((i) => truth.sample(rng.split(part).split(i))),
     );
-    // The paper's own loss serves here. On the earthquakes it can fall for ever, so records get the bounded one.
-    const design = { region: truth.region, horizon: truth.horizon, ...KERNELS[data][1], bounded: false };
+    // The paper's own loss serves in time alone. In space, a fit learns to cheat it.
+    const design = {
+      region: truth.region,
+      horizon: truth.horizon,
+      ...KERNELS[data][1],
+      bounded: truth.region.sides.length > 0,
+    };
     return { design, training, test, truth };
   }
   const { design, all } = await RECORDS[data](rng.split("record"), sequences + testSequences);

@@ -25,8 +25,8 @@ export interface DeepKernelOptions {
   /** What keeps λ positive. The default is `barrier`, a penalty that leaves λ linear in the kernel. */
   positivity?: "barrier" | "softplus";
   /**
-   * The barrier is too weak to stop λ from falling for ever where there are no events. By default the loss takes back
-   * what a negative λ saves of the integral, which changes nothing while λ is positive. False gives the paper's loss.
+   * The paper's loss has no lower bound: λ can sink where there are no events, or at the fixed points of the integral.
+   * By default the loss takes back what a negative λ saves, and those points move at each step. False is the paper's.
    */
   bounded?: boolean;
   /** The numbers of functions of time, of place and of marks. The defaults are 1, and 2 for marks. */
@@ -56,6 +56,8 @@ export interface KernelBatch {
   events: EventBatch;
   times: Tensor;
   places: Tensor;
+  /** Of the integral's grid, in cells. */
+  shift: Tensor;
   /** 1 / w. */
   pressure: Tensor;
 }
@@ -143,9 +145,9 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
   const byMark = (factors: Tensor): Tensor => factors.expandDims(3).mul(markFactors()[1]).sum(4);
   const gridOf = (batch: EventBatch, times: Tensor, places: Tensor): Tensor =>
     link(byMark(kernel.onGrid(batch, weightsOf(batch), times, places)).add(level()), usual.tensor);
-  const expectedOf = (batch: EventBatch): Tensor => {
+  const expectedOf = (batch: EventBatch, shift?: Tensor): Tensor => {
     const each = (kernel as Required<KernelNetwork>)
-      .integrals(batch, weightsOf(batch))
+      .integrals(batch, weightsOf(batch), shift)
       .mul(markFactors()[1].sum(0))
       .sum(1);
     return tf
@@ -154,7 +156,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
       .sum(1)
       .add(batch.end.mul(level().sum()).mul(area));
   };
-  const loss: DeepKernel["loss"] = ({ events, times, places, pressure }) => {
+  const loss: DeepKernel["loss"] = ({ events, times, places, shift, pressure }) => {
     const fit = maskedSum(
       ratesOf(events)
         .maximum(1e-5 * volume)
@@ -185,12 +187,21 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
             .mul(vectors ? markFactors()[1].sum(0) : 1),
         )
       : 0;
-    return expectedOf(events).sum().add(saved).sub(fit).div(count).mul(heeded).sub(barrier.mul(pressure)).sum();
+    return expectedOf(events, bounded ? shift : undefined)
+      .sum()
+      .add(saved)
+      .sub(fit)
+      .div(count)
+      .mul(heeded)
+      .sub(barrier.mul(pressure))
+      .sum();
   };
 
   const design = { parts: { kernel, usual, logShare, sent, received } };
   // Each sequence has a size of its own, met too seldom to repay XLA.
-  const [rates, expected] = [ratesOf, expectedOf].map((body) => compileModel(design, body, { xla: false }));
+  const [rates, expected] = [ratesOf, expectedOf].map((body) =>
+    compileModel(design, (batch: EventBatch) => body(batch), { xla: false }),
+  );
   const onGrid = compileModel(design, gridOf, { xla: false });
   const excitation = compileModel(
     design,
@@ -253,7 +264,11 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
           crossed(region.sides.map(() => shifted(side))).map((shares) => pointAt(region, shares)),
         );
         const pressure = { shape: [1], values: Float64Array.of(Math.max(1e-3, 1.5 ** -Math.floor(step / total))) };
-        return { events, times: { shape: [sizes.sequences, count], values }, places, pressure };
+        const shift = {
+          shape: [coordinates],
+          values: Float64Array.from(range(coordinates), () => stream.uniform(-0.5, 0.5)),
+        };
+        return { events, times: { shape: [sizes.sequences, count], values }, places, shift, pressure };
       },
     };
   };

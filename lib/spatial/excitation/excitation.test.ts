@@ -151,6 +151,20 @@ test("a negative λ lowers the paper's loss, and the bounded loss integrates max
   expectClose(losses, [0.3 * 4 - 0.7 * 2 - Math.log(0.6), 0.3 * 4 - Math.log(0.6)], { atol: 0.01 });
 });
 
+test("as its grid moves, the integral of a coarse table is right on average", () => {
+  const [coarse, fine] = [12, 6000].map((offsetPoints) => deep({ region: box([-4, 8], [-3, 7]), offsetPoints }));
+  for (const [name, p] of namedParameters(coarse)) p.values = namedParameters(fine).get(name).values;
+  const [rough, exact] = [coarse, fine].map((model) => {
+    const [loss, { at }] = [compileModel(model, model.loss, { xla: false }), model.batches([EVENTS], { grid: [1, 1] })];
+    const [rng, pressure] = [random(0), { shape: [1], values: Float64Array.of(0) }];
+    const still = at(rng, 0);
+    return range(model === fine ? 2 : 400).map(() => loss({ ...still, shift: at(rng, 0).shift, pressure }).values[0]);
+  });
+  const { value, standardError } = estimate(rough);
+  expect(standardError).toBeGreaterThan(0);
+  expectClose(value, mean(exact), { atol: 3 * standardError });
+});
+
 test("with no kernel the score is a Poisson process's, and the next event is as far off as its rate says", () => {
   const model = deep({ region: PLANE });
   namedParameters(model).get("kernel.mixing").values.fill(-60);

@@ -13,8 +13,8 @@ export interface KernelNetwork extends Module {
   atEvents(batch: EventBatch, weights: Tensor): Tensor;
   /** [sequence, time, place, Q], for times [sequence, time] and places [place, coordinate]. */
   onGrid(batch: EventBatch, weights: Tensor, times: Tensor, places: Tensor): Tensor;
-  /** [event, Q]: what each event adds to the integral, where that splits into integrals of single functions. */
-  integrals?(batch: EventBatch, weights: Tensor): Tensor;
+  /** [event, Q]: what each event adds to the integral, where that splits into integrals of single functions. `shift` moves the grid, in cells. */
+  integrals?(batch: EventBatch, weights: Tensor, shift?: Tensor): Tensor;
 }
 
 export interface KernelShape {
@@ -103,9 +103,9 @@ export function displacementKernel(rng: Rng, shape: KernelShape, given?: Bases):
     offset: dimensions > 0 ? bases(rng.split("offset"), spaceRank, dimensions, width) : undefined,
   };
   const side = Math.round((offsetPoints / [1, 1, Math.PI / 4][dimensions]) ** (1 / Math.max(1, dimensions)));
-  const ball = crossed(halves.map(() => range(side).map((i) => (2 * i + 1) / side - 1))).filter(
-    (point) => Math.hypot(...point) <= 1,
-  );
+  const lattice = crossed(halves.map(() => range(side).map((i) => (2 * i + 1) / side - 1)));
+  // A shift of up to half a cell can bring the points of `near` into the ball.
+  const [ball, near] = [0, Math.SQRT2 / side].map((rim) => lattice.filter((point) => Math.hypot(...point) <= 1 + rim));
   const cell = (2 / side) ** dimensions;
   // The kernel starts with an integral of about 0.1.
   const each = 0.1 / (timeRank * spaceRank * markRank * ball.length * cell);
@@ -164,17 +164,18 @@ export function displacementKernel(rng: Rng, shape: KernelShape, given?: Bases):
         .reshape([sequences, count as number, -1, markRank]);
     },
     // Equation 8. Only the cells of the ball that land inside the region count.
-    integrals(batch, weights) {
+    integrals(batch, weights, shift) {
       const own = strengths(batch, weights);
       if (dimensions === 0) return joined(own, curve().upTo(batch.left), tf.onesLike(batch.left));
-      const cells = tf.tensor2d(ball);
+      const cells = shift ? tf.tensor2d(near).add(shift.mul(2 / side)) : tf.tensor2d(ball);
+      const heights = spread(cells).mul(cells.square().sum(1, true).lessEqual(1).toFloat());
       const room = tf.tensor1d(halves).sub(batch.place.expandDims(1).add(cells).abs());
       const inside = room
         .mul(side / 2)
         .add(0.5)
         .clipByValue(0, 1)
         .prod(2);
-      return joined(own, curve().upTo(batch.left), tf.matMul(inside, spread(cells)).mul(cell));
+      return joined(own, curve().upTo(batch.left), tf.matMul(inside, heights).mul(cell));
     },
   };
 }

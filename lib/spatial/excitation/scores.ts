@@ -105,13 +105,13 @@ export function expectedNext(
   for (const t of range(waits.length - 1)) {
     const rates = grid.subarray(t * cells, (t + 1) * cells);
     const hazard = sum(rates) * area;
-    // The last hazard goes on for ever.
+    // The last hazard goes on for ever. One that has died away would make the mean infinite, so each wait is capped.
     const chance = survival * (t === waits.length - 2 ? 1 : -Math.expm1(-hazard * (waits[t + 1] - waits[t])));
     for (let at = 0; at < cells; at++) {
       byPlace[Math.floor(at / model.marks)] += (chance * rates[at] * area) / hazard;
       byMark[at % model.marks] += (chance * rates[at]) / hazard;
     }
-    wait += chance / hazard;
+    wait += Math.min(chance / hazard, survival * waits[waits.length - 1]);
     survival -= chance;
   }
   return {
