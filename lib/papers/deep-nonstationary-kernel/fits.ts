@@ -100,7 +100,7 @@ async function fitted(
       background: name === MAPPED ? map() : undefined,
     });
   const options = { ...design, ...DEEP[name], width: deep.width, offsetPoints: deep.offsetPoints };
-  const starts = (options.timeRank ?? 1) > 1 && name !== "NSMPP" ? deep.restarts : 1;
+  const starts = (options.timeRank ?? 1) > 1 ? deep.restarts : 1;
   const held = training.slice(0, starts > 1 ? Math.ceil(training.length / 10) : 0);
   // A small record would otherwise get a step or two in each epoch.
   const batchSize = Math.min(deep.batchSize, Math.ceil(training.length / 12));
@@ -218,8 +218,11 @@ export function specOf(settings: Settings, data: string): ProblemSpec {
   return { data, sequences: own[data] ?? spaceSequences, testSequences };
 }
 
-function deepOf(settings: Settings, data: string): FitSettings["deep"] {
-  const shared = { grid: settings.grid, offsetPoints: settings.offsetPoints, restarts: settings.restarts };
+const isAmong = (names: string[], data: string): boolean => names.includes("all") || names.includes(data);
+
+function deepOf(settings: Settings, data: string): Required<FitSettings>["deep"] {
+  const restarts = isAmong(settings.restartsOn, data) ? settings.restarts : 1;
+  const shared = { grid: settings.grid, offsetPoints: settings.offsetPoints, restarts };
   if (data in KERNELS && !KERNELS[data][1].radius)
     return { width: settings.timeWidth, epochs: settings.timeEpochs, batchSize: 64, ...shared };
   // The noise of small batches takes a faint kernel to zero, where it stays.
@@ -239,11 +242,10 @@ export function planFits(
   const usable = (model: string): boolean =>
     (model !== TRUTH || simulated) &&
     (model !== MAPPED || ["earthquakes", "shootings"].includes(data)) &&
-    (!(model in TEMPORAL) ||
-      (settings.temporalOn.some((name) => name === "all" || name === data) && data !== "vectors"));
+    (!(model in TEMPORAL) || (isAmong(settings.temporalOn, data) && data !== "vectors"));
   return models.filter(usable).flatMap((model) => {
     const own = {
-      ...(model in DEEP && { deep: deepOf(settings, data) }),
+      ...(model in DEEP && { deep: { ...deepOf(settings, data), ...(model === "NSMPP" && { restarts: 1 }) } }),
       ...(model in TEMPORAL && {
         temporal: { width: settings.temporalWidth, steps: settings.temporalSteps, rate: settings.temporalRate },
       }),

@@ -4,8 +4,9 @@ export type Settings = {
   /** For the fits that a claim rests on, and for the others. */
   seeds: number;
   otherSeeds: number;
-  /** With a rank above 1, the best of so many starts is kept. */
+  /** With a rank above 1, the best of so many starts is kept, on these data. */
   restarts: number;
+  restartsOn: string[];
   width: number;
   epochs: number;
   /** The same for kernels (i) to (iii), which cost little. */
@@ -39,6 +40,7 @@ const paper: Settings = {
   seeds: 5,
   otherSeeds: 5,
   restarts: 3,
+  restartsOn: ["all"],
   width: 64,
   epochs: 100,
   timeWidth: 64,
@@ -65,7 +67,7 @@ const quick: Settings = {
   ...paper,
   seeds: 3,
   otherSeeds: 1,
-  restarts: 1,
+  restartsOn: ["clipped-mixture"],
   width: 32,
   epochs: 50,
   spaceBatchSize: 16,
@@ -84,6 +86,7 @@ const quick: Settings = {
 const smoke: Settings = {
   ...quick,
   seeds: 1,
+  restarts: 1,
   width: 2,
   epochs: 1,
   timeWidth: 2,
