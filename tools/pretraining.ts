@@ -49,7 +49,7 @@ export function jumpPretraining(rng: Rng): Pretraining {
     plan: { trainedOn: "jumpPrior()" },
     stages: [
       { steps: 40_000, peakLearningRate: 2e-3, warmup: 200 },
-      { steps: 100_000, peakLearningRate: 1e-3, warmup: 500 },
+      { steps: 75_000, peakLearningRate: 1e-3, warmup: 500 },
     ],
     train: (options, stage) => model.train(prior, { ...options, plainSteps: stage ? 0 : options.steps / 10 }),
     batch: (stream) => model.batch(stream, prior),
@@ -92,8 +92,8 @@ export function eventPretraining(rng: Rng): Pretraining {
     model,
     plan: { trainedOn: `priorProcess, with ${JSON.stringify(draws)}` },
     stages: [
-      { steps: 32_000, peakLearningRate: 1e-3, warmup: 500 },
-      { steps: 80_000, peakLearningRate: 7e-4, warmup: 500 },
+      { steps: 25_000, peakLearningRate: 1e-3, warmup: 500 },
+      { steps: 85_000, peakLearningRate: 7e-4, warmup: 500 },
     ],
     train: (options) => model.pretrain({ ...options, ...draws }),
     batch: (stream) => model.batch(stream, draws),
