@@ -156,7 +156,7 @@ export const timing: Experiment<Settings> = {
       figures: {
         "table-1": chart([{ x, y: growing.map(({ times }) => mean(times)), style: "both" }], {
           title: "A step of DNSK on ever longer sequences of kernel (v)",
-          x: { title: "events in the batch", log: true },
+          x: { title: "events in the batch", log: true, ticks: x },
           y: { title: "processor time (ms)", log: true },
         }),
       },

@@ -28,7 +28,10 @@ export function tableOf(
     measured: (model, name) => valuesOf(records, columns[name].data, model, columns[name].read),
     published,
   });
-  return { ...frame, rowName: "model", errorOver: "seeds, each with its own data or split", cells };
+  const notes = [...(frame.notes ?? [])];
+  if (new Set(cells.filter(({ value }) => value).map(({ standardError }) => standardError === null)).size > 1)
+    notes.push("A cell with no ± is from the first seed's data alone, so its distance from a mean is partly luck.");
+  return { ...frame, notes, rowName: "model", errorOver: "seeds, each with its own data or split", cells };
 }
 
 const pictured = (

@@ -145,6 +145,7 @@ export const inSpace: Experiment<Settings> = {
     ),
   report(records) {
     const [line, inhibition, , mixture] = IN_SPACE;
+    const ringOf = (model: string): number[] => valuesOf(records, inhibition, model, (fit) => fit.ring);
     const missed = (lag: number, wanted: number): number[] =>
       valuesOf(
         records,
@@ -187,7 +188,7 @@ export const inSpace: Experiment<Settings> = {
           [
             {
               label: "kernel in the ring",
-              measured: valuesOf(records, inhibition, BARRIER, (fit) => fit.ring),
+              measured: ringOf(BARRIER),
               atMost: 0,
             },
             {
@@ -197,6 +198,14 @@ export const inSpace: Experiment<Settings> = {
             },
           ],
         ),
+        // The claim above was met by a kernel that is nearly 0, so this one was added.
+        judge("inhibition-has-depth", "On (v) that ring has at least a quarter of its true depth.", [
+          {
+            label: "share of the true depth",
+            measured: ringOf(BARRIER).map((depth) => depth / ringOf(TRUTH)[0]),
+            atLeast: 0.25,
+          },
+        ]),
       ],
     };
   },
