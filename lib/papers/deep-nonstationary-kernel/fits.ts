@@ -173,6 +173,14 @@ function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem,
 
 export const fits: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
+  // A model that reports no steps is timed on a tenth of the data.
+  miniature(settings) {
+    const times = settings.deep || settings.temporal ? 1 : 10;
+    const [sequences, testSequences] = [settings.sequences, settings.testSequences].map((count) =>
+      Math.max(2, Math.ceil(count / times)),
+    );
+    return { settings: { ...settings, sequences, testSequences }, times };
+  },
   async run(settings, job) {
     const problem = await problemOf(job.rng.split("data"), settings);
     const [model, { design, test, truth }, side] = [await fitted(settings, problem, job), problem, settings.testSide];
