@@ -51,10 +51,12 @@ function chooseCandidates<Data, Facts, M>(
   const wanted = all.filter(({ name, byDefault }) =>
     names.length === 0 ? byDefault(facts) : names.includes(name) || names.includes("all"),
   );
-  return wanted.flatMap(({ name, objection }) => {
-    const reason = objection?.(facts);
-    if (reason && names.includes(name)) throw new InputError(`The model ${name} ${reason}.`);
-    if (reason && names.length > 0) notes.push(`${name} was left out: it ${reason}.`);
+  return wanted.flatMap(({ name, objection, beyondWeights }) => {
+    const beyond = beyondWeights?.(facts);
+    const reason = beyond || objection?.(facts);
+    if (reason && names.includes(name) && (!beyond || wanted.every((each) => each.beyondWeights)))
+      throw new InputError(`The model ${name} ${reason}.`);
+    if (beyond || (reason && names.length > 0)) notes.push(`${name} was left out: it ${reason}.`);
     return reason ? [] : [name];
   });
 }

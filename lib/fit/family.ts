@@ -26,6 +26,8 @@ export interface Candidate<Data, Facts, M> {
   name: string;
   /** Why it cannot be fitted to such data, as the rest of a sentence that starts with its name. */
   objection?(facts: Facts): string | false;
+  /** The same, for a limit of weights that ship. It is then left out with a note, and the others still run. */
+  beyondWeights?(facts: Facts): string | false;
   /** Whether it is on the short list that is tried when no model is named. */
   byDefault(facts: Facts): boolean;
   fit(data: Data, context: FitContext<Facts>): Promise<Fitted<M>> | Fitted<M>;

@@ -1,7 +1,15 @@
 export { angleStates, levelStates } from "./coarse-graining";
 export { loadDipeptide, loadIonChannel } from "./data";
 export { fitJumpProcess, type JumpFitOptions } from "./fit";
-export { type FimMjp, type FimMjpOptions, fimMjp, type JumpEstimate, type JumpTrainOptions } from "./inference/fim";
+export {
+  type FimMjp,
+  type FimMjpOptions,
+  fimMjp,
+  type JumpEstimate,
+  type JumpTrainOptions,
+  pretrainedFimMjp,
+} from "./inference/fim";
+export { priorWindows } from "./inference/windows";
 export {
   dwellTimes,
   type EntropyOptions,

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { InputError, lookUp } from "../errors";
 import { type NamedArray, readArrayFile, writeArrayFile } from "../io/array-file";
+import { packagePath } from "../io/folders";
 import { type Rng, random } from "../math/random";
 import { type Module, namedParameters } from "./module";
 
@@ -57,6 +58,11 @@ export function readModelFile(path: string): ModelFile {
     data = {},
   } = readArrayFile(path, "model", "restore it from a copy, or train the model again");
   return { path, ...description.parse(record), weights: arrays, data };
+}
+
+/** The file of a model whose weights ship with the package. */
+export function shippedModel(name: string): ModelFile {
+  return readModelFile(packagePath("data", "weights", `${name}.safetensors`));
 }
 
 /** Builds the model that a file holds. `builders` has a function for each kind, which takes the saved settings. */

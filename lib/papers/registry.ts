@@ -5,6 +5,7 @@ import { bayesianFlowTpp } from "./bayesian-flow-tpp/paper";
 import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
 import { deepKernelPaper } from "./deep-nonstationary-kernel/paper";
+import { fimMjpPaper } from "./fim-mjp/paper";
 import { flowNpPaper } from "./flow-np/paper";
 import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
@@ -43,6 +44,7 @@ export const PAPERS: Paper[] = [
   deepKernelPaper,
   rioPaper,
   orbitGnnPaper,
+  fimMjpPaper,
   predictiveDeepSets,
   interactiveNp,
 ];

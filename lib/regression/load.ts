@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { lookUp, unknownName } from "../errors";
 import { packagePath } from "../io/folders";
 import type { Rng } from "../math/random";
-import { type ModelFile, rebuildModel } from "../nn/model-file";
+import { type ModelFile, rebuildModel, shippedModel } from "../nn/model-file";
 import { copulaProcess } from "./generative/copula";
 import { ndp } from "./generative/diffusion/ndp";
 import { flowNp } from "./generative/flow/flow-np";
@@ -118,6 +118,7 @@ export function loadRegressor(source: string | ModelFile): Regressor {
 export function pretrained<M extends Regressor = NeuralProcess>(name: string): M {
   const files = readdirSync(packagePath("data", "weights")).filter((file) => file.endsWith(".safetensors"));
   const names = files.map((file) => basename(file, ".safetensors"));
-  if (!names.includes(name)) throw unknownName("pretrained model", name, names);
-  return loadRegressor(packagePath("data", "weights", `${name}.safetensors`)) as M;
+  const regresses = (each: string): boolean => shippedModel(each).kind in REGRESSORS;
+  if (!names.includes(name) || !regresses(name)) throw unknownName("pretrained model", name, names.filter(regresses));
+  return loadRegressor(shippedModel(name)) as M;
 }

@@ -1,4 +1,6 @@
 import { countSteps, fitJumpProcess } from "../../jumps/fit";
+import { pretrainedFimMjp } from "../../jumps/inference/fim";
+import { priorWindows } from "../../jumps/inference/windows";
 import { dwellTimes, stationaryLaw } from "../../jumps/observables";
 import type { StatePath } from "../../jumps/path";
 import { type JumpProcess, type JumpSettings, jumpProcess } from "../../jumps/process";
@@ -38,18 +40,30 @@ function parametersOf(model: JumpProcess, paths: readonly StatePath[], { states 
   };
 }
 
-const markov: Candidate<StatePath[], StateFacts, JumpProcess> = {
-  name: "markov",
+type StateCandidate = Candidate<StatePath[], StateFacts, JumpProcess>;
+
+const estimator = (name: string, estimate: (paths: StatePath[], states: number) => JumpProcess): StateCandidate => ({
+  name,
   byDefault: () => true,
   fit(paths, { facts }) {
-    const model = fitJumpProcess(paths, { states: facts.states.length });
+    const model = estimate(paths, facts.states.length);
     return { model, parameters: parametersOf(model, paths, facts), freedom: model.states * (model.states - 1) };
+  },
+});
+
+const markov = estimator("markov", (paths, states) => fitJumpProcess(paths, { states }));
+
+const pretrained: StateCandidate = {
+  ...estimator("pretrained", (paths, states) => pretrainedFimMjp().infer(priorWindows(paths), { states }).process),
+  beyondWeights({ states: { length } }) {
+    const { states: most } = pretrainedFimMjp().settings;
+    return length > most && `was trained for at most ${most} states, and there are ${length}`;
   },
 };
 
 export const stateFamily: Family<StatePath[], StatePath[], StateFacts, JumpProcess> = {
   kind: "states",
-  candidates: [markov],
+  candidates: [markov, pretrained],
   load: ({ settings }) => jumpProcess(settings as object as JumpSettings),
   size: countOfSteps,
   logLikelihood: ({ model }, paths) => sum(model.logProbs(paths).map(sum)),

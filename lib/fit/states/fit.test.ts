@@ -85,6 +85,27 @@ test("states drawn afresh at each look are said to be too fast to time", async (
   expect(fit.notes.join(" ")).toMatch(/largest rates are unsure/);
 });
 
+test("the pretrained estimate stands beside the likeliest, unless there are too many states for it", async () => {
+  const ring = (size) => {
+    const rates = range(size).map((i) => range(size).map((j) => (j === (i + 1) % size ? 0.4 : 0.1)));
+    const { times, states } = jumpProcess({ rates }).sample(
+      random(size),
+      range(8000).map((i) => i / 5),
+    );
+    return fitStates(
+      times.map((day, i) => ({ patient: 0, day, health: `s${states[i]}` })),
+      COLUMNS,
+    );
+  };
+  const { models } = await ring(3);
+  expect(models.map(({ name }) => name).sort()).toEqual(["markov", "pretrained"]);
+  // Each fast rate rests on about 170 jumps.
+  expectClose(models[0].parameters.rates, models[1].parameters.rates, { atol: 0.12 });
+  const many = await ring(7);
+  expect(many.models.map(({ name }) => name)).toEqual(["markov"]);
+  expect(many.notes.join(" ")).toMatch(/pretrained was left out.*at most 6 states, and there are 7/);
+});
+
 test.each([
   [
     visits.map((row) => ({ ...row, day: Math.round(row.day) })),

@@ -5,7 +5,7 @@ import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { mlp } from "../../nn/layers/dense";
 import { maskedMean } from "../../nn/layers/masking";
-import type { Model } from "../../nn/model-file";
+import { type Model, rebuildModel, shippedModel } from "../../nn/model-file";
 import { compileModel, type Module } from "../../nn/module";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
@@ -226,4 +226,9 @@ export function fimMjp(rng: Rng, options: FimMjpOptions = {}): FimMjp {
     },
   };
   return model;
+}
+
+/** The FIM-MJP whose weights ship. It reads up to 6 states, and 100 paths at a time. */
+export function pretrainedFimMjp(): FimMjp {
+  return rebuildModel("model", { "fim-mjp": fimMjp }, shippedModel("fim-mjp"));
 }

@@ -1,0 +1,103 @@
+import { fitJumpProcess } from "../../jumps/fit";
+import { spanOf } from "../../jumps/inference/contexts";
+import { type FimMjp, type FimMjpOptions, fimMjp, pretrainedFimMjp } from "../../jumps/inference/fim";
+import type { StatePath } from "../../jumps/path";
+import { type JumpProcess, jumpProcess } from "../../jumps/process";
+import { type JumpPriorOptions, jumpPrior, PRIOR_SPAN } from "../../jumps/simulators/prior";
+import { range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { mean } from "../../math/statistics";
+import { shippedModel } from "../../nn/model-file";
+import { countParameters } from "../../nn/module";
+import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import { loadModel } from "../../runs/load-model";
+import { rateOf } from "../common/training";
+import type { Settings } from "./settings";
+
+export const MAIN = "FIM-MJP";
+export const CLASSICAL = "Classical fit";
+export const CONSTANT = "Constant";
+export const TRUTH = "Truth";
+export const CLEAN = "Variant, 1% noise";
+export const NOISY = "Variant, 10% noise";
+export const SIX = "Variant, six states";
+export const VARIANTS_NOTE =
+  "FIM-MJP is one frozen model throughout. At quick it is the one that ships, and each variant is far smaller and briefly trained, so compare a variant only with other variants.";
+
+export interface Design extends Pick<Settings, "steps" | "batchSize" | "learningRate"> {
+  network: FimMjpOptions;
+  prior: JumpPriorOptions;
+}
+
+export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
+  name: "pretraining",
+  async run({ network, prior, steps, batchSize, learningRate }, job) {
+    const model = fimMjp(job.rng.split("model"), network);
+    const rate = rateOf(learningRate, true, steps);
+    await model.train(jumpPrior(prior), { steps, batchSize, ...rate, clip: 5, ...job.training() });
+    job.keep(model);
+    return { weights: countParameters(model) };
+  },
+});
+
+/** A row of a table. `trainedFor` tells the weights that ship from earlier ones. */
+export interface Estimator {
+  model: string;
+  trainedFor?: number;
+}
+
+export interface Row extends Estimator {
+  needs?: Job[];
+}
+
+const PRIORS: Record<string, JumpPriorOptions> = {
+  [MAIN]: {},
+  [CLEAN]: {},
+  [NOISY]: { noise: 0.1 },
+  [SIX]: { states: [6] },
+};
+
+/** The row with this name, and the pretraining that it needs. */
+export function rowOf(settings: Settings, seed: number, model: string): Row {
+  if (!(model in PRIORS)) return { model };
+  if (model === MAIN && settings.shipped) return { model, trainedFor: shippedModel("fim-mjp").notes.steps as number };
+  const { encoder, width, paths, steps, batchSize, learningRate } = settings;
+  const network = { encoder: encoder as FimMjpOptions["encoder"], width, paths };
+  return { model, needs: [pretrainings.plan({ network, prior: PRIORS[model], steps, batchSize, learningRate }, seed)] };
+}
+
+export interface Estimated {
+  process: JumpProcess;
+  batches?: JumpProcess[];
+  /** The mean of the variances that a network gives its rates. */
+  variance?: number;
+}
+
+export type Estimate = (paths: StatePath[], states: number, batchPaths?: number) => Estimated;
+
+function constant(): Estimate {
+  const [prior, rng] = [jumpPrior(), random(0)];
+  const typical = mean(
+    range(2000).flatMap(() =>
+      prior
+        .process(rng)
+        .rates.flat()
+        .filter((rate) => rate >= 0),
+    ),
+  );
+  return (paths, states) => {
+    const rate = (typical * PRIOR_SPAN) / spanOf(paths);
+    return { process: jumpProcess({ rates: range(states).map(() => range(states).fill(rate)) }) };
+  };
+}
+
+export function estimateWith({ model: name }: Estimator, { needs }: JobContext): Estimate {
+  if (name === CONSTANT) return constant();
+  if (name === CLASSICAL)
+    return (paths, states) => ({ process: fitJumpProcess(paths, { states, method: "logarithm" }) });
+  const model = needs.length > 0 ? loadModel<FimMjp>(needs[0].modelPath) : pretrainedFimMjp();
+  return (paths, states, batchPaths) => {
+    const { process, batches, variances } = model.infer(paths, { states, batchPaths });
+    return { process, batches, variance: mean(variances.flatMap((row, i) => row.filter((_, j) => j !== i))) };
+  };
+}

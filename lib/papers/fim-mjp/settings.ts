@@ -1,0 +1,87 @@
+import type { Profile } from "../../runs/paper";
+
+export type Settings = {
+  /** Of the simulated data, and of the models that a claim compares. */
+  seeds: number;
+  /** True for the weights that ship. Otherwise the main model is pretrained here, as the variants are. */
+  shipped: boolean;
+  /** Of the variants for Tables 6 and 7. `steps` is the fast encoder, which is not the paper's. */
+  encoder: string;
+  width: number;
+  steps: number;
+  batchSize: number;
+  learningRate: number;
+  /** The most paths that a model reads at once. */
+  paths: number;
+  testProcesses: number;
+  /** The share of each system's paths that is simulated. */
+  dataShare: number;
+  histograms: number;
+  potentials: number[];
+  testedPaths: number[];
+  /** Of the models in Tables 5 and 8, and Figure 7. The last number of paths and the middle width are the usual ones. */
+  ablationSteps: number;
+  ablationPaths: number[];
+  ablationWidths: number[];
+  ablationStates: number;
+  ablationPoints: number;
+};
+
+const paper: Settings = {
+  seeds: 3,
+  shipped: false,
+  encoder: "lstm",
+  width: 256,
+  steps: 176_000,
+  batchSize: 128,
+  learningRate: 1e-4,
+  paths: 300,
+  testProcesses: 1000,
+  dataShare: 1,
+  histograms: 100,
+  potentials: [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4],
+  testedPaths: [1, 30, 100, 300, 500, 1000, 5000],
+  ablationSteps: 176_000,
+  ablationPaths: [1, 100, 300],
+  ablationWidths: [64, 256, 512],
+  ablationStates: 6,
+  ablationPoints: 100,
+};
+
+const quick: Settings = {
+  ...paper,
+  shipped: true,
+  encoder: "steps",
+  width: 16,
+  steps: 4000,
+  batchSize: 16,
+  learningRate: 3e-3,
+  paths: 100,
+  testProcesses: 200,
+  histograms: 10,
+  ablationSteps: 1500,
+  ablationPaths: [1, 10, 30],
+  ablationWidths: [8, 16, 32],
+  ablationStates: 3,
+  ablationPoints: 25,
+};
+
+const smoke: Settings = {
+  ...quick,
+  seeds: 1,
+  width: 2,
+  steps: 1,
+  batchSize: 2,
+  paths: 4,
+  testProcesses: 2,
+  dataShare: 0.002,
+  histograms: 1,
+  potentials: [0.5, 1, 1.5],
+  testedPaths: [1, 4],
+  ablationSteps: 1,
+  ablationPaths: [2],
+  ablationWidths: [2],
+  ablationPoints: 8,
+};
+
+export const profiles: Record<Profile, Settings> = { smoke, quick, paper };

@@ -1,0 +1,164 @@
+import { lookUp } from "../../errors";
+import { angleStates, levelStates } from "../../jumps/coarse-graining";
+import { loadDipeptide, loadIonChannel } from "../../jumps/data";
+import { hellingerDistance } from "../../jumps/observables";
+import { cutPaths, type StatePath } from "../../jumps/path";
+import { type JumpProcess, jumpProcess } from "../../jumps/process";
+import { flashingRatchet, foldingRadii, switchingDiffusion } from "../../jumps/simulators/systems";
+import { chunks, linspace, range } from "../../math/arrays";
+import { type Rng, random } from "../../math/random";
+import { mean } from "../../math/statistics";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { CLASSICAL, CONSTANT, type Estimator, estimateWith, MAIN, NOISY, type Row, rowOf, TRUTH } from "./estimators";
+import type { Settings } from "./settings";
+
+interface Observed {
+  states: number;
+  context: StatePath[];
+  /** Paths on one grid, to set samples of the estimate beside. */
+  held: StatePath[];
+  truth?: JumpProcess;
+}
+
+interface SystemSpec {
+  system: string;
+  dataShare: number;
+  /** Of the ratchet: V, and a number of paths that are read at once, on a regular grid. */
+  potential?: number;
+  atOnce?: number;
+}
+
+export const RATCHET_SPAN = 2.5;
+
+// NeuralMJP's estimates, from Tables 13 and 10 of Berghaus and others (2024): per second, and per nanosecond.
+const CHANNEL = [
+  [0, 55.81, 1.93],
+  [102.13, 0, 204.81],
+  [0.7, 26.05, 0],
+];
+const PEPTIDE = [
+  [0, 53.15, 0.19, 7.89, 0.06, 0.02],
+  [47.29, 0, 0.05, 11.97, 0.04, 0.01],
+  [0.28, 0.13, 0, 16.81, 0.02, 0.04],
+  [35.48, 26.94, 40.93, 0, 0.25, 0.01],
+  [0.16, 0.22, 0.31, 0.2, 0, 2.96],
+  [1.13, 1.73, 0.46, 0.66, 18.78, 0],
+];
+
+const scaled = (count: number, share: number): number => Math.max(2, Math.round(count * share));
+
+function simulated(rng: Rng, truth: JumpProcess, grid: number[], counts: number[], share: number): Observed {
+  const [context, held] = counts.map((count) => range(scaled(count, share)).map(() => truth.sample(rng, grid)));
+  return { states: truth.states, context, held, truth };
+}
+
+const inWindows = (labels: number[], points: number): StatePath[] =>
+  cutPaths([{ times: range(labels.length), states: labels }], { points }).filter(
+    ({ times }) => times.length === points,
+  );
+
+/** Signals on one grid, labelled together. The last tenth is held out. */
+function labelled(rng: Rng, signals: number[][], times: number[]): Observed {
+  const paths = chunks(levelStates(rng, signals.flat(), 2), times.length).map((states) => ({ times, states }));
+  const held = Math.ceil(paths.length / 10);
+  return { states: 2, context: paths.slice(held), held: paths.slice(0, held) };
+}
+
+const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Promise<Observed> | Observed> = {
+  ratchet(rng, { potential, atOnce, dataShare }) {
+    const [truth, grid] = [flashingRatchet({ potential }), linspace(0, RATCHET_SPAN, 50)];
+    if (atOnce) return simulated(rng, truth, grid, [Math.min(5000, 50 * atOnce), 0], dataShare);
+    const { context, ...rest } = simulated(rng, truth, grid, [4500, 1000], dataShare);
+    const times = (): number[] => grid.map(() => rng.uniform(0, RATCHET_SPAN)).sort((a, b) => a - b);
+    return { ...rest, context: context.map(() => truth.sample(rng, times())) };
+  },
+  // EM has two solutions here. This stream finds the one with a rare top level, which the claim's shares describe.
+  async channel() {
+    const context = inWindows(levelStates(random(0), await loadIonChannel(), 3), 100);
+    return { states: 3, context, held: context };
+  },
+  "simulated-channel": (rng, { dataShare }) =>
+    simulated(rng, jumpProcess({ rates: CHANNEL }), linspace(0, 99 / 5000, 100), [50, 1500], dataShare),
+  // Its fastest rate is about 0.5 per picosecond, so longer windows would leave the prior.
+  async peptide(rng, { dataShare }, seed) {
+    const runs = await Promise.all([1, 2, 3, 4].map(loadDipeptide));
+    const length = Math.max(200, scaled(runs[0].length, dataShare));
+    const labels = angleStates(
+      rng,
+      runs.flatMap((run) => run.slice(0, length)),
+      4,
+    );
+    const windows = chunks(labels, length).map((run) => inWindows(run, 20));
+    const held = 3 - (seed % 4);
+    return { states: 4, context: windows.toSpliced(held, 1).flat(), held: windows[held] };
+  },
+  "simulated-peptide": (rng, { dataShare }) =>
+    simulated(rng, jumpProcess({ rates: PEPTIDE }), linspace(0, 0.099, 100), [9600, 200], dataShare),
+  folding: (rng, { dataShare }) =>
+    labelled(
+      rng,
+      range(scaled(1000, dataShare)).map(() => foldingRadii(rng)),
+      range(100),
+    ),
+  switching(rng, { dataShare }) {
+    const times = linspace(0, 20, 67);
+    const signals = range(scaled(285, dataShare)).map(() => switchingDiffusion(rng, times).values);
+    return { ...labelled(rng, signals, times), truth: jumpProcess({ rates: [0, 1].map(() => [0.2, 0.2]) }) };
+  },
+};
+
+export interface Reading {
+  rates: number[][];
+  start: number[];
+  variance?: number;
+  /** H and H², between the held paths and as many that are drawn from the estimate. */
+  distances?: number[];
+}
+
+export type ReadingSettings = SystemSpec & Estimator & { histograms: number };
+
+export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
+  name: "reading",
+  group: ({ system, model }) => `${system} ${model}`,
+  async run(settings, job) {
+    const observe = lookUp("system", settings.system, SYSTEMS);
+    const { states, context, held, truth } = await observe(job.rng.split("data"), settings, job.seed);
+    const { process, variance } =
+      settings.model === TRUTH
+        ? { process: truth as JumpProcess, variance: undefined }
+        : estimateWith(settings, job)(context, states, settings.atOnce);
+    const rng = job.rng.split("samples");
+    const samples = range(settings.histograms).map(() => held.map(({ times }) => process.sample(rng, times)));
+    const distance = (squared: boolean): number =>
+      mean(samples.map((paths) => hellingerDistance(held, paths, { squared })));
+    return {
+      rates: process.rates,
+      start: process.start,
+      variance,
+      ...(samples.length > 0 && { distances: [false, true].map(distance) }),
+    };
+  },
+});
+
+export const ROWS: string[] = [MAIN, NOISY, CLASSICAL, CONSTANT, TRUTH];
+const UNKNOWN = ["channel", "peptide", "folding"];
+
+/** The seeds change the data, or the run that is held out, and never the model. The real channel has nothing to change. */
+export function planReadings(
+  settings: Settings,
+  seed: number,
+  spec: Omit<SystemSpec, "dataShare"> & { histograms?: number },
+  rows: Row[] = ROWS.map((model) => rowOf(settings, seed, model)),
+): Job[] {
+  const shared = { ...spec, dataShare: settings.dataShare, histograms: spec.histograms ?? settings.histograms };
+  return rows
+    .filter(({ model }) => model !== TRUTH || !UNKNOWN.includes(spec.system))
+    .flatMap(({ needs, ...estimator }) =>
+      range(spec.system === "channel" ? 1 : settings.seeds).map((i) =>
+        readings.plan({ ...shared, ...estimator }, seed + i, needs),
+      ),
+    );
+}
+
+export const processesOf = (records: readonly JobRecord[], where: Partial<ReadingSettings>): JumpProcess[] =>
+  readings.among(records, where).map(({ result }) => jumpProcess(result));
