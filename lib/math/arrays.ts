@@ -54,6 +54,12 @@ export function chunks<T>(items: readonly T[], size: number): T[][] {
   return range(Math.ceil(items.length / size)).map((i) => items.slice(i * size, (i + 1) * size));
 }
 
+/** At most `most` of the items, spread evenly and in order. */
+export function evenly<T>(items: readonly T[], most: number): T[] {
+  const count = Math.min(most, items.length);
+  return range(count).map((i) => items[Math.floor((i * items.length) / count)]);
+}
+
 export function concatenate(parts: readonly Numbers[]): Float64Array {
   const whole = new Float64Array(sum(parts.map((part) => part.length)));
   let offset = 0;

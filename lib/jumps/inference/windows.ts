@@ -1,4 +1,4 @@
-import { linspace, range, sum } from "../../math/arrays";
+import { evenly, linspace, range, sum } from "../../math/arrays";
 import { countSteps } from "../fit";
 import { countStates, cutPaths, type StatePath, snapshots } from "../path";
 
@@ -31,7 +31,7 @@ function thinned({ times, states }: StatePath, gap: number): StatePath {
 
 /**
  * Any record of states, as snapshots like those that FIM-MJP was trained on: short paths are joined, long ones are cut,
- * and dense ones are thinned. Of more than `most` windows, that many are kept, evenly.
+ * and dense ones are thinned. At most `most` windows are kept.
  */
 export function priorWindows(paths: readonly StatePath[], most = 1000): StatePath[] {
   const { counts, exposure } = countSteps(paths, countStates(paths));
@@ -41,12 +41,10 @@ export function priorWindows(paths: readonly StatePath[], most = 1000): StatePat
   const complete = paths.some((path) => path.complete);
   const span = Math.min(sum(exposure), Math.max(FIRINGS / fastest, complete ? 0 : FEWEST_GAPS * gap));
   const step = span / MOST_GAPS;
-  const looks = joined(paths, span).flatMap((path) => {
+  const looks = evenly(joined(paths, span), most).flatMap((path) => {
     if (!complete) return [thinned(path, step)];
     const count = Math.min(most * (MOST_GAPS + 1), Math.floor(path.times[path.times.length - 1] / step));
     return count > 0 ? [snapshots(path, linspace(0, count * step, count + 1))] : [];
   });
-  const all = cutPaths(looks, { span: span * (1 + 1e-9) });
-  const count = Math.min(most, all.length);
-  return range(count).map((i) => all[Math.floor((i * all.length) / count)]);
+  return evenly(cutPaths(looks, { span: span * (1 + 1e-9) }), most);
 }
