@@ -8,6 +8,7 @@ import { chart, type Series } from "../../plot/charts";
 import type { Figure, Frame } from "../../plot/figure";
 import { plotRates } from "../../plot/jumps";
 import { type Condition, judge } from "../../runs/claims";
+import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
 import { MAIN, NOISY, VARIANTS_NOTE } from "./estimators";
@@ -22,6 +23,9 @@ const planned =
   (...systems: string[]): Experiment<Settings>["jobs"] =>
   (settings, seed) =>
     systems.flatMap((system) => planReadings(settings, seed, { system }));
+
+const sharesOf = (records: readonly JobRecord[], system: string): number[][] =>
+  readings.among(records, { system, model: MAIN }).map(({ result }) => result.shares);
 
 /** Points in the colour of their state. */
 function byState(points: number[][], labels: number[], names: string[], frame: Frame): Figure {
@@ -112,7 +116,7 @@ export const channel: Experiment<Settings> = {
           "reads-the-channel",
           "Its populations are within 0.08 of the labels' shares, and the two main rates within 1.5 times the counted ones.",
           [
-            ...[0.488, 0.502, 0.01].map(
+            ...sharesOf(records, "channel")[0].map(
               (share, i): Condition => ({
                 label: `${LEVELS[i]}, off by`,
                 measured: Math.abs(stationaryLaw(found)[i] - share),
@@ -211,10 +215,10 @@ export const peptide: Experiment<Settings> = {
           "reads-the-dipeptide",
           "Its populations are within 0.1 of the labels' shares, and the slowest time scale is over 3 times the next.",
           [
-            ...[0.38, 0.276, 0.273, 0.07].map(
-              (share, i): Condition => ({
+            ...range(4).map(
+              (i): Condition => ({
                 label: `${NUMERALS[i]}, off by`,
-                measured: found.map((process) => stationaryLaw(process)[i] - share),
+                measured: found.map((process, k) => stationaryLaw(process)[i] - sharesOf(records, "peptide")[k][i]),
                 atLeast: -0.1,
                 atMost: 0.1,
               }),

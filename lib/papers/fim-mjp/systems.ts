@@ -72,7 +72,7 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
     const times = (): number[] => grid.map(() => rng.uniform(0, RATCHET_SPAN)).sort((a, b) => a - b);
     return { ...rest, context: context.map(() => truth.sample(rng, times())) };
   },
-  // EM has two solutions here. This stream finds the one with a rare top level, which the claim's shares describe.
+  // EM has two solutions here. This stream finds the one with a rare top level, which the claim's rates describe.
   async channel() {
     const context = inWindows(levelStates(random(0), await loadIonChannel(), 3), 100);
     return { states: 3, context, held: context };
@@ -110,6 +110,8 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
 export interface Reading {
   rates: number[][];
   start: number[];
+  /** Of each state among the labels that it read. */
+  shares: number[];
   variance?: number;
   /** H and H², between the held paths and as many that are drawn from the estimate. */
   distances?: number[];
@@ -134,6 +136,9 @@ export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
     return {
       rates: process.rates,
       start: process.start,
+      shares: range(states).map((state) =>
+        mean(context.flatMap((path) => path.states.map((each) => Number(each === state)))),
+      ),
       variance,
       ...(samples.length > 0 && { distances: [false, true].map(distance) }),
     };
