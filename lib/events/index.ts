@@ -26,7 +26,14 @@ export { findRhythm, type Rhythm, type RhythmOptions } from "./detection/rhythm"
 export { centred, detectPeaks, resample, type Signal } from "./detection/signal";
 export { type CountInterval, type Forecast, type ForecastOptions, forecast } from "./forecast";
 export type { ConditionedModel } from "./in-context/conditioned";
-export { type FimPp, type FineTuneOptions, fimPp, type PretrainingDraws, type PretrainOptions } from "./in-context/fim";
+export {
+  type FimPp,
+  type FineTuneOptions,
+  fimPp,
+  type PretrainingDraws,
+  type PretrainOptions,
+  pretrainedFimPp,
+} from "./in-context/fim";
 export type { FimPpOptions } from "./in-context/network";
 export { type PriorProcessOptions, priorProcess } from "./in-context/prior";
 export { loadEventModel } from "./load";

@@ -6,6 +6,7 @@ import { bsaTnpPaper } from "./bsa-tnp/paper";
 import { constantMemoryNp } from "./cmanp/paper";
 import { deepKernelPaper } from "./deep-nonstationary-kernel/paper";
 import { fimMjpPaper } from "./fim-mjp/paper";
+import { fimPpPaper } from "./fim-pp/paper";
 import { flowNpPaper } from "./flow-np/paper";
 import { gpRegressivePp } from "./gp-regressive-pp/paper";
 import { griddedTnpPaper } from "./gridded-tnp/paper";
@@ -45,6 +46,7 @@ export const PAPERS: Paper[] = [
   rioPaper,
   orbitGnnPaper,
   fimMjpPaper,
+  fimPpPaper,
   predictiveDeepSets,
   interactiveNp,
 ];

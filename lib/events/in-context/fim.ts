@@ -1,8 +1,8 @@
 import { bucket, type OnHost, type Tensor } from "../../engine";
 import { InputError, oneOf, requireCount } from "../../errors";
-import { chunks, range } from "../../math/arrays";
+import { chunks, evenly, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import type { Model } from "../../nn/model-file";
+import { type Model, rebuildModel, shippedModel } from "../../nn/model-file";
 import { compileModel, type Module } from "../../nn/module";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
@@ -72,9 +72,8 @@ export function fimPp(rng: Rng, options: FimPpOptions = {}): FimPp {
   const given: FimPp["given"] = (context, { paths = settings.paths, ...rest } = {}) => {
     const rates = countByMark(context, rest).map((count) => count / exposure(context));
     const all = runsOf(context, checkMarks(rates.length) > 1, settings.events);
-    const count = Math.min(all.length, requireCount("paths", paths));
-    const runs = range(count).map((i) => all[Math.floor((i * all.length) / count)]);
-    const unit = largestGap(runs);
+    const runs = evenly(all, requireCount("paths", paths));
+    const [count, unit] = [runs.length, largestGap(runs)];
     const { values } = encode(packRuns([{ runs, unit }], bucket(count), settings.events));
     const memory = chunks(Array.from(values), settings.width).slice(0, count);
     return conditioned(network, { network: settings, memory, unit, rates }, read);
@@ -153,4 +152,9 @@ export function fimPp(rng: Rng, options: FimPpOptions = {}): FimPp {
     },
   };
   return model;
+}
+
+/** The FIM-PP whose weights ship. It takes up to 22 marks, and a context of 64 runs of 48 events. */
+export function pretrainedFimPp(): FimPp {
+  return rebuildModel("model", { "fim-pp": fimPp }, shippedModel("fim-pp"));
 }

@@ -13,6 +13,8 @@ export interface NextEventScores {
   rmse: number;
   /** |mean wait − gap| / gap, held at 100 or below. A ratio, and not a percentage. Predicting 0 scores 1. */
   mape: number;
+  /** 200 |mean wait − gap| / (mean wait + gap), in percent. */
+  smape: number;
   /** The continuous ranked probability score of the wait, and of its logarithm. */
   crps: number;
   logCrps: number;
@@ -50,6 +52,7 @@ export function scoreDraws(
     mae: over((waits, gap) => Math.abs(waits[waits.length >> 1] - gap)),
     rmse: Math.sqrt(over((waits, gap) => (mean(waits) - gap) ** 2)),
     mape: over((waits, gap) => Math.min(100, Math.abs(mean(waits) - gap) / gap)),
+    smape: over((waits, gap) => (200 * Math.abs(mean(waits) - gap)) / (mean(waits) + gap)),
     crps: over(crps),
     logCrps: over((waits, gap) => crps(waits.map(Math.log), Math.log(gap))),
     accuracy: mean(draws.map((each, i) => Number(argMax(each.marks) === marks[i]))),

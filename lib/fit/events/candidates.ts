@@ -7,15 +7,16 @@ import { fitSelfCorrecting } from "../../events/models/self-correcting";
 import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
 import type { EventTrainOptions } from "../../events/neural/objective";
-import { countScored, type EventSequence, firstEvents, lastEvents } from "../../events/sequence";
+import type { EventSequence } from "../../events/sequence";
 import type { Rng } from "../../math/random";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { LAG_CANDIDATES } from "./candidates/lags";
 import { classicalMixture, neuralMixture } from "./candidates/mixtures";
+import { fineTuned, zeroShot } from "./candidates/pretrained";
 import { FINITE_KERNELS, triTpp } from "./candidates/unmixing";
 import type { EventCandidate, EventFacts } from "./facts";
-import { holdOut } from "./holdout";
+import { holdOut, shortened } from "./holdout";
 
 type Rules = Pick<EventCandidate, "objection"> & Partial<Pick<EventCandidate, "byDefault">>;
 
@@ -42,18 +43,6 @@ const needs =
   (least: number) =>
   ({ events }: EventFacts): string | false =>
     events < least && `needs at least ${least} scored events, and there are ${events}`;
-
-/** Early stopping looks at about this many events, which is enough and keeps it quick. */
-const MOST_VALIDATION = 6000;
-
-function shortened(sequences: EventSequence[]): EventSequence[] {
-  const each = Math.max(64, Math.ceil(MOST_VALIDATION / sequences.length));
-  const cut = sequences.map((sequence) => {
-    const count = (sequence.given ?? 0) + each;
-    return lastEvents(count < sequence.times.length ? firstEvents(sequence, count) : sequence, each + 128);
-  });
-  return cut.filter((sequence) => countScored([sequence]) > 0).slice(0, MOST_VALIDATION / 8);
-}
 
 /** Each step takes 32 chunks of 32 events. */
 export function neuralRecipe({ events }: EventFacts): EventTrainOptions {
@@ -158,7 +147,7 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
   classical("hawkes", fitHawkes, ({ marks }) => marks + marks * marks + 1, hawkesRules),
   ...FINITE_KERNELS.map(alone),
   cyclic,
-  ...[...LAG_CANDIDATES, triTpp].map(alone),
+  ...[...LAG_CANDIDATES, triTpp, zeroShot].map(alone),
   neural("exponential", { decoder: "exponential" }),
   neural("rmtpp", { decoder: "rmtpp" }),
   neural("lognormal", { decoder: "lognormal" }),
@@ -179,4 +168,5 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
   neural("cmhp", { encoder: "cmab", components: 8, width: 16 }),
   neural("dec-ode", { ...NEURAL_DESIGNS["dec-ode"], width: 16, window: 16 }),
   neural("fatpp", { ...NEURAL_DESIGNS.fatpp, ...ATTENDING }, { objection: clockObjection }),
+  alone(fineTuned),
 ];

@@ -1,4 +1,4 @@
-import { countScored, type EventSequence, splitInTime } from "../../events/sequence";
+import { countScored, type EventSequence, firstEvents, lastEvents, splitInTime } from "../../events/sequence";
 import type { Rng } from "../../math/random";
 
 export interface HeldOutEvents {
@@ -28,4 +28,16 @@ export function holdOut(
   return countScored(training) > 0 && countScored(held) > 0
     ? { training, heldOut: { sequences: held, whole } }
     : undefined;
+}
+
+/** Early stopping looks at about this many events, which is enough and keeps it quick. */
+const MOST_VALIDATION = 6000;
+
+export function shortened(sequences: EventSequence[]): EventSequence[] {
+  const each = Math.max(64, Math.ceil(MOST_VALIDATION / sequences.length));
+  const cut = sequences.map((sequence) => {
+    const count = (sequence.given ?? 0) + each;
+    return lastEvents(count < sequence.times.length ? firstEvents(sequence, count) : sequence, each + 128);
+  });
+  return cut.filter((sequence) => countScored([sequence]) > 0).slice(0, MOST_VALIDATION / 8);
 }
