@@ -93,9 +93,11 @@ export function eventPretraining(rng: Rng): Pretraining {
     plan: { trainedOn: `priorProcess, with ${JSON.stringify(draws)}` },
     stages: [
       { steps: 25_000, peakLearningRate: 1e-3, warmup: 500 },
-      { steps: 85_000, peakLearningRate: 7e-4, warmup: 500 },
+      { steps: 3500, peakLearningRate: 7e-4, warmup: 50 },
+      { steps: 40_000, peakLearningRate: 8e-4, warmup: 500 },
+      { steps: 30_000, peakLearningRate: 4e-4, warmup: 500 },
     ],
-    train: (options) => model.pretrain({ ...options, ...draws }),
+    train: (options, stage) => model.pretrain({ ...options, ...draws, shuffleSlots: stage === 0 }),
     batch: (stream) => model.batch(stream, draws),
     unit: "nats per event, with 3 marks and a context of 32 paths; higher is better",
     scores: (stream) =>

@@ -22,6 +22,8 @@ export interface PretrainingDraws {
   events?: number[];
   marks?: number[];
   families?: string[];
+  /** Puts marks in random slots. By default each has the slot that `given` uses, which a small model learns far sooner. */
+  shuffleSlots?: boolean;
   /** Processes in a step, and the targets that share each one's context. The defaults are 2 and 8. */
   batchSize?: number;
   targets?: number;
@@ -100,7 +102,7 @@ export function fimPp(rng: Rng, options: FimPpOptions = {}): FimPp {
       return {
         context: runs.slice(targets),
         targets: runs.slice(0, targets),
-        slots: stream.shuffled(range(settings.slots)).slice(0, marks),
+        slots: draws.shuffleSlots ? stream.shuffled(range(settings.slots)).slice(0, marks) : range(marks),
         truth,
       };
     });
