@@ -30,6 +30,7 @@ test("the weights that ship score what their file says, on processes that they n
   });
   const { value, standardError } = estimate(gains);
   expectClose(value, scores.pretrained.value - scores.constant.value, { atol: 3.5 * standardError });
+  expect(value).toBeGreaterThan(2 * standardError);
 });
 
 test("with no training it finds excitation in any unit, and a saved fit forecasts", async () => {
