@@ -116,9 +116,10 @@ export function loadRegressor(source: string | ModelFile): Regressor {
 
 /** A neural process whose weights ship with the package, such as `tnp-d-rbf`. */
 export function pretrained<M extends Regressor = NeuralProcess>(name: string): M {
-  const files = readdirSync(packagePath("data", "weights")).filter((file) => file.endsWith(".safetensors"));
-  const names = files.map((file) => basename(file, ".safetensors"));
-  const regresses = (each: string): boolean => shippedModel(each).kind in REGRESSORS;
-  if (!names.includes(name) || !regresses(name)) throw unknownName("pretrained model", name, names.filter(regresses));
-  return loadRegressor(shippedModel(name)) as M;
+  const files = readdirSync(packagePath("data", "weights")).filter((each) => each.endsWith(".safetensors"));
+  const names = files.map((each) => basename(each, ".safetensors"));
+  const file = names.includes(name) ? shippedModel(name) : undefined;
+  if (file && file.kind in REGRESSORS) return loadRegressor(file) as M;
+  const regressors = names.filter((each) => shippedModel(each).kind in REGRESSORS);
+  throw unknownName("pretrained model", name, regressors);
 }

@@ -1,4 +1,4 @@
-import { type Numbers, range } from "../../math/arrays";
+import { evenly, type Numbers, range } from "../../math/arrays";
 import { mean, standardDeviation } from "../../math/statistics";
 
 /** The points of one task, as rows. */
@@ -54,10 +54,5 @@ export function subset({ x, y }: PointSet, rows: readonly number[]): PointSet {
 
 /** At most `most` of the points, spread evenly through them. */
 export function thinned(set: PointSet, most: number): PointSet {
-  return set.x.length <= most
-    ? set
-    : subset(
-        set,
-        range(most).map((i) => Math.floor((i * set.x.length) / most)),
-      );
+  return set.x.length <= most ? set : subset(set, evenly(range(set.x.length), most));
 }

@@ -68,7 +68,6 @@ export function rowOf(settings: Settings, seed: number, model: string): Row {
 
 export interface Estimated {
   process: JumpProcess;
-  batches?: JumpProcess[];
   /** The mean of the variances that a network gives its rates. */
   variance?: number;
 }
@@ -97,7 +96,7 @@ export function estimateWith({ model: name }: Estimator, { needs }: JobContext):
     return (paths, states) => ({ process: fitJumpProcess(paths, { states, method: "logarithm" }) });
   const model = needs.length > 0 ? loadModel<FimMjp>(needs[0].modelPath) : pretrainedFimMjp();
   return (paths, states, batchPaths) => {
-    const { process, batches, variances } = model.infer(paths, { states, batchPaths });
-    return { process, batches, variance: mean(variances.flatMap((row, i) => row.filter((_, j) => j !== i))) };
+    const { process, variances } = model.infer(paths, { states, batchPaths });
+    return { process, variance: mean(variances.flatMap((row, i) => row.filter((_, j) => j !== i))) };
   };
 }

@@ -1,11 +1,8 @@
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import type { FimMjpOptions } from "../../jumps/inference/fim";
-import { rateError, timeScales } from "../../jumps/observables";
-import { type JumpPriorOptions, jumpPrior, PRIOR_SPAN } from "../../jumps/simulators/prior";
-import { distinct, range } from "../../math/arrays";
-import { type Estimate, estimate, mean, quantiles, ratioEstimate } from "../../math/statistics";
-import { boxChart } from "../../plot/boxes";
-import { chart, panels } from "../../plot/charts";
+import { rateError } from "../../jumps/observables";
+import { type JumpPriorOptions, jumpPrior } from "../../jumps/simulators/prior";
+import { range } from "../../math/arrays";
+import { type Estimate, mean, quantiles, ratioEstimate } from "../../math/statistics";
+import { chart } from "../../plot/charts";
 import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
@@ -18,7 +15,6 @@ import {
   estimateWith,
   MAIN,
   NOISY,
-  pretrainings,
   type Row,
   rowOf,
   SIX,
@@ -26,8 +22,8 @@ import {
 } from "./estimators";
 import type { Settings } from "./settings";
 
-const RATE_ERROR = "root mean square error of the rates between different states";
-const STATES = [2, 3, 4, 5, 6];
+export const RATE_ERROR = "root mean square error of the rates between different states";
+export const STATES: number[] = [2, 3, 4, 5, 6];
 
 interface Trial extends Estimator {
   prior: JumpPriorOptions;
@@ -52,19 +48,21 @@ export const trials: Jobs<Trial, Record<"errors" | "variances", number[]>> = def
   },
 });
 
-function planTrial(
+export function planTrial(
   settings: Settings,
   seed: number,
   row: Row,
   prior: JumpPriorOptions = {},
-  paths = settings.paths,
+  paths: number = settings.paths,
 ): Job {
   const { needs, ...estimator } = row;
   return trials.plan({ ...estimator, prior, paths, processes: settings.testProcesses }, seed, needs);
 }
 
-const resultOf = (records: readonly JobRecord[], where: Partial<Trial>): Record<"errors" | "variances", number[]> =>
-  trials.among(records, where)[0]?.result ?? { errors: [], variances: [] };
+export const resultOf = (
+  records: readonly JobRecord[],
+  where: Partial<Trial>,
+): Record<"errors" | "variances", number[]> => trials.among(records, where)[0]?.result ?? { errors: [], variances: [] };
 
 const FEW_PATHS = [1, 8, 64];
 
@@ -210,152 +208,6 @@ export const byNoise: Experiment<Settings> = {
           ],
         ),
       ],
-    };
-  },
-};
-
-/** A model of the ablations' size, with some of its design changed. */
-export function smallRow(
-  settings: Settings,
-  seed: number,
-  model: string,
-  changes: FimMjpOptions,
-  prior: JumpPriorOptions,
-): Row {
-  const { ablationSteps: steps, ablationWidths: widths, ablationPaths, batchSize, learningRate } = settings;
-  const width = widths[widths.length >> 1];
-  const rest = width < 64 ? { queries: 2, keyWidth: width, headWidth: 2 * width } : {};
-  const states = Math.max(...(prior.states ?? [6]));
-  const network = { states, paths: ablationPaths[ablationPaths.length - 1], width, ...rest, ...changes };
-  return { model, needs: [pretrainings.plan({ network, prior, steps, batchSize, learningRate }, seed)] };
-}
-
-const DESIGNS: Record<string, FimMjpOptions> = {
-  "LSTM, learnt queries": {},
-  "LSTM, self-attention": { pooling: "self-attention" },
-  "Transformer, learnt queries": { encoder: "transformer" },
-};
-const WIDTHS = {
-  "path encoder": "width",
-  "head for rates": "headWidth",
-  "head for variances": "varianceWidth",
-  pooling: "keyWidth",
-};
-
-export const designs: Experiment<Settings> = {
-  id: "table-5",
-  title: "Table 5 and Figure 7: other designs",
-  jobs(settings, seed) {
-    const { ablationStates: most, ablationPoints: points, ablationPaths: counts, ablationWidths } = settings;
-    const prior = most < 6 ? { states: range(most - 1).map((i) => i + 2), points } : { points };
-    const tried = (model: string, changes: FimMjpOptions, paths: number): Job =>
-      planTrial(settings, seed, smallRow(settings, seed, model, { ...changes, paths }, prior), prior, paths);
-    return [
-      ...counts.flatMap((paths) => [
-        ...Object.entries(DESIGNS).map(([model, changes]) => tried(model, changes, paths)),
-        ...[CLASSICAL, CONSTANT].map((model) => planTrial(settings, seed, { model }, prior, paths)),
-      ]),
-      ...Object.entries(WIDTHS).flatMap(([part, option]) =>
-        distinct([ablationWidths[0], ablationWidths[ablationWidths.length - 1]]).map((width) =>
-          tried(`${part} ${width}`, { [option]: width }, counts[counts.length - 1]),
-        ),
-      ),
-    ];
-  },
-  report(records) {
-    const counts = trials.valuesOf(records, "paths").sort((a, b) => a - b);
-    const cells = cellsOf({
-      rows: [...Object.keys(DESIGNS), CLASSICAL, CONSTANT],
-      columns: distinct([...counts, 100, 300]).map((paths) => `K = ${paths}`),
-      unit: RATE_ERROR,
-      measured: (model, column) => resultOf(records, { model, paths: Number(column.slice(4)) }).errors,
-      published: lookUpIn(["K = 1", "K = 100", "K = 300"], {
-        "LSTM, learnt queries": [0.193, 0.048, 0.0457],
-        "LSTM, self-attention": [0.196, 0.049, 0.0458],
-        "Transformer, learnt queries": [0.197, 0.054, 0.0459],
-      }),
-    });
-    const series = Object.keys(WIDTHS).map((name) => {
-      const own = trials.among(records).filter(({ settings }) => settings.model.startsWith(`${name} `));
-      const found = own.map(({ result }) => estimate(result.errors));
-      const x = own.map(({ settings }) => Number(settings.model.slice(name.length)));
-      return {
-        name,
-        x,
-        y: found.map(({ value }) => value),
-        error: found.map(({ standardError }) => standardError ?? 0),
-        style: "both" as const,
-      };
-    });
-    const notes = ["Each cell is one model, trained on up to K paths and tested on K."];
-    return {
-      tables: [
-        {
-          id: "table-5",
-          title: "Table 5: encoders and poolings",
-          rowName: "design",
-          errorOver: "test processes",
-          notes,
-          cells,
-        },
-      ],
-      figures: {
-        "figure-7": chart(series, {
-          title: "Figure 7: one part narrower or wider",
-          x: { title: "width of that part", log: true, ticks: series[0].x },
-          y: { title: "error of the rates (per unit of time)" },
-        }),
-      },
-    };
-  },
-};
-
-type Census = Record<"jumps" | "slowest" | "oscillates", number[]>;
-
-/** For each process: the jumps of one path, the slowest time scale, and whether any eigenvalue is complex. */
-export const censuses: Jobs<{ states: number; processes: number }, Census> = defineJobs({
-  name: "census",
-  run({ states, processes }, { rng }) {
-    const prior = jumpPrior({ states: [states] });
-    const all = range(processes).map(() => prior.process(rng));
-    return {
-      jumps: all.map((process) => process.simulate(rng, PRIOR_SPAN).times.length - 2),
-      slowest: all.map((process) => Number(timeScales(process)[states - 2].toPrecision(3))),
-      oscillates: all.map(({ rates }) =>
-        Number(new EigenvalueDecomposition(new Matrix(rates)).imaginaryEigenvalues.some((part) => part !== 0)),
-      ),
-    };
-  },
-});
-
-export const thePrior: Experiment<Settings> = {
-  id: "figures-5-6",
-  title: "Figures 5 and 6: the prior",
-  jobs: ({ testProcesses: processes }, seed) => STATES.map((states) => censuses.plan({ states, processes }, seed)),
-  report(records) {
-    const all = STATES.map((states) => censuses.among(records, { states })[0].result);
-    const reads: Record<string, (census: Census) => number[]> = {
-      "jumps in a path": ({ jumps }) => jumps,
-      oscillating: ({ oscillates }) => oscillates,
-      "slower than the window": ({ slowest }) => slowest.map((time) => Number(time > PRIOR_SPAN)),
-    };
-    const cells = cellsOf({
-      rows: STATES.map(String),
-      columns: Object.keys(reads),
-      unit: (column) => (column.startsWith("jumps") ? "jumps in 10 units of time" : "share of the processes"),
-      measured: (row, column) => reads[column](all[Number(row) - 2]),
-    });
-    const boxes = (name: "jumps" | "slowest", title: string, log: boolean): ReturnType<typeof boxChart> =>
-      boxChart(STATES.map(String), [{ boxes: all.map((census) => quantiles(census[name], [0, 0.25, 0.5, 0.75, 1])) }], {
-        x: { title: "states" },
-        y: { title, log },
-      });
-    const each = [boxes("jumps", "jumps in 10 units of time", false), boxes("slowest", "slowest time scale", true)];
-    return {
-      tables: [
-        { id: "figures-5-6", title: "Figures 5 and 6: the prior", rowName: "states", errorOver: "processes", cells },
-      ],
-      figures: { "figures-5-6": panels(each, { title: "Figures 5 and 6: what the prior draws", height: 340 }) },
     };
   },
 };

@@ -1,7 +1,9 @@
 import type { Paper } from "../../runs/paper";
+import { censuses, thePrior } from "./census";
+import { designs } from "./designs";
 import { MAIN, pretrainings } from "./estimators";
 import { channel, distances, peptide, twoStates } from "./measured";
-import { byNoise, byStates, censuses, designs, thePrior, trials } from "./on-the-prior";
+import { byNoise, byStates, trials } from "./on-the-prior";
 import { entropy, gauge, gauges, manyPaths, ratchet } from "./ratchet";
 import { profiles, type Settings } from "./settings";
 import { readings } from "./systems";
