@@ -85,7 +85,7 @@ const quick: Settings = {
   firstSteps: 1500,
   secondSteps: 2500,
   baselineSteps: 1000,
-  testFunctions: 32,
+  testFunctions: 128,
   samples: 64,
   imageSide: 14,
   imageBatch: 8,
