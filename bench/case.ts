@@ -12,6 +12,15 @@ export interface Measurement {
   against: string;
   /** The largest ratio that we accept. */
   limit: number;
+  /** What we achieve, counting only the products that the unpadded work needs. */
+  gflops?: number;
+}
+
+/** In milliseconds. */
+export function timed(work: () => unknown): number {
+  const started = performance.now();
+  work();
+  return performance.now() - started;
 }
 
 export type Case = () => Promise<Measurement>;

@@ -3,12 +3,16 @@ import {
   hawkes,
   logNormMix,
   NEURAL_DESIGNS,
+  type NeuralEventModel,
   neuralEvents,
   sampleSpeculatively,
   simulate,
 } from "stochlab/events";
 import { random, range } from "stochlab/math";
-import { type Case, overTurns } from "./case";
+import { saveModel } from "stochlab/nn";
+import { type Case, overTurns, timed } from "./case";
+import { withPeer } from "./peers";
+import { race, requireSame } from "./race";
 
 const source = hawkes({
   baseline: [0.3, 0.3],
@@ -20,7 +24,7 @@ const source = hawkes({
 });
 const TURNS = 5;
 
-async function trained(model: ReturnType<typeof logNormMix>): Promise<EventModel> {
+async function trained(model: NeuralEventModel): Promise<NeuralEventModel> {
   await model.train(simulate(random(0), source, { events: 256, paths: 16 }), {
     steps: 100,
     learningRate: 0.005,
@@ -31,13 +35,9 @@ async function trained(model: ReturnType<typeof logNormMix>): Promise<EventModel
   return model;
 }
 
-const gru = (): Promise<EventModel> => trained(logNormMix(random(0), { encoder: "gru", marks: 2 }));
+const gru = (): Promise<NeuralEventModel> => trained(logNormMix(random(0), { encoder: "gru", marks: 2 }));
 
-function seconds(body: () => unknown): number {
-  const began = performance.now();
-  body();
-  return (performance.now() - began) / 1000;
-}
+const seconds = (work: () => unknown): number => timed(work) / 1000;
 
 /** The first turn compiles, and is left out. */
 const inTurns = (turn: () => { ours: number; peer: number }): ReturnType<typeof overTurns> =>
@@ -55,6 +55,21 @@ export const eventFutures: Case = async () => {
     peer: 3,
   });
   return { ...inTurns(turn), unit: "s", against: "a limit", limit: 1 };
+};
+
+/** The same futures, beside PyTorch's. */
+export const eventSampling: Case = async () => {
+  const [model, plan] = [await gru(), { events: 100, paths: 1000 }];
+  const data = simulate(random(1), source, { events: 32, paths: 16 });
+  const settings = (weights: string): object => {
+    saveModel(model, weights);
+    return { weights, data };
+  };
+  return withPeer("networks.EventSampling", settings, async (peer) => {
+    const { losses } = await model.train(data, { steps: 1, learningRate: 1e-9, chunk: 32, progress: false });
+    requireSame([losses[0].loss], peer.ask("check"), 1e-5);
+    return { ...race(peer, () => simulate(random(1), model, plan), plan), unit: "ms", limit: 0.5 };
+  });
 };
 
 /** The time for each event in scoring a sequence of `events`, over that for a tenth as many. It is 1 if time is linear. */

@@ -1,8 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { quantiles, random, range } from "stochlab/math";
+import { cnp, gpBenchmark } from "stochlab/regression";
 import { packagePath } from "../lib/io/folders";
 import { type Case, type Measurement, overTurns } from "./case";
-import { CONTENDERS } from "./training";
+
+/** One shape, so that no later compiling counts as growth. */
+const TASKS = gpBenchmark({ context: [25, 25], targets: [25, 25] });
 
 const resident = (): number => process.memoryUsage.rss() / 1e6;
 
@@ -14,7 +17,7 @@ function growth(early: number[], late: number[], against: string): Measurement {
 
 export const longTraining: Case = async () => {
   const readings: number[] = [];
-  await CONTENDERS.cnp(random(0)).train({
+  await cnp(random(0)).train(TASKS, {
     steps: 20_000,
     learningRate: 1e-4,
     progress: false,
@@ -28,7 +31,7 @@ export const reruns: Case = async () => {
   const readings: number[][] = [];
   for (const run of range(20)) {
     const during: number[] = [];
-    await CONTENDERS.cnp(random(run)).train({ steps: 200, progress: false, onStep: () => during.push(resident()) });
+    await cnp(random(run)).train(TASKS, { steps: 200, progress: false, onStep: () => during.push(resident()) });
     readings.push(during);
   }
   return growth(readings.slice(2, 6).flat(), readings.slice(-4).flat(), "runs 3 to 6");

@@ -4,22 +4,28 @@ import { parseArgs } from "node:util";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
-import { againstSpeculation, eventFutures, scoringGrowth } from "./event-speed";
+import { againstSpeculation, eventFutures, eventSampling, scoringGrowth } from "./event-speed";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
+import { againstTick } from "./hawkes";
 import { kernelGrowth, rioFit, snepppGrowth, snepppTrees } from "./points-and-residuals";
 import { realSeries } from "./real-series";
-import { diffusionSampler, flowLikelihood, flowSampler, solveMemory } from "./solving";
+import { diffusionSampler, flowLikelihood, flowSampler, flowSampling, solveMemory } from "./solving";
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
-import { trainingStep } from "./training";
+import { largeProduct, TRAINING } from "./training";
 import { unhapFit } from "./unmixing";
 
 const CASES: Record<string, Case> = {
-  cnp: trainingStep("cnp"),
-  "tnp-d": trainingStep("tnp-d"),
-  gru: trainingStep("gru"),
+  ...TRAINING,
+  "flow-sampling": flowSampling,
+  "event-sampling": eventSampling,
+  "hawkes-simulate": againstTick("simulate", 1),
+  "hawkes-simulate/10": againstTick("simulate", 10),
+  "hawkes-fit": againstTick("fit", 1),
+  "hawkes-fit/10": againstTick("fit", 10),
+  product: largeProduct,
   memory: longTraining,
   reruns,
   help,
@@ -72,9 +78,11 @@ async function main(): Promise<void> {
   });
   if (values.here) return console.log(JSON.stringify(await CASES[values.here]()));
   for (const name of positionals) lookUp("case", name, CASES);
-  const cases = (positionals.length > 0 ? positionals : Object.keys(CASES).filter((name) => !SLOW.includes(name))).map(
-    measure,
-  );
+  const wanted = (name: string): boolean =>
+    positionals.length > 0
+      ? [name, name.split("/")[0]].some((each) => positionals.includes(each))
+      : !SLOW.includes(name);
+  const cases = Object.keys(CASES).filter(wanted).map(measure);
   if (values.json) console.log(JSON.stringify({ cases }, null, 2));
   else show(cases);
   if (cases.some(({ ratio, limit }) => ratio > limit)) process.exitCode = 1;

@@ -1,14 +1,14 @@
 import { spawn, spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { findPython } from "../lib/io/environment";
 import { sha256 } from "../lib/io/files";
 import { cachePath, packagePath } from "../lib/io/folders";
 
 /** The peers get a virtual environment of their own, made on first use. */
 function peerPython(): string {
-  const requirements = packagePath("bench", "requirements.txt");
+  const requirements = packagePath("bench", "peers", "requirements.txt");
   const folder = cachePath("peers", sha256(readFileSync(requirements)).slice(0, 12));
   const [python, stamp] = [join(folder, "bin", "python"), join(folder, "installed")];
   if (existsSync(stamp)) return python;
@@ -26,23 +26,50 @@ function peerPython(): string {
 }
 
 export interface Peer {
-  /** Sends a line, if there is one, and reads a number. */
-  ask(line?: string): Promise<number>;
-  stop(): void;
+  /** Calls a method of the peer's class. It blocks, so that a training can take turns with the peer between its steps. */
+  ask<Answer>(method: string, argument?: unknown): Answer;
 }
 
-export function startPeer(name: string): Peer {
-  const child = spawn(peerPython(), ["-W", "ignore", packagePath("bench", "peer.py"), name], {
-    stdio: ["pipe", "pipe", "inherit"],
-  });
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  return {
-    async ask(line) {
-      if (line) child.stdin.write(`${line}\n`);
-      const { value, done } = await lines.next();
-      if (done) throw new Error(`The peer of ${name} stopped.`);
-      return Number(value);
-    },
-    stop: () => child.stdin.end(),
+function readLine(descriptor: number): string {
+  const buffer = Buffer.alloc(65_536);
+  let line = "";
+  while (!line.endsWith("\n")) {
+    const count = readSync(descriptor, buffer);
+    if (count === 0) throw new Error("The peer stopped.");
+    line += buffer.toString("latin1", 0, count);
+  }
+  return line;
+}
+
+/** Runs `body` beside a class of `bench/peers`. Its settings may name a file that is written for it at `path`. */
+export async function withPeer<T>(
+  name: string,
+  settingsWith: (path: string) => object,
+  body: (peer: Peer) => T | Promise<T>,
+): Promise<T> {
+  const [python, folder] = [peerPython(), mkdtempSync(join(tmpdir(), "stochlab-bench-"))];
+  const pipes = ["questions", "answers"].map((pipe) => join(folder, pipe));
+  if (spawnSync("mkfifo", pipes).status !== 0) throw new Error(`mkfifo could not make pipes in ${folder}.`);
+  const caches = {
+    TORCHINDUCTOR_CACHE_DIR: cachePath("peers", "compiled"),
+    PYTHONPYCACHEPREFIX: cachePath("peers", "bytecode"),
   };
+  spawn(python, ["-W", "ignore", packagePath("bench", "peers", "main.py"), name, ...pipes], {
+    stdio: ["ignore", 2, 2],
+    env: { ...caches, ...process.env },
+  });
+  const [questions, answers] = [openSync(pipes[0], "w"), openSync(pipes[1], "r")];
+  const send = (message: unknown): void => writeFileSync(questions, `${JSON.stringify(message)}\n`);
+  try {
+    send(settingsWith(join(folder, "given")));
+    return await body({
+      ask(method, argument = null) {
+        send([method, argument]);
+        return JSON.parse(readLine(answers));
+      },
+    });
+  } finally {
+    for (const descriptor of [questions, answers]) closeSync(descriptor);
+    rmSync(folder, { recursive: true });
+  }
 }

@@ -1,9 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { hostKey, type Key, type OnHost, type Tensor, valueAndGradient } from "stochlab/engine";
 import { linspace, random, range } from "stochlab/math";
-import { compileModel } from "stochlab/nn";
+import { compileModel, saveModel } from "stochlab/nn";
 import { flowNp, type GenerativeProcess, ndp, type Regressor } from "stochlab/regression";
-import { type Case, type Measurement, overTurns } from "./case";
+import { type Case, type Measurement, overTurns, timed } from "./case";
+import { withPeer } from "./peers";
+import { race, requireSame } from "./race";
 
 const [TURNS, BATCH] = [7, 16];
 const pointsOf = (count: number): { x: number[]; y: number[] } => ({
@@ -13,12 +15,6 @@ const pointsOf = (count: number): { x: number[]; y: number[] } => ({
 const TASKS = range(BATCH).map(() => ({ context: pointsOf(16), target: pointsOf(48) }));
 const sample = (model: Regressor): unknown =>
   model.predict(TASKS[0].context, TASKS[0].target.x).sample(random(0), BATCH);
-
-function timed(work: () => unknown): number {
-  const started = performance.now();
-  work();
-  return performance.now() - started;
-}
 
 type Batch = Parameters<GenerativeProcess["loss"]>[0];
 
@@ -55,6 +51,20 @@ function againstCalls(model: GenerativeProcess, solve: () => unknown, calls: num
 export const flowSampler: Case = async () => {
   const model = flowNp(random(0));
   return againstCalls(model, () => sample(model), model.settings.samplingSteps);
+};
+
+export const flowSampling: Case = () => {
+  const [model, [{ context, target }]] = [flowNp(random(0)), TASKS];
+  const [noise, samples] = model.samplePath(random(0), context, target.x, [0, 1], BATCH);
+  const settings = (weights: string): object => {
+    saveModel(model, weights);
+    const tasks = noise.map((y) => ({ context, target: { x: target.x, y } }));
+    return { weights, tasks, steps: model.settings.samplingSteps };
+  };
+  return withPeer("networks.FlowSampling", settings, (peer) => {
+    requireSame(samples.flat(), peer.ask("check"), 1e-4);
+    return { ...race(peer, () => sample(model)), unit: "ms", limit: 0.5 };
+  });
 };
 
 export const flowLikelihood: Case = async () => {
