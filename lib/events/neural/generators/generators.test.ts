@@ -193,8 +193,8 @@ test.each([
     vi.stubEnv("STOCHLAB_COMPILE", "graph");
     const model = neuralEvents(random(0), { encoder: "none", decoder, generator, width: 6, marks: 2 });
     await model.train(PAIRED, {
-      steps: 250,
-      learningRate: (step) => 0.01 * (1 - step / 250),
+      steps: decoder === "gan" ? 1000 : 250,
+      learningRate: (step, steps) => 0.01 * (1 - step / steps),
       batchSize: 16,
       clip: 1,
       progress: false,

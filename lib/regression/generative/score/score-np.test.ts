@@ -126,7 +126,12 @@ describe("the score-based process", () => {
     const model = scoreNp(random(0), { ...SMALL, width: 16, reader: "mlp", encoder: "deep-set" });
     const flat = (level) => ({ x: linspace(-2, 2, 16), y: range(16).fill(level) });
     const tasks = (rng) => range(16).map(() => ({ context: NONE, target: flat(rng.normal()) }));
-    await model.pretrain(tasks, { steps: 300, learningRate: 0.01, clip: 1, progress: false });
+    await model.pretrain(tasks, {
+      steps: 400,
+      learningRate: (step) => 0.01 * (1 - step / 400),
+      clip: 1,
+      progress: false,
+    });
     const codes = model.encode([flat(-1), flat(1)]).map(({ mean }) => mean);
     const decode = compiled(
       () => model.parts.networks.decode(tf.zeros([2, 1, 1]), tf.tensor(codes), byNoise(tf.scalar(0))).mean,
