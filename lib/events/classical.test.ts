@@ -32,7 +32,7 @@ import {
   totalLogLikelihood,
   waitDistribution,
 } from ".";
-import { hawkesObjective } from "./models/hawkes-fit";
+import { hawkesObjective } from "./models/hawkes-likelihood";
 import { withIndependentMarks } from "./models/independent-marks";
 
 test("the Hawkes recursion gives Σ log λ − ∫ λ, with marks and two exponentials", () => {
@@ -91,6 +91,30 @@ test("the objective of a Hawkes fit is the likelihood, and its gradient is right
     totalLogLikelihood(model, { times: [0.3, 0.35, 1.85, 1.95], marks: [1, 0, 0, 1], start: 0, end: 4.95, given: 2 }),
     { rtol: 1e-10 },
   );
+});
+
+test("on many events, with a rare mark and a missing link, a Hawkes fit still ends at the maximum", () => {
+  const truth = hawkes({
+    baseline: [1, 2e-4],
+    branching: [
+      [0.5, 0.3],
+      [0, 0.2],
+    ],
+    decay: 3,
+  });
+  const data = simulate(random(2), truth, { events: 110_000 });
+  const { baseline, branching, decay } = fitHawkes(data).settings;
+  const loss = (logs) => {
+    const p = Array.from(logs, Math.exp);
+    return -totalLogLikelihood(
+      hawkes({ baseline: p.slice(0, 2), branching: [p.slice(2, 4), p.slice(4, 6)], decay: p[6] }),
+      data,
+    );
+  };
+  const found = Float64Array.from([...baseline, ...branching.flat(), decay], Math.log);
+  // No move of 1% or 30% in any number gains a twentieth of a nat.
+  const moved = range(7).flatMap((j) => [-0.3, -0.01, 0.01, 0.3].map((step) => loss(found.with(j, found[j] + step))));
+  expect(Math.min(...moved)).toBeGreaterThan(loss(found) - 0.05);
 });
 
 // With 30,000 events, each estimate's error is a few percent.

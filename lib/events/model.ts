@@ -89,7 +89,7 @@ export function openFutures(history: EventSequence, marked: boolean, options: Sa
     return {
       add(drawn, mark) {
         // A gap below float64's spacing would tie with the event before it.
-        const last = times.at(-1) ?? history.end;
+        const last = times.length > 0 ? times[times.length - 1] : history.end;
         const time = drawn > last ? drawn : justAfter(last);
         if (Number.isNaN(drawn)) throw new Error(`The model drew a time that is not a number, after ${last}.`);
         if (time > until || time === Infinity) return false;
@@ -98,7 +98,7 @@ export function openFutures(history: EventSequence, marked: boolean, options: Sa
             `A sample passed ${limit} events by time ${time}, so the process may be exploding; stop it sooner, or raise limit.`,
           );
         }
-        marks.push(mark);
+        if (marked) marks.push(mark);
         return times.push(time) < events;
       },
       sequence: () => ({

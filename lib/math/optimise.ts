@@ -14,6 +14,10 @@ export interface MinimiseOptions {
   iterations?: number;
   /** Stop once no entry of the gradient is larger. */
   tolerance?: number;
+  /** Stop, too, once a whole step promises to lower the value by less than this. */
+  gain?: number;
+  /** Divides a vector by a guess at the Hessian, at the point where the objective was last called. */
+  precondition?(vector: Float64Array): Float64Array;
 }
 
 interface Curvature {
@@ -34,7 +38,11 @@ function along(x: Float64Array, scale: number, direction: Float64Array, into?: F
 }
 
 /** The two-loop recursion (Nocedal and Wright, algorithm 7.4). */
-function descent(gradient: Float64Array, memory: readonly Curvature[]): Float64Array {
+function descent(
+  gradient: Float64Array,
+  memory: readonly Curvature[],
+  precondition: MinimiseOptions["precondition"],
+): Float64Array {
   let direction: Float64Array = gradient.map((g) => -g);
   const shares = memory.toReversed().map(({ step, change }) => {
     const share = dot(step, direction) / dot(step, change);
@@ -43,7 +51,7 @@ function descent(gradient: Float64Array, memory: readonly Curvature[]): Float64A
   });
   const last = memory.at(-1);
   const scale = last ? dot(last.step, last.change) / dot(last.change, last.change) : 1 / largest(gradient);
-  direction = direction.map((d) => d * scale);
+  direction = precondition?.(direction) ?? direction.map((d) => d * scale);
   memory.forEach(({ step, change }, i) => {
     along(direction, shares[memory.length - 1 - i] - dot(change, direction) / dot(step, change), step, direction);
   });
@@ -52,15 +60,16 @@ function descent(gradient: Float64Array, memory: readonly Curvature[]): Float64A
 
 /** Minimises a smooth function by L-BFGS. No step moves an entry by more than 3, which suits log parameters. */
 export function minimise(objective: Objective, start: Numbers, options: MinimiseOptions = {}): Minimum {
-  const { iterations = 500, tolerance = 1e-7 } = options;
+  const { iterations = 500, tolerance = 1e-7, gain = -Infinity, precondition } = options;
   let x: Float64Array = Float64Array.from(start);
   let gradient: Float64Array = new Float64Array(x.length);
   let value = objective(x, gradient);
   let memory: Curvature[] = [];
   for (let iteration = 0; iteration < iterations; iteration++) {
     if (!(largest(gradient) > tolerance)) return { x, value, converged: Number.isFinite(value) };
-    const direction = descent(gradient, memory);
+    const direction = descent(gradient, memory, precondition);
     const slope = dot(gradient, direction);
+    if (-slope / 2 < gain) return { x, value, converged: true };
     const nextGradient = new Float64Array(x.length);
     let size = Math.min(1, 3 / largest(direction));
     let next = along(x, size, direction);
@@ -77,7 +86,8 @@ export function minimise(objective: Objective, start: Numbers, options: Minimise
       continue;
     }
     const pair = { step: along(next, -1, x), change: along(nextGradient, -1, gradient) };
-    memory = dot(pair.step, pair.change) > 0 ? [...memory.slice(-11), pair] : [];
+    // Old pairs would only spoil a fresh guess at the Hessian.
+    memory = dot(pair.step, pair.change) > 0 ? [...(precondition ? [] : memory.slice(-11)), pair] : [];
     [x, value, gradient] = [next, nextValue, nextGradient];
   }
   return { x, value, converged: false };

@@ -1,5 +1,5 @@
 import { InputError, requireCount } from "../errors";
-import { type Numbers, sum } from "./arrays";
+import type { Numbers } from "./arrays";
 
 let refusal: string | undefined;
 
@@ -103,7 +103,10 @@ export class Rng {
 
   /** A position, drawn in proportion to the weights. */
   categorical(weights: Numbers): number {
-    let rest = this.uniform() * sum(weights);
+    // `sum` meets every kind of array, which makes it several times slower than this.
+    let total = 0;
+    for (let i = 0; i < weights.length; i++) total += weights[i];
+    let rest = this.uniform() * total;
     for (let i = 0; i < weights.length - 1; i++) {
       rest -= weights[i];
       if (rest < 0) return i;

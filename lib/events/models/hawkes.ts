@@ -44,13 +44,20 @@ export function hawkes(settings: HawkesSettings): ClassicalModel<HawkesSettings>
   const jumps = branchingMatrices(settings).map((matrix, k) =>
     range(marks).map((cause) => Float64Array.from(matrix, (row) => row[cause] * decays[k])),
   );
-  const shares = new Float64Array(marks);
+  const [shares, own] = [new Float64Array(marks), Float64Array.from(baselines)];
+  // An event asks for its intensity, its marks and its advance at one wait, so the exponentials are kept.
+  const [asked, remains] = [Float64Array.of(Number.NaN), new Float64Array(decays.length)];
+  const leftAfter = (wait: number): Float64Array => {
+    if (asked[0] !== wait) for (let k = 0; k < decays.length; k++) remains[k] = Math.exp(-decays[k] * wait);
+    asked[0] = wait;
+    return remains;
+  };
 
   /** `excited[k · marks + m]` is exponential k's part of mark m's intensity, and `totals[k]` its sum over marks. */
   const stateOf = (excited: Float64Array, totals: Float64Array): ProcessState => {
     const intensity = (wait: number): number => {
       let rate = background;
-      for (let k = 0; k < decays.length; k++) rate += totals[k] * Math.exp(-decays[k] * wait);
+      for (let k = 0; k < decays.length; k++) rate += totals[k] * leftAfter(wait)[k];
       return rate;
     };
     return {
@@ -61,17 +68,17 @@ export function hawkes(settings: HawkesSettings): ClassicalModel<HawkesSettings>
         return area;
       },
       marks(wait) {
-        const total = intensity(wait);
-        for (let m = 0; m < marks; m++) shares[m] = baselines[m] / total;
+        const inverse = 1 / intensity(wait);
+        for (let m = 0; m < marks; m++) shares[m] = own[m] * inverse;
         for (let k = 0; k < decays.length; k++) {
-          const left = Math.exp(-decays[k] * wait) / total;
+          const left = leftAfter(wait)[k] * inverse;
           for (let m = 0; m < marks; m++) shares[m] += excited[k * marks + m] * left;
         }
         return shares;
       },
       advance(wait, mark) {
         for (let k = 0; k < decays.length; k++) {
-          const left = Math.exp(-decays[k] * wait);
+          const left = leftAfter(wait)[k];
           const jump = jumps[k][mark];
           let total = 0;
           for (let m = 0; m < marks; m++) {
