@@ -3,12 +3,15 @@ import {
   type Key,
   logGamma,
   logSumExp,
+  lowerTriangle,
   normalLogCdf,
+  normalQuantile,
   pick,
   randomCategorical,
   randomGumbel,
   randomLogGamma,
   randomNormal,
+  randomUniform,
   splitKey,
   stopGradient,
   straightThrough,
@@ -92,6 +95,8 @@ export interface NormalMixture extends Distribution {
   logWeights: Tensor;
   /** log P(X > x). */
   logSurvival(x: Tensor): Tensor;
+  /** As `sample`, with no gradient in the logits. It needs two random numbers, and not one for each component. */
+  draw(key: Key): Tensor;
 }
 
 /**
@@ -109,6 +114,22 @@ export function normalMixture(
     logWeights,
     logProb: (x) => logSumExp(logWeights.add(normalLogProb(x.expandDims(-1), means, logSds))),
     logSurvival: (x) => logSumExp(logWeights.add(normalLogCdf(means.sub(x.expandDims(-1)).mul(logSds.neg().exp())))),
+    draw(key) {
+      const [count, shape] = [logits.shape[logits.rank - 1], logits.shape.slice(0, -1)];
+      const [forChoice, forNoise] = tf.unstack(randomUniform(key, [2, ...shape]));
+      const weights = logits.sub(logits.max(-1, true)).exp().reshape([-1, count]);
+      // Running totals by a product, which XLA does far faster than a cumulative sum.
+      const totals = tf.matMul(weights, lowerTriangle(tf.ones([count, count])), false, true);
+      const level = totals.slice([0, count - 1]).mul(forChoice.reshape([-1, 1]));
+      const chosen = totals
+        .less(level)
+        .toFloat()
+        .sum(1)
+        .minimum(count - 1)
+        .toInt()
+        .reshape(shape);
+      return pick(means, chosen).add(pick(logSds, chosen).exp().mul(normalQuantile(forNoise)));
+    },
     sample(key) {
       const [forChoice, forNoise] = splitKey(key);
       const perturbed = logWeights.add(randomGumbel(forChoice, logits.shape));

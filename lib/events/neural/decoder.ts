@@ -32,6 +32,8 @@ export interface GapLaw {
   logSurvival(z: Tensor): Tensor;
   /** Where sampling has a closed form. Other laws are sampled by bisection. */
   sample?(key: Key): Tensor;
+  /** A faster `sample`, for when no gradient is wanted. */
+  draw?(key: Key): Tensor;
   /** log E[exp(spread · z)], where it has a closed form. */
   logMean?(): Tensor;
   generator?: EventGenerator;

@@ -77,7 +77,7 @@ export function imputationLoss(network: EventNetwork, slots: Slots, key: Key, me
   const spread = network.scaling.tensor.slice(1, 1);
   const contextOf = (state: Tensor): Context => network.context(history.now(state), tf.zeros([0]), tf.zeros([0]));
   const step = ([state, left]: Tensor[], slot: Slots, index: Tensor): { carry: Tensor[]; output: Context } => {
-    const drawn = drawEvent(network, contextOf(state), foldIn(key, index));
+    const drawn = drawEvent(network, contextOf(state), foldIn(key, index), { gradient: true });
     const drawnZ = meanZ ? tf.onesLike(left).mul(meanZ) : drawn.z;
     const gap = drawnZ.mul(spread).minimum(30).exp();
     // `left` is the time to the hole's end. It turns negative once a draw has passed that end, which stops the fill.

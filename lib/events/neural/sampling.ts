@@ -30,7 +30,7 @@ import type { Scoring } from "./scoring";
 
 /** Bisection looks for the log gap within this distance of its mean. A draw at the top means that no event comes. */
 const LOG_REACH = 60;
-const STEPS_AT_ONCE = 32;
+const STEPS_AT_ONCE = 8;
 const MOST_TRIES = 1000;
 
 /** A draw of z above `floor`, by bisection on the survival function. `reach` is `LOG_REACH` in units of z. */
@@ -74,17 +74,16 @@ export function drawEvent(
   network: EventNetwork,
   context: Context,
   key: Key,
-  floor?: Tensor,
+  { floor, gradient = false }: { floor?: Tensor; gradient?: boolean } = {},
 ): { z: Tensor; mark: Tensor } {
   const [forGap, forMark] = splitKey(key);
   const [law, rows] = [network.next(context), context.known.shape[0]];
   const reach = tf.div(LOG_REACH, network.scaling.tensor.slice(1, 1));
   const made = law.generator && generateAbove(law.generator, forGap, floor);
+  const direct = (!gradient && law.draw) || law.sample;
   const z =
     made?.z ??
-    (law.sample && !floor
-      ? law.sample(forGap)
-      : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach));
+    (direct && !floor ? direct(forGap) : drawAbove(law, forGap, floor ?? tf.ones([rows]).mul(reach.neg()), reach));
   const marks = made?.logits ? categorical(made.logits) : law.marks(z);
   return { z, mark: marks?.sample(forMark) ?? tf.zeros([rows], "int32") };
 }
@@ -108,7 +107,7 @@ function directly(network: EventNetwork): (rng: Rng, paths: Paths) => Drawn {
     network,
     (first: Tensor, side: Tensor, id: Tensor, key: Key, steps: number, floor?: Tensor) => {
       const step = (state: Tensor, index: Tensor): { carry: Tensor; output: { z: Tensor; mark: Tensor } } => {
-        const event = drawEvent(network, network.context(history.now(state), side, id), foldIn(key, index), floor);
+        const event = drawEvent(network, network.context(history.now(state), side, id), foldIn(key, index), { floor });
         return { carry: history.step(state, network.features(event.z, event.mark)), output: event };
       };
       return scan(step, first, tf.range(0, steps, 1, "int32"));

@@ -116,16 +116,10 @@ test("a normal mixture's density, survival and samples agree with its closed for
     cdf(0) - cdf(-3),
     close,
   );
-  expect(
-    ksTestUniform(
-      Array.from(
-        mixture(5000)
-          .sample(randomKey(random(0)))
-          .dataSync(),
-        cdf,
-      ),
-    ).pValue,
-  ).toBeGreaterThan(0.001);
+  for (const way of ["sample", "draw"]) {
+    const drawn = mixture(5000)[way](randomKey(random(0)));
+    expect(ksTestUniform(Array.from(drawn.dataSync(), cdf)).pValue).toBeGreaterThan(0.001);
+  }
 });
 
 test("a mixture's samples pass a gradient to its weights, towards the larger component", () => {

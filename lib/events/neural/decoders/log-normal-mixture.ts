@@ -19,6 +19,7 @@ export function logNormalMixture(rng: Rng, { inputs, components = 64 }: DecoderS
         logDensity: mixture.logProb,
         logSurvival: mixture.logSurvival,
         sample: mixture.sample,
+        draw: mixture.draw,
         shape: () => ({
           family: "log-normal",
           weights: mixture.logWeights.exp(),
