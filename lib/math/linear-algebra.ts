@@ -23,12 +23,53 @@ export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number, co
 /** Subnormal numbers are a hundred times slower, and the factors of a narrow kernel are full of what would become them. */
 const flushed = (value: number): number => (Math.abs(value) < 1e-100 ? 0 : value);
 
+/** Rows `i` to `i + 3` of a Cholesky factor, in its first `i` columns. In blocks of 4 by 2, each number read is used often. */
+function fourRows(matrix: Float64Array, factor: Float64Array, size: number, i: number): void {
+  const [a, b, c, d] = [i * size, (i + 1) * size, (i + 2) * size, (i + 3) * size];
+  const settle = (at: number, j: number, first: number, second: number): void => {
+    const above = j * size + j;
+    const below = above + size;
+    const left = flushed((matrix[at + j] - first) / factor[above]);
+    factor[at + j] = left;
+    factor[at + j + 1] = flushed((matrix[at + j + 1] - second - left * factor[below]) / factor[below + 1]);
+  };
+  for (let j = 0; j < i; j += 2) {
+    let a0 = 0;
+    let a1 = 0;
+    let b0 = 0;
+    let b1 = 0;
+    let c0 = 0;
+    let c1 = 0;
+    let d0 = 0;
+    let d1 = 0;
+    for (let k = 0, row = j * size; k < j; k++) {
+      const first = factor[row + k];
+      const second = factor[row + size + k];
+      a0 += factor[a + k] * first;
+      a1 += factor[a + k] * second;
+      b0 += factor[b + k] * first;
+      b1 += factor[b + k] * second;
+      c0 += factor[c + k] * first;
+      c1 += factor[c + k] * second;
+      d0 += factor[d + k] * first;
+      d1 += factor[d + k] * second;
+    }
+    settle(a, j, a0, a1);
+    settle(b, j, b0, b1);
+    settle(c, j, c0, c1);
+    settle(d, j, d0, d1);
+  }
+}
+
 /** The lower triangle L with L Lᵀ = matrix. Only the lower triangle of `matrix` is read. */
 export function choleskyFactor(matrix: Float64Array, size: number, onRow?: (row: number) => void): Float64Array {
   const factor = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
     onRow?.(i);
-    for (let j = 0; j <= i; j++) {
+    const block = i - (i % 4);
+    const whole = block + 4 <= size;
+    if (whole && i === block) fourRows(matrix, factor, size, i);
+    for (let j = whole ? block : 0; j <= i; j++) {
       const rest = matrix[i * size + j] - dotAt(factor, i * size, factor, j * size, j);
       if (i === j && !(rest > 0)) {
         throw new InputError(
@@ -82,7 +123,8 @@ export function inverseFromFactor(factor: Float64Array, size: number): Float64Ar
 export function multiplyLower(factor: Float64Array, x: Numbers): Float64Array {
   const size = x.length;
   const result = new Float64Array(size);
-  for (let i = 0; i < size; i++) for (let k = 0; k <= i; k++) result[i] += factor[i * size + k] * x[k];
+  const vector = new Float64Array(x);
+  for (let i = 0; i < size; i++) result[i] = dotAt(factor, i * size, vector, 0, i + 1);
   return result;
 }
 
