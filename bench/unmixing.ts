@@ -1,6 +1,6 @@
 import { fitUnhap, simulateDetections } from "stochlab/events";
 import { random, range } from "stochlab/math";
-import { cpuMilliseconds } from "../lib/runs/clock";
+import { cpuMilliseconds } from "../lib/io/clock";
 import { type Case, overTurns } from "./case";
 
 const LIMIT = 3;

@@ -18,6 +18,7 @@ import {
   tnpD,
   withEmbeddingGain,
 } from "stochlab/regression";
+import { cpuMilliseconds } from "../lib/io/clock";
 import { PAPER_MODELS, paperModel } from "./paper-models";
 import { eventPretraining, jumpPretraining, type Pretraining, type Stage } from "./pretraining";
 
@@ -35,7 +36,7 @@ type TimedStage = Stage & { hours: number };
 const SEEDS = { seed: 0, testSeed: 1 };
 /** Keeps each stage's data apart from the others', and from the test's. */
 const STAGE_SEEDS = 100;
-const processorTime = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
+const processorTime = (): number => cpuMilliseconds() / 1000;
 const RBF = "the 1-D benchmark with the RBF kernel";
 const SMALL = { width: 32, depth: 2, heads: 2, feedForward: 64 };
 

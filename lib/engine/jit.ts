@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, messageOf, unknownName } from "../errors";
+import { cpuMilliseconds } from "../io/clock";
 import { warn } from "../io/progress";
 import { idsOf, tensorOf } from "./backend";
 import { isFloat64 } from "./float64";
@@ -26,6 +27,20 @@ let compiled = 0;
 /** How many signatures this process has compiled, for those who time work without its compiling. */
 export function compilations(): number {
   return compiled;
+}
+
+const spent = { tracing: 0, running: 0 };
+
+/** This process's milliseconds of processor time in compiled functions. A program's first run includes its compiling. */
+export function timeSpent(): Record<"tracing" | "running", number> {
+  return { ...spent };
+}
+
+function clocked<T>(account: keyof typeof spent, work: () => T): T {
+  const began = cpuMilliseconds();
+  const result = work();
+  spent[account] += cpuMilliseconds() - began;
+  return result;
 }
 
 export function compileMode(): CompileMode {
@@ -93,10 +108,11 @@ export function jit<Args extends unknown[], Result>(
     const launch = (program: { name: string; result: Flattened<Result> }): Result => {
       programs.set(key, program);
       const { name, result } = program;
-      return result.rebuild(binding.executeOp(name, [], idsOf(given.leaves), result.leaves.length).map(tensorOf));
+      const outputs = clocked("running", () => binding.executeOp(name, [], idsOf(given.leaves), result.leaves.length));
+      return result.rebuild(outputs.map(tensorOf));
     };
     try {
-      return launch(programs.get(key) ?? compile(given, mode));
+      return launch(programs.get(key) ?? clocked("tracing", () => compile(given, mode)));
     } catch (error) {
       if (!DAMAGED_CACHE.test(messageOf(error))) throw error;
       emptyDamagedCache();

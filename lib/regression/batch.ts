@@ -27,14 +27,18 @@ export interface Dimensions {
 function stack(sets: Numbers[][], size: number, width: number): HostArray {
   const array = hostFloats([sets.length, size, width]);
   for (const [b, rows] of sets.entries()) {
-    for (let i = 0; i < rows.length; i++) array.values.set(rows[i], (b * size + i) * width);
+    for (let i = 0; i < rows.length; i++)
+      for (let k = 0; k < width; k++) array.values[(b * size + i) * width + k] = rows[i][k];
   }
   return array;
 }
 
-/** Pads to multiples of `padTo`, or to the usual buckets without it. */
-export function paddingTo(padTo?: number): (count: number) => number {
-  if (padTo === undefined) return bucket;
+/** Halving the small buckets saves about a sixth of a step, and takes three times the compiling. This many steps repay it. */
+const LONG_RUN = 30_000;
+
+/** Pads to multiples of `padTo`. Without it, to the usual buckets, or to finer ones in a training of many `steps`. */
+export function paddingTo(padTo?: number, steps = 0): (count: number) => number {
+  if (padTo === undefined) return (count) => (steps >= LONG_RUN && count <= 64 ? paddingTo(8) : bucket)(count);
   return (count) => requireCount("padTo", padTo) * Math.max(1, Math.ceil(count / padTo));
 }
 

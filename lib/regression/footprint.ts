@@ -1,5 +1,6 @@
 import { bucket } from "../engine";
 import { InputError } from "../errors";
+import { range } from "../math/arrays";
 
 /** How a model's memory grows with a task, so that one too large is refused before anything is allocated. */
 export interface Footprint {
@@ -25,4 +26,14 @@ export function admit(kind: string, footprint: Footprint | undefined, context: n
     );
   }
   return Math.max(1, Math.min(TASKS_AT_ONCE, Math.floor(COMFORTABLE_NUMBERS / numbers)));
+}
+
+/** A step whose largest array is above the first size waits on memory. It is faster in pieces of at most the second. */
+const [CACHED_NUMBERS, PIECE_NUMBERS] = [2 ** 21, 2 ** 19];
+
+/** In how many equal pieces to train on a padded batch. */
+export function piecesOf(footprint: Footprint | undefined, tasks: number, context: number, targets: number): number {
+  const numbers = tasks * (footprint?.numbers(context, targets) ?? 0);
+  if (numbers <= CACHED_NUMBERS) return 1;
+  return range(tasks).find((count) => tasks % count === 0 && numbers / count <= PIECE_NUMBERS) ?? tasks;
 }

@@ -14,7 +14,7 @@ import {
   runsOf,
   type TaskBatch,
 } from "./batch";
-import { admit, type Footprint } from "./footprint";
+import { admit, type Footprint, piecesOf } from "./footprint";
 import type { Predictive } from "./heads";
 import { type PredictorDesign, predictor, TARGETS_AT_ONCE } from "./prediction";
 import type { Regressor } from "./regressor";
@@ -92,10 +92,13 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     return totals;
   };
 
-  const batchOf = (tasks: readonly Task[], padTo?: number): OnHost<TaskBatch> => {
+  const batchOf = (tasks: readonly Task[], sizeFor: (count: number) => number): OnHost<TaskBatch> => {
     admitted(tasks, Infinity);
-    return padTasks(tasks, settings, paddingTo(padTo));
+    return padTasks(tasks, settings, sizeFor);
   };
+
+  const pieces = ({ context, target }: TaskBatch): number =>
+    piecesOf(footprint, context.mask.shape[0], context.mask.shape[1] as number, target.mask.shape[1] as number);
 
   return {
     kind,
@@ -115,7 +118,12 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
         validation && (() => -sum(logProbs(validation)) / sum(validation.map(({ target }) => target.x.length)));
       return train<TaskBatch>(
         design,
-        { batch: (rng) => batchOf(tasks(rng), padTo), loss: lossOn(reconstruct), validate },
+        {
+          batch: (rng) => batchOf(tasks(rng), paddingTo(padTo, options.steps)),
+          loss: lossOn(reconstruct),
+          pieces,
+          validate,
+        },
         options,
       );
     },

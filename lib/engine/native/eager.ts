@@ -1,4 +1,5 @@
 import { library, type Pointer } from "./library";
+import { overlapped } from "./overlap";
 import {
   type Attribute,
   arrayFor,
@@ -46,7 +47,7 @@ export function execute(name: string, attributes: Attribute[], inputs: Handle[],
     setAttributes("TFE_OpSetAttr", op, attributes);
     const pointers: Pointer[] = new Array(Math.max(outputs, 1)).fill(null);
     const count = [outputs];
-    checked(c.TFE_Execute(op, pointers, count, status));
+    overlapped(() => checked(c.TFE_Execute(op, pointers, count, status)));
     return pointers.slice(0, count[0]).map((pointer) => {
       const shape: number[] = new Array(c.TFE_TensorHandleNumDims(pointer, status));
       for (let i = 0; i < shape.length; i++) shape[i] = Number(c.TFE_TensorHandleDim(pointer, i, status));

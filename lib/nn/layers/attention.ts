@@ -1,4 +1,4 @@
-import { type Tensor, tf } from "../../engine";
+import { stopGradient, type Tensor, tf } from "../../engine";
 import { InputError } from "../../errors";
 import type { Rng } from "../../math/random";
 import type { Module } from "../module";
@@ -22,6 +22,14 @@ export function splitHeads(x: Tensor, heads: number): Tensor {
   return x.reshape([x.shape[0], x.shape[1] as number, heads, -1]).transpose([0, 2, 1, 3]);
 }
 
+/**
+ * The same with the last two axes swapped. A gradient's product transposes one operand slowly, and with keys and values
+ * laid out so, that is never the large matrix of weights.
+ */
+function headsAcross(x: Tensor, heads: number): Tensor {
+  return x.reshape([x.shape[0], x.shape[1] as number, heads, -1]).transpose([0, 2, 3, 1]);
+}
+
 export function joinHeads(x: Tensor): Tensor {
   return x.transpose([0, 2, 1, 3]).reshape([x.shape[0], x.shape[2] as number, -1]);
 }
@@ -35,12 +43,14 @@ export function requireHeads({ width, heads }: AttentionSize): void {
 export function attend(query: Tensor, key: Tensor, value: Tensor, options: AttendOptions): Tensor {
   const [batch, , width] = query.shape;
   const { heads, mask, bias, gain, scale = (width / heads) ** -0.5 } = options;
-  const products = tf.matMul(splitHeads(query.mul(scale), heads), splitHeads(key, heads), false, true);
+  const products = tf.matMul(splitHeads(query.mul(scale), heads), headsAcross(key, heads));
   const scaled = gain ? products.mul(gain) : products;
   const logits = bias ? scaled.add(bias) : scaled; // [batch, head, query, key]
   const visible = mask?.reshape([batch, 1, -1, key.shape[1] as number]);
-  const weights = tf.softmax(visible ? logits.add(visible.sub(1).mul(1e30)) : logits);
-  const mixed = joinHeads(tf.matMul(weights, splitHeads(value, heads)));
+  const masked = visible ? logits.add(visible.sub(1).mul(1e30)) : logits;
+  // Dividing after the product spares the gradient two passes over the weights.
+  const weights = masked.sub(stopGradient(masked.max(-1, true))).exp();
+  const mixed = joinHeads(tf.matMul(weights, headsAcross(value, heads), false, true).div(weights.sum(-1, true)));
   return visible ? mixed.mul(visible.max(-1).reshape([batch, -1, 1])) : mixed;
 }
 

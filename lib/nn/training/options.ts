@@ -9,6 +9,11 @@ export interface Objective<Batch> {
   batch(rng: Rng, step: number): OnHost<Batch>;
   /** A single number to lower. It is compiled. */
   loss(batch: Batch, key: Key): Tensor;
+  /**
+   * In how many equal parts of its first axis a batch is taken, so that a part's arrays stay in the processor's cache.
+   * The loss must be a mean over that axis, and update no running statistics.
+   */
+  pieces?(batch: Batch): number;
   /** The loss on held-out data with the model's present weights. With it, training keeps the best weights it saw. */
   validate?(): number;
   /** False for a loss that runs faster as a plain graph. */

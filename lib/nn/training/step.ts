@@ -1,5 +1,7 @@
-import { type HostArray, jit, type Key, type Tensor, tf, valueAndGradient } from "../../engine";
+import { foldIn, type HostArray, jit, type Key, scan, type Tensor, tf, valueAndGradient } from "../../engine";
+import { flatten } from "../../engine/tree";
 import { collectUpdates, type Parameter, withWeights } from "../parameter";
+import type { Objective } from "./options";
 
 /** Everything that a step changes, as four flat vectors. `first` and `second` are Adam's moments. */
 export interface Weights<Vector = Tensor> {
@@ -54,12 +56,31 @@ export function ratesAt(step: number, { learningRate, weightDecay, clip }: Hyper
   return { shape: [values.length], values };
 }
 
+type Slope = Record<"value" | "gradient", Tensor>;
+
+/** The mean of `slopeOn` over equal parts of a batch, one after another. */
+function inPieces<Batch>(
+  count: number,
+  slopeOn: (some: Batch, key: Key) => Slope,
+  batch: Batch,
+  key: Key,
+  shape: number[],
+): Slope {
+  const { leaves, rebuild } = flatten(batch);
+  const add = (sums: Slope, piece: Batch, index: Tensor): { carry: Slope; output: null } => {
+    const { value, gradient } = slopeOn(piece, foldIn(key, index));
+    return { carry: { value: sums.value.add(value.reshape([])), gradient: sums.gradient.add(gradient) }, output: null };
+  };
+  const parts = rebuild(leaves.map((leaf) => leaf.reshape([count, -1, ...leaf.shape.slice(1)])));
+  const { value, gradient } = scan(add, { value: tf.scalar(0), gradient: tf.zeros(shape) }, parts).carry;
+  return { value: value.div(count), gradient: gradient.div(count) };
+}
+
 /** Forward, backward and Adam (Kingma and Ba, 2015, algorithm 1), or a variant of it, as one compiled function. */
 export function adamStep<Batch>(
   trainable: readonly Parameter[],
   fixed: readonly Parameter[],
-  loss: (batch: Batch, key: Key) => Tensor,
-  xla: boolean,
+  objective: Objective<Batch>,
   { betas: [beta1, beta2], epsilon, decoupled }: Rule,
 ): Step<Batch> {
   const project = (flat: Tensor): Tensor => {
@@ -68,9 +89,15 @@ export function adamStep<Batch>(
     return flat.maximum(tf.concat(floors));
   };
   const step: Step<Batch> = (weights, batch, key, rates) => {
-    const objective = valueAndGradient((flat: Tensor) => withWeights(trainable, flat, () => loss(batch, key)));
+    const slopeOn = (some: Batch, own: Key): Slope =>
+      valueAndGradient((flat: Tensor) => withWeights(trainable, flat, () => objective.loss(some, own)))(
+        weights.trainable,
+      );
+    const pieces = objective.pieces?.(batch) ?? 1;
     const { result, updated } = withWeights(fixed, weights.fixed, () =>
-      collectUpdates(fixed, () => objective(weights.trainable)),
+      collectUpdates(fixed, () =>
+        pieces > 1 ? inPieces(pieces, slopeOn, batch, key, weights.trainable.shape) : slopeOn(batch, key),
+      ),
     );
     const [stepSize, correction, weightDecay, clip] = tf.unstack(rates);
     const norm = result.gradient.square().sum().sqrt();
@@ -85,7 +112,7 @@ export function adamStep<Batch>(
       report: tf.stack([result.value.reshape([]), norm]),
     };
   };
-  return jit(step, { xla });
+  return jit(step, { xla: objective.xla });
 }
 
 /** One step of a moving average. */

@@ -116,6 +116,57 @@ test("with an average, the model gets the weighted mean of its weights after eac
   expect(resumed.w.values).toEqual(averaged.w.values);
 });
 
+test("batches made while a step runs change nothing, and one that fails does so in its own turn", async () => {
+  const alone = noisy();
+  await alone.done;
+  vi.stubEnv("STOCHLAB_THREADS", "2");
+  try {
+    const overlapped = noisy();
+    await overlapped.done;
+    expect(weightsOf(overlapped.model)).toEqual(weightsOf(alone.model));
+
+    const [{ model, objective }, log] = [bowl(1), []];
+    const batch = (_, step) => {
+      if (step === 2) throw new Error("No more data.");
+      // A source may use the engine itself.
+      log.push(`batch ${tf.tidy(() => tf.scalar(step).add(1).dataSync()[0])}`);
+      return {};
+    };
+    const onStep = (done) => log.push(`step ${done}`);
+    await expect(train(model, { ...objective, batch }, { steps: 5, progress, onStep })).rejects.toThrow(
+      "No more data.",
+    );
+    expect(log).toEqual(["batch 1", "batch 2", "step 1", "step 2"]);
+
+    const at = (index) => ({
+      batch: () => ({ shape: [1], values: Int32Array.of(index) }),
+      loss: (i) => model.parts.w.tensor.gather(i).sum(),
+      xla: false,
+    });
+    await expect(train(model, at(7), { steps: 2, progress })).rejects.toThrow(/7/);
+    expect((await train(model, at(0), { steps: 2, progress })).stopped).toBe("finished");
+  } finally {
+    vi.unstubAllEnvs();
+  }
+});
+
+test("a batch taken in pieces gives the steps of the whole", async () => {
+  const [whole, cut] = await Promise.all(
+    [1, 3].map(async (count) => {
+      const model = mlp(random(0), [1, 4, 1]);
+      const objective = {
+        batch: (rng) => ({ shape: [6, 1], values: new Float64Array(6).map(() => rng.normal()) }),
+        loss: (x) => model.apply(x).sub(x.sin()).square().mean(),
+        pieces: () => count,
+      };
+      // The penalty makes Adam's step depend on the gradient's size.
+      const { losses } = await train(model, objective, { steps: 10, learningRate: 0.05, weightDecay: 1, progress });
+      return [...weightsOf(model), ...losses.map(({ loss }) => loss)];
+    }),
+  );
+  expectClose(cut, whole, { atol: 1e-5 });
+});
+
 test("a cut checkpoint is named and set aside, and another run's is refused", async () => {
   const checkpoint = join(scratch(), "run.checkpoint");
   await stoppedAt(23, checkpoint).done;

@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
+import { meanwhile } from "../../engine/native/overlap";
 import {
   DivergedError,
   InputError,
@@ -115,12 +116,24 @@ async function run<Batch>(
       weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
     });
   };
-  const step = adamStep(trainable, fixed, objective.loss, objective.xla ?? true, rule);
+  const step = adamStep(trainable, fixed, objective, rule);
+  const upcoming = new Map<number, OnHost<Batch>>();
+  const prepareNext = (): void => {
+    try {
+      if (position.step + 1 < steps) upcoming.set(position.step + 1, batchAt(position.step + 1));
+    } catch {
+      // It is made again in its own turn, and fails then.
+    }
+  };
   const advance = (): void => {
     const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip }, rule);
-    const [batch, key] = [batchAt(position.step), hostKey(stream.split("keys").split(position.step))];
+    const batch = upcoming.get(position.step) ?? batchAt(position.step);
+    const key = hostKey(stream.split("keys").split(position.step));
+    upcoming.clear();
     const next = tf.tidy(() => {
-      const result = step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates));
+      const result = meanwhile(prepareNext, () =>
+        step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates)),
+      );
       const [loss, norm] = result.report.dataSync();
       if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step));
       recordLoss(position, loss, steps);

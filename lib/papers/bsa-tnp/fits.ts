@@ -1,4 +1,5 @@
 import { lookUp } from "../../errors";
+import { cpuMilliseconds } from "../../io/clock";
 import { dot, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, quantiles } from "../../math/statistics";
@@ -9,7 +10,6 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type Forecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask } from "./benchmarks";
 import { COMPARED, ON_THE_SPHERE } from "./models";

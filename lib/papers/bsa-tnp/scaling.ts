@@ -1,10 +1,10 @@
+import { cpuMilliseconds } from "../../io/clock";
 import { distinct, range } from "../../math/arrays";
 import { estimate, logSlope } from "../../math/statistics";
 import { distanceBias } from "../../nn/layers/distance-bias";
 import { chart } from "../../plot/charts";
 import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";

@@ -1,11 +1,11 @@
 import { peakTensorBytes } from "../../engine/peak-memory";
+import { cpuMilliseconds } from "../../io/clock";
 import { linspace, range } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import type { StreamingProcess } from "../../regression/models/attention/streaming";
 import type { Observations } from "../../regression/task";
 import { judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";

@@ -1,11 +1,11 @@
 import { withCompileMode } from "../../engine";
+import { cpuMilliseconds } from "../../io/clock";
 import { range } from "../../math/arrays";
 import { type Estimate, estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";

@@ -1,12 +1,12 @@
 import { SingularValueDecomposition } from "ml-matrix";
 import { withCompileMode } from "../../engine";
+import { cpuMilliseconds } from "../../io/clock";
 import { range, sum } from "../../math/arrays";
 import { logSlope, mean } from "../../math/statistics";
 import { loadWeights, readModelFile } from "../../nn/model-file";
 import { chart, panels } from "../../plot/charts";
 import { mapPlaces, valueMap } from "../../plot/patterns";
 import { differences, judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";

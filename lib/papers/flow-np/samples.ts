@@ -1,4 +1,5 @@
 import { withCompileMode } from "../../engine";
+import { cpuMilliseconds } from "../../io/clock";
 import { linspace, range } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
 import { mean } from "../../math/statistics";
@@ -8,7 +9,6 @@ import { loadRegressor } from "../../regression/load";
 import type { Regressor } from "../../regression/regressor";
 import type { FunctionTask } from "../../regression/simulators/random-functions";
 import { type Condition, judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";

@@ -1,5 +1,6 @@
 import { type OnHost, withCompileMode } from "../../engine";
 import { lookUp } from "../../errors";
+import { cpuMilliseconds } from "../../io/clock";
 import { range } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
 import { compileModel, countParameters } from "../../nn/module";
@@ -7,7 +8,6 @@ import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
 import { type Dimensions, padPoints, type TaskBatch } from "../../regression/batch";
 import type { Task } from "../../regression/task";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { buildModel, type Sizes, variantOf } from "./models";
 import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";

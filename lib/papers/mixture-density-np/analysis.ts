@@ -1,4 +1,5 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { cpuMilliseconds } from "../../io/clock";
 import { argMax, dot, logSum, range } from "../../math/arrays";
 import { adjustedRandIndex, normalisedMutualInformation } from "../../math/clustering/agreement";
 import { kMeans } from "../../math/clustering/k-means";
@@ -8,7 +9,6 @@ import { chart } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { Nmdp } from "../../regression/models/mixture/nmdp";
 import { judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";

@@ -1,10 +1,10 @@
 import { hostFloats, type OnHost } from "../../engine";
+import { cpuMilliseconds } from "../../io/clock";
 import { distinct, range } from "../../math/arrays";
 import { compileModel } from "../../nn/module";
 import type { Points } from "../../regression/batch";
 import { relationalRows } from "../../regression/encoders/relational";
 import { judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";

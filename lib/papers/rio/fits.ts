@@ -1,4 +1,5 @@
 import { withCompileMode } from "../../engine";
+import { cpuMilliseconds } from "../../io/clock";
 import { distinct, linspace, type Numbers, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, quantiles, standardDeviation } from "../../math/statistics";
@@ -10,7 +11,6 @@ import { fitRio, type RioOptions } from "../../regression/residuals/fit";
 import { fitForest, fitNetwork } from "../../regression/residuals/predictors";
 import { correctionScores } from "../../regression/residuals/scores";
 import type { TaskSource } from "../../regression/task";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import { VARIANTS } from "./settings";
 

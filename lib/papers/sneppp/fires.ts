@@ -1,3 +1,4 @@
+import { cpuMilliseconds } from "../../io/clock";
 import { distinct, linspace, range } from "../../math/arrays";
 import { choleskyFactor } from "../../math/linear-algebra";
 import type { Rng } from "../../math/random";
@@ -5,7 +6,6 @@ import { estimate, logSlope, quantiles } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { globePlaces, plotGlobe } from "../../plot/patterns";
 import { differences, judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";

@@ -1,10 +1,10 @@
+import { cpuMilliseconds } from "../../io/clock";
 import { range } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { mapPlaces, valueMap } from "../../plot/patterns";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";

@@ -9,9 +9,9 @@ import {
 } from "../../events/speculative/comparison";
 import type { SpeculativeOptions, Stages } from "../../events/speculative/sampler";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
+import { cpuMilliseconds } from "../../io/clock";
 import { chunks, sum } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { planFit, splitsOf } from "./fits";
 import type { Settings } from "./settings";

@@ -6,8 +6,8 @@ import { type DetectionSettings, simulateDetections } from "../../events/simulat
 import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
 import type { LabelGradient } from "../../events/unmixing/label-gradient";
 import type { LagKernel } from "../../events/unmixing/lag-kernels";
+import { cpuMilliseconds } from "../../io/clock";
 import { distinct, range } from "../../math/arrays";
-import { cpuMilliseconds } from "../../runs/clock";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { type Fitted, OTHERS, PARAMETRIC, TRUTH } from "./methods";
 import type { Settings } from "./settings";

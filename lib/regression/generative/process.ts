@@ -71,7 +71,7 @@ export function trainGenerative(
 ): Promise<TrainResult> {
   const pool = (some: readonly Task[]): OnHost<Pooled> => {
     admit(design.kind, design.footprint, most(some, "context"), most(some, "target"));
-    return poolTasks(some, design.settings, paddingTo(padTo));
+    return poolTasks(some, design.settings, paddingTo(padTo, options.steps));
   };
   type Staged = { batch: Pooled; stage: Tensor };
   const loss = ({ batch, stage }: Staged, key: Key): Tensor => design.loss(batch, key, stage);
