@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { defineConfig } from "tsdown";
+import { defineConfig, type UserConfig } from "tsdown";
 import { noticesFor } from "./tools/notices.mjs";
 
 const folders = [
@@ -29,48 +29,50 @@ const stubs: Record<string, string> = {
 // One CommonJS build, so that `import` and `require` share one engine.
 const shared = { format: "cjs", target: "node20", fixedExtension: false, dts: false, logLevel: "warn" } as const;
 
-export default defineConfig([
-  {
-    ...shared,
-    entry: {
-      index: "lib/index.ts",
-      cli: "lib/cli/main.ts",
-      "fit-worker": "lib/fit/worker.ts",
-      "paper-worker": "lib/papers/worker.ts",
-      ...Object.fromEntries(folders.map((folder) => [folder, `lib/${folder}/index.ts`])),
-    },
-    // Installing tfjs-node-gpu or danfojs-node downloads from outside the registry, so their JavaScript is bundled.
-    deps: { onlyBundle: false },
-    plugins: [
-      {
-        // An installed package has no git history, and results must still name their commit.
-        name: "commit",
-        generateBundle() {
-          const git = (...args: string[]): string => spawnSync("git", args, { encoding: "utf8" }).stdout?.trim() ?? "";
-          const head = git("rev-parse", "--verify", "--quiet", "--short=12", "HEAD");
-          const source = head && git("status", "--porcelain", "--", "lib") ? `${head}-dirty` : head;
-          this.emitFile({ type: "asset", fileName: "commit", source });
-        },
-      },
-      {
-        name: "notices",
-        generateBundle(_, bundle) {
-          const modules = Object.values(bundle).flatMap((chunk) => (chunk.type === "chunk" ? chunk.moduleIds : []));
-          this.emitFile({ type: "asset", fileName: "NOTICES.txt", source: noticesFor(modules) });
-        },
-      },
-      {
-        name: "vendor",
-        resolveId(id, importer) {
-          // The backend, danfo, the library and the user share one tfjs.
-          if (/^@tensorflow\/tfjs-(core|node)$/.test(id)) return { id: "@tensorflow/tfjs", external: true };
-          if (id === "xlsx") return { id: "@e965/xlsx", external: true };
-          return id in stubs && importer?.includes("tfjs-node-gpu") ? `\0stub:${id}` : null;
-        },
-        load: (id) => (id.startsWith("\0stub:") ? stubs[id.slice(6)] : null),
-      },
-    ],
+export const library: UserConfig = {
+  ...shared,
+  entry: {
+    index: "lib/index.ts",
+    cli: "lib/cli/main.ts",
+    "fit-worker": "lib/fit/worker.ts",
+    "paper-worker": "lib/papers/worker.ts",
+    ...Object.fromEntries(folders.map((folder) => [folder, `lib/${folder}/index.ts`])),
   },
+  // Installing tfjs-node-gpu or danfojs-node downloads from outside the registry, so their JavaScript is bundled.
+  deps: { onlyBundle: false },
+  plugins: [
+    {
+      // An installed package has no git history, and results must still name their commit.
+      name: "commit",
+      generateBundle() {
+        const git = (...args: string[]): string => spawnSync("git", args, { encoding: "utf8" }).stdout?.trim() ?? "";
+        const head = git("rev-parse", "--verify", "--quiet", "--short=12", "HEAD");
+        const source = head && git("status", "--porcelain", "--", "lib") ? `${head}-dirty` : head;
+        this.emitFile({ type: "asset", fileName: "commit", source });
+      },
+    },
+    {
+      name: "notices",
+      generateBundle(_, bundle) {
+        const modules = Object.values(bundle).flatMap((chunk) => (chunk.type === "chunk" ? chunk.moduleIds : []));
+        this.emitFile({ type: "asset", fileName: "NOTICES.txt", source: noticesFor(modules) });
+      },
+    },
+    {
+      name: "vendor",
+      resolveId(id, importer) {
+        // The backend, danfo, the library and the user share one tfjs.
+        if (/^@tensorflow\/tfjs-(core|node)$/.test(id)) return { id: "@tensorflow/tfjs", external: true };
+        if (id === "xlsx") return { id: "@e965/xlsx", external: true };
+        return id in stubs && importer?.includes("tfjs-node-gpu") ? `\0stub:${id}` : null;
+      },
+      load: (id) => (id.startsWith("\0stub:") ? stubs[id.slice(6)] : null),
+    },
+  ],
+};
+
+export default defineConfig([
+  library,
   // One by one, because scripts built together may load, and so run, each other.
   ...Object.entries({ bench: "bench/main.ts", notebooks: "tools/notebooks.ts", weights: "tools/weights.ts" }).map(
     ([name, path]) => ({

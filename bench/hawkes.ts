@@ -28,7 +28,7 @@ export function againstTick(work: "simulate" | "fit", marks: number): Case {
       // Learning the decay as well gains about half a nat in all.
       requireSame(scores, peer.ask("check"), 3e-6);
       const once = (): unknown => (work === "fit" ? fitHawkes(data) : simulate(random(1), truth, { events: EVENTS }));
-      return { ...race(peer, once), unit: "ms", limit: 1 };
+      return { ...race(peer, once, null, 5), unit: "ms", limit: 1 };
     });
   };
 }

@@ -1,10 +1,12 @@
 // `npm run bench -- [CASE…] [--json]`. Run it on an idle machine. It exits with 1 if a case is over its limit.
 import { spawnSync } from "node:child_process";
 import { parseArgs } from "node:util";
+import { mean } from "stochlab/math";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import type { Case, Measurement } from "./case";
 import { againstSpeculation, eventFutures, eventSampling, scoringGrowth } from "./event-speed";
+import { firstPrediction } from "./first-prediction";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
 import { help, longTraining, reruns } from "./footprint";
 import { griddedTime } from "./gridded-time";
@@ -15,6 +17,7 @@ import { diffusionSampler, flowLikelihood, flowSampler, flowSampling, solveMemor
 import { streamingMemory } from "./streaming";
 import { tiledMemory } from "./tiled-memory";
 import { largeProduct, TRAINING } from "./training";
+import { twoJobs } from "./two-jobs";
 import { unhapFit } from "./unmixing";
 
 const CASES: Record<string, Case> = {
@@ -26,6 +29,9 @@ const CASES: Record<string, Case> = {
   "hawkes-fit": againstTick("fit", 1),
   "hawkes-fit/10": againstTick("fit", 10),
   product: largeProduct,
+  "two-jobs": twoJobs("training"),
+  "two-jobs/product": twoJobs("product"),
+  "first-prediction": firstPrediction,
   memory: longTraining,
   reruns,
   help,
@@ -57,6 +63,8 @@ const CASES: Record<string, Case> = {
   "compare-tasks": compareTasks,
 };
 
+const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix", "thp"], 0.75];
+
 /** These take many minutes, so they run only when named. */
 const SLOW = ["bsa-tnp-memory"];
 
@@ -83,9 +91,17 @@ async function main(): Promise<void> {
       ? [name, name.split("/")[0]].some((each) => positionals.includes(each))
       : !SLOW.includes(name);
   const cases = Object.keys(CASES).filter(wanted).map(measure);
-  if (values.json) console.log(JSON.stringify({ cases }, null, 2));
-  else show(cases);
-  if (cases.some(({ ratio, limit }) => ratio > limit)) process.exitCode = 1;
+  const ratios = cases.filter(({ name }) => AVERAGED.includes(name)).map(({ ratio }) => Math.log(ratio));
+  const geometricMean = ratios.length === AVERAGED.length ? Math.exp(mean(ratios)) : undefined;
+  if (values.json) console.log(JSON.stringify({ cases, geometricMean }, null, 2));
+  else {
+    show(cases);
+    if (geometricMean)
+      console.log(
+        `The geometric mean of ${AVERAGED.join(", ")} is ${geometricMean.toFixed(2)}; its limit is ${MEAN_LIMIT}.`,
+      );
+  }
+  if (cases.some(({ ratio, limit }) => ratio > limit) || (geometricMean ?? 0) > MEAN_LIMIT) process.exitCode = 1;
 }
 
 main().catch((error: Error) => {

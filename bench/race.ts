@@ -9,7 +9,7 @@ export function requireSame(ours: readonly number[], theirs: readonly number[], 
     throw new Error(`From the same weights, number ${wrong} is ${ours[wrong]}, but the peer has ${theirs[wrong]}.`);
 }
 
-export const TURNS = 9;
+export const TURNS: number = Number(process.env.STOCHLAB_BENCH_TURNS || 9);
 /** Idle threads spin for a while, on the cores that the other side is about to use. */
 const PAUSE_MS = 30;
 
@@ -42,10 +42,10 @@ export function judged(peer: Peer, [, ...turns]: Turn[], plan?: unknown, steps =
 }
 
 /** `plan` is what the peer needs to do the same `work`. */
-export function race(peer: Peer, work: () => unknown, plan?: unknown): Result {
+export function race(peer: Peer, work: () => unknown, plan?: unknown, turns: number = TURNS): Result {
   return judged(
     peer,
-    range(1 + TURNS).map(() => answer(peer, timed(work), plan)),
+    range(1 + turns).map(() => answer(peer, timed(work), plan)),
     plan,
   );
 }

@@ -82,7 +82,8 @@ function training(steps: number, build: (rng: Rng) => Contender | Promise<Conten
       requireSame(
         losses.map(({ loss }) => loss),
         peer.ask("check", CHECKED_STEPS),
-        1e-4,
+        // THP estimates its integral from random points.
+        design === "thp" ? 1e-3 : 1e-4,
       );
       const [turns, plan, stop] = [[] as Turn[], range(steps).map(sizesAt), new AbortController()];
       let began = 0;
