@@ -1,9 +1,23 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { node } from "./support/command";
 import { scratch } from "./support/folders";
 import { expectToRun, NOTEBOOKS, outputsOf } from "./support/notebooks";
+
+function notebookOf(sources) {
+  const path = join(scratch(), "cells.ipynb");
+  const cells = sources.map((code, i) => ({
+    cell_type: "code",
+    id: `cell-${i}`,
+    metadata: {},
+    execution_count: null,
+    outputs: [],
+    source: [code],
+  }));
+  writeFileSync(path, JSON.stringify({ cells, metadata: {}, nbformat: 4, nbformat_minor: 5 }));
+  return path;
+}
 
 test.each(NOTEBOOKS)("%s is saved with pictures, and no errors", (path) => {
   const outputs = outputsOf(path);
@@ -12,23 +26,31 @@ test.each(NOTEBOOKS)("%s is saved with pictures, and no errors", (path) => {
 });
 
 // With no data folder, and a mirror that leads nowhere, any download would fail.
-test.each(NOTEBOOKS)("%s runs through the kernel with no download", (path) =>
-  expectToRun(path, [], { STOCHLAB_DATA: "", STOCHLAB_MIRROR: "none:" }),
+const OFFLINE = { STOCHLAB_DATA: "", STOCHLAB_MIRROR: "none:" };
+
+// Every paper's notebook runs in smoke.test.ts. Its recorded form has the same live cells, so one paper stands for all.
+test.each(NOTEBOOKS.filter((path) => !path.includes("/papers/") || path.includes("sneppp")))(
+  "%s runs through the kernel with no download",
+  (path) => expectToRun(path, [], OFFLINE),
 );
 
+test("every paper's recorded results show in a notebook with no download", async () => {
+  const slugs = NOTEBOOKS.filter((path) => path.includes("/papers/")).map((path) => basename(path, ".ipynb"));
+  const path = notebookOf([
+    'import { resultsOf } from "stochlab/papers";',
+    `for (const slug of ${JSON.stringify(slugs)}) await (await resultsOf(slug)).show();`,
+  ]);
+  const { code, stdout, stderr } = await node([".build/notebooks.js", "--check", path], { env: OFFLINE }).done;
+  expect(code, stderr).toBe(0);
+  const pictures = slugs.flatMap((slug) => readdirSync(`figures/${slug}`).filter((name) => /\.(svg|png)$/.test(name)));
+  expect(stdout).toContain(`, ${pictures.length} figures`);
+});
+
 test("a shorthand property finds a variable of an earlier cell", async () => {
-  const path = join(scratch(), "shorthand.ipynb");
-  const cells = ["const grid = 7;", "console.log(JSON.stringify([{ grid }, [1].map((grid) => ({ grid }))]));"].map(
-    (code, i) => ({
-      cell_type: "code",
-      id: `cell-${i}`,
-      metadata: {},
-      execution_count: null,
-      outputs: [],
-      source: [code],
-    }),
-  );
-  writeFileSync(path, JSON.stringify({ cells, metadata: {}, nbformat: 4, nbformat_minor: 5 }));
+  const path = notebookOf([
+    "const grid = 7;",
+    "console.log(JSON.stringify([{ grid }, [1].map((grid) => ({ grid }))]));",
+  ]);
   const { code, stderr } = await node([".build/notebooks.js", path]).done;
   expect(code, stderr).toBe(0);
   expect(outputsOf(path)[0].text.join("")).toContain('[{"grid":7},[{"grid":1}]]');
