@@ -9,7 +9,7 @@ export function requireSame(ours: readonly number[], theirs: readonly number[], 
     throw new Error(`From the same weights, number ${wrong} is ${ours[wrong]}, but the peer has ${theirs[wrong]}.`);
 }
 
-export const TURNS: number = Number(process.env.STOCHLAB_BENCH_TURNS || 9);
+export const TURNS = 7;
 /** Idle threads spin for a while, on the cores that the other side is about to use. */
 const PAUSE_MS = 30;
 

@@ -38,7 +38,7 @@ test("every paper's recorded results show in a notebook with no download", async
   const slugs = NOTEBOOKS.filter((path) => path.includes("/papers/")).map((path) => basename(path, ".ipynb"));
   const path = notebookOf([
     'import { resultsOf } from "stochlab/papers";',
-    `for (const slug of ${JSON.stringify(slugs)}) await (await resultsOf(slug)).show();`,
+    `for (const slug of ${JSON.stringify(slugs)}) { const run = await resultsOf(slug); await run.show(); }`,
   ]);
   const { code, stdout, stderr } = await node([".build/notebooks.js", "--check", path], { env: OFFLINE }).done;
   expect(code, stderr).toBe(0);

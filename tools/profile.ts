@@ -96,6 +96,7 @@ function profile(slug: string): Record<string, unknown> {
   const fits = planned.filter(({ kind, needs }) => kind === "fit" && !needs?.length);
   // Evenly through the recorded time, so that a job's chance follows its length and the shares can be averaged.
   const total = sum(fits.map(secondsOf));
+  if (total === 0) throw new Error(`${slug} has no recorded job of the kind "fit" to profile.`);
   const shares = range(SAMPLE).map((i) => {
     let left = ((i + 0.5) * total) / SAMPLE;
     const job = fits.find((each) => {
