@@ -1,10 +1,18 @@
 import { existsSync, renameSync } from "node:fs";
 import { z } from "zod";
+import type { Tensor } from "../../engine";
 import { InputError } from "../../errors";
 import { readArrayFile, writeArrayFile } from "../../io/array-file";
 import { DamagedFileError } from "../../io/files";
 import { warn } from "../../io/progress";
-import type { Weights } from "./step";
+
+/** Everything that a step changes, as four flat vectors. `first` and `second` are Adam's moments. */
+export interface Weights<Vector = Tensor> {
+  trainable: Vector;
+  fixed: Vector;
+  first: Vector;
+  second: Vector;
+}
 
 export interface LossPoint {
   step: number;

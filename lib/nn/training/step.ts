@@ -1,15 +1,8 @@
 import { foldIn, type HostArray, jit, type Key, scan, type Tensor, tf, valueAndGradient } from "../../engine";
 import { flatten } from "../../engine/tree";
 import { collectUpdates, type Parameter, withWeights } from "../parameter";
+import type { Weights } from "./checkpoint";
 import type { Objective } from "./options";
-
-/** Everything that a step changes, as four flat vectors. `first` and `second` are Adam's moments. */
-export interface Weights<Vector = Tensor> {
-  trainable: Vector;
-  fixed: Vector;
-  first: Vector;
-  second: Vector;
-}
 
 export interface Hyperparameters {
   learningRate: number;

@@ -17,9 +17,16 @@ import { random } from "../../math/random";
 import type { Model } from "../model-file";
 import { type Module, packWeights, parametersOf, unpackWeights } from "../module";
 import type { Parameter } from "../parameter";
-import { type Checkpoint, type LossPoint, type Position, readCheckpoint, writeCheckpoint } from "./checkpoint";
+import {
+  type Checkpoint,
+  type LossPoint,
+  type Position,
+  readCheckpoint,
+  type Weights,
+  writeCheckpoint,
+} from "./checkpoint";
 import type { Objective, TrainOptions, TrainResult } from "./options";
-import { adamStep, moveTowards, RULES, ratesAt, type Weights } from "./step";
+import { adamStep, moveTowards, RULES, ratesAt } from "./step";
 
 function diverged(step: number, loss: number, learningRate: number): DivergedError {
   const fault = Number.isFinite(loss) ? "The gradient is not finite" : `The loss is ${loss}`;
