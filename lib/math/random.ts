@@ -103,7 +103,7 @@ export class Rng {
 
   /** A position, drawn in proportion to the weights. */
   categorical(weights: Numbers): number {
-    // `sum` meets every kind of array, which makes it several times slower than this.
+    // `sum` meets every kind of array, which makes it about twice as slow as this.
     let total = 0;
     for (let i = 0; i < weights.length; i++) total += weights[i];
     let rest = this.uniform() * total;

@@ -118,7 +118,7 @@ export function normalMixture(
       const [count, shape] = [logits.shape[logits.rank - 1], logits.shape.slice(0, -1)];
       const [forChoice, forNoise] = tf.unstack(randomUniform(key, [2, ...shape]));
       const weights = logits.sub(logits.max(-1, true)).exp().reshape([-1, count]);
-      // Running totals by a product, which XLA does far faster than a cumulative sum.
+      // Running totals, as one product.
       const totals = tf.matMul(weights, lowerTriangle(tf.ones([count, count])), false, true);
       const level = totals.slice([0, count - 1]).mul(forChoice.reshape([-1, 1]));
       const chosen = totals

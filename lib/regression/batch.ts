@@ -33,7 +33,7 @@ function stack(sets: Numbers[][], size: number, width: number): HostArray {
   return array;
 }
 
-/** Halving the small buckets saves about a sixth of a step, and takes three times the compiling. This many steps repay it. */
+/** On the 1-D benchmark, half buckets pad to a sixth fewer points but compile three times the shapes, so runs must be long. */
 const LONG_RUN = 30_000;
 
 /** Pads to multiples of `padTo`. Without it, to the usual buckets, or to finer ones in a training of many `steps`. */

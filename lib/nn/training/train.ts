@@ -124,19 +124,19 @@ async function run<Batch>(
     });
   };
   const step = adamStep(trainable, fixed, objective, rule);
-  const upcoming = new Map<number, OnHost<Batch>>();
+  let upcoming: OnHost<Batch> | undefined;
   const prepareNext = (): void => {
     try {
-      if (position.step + 1 < steps) upcoming.set(position.step + 1, batchAt(position.step + 1));
+      if (position.step + 1 < steps) upcoming = batchAt(position.step + 1);
     } catch {
       // It is made again in its own turn, and fails then.
     }
   };
   const advance = (): void => {
     const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip }, rule);
-    const batch = upcoming.get(position.step) ?? batchAt(position.step);
+    const batch = upcoming ?? batchAt(position.step);
     const key = hostKey(stream.split("keys").split(position.step));
-    upcoming.clear();
+    upcoming = undefined;
     const next = tf.tidy(() => {
       const result = meanwhile(prepareNext, () =>
         step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates)),
