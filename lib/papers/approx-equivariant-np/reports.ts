@@ -6,6 +6,7 @@ import { type Claim, type Condition, differences, judge } from "../../runs/claim
 import type { JobRecord } from "../../runs/job";
 import type { Report } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { SEEN } from "./benchmarks";
 import { DEVIATION, fits, references, type Scores } from "./fits";
 import { countOf, isApproximate, twinOf } from "./models";
@@ -125,8 +126,7 @@ export function sweepReport(records: Records, data: string, { published, notes =
     return {
       name,
       x: counts,
-      y: found.map(({ value }) => value),
-      error: found.map(({ standardError }) => standardError ?? 0),
+      ...withErrors(found),
       style: "both" as const,
     };
   });

@@ -3,6 +3,7 @@ import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
+import { withErrors } from "../common/errors";
 import { catalogueSets } from "./data";
 import { fits, planFit, resamplings, testingOf } from "./fits";
 import { COLUMNS, repeats, runsOf, type Score, scoreTable, setsIn } from "./scores";
@@ -40,8 +41,7 @@ export const samplingSteps: Experiment<Settings> = {
         const found = counts.map((steps) => estimate(of(data, steps, score)));
         const series = {
           x: counts,
-          y: found.map(({ value }) => value),
-          error: found.map(({ standardError }) => standardError ?? 0),
+          ...withErrors(found),
           style: "both" as const,
         };
         return chart([series], { title: data, x: { title: "steps, K", log: true, ticks: counts }, y: { title } });

@@ -5,6 +5,7 @@ import type { Figure } from "../../plot/figure";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
+import { withErrors } from "../common/errors";
 import { CONDITIONS, EXACT_GP, ROTATIONS } from "./benchmarks";
 import { fits, planStudy, scoresOf } from "./fits";
 import { COMPARED, ON_THE_SPHERE } from "./models";
@@ -96,7 +97,7 @@ function convergence(records: Records): Figure {
   const series = modelsIn(records).map((name) => {
     const curves = fits.among(records, { model: name }).map(({ result }) => result.curve);
     const points = range(curves[0].length).map((i) => estimate(curves.map((curve) => curve[i].loss)));
-    const [y, error] = [points.map(({ value }) => value), points.map(({ standardError }) => standardError ?? 0)];
+    const { y, error } = withErrors(points);
     return { name, x: curves[0].map(({ step }) => step), y, error, style: "both" as const };
   });
   return chart(series, {

@@ -7,6 +7,7 @@ import { differences, judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { KERNELS, testSet } from "./data";
 import { fitOf, fits, PER_TARGET, scoreOf, seedsIn } from "./fits";
 import type { Settings } from "./settings";
@@ -49,8 +50,7 @@ export const blockSize: Experiment<Settings> = {
     const found = sizes.map((size) => estimate(scores(size)));
     const series = {
       x: sizes,
-      y: found.map(({ value }) => value),
-      error: found.map(({ standardError }) => standardError ?? 0),
+      ...withErrors(found),
     };
     const title = "Figure 4 (left): the same CMANP-AND with blocks of each size";
     const x = { title: `targets in a block (${ALL} holds them all)`, log: true, ticks: sizes };
@@ -109,8 +109,7 @@ export const latentCount: Experiment<Settings> = {
         [
           {
             x: counts,
-            y: counts.map((count) => score(count, sweep)?.value ?? Number.NaN),
-            error: counts.map((count) => score(count, sweep)?.standardError ?? 0),
+            ...withErrors(counts.map((count) => score(count, sweep))),
             style: "both",
           },
         ],

@@ -9,6 +9,7 @@ import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-a
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { imageParts, pointsFor } from "./data";
 import { fitOf, fits } from "./fits";
 import { PER_PIXEL, STAND_IN } from "./images";
@@ -80,8 +81,7 @@ export const scaling: Experiment<Settings> = {
       all.map(({ settings, result }) => ({
         name: `blocks of ${settings.blockSize}`,
         x: result.filter(where).map(x),
-        y: result.filter(where).map(({ score }) => score.value),
-        error: result.filter(where).map(({ score }) => score.standardError ?? 0),
+        ...withErrors(result.filter(where).map(({ score }) => score)),
         style: "both",
       }));
     const times = [points / 4, points].map((count) =>

@@ -6,6 +6,7 @@ import { chart } from "../../plot/charts";
 import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { CLASSICAL, CONSTANT, pretrainings, type Row } from "./estimators";
 import { planTrial, RATE_ERROR, resultOf, trials } from "./on-the-prior";
 import type { Settings } from "./settings";
@@ -78,8 +79,7 @@ export const designs: Experiment<Settings> = {
       return {
         name,
         x,
-        y: found.map(({ value }) => value),
-        error: found.map(({ standardError }) => standardError ?? 0),
+        ...withErrors(found),
         style: "both" as const,
       };
     });

@@ -9,6 +9,7 @@ import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { smallRow } from "./designs";
 import { CLASSICAL, MAIN, rowOf, TRUTH, VARIANTS_NOTE } from "./estimators";
 import { type Columns, columnsOf, tableOf } from "./reports";
@@ -120,7 +121,7 @@ export const entropy: Experiment<Settings> = {
     });
     const series = models.map((name): Series => {
       const found = potentials.map((potential) => estimate(produced(name, potential)));
-      const [y, error] = [found.map(({ value }) => value), found.map(({ standardError }) => standardError ?? 0)];
+      const { y, error } = withErrors(found);
       return { name, x: potentials, y, ...(name === TRUTH ? { look: "ink" } : { error, style: "both" }) };
     });
     const notes = [

@@ -12,6 +12,7 @@ import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { networkOf, ratesByMark, type Start, startOf } from "./networks";
 import type { Settings } from "./settings";
 
@@ -227,8 +228,7 @@ export const contexts: Experiment<Settings> = {
       return {
         name,
         x: counts,
-        y: found.map(({ value }) => value),
-        error: found.map(({ standardError }) => standardError ?? 0),
+        ...withErrors(found),
         style: "both",
       };
     });

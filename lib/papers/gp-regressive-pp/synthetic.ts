@@ -5,6 +5,7 @@ import { type Claim, type Condition, differences, judge } from "../../runs/claim
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { influencePanels } from "./curves";
 import {
   CONSTANT,
@@ -182,7 +183,7 @@ export const memoryLengths: Experiment<Settings> = {
     const [rows, columns] = [[...VARIANTS, CONSTANT], memories.map((memory) => `Q = ${memory}`)];
     const series = rows.map((name) => {
       const found = memories.map((memory) => estimate(behind(name, memory)));
-      const [y, error] = [found.map(({ value }) => value), found.map(({ standardError }) => standardError ?? 0)];
+      const { y, error } = withErrors(found);
       return { name, x: memories, y, ...(name !== CONSTANT && { error, style: "both" as const }) };
     });
     return {

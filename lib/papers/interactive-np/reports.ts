@@ -5,6 +5,7 @@ import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
 import type { JobRecord } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { SEIR_POOL, STUDIES } from "./problems";
 import { errorsOf, OFFLINE, type Outcome, type StudySettings, studies } from "./studies";
 
@@ -50,8 +51,7 @@ export function learningCurves(
           {
             name,
             x,
-            y: each.map(({ value }) => value),
-            error: each.map(({ standardError }) => standardError ?? 0),
+            ...withErrors(each),
             style: "both",
           },
         ]

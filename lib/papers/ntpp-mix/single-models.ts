@@ -9,6 +9,7 @@ import { type Claim, differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import { catalogueSets, isReal, PROCESSES, processOf } from "./data";
 import { recipeOf } from "./models";
 import { TABLE_1, TABLE_7 } from "./published";
@@ -218,8 +219,7 @@ export const efficiency: Experiment<Settings> = {
             return {
               name,
               x,
-              y: found.map(({ value }) => value),
-              error: found.map(({ standardError }) => standardError ?? 0),
+              ...withErrors(found),
               style: "both" as const,
             };
           }),

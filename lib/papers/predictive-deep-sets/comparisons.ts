@@ -7,6 +7,7 @@ import { differences, judge } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import {
   EXACT,
   type Fit,
@@ -58,8 +59,7 @@ function againstPools(
               name,
               look,
               x,
-              y: found.map(({ value }) => value),
-              error: found.map(({ standardError }) => standardError ?? 0),
+              ...withErrors(found),
               style: "both",
             },
           ]

@@ -7,6 +7,7 @@ import { differences, judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
+import { withErrors } from "../common/errors";
 import type { Settings } from "./settings";
 
 type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> & { strengths: number[] };
@@ -61,8 +62,7 @@ export const interactions: Experiment<Settings> = {
             return {
               name: `${marks} marks`,
               x: strengths,
-              y: found.map(({ value }) => value),
-              error: found.map(({ standardError }) => standardError ?? 0),
+              ...withErrors(found),
               style: "both" as const,
             };
           }),
