@@ -252,8 +252,15 @@ export const twoStates: Experiment<Settings> = {
         tableOf(
           records,
           "folding",
-          { id: "table-17", title: "Tables 17 and 18: folding", notes: ["The paper does not give its unit of time."] },
-          { ...pairsOf(folds, "jumps per step", ({ rates }) => rates), ...columnsOf(folds, SHARE, stationaryLaw) },
+          {
+            id: "table-17",
+            title: "Tables 17 and 18: folding",
+            notes: ["The paper does not give its unit of time. Ours is that of the diffusion, in which a step is 0.1."],
+          },
+          {
+            ...pairsOf(folds, "jumps per unit of time", ({ rates }) => rates),
+            ...columnsOf(folds, SHARE, stationaryLaw),
+          },
           {
             [MAIN]: [0.054, 0.154, 0.7, 0.3],
             [NOISY]: [0.05, 0.093, 0.65, 0.35],

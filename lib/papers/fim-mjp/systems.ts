@@ -98,7 +98,7 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
     labelled(
       rng,
       range(scaled(1000, dataShare)).map(() => foldingRadii(rng)),
-      range(100),
+      linspace(0, 9.9, 100),
     ),
   switching(rng, { dataShare }) {
     const times = linspace(0, 20, 67);
