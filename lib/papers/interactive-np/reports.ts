@@ -70,7 +70,7 @@ export function learningCurves(
     figure: chart(series, {
       title: frame.title,
       x: { title: "scenarios simulated" },
-      y: { title: `test error (${STUDIES[simulator].unit})`, log: true },
+      y: { title: `test error (${STUDIES[simulator].unit})` },
     }),
   };
 }
