@@ -74,13 +74,16 @@ export const library: UserConfig = {
 export default defineConfig([
   library,
   // One by one, because scripts built together may load, and so run, each other.
-  ...Object.entries({ bench: "bench/main.ts", notebooks: "tools/notebooks.ts", weights: "tools/weights.ts" }).map(
-    ([name, path]) => ({
-      ...shared,
-      entry: { [name]: path },
-      outDir: ".build",
-      tsconfig: false,
-      deps: { neverBundle: [/^stochlab/] },
-    }),
-  ),
+  ...Object.entries({
+    bench: "bench/main.ts",
+    notebooks: "tools/notebooks.ts",
+    weights: "tools/weights.ts",
+    reference: "tools/reference/main.ts",
+  }).map(([name, path]) => ({
+    ...shared,
+    entry: { [name]: path },
+    outDir: ".build",
+    tsconfig: false,
+    deps: { neverBundle: [/^stochlab/, "typescript"] },
+  })),
 ]);

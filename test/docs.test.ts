@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { transpileModule } from "typescript";
 import { expect, test } from "vitest";
@@ -6,12 +6,33 @@ import { prepareLab } from "../lib/io/jupyter";
 import { node } from "./support/command";
 import { scratch } from "./support/folders";
 
-const PAGES = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)];
+const PAGES = ["README.md", ...readdirSync("docs", { recursive: true }).map((name) => `docs/${name}`)].filter((page) =>
+  page.endsWith(".md"),
+);
 const examplesOf = (page) => [...readFileSync(page, "utf8").matchAll(/^```ts\n(.*?)^```/gms)].map((match) => match[1]);
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {
   const links = [...readFileSync(page, "utf8").matchAll(/\]\((?!http|#)([^)#]+)/g)].map((match) => match[1]);
   expect(links.filter((link) => !existsSync(resolve(dirname(page), link)))).toEqual([]);
+});
+
+const reference = (cwd, ...flags) => node([resolve(".build/reference.js"), ...flags], { cwd }).done;
+
+test("the reference is up to date, and every public name is still there", async () => {
+  expect(await reference(".", "--check")).toMatchObject({ code: 0, stderr: "" });
+});
+
+test("the reference refuses to drop an export, a member or a flag", async () => {
+  const cwd = scratch();
+  const names = "test/fixtures/public-names.txt";
+  for (const path of ["package.json", "dist/types", names]) cpSync(path, join(cwd, path), { recursive: true });
+  symlinkSync(resolve("dist/cli.js"), join(cwd, "dist/cli.js"));
+  const listed = `${readFileSync(names, "utf8")}stochlab/math#median:\nstochlab/math#Estimate: bias\nstochlab lab: --dark\n`;
+  writeFileSync(join(cwd, names), listed);
+  const { code, stderr } = await reference(cwd);
+  expect(code).toBe(1);
+  expect(stderr).toContain("back: stochlab/math#median, stochlab/math#Estimate bias, stochlab lab --dark.");
+  expect(readFileSync(join(cwd, names), "utf8")).toBe(listed);
 });
 
 // The other pages' examples need a user's file, a download or a long run.

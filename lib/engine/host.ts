@@ -13,10 +13,12 @@ export interface HostArray {
 /** `T` with a host array wherever it has a tensor. */
 export type OnHost<T> = T extends tf.Tensor ? HostArray : T extends object ? { [K in keyof T]: OnHost<T[K]> } : T;
 
+/** Zeros in ordinary memory, to fill and pass to a compiled function. */
 export function hostFloats(shape: number[]): HostArray {
   return { shape, values: new Float64Array(product(shape)) };
 }
 
+/** As `hostFloats`, for indices. */
 export function hostIntegers(shape: number[]): HostArray {
   return { shape, values: new Int32Array(product(shape)) };
 }
@@ -26,6 +28,7 @@ function isHostArray(value: unknown): value is HostArray {
   return Array.isArray(shape) && ArrayBuffer.isView(values);
 }
 
+/** A tensor with a host array's shape and values. */
 export function toTensor({ shape, values }: HostArray): tf.Tensor {
   if (product(shape) !== values.length) {
     throw new InputError(`${values.length} values do not fill the shape [${shape}], which takes ${product(shape)}.`);
@@ -36,10 +39,12 @@ export function toTensor({ shape, values }: HostArray): tf.Tensor {
   return tf.engine().makeTensor(data as Float32Array, shape, dtype);
 }
 
+/** The reverse of `toHost`. */
 export function toTensors<T>(tree: OnHost<T>): T {
   return mapLeaves(tree, isHostArray, toTensor) as T;
 }
 
+/** Copies each tensor among nested arrays and objects into ordinary memory. */
 export function toHost<T>(tree: T): OnHost<T> {
   return mapLeaves(tree, isTensor, (leaf) => ({ shape: leaf.shape, values: leaf.dataSync() })) as OnHost<T>;
 }

@@ -43,7 +43,7 @@ function clocked<T>(account: keyof typeof spent, work: () => T): T {
   return result;
 }
 
-export function compileMode(): CompileMode {
+function compileMode(): CompileMode {
   const current = chosen ?? ((process.env.STOCHLAB_COMPILE || "xla") as CompileMode);
   if (!MODES.includes(current)) throw unknownName("compile mode", current, MODES);
   return current;

@@ -39,7 +39,7 @@ export interface ClassicalModel<Settings extends object = object> extends EventM
 }
 
 /** The wait beyond `from` at which an increasing function reaches `target`; ∞ if it never does. */
-export function invertCompensator(compensator: (wait: number) => number, target: number, from = 0): number {
+function invertCompensator(compensator: (wait: number) => number, target: number, from = 0): number {
   if (!(compensator(from + 1e300) >= target)) return Infinity;
   return from + Math.exp(findRoot((log) => compensator(from + Math.exp(log)) - target, -690, 690));
 }

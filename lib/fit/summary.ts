@@ -44,7 +44,7 @@ export interface FitSummary {
   notes: string[];
 }
 
-export function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
+function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
   const left = dropped.map(({ reason, count }) => `${formatCount(count)} (${reason})`).join(", ");
   return `Used: ${counted(rows, "row")}. Dropped: ${left || "none"}.`;
 }

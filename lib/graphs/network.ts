@@ -50,7 +50,7 @@ export interface GraphTrainOptions extends Omit<TrainOptions, "steps"> {
   sortedSlots?: boolean;
 }
 
-export type ExampleBatch = GraphBatch & { targets: Tensor };
+type ExampleBatch = GraphBatch & { targets: Tensor };
 
 export interface GraphNetwork extends Model, Module {
   parts: Module["parts"];

@@ -12,7 +12,7 @@ const cross = (a: number[], b: number[]): number[] =>
   range(3).map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
 
 /** The twist about the middle bond of four atoms, in radians. */
-export function dihedral(atoms: readonly number[][]): number {
+function dihedral(atoms: readonly number[][]): number {
   const [first, middle, last] = range(3).map((i) => atoms[i + 1].map((place, k) => place - atoms[i][k]));
   return Math.atan2(
     Math.hypot(...middle) * dot(first, cross(middle, last)),

@@ -56,7 +56,7 @@ function logarithmOf(paths: readonly StatePath[], { counts, exposure }: StepCoun
 }
 
 /** A jump that was never seen keeps a rate that would make this many in the whole record, so that no later one is impossible. */
-export const UNSEEN = 1e-6;
+const UNSEEN = 1e-6;
 
 function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] {
   const [size, steps, floor] = [counts.length, sum(counts.flat()), UNSEEN / sum(exposure)];

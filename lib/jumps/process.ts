@@ -60,6 +60,7 @@ function checkLaw(name: string, law: readonly number[], states: number): readonl
 
 const MOST_JUMPS = 1e7;
 
+/** A Markov jump process, from its rates. Their diagonal is ignored. */
 export function jumpProcess(settings: JumpSettings): JumpProcess {
   const states = settings?.rates?.length;
   if (!(states >= 2) || settings.rates.some((row) => row?.length !== states))

@@ -1,6 +1,7 @@
 /** Numbers in a plain or typed array. */
 export type Numbers = ArrayLike<number> & Iterable<number>;
 
+/** 0, 1, …, count − 1. */
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, i) => i);
 }
@@ -15,6 +16,7 @@ export function geomspace(from: number, to: number, count: number): number[] {
   return linspace(Math.log(from), Math.log(to), count).map(Math.exp);
 }
 
+/** The total; 0 for no values. */
 export function sum(values: Numbers): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];

@@ -129,6 +129,7 @@ export class Rng {
   }
 }
 
+/** A stream of random numbers, which the seed fixes on every machine. */
 export function random(seed: number): Rng {
   return new Rng(String(requireCount("The seed", seed, 0)));
 }

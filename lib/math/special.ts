@@ -7,10 +7,12 @@ import gammaln from "@stdlib/math-base-special-gammaln";
 
 export const LOG_SQRT_2PI: number = 0.5 * Math.log(2 * Math.PI);
 
+/** ln Γ(x). */
 export function logGamma(x: number): number {
   return gammaln(x);
 }
 
+/** The derivative of ln Γ(x). */
 export function digamma(x: number): number {
   return psi(x);
 }
@@ -25,10 +27,12 @@ export function logUpperGamma(shape: number, x: number): number {
   return shape * Math.log(x) - x - gammaln(shape) - Math.log(x + 1 - shape - fraction);
 }
 
+/** The log density of a normal at x. */
 export function normalLogDensity(x: number, mean = 0, sd = 1): number {
   return -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd) - LOG_SQRT_2PI;
 }
 
+/** The chance that a standard normal is below z. */
 export function normalCdf(z: number): number {
   return erfc(-z / Math.SQRT2) / 2;
 }
@@ -38,6 +42,7 @@ export function normalLogCdf(z: number): number {
   return z > 0 ? Math.log1p(-normalCdf(-z)) : Math.log(erfcx(-z / Math.SQRT2) / 2) - (z * z) / 2;
 }
 
+/** The inverse of `normalCdf`. */
 export function normalQuantile(probability: number): number {
   return -Math.SQRT2 * erfcinv(2 * probability);
 }

@@ -8,6 +8,7 @@ export interface Estimate {
   standardError: number | null;
 }
 
+/** The arithmetic mean; NaN for no values. */
 export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
@@ -20,6 +21,7 @@ export function standardDeviation(values: Numbers): number {
   return Math.sqrt(squares / (values.length - 1));
 }
 
+/** The mean, with its standard error if there are two values or more. */
 export function estimate(values: Numbers): Estimate {
   const standardError = values.length > 1 ? standardDeviation(values) / Math.sqrt(values.length) : null;
   return { value: mean(values), standardError };

@@ -35,6 +35,7 @@ function normalLogProb(x: Tensor, mean: Tensor, logSd: Tensor): Tensor {
   return x.sub(mean).mul(logSd.neg().exp()).square().mul(-0.5).sub(logSd).sub(LOG_SQRT_2PI);
 }
 
+/** Independent normals, from their means and the logs of their sds. */
 export function normal(mean: Tensor, logSd: Tensor): Normal {
   return {
     mean,
@@ -70,6 +71,7 @@ export interface Dirichlet {
   divergence(from: Dirichlet): Tensor;
 }
 
+/** A Dirichlet distribution over the last axis. */
 export function dirichlet(concentration: Tensor): Dirichlet {
   const logProb = (logShares: Tensor): Tensor =>
     concentration

@@ -51,6 +51,7 @@ export function saveModel(model: Model, path: string, { overwrite = false, notes
   writeArrayFile(path, { kind: "model", record: { kind, settings, notes }, arrays: weights, data }, { overwrite });
 }
 
+/** What a saved model's file holds, without building the model. */
 export function readModelFile(path: string): ModelFile {
   const {
     record,

@@ -49,6 +49,7 @@ export class Parameter {
   }
 }
 
+/** Weights of this shape. A function is called for each one's first value. */
 export function parameter(shape: number[], initial: number | (() => number), options?: ParameterOptions): Parameter {
   return new Parameter(shape, initial, options);
 }

@@ -53,7 +53,7 @@ const AXIS = {
   exponentformat: "power",
 };
 
-export function axisLayout({ title, log, range, dates, ticks }: Axis): Attributes {
+function axisLayout({ title, log, range, dates, ticks }: Axis): Attributes {
   return {
     ...AXIS,
     title: { text: plainText(title), standoff: 8, font: { size: 13 } },

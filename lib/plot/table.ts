@@ -32,12 +32,14 @@ export function tableOf(records: readonly object[], title?: string): Table {
   return { title, header, rows: records.map((record) => header.map((name) => cell(Reflect.get(record, name)))) };
 }
 
+/** The header and the rows, without the title and notes. */
 export function toCsv({ header, rows }: Table): string {
   return [header, ...rows]
     .map((row) => `${row.map((value) => csvField(typeof value === "boolean" ? String(value) : value)).join(",")}\n`)
     .join("");
 }
 
+/** The table with its title and notes. Text in it stays text. */
 export function toMarkdown({ title, header, rows, notes = [] }: Table): string {
   const line = (row: TableValue[]): string =>
     `| ${row.map((value) => escapeMarkdown(formatValue(value))).join(" | ")} |`;

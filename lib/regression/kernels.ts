@@ -150,6 +150,7 @@ const PROFILES: Record<string, (squared: number) => number> = {
   periodic: (squared) => Math.exp(-2 * squared),
 };
 
+/** A kernel as a function of two inputs. */
 export function covariance({
   name,
   lengthscale,

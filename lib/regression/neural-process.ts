@@ -57,6 +57,7 @@ export interface NeuralProcess extends Regressor, Module {
   train(tasks: TaskSource, options: ProcessTrainOptions): Promise<TrainResult>;
 }
 
+/** Makes a whole model, which trains, predicts and saves, from its parts and its forward pass. */
 export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
   const { kind, settings, parts, forward, footprint, density = "marginal", arrange = (context) => context } = design;
   const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;

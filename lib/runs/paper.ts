@@ -12,7 +12,7 @@ export const PROFILES: Record<Profile, string> = {
   paper: "the paper's own sizes",
 };
 
-export type Setting = number | string | boolean | number[] | string[];
+type Setting = number | string | boolean | number[] | string[];
 export type Settings = Record<string, Setting>;
 
 export interface Report {

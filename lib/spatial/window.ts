@@ -26,6 +26,7 @@ export function requireSides(name: string, sides: Sides): Sides {
   return sides;
 }
 
+/** A rectangular window, from [low, high] for each axis. */
 export const box = (...sides: Sides): Region => ({ sides: requireSides("a box", sides) });
 
 const GLOBE: Sides = [

@@ -12,15 +12,18 @@ function requireSquare(name: string, { shape }: tf.Tensor): void {
   }
 }
 
+/** Swaps the last two axes. */
 export function matrixTranspose(x: tf.Tensor): tf.Tensor {
   return tf.transpose(x, [...range(x.rank - 2), x.rank - 1, x.rank - 2]);
 }
 
+/** The diagonal of each matrix. */
 export function matrixDiagonal(x: tf.Tensor): tf.Tensor {
   requireSquare("matrixDiagonal", x);
   return x.mul(tf.eye(x.shape[x.rank - 1])).sum(-1);
 }
 
+/** Each matrix, with zeros above its diagonal. */
 export function lowerTriangle(x: tf.Tensor): tf.Tensor {
   const [rows, columns] = x.shape.slice(-2).map((size) => tf.range(0, size, 1, "int32"));
   return tf.where(rows.expandDims(1).greaterEqual(columns), x, tf.zerosLike(x));

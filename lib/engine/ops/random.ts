@@ -18,6 +18,7 @@ export function hostKey(rng: Rng): HostArray {
   return { shape: [2], values: Int32Array.of(rng.bits(), rng.bits()) };
 }
 
+/** A key for random tensors, drawn from a stream. */
 export function randomKey(rng: Rng): Key {
   return integers([rng.bits(), rng.bits()]);
 }
@@ -69,10 +70,12 @@ export function randomUniform(key: Key, shape: number[]): tf.Tensor {
   });
 }
 
+/** Standard normal draws, which the key fixes. */
 export function randomNormal(key: Key, shape: number[]): tf.Tensor {
   return tf.tidy(() => normalQuantile(randomUniform(key, shape)));
 }
 
+/** Standard Gumbel draws, which the key fixes. */
 export function randomGumbel(key: Key, shape: number[]): tf.Tensor {
   return tf.tidy(() => randomUniform(key, shape).log().neg().log().neg());
 }

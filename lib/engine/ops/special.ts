@@ -21,10 +21,12 @@ const native =
     rawOp(name, [x]);
 const logBell: Elementwise = (x) => x.square().mul(-0.5).sub(LOG_SQRT_2PI);
 
+/** The derivative of ln Γ(x). */
 export const digamma: Elementwise = elementwise("Digamma", native("Digamma"), (x) =>
   rawOp("Polygamma", [tf.onesLike(x), x]),
 );
 
+/** ln Γ(x). */
 export const logGamma: Elementwise = elementwise("Lgamma", native("Lgamma"), digamma);
 
 /** 1 − erf(x), without the cancellation. */

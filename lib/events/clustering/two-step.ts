@@ -15,7 +15,7 @@ export type TwoStepMethod = "hawkes" | "adm4" | "nphc" | "distance";
 const meanGap = (sequences: readonly EventSequence[]): number => exposure(sequences) / countScored(sequences);
 
 /** Each sequence's own Hawkes process. They share the decay, of several a decade apart, that suits a sample best. */
-export function hawkesForEach(
+function hawkesForEach(
   sequences: readonly EventSequence[],
   marks: number,
   penalty: number,
@@ -28,7 +28,7 @@ export function hawkesForEach(
 }
 
 /** The weight of ADM4's penalties, in nats. */
-export const ADM4_PENALTY = 1;
+const ADM4_PENALTY = 1;
 
 /** Counts of each mark on a grid of times, so that the squared distance is about Σ ∫ (N(t) − N′(t))² dt. */
 function countingCurves(sequences: readonly EventSequence[], marks: number): number[][] {

@@ -39,6 +39,7 @@ export async function loadEcg(): Promise<Recording> {
   return { values, rate, reference: readBeats(notes).map((sample) => sample / rate) };
 }
 
+/** The subjects that `loadGait` takes. */
 export const GAIT_SUBJECTS: readonly number[] = [1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 
 /** The vertical acceleration of the right foot on a short walk, with the starts of its steps (Truong et al., 2019). */

@@ -8,6 +8,7 @@ export interface LabelScores {
   accuracy: number;
 }
 
+/** How well yes-or-no labels match the true ones. */
 export function labelScores(found: readonly boolean[], truth: readonly boolean[]): LabelScores {
   if (found.length !== truth.length)
     throw new InputError(`There are ${found.length} labels for ${truth.length} true ones; give one for each.`);

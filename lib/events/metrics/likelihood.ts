@@ -30,6 +30,7 @@ export interface PerEventScores {
   markAccuracy: number;
 }
 
+/** A model's scores on these sequences, divided by the number of scored events. */
 export function scoresPerEvent(model: EventModel, sequences: Sequences): PerEventScores {
   const list = toList(sequences);
   const scores = model.score(list);

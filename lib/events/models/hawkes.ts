@@ -15,7 +15,7 @@ export interface HawkesSettings {
 }
 
 /** The kernels as checked matrices, one for each decay. */
-export function branchingMatrices({ baseline, branching, decay }: HawkesSettings): number[][][] {
+function branchingMatrices({ baseline, branching, decay }: HawkesSettings): number[][][] {
   const marks = [baseline].flat().length;
   const each = (Array.isArray(decay) ? branching : [branching]) as Branching[];
   if (each?.length !== [decay].flat().length) {

@@ -45,7 +45,7 @@ export type DecoderName =
   | "vae"
   | "gan";
 
-export const ENCODERS: Record<EncoderName, EncoderFactory> = {
+const ENCODERS: Record<EncoderName, EncoderFactory> = {
   rnn: recurrentEncoder("rnn"),
   gru: recurrentEncoder("gru"),
   lstm: recurrentEncoder("lstm"),
@@ -59,7 +59,7 @@ export const ENCODERS: Record<EncoderName, EncoderFactory> = {
   none: noHistory,
 };
 
-export const DECODERS: Record<DecoderName, DecoderFactory> = {
+const DECODERS: Record<DecoderName, DecoderFactory> = {
   lognormmix: logNormalMixture,
   dsflow: sigmoidalFlow,
   sosflow: polynomialFlow,
@@ -122,7 +122,7 @@ export interface NeuralEventsSettings
   sequences: number;
 }
 
-export interface EventLaw extends GapLaw {
+interface EventLaw extends GapLaw {
   /** A model without marks has none. */
   marks(z: Tensor): Categorical | undefined;
 }

@@ -32,6 +32,7 @@ export function weibullGap(shape: number, scale: number): GapComponent {
   };
 }
 
+/** A gamma distribution of a gap, whose mean is shape / rate. */
 export function gammaGap(shape: number, rate: number): GapComponent {
   const survival = (x: number): number => Math.exp(logUpperGamma(shape, rate * x));
   return {

@@ -4,12 +4,12 @@ import type { Rng } from "../../math/random";
 import { type Future, openFutures, type SampleOptions } from "../model";
 import { type EventSequence, waitBegan } from "../sequence";
 
-export interface Proposal {
+interface Proposal {
   wait: number;
   mark: number;
 }
 
-export interface BoundOptions {
+interface BoundOptions {
   /** How the gaps' constant is found: from lines around the densities, or on a dense grid. `none` takes every M as 1. */
   constant: "linear" | "dense" | "none";
   /** The share of the target's marks that the constant may leave out. */

@@ -51,7 +51,7 @@ const SHAPES: Record<KernelShape, Shape> = {
   },
 };
 
-export const shapeNamed = (name: KernelShape): Shape => lookUp("shape of kernel", name, SHAPES);
+const shapeNamed = (name: KernelShape): Shape => lookUp("shape of kernel", name, SHAPES);
 
 export interface LagLaw {
   density(lag: number): number;

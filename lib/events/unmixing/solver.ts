@@ -42,7 +42,7 @@ function rmsProp(values: Float64Array, gradient: Float64Array, squares: Float64A
 }
 
 /** θ and RMSprop's memory: all that a descent needs in order to go on. */
-export interface Position {
+interface Position {
   theta: Theta;
   squares: Float64Array;
 }

@@ -16,7 +16,7 @@ export interface FadinOptions extends Omit<GridOptions, "width">, DescentOptions
 
 export interface UnhapOptions extends FadinOptions, LabelOptions {}
 
-export interface FittedKernel extends LagKernel {
+interface FittedKernel extends LagKernel {
   /** α: a real event of confidence κ sets off α κ others on average, or α without confidences. */
   excitation: number;
   cause: number;

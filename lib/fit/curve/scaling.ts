@@ -37,7 +37,7 @@ export function scalingOf(sets: readonly PointSet[]): Scaling {
   return { x, y };
 }
 
-export function scaleInputs({ x }: Scaling, row: Numbers): number[] {
+function scaleInputs({ x }: Scaling, row: Numbers): number[] {
   return x.map(({ centre, spread, constant }, k) => (constant ? 0 : (row[k] - centre) / spread));
 }
 

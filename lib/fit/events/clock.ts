@@ -43,7 +43,7 @@ const SHORT: Record<string, string> = {
 /** 1970 began on a Thursday. */
 const FIRST_MONDAY = 4 * SECONDS.days;
 
-export function unitNamed(given: string): string {
+function unitNamed(given: string): string {
   const name = given.toLowerCase();
   const full = Object.hasOwn(SHORT, name) ? SHORT[name] : Object.hasOwn(SECONDS, `${name}s`) ? `${name}s` : name;
   lookUp("unit of time", full, SECONDS);

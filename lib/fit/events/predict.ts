@@ -25,7 +25,7 @@ export interface HorizonOptions {
 
 type UserTime = number | string | null;
 
-export interface SequenceForecast {
+interface SequenceForecast {
   sequence: string;
   /** Where its history ends. */
   from: UserTime;

@@ -11,13 +11,13 @@ import { isRemark, readJson, readRecords } from "./records";
 import { readSpreadsheet } from "./spreadsheet";
 
 /** An arquero table. */
-export interface ColumnSource {
+interface ColumnSource {
   columnNames(): string[];
   array(name: string): ArrayLike<unknown>;
 }
 
 /** A danfo DataFrame. */
-export interface FrameSource {
+interface FrameSource {
   columns: string[];
   values: unknown;
 }

@@ -49,7 +49,7 @@ export interface JumpTrainOptions extends TrainOptions {
   absentWeight?: number;
 }
 
-export interface JumpBatch {
+interface JumpBatch {
   contexts: Contexts;
   /** [process, states²], with 0 on the diagonal, for a span of 10. */
   rates: Tensor;

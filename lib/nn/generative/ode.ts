@@ -39,7 +39,7 @@ export const TABLEAUX: Record<OdeMethod, Tableau> = {
 };
 
 /** One step of `size`, and the embedded method's answer if there is one. */
-export function rungeKuttaStep(
+function rungeKuttaStep(
   { stages, weights, check }: Tableau,
   field: VectorField,
   y: Tensor,

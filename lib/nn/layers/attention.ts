@@ -64,6 +64,7 @@ export interface AttentionSize {
   heads: number;
 }
 
+/** Scaled dot-product attention, with learnt projections (Vaswani and others, 2017). */
 export function multiHeadAttention(rng: Rng, { width, heads }: AttentionSize): AttentionLayer {
   requireHeads({ width, heads });
   const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>

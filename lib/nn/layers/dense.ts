@@ -17,6 +17,7 @@ export interface Linear extends Layer {
   project(x: Tensor): Tensor;
 }
 
+/** x W + b, on the last axis. */
 export function linear(rng: Rng, inputs: number, outputs: number, options: LinearOptions = {}): Linear {
   const { nonNegative = false, bound = inputs ** -0.5 } = options;
   const weight = parameter([inputs, outputs], () => rng.uniform(nonNegative ? 0 : -bound, bound), { nonNegative });
@@ -45,6 +46,7 @@ export interface Embedding extends Module {
   vector(index: number): Float32Array;
 }
 
+/** A learnt vector for each of `count` indices. */
 export function embedding(rng: Rng, count: number, width: number, { sd = 1 }: { sd?: number } = {}): Embedding {
   const table = parameter([count, width], () => rng.normal(0, sd));
   return {

@@ -30,8 +30,8 @@ export const NEAR = "near the change";
 export const UNSEEN = "out of distribution";
 
 export const EXACT = "Exact GP, told the side";
-export const UNTOLD = "Exact GP, not told";
-export const TRIVIAL = "Context's mean and sd";
+const UNTOLD = "Exact GP, not told";
+const TRIVIAL = "Context's mean and sd";
 
 /** A context, and the inputs at which a figure shows what is predicted from it. */
 export interface Picture {
@@ -54,7 +54,7 @@ export interface Benchmark {
 }
 
 /** A test batch shares its size of context, so small ones give more of those. */
-export const TEST_BATCH = 8;
+const TEST_BATCH = 8;
 
 /** Each has the rough side on the left. */
 export function gibbsPicture(centre: number): GibbsTask & Picture {

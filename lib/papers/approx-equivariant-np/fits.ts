@@ -32,7 +32,7 @@ interface Tested {
   probeTasks: number;
 }
 
-export interface Recipe {
+interface Recipe {
   steps: number;
   batchSize: number;
   /** The most targets of a training task. */

@@ -23,7 +23,7 @@ export interface Layout {
 
 type Build = (rng: Rng, layout: Layout, sizes: Sizes) => NeuralProcess;
 
-export function bsaOptions(layout: Layout, sizes: Sizes): BsaTnpOptions {
+function bsaOptions(layout: Layout, sizes: Sizes): BsaTnpOptions {
   const start = sizes.biasStart as DistanceBiasOptions["start"];
   // The authors start every rate at 1, whatever the units.
   const biases = layout.biases.map((bias) => ({ ...bias, start, ...(start === "equal" && { reach: 1 }) }));

@@ -23,7 +23,7 @@ import { KERNELS, type Problem, type ProblemSpec, problemOf } from "./problems";
 import type { Settings } from "./settings";
 
 export const TRUTH = "True model";
-export const MAPPED = "Poisson, with a map";
+const MAPPED = "Poisson, with a map";
 export const BARRIER = "DNSK+Barrier";
 export const DEEP: Record<string, Partial<DeepKernelOptions>> = {
   NSMPP: { kernel: "spectral", timeRank: 5 },
@@ -46,7 +46,7 @@ export interface FitSettings extends ProblemSpec {
 }
 
 /** The side of a picture, in pixels, and the lags at which a kernel over the plane is shown. */
-export const PIXELS = 24;
+const PIXELS = 24;
 export const SHOWN_LAGS: number[] = [0.1, 2];
 
 export interface Fit extends SpaceTimeScores {

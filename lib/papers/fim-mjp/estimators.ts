@@ -66,7 +66,7 @@ export function rowOf(settings: Settings, seed: number, model: string): Row {
   return { model, needs: [pretrainings.plan({ network, prior: PRIORS[model], steps, batchSize, learningRate }, seed)] };
 }
 
-export interface Estimated {
+interface Estimated {
   process: JumpProcess;
   /** The mean of the variances that a network gives its rates. */
   variance?: number;

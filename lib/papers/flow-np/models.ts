@@ -22,7 +22,7 @@ export interface ModelSpec {
 const DIFFUSION = { path: "linear-vp", times: "function" } as const;
 
 /** Table 3. The paper's "NDP" is its own transformer, and not the model of Dutordoir et al. */
-export const VARIANTS: Record<string, FlowNpOptions> = {
+const VARIANTS: Record<string, FlowNpOptions> = {
   ndp: { ...DIFFUSION, output: "clean", conditioning: "joint" },
   "diffusion:clean": { ...DIFFUSION, output: "clean" },
   "diffusion:noise": { ...DIFFUSION, output: "noise" },

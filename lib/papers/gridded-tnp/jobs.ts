@@ -97,10 +97,10 @@ export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJ
   },
 });
 
-export const PRIOR = "Prior";
+const PRIOR = "Prior";
 export const EXACT = "Exact GP";
-export const CONSTANT = "Training mean";
-export const NEAREST = "Nearest observation";
+const CONSTANT = "Training mean";
+const NEAREST = "Nearest observation";
 
 /** The answers that need no training, by their rows' names. */
 export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({

@@ -63,7 +63,7 @@ export interface ScoredTask extends Task {
   spreads?: number[];
 }
 
-export type Split = "training" | "validation" | "test";
+type Split = "training" | "validation" | "test";
 
 export interface Problem {
   layout: Layout;

@@ -76,7 +76,7 @@ export const fits: Jobs<FitSettings, { scores: Scores; curve: LossPoint[] }> = d
 
 export const EXACT = "Exact GP";
 export const ZERO = "Predict zero";
-export const LINEAR = "Linear regression";
+const LINEAR = "Linear regression";
 
 /** What needs no training, on the same test tasks. */
 export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs({
@@ -109,7 +109,7 @@ export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs(
   },
 });
 
-export function problemSpec(settings: Settings, data: string): ProblemSpec {
+function problemSpec(settings: Settings, data: string): ProblemSpec {
   if (data in TABLES) return { data, batchSize: 8, points: 0, tests: 0, side: 0 };
   if (data in IMAGE_LABELS)
     return {

@@ -52,7 +52,7 @@ export type Settings = {
   sweepRates: number[];
 };
 
-export const TWO_STEP: string[] = ["HKS+BGM", "ADM4+BGM", "NPHC+BGM", "DIS+SC"];
+const TWO_STEP: string[] = ["HKS+BGM", "ADM4+BGM", "NPHC+BGM", "DIS+SC"];
 const JOINT = ["DMHP", "RMTPP-MIX", "SAHP-MIX", "FATPP-MIX"];
 const crossed = (methods: string[], classes: number[]): string[] =>
   methods.flatMap((method) => classes.map((count) => `${method} ${count}`));

@@ -5,16 +5,16 @@ import { FLOOR, fits, modelsIn, scoreOf, TRIVIAL } from "./fits";
 import { labelOf } from "./models";
 import type { ProblemSpec } from "./problems";
 
-export const KL = "nats per target of KL from the exact joint posterior, lower is better";
-export const LOG_LIKELIHOOD = "log-likelihood in nats per target, higher is better";
+const KL = "nats per target of KL from the exact joint posterior, lower is better";
+const LOG_LIKELIHOOD = "log-likelihood in nats per target, higher is better";
 export const ERROR_OVER = "seeds, or over test batches where there is one seed";
-export const DENSITIES =
+const DENSITIES =
   "Models named GNP, and autoregressive ones, give a joint density and score better for that alone; compare like with like.";
 
 export const unitOf = (problem: string): string =>
   /^(eq|matern|weakly|noiseless)/.test(problem) ? KL : LOG_LIKELIHOOD;
 
-export interface Column extends Partial<ProblemSpec> {
+interface Column extends Partial<ProblemSpec> {
   problem: string;
   test: string;
 }

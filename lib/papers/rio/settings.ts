@@ -30,7 +30,7 @@ export type Settings = {
   truthRows: number;
 };
 
-export const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
+const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
 const LARGER = ["red-wine", "white-wine", "power-plant", "protein"];
 const NINE = [...SMALLEST, "concrete", ...LARGER];
 

@@ -26,7 +26,7 @@ export interface FitSettings extends Omit<DetectionSettings, "kernel" | "width">
 }
 
 /** Distances from the truth. η is the kernel's two numbers, and `all` is ‖θ̂ − θ‖₂ over μ, α and η. */
-export type Errors = Record<"baseline" | "excitation" | "location" | "scale" | "kernel" | "all", number>;
+type Errors = Record<"baseline" | "excitation" | "location" | "scale" | "kernel" | "all", number>;
 
 export interface FitResult {
   events: number;

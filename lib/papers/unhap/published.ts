@@ -2,7 +2,7 @@ import { lookUpIn, type Published } from "../../runs/tables";
 
 // Loison, Staerman and Moreau (2025). Their numbers for methods that we replace by a stand-in have rows of their own.
 
-export const WINDOWS: string[] = ["T = 100", "T = 500", "T = 1000"];
+const WINDOWS: string[] = ["T = 100", "T = 500", "T = 1000"];
 
 export const TABLE_1: Published = lookUpIn(WINDOWS, {
   UNHaP: [0.624, 0.447, 0.346],

@@ -24,6 +24,7 @@ export async function loadStations(): Promise<number[][]> {
   return range(STATIONS).map((i) => [8, 0].map((at) => bytes.readDoubleLE(FIRST_BYTE + 16 * i + at)));
 }
 
+/** A field of temperatures, as weather with one variable. */
 export function hourlyTemperatures({ longitudes, latitudes, kelvin }: TemperatureField): WeatherFields {
   return { longitudes, latitudes, variables: ["t2m"], hoursApart: 1, frames: kelvin.map((frame) => [frame]) };
 }

@@ -9,7 +9,7 @@ import type { Inputs } from "../batch";
  * those makes a model exactly equivariant to shifts. `task` needs half the span, but a prediction then depends a
  * little on which other targets are asked for.
  */
-export type GridCentre = "context" | "task" | number[];
+type GridCentre = "context" | "task" | number[];
 
 export interface GridSettings {
   /** The length that the grid covers along each input. Its size is fixed, so that it compiles once. */

@@ -14,6 +14,7 @@ export interface Images {
   labels?: number[];
 }
 
+/** The images at these indices, with their labels. */
 export function selectImages(images: Images, indices: readonly number[]): Images {
   const { pixels, labels } = images;
   return { ...images, pixels: indices.map((i) => pixels[i]), labels: labels && indices.map((i) => labels[i]) };

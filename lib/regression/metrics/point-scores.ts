@@ -17,6 +17,7 @@ export interface PointScores {
   coverage: number;
 }
 
+/** Scores a forecast of each task's targets, point by point. */
 export function pointScores<T extends Task>(forecast: (task: T) => Forecast, tasks: readonly T[]): PointScores {
   if (tasks.length === 0 || tasks.some(({ target }) => target.x.length === 0))
     throw new InputError("Scores need at least one task, and a target in each task.");

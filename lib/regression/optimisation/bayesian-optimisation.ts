@@ -17,7 +17,7 @@ export function expectedImprovement(centre: number, sd: number, best: number): n
 /** How much each candidate is worth asking for. Higher outputs are better here, and `best` is the highest yet. */
 export type Acquisition = (prediction: Prediction, best: number, rng: Rng) => number[];
 
-export const ACQUISITIONS: Record<"expected-improvement" | "thompson", Acquisition> = {
+const ACQUISITIONS: Record<"expected-improvement" | "thompson", Acquisition> = {
   "expected-improvement": ({ mean: centres, sd }, best) => centres.map((at, i) => expectedImprovement(at, sd[i], best)),
   thompson: (prediction, _, rng) => prediction.sample(rng)[0],
 };

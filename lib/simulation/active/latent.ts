@@ -58,7 +58,7 @@ export interface LatentSurrogateOptions {
   reversed?: boolean;
 }
 
-export interface RunBatch {
+interface RunBatch {
   parameters: Tensor;
   outputs: Tensor;
   /** Masks of the context and of the targets. */

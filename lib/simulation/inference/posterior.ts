@@ -51,7 +51,7 @@ export interface PosteriorTrainOptions extends TrainOptions {
   validation?: readonly Simulation[];
 }
 
-export interface PosteriorBatch {
+interface PosteriorBatch {
   data: Points;
   parameters: Tensor;
 }

@@ -52,7 +52,7 @@ export interface DeepKernelTrainOptions extends Partial<Omit<TrainOptions, "step
   grid?: number[];
 }
 
-export interface KernelBatch {
+interface KernelBatch {
   events: EventBatch;
   times: Tensor;
   places: Tensor;

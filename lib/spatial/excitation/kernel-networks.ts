@@ -59,7 +59,7 @@ const bySequence = (values: Tensor, { slots }: EventBatch): Tensor =>
   tf.gather(values, slots.flatten()).reshape([...slots.shape, ...values.shape.slice(1)]);
 
 /** The piecewise linear function through a table, [point, rank], on [0, 1], and its integral from 0 (appendix A.3). */
-export function interpolant(table: Tensor): { at(x: Tensor): Tensor; upTo(x: Tensor): Tensor } {
+function interpolant(table: Tensor): { at(x: Tensor): Tensor; upTo(x: Tensor): Tensor } {
   const steps = table.shape[0] - 1;
   const [starts, rises] = [table.slice(0, steps), table.slice(1).sub(table.slice(0, steps))];
   const locate = (x: Tensor): { pick(rows: Tensor): Tensor; share: Tensor } => {

@@ -10,7 +10,7 @@ import { type Accuracies, continuousLoss, flowSchedule, jointNoise, markMessage,
 import { lawFromGenerator, TIME_FEATURES, timeFeatures } from "./generator";
 
 /** The sums of the messages so far. The belief about z has the mean gap / (1 + β), and that about the mark is a softmax. */
-export type Evidence = Record<"gap" | "mark", Tensor>;
+type Evidence = Record<"gap" | "mark", Tensor>;
 export type Guess = (evidence: Evidence, time: Tensor) => { z: Tensor; logShares: Tensor };
 
 const oneHotOf = (mark: Tensor, marks: number): Tensor =>

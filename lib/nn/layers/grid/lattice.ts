@@ -28,6 +28,7 @@ export interface Lattice {
 /** Node numbers are worked out in float32. */
 const MOST_NODES = 2 ** 24;
 
+/** The regular grid with these axes. */
 export function latticeOf(axes: readonly GridAxis[]): Lattice {
   if (!Array.isArray(axes) || axes.length === 0)
     throw new InputError(`grid is ${JSON.stringify(axes)}; give one { from, to, nodes } for each axis.`);

@@ -103,7 +103,7 @@ export interface Guide {
 }
 
 /** What a context adds to the latent's score (eq. 27): it pulls one reverse step of the context towards its data. */
-export function guidance(scores: Scores, at: Tensor, z: Tensor, guide: Guide): Tensor {
+function guidance(scores: Scores, at: Tensor, z: Tensor, guide: Guide): Tensor {
   const { context, noise, levels, step, scale } = guide;
   const [level, next] = [levels(at), levels(at.sub(step).relu())];
   const [y, stride] = [noised(context.y, noise, level), level.rate.mul(step)];

@@ -18,7 +18,7 @@ export interface OpenContext extends Points {
 }
 
 /** What fixed inputs a model can take, and the limits that it keeps when it does. */
-export interface Opening {
+interface Opening {
   /** How many of its inputs say where a point is. */
   axes: number;
   width: number;

@@ -12,6 +12,7 @@ export interface SmokeRuns {
   density(index: number): Float32Array;
 }
 
+/** Runs of the smoke solver. Each is simulated when it is first read. */
 export function smokeRuns(rng: Rng, count: number, options: SmokeOptions = {}): SmokeRuns {
   const [simulate, kept] = [smokeSolver(options), [] as Float32Array[]];
   return {

@@ -5,7 +5,7 @@ import type { Rng } from "../../../math/random";
 /** The side of the box, in the units of every length here, however many cells it has. */
 export const SMOKE_BOX = 128;
 
-export interface Disc {
+interface Disc {
   x: number;
   y: number;
   radius: number;
