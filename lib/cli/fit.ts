@@ -14,6 +14,7 @@ import { writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
 import type { Dropped } from "../io/tables/raw-table";
 import { counted } from "../io/text";
+import { significant } from "../math/arrays";
 import { formatValue, type Table, tableOf, toCsv, toText } from "../plot/table";
 
 interface Output {
@@ -85,7 +86,7 @@ function forecastTables({ count, countByMark, sequences, horizon, unit, paths }:
     ...Object.fromEntries(
       (each.next ?? []).map(({ probability, time }) => [
         `${100 * probability}%`,
-        typeof time === "number" ? String(Number(time.toPrecision(10))) : (time ?? "never"),
+        typeof time === "number" ? String(significant(time, 10)) : (time ?? "never"),
       ]),
     ),
     ...(each.nextMark && { "likeliest marks": likeliest(each) }),

@@ -1,6 +1,6 @@
 import { warn } from "../io/progress";
 import { counted, formatCount } from "../io/text";
-import { sum } from "../math/arrays";
+import { significant, sum } from "../math/arrays";
 import { estimateTime, submit } from "../papers/reproduce";
 import { toText } from "../plot/table";
 import { shellWord } from "../runs/slurm/commands";
@@ -22,7 +22,7 @@ export async function send(slug: string, options: SlurmOptions): Promise<void> {
   for (const { paper, jobs } of all)
     seconds += sum((await estimateTime(paper, options, jobs)).map((each) => each.seconds));
   console.log(
-    `# About ${Number((seconds / 3600).toPrecision(2))} core-hours at this machine's speed, if no training stops early.`,
+    `# About ${significant(seconds / 3600, 2)} core-hours at this machine's speed, if no training stops early.`,
   );
 }
 

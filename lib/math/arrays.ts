@@ -88,3 +88,12 @@ export function softmax(logs: readonly number[]): number[] {
 export function distinct<T>(values: readonly T[]): T[] {
   return [...new Set(values)];
 }
+
+export function squaredDistance(a: Numbers, b: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += (a[i] - b[i]) ** 2;
+  return total;
+}
+
+/** Rounded to so many significant digits, which keeps records and figures small. */
+export const significant = (value: number, digits: number): number => Number(value.toPrecision(digits));

@@ -197,3 +197,6 @@ export function betweenBlocks(
   const right = timesBlocks(matrix);
   return { right, both: timesBlocks(transposed(right, size)) };
 }
+
+/** Where a row begins, in a lower triangle that is packed row by row. */
+export const rowStart = (row: number): number => (row * (row + 1)) / 2;

@@ -1,6 +1,7 @@
 import { InputError } from "../errors";
 import { INK } from "../io/colours";
 import type { Numbers } from "../math/arrays";
+import { significant } from "../math/arrays";
 import {
   type Attributes,
   baseLayout,
@@ -33,7 +34,7 @@ export interface Series {
 
 /** Seven digits are more than a screen shows, and keep notebooks small. Large offsets, as in dates, keep all theirs. */
 function compact(values: Numbers): number[] {
-  return Array.from(values, (value) => (Math.abs(value) < 1e4 ? Number(Number(value).toPrecision(7)) : value));
+  return Array.from(values, (value) => (Math.abs(value) < 1e4 ? significant(Number(value), 7) : value));
 }
 
 function errorBars(error: Numbers | undefined, color: string): Attributes | undefined {

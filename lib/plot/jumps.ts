@@ -1,7 +1,7 @@
 import { INK } from "../io/colours";
 import { stationaryLaw } from "../jumps/observables";
 import type { JumpProcess } from "../jumps/process";
-import { range } from "../math/arrays";
+import { range, significant } from "../math/arrays";
 import { type Attributes, baseLayout, colourOf, type Figure, plainText } from "./figure";
 
 export interface RatePlotOptions {
@@ -40,7 +40,7 @@ export function plotRates(process: JumpProcess, { title, names, least = 0.01 }: 
     const [tip, color] = [length - clear, colourOf(from)];
     const corners = [at(clear, 0.045), at(tip, 0.045), at(tip - 0.07, 0.02), at(tip, 0.045), at(tip - 0.07, 0.07)];
     const [x, y] = [corners.map((corner) => corner.x), corners.map((corner) => corner.y)];
-    const text = String(Number(rate.toPrecision(2)));
+    const text = String(significant(rate, 2));
     return {
       line: {
         type: "scatter",

@@ -2,7 +2,7 @@ import { InputError } from "../errors";
 import { INK } from "../io/colours";
 import { vegaDataPath } from "../io/examples";
 import { readBytes } from "../io/files";
-import { chunks, dot, linspace, range } from "../math/arrays";
+import { chunks, dot, linspace, range, significant } from "../math/arrays";
 import { DEGREE, unitVector } from "../math/sphere";
 import type { IntensityModel } from "../spatial/intensity/model";
 import { crossed, type Region } from "../spatial/window";
@@ -84,7 +84,7 @@ export function valueMap(region: Region, values: readonly number[], options: Pat
   };
   const figure = heatmap(
     chunks(
-      values.map((value) => Number(value.toPrecision(3))),
+      values.map((value) => significant(value, 3)),
       side,
     ),
     { title, colour, x, y, ...along, height: 480 },
@@ -148,7 +148,7 @@ export function plotGlobe(
   const grids = frames.map(({ values }) => {
     let next = 0;
     return chunks(
-      pixels.map((place) => (place ? Number(values[next++].toPrecision(3)) : null)),
+      pixels.map((place) => (place ? significant(values[next++], 3) : null)),
       GLOBE_COLUMNS.length,
     );
   });

@@ -1,5 +1,5 @@
 import { csvField, escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
-import { distinct } from "../math/arrays";
+import { distinct, significant } from "../math/arrays";
 
 export type TableValue = string | number | boolean | null | undefined;
 
@@ -15,9 +15,7 @@ export interface Table {
 /** Four significant digits, but a whole number in full. */
 export function formatValue(value: TableValue): string {
   if (typeof value !== "number") return String(value ?? "");
-  return String(
-    Number.isInteger(value) ? value : Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)),
-  );
+  return String(Number.isInteger(value) ? value : Math.abs(value) >= 1000 ? Math.round(value) : significant(value, 4));
 }
 
 /** A table of objects, with a column for each field. */

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { lookUp } from "../errors";
 import { DamagedFileError, readVersionedJson, writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
+import { significant } from "../math/arrays";
 import { random } from "../math/random";
 import { saveModel } from "../nn/model-file";
 import { type Job, type JobContext, type JobKind, type JobRecord, jobId } from "./job";
@@ -46,7 +47,7 @@ function storable(name: string, value: unknown): unknown {
   if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
   if (typeof value !== "number" || Number.isInteger(value)) return value;
   if (!Number.isFinite(value)) throw new Error(`Its result has ${value} at "${name}".`);
-  return Number(value.toPrecision(8));
+  return significant(value, 8);
 }
 
 export function contextFor(run: string, job: Job): JobContext {

@@ -1,19 +1,11 @@
 import { requireCount, requirePositive } from "../../errors";
 import { chunks, range } from "../../math/arrays";
+import { rowStart } from "../../math/linear-algebra";
 import { minimise, type Objective } from "../../math/optimise";
 import { UnitSpline } from "../../math/spline";
 import { type ClassicalModel, countByMark, type FitOptions, toShares } from "../classical";
 import { countScored, type EventSequence, exposure } from "../sequence";
-import {
-  fromLogit,
-  placeOf,
-  rowStart,
-  SHORT,
-  type TriangularSettings,
-  toLogit,
-  trendAt,
-  triangular,
-} from "./triangular";
+import { fromLogit, placeOf, SHORT, type TriangularSettings, toLogit, trendAt, triangular } from "./triangular";
 
 export interface TriangularOptions extends FitOptions {
   /** Of each spline. The default is 20. */

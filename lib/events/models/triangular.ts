@@ -1,4 +1,5 @@
 import { InputError, requireFinite, requirePositive } from "../../errors";
+import { rowStart } from "../../math/linear-algebra";
 import { type Mapped, UnitSpline } from "../../math/spline";
 import { type ClassicalModel, classicalModel, type ProcessState, toShares } from "../classical";
 
@@ -12,9 +13,6 @@ export interface TriangularSettings {
   blocks: number[][];
   markShares?: number[];
 }
-
-/** Where row `place` of a lower triangle begins. */
-export const rowStart = (place: number): number => (place * (place + 1)) / 2;
 
 /** The row of a layer's block that meets a gap. Every other layer is half a block along, so that blocks overlap. */
 export const placeOf = (gap: number, layer: number, size: number): number => (gap + (layer % 2) * (size >> 1)) % size;

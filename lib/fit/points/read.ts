@@ -3,7 +3,7 @@ import { badCell, countDropped, quoted, type RawTable } from "../../io/tables/ra
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import { timesOf, type ValueOptions } from "../../io/tables/times";
 import { numbersOf } from "../../io/tables/values";
-import { range } from "../../math/arrays";
+import { range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { box, contains, type Region, type Sides, sphere } from "../../spatial/window";
 import { type Clock, clockFor, toModelTime } from "../events/clock";
@@ -145,7 +145,7 @@ export function readPoints(
   let end = rows[rows.length - 1].at;
   if (rows.some(({ at }, i) => at === rows[i - 1]?.at)) {
     table.notes.push(
-      `Some times are tied, so all were spread at random over their step of ${Number(step.toPrecision(3))} ${clock.unit ?? "units"}.`,
+      `Some times are tied, so all were spread at random over their step of ${significant(step, 3)} ${clock.unit ?? "units"}.`,
     );
     for (const row of rows) row.at += rng.uniform(0, step);
     rows.sort((a, b) => a.at - b.at);

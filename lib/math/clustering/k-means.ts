@@ -1,12 +1,6 @@
-import { argMax, type Numbers, range, sum } from "../arrays";
+import { argMax, type Numbers, range, squaredDistance, sum } from "../arrays";
 import type { Rng } from "../random";
 import { mean } from "../statistics";
-
-export function squaredDistance(a: Numbers, b: Numbers): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += (a[i] - b[i]) ** 2;
-  return total;
-}
 
 /** Lloyd's algorithm, from the best of several starts of k-means++ (Arthur and Vassilvitskii, 2007). It gives labels. */
 export function kMeans(rng: Rng, rows: readonly Numbers[], count: number, starts = 5): number[] {

@@ -1,8 +1,8 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { type Numbers, range, softmax, sum } from "../arrays";
+import { type Numbers, range, softmax, squaredDistance, sum } from "../arrays";
 import type { Rng } from "../random";
 import { quantiles } from "../statistics";
-import { kMeans, squaredDistance } from "./k-means";
+import { kMeans } from "./k-means";
 
 const MOST_LANDMARKS = 200;
 

@@ -1,7 +1,7 @@
 import { withCompileMode } from "../../engine";
 import { neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
-import { linspace, range } from "../../math/arrays";
+import { linspace, range, significant } from "../../math/arrays";
 import { correlation, mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { mapPlaces } from "../../plot/patterns";
@@ -155,7 +155,7 @@ function nextErrors(model: SpaceTimeProcess, { test }: Problem, side: number): F
 }
 
 function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem, kernels: number[][]): Fit["pictures"] {
-  const rounded = (values: ArrayLike<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(3)));
+  const rounded = (values: ArrayLike<number>): number[] => Array.from(values, (value) => significant(value, 3));
   const byPlace = (grid: Float64Array, count: number): number[] =>
     range(count).map(
       (i) => mean(grid.subarray((i * grid.length) / count, ((i + 1) * grid.length) / count)) * model.marks,

@@ -1,7 +1,7 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { timeScales } from "../../jumps/observables";
 import { jumpPrior, PRIOR_SPAN } from "../../jumps/simulators/prior";
-import { range } from "../../math/arrays";
+import { range, significant } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import { boxChart } from "../../plot/boxes";
 import { panels } from "../../plot/charts";
@@ -21,7 +21,7 @@ export const censuses: Jobs<{ states: number; processes: number }, Census> = def
     const all = range(processes).map(() => prior.process(rng));
     return {
       jumps: all.map((process) => process.simulate(rng, PRIOR_SPAN).times.length - 2),
-      slowest: all.map((process) => Number(timeScales(process)[states - 2].toPrecision(3))),
+      slowest: all.map((process) => significant(timeScales(process)[states - 2], 3)),
       oscillates: all.map(({ rates }) =>
         Number(new EigenvalueDecomposition(new Matrix(rates)).imaginaryEigenvalues.some((part) => part !== 0)),
       ),

@@ -1,6 +1,6 @@
 import { rateError } from "../../jumps/observables";
 import { type JumpPriorOptions, jumpPrior } from "../../jumps/simulators/prior";
-import { range } from "../../math/arrays";
+import { range, significant } from "../../math/arrays";
 import { type Estimate, mean, quantiles, ratioEstimate } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { type Condition, differences, judge } from "../../runs/claims";
@@ -42,7 +42,7 @@ export const trials: Jobs<Trial, Record<"errors" | "variances", number[]>> = def
       const rng = job.rng.split("test").split(i);
       const truth = prior.process(rng);
       const { process, variance = 0 } = read(prior.paths(rng, truth, settings.paths), truth.states, settings.paths);
-      return [rateError(process, truth), variance].map((value) => Number(value.toPrecision(3)));
+      return [rateError(process, truth), variance].map((value) => significant(value, 3));
     });
     return { errors: each.map(([error]) => error), variances: each.map(([, variance]) => variance) };
   },

@@ -3,7 +3,7 @@ import { loadEvents } from "../../events/data/datasets";
 import { priorProcess } from "../../events/in-context/prior";
 import { simulate } from "../../events/model";
 import { countScored, type EventSequence, eventSequence, exposure, firstEvents, gapsOf } from "../../events/sequence";
-import { linspace, range } from "../../math/arrays";
+import { linspace, range, significant } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean, quantiles } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
@@ -59,7 +59,7 @@ export const summaries: Jobs<
     const marks = groups.flat().flatMap((sequence) => Array.from(sequence.marks ?? []));
     const shares = range(22).map((mark) => mean(marks.map((each) => Number(each === mark))));
     return {
-      gaps: quantiles(gaps, LEVELS).map((gap) => Number(gap.toPrecision(3))),
+      gaps: quantiles(gaps, LEVELS).map((gap) => significant(gap, 3)),
       shares: shares.filter(Boolean).sort((a, b) => b - a),
       length: mean(groups.flat().map(({ times }) => times.length)),
     };

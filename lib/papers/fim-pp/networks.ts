@@ -2,7 +2,7 @@ import { type FimPp, fimPp, pretrainedFimPp } from "../../events/in-context/fim"
 import type { ContextLoss } from "../../events/in-context/objective";
 import type { EventModel } from "../../events/model";
 import { type EventSequence, waitBegan } from "../../events/sequence";
-import { countUpTo } from "../../math/arrays";
+import { countUpTo, significant } from "../../math/arrays";
 import { shippedModel } from "../../nn/model-file";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -47,6 +47,6 @@ export function ratesByMark(model: EventModel, sequence: EventSequence, times: r
   return model.outlooks(sequence, before).map((outlook, i) => {
     const wait = times[i] - waitBegan(sequence, before[i]);
     const total = Math.exp(outlook.at([wait]).logIntensity[0]);
-    return Array.from(outlook.marks(wait), (share) => Number((share * total).toPrecision(4)));
+    return Array.from(outlook.marks(wait), (share) => significant(share * total, 4));
   });
 }

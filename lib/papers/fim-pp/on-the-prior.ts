@@ -4,7 +4,7 @@ import { type EventModel, simulate } from "../../events/model";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import { fitPoisson } from "../../events/models/poisson";
 import { countScored, type EventSequence, firstEvents } from "../../events/sequence";
-import { linspace, range } from "../../math/arrays";
+import { linspace, range, significant } from "../../math/arrays";
 import { estimate, jackknife, mean, quantiles, ratioEstimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -41,7 +41,7 @@ const nllOf = (model: EventModel, held: EventSequence[]): number =>
   -totalLogLikelihood(model, held) / countScored(held);
 const during = ({ times }: EventSequence, count: number): number[] =>
   linspace(times[0], times[times.length - 1], count + 2).slice(1, -1);
-const brief = (value: number): number => Number(value.toPrecision(4));
+const brief = (value: number): number => significant(value, 4);
 
 export const trials: Jobs<Trial, Tried> = defineJobs({
   name: "trial",
@@ -71,7 +71,7 @@ export const trials: Jobs<Trial, Tried> = defineJobs({
       other = ours;
       if (!picture) {
         const first = firstEvents(held[0], SHOWN);
-        const times = during(first, 200).map((time) => Number(time.toPrecision(6)));
+        const times = during(first, 200).map((time) => significant(time, 6));
         const [curve, exact] = [ours, truth].map((model) => ratesByMark(model, first, times));
         picture = {
           events: Array.from(first.times, brief),

@@ -1,4 +1,4 @@
-import { sum } from "../../math/arrays";
+import { significant, sum } from "../../math/arrays";
 import { panels } from "../../plot/charts";
 import { differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
@@ -30,9 +30,7 @@ function planIptv(settings: Settings, seed: number): Job[] {
 
 function describeChoices(records: readonly JobRecord[], data: Problem["data"]): string {
   const memories = chosen(records, data, "CGPRPP").map(({ settings }) => settings.memory);
-  const bins = chosen(records, data, "HP-LS").map(({ settings }) =>
-    Number((60 * (settings.grid?.spacing ?? 0)).toPrecision(6)),
-  );
+  const bins = chosen(records, data, "HP-LS").map(({ settings }) => significant(60 * (settings.grid?.spacing ?? 0), 6));
   return `CGPRPP has Q = ${memories.join(", ")}, by the training likelihood. HP-LS has bins of ${bins.join(", ")} minutes, by validation; the paper picks them on the test set.`;
 }
 

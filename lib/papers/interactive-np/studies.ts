@@ -1,4 +1,4 @@
-import { range } from "../../math/arrays";
+import { range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -53,7 +53,7 @@ function meanOutput(): Surrogate {
   };
 }
 
-const brief = (value: number): number => Number(value.toPrecision(3));
+const brief = (value: number): number => significant(value, 3);
 
 function pictureOf(rng: Rng, surrogate: Surrogate, { test, simulate }: Problem): Outcome["picture"] {
   const scenario = test[Math.floor(test.length / 2)];

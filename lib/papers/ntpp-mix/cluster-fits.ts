@@ -6,7 +6,7 @@ import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import type { EventSequence } from "../../events/sequence";
-import { argMax, distinct, linspace } from "../../math/arrays";
+import { argMax, distinct, linspace, significant } from "../../math/arrays";
 import { adjustedRandIndex, purity } from "../../math/clustering/agreement";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
@@ -166,7 +166,7 @@ export const clusterings: Jobs<ClusterSettings, ClusterResult> = defineJobs({
         settings.subset > 0
           ? []
           : model.components.map((each) =>
-              intensityAt(each, FORTNIGHT, FORTNIGHT_TIMES).map((rate) => Number(rate.toPrecision(3))),
+              intensityAt(each, FORTNIGHT, FORTNIGHT_TIMES).map((rate) => significant(rate, 3)),
             ),
     };
     return { found, real };

@@ -4,7 +4,7 @@ import type { EventModel } from "../../events/model";
 import { fitPoisson } from "../../events/models/poisson";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { cpuMilliseconds } from "../../io/clock";
-import { linspace, range } from "../../math/arrays";
+import { linspace, range, significant } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { defineJobs, type Jobs } from "../../runs/job";
 import { type DataSpec, dataOf } from "./data";
@@ -59,8 +59,8 @@ function beside(truth: EventModel, model: EventModel, test: EventSequence[]): Si
   return {
     error: mean(ours.flatMap((curve, i) => curve.map((rate, k) => (rate - exact[i][k]) ** 2))),
     turns: ours.filter(turns).length,
-    times: times.map((time) => Number(time.toPrecision(4))),
-    total: intensityAt(model, test[0], times).map((rate) => Number(rate.toPrecision(3))),
+    times: times.map((time) => significant(time, 4)),
+    total: intensityAt(model, test[0], times).map((rate) => significant(rate, 3)),
   };
 }
 

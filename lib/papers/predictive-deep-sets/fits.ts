@@ -1,5 +1,5 @@
 import { withCompileMode } from "../../engine";
-import { argMax, linspace, range } from "../../math/arrays";
+import { argMax, linspace, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { correlation, mean } from "../../math/statistics";
 import { countParameters } from "../../nn/module";
@@ -81,7 +81,7 @@ async function bestOf<M>(
   return models.length === 1 ? models[0] : models[argMax(models.map((model) => -loss(model)))];
 }
 
-const brief = (values: readonly number[]): number[] => values.map((value) => Number(value.toPrecision(3)));
+const brief = (values: readonly number[]): number[] => values.map((value) => significant(value, 3));
 
 export interface Fit {
   /** On the test sets, and on as many of the training sets. */

@@ -1,4 +1,4 @@
-import { distinct, range } from "../../math/arrays";
+import { distinct, range, significant } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -42,7 +42,7 @@ export const searches: Jobs<SearchSettings, number[][]> = defineJobs({
         : { bounds, queries, refine: { generations } };
     return range(count).map((search) =>
       bayesianOptimisation(rng.split(search), at, surrogate, options).lowest.map((value) =>
-        Number(Math.abs(value - minimum).toPrecision(4)),
+        significant(Math.abs(value - minimum), 4),
       ),
     );
   },

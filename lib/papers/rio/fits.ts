@@ -1,6 +1,6 @@
 import { withCompileMode } from "../../engine";
 import { cpuMilliseconds } from "../../io/clock";
-import { distinct, linspace, type Numbers, range } from "../../math/arrays";
+import { distinct, linspace, type Numbers, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, quantiles, standardDeviation } from "../../math/statistics";
 import { loadUci, UCI_SOURCES } from "../../regression/datasets/uci";
@@ -114,7 +114,7 @@ export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
     }
     if (!pictured) return { methods };
     for (const [name, values] of Object.entries(said))
-      methods[name].shown = values.slice(0, 60).map((value) => Number(value.toPrecision(5)));
+      methods[name].shown = values.slice(0, 60).map((value) => significant(value, 5));
     const spreads = Object.entries({ outcomes: test.y, ...said }).map(([name, values]) => [
       name,
       quantiles(values, linspace(0, 1, 5)),

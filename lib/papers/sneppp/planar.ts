@@ -1,5 +1,5 @@
 import { cpuMilliseconds } from "../../io/clock";
-import { range } from "../../math/arrays";
+import { range, significant } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -90,7 +90,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       seconds,
       rmse: found && Math.sqrt(mean(found.map((rate, i) => (rate - wanted[i]) ** 2))),
       map: settings.pictured
-        ? model.intensity(mapPlaces(region, MAP_SIDE)).map((rate) => Number(rate.toPrecision(3)))
+        ? model.intensity(mapPlaces(region, MAP_SIDE)).map((rate) => significant(rate, 3))
         : undefined,
     };
   },

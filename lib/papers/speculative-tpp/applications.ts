@@ -2,7 +2,7 @@ import { loadEventModel } from "../../events/load";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { transitionCounts } from "../../events/speculative/comparison";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { chunks, countUpTo, geomspace, linspace, range, sum } from "../../math/arrays";
+import { chunks, countUpTo, geomspace, linspace, range, significant, sum } from "../../math/arrays";
 import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
@@ -13,7 +13,7 @@ import { catalogueSet, ORDER_BOOK, planFit, REGIMES, splitsOf } from "./fits";
 import type { Settings } from "./settings";
 import { SAMPLERS } from "./trials";
 
-const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => Number(value.toPrecision(4)));
+const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => significant(value, 4));
 const BLOCK = 20;
 const CONSTANTS = geomspace(1, 100, 40);
 

@@ -1,5 +1,5 @@
 import { InputError } from "../../errors";
-import { dot, type Numbers, product, range, sum } from "../../math/arrays";
+import { dot, type Numbers, product, range, squaredDistance, sum } from "../../math/arrays";
 import { minimiseWithin } from "../../math/optimise";
 import type { Rng } from "../../math/random";
 import { normalCdf } from "../../math/special";
@@ -34,12 +34,6 @@ export interface SpatialHawkes extends SpaceTimeProcess {
 
 /** Distances are straight lines. On a sphere that makes the Gaussian a von Mises-Fisher density. */
 const straight = (region: Region, place: Numbers): Numbers => (region.sphere ? unitVector(place) : place);
-
-function squaredDistance(a: Numbers, b: Numbers): number {
-  let total = 0;
-  for (let k = 0; k < a.length; k++) total += (a[k] - b[k]) ** 2;
-  return total;
-}
 
 /** The share of a Gaussian about `place` that lies in the region. On a part of the sphere, its edges count as straight. */
 function keptShare(region: Region, place: Numbers, sd: number): number {

@@ -1,8 +1,8 @@
 import { dot, range, sum } from "../../../math/arrays";
-import { betweenBlocks, dotAt, multiplyVector } from "../../../math/linear-algebra";
+import { betweenBlocks, dotAt, multiplyVector, rowStart } from "../../../math/linear-algebra";
 import { expectedLogSquare } from "../../../math/special";
 import type { Evidence } from "./evidence";
-import { type GpIntensity, type Inputs, type Moments, momentsOf, offsetsOf, rowStart } from "./moments";
+import { type GpIntensity, type Inputs, type Moments, momentsOf, offsetsOf } from "./moments";
 
 export type Gp = GpIntensity<Float64Array>;
 

@@ -1,6 +1,7 @@
 import { InputError, lookUp, requireCount, requireNonNegative } from "../../../errors";
 import { formatCount } from "../../../io/text";
 import { argMax, chunks, concatenate, type Numbers, range } from "../../../math/arrays";
+import { rowStart } from "../../../math/linear-algebra";
 import { minimise, minimiseWithin, type Objective } from "../../../math/optimise";
 import { type ClassicalModel, countByMark } from "../../classical";
 import { type EventSequence, exposure } from "../../sequence";
@@ -8,7 +9,7 @@ import { checkGrid, type LagFitOptions, lagGrid } from "../lagged/grid";
 import { boundOf, type Gp } from "./bound";
 import { type Evidence, evidenceOf } from "./evidence";
 import { type GpRegressiveSettings, gpRegressive } from "./model";
-import { blockOf, covarianceOf, type Inputs, inputsOf, rowStart } from "./moments";
+import { blockOf, covarianceOf, type Inputs, inputsOf } from "./moments";
 
 export interface GpRegressiveFitOptions extends LagFitOptions {
   /** Q: how many of a mark's own latest events its intensity depends on. The default is 1. */

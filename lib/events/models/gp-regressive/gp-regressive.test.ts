@@ -3,7 +3,7 @@ import { expectClose } from "../../../../test/support/close";
 import { eventLaws } from "../../../../test/support/event-laws";
 import { integrate, linspace, random, range, sum } from "../../../math";
 import { dot } from "../../../math/arrays";
-import { choleskyFactor, logDeterminantLower, solveLower, solveUpper } from "../../../math/linear-algebra";
+import { choleskyFactor, logDeterminantLower, rowStart, solveLower, solveUpper } from "../../../math/linear-algebra";
 import { withNumericGradient } from "../../../math/optimise";
 import { expectedLogSquare } from "../../../math/special";
 import {
@@ -17,7 +17,7 @@ import {
 } from "../..";
 import { boundOf } from "./bound";
 import { evidenceOf } from "./evidence";
-import { covarianceOf, inputsOf, JITTER, rowStart } from "./moments";
+import { covarianceOf, inputsOf, JITTER } from "./moments";
 
 for (const variational of [false, true])
   eventLaws(variational ? "GPRPP" : "CGPRPP", (data) =>

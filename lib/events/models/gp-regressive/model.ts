@@ -1,10 +1,11 @@
 import { InputError, requireCount, requireFinite, requirePositive } from "../../../errors";
 import { dot, range, sum } from "../../../math/arrays";
+import { rowStart } from "../../../math/linear-algebra";
 import type { ClassicalModel } from "../../classical";
 import { Bumps } from "../lagged/bumps";
 import { checkGrid, checkTable, type LagGrid } from "../lagged/grid";
 import { envelope, laggedModel, type Past } from "../lagged/past";
-import { covarianceOf, type GpIntensity, type Inputs, inputsOf, momentsOf, rowStart } from "./moments";
+import { covarianceOf, type GpIntensity, type Inputs, inputsOf, momentsOf } from "./moments";
 
 export interface GpRegressiveSettings {
   /** The lags of the conditional points. */

@@ -6,6 +6,7 @@ import {
   inverseFromFactor,
   logDeterminantLower,
   multiplyVector,
+  rowStart,
 } from "../../../math/linear-algebra";
 import type { LagGrid } from "../lagged/grid";
 
@@ -71,9 +72,6 @@ export function blockOf({ spacing, points }: LagGrid, lengthscale: number, noise
   const inverse = lower.map((value, at) => (apart(at) >= 0 ? value : lower[at - apart(at) * (points - 1)]));
   return { correlation, root, inverse, logDeterminant: 2 * logDeterminantLower(root, points) };
 }
-
-/** Where a row of a lower triangle begins, when the rows lie end to end. */
-export const rowStart = (row: number): number => (row * (row + 1)) / 2;
 
 /** S = L Lᵀ. */
 export function covarianceOf(factor: Numbers, size: number): Float64Array {
