@@ -50,6 +50,7 @@ export function jumpPretraining(rng: Rng): Pretraining {
     stages: [
       { steps: 40_000, peakLearningRate: 2e-3, warmup: 200 },
       { steps: 75_000, peakLearningRate: 1e-3, warmup: 500 },
+      { steps: 6000, peakLearningRate: 1e-4, warmup: 100 },
     ],
     train: (options, stage) => model.train(prior, { ...options, plainSteps: stage ? 0 : options.steps / 10 }),
     batch: (stream) => model.batch(stream, prior),
