@@ -1,5 +1,5 @@
 import { distinct } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
+import { estimate, mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { plotPairs } from "../../plot/posterior";
@@ -27,6 +27,9 @@ export const PER_TARGET = "negative log-likelihood of a standardised target, low
 const STAND_INS =
   "Pointing stands in for the point-and-click model. The levels of noise, Turin's delays and the choices' mean are ours, because the paper does not give them.";
 
+/** A score that is so far behind the trivial one would flatten the rest of its panel. */
+const WILD = 10;
+
 const poolsFor = ({ sweptTasks, pools, ablationPool }: Settings, task: string): number[] =>
   sweptTasks.includes(task) ? pools : [ablationPool];
 
@@ -46,12 +49,14 @@ function againstPools(
   ];
   const valuesOf = (row: string, model: string): number[] =>
     all.filter((each) => rowOf(each) === row && each.settings.model === model).map(({ result }) => result.nll);
+  const isDrawn = (row: string, model: string): boolean =>
+    mean(valuesOf(row, model)) < (valuesOf(row, MOMENTS)[0] ?? Infinity) + WILD;
   const each = tasks.map((task) => {
     const pools = distinct(
       all.filter(({ settings }) => settings.task === task).map(({ settings }) => settings.pool),
     ).sort((a, b) => a - b);
     const series = models.flatMap((name, look): Series[] => {
-      const x = pools.filter((pool) => valuesOf(`${task}, ${pool}`, name).length > 0);
+      const x = pools.filter((pool) => isDrawn(`${task}, ${pool}`, name));
       const found = x.map((pool) => estimate(valuesOf(`${task}, ${pool}`, name)));
       return x.length > 0
         ? [
@@ -71,18 +76,23 @@ function againstPools(
       y: { title: "test NLL (nats)" },
     });
   });
+  const wild = all.some((record) => !isDrawn(rowOf(record), record.settings.model));
+  const notes = [
+    STAND_INS,
+    ...(wild ? [`The figure leaves out any score that is ${WILD} nats behind the trivial one.`] : []),
+  ];
   const cells = cellsOf({ rows: distinct(all.map(rowOf)), columns: models, unit, measured: valuesOf });
   return {
-    table: { id, title, rowName: "task, training sets", errorOver: "seeds", notes: [STAND_INS], cells },
+    table: { id, title, rowName: "task, training sets", errorOver: "seeds", notes, cells },
     figure: panels(each, { title, columns: Math.min(4, each.length), width: 1100, height: 270 }),
   };
 }
 
 function prediction({ settings, result }: JobRecord<FitSettings, Fit>): Figure {
-  const { x = [], y = [], seenX = [], seenY = [], at = [], mean = [], sd = [] } = result.picture ?? {};
-  const [lower, upper] = [-2, 2].map((z) => mean.map((value, i) => value + z * sd[i]));
+  const { x = [], y = [], seenX = [], seenY = [], at = [], mean: centres = [], sd = [] } = result.picture ?? {};
+  const [lower, upper] = [-2, 2].map((z) => centres.map((value, i) => value + z * sd[i]));
   const series: Series[] = [
-    { name: "mean ± 2 sd", x: at, y: mean, lower, upper },
+    { name: "mean ± 2 sd", x: at, y: centres, lower, upper },
     { name: "targets", x, y, style: "points", look: 1 },
     { name: "context", x: seenX, y: seenY, style: "points", look: "ink" },
   ];

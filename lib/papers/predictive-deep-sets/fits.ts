@@ -7,6 +7,7 @@ import type { TrainOptions } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { matern32 } from "../../regression/kernels";
 import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
+import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import { classifier } from "../../regression/models/classifier";
 import { cnp } from "../../regression/models/cnp";
 import { metaFun } from "../../regression/models/descent/metafun";
@@ -42,7 +43,8 @@ export const PREDICTORS: Record<string, (rng: Rng, size: Size) => NeuralProcess>
   "Attentive CNP": (rng, size) => canp(rng, { ...size, sdFloor }),
   MetaFun: (rng, size) => metaFun(rng, { ...size, steps: 5, sdFloor }),
   // One more layer brings it near the weights of PDS.
-  "TNP-D": (rng, size) => tnpD(rng, { ...size, depth: size.depth + 1, feedForward: 2 * size.width, sdFloor }),
+  "TNP-D": (rng, size) =>
+    withEmbeddingGain(tnpD(rng, { ...size, depth: size.depth + 1, feedForward: 2 * size.width, sdFloor })),
   PDS: (rng, size) => pds(rng, { ...size, sdFloor }),
 };
 export const SUMMARIES: Record<string, PosteriorOptions["summary"]> = {
