@@ -43,7 +43,11 @@ export function plotPairs(
     const marked: Series[] = truth
       ? [{ name: "truth", x: [truth[names[across]]], y: [truth[names[up]]], style: "points", look: "ink" }]
       : [];
-    return chart([{ x, y, style: "points" }, ...marked], { x: axis(across), y: axis(up) });
+    const figure = chart([{ x, y, style: "points" }, ...marked], { x: axis(across), y: axis(up) });
+    // Small, faint samples let the truth stand out.
+    Object.assign(figure.data[0].marker as object, { size: 5, opacity: 0.45 });
+    if (truth) Object.assign(figure.data[1].marker as object, { size: 12, symbol: "x" });
+    return figure;
   };
   const blank = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
   const grid = names.flatMap((_, row) =>
