@@ -195,7 +195,10 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
     const across = domain(i % columns, columns, 80 / (width - 200));
     const down = domain(rows - 1 - Math.floor(i / columns), rows, 88 / (rows * height - 88));
     layout[`xaxis${n}`] = { ...(figure.layout.xaxis as Attributes), domain: across, anchor: `y${n}` };
-    layout[`yaxis${n}`] = { ...(figure.layout.yaxis as Attributes), domain: down, anchor: `x${n}` };
+    const upright = figure.layout.yaxis as Attributes | undefined;
+    layout[`yaxis${n}`] = { ...upright, domain: down, anchor: `x${n}`, scaleanchor: upright?.scaleanchor && `x${n}` };
+    for (const label of (figure.layout.annotations ?? []) as Attributes[])
+      if (label.xref !== "paper") annotations.push({ ...label, xref: `x${n}`, yref: `y${n}` });
     if (figure.layout.meta) layout.meta = figure.layout.meta;
     const text = (figure.layout.title as { text?: string } | undefined)?.text;
     if (text)

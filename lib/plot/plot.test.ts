@@ -4,7 +4,8 @@ import { JSDOM } from "jsdom";
 import { expect, test } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { COLOURS } from "../io/colours";
-import { barChart, chart, heatmap, panels, saveFigure, toCsv, toLatex, toMarkdown, toSvg } from ".";
+import { jumpProcess } from "../jumps";
+import { barChart, chart, heatmap, panels, plotRates, saveFigure, toCsv, toLatex, toMarkdown, toSvg } from ".";
 import { toHtml } from "./table";
 
 const HOSTILE = '<a href="x">$1 & 2$</a>';
@@ -102,4 +103,10 @@ test("heat maps in panels share one colour bar, which spans them all", () => {
     [-3, 2, true],
     [-3, 2, false],
   ]);
+});
+
+test("each diagram in panels keeps its labels, on its own axes", () => {
+  const diagram = (rate) => plotRates(jumpProcess({ rates: [0, 1].map(() => [rate, rate]) }));
+  const { annotations } = panels([diagram(0.25), diagram(7)]).layout;
+  expect(annotations.map(({ text, xref }) => `${text} ${xref}`)).toEqual(["0.25 x", "0.25 x", "7 x2", "7 x2"]);
 });
