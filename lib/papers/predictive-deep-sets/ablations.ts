@@ -52,7 +52,9 @@ function ablation({ nameOf, claims, ...experiment }: Ablation): Experiment<Setti
   return {
     ...experiment,
     report(records: readonly JobRecord[]) {
-      const all = fits.among(records);
+      const place = ({ settings }: JobRecord<FitSettings>): number =>
+        settings.model === "PDS" ? settings.size.steps : -1;
+      const all = fits.among(records).toSorted((a, b) => place(a) - place(b));
       const valuesOf = (row: string): number[] =>
         all.filter(({ settings }) => nameOf(settings) === row).map(({ result }) => result.nll);
       const cells = cellsOf({

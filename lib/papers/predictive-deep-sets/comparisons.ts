@@ -236,6 +236,7 @@ export const parameters: Experiment<Settings> = {
             task,
             model,
             pool,
+            infers: true,
             judged: task === "sinusoid" && pool === settings.ablationPool && ["ACE", "PDS"].includes(model),
           }).map((each, i) =>
             inferences.plan(

@@ -246,16 +246,18 @@ export interface Planned extends Pick<FitSettings, "task" | "model"> {
   pool?: number;
   changes?: PdsOptions;
   judged?: boolean;
+  infers?: boolean;
 }
 
 /** The settings of one fit for each seed. The first seed of the main models is pictured. */
 export function settingsOf(
   settings: Settings,
-  { task, model, pool = settings.ablationPool, changes, judged }: Planned,
+  { task, model, pool = settings.ablationPool, changes, judged, infers = false }: Planned,
 ): FitSettings[] {
   const { width, heads, descentSteps, support, depth, learningRates, testSets } = settings;
   // The paper doubles the sinusoid's epochs.
-  const steps = settings.steps[settings.pools.indexOf(pool)] * (task === "sinusoid" ? 2 : 1);
+  const usual = settings.steps[settings.pools.indexOf(pool)] * (task === "sinusoid" ? 2 : 1);
+  const steps = settings.sweptTasks.includes(task) ? Math.max(usual, settings.leastSteps[Number(infers)]) : usual;
   const size = { width, heads, steps: descentSteps, support, depth, ...changes };
   const shown =
     ["PDS", "TNP-D", "ACE"].includes(model) &&

@@ -16,6 +16,8 @@ export type Settings = {
   ablationPool: number;
   /** The tasks that get every pool; the others get `ablationPool` alone. */
   sweptTasks: string[];
+  /** The fewest steps on those tasks: to predict functions, and to infer parameters. */
+  leastSteps: number[];
   /** With several, the best on a validation pool is kept. */
   learningRates: number[];
   testSets: number;
@@ -38,6 +40,7 @@ const paper: Settings = {
   steps: [12_800, 64_000, 320_000],
   ablationPool: 1024,
   sweptTasks: TASKS,
+  leastSteps: [2500, 3000],
   learningRates: [1e-3, 5e-4, 2e-4, 1e-4],
   testSets: 1000,
   stepCounts: [0, 1, 2, 4, 8, 16, 32, 64],
