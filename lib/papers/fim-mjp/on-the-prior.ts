@@ -152,7 +152,7 @@ export const byStates: Experiment<Settings> = {
         "few-paths": chart(series, {
           title: "The error of the rates, on unseen processes",
           x: { title: "paths", log: true, ticks: FEW_PATHS },
-          y: { title: "median error (per unit of time)", log: true },
+          y: { title: "median error (per unit of time)" },
         }),
       },
       claims: [
