@@ -12,6 +12,9 @@ export type ImageFormat = "svg" | "png" | "pdf";
 
 const sizeOf = ({ layout }: Figure): number[] => [Number(layout.width ?? 720), Number(layout.height ?? 380)];
 
+/** Browsers blur a heat map's cells without this, and resvg blurs them with it. */
+const PIXELATED = "image-rendering: pixelated;";
+
 /** Draws a figure with no browser. The same figure gives the same bytes. */
 export async function toSvg(figure: Figure): Promise<string> {
   const window = plotlyWindow();
@@ -24,12 +27,15 @@ export async function toSvg(figure: Figure): Promise<string> {
   const random = svg.match(/id="defs-(\w+)"/)?.[1];
   return (random ? svg.replaceAll(random, "figure") : svg)
     .replace(/image-rendering: ?[\w-]+;?/g, "")
-    .replaceAll("<image ", '<image image-rendering="optimizeSpeed" ');
+    .replaceAll("<image ", '<image image-rendering="optimizeSpeed" ')
+    .replace(/<image [^>]*?style="/g, `$&${PIXELATED}`);
 }
 
 export function svgToPng(svg: string, zoom: number): Buffer {
   const resvg: typeof Resvg = load("@resvg/resvg-js");
-  return new resvg.Resvg(svg, { background: "white", fitTo: { mode: "zoom", value: zoom } }).render().asPng();
+  return new resvg.Resvg(svg.replaceAll(PIXELATED, ""), { background: "white", fitTo: { mode: "zoom", value: zoom } })
+    .render()
+    .asPng();
 }
 
 /** `zoom` is pixels per point. */
