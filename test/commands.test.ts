@@ -84,6 +84,17 @@ test("results of format 1 redraw, as PDF too, and a later or a cut file is refus
   }
 });
 
+test("figures from a run of one experiment keep the others that the folder has", async () => {
+  const [from, out] = [scratch(), scratch()];
+  const read = (folder) => JSON.parse(readFileSync(join(folder, "results.json"), "utf8"));
+  cpSync("figures/interactive-np", join(out, "interactive-np"), { recursive: true });
+  const whole = read("figures/interactive-np");
+  const one = { ...whole.experiments[1], seconds: 12345 };
+  writeFileSync(join(from, "results.json"), JSON.stringify({ ...whole, experiments: [one] }));
+  expect((await stochlab(["figures", "--from", from, "--out", out])).code).toBe(0);
+  expect(read(join(out, "interactive-np"))).toEqual({ ...whole, experiments: whole.experiments.with(1, one) });
+});
+
 dataTest("data lists the catalogue, and fetch checks a set's files", async () => {
   expect((await stochlab(["data", "list"])).stdout).toMatch(/tpp-yelp \(1\.9 MB, here\)/);
   expect((await stochlab(["data", "fetch", "tpp-yelp"])).stdout).toMatch(/yelp_toronto\.npz\n$/);

@@ -4,6 +4,7 @@ import { InputError, lookUp } from "../errors";
 import { writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
 import { type ImageFormat, RENDERERS } from "../plot/files";
+import { withEarlier } from "../runs/merge";
 import { summarise, writeReport } from "../runs/report";
 import { type Results, readResults, recordsOf } from "../runs/results";
 import { paperNamed } from "./registry";
@@ -21,7 +22,10 @@ export interface RedrawOptions {
   format?: ImageFormat;
 }
 
-/** Makes every table and figure again from the jobs' results, with no training. Returns the folders that it wrote. */
+/**
+ * Makes every table and figure again from the jobs' results, with no training. Experiments that only `out` has are kept.
+ * Returns the folders that it wrote.
+ */
 export async function redraw({
   slug,
   from = packagePath("figures"),
@@ -34,8 +38,9 @@ export async function redraw({
   const chosen = read(from).filter(({ paper }) => !slug || paper === slug);
   if (chosen.length === 0)
     throw new InputError(`${from} holds no results of ${slug}; run "stochlab reproduce ${slug}" first.`);
-  for (const results of chosen) {
-    const paper = paperNamed(results.paper);
+  for (const given of chosen) {
+    const paper = paperNamed(given.paper);
+    const results = withEarlier(paper, join(out, paper.slug), given);
     for (const result of results.experiments) {
       const experiment = paper.experiments.find(({ id }) => id === result.id);
       if (experiment) Object.assign(result, await summarise(experiment, recordsOf(results, result), result.profile));

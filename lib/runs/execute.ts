@@ -1,10 +1,10 @@
-import { existsSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { InputError, lookUp, requireCount } from "../errors";
 import { fetchData } from "../io/catalogue";
 import { ensureEnvironment } from "../io/environment";
-import { DamagedFileError, explainWriteFailure } from "../io/files";
+import { explainWriteFailure } from "../io/files";
 import { takeLock } from "../io/lock";
 import { interruptible } from "../io/notebook";
 import { warn } from "../io/progress";
@@ -13,6 +13,7 @@ import { sum } from "../math/arrays";
 import type { Cost } from "./estimate";
 import { type Job, type JobRecord, jobId, withNeeds } from "./job";
 import { jobFolder, readRecord } from "./job-folder";
+import { withEarlier } from "./merge";
 import {
   type Experiment,
   type Paper,
@@ -23,7 +24,7 @@ import {
   settingsUsed,
 } from "./paper";
 import { summarise, writeReport } from "./report";
-import { type ExperimentResult, RESULTS_FORMAT, type Results, readResults } from "./results";
+import type { ExperimentResult, Results } from "./results";
 import { type Crew, estimateJobs, type JobFailure, runJobs } from "./schedule";
 
 export interface RunOptions {
@@ -147,32 +148,17 @@ async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]
   };
 }
 
-function earlierResults(path: string): Results | undefined {
-  try {
-    return existsSync(path) ? readResults(path) : undefined;
-  } catch (error) {
-    if (!(error instanceof DamagedFileError)) throw error;
-    warn(`${path} is damaged and was not used; it is written again from the finished jobs.`);
-    return undefined;
-  }
-}
-
 /** Reports the experiments whose jobs have all finished. The folder's other experiments stay as they were. */
 export async function collect(plan: Plan): Promise<Results> {
   const { paper, folder } = plan;
-  const earlier = earlierResults(join(folder, "results.json"));
-  const experiments = new Map(earlier?.experiments.map((result) => [result.id, result]));
-  const records = new Map(earlier?.jobs.map((record) => [record.id, record]));
+  const fresh: Pick<Results, "experiments" | "jobs"> = { experiments: [], jobs: [] };
   for (const { experiment, jobs } of plan.experiments) {
     const found = jobs.flatMap((job) => readRecord(folder, job) ?? []);
     if (found.length < jobs.length) continue;
-    for (const record of found) records.set(record.id, record);
-    experiments.set(experiment.id, await resultOf(plan, experiment, found));
+    fresh.jobs = fresh.jobs.concat(found);
+    fresh.experiments.push(await resultOf(plan, experiment, found));
   }
-  const place = ({ id }: ExperimentResult): number => paper.experiments.findIndex((experiment) => experiment.id === id);
-  const ordered = [...experiments.values()].sort((a, b) => place(a) - place(b));
-  const jobs = [...new Set(ordered.flatMap((result) => result.jobs))].flatMap((id) => records.get(id) ?? []);
-  const results = { format: RESULTS_FORMAT, paper: paper.slug, experiments: ordered, jobs };
+  const results = withEarlier(paper, folder, fresh);
   await writeReport(paper, results, folder);
   return results;
 }
