@@ -31,6 +31,8 @@ export interface Design extends Pick<Settings, "steps" | "batchSize" | "learning
 
 export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
   name: "pretraining",
+  // At the paper's size, one step of 128 processes takes minutes.
+  miniature: (design) => ({ settings: { ...design, batchSize: 8 }, times: design.batchSize / 8 }),
   async run({ network, prior, steps, batchSize, learningRate }, job) {
     const model = fimMjp(job.rng.split("model"), network);
     const rate = rateOf(learningRate, true, steps);
