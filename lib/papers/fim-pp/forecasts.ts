@@ -125,6 +125,8 @@ export function planForecasts(settings: Settings, seed: number, data: string, mo
     const { needs, ...start } = networked
       ? startOf(settings, seed, model.includes("S-MAPE") ? "smape" : "likelihood")
       : { needs: undefined };
+    // From scratch takes only the network's size, so new weights do not outdate it.
+    if (model === SCRATCH) delete (start as Start).trainedFor;
     const trains = !(model in CLASSICAL) && !model.includes("(zs");
     const training = trains
       ? { steps: settings.fineTuneSteps, paths: settings.fineTunePaths, rate: settings.learningRate }
