@@ -1,3 +1,4 @@
+import { isProgram } from "./graph";
 import { library, type Pointer } from "./library";
 import { overlapped } from "./overlap";
 import {
@@ -41,19 +42,24 @@ export function release({ pointer }: Handle): void {
 /** Runs one op, or one compiled program, now. */
 export function execute(name: string, attributes: Attribute[], inputs: Handle[], outputs: number): Handle[] {
   const { c, context, status, checked } = library();
-  const op: Pointer = checked(c.TFE_NewOp(context, name, status));
-  try {
-    for (const { pointer } of inputs) checked(c.TFE_OpAddInput(op, pointer, status));
-    setAttributes("TFE_OpSetAttr", op, attributes);
-    const pointers: Pointer[] = new Array(Math.max(outputs, 1)).fill(null);
-    const count = [outputs];
-    overlapped(() => checked(c.TFE_Execute(op, pointers, count, status)));
-    return pointers.slice(0, count[0]).map((pointer) => {
-      const shape: number[] = new Array(c.TFE_TensorHandleNumDims(pointer, status));
-      for (let i = 0; i < shape.length; i++) shape[i] = Number(c.TFE_TensorHandleDim(pointer, i, status));
-      return { pointer, shape, dtype: c.TFE_TensorHandleDataType(pointer) };
-    });
-  } finally {
-    c.TFE_DeleteOp(op);
-  }
+  const pointers: Pointer[] = new Array(Math.max(outputs, 1)).fill(null);
+  const count = [outputs];
+  const launch = (): void => {
+    const op: Pointer = checked(c.TFE_NewOp(context, name, status));
+    try {
+      for (const { pointer } of inputs) checked(c.TFE_OpAddInput(op, pointer, status));
+      setAttributes("TFE_OpSetAttr", op, attributes);
+      checked(c.TFE_Execute(op, pointers, count, status));
+    } finally {
+      c.TFE_DeleteOp(op);
+    }
+  };
+  // A single op may be in the middle of a gradient, where other work must not cut in.
+  if (isProgram(name)) overlapped(launch);
+  else launch();
+  return pointers.slice(0, count[0]).map((pointer) => {
+    const shape: number[] = new Array(c.TFE_TensorHandleNumDims(pointer, status));
+    for (let i = 0; i < shape.length; i++) shape[i] = Number(c.TFE_TensorHandleDim(pointer, i, status));
+    return { pointer, shape, dtype: c.TFE_TensorHandleDataType(pointer) };
+  });
 }

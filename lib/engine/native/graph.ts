@@ -31,6 +31,8 @@ const TRUE = Uint8Array.of(0x28, 1);
  */
 const registered = new Set<string>();
 
+export const isProgram = (name: string): boolean => registered.has(name);
+
 /** A TensorFlow graph under construction. A loop's body is a graph whose `outer` is the graph around the loop. */
 export class Graph {
   readonly outer: Graph | undefined;

@@ -1,43 +1,64 @@
 import { availableParallelism } from "node:os";
 import { library, type Pointer } from "./library";
 
-let executors: { here: Pointer; aside: Pointer } | undefined;
-let waiting: (() => void) | undefined;
+/** Executors with a thread of their own, one for each call that is running aside. */
+const spare: Pointer[] = [];
+let here: Pointer | undefined;
+/** What is to be done while the next calls run. The last goes with the first call. */
+const waiting: (() => void)[] = [];
+
+export function hasSecondCore(): boolean {
+  return (Number(process.env.STOCHLAB_THREADS) || availableParallelism()) > 1;
+}
 
 /**
- * Runs `body`. If a second core is free, `work` runs here while the first op of `body` runs on another thread.
+ * Runs `body`. If a second core is free, `work` runs here while the first compiled call of `body` runs on another thread.
  * Otherwise it does not run at all.
  */
 export function meanwhile<T>(work: () => void, body: () => T): T {
-  if ((Number(process.env.STOCHLAB_THREADS) || availableParallelism()) > 1) waiting = work;
+  const before = waiting.length;
+  if (hasSecondCore()) waiting.push(work);
   try {
     return body();
   } finally {
-    waiting = undefined;
+    waiting.splice(before);
   }
 }
 
-/** Launches an op, and returns when it has ended. */
+/** Maps items to what one compiled call gives for each. With a second core, two calls run at once. */
+export function inPairs<Item, Result>(items: readonly Item[], call: (item: Item) => Result): Result[] {
+  const results: Result[] = [];
+  for (let i = 0; i < items.length; i = results.length) {
+    const next = (): void => {
+      if (i + 1 < items.length) results[i + 1] = call(items[i + 1]);
+    };
+    results[i] = meanwhile(next, () => call(items[i]));
+  }
+  return results;
+}
+
+/** Launches a call, and returns when it has ended. An op keeps the executor that it was made under, so `launch` must make it. */
 export function overlapped(launch: () => void): void {
-  const work = waiting;
+  const work = waiting.pop();
   if (!work) {
     launch();
     return;
   }
-  waiting = undefined;
   const { c, context, status, checked } = library();
-  executors ??= { here: c.TFE_ContextGetExecutorForThread(context), aside: c.TFE_NewExecutor(true, true, 0) };
-  c.TFE_ContextSetExecutorForThread(context, executors.aside);
+  here ??= c.TFE_ContextGetExecutorForThread(context);
+  const aside: Pointer = spare.pop() ?? c.TFE_NewExecutor(true, true, 0);
+  c.TFE_ContextSetExecutorForThread(context, aside);
   try {
     try {
       launch();
     } finally {
-      c.TFE_ContextSetExecutorForThread(context, executors.here);
+      c.TFE_ContextSetExecutorForThread(context, here);
     }
     work();
   } finally {
-    c.TFE_ExecutorWaitForAllPendingNodes(executors.aside, status);
-    c.TFE_ExecutorClearError(executors.aside);
+    c.TFE_ExecutorWaitForAllPendingNodes(aside, status);
+    c.TFE_ExecutorClearError(aside);
+    spare.push(aside);
   }
   checked(undefined);
 }
