@@ -1,8 +1,9 @@
-import { bucket, type Key, randomUniform, type Tensor } from "../../engine";
+import { bucket, hostFloats, type Key, randomUniform, type Tensor } from "../../engine";
 import { InputError, requireCount } from "../../errors";
-import { range } from "../../math/arrays";
+import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { maskedSum } from "../../nn/layers/masking";
+import { parametersOf } from "../../nn/module";
 import type { Objective, TrainOptions } from "../../nn/training/options";
 import type { EventSequence } from "../sequence";
 import { chooseRows } from "./history";
@@ -95,7 +96,7 @@ export function eventObjective(
   network: EventNetwork,
   sequences: readonly EventSequence[],
   options: EventTrainOptions,
-): Objective<RowBatch> {
+): Objective<RowBatch & { typical: Tensor }> {
   const { batchSize = 64, samples = SAMPLES, seed = 0 } = options;
   const all = sequences.map((sequence) => toRows(network, sequence));
   const chunk = chunkFor(network, all, options.chunk);
@@ -103,18 +104,18 @@ export function eventObjective(
   const count = Math.min(requireCount("batchSize", batchSize), windows.length);
   const [windowAt, censoring] = [inPasses(windows, seed), isCensored(all)];
   requireCount("samples", samples);
+  const constants = [network.scaling, network.historyGate];
+  const keepsStatistics = parametersOf(network).some((each) => !each.trainable && !constants.includes(each));
   return {
-    batch: (_, step) =>
-      padRows(
-        network,
-        range(count).map((i) => windowAt(step * count + i)),
-        [count, chunk],
-        true,
-      ),
+    batch(_, step) {
+      const chosen = range(count).map((i) => windowAt(step * count + i));
+      const [rows, typical] = [padRows(network, chosen, [count, chunk], true), hostFloats([count])];
+      // Each window carries the mean number of events, which makes the loss per event a mean over the windows.
+      typical.values.fill(Math.max(1, sum(rows.observed.values)) / count);
+      return { ...rows, typical };
+    },
     loss: (batch, key) =>
-      windowLogLikelihoods(network, batch, censoring, { key, samples })
-        .sum()
-        .neg()
-        .div(batch.observed.sum().maximum(1)),
+      windowLogLikelihoods(network, batch, censoring, { key, samples }).div(batch.typical).mean().neg(),
+    ...(!keepsStatistics && { pieces: () => 1 }),
   };
 }

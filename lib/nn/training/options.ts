@@ -11,7 +11,8 @@ export interface Objective<Batch> {
   loss(batch: Batch, key: Key): Tensor;
   /**
    * In how many equal parts of its first axis a batch is taken, so that a part's arrays stay in the processor's cache.
-   * The loss must be a mean over that axis, and update no running statistics.
+   * With it, even if it gives 1, two cores take half of a batch each. The loss must be a mean over that axis, and
+   * update no running statistics.
    */
   pieces?(batch: Batch): number;
   /** The loss on held-out data with the model's present weights. With it, training keeps the best weights it saw. */

@@ -1,8 +1,9 @@
-import { foldIn, type HostArray, jit, type Key, scan, type Tensor, tf, valueAndGradient } from "../../engine";
-import { flatten } from "../../engine/tree";
+import { foldIn, type HostArray, jit, type Key, type Tensor, tf, valueAndGradient } from "../../engine";
+import { inPairs } from "../../engine/native/overlap";
 import { collectUpdates, type Parameter, withWeights } from "../parameter";
 import type { Weights } from "./checkpoint";
 import type { Objective } from "./options";
+import { halfOf, inPieces, type Slope, worthHalving } from "./pieces";
 
 export interface Hyperparameters {
   learningRate: number;
@@ -49,27 +50,7 @@ export function ratesAt(step: number, { learningRate, weightDecay, clip }: Hyper
   return { shape: [values.length], values };
 }
 
-type Slope = Record<"value" | "gradient", Tensor>;
-
-/** The mean of `slopeOn` over equal parts of a batch, one after another. */
-function inPieces<Batch>(
-  count: number,
-  slopeOn: (some: Batch, key: Key) => Slope,
-  batch: Batch,
-  key: Key,
-  shape: number[],
-): Slope {
-  const { leaves, rebuild } = flatten(batch);
-  const add = (sums: Slope, piece: Batch, index: Tensor): { carry: Slope; output: null } => {
-    const { value, gradient } = slopeOn(piece, foldIn(key, index));
-    return { carry: { value: sums.value.add(value.reshape([])), gradient: sums.gradient.add(gradient) }, output: null };
-  };
-  const parts = rebuild(leaves.map((leaf) => leaf.reshape([count, -1, ...leaf.shape.slice(1)])));
-  const { value, gradient } = scan(add, { value: tf.scalar(0), gradient: tf.zeros(shape) }, parts).carry;
-  return { value: value.div(count), gradient: gradient.div(count) };
-}
-
-/** Forward, backward and Adam (Kingma and Ba, 2015, algorithm 1), or a variant of it, as one compiled function. */
+/** Forward, backward and Adam (Kingma and Ba, 2015, algorithm 1), or a variant of it, as one compiled function, or as two halves at once. */
 export function adamStep<Batch>(
   trainable: readonly Parameter[],
   fixed: readonly Parameter[],
@@ -81,17 +62,12 @@ export function adamStep<Batch>(
     const floors = trainable.map(({ nonNegative, values }) => tf.fill([values.length], nonNegative ? 0 : -Infinity));
     return flat.maximum(tf.concat(floors));
   };
-  const step: Step<Batch> = (weights, batch, key, rates) => {
+  const slopeOf = (flat: Tensor, batch: Batch, key: Key, pieces: number): Slope => {
     const slopeOn = (some: Batch, own: Key): Slope =>
-      valueAndGradient((flat: Tensor) => withWeights(trainable, flat, () => objective.loss(some, own)))(
-        weights.trainable,
-      );
-    const pieces = objective.pieces?.(batch) ?? 1;
-    const { result, updated } = withWeights(fixed, weights.fixed, () =>
-      collectUpdates(fixed, () =>
-        pieces > 1 ? inPieces(pieces, slopeOn, batch, key, weights.trainable.shape) : slopeOn(batch, key),
-      ),
-    );
+      valueAndGradient((at: Tensor) => withWeights(trainable, at, () => objective.loss(some, own)))(flat);
+    return pieces > 1 ? inPieces(pieces, slopeOn, batch, key, flat.shape) : slopeOn(batch, key);
+  };
+  const descend = (weights: Weights, result: Slope, rates: Tensor): ReturnType<Step<Batch>> => {
     const [stepSize, correction, weightDecay, clip] = tf.unstack(rates);
     const norm = result.gradient.square().sum().sqrt();
     const [clipped, decay] = [result.gradient.mul(clip.div(norm).minimum(1)), weights.trainable.mul(weightDecay)];
@@ -101,11 +77,37 @@ export function adamStep<Batch>(
     const move = first.mul(stepSize).div(second.mul(correction).sqrt().add(epsilon));
     const change = decoupled ? move.add(decay) : move;
     return {
-      weights: { trainable: project(weights.trainable.sub(change)), fixed: updated, first, second },
+      weights: { trainable: project(weights.trainable.sub(change)), fixed: weights.fixed, first, second },
       report: tf.stack([result.value.reshape([]), norm]),
     };
   };
-  return jit(step, { xla: objective.xla });
+  const options = { xla: objective.xla };
+  const whole: Step<Batch> = jit((weights, batch, key, rates) => {
+    const { result, updated } = withWeights(fixed, weights.fixed, () =>
+      collectUpdates(fixed, () => slopeOf(weights.trainable, batch, key, objective.pieces?.(batch) ?? 1)),
+    );
+    return descend({ ...weights, fixed: updated }, result, rates);
+  }, options);
+  const onHalf = jit((weights: Weights, batch: Batch, key: Key, half: Tensor) => {
+    const pieces = objective.pieces?.(batch) ?? 1;
+    return withWeights(fixed, weights.fixed, () =>
+      slopeOf(weights.trainable, halfOf(batch, half), foldIn(key, half), pieces % 2 === 0 ? pieces / 2 : pieces),
+    );
+  }, options);
+  const fromHalves = jit(
+    (weights: Weights, [one, other]: Slope[], rates: Tensor) =>
+      descend(
+        weights,
+        { value: one.value.add(other.value).div(2), gradient: one.gradient.add(other.gradient).div(2) },
+        rates,
+      ),
+    options,
+  );
+  return (weights, batch, key, rates) => {
+    if (!(objective.pieces && worthHalving(batch, weights.trainable.size))) return whole(weights, batch, key, rates);
+    const slopes = inPairs([0, 1], (half) => onHalf(weights, batch, key, tf.scalar(half, "int32")));
+    return fromHalves(weights, slopes, rates);
+  };
 }
 
 /** One step of a moving average. */

@@ -167,6 +167,31 @@ test("a batch taken in pieces gives the steps of the whole", async () => {
   expectClose(cut, whole, { atol: 1e-5 });
 });
 
+test("two cores take half of a large batch each, to the steps of the whole", async () => {
+  const results = [];
+  for (const [threads, count] of [
+    ["1", 1],
+    ["2", 1],
+    ["2", 4],
+  ]) {
+    vi.stubEnv("STOCHLAB_THREADS", threads);
+    const [model, rows] = [mlp(random(0), [1, 128, 128, 1]), []];
+    const objective = {
+      batch: (rng) => ({ shape: [512, 1], values: new Float64Array(512).map(() => rng.normal()) }),
+      loss(x) {
+        rows.push(x.shape[0]);
+        return model.apply(x).sub(x.sin()).square().mean();
+      },
+      pieces: () => count,
+    };
+    const plan = { steps: 5, learningRate: 0.01, weightDecay: 1, progress };
+    const { losses } = await train(model, objective, plan).finally(vi.unstubAllEnvs);
+    results.push({ rows: rows[0], numbers: [...weightsOf(model), ...losses.map(({ loss }) => loss)] });
+  }
+  expect(results.map(({ rows }) => rows)).toEqual([512, 256, 128]);
+  for (const { numbers } of results.slice(1)) expectClose(numbers, results[0].numbers, { atol: 1e-4 });
+});
+
 test("a cut checkpoint is named and set aside, and another run's is refused", async () => {
   const checkpoint = join(scratch(), "run.checkpoint");
   await stoppedAt(23, checkpoint).done;
