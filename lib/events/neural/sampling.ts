@@ -13,12 +13,13 @@ import {
   tf,
   whileLoop,
 } from "../../engine";
+import { inPairs } from "../../engine/native/overlap";
 import { InputError } from "../../errors";
 import { chunks, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { categorical } from "../../nn/distributions";
 import { compileModel } from "../../nn/module";
-import { type EventModel, openFutures } from "../model";
+import { type EventModel, type Future, openFutures } from "../model";
 import { waitBegan } from "../sequence";
 import { drawManyByThinning, type Reading } from "../thinning";
 import type { GapLaw } from "./decoder";
@@ -169,7 +170,8 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
     const last = waitBegan(history, count);
     const futures = openFutures(history, settings.marks > 1, options);
     const width = futures.length > 16 ? 256 : 16;
-    for (const group of chunks(futures, width)) {
+    /** Each call of the result takes a group of futures a few events on, and says whether any wants more. */
+    const walk = (group: Future[], stream: Rng): (() => boolean) => {
       let state: HostArray = hostFloats([width, stateWidth]);
       for (const path of range(width)) state.values.set(present.values, path * stateWidth);
       const [side, id] = [hostIntegers([width]), hostIntegers([width])];
@@ -178,8 +180,8 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
       let floor = history.end > last ? hostFloats([width]) : undefined;
       floor?.values.fill((Math.log(history.end - last) - centre) / spread);
       const [times, open] = [group.map(() => last), group.map(() => true)];
-      while (open.includes(true)) {
-        const { carry, outputs } = draw(rng, { state, side, id, floor, open });
+      return () => {
+        const { carry, outputs } = draw(stream, { state, side, id, floor, open });
         if (floor && network.generative && outputs.z.values.some(Number.isNaN))
           throw new InputError(
             `In ${MOST_TRIES} tries the model drew no wait as long as the ${history.end - last} that has passed; end the history sooner.`,
@@ -193,7 +195,14 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
           if (settings.sides > 0 && open[path]) side.values[path] = options.side?.(times[path]) as number;
         }
         [state, floor] = [carry, undefined];
-      }
+        return open.includes(true);
+      };
+    };
+    // A group's own stream keeps its draws from depending on which group's call ends first.
+    let going = chunks(futures, width).map((group, i) => walk(group, i === 0 ? rng : rng.split(rng.bits())));
+    while (going.length > 0) {
+      const more = inPairs(going, (next) => next());
+      going = going.filter((_, i) => more[i]);
     }
     return futures.map((future) => future.sequence());
   };

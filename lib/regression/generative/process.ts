@@ -1,4 +1,5 @@
 import { bucket, type HostArray, hostKey, type Key, type OnHost, type Tensor } from "../../engine";
+import { inPairs } from "../../engine/native/overlap";
 import { InputError, requireCount } from "../../errors";
 import { chunks, type Numbers, range } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
@@ -53,6 +54,9 @@ export interface GenerativeProcess extends Regressor, Module {
   samplePath(rng: Rng, context: Observations, x: Rows, shares: readonly number[], count?: number): number[][][];
 }
 
+/** Half of the usual 16, so that two cores can take a half each. */
+const DRAWS_AT_ONCE = 8;
+
 const scalar = (value: number): HostArray => ({ shape: [], values: Float64Array.of(value) });
 
 /** Random draws go with places, so a fixed order keeps the answer from depending on the order that was given. */
@@ -99,14 +103,17 @@ export function generativeProcess(design: GenerativeDesign): GenerativeProcess {
   const draw = (rng: Rng, context: Checked["context"], x: Numbers[], count: number, share = 1): number[][] => {
     const seen = context.x.length;
     // Each size of batch is compiled, so there are only two.
-    const together = Math.min(count < 4 ? 1 : Infinity, admit(kind, footprint, seen, x.length));
+    const together = Math.min(count < 4 ? 1 : DRAWS_AT_ONCE, admit(kind, footprint, seen, x.length));
     const one = poolTasks([{ context, target: { x, y: x.map(() => new Float64Array(yDim)) } }], settings);
     const stride = one.y.values.length;
-    return chunks(range(count), together).flatMap((some) => {
+    const solve = (some: number[]): number[][] => {
       const solved = sampler(one, hostKey(rng), scalar(share), together, leadOf(seen));
       const { values } = finalState(solved, `The sampler of ${kind}`);
       return some.map((_, b) => Array.from(values.subarray(b * stride + seen * yDim).subarray(0, x.length * yDim)));
-    });
+    };
+    // A task that must go alone may need much of the memory.
+    const groups = chunks(range(count), together);
+    return (together > 1 ? inPairs(groups, solve) : groups.map(solve)).flat();
   };
 
   const chanceFor = (tasks: readonly Checked[]): OnHost<Chance> => {
