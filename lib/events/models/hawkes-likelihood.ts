@@ -1,4 +1,4 @@
-import type { Numbers } from "../../math/arrays";
+import { type Numbers, range, sum } from "../../math/arrays";
 import type { Objective } from "../../math/optimise";
 import { type EventSequence, waitBegan } from "../sequence";
 
@@ -21,6 +21,82 @@ export function scaled(sequence: EventSequence, unit: number, marked: boolean): 
   return { waits, marks, given };
 }
 
+/** The arrays of one pass over the events. With j for an exponential and a cause, those of two indices are [effect][j]. */
+interface Pass {
+  bases: Float64Array;
+  decays: Float64Array;
+  /** What an event adds to λ. */
+  jumps: Float64Array;
+  /** Over the earlier events: Σ exp(−decay · lag), and Σ lag · exp(−decay · lag). */
+  near: Float64Array;
+  lagged: Float64Array;
+  /** Over the events so far: Σ 1 / λ, Σ near / λ and Σ lagged / λ. */
+  overRate: Float64Array;
+  nearOverRate: Float64Array;
+  laggedOverRate: Float64Array;
+  /** Events of each mark until `inform` is next called. It returns how many to wait again. */
+  untilInformed: Int32Array;
+  inform(mark: number, rate: number): number;
+}
+
+/** Moves through some events, and gives their Σ log λ. V8 compiles a short call far better than one long loop. */
+function walk(pass: Pass, { waits, marks: markAt }: Scaled, from: number, to: number, scored: boolean): number {
+  const { bases, decays, jumps, near, lagged, overRate, nearOverRate, laggedOverRate, untilInformed } = pass;
+  const marks = bases.length;
+  const width = near.length;
+  let logRates = 0;
+  // One logarithm serves a run of events.
+  let product = 1;
+  for (let i = from; i < to; i++) {
+    const wait = waits[i];
+    const mark = markAt[i];
+    const row = mark * width;
+    let rate = bases[mark];
+    for (let k = 0, j = 0; j < width; k++) {
+      const left = Math.exp(-decays[k] * wait) + TINY;
+      for (const last = j + marks; j < last; j++) {
+        const before = near[j] + TINY;
+        near[j] = before * left;
+        lagged[j] = (lagged[j] + wait * before) * left;
+        rate += jumps[row + j] * before * left;
+      }
+    }
+    if (scored) {
+      product *= rate;
+      if (!(product > 1e-100 && product < 1e100)) {
+        logRates += Math.log(product);
+        product = 1;
+      }
+      if (--untilInformed[mark] === 0) untilInformed[mark] = pass.inform(mark, rate);
+      const inverse = 1 / rate;
+      overRate[mark] += inverse;
+      for (let j = 0; j < width; j++) {
+        nearOverRate[row + j] += near[j] * inverse;
+        laggedOverRate[row + j] += lagged[j] * inverse;
+      }
+    }
+    for (let j = mark; j < width; j += marks) near[j]++;
+  }
+  return logRates + Math.log(product);
+}
+
+const WALK_EVENTS = 1000;
+
+/** To a flat lower triangle, for a vector that is 0 but at `places`, which ascend. */
+function addOuterProduct(
+  into: Float64Array,
+  side: number,
+  places: Int32Array,
+  values: Float64Array,
+  weight: number,
+): void {
+  for (let a = 0; a < places.length; a++) {
+    const row = places[a] * side;
+    const weighted = weight * values[a];
+    for (let b = 0; b <= a; b++) into[row + places[b]] += weighted * values[b];
+  }
+}
+
 /**
  * The negative log-likelihood per event and its gradient, by Ozaki's (1979) recursion. The variables are logarithms:
  * of each baseline above `floor`, then of branching[k][effect][cause], then of each decay above `slowest`.
@@ -35,115 +111,90 @@ export function hawkesObjective(
   information?: Float64Array,
 ): Objective {
   const [width, firstDecay] = [exponentials * marks, marks + exponentials * marks * marks];
-  // Over the earlier events of each cause: Σ exp(−decay · lag), and Σ lag · exp(−decay · lag).
-  const [near, lagged] = [new Float64Array(width), new Float64Array(width)];
-  // The derivative of the latest event's intensity in each decay.
-  const inDecay = new Float64Array(exponentials);
-  const [places, slopes] = [new Int32Array(1 + width + exponentials), new Float64Array(1 + width + exponentials)];
-  const counts = new Int32Array(marks);
-  for (const sequence of data) for (let i = 0; i < sequence.marks.length; i++) counts[sequence.marks[i]]++;
+  const exponentialOf = Int32Array.from(range(width), (j) => Math.floor(j / marks));
+  const variableOf = (effect: number, j: number): number =>
+    marks + (exponentialOf[j] * marks + effect) * marks + (j % marks);
+  const counts = new Float64Array(marks);
+  let watched = 0;
+  for (const { waits, marks: markAt, given } of data) {
+    for (let i = given; i < markAt.length; i++) counts[markAt[i]]++;
+    for (let i = given; i < waits.length; i++) watched += waits[i];
+  }
+  const events = sum(counts);
   // The information only steers a search, so a share of each mark's events is enough.
-  const every = counts.map((count) => Math.ceil(Math.sqrt(count) / 16));
-  /** Adds the outer product of the gradient of log λ at an event. */
-  const inform = (into: Float64Array, p: Float64Array, mark: number, rate: number): void => {
-    places[0] = mark;
-    slopes[0] = p[mark] / rate;
-    for (let k = 0; k < exponentials; k++) {
-      const decay = p[firstDecay + k];
-      for (let c = 0, j = k * marks; c < marks; c++, j++) {
-        const at = marks + (k * marks + mark) * marks + c;
-        places[1 + j] = at;
-        slopes[1 + j] = (p[at] * decay * near[j]) / rate;
-      }
-      places[1 + width + k] = firstDecay + k;
-      slopes[1 + width + k] = ((decay - slowest) * inDecay[k]) / rate;
-    }
-    for (let a = 0; a < places.length; a++)
-      for (let b = 0; b <= a; b++) into[places[a] * p.length + places[b]] += every[mark] * slopes[a] * slopes[b];
+  const every = Int32Array.from(counts, (count) => Math.ceil(Math.sqrt(count) / 16));
+  const [places, slopes] = [new Int32Array(1 + width + exponentials), new Float64Array(1 + width + exponentials)];
+
+  const passAt = (p: Float64Array): Pass => {
+    const [near, lagged, decays] = [new Float64Array(width), new Float64Array(width), p.slice(firstDecay)];
+    const jumps = new Float64Array(marks * width).map(
+      (_, at) => p[variableOf(Math.floor(at / width), at % width)] * decays[exponentialOf[at % width]],
+    );
+    return {
+      bases: p.slice(0, marks).map((base) => floor + base),
+      decays,
+      jumps,
+      near,
+      lagged,
+      overRate: new Float64Array(marks),
+      nearOverRate: new Float64Array(marks * width),
+      laggedOverRate: new Float64Array(marks * width),
+      untilInformed: new Int32Array(marks).fill(1),
+      // The outer product of the gradient of log λ at an event.
+      inform(mark, rate) {
+        if (!information) return 0;
+        slopes.fill(0);
+        places[0] = mark;
+        slopes[0] = p[mark] / rate;
+        for (let j = 0; j < width; j++) {
+          const k = exponentialOf[j];
+          const share = jumps[mark * width + j] / rate;
+          places[1 + j] = variableOf(mark, j);
+          slopes[1 + j] = share * near[j];
+          places[1 + width + k] = firstDecay + k;
+          slopes[1 + width + k] += (decays[k] - slowest) * share * (near[j] / decays[k] - lagged[j]);
+        }
+        addOuterProduct(information, p.length, places, slopes, every[mark]);
+        return every[mark];
+      },
+    };
   };
+
   return (x, gradient) => {
     const p = x.map((log, j) => Math.exp(log) + (j >= firstDecay ? slowest : 0));
-    const area = new Float64Array(width); // ∫ decay · near dt over the scored time
+    const pass = passAt(p);
+    const { bases, decays, near, lagged } = pass;
+    const area = new Float64Array(width).map((_, j) => counts[j % marks]); // ∫ decay · near dt over the scored time
     const areaSlope = new Float64Array(width); // its derivative in the decay
-    let logRates = 0;
-    let watched = 0;
-    let events = 0;
-    // One logarithm serves a run of events.
-    let product = 1;
-    const untilInformed = new Int32Array(marks).fill(1);
+    let loss = 0;
     gradient.fill(0);
     information?.fill(0);
-    for (const { waits, marks: markAt, given } of data) {
+    for (const sequence of data) {
+      const { waits, given } = sequence;
+      const count = sequence.marks.length;
       near.fill(0);
       lagged.fill(0);
-      const count = markAt.length;
-      for (let i = 0; i <= count; i++) {
-        const wait = waits[i];
-        if (i === given) {
-          for (let j = 0; j < width; j++) {
-            area[j] += near[j];
-            areaSlope[j] -= lagged[j];
-          }
-        }
-        const mark = i < count ? markAt[i] : 0;
-        let rate = floor + p[mark];
-        for (let k = 0; k < exponentials; k++) {
-          const decay = p[firstDecay + k];
-          const left = Math.exp(-decay * wait) + TINY;
-          let pull = 0;
-          let lag = 0;
-          for (let j = k * marks, at = marks + (j + mark) * marks, last = j + marks; j < last; j++, at++) {
-            const before = near[j] + TINY;
-            const after = before * left;
-            const aged = (lagged[j] + wait * before) * left;
-            near[j] = after;
-            lagged[j] = aged;
-            pull += p[at] * after;
-            lag += p[at] * aged;
-          }
-          rate += decay * pull;
-          inDecay[k] = pull - decay * lag;
-        }
-        if (i >= given) watched += wait;
-        if (i === count) break;
-        if (i >= given) {
-          product *= rate;
-          if (!(product > 1e-100 && product < 1e100)) {
-            logRates += Math.log(product);
-            product = 1;
-          }
-          if (information && --untilInformed[mark] === 0) {
-            inform(information, p, mark, rate);
-            untilInformed[mark] = every[mark];
-          }
-          events++;
-          const inverse = 1 / rate;
-          gradient[mark] -= inverse;
-          for (let k = 0; k < exponentials; k++) {
-            const share = p[firstDecay + k] * inverse;
-            for (let j = k * marks, at = marks + (j + mark) * marks, last = j + marks; j < last; j++, at++)
-              gradient[at] -= share * near[j];
-            gradient[firstDecay + k] -= inDecay[k] * inverse;
-            area[k * marks + mark]++;
-          }
-        }
-        for (let k = 0; k < exponentials; k++) near[k * marks + mark]++;
-      }
+      walk(pass, sequence, 0, given, false);
       for (let j = 0; j < width; j++) {
-        area[j] -= near[j];
-        areaSlope[j] += lagged[j];
+        area[j] += near[j];
+        areaSlope[j] -= lagged[j];
+      }
+      for (let from = given; from < count; from += WALK_EVENTS)
+        loss -= walk(pass, sequence, from, Math.min(count, from + WALK_EVENTS), true);
+      for (let j = 0; j < width; j++) {
+        const left = Math.exp(-decays[exponentialOf[j]] * waits[count]);
+        area[j] -= near[j] * left;
+        areaSlope[j] += (lagged[j] + waits[count] * near[j]) * left;
       }
     }
-    let loss = -logRates - Math.log(product);
     for (let m = 0; m < marks; m++) {
-      loss += (floor + p[m]) * watched;
-      gradient[m] += watched;
+      loss += bases[m] * watched;
+      gradient[m] = watched - pass.overRate[m];
       for (let j = 0; j < width; j++) {
-        const k = Math.floor(j / marks);
-        const at = marks + (k * marks + m) * marks + (j % marks);
+        const [k, at, pull] = [exponentialOf[j], variableOf(m, j), pass.nearOverRate[m * width + j]];
         loss += p[at] * area[j];
-        gradient[at] += area[j];
-        gradient[firstDecay + k] += p[at] * areaSlope[j];
+        gradient[at] = area[j] - decays[k] * pull;
+        gradient[firstDecay + k] += p[at] * (areaSlope[j] - pull + decays[k] * pass.laggedOverRate[m * width + j]);
       }
     }
     for (let j = 0; j < x.length; j++) gradient[j] *= Math.exp(x[j]) / events;
