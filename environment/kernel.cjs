@@ -1,6 +1,7 @@
-// The notebook kernel: tslab, with three additions.
+// The notebook kernel: tslab, with four additions.
 const { readFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
+const { join } = require("node:path");
 
 const main = require.resolve("tslab/dist/main.js");
 const fromTslab = createRequire(main);
@@ -28,8 +29,27 @@ require.extensions[".js"] = (module, file) =>
   file === converter
     ? Reflect.get(module, "_compile").call(module, readFileSync(file, "utf8").replace(HOOK, HOOK + SHORTHAND), file)
     : load(module, file);
-fromTslab(converter);
+const converters = fromTslab(converter);
 require.extensions[".js"] = load;
+
+// A first cell would wait for the library and its types to load, so both are read while the reader is still reading.
+const WARM_UP = 'import * as all from "stochlab"; import * as part from "stochlab/regression"; [all, part].length;';
+const { createConverter } = converters;
+/** @type {(options: { isBrowser: boolean }) => unknown} */
+converters.createConverter = (options) => {
+  const made = createConverter(options);
+  if (!options.isBrowser) setTimeout(warmUp, 300, made);
+  return made;
+};
+/** @type {(made: { convert(earlier: string, source: string): unknown }) => void} */
+function warmUp(made) {
+  try {
+    createRequire(join(process.cwd(), "notebook.js"))("stochlab");
+    made.convert("", WARM_UP);
+  } catch {
+    // The first cell meets the same fault, and shows it.
+  }
+}
 
 // The library finds the notebook through this symbol (lib/io/notebook.ts), and so never loads tslab itself.
 const jupyter = fromTslab("./jupyter.js");
