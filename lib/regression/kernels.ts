@@ -1,4 +1,4 @@
-import { InputError, lookUp, requireCount, requireFinite, requireNonNegative, requirePositive } from "../errors";
+import { InputError, oneOf, requireCount, requireFinite, requireNonNegative, requirePositive } from "../errors";
 import { dot, type Numbers } from "../math/arrays";
 
 /** A covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
@@ -141,14 +141,16 @@ export function kernelProduct(terms: readonly Kernel[], { scale = 1 }: { scale?:
   return combined("product", terms, scale);
 }
 
-/** Each kernel as a function of r². */
-const PROFILES: Record<string, (squared: number) => number> = {
-  rbf: (squared) => Math.exp(-squared / 2),
-  matern12: (squared) => Math.exp(-Math.sqrt(squared)),
-  matern32: (squared) => (1 + Math.sqrt(3 * squared)) * Math.exp(-Math.sqrt(3 * squared)),
-  matern52: (squared) => (1 + Math.sqrt(5 * squared) + (5 * squared) / 3) * Math.exp(-Math.sqrt(5 * squared)),
-  periodic: (squared) => Math.exp(-2 * squared),
-};
+const STATIONARY = ["rbf", "matern12", "matern32", "matern52", "periodic"];
+
+/** Each of those as a function of r². One function for all is inlined, where a table of them is not. */
+function profile(name: Kernel["name"], squared: number): number {
+  if (name === "rbf") return Math.exp(-squared / 2);
+  if (name === "periodic") return Math.exp(-2 * squared);
+  if (name === "matern12") return Math.exp(-Math.sqrt(squared));
+  const root = Math.sqrt((name === "matern32" ? 3 : 5) * squared);
+  return (name === "matern32" ? 1 + root : 1 + root + (5 * squared) / 3) * Math.exp(-root);
+}
 
 /** A kernel as a function of two inputs. */
 export function covariance({
@@ -170,7 +172,7 @@ export function covariance({
       return scale * scale * total;
     };
   }
-  const profile = lookUp("kernel", name, PROFILES);
+  oneOf("kernel", name, STATIONARY);
   const inverses = [lengthscale].flat().map((each) => each ** -2);
   return (a, b) => {
     if (inverses.length > 1 && inverses.length !== a.length) {
@@ -181,17 +183,32 @@ export function covariance({
       const apart = period === undefined ? a[k] - b[k] : Math.sin((Math.PI * (a[k] - b[k])) / period);
       squared += apart * apart * inverses[inverses.length > 1 ? k : 0];
     }
-    return scale * scale * profile(squared);
+    return scale * scale * profile(name, squared);
   };
+}
+
+/** Whole matrices are combined, which is faster than combining each entry. */
+function lowerCovariance(of: Kernel, x: readonly Numbers[]): Float64Array {
+  const { name, scale, terms } = of;
+  const n = x.length;
+  const [matrix, ...others] = terms?.map((term) => lowerCovariance(term, x)) ?? [new Float64Array(n * n)];
+  const between = covariance(of);
+  for (let i = 0; i < n; i++) {
+    for (let j = 0, at = i * n; j <= i; j++, at++) {
+      if (!terms) matrix[at] = between(x[i], x[j]);
+      else {
+        let total = matrix[at];
+        for (let k = 0; k < others.length; k++) total = name === "sum" ? total + others[k][at] : total * others[k][at];
+        matrix[at] = scale * scale * total;
+      }
+    }
+  }
+  return matrix;
 }
 
 /** The lower triangle of K + noise² I, flat and row-major. */
 export function noisyCovariance(of: Kernel, x: readonly Numbers[], noise: number): Float64Array {
-  const [between, n] = [covariance(of), x.length];
-  const matrix = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) matrix[i * n + j] = between(x[i], x[j]);
-    matrix[i * n + i] += noise * noise;
-  }
+  const matrix = lowerCovariance(of, x);
+  for (let i = 0; i < x.length; i++) matrix[i * x.length + i] += noise * noise;
   return matrix;
 }

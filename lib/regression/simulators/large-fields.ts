@@ -7,7 +7,8 @@ import { contextSizes, type FieldTask, squaredExponential, squareGrid } from "./
 
 // White noise on a lattice, smoothed by exp(−d² / ℓ²), has the covariance exp(−d² / 2ℓ²). With this spacing, in length
 // scales, and this many taps along each axis, it does so within 10⁻⁵, at a cost that is linear in the points.
-const [SPACING, TAPS] = [0.6, 12];
+const SPACING = 0.6;
+const TAPS = 12;
 const HEIGHT = Math.sqrt(SPACING * Math.sqrt(2 / Math.PI));
 
 /** A root Φ of the kernel's matrix at some places: K = Φ Φᵀ. */
@@ -39,11 +40,14 @@ export function squaredExponentialRoot(x: readonly Numbers[], lengthscale: numbe
     times(noise) {
       const values = new Float64Array(x.length);
       for (let n = 0; n < x.length; n++) {
-        for (let i = 0; i < TAPS; i++) {
+        const across = (2 * n + 1) * TAPS;
+        let total = 0;
+        for (let i = 0, at = corners[n]; i < TAPS; i++, at += side) {
           let row = 0;
-          for (let j = 0; j < TAPS; j++) row += taps[(2 * n + 1) * TAPS + j] * noise[corners[n] + i * side + j];
-          values[n] += taps[2 * n * TAPS + i] * row;
+          for (let j = 0; j < TAPS; j++) row += taps[across + j] * noise[at + j];
+          total += taps[2 * n * TAPS + i] * row;
         }
+        values[n] = total;
       }
       return values;
     },
