@@ -3,7 +3,9 @@ import { dirname, join, resolve } from "node:path";
 import { transpileModule } from "typescript";
 import { expect, test } from "vitest";
 import { prepareLab } from "../lib/io/jupyter";
+import { random, range } from "../lib/math";
 import { node } from "./support/command";
+import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
 
 const PAGES = ["README.md", ...readdirSync("docs", { recursive: true }).map((name) => `docs/${name}`)].filter((page) =>
@@ -35,19 +37,32 @@ test("the reference refuses to drop an export, a member or a flag", async () => 
   expect(readFileSync(join(cwd, names), "utf8")).toBe(listed);
 });
 
-// The other pages' examples need a user's file, a download or a long run.
-test.each(["docs/library.md", "docs/engine.md", "docs/simulators.md"].flatMap(examplesOf))(
-  "example %# of the docs runs, as an ES module outside the checkout",
-  async (source) => {
-    const cwd = scratch();
-    prepareLab(cwd);
-    writeFileSync(
-      join(cwd, "example.mjs"),
-      transpileModule(source, { compilerOptions: { module: "esnext", target: "es2022" } }).outputText,
-    );
-    const { code, stdout, stderr } = await node(["example.mjs"], { cwd }).done;
-    expect(code, stderr).toBe(0);
-    expect(stdout).toMatch(/\d/);
-    expect(stdout).not.toMatch(/NaN|undefined/);
-  },
-);
+function orders() {
+  const rng = random(0);
+  let time = Date.UTC(2024, 0, 1);
+  const rows = range(200).map(() => {
+    time += rng.exponential(1 / 3_600_000);
+    return `${new Date(time).toISOString()},${rng.choice(["tea", "coffee"])}\n`;
+  });
+  return `placed,product\n${rows.join("")}`;
+}
+
+async function expectToRun(source) {
+  const cwd = scratch();
+  prepareLab(cwd);
+  writeFileSync(join(cwd, "orders.csv"), orders());
+  // A paper's default profile takes many minutes.
+  const brief = source.replace("{ experiments:", '{ profile: "smoke", experiments:');
+  const { outputText } = transpileModule(brief, { compilerOptions: { module: "esnext", target: "es2022" } });
+  writeFileSync(join(cwd, "example.mjs"), outputText);
+  const { code, stdout, stderr } = await node(["example.mjs"], { cwd }).done;
+  expect(code, stderr).toBe(0);
+  expect(stdout).toMatch(/\d/);
+  expect(stdout).not.toMatch(/NaN|undefined/);
+}
+
+for (const page of PAGES.filter((name) => !name.startsWith("docs/reference/"))) {
+  const run = ["docs/data.md", "docs/reproducing.md"].includes(page) ? dataTest : test;
+  for (const [i, source] of examplesOf(page).entries())
+    run(`example ${i + 1} of ${page} runs, as an ES module outside the checkout`, () => expectToRun(source));
+}
