@@ -51,16 +51,23 @@ export const summaries: Jobs<
     const groups =
       data in NAMES
         ? [(await splitsOf(data)).training]
-        : range(processes).map(() => simulate(rng, priorProcess(rng, { marks: 22 }), { paths: 4, events: 100 }));
+        : range(processes).map(() => simulate(rng, priorProcess(rng, { marks: 22 }), { paths: 20, events: 100 }));
     const gaps = groups.flatMap((group) => {
       const typical = exposure(group) / countScored(group);
       return group.flatMap((sequence) => Array.from(gapsOf(sequence), (gap) => gap / typical));
     });
-    const marks = groups.flat().flatMap((sequence) => Array.from(sequence.marks ?? []));
-    const shares = range(22).map((mark) => mean(marks.map((each) => Number(each === mark))));
+    // Each process has commonest marks of its own, so they are ranked before the mean is taken.
+    const ranked = groups.map((group) => {
+      const marks = group.flatMap((sequence) => Array.from(sequence.marks ?? []));
+      return range(22)
+        .map((mark) => mean(marks.map((each) => Number(each === mark))))
+        .sort((a, b) => b - a);
+    });
     return {
       gaps: quantiles(gaps, LEVELS).map((gap) => significant(gap, 3)),
-      shares: shares.filter(Boolean).sort((a, b) => b - a),
+      shares: range(22)
+        .map((rank) => mean(ranked.map((shares) => shares[rank])))
+        .filter(Boolean),
       length: mean(groups.flat().map(({ times }) => times.length)),
     };
   },
@@ -83,7 +90,10 @@ export const statistics: Experiment<Settings> = {
       ),
       chart(
         [...all].map(([name, { shares }]) => ({ name, x: shares.map((_, i) => i + 1), y: shares, style: "both" })),
-        { x: { title: "marks, from the commonest" }, y: { title: "share of events", log: true } },
+        {
+          x: { title: "marks, from the commonest" },
+          y: { title: "share of events", log: true, ticks: [0.0001, 0.001, 0.01, 0.1] },
+        },
       ),
     ];
     const cells = cellsOf({
