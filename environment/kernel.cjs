@@ -1,4 +1,4 @@
-// The notebook kernel: tslab, with four additions.
+// The notebook kernel: tslab, with a few additions.
 const { readFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join } = require("node:path");
@@ -56,5 +56,11 @@ const jupyter = fromTslab("./jupyter.js");
 /** @type {(message: object, update: boolean) => void} */
 const send = (message, update) => jupyter.lastWriteDisplayData(message, update);
 Reflect.set(globalThis, Symbol.for("stochlab.display"), send);
+
+// tslab answers on its sockets while they are still being bound. On a busy machine that fails, and the kernel is deaf.
+/** @type {(this: { connInfo: Record<string, string> }, socket: { bindSync(to: string): void }, port: number) => void} */
+jupyter.ZmqServer.prototype.bindSocket = function (socket, port) {
+  socket.bindSync(`${this.connInfo.transport}://${this.connInfo.ip}:${port}`);
+};
 
 fromTslab(main).startKernel({ configPath: process.argv[2], enableFindLocal: false });
