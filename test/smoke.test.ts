@@ -11,10 +11,15 @@ dataTest("the ranking of event models runs at smoke", () =>
   expectToRun("notebooks/guides/ranking-event-models.ipynb", ["--source", "smoke"]),
 );
 
+// This paper has figures for each of its seven tasks, and smoke runs two.
+const UNDRAWN = { "predictive-deep-sets": 12 };
+
 for (const { slug, experiments } of PAPERS) {
   const path = `notebooks/papers/${slug}.ipynb`;
   if (NOTEBOOKS.includes(path))
-    dataTest(`the notebook of ${slug} runs its experiments at smoke`, () => expectToRun(path, ["--source", "smoke"]));
+    dataTest(`the notebook of ${slug} runs its experiments at smoke`, () =>
+      expectToRun(path, ["--source", "smoke"], undefined, UNDRAWN[slug]),
+    );
   else {
     dataTest(`${slug}, which has no notebook, runs its experiments at smoke`, async () => {
       const out = scratch();

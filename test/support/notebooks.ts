@@ -7,9 +7,10 @@ export const NOTEBOOKS = readdirSync("notebooks", { recursive: true })
   .map((name) => `notebooks/${name}`);
 export const outputsOf = (path) => JSON.parse(readFileSync(path, "utf8")).cells.flatMap(({ outputs = [] }) => outputs);
 
-/** The notebook must run to its end, and draw as many figures as it was saved with. */
-export async function expectToRun(path, flags, env) {
+/** The notebook must run to its end, and draw as many figures as it was saved with, less `undrawn`. */
+export async function expectToRun(path, flags, env, undrawn = 0) {
   const { code, stdout, stderr } = await node([".build/notebooks.js", "--check", ...flags, path], { env }).done;
   expect(code, stderr).toBe(0);
-  expect(stdout).toContain(`, ${outputsOf(path).filter(({ data }) => data?.["image/png"]).length} figures`);
+  const saved = outputsOf(path).filter(({ data }) => data?.["image/png"]).length;
+  expect(stdout).toContain(`, ${saved - undrawn} figures`);
 }
