@@ -124,7 +124,11 @@ export function fimPp(rng: Rng, options: FimPpOptions = {}): FimPp {
     pretrain: (plan) =>
       train(
         model,
-        { batch: (stream) => batch(stream, plan), loss: (each: EpisodeBatch) => loss(each, plan.loss) },
+        {
+          batch: (stream) => batch(stream, plan),
+          loss: (each: EpisodeBatch) => loss(each, plan.loss),
+          pieces: () => 1,
+        },
         { ...ADAMW, ...plan },
       ),
     fineTune(sequences, plan) {

@@ -86,7 +86,7 @@ export function packEpisodes(rng: Rng, episodes: readonly Episode[], shape: Epis
   };
 }
 
-/** For a scored event, in the context's unit of time. */
+/** For a scored event, in the context's unit of time. Every process weighs the same. */
 export function episodeLoss(network: ContextNetwork, kind: ContextLoss, batch: EpisodeBatch): Tensor {
   const states = network.decode(batch.targets, network.encode(batch.context), batch.context.mask.max(2));
   const { settled, first, decay } = network.relax(states.reshape([...batch.waits.shape, -1]), batch.slots);
@@ -114,5 +114,5 @@ export function episodeLoss(network: ContextNetwork, kind: ContextLoss, batch: E
             .mul(tf.expm1(decay.mul(waits).neg()))
             .div(decay),
         );
-  return maskedMean(areas.mul(used).sub(rateAt(waits).log().mul(batch.chosen)).sum(2), batch.scored);
+  return maskedMean(areas.mul(used).sub(rateAt(waits).log().mul(batch.chosen)).sum(2), batch.scored, 1).mean();
 }
