@@ -2,7 +2,7 @@ export { argMax, chunks, geomspace, linspace, type Numbers, range, sum } from ".
 export { adjustedRandIndex, normalisedMutualInformation, purity } from "./clustering/agreement";
 export { type CmaOptions, cmaEs } from "./cma-es";
 export type { Marginal } from "./normal-mixture";
-export { findRoot, type MinimiseOptions, type Minimum, minimise, type Objective } from "./optimise";
+export { findRoot, type MinimiseOptions, type Minimum, minimise, type SmoothFunction } from "./optimise";
 export { pairedTests, spearman } from "./paired-tests";
 export { integrate } from "./quadrature";
 export { type Rng, random } from "./random";

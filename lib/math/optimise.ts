@@ -1,7 +1,7 @@
 import { dot, type Numbers } from "./arrays";
 
 /** Returns the value at `x` and writes the gradient there into `gradient`. */
-export type Objective = (x: Float64Array, gradient: Float64Array) => number;
+export type SmoothFunction = (x: Float64Array, gradient: Float64Array) => number;
 
 export interface Minimum {
   x: Float64Array;
@@ -59,7 +59,7 @@ function descent(
 }
 
 /** Minimises a smooth function by L-BFGS. No step moves an entry by more than 3, which suits log parameters. */
-export function minimise(objective: Objective, start: Numbers, options: MinimiseOptions = {}): Minimum {
+export function minimise(objective: SmoothFunction, start: Numbers, options: MinimiseOptions = {}): Minimum {
   const { iterations = 500, tolerance = 1e-7, gain = -Infinity, precondition } = options;
   let x: Float64Array = Float64Array.from(start);
   let gradient: Float64Array = new Float64Array(x.length);
@@ -95,12 +95,12 @@ export function minimise(objective: Objective, start: Numbers, options: Minimise
 
 /** L-BFGS inside a box. The objective is only asked about points in the box, and counts as flat beyond its walls. */
 export function minimiseWithin(
-  objective: Objective,
+  objective: SmoothFunction,
   start: Numbers,
   { lower, upper, ...options }: MinimiseOptions & { lower: Numbers; upper: Numbers },
 ): Minimum {
   const inside = (x: Float64Array): Float64Array => x.map((value, i) => Math.min(upper[i], Math.max(lower[i], value)));
-  const boxed: Objective = (x, gradient) => {
+  const boxed: SmoothFunction = (x, gradient) => {
     const value = objective(inside(x), gradient);
     for (let i = 0; i < x.length; i++) {
       const leaving = gradient[i] > 0 ? x[i] === lower[i] : x[i] === upper[i];
@@ -113,7 +113,7 @@ export function minimiseWithin(
 }
 
 /** Gives a function of a few variables its gradient by central differences. */
-export function withNumericGradient(f: (x: Float64Array) => number, step = 1e-5): Objective {
+export function withNumericGradient(f: (x: Float64Array) => number, step = 1e-5): SmoothFunction {
   return (x, gradient) => {
     for (let i = 0; i < x.length; i++)
       gradient[i] = (f(x.with(i, x[i] + step)) - f(x.with(i, x[i] - step))) / (2 * step);

@@ -25,14 +25,14 @@ export {
   type WeatherTask,
 } from "./datasets/weather-tasks";
 export type { Comparison, ComparisonName } from "./encoders/comparisons";
-export { type DecoderOptions, decoderSettings, type Encoder, encoderDecoder } from "./encoders/encoder-decoder";
+export { type ContextEncoder, type DecoderOptions, decoderSettings, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
 export { type CopulaOptions, type CopulaProcess, copulaProcess } from "./generative/copula";
 export { type Ndp, type NdpOptions, type NdpSamplerOptions, ndp } from "./generative/diffusion/ndp";
 export { type FlowNp, type FlowNpOptions, type FlowSolverOptions, flowNp } from "./generative/flow/flow-np";
 export { type MarkovNpOptions, markovNp } from "./generative/markov-np";
 export type { GenerativeProcess, GenerativeTrainOptions } from "./generative/process";
-export { fittedNormalLogDensity, type SampleOptions } from "./generative/sampled-prediction";
+export { fittedNormalLogDensity, type SampledPredictionOptions } from "./generative/sampled-prediction";
 export {
   type ScoreNp,
   type ScoreNpOptions,
@@ -72,7 +72,7 @@ export { gaussianHead, gaussianHeadWidth, lowRankNormal } from "./likelihoods/lo
 export { loadRegressor, pretrained } from "./load";
 export { equivarianceDeviation } from "./metrics/equivariance-deviation";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
-export { type Forecast, type ForecastTask, type PointScores, pointScores } from "./metrics/point-scores";
+export { type ForecastTask, type PointForecast, type PointScores, pointScores } from "./metrics/point-scores";
 export { type AdaptingOptions, cavia, maml } from "./models/adapting";
 export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
 export { type BlockwiseProcess, type CmanpAndOptions, cmanpAnd } from "./models/attention/cmanp-and";
@@ -124,8 +124,8 @@ export {
   expectedImprovement,
   type OptimisationOptions,
   type OptimisationResult,
+  type SearchModel,
   type SearchOptions,
-  type Surrogate,
   suggestNext,
 } from "./optimisation/bayesian-optimisation";
 export { hartmann, type TestFunction } from "./optimisation/hartmann";

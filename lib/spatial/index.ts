@@ -1,4 +1,4 @@
-export { letterIntensity, loadFires, loadPattern, type Pattern } from "./data/patterns";
+export { letterIntensity, loadFires, loadPattern, type PointPattern } from "./data/patterns";
 export { loadRecord, type SpaceTimeRecord } from "./data/records";
 export { type KnownProcess, kernelBenchmark } from "./excitation/benchmarks";
 export {
@@ -31,7 +31,7 @@ export {
   constantIntensity,
   type IntensityModel,
   type PatternScores,
-  type Points,
+  type Places,
   patternScores,
   samplePattern,
   thinPoints,

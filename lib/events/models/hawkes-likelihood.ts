@@ -1,5 +1,5 @@
 import { type Numbers, range, sum } from "../../math/arrays";
-import type { Objective } from "../../math/optimise";
+import type { SmoothFunction } from "../../math/optimise";
 import { type EventSequence, waitBegan } from "../sequence";
 
 /** A sequence in units of the mean gap. `waits` ends with the quiet stretch. */
@@ -109,7 +109,7 @@ export function hawkesObjective(
   floor: number,
   slowest = 0,
   information?: Float64Array,
-): Objective {
+): SmoothFunction {
   const [width, firstDecay] = [exponentials * marks, marks + exponentials * marks * marks];
   const exponentialOf = Int32Array.from(range(width), (j) => Math.floor(j / marks));
   const variableOf = (effect: number, j: number): number =>

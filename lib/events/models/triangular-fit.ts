@@ -1,7 +1,7 @@
 import { requireCount, requirePositive } from "../../errors";
 import { chunks, range } from "../../math/arrays";
 import { rowStart } from "../../math/linear-algebra";
-import { minimise, type Objective } from "../../math/optimise";
+import { minimise, type SmoothFunction } from "../../math/optimise";
 import { UnitSpline } from "../../math/spline";
 import { type ClassicalModel, countByMark, type FitOptions, toShares } from "../classical";
 import { countScored, type EventSequence, exposure } from "../sequence";
@@ -114,7 +114,7 @@ function sweep({ edges, first, closed }: Gaps, layers: Layers, byBlocks: Float64
 export function triangularLoss(
   sequences: readonly EventSequence[],
   { horizon, knots, layers, blockSize }: Record<"horizon" | "knots" | "layers" | "blockSize", number>,
-): Objective {
+): SmoothFunction {
   const all = sequences.map((sequence) => toGaps(sequence, horizon));
   const [perSpline, perBlock] = [3 * knots + 1, rowStart(blockSize)];
   const cut = (values: Float64Array, from: number, count: number, size: number): Float64Array[] =>
@@ -155,7 +155,7 @@ export function fitTriangular(
   const constant = Math.log((horizon * events) / exposure(sequences));
   const toFree = (x: Float64Array): Float64Array => x.map((value, i) => value * sds[i] + (i === 0 ? constant : 0));
   const loss = triangularLoss(sequences, { horizon, knots, layers, blockSize });
-  const penalised: Objective = (x, gradient) => {
+  const penalised: SmoothFunction = (x, gradient) => {
     let total = loss(toFree(x), gradient);
     for (let i = 0; i < x.length; i++) {
       total += (x[i] * x[i]) / 2;

@@ -5,7 +5,7 @@ import { rotateOnSphere } from "../../math/sphere";
 import { type AirReading, airQualityTasks, loadBeijingAir } from "../../regression/datasets/beijing";
 import { type FieldRegion, loadEra5, type TemperatureField, temperatureTasks } from "../../regression/datasets/era5";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
-import { type Forecast, type ForecastTask, pointScores } from "../../regression/metrics/point-scores";
+import { type ForecastTask, type PointForecast, pointScores } from "../../regression/metrics/point-scores";
 import { independentClasses } from "../../regression/models/classifier";
 import { fieldPosterior, spatialRegressionPosterior } from "../../regression/models/spatial/field-posterior";
 import { independentNormals } from "../../regression/regressor";
@@ -44,7 +44,7 @@ export interface Benchmark {
   /** Like `tests`, with a square grid of targets. */
   pictures?: Record<string, TaskSource>;
   /** The exact answer or a trivial one, by the name of its row. */
-  reference: { name: string; forecast(task: Task): Forecast };
+  reference: { name: string; forecast(task: Task): PointForecast };
 }
 
 export const CONDITIONS: string[] = ["plain", "shifted", "scaled"];
@@ -84,7 +84,7 @@ const exactGp: Benchmark["reference"] = {
 function persistence(name: string, training: TaskSource<ForecastTask>): Benchmark["reference"] {
   const within =
     (sd: number) =>
-    (task: ForecastTask): Forecast => {
+    (task: ForecastTask): PointForecast => {
       const normals = independentNormals(
         task.persistence,
         task.persistence.map(() => sd),
@@ -144,7 +144,7 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
     const { side = 64, frames = 25 } = spec;
     const at = (times: number, rest = {}): TaskSource =>
       epidemicTasks({ ...windowOf(spec, times), side: times * side, frames: times * frames, ...rest });
-    const forecast = ({ context, target }: Task): Forecast => {
+    const forecast = ({ context, target }: Task): PointForecast => {
       const logits = range(3).map((k) => Math.log(0.5 + sum(toRows("y", context.y).map((row) => row[k]))));
       return independentClasses(
         range(target.x.length).map(() => logits),

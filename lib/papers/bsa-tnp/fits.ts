@@ -7,7 +7,7 @@ import { packWeights, parametersOf, unpackWeights } from "../../nn/module";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
-import { type Forecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
+import { type PointForecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
@@ -53,7 +53,7 @@ function scoreAll(
   rng: Rng,
   { tests }: Benchmark,
   count: number,
-  forecast: (task: Task, condition: string) => Forecast,
+  forecast: (task: Task, condition: string) => PointForecast,
 ): Fit["scores"] {
   const entries = Object.entries(tests).map(([condition, tasks]) => {
     const each = range(count).map((i) =>
@@ -93,7 +93,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       const network = build(job.rng.split("model"), { ...layout, halfWidth }, sizes);
       return benchmark.classes ? classifier(network) : network;
     });
-    const forecast = ({ context, target }: Task, condition?: string): Forecast =>
+    const forecast = ({ context, target }: Task, condition?: string): PointForecast =>
       (condition === "scaled" ? grown : model).predict(context, target.x);
 
     const held = drawBatches(

@@ -7,7 +7,7 @@ import type { Ndp } from "../../regression/generative/diffusion/ndp";
 import { loadRegressor } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import { fitGaussianProcess } from "../../regression/models/gp-fit";
-import { bayesianOptimisation, type Surrogate } from "../../regression/optimisation/bayesian-optimisation";
+import { bayesianOptimisation, type SearchModel } from "../../regression/optimisation/bayesian-optimisation";
 import { hartmann, type TestFunction } from "../../regression/optimisation/hartmann";
 import { suggestByInversion } from "../../regression/optimisation/inversion";
 import { ackley, rastrigin } from "../../regression/optimisation/test-functions";
@@ -49,7 +49,7 @@ export const searches: Jobs<
   name: "search",
   run(settings, { rng, needs }) {
     const { at, bounds, minimum } = objectiveOf(settings.objective);
-    const refitted: Surrogate = (observed, stream) =>
+    const refitted: SearchModel = (observed, stream) =>
       gaussianProcess({ ...fitGaussianProcess(stream, [observed], { kernel: "matern52" }).settings, density: "joint" });
     // A model that ignores the inputs draws a best candidate at random.
     const untrained = settings.surrogate === "Random search" ? trivialModel(1, 1) : refitted;

@@ -8,7 +8,7 @@ import { contextMoments } from "../../regression/models/pooled/context-moments";
 import {
   bayesianOptimisation,
   type OptimisationOptions,
-  type Surrogate,
+  type SearchModel,
 } from "../../regression/optimisation/bayesian-optimisation";
 import { hartmann } from "../../regression/optimisation/hartmann";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
@@ -26,7 +26,7 @@ type SearchSettings = Pick<Settings, "searches" | "queries" | "generations"> & {
 
 const REFERENCES: Record<string, string> = { gp: "GP, refitted", random: "Random search" };
 const labelOf = (model: string): string => REFERENCES[model] ?? shortLabelOf(model);
-const refitted: Surrogate = (observed, rng) => fitGaussianProcess(rng, [observed], { kernel: "matern52" });
+const refitted: SearchModel = (observed, rng) => fitGaussianProcess(rng, [observed], { kernel: "matern52" });
 
 /** For each search, the distance from the minimum after each query. */
 export const searches: Jobs<SearchSettings, number[][]> = defineJobs({

@@ -46,7 +46,7 @@ export function decoderSettings(options: DecoderOptions): DecoderSettings {
 export const placeDim = ({ xDim, series }: DecoderSettings): number => (series > 1 ? xDim - 1 : xDim);
 
 /** What each target learns from the context. Its inputs come without the series' number. */
-export interface Encoder extends Module {
+export interface ContextEncoder extends Module {
   width: number;
   /** [batch, target, width]. `masks` picks out each series of the context. */
   apply(context: Points, target: Inputs, masks: Tensor[]): Tensor;
@@ -55,7 +55,12 @@ export interface Encoder extends Module {
 }
 
 /** An encoder, then an MLP at each target, then a Gaussian that is diagonal or of low rank. */
-export function encoderDecoder(rng: Rng, kind: string, settings: DecoderSettings, encoder: Encoder): NeuralProcess {
+export function encoderDecoder(
+  rng: Rng,
+  kind: string,
+  settings: DecoderSettings,
+  encoder: ContextEncoder,
+): NeuralProcess {
   const { xDim, yDim, width, decoderDepth, rank, series, leastVariance } = settings;
   const hidden = range(decoderDepth).map(() => series * width);
   const decoder = mlp(rng.split("decoder"), [encoder.width, ...hidden, series * gaussianHeadWidth(yDim, rank)]);

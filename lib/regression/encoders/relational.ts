@@ -5,7 +5,7 @@ import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { linear } from "../../nn/layers/dense";
 import type { Comparison } from "./comparisons";
-import { type DecoderSettings, type Encoder, placeDim } from "./encoder-decoder";
+import { type ContextEncoder, type DecoderSettings, placeDim } from "./encoder-decoder";
 
 export interface RelationalSettings extends DecoderSettings {
   full: boolean;
@@ -32,7 +32,7 @@ function requireRoom({ full, width, encoderDepth }: RelationalSettings, [tasks, 
  * ρₘ = Σₙ f(g(xₙ, x*ₘ), yₙ) (Huang et al., 2023, eq. 7), or in full Σₙ,ₙ′ f(g(xₙ, x*ₘ), g(xₙ, xₙ′), yₙ, yₙ′) (eq. 5).
  * The last `raw` inputs skip g: the context's go into f, and the target's follow ρ (appendix G.3).
  */
-export function relationalEncoder(rng: Rng, settings: RelationalSettings, comparison: Comparison): Encoder {
+export function relationalEncoder(rng: Rng, settings: RelationalSettings, comparison: Comparison): ContextEncoder {
   const { yDim, width, series, full, raw, encoderDepth, typicalContext } = settings;
   const compared = requireCount(
     "The number of inputs that are not raw",

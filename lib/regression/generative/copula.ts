@@ -15,9 +15,9 @@ import { type Regressor, taskByTask } from "../regressor";
 import { type Observations, toPairs, toRows } from "../task";
 import { octaves } from "./octaves";
 import { type GenerativeProcess, trainGenerative } from "./process";
-import { type SampleOptions, sampledPrediction, sampleSettings } from "./sampled-prediction";
+import { type SampledPredictionOptions, sampledPrediction, sampleSettings } from "./sampled-prediction";
 
-export interface CopulaOptions extends Pick<SampleOptions, "draws"> {
+export interface CopulaOptions extends Pick<SampledPredictionOptions, "draws"> {
   xDim?: number;
   /** With 0 it is a plain GP whose kernel is learnt. The default is 5. */
   flows?: number;

@@ -14,9 +14,9 @@ import { setPooling } from "../set-pooling";
 import { octaves } from "./octaves";
 import { type Pooled, repeated, targetsOf } from "./pooled";
 import { type GenerativeProcess, generativeProcess } from "./process";
-import { type SampleOptions, sampleSettings } from "./sampled-prediction";
+import { type SampledPredictionOptions, sampleSettings } from "./sampled-prediction";
 
-export interface MarkovNpOptions extends SampleOptions {
+export interface MarkovNpOptions extends SampledPredictionOptions {
   xDim?: number;
   yDim?: number;
   width?: number;

@@ -14,7 +14,7 @@ import type { ProcessTrainOptions } from "../neural-process";
 import { type Regressor, taskByTask } from "../regressor";
 import { most, type Observations, type Rows, type Task, type TaskSource, toPairs, toRows } from "../task";
 import { type Checked, checkTask, type Pooled, poolTasks, repeated } from "./pooled";
-import { type SampleOptions, sampledPrediction } from "./sampled-prediction";
+import { type SampledPredictionOptions, sampledPrediction } from "./sampled-prediction";
 
 /** Standard normal draws that belong to each task, so that its score ignores the padding and its neighbours. */
 export interface Chance {
@@ -27,7 +27,7 @@ export interface Chance {
 /** What a model that samples writes. `generativeProcess` adds prediction, scoring and training. */
 export interface GenerativeDesign extends Module {
   kind: string;
-  settings: Dimensions & Required<SampleOptions>;
+  settings: Dimensions & Required<SampledPredictionOptions>;
   approximation: string;
   footprint: Footprint;
   /** A number to lower. `stage` is 0 unless the training says otherwise. */

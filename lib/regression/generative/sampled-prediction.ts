@@ -8,14 +8,17 @@ import { jointLogDensity } from "../models/gaussian-process";
 import type { Prediction } from "../regressor";
 import { type Rows, toPairs } from "../task";
 
-export interface SampleOptions {
+export interface SampledPredictionOptions {
   /** The samples behind a mean, an sd or an interval. The default is 128. */
   draws?: number;
   /** Those are drawn for this many targets together, so set it near the number in training. The default is 48. */
   targetsAtOnce?: number;
 }
 
-export function sampleSettings({ draws = 128, targetsAtOnce = 48 }: SampleOptions): Required<SampleOptions> {
+export function sampleSettings({
+  draws = 128,
+  targetsAtOnce = 48,
+}: SampledPredictionOptions): Required<SampledPredictionOptions> {
   return { draws: requireCount("draws", draws, 2), targetsAtOnce: requireCount("targetsAtOnce", targetsAtOnce) };
 }
 
@@ -60,7 +63,7 @@ function once<T>(compute: () => T): () => T {
 /** A prediction whose moments and intervals come from samples. They are drawn when first needed, always alike. */
 export function sampledPrediction(
   x: Numbers[],
-  { yDim, draws, targetsAtOnce }: Required<SampleOptions> & { yDim: number },
+  { yDim, draws, targetsAtOnce }: Required<SampledPredictionOptions> & { yDim: number },
   { draw, logProb }: Sampler,
 ): Prediction {
   const byOutput = once(() => {

@@ -4,7 +4,7 @@ import type { Prediction } from "../regressor";
 import { type Task, toRows } from "../task";
 
 /** As much of a prediction as scoring needs. */
-export type Forecast = Pick<Prediction, "mean" | "sd" | "logProb">;
+export type PointForecast = Pick<Prediction, "mean" | "sd" | "logProb">;
 
 /** Each is per output value, averaged within a task and then over the tasks. */
 export interface PointScores {
@@ -18,7 +18,7 @@ export interface PointScores {
 }
 
 /** Scores a forecast of each task's targets, point by point. */
-export function pointScores<T extends Task>(forecast: (task: T) => Forecast, tasks: readonly T[]): PointScores {
+export function pointScores<T extends Task>(forecast: (task: T) => PointForecast, tasks: readonly T[]): PointScores {
   if (tasks.length === 0 || tasks.some(({ target }) => target.x.length === 0))
     throw new InputError("Scores need at least one task, and a target in each task.");
   const each = tasks.map((task) => {

@@ -1,7 +1,7 @@
 import { InputError } from "../../errors";
 import { distinct, type Numbers, range, sum } from "../../math/arrays";
 import { choleskyFactor, inverseFromFactor, solveLower, solveUpper } from "../../math/linear-algebra";
-import { minimise, type Objective } from "../../math/optimise";
+import { minimise, type SmoothFunction } from "../../math/optimise";
 import type { Rng } from "../../math/random";
 import { type Kernel, noisyCovariance } from "../kernels";
 import type { Regressor } from "../regressor";
@@ -49,7 +49,7 @@ function settingsAt(name: Shape, logs: Float64Array): { kernel: Kernel; noise: n
 }
 
 /** −log p(y) per point, and its gradient ½ tr((K⁻¹ − α αᵀ) dK) (Rasmussen and Williams, 2006, eq. 5.9). */
-export function evidenceObjective(name: Shape, blocks: readonly Block[]): Objective {
+export function evidenceObjective(name: Shape, blocks: readonly Block[]): SmoothFunction {
   const points = sum(blocks.map(({ y }) => y.length));
   return (logs, gradient) => {
     gradient.fill(0);

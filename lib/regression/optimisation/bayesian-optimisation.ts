@@ -23,7 +23,7 @@ const ACQUISITIONS: Record<"expected-improvement" | "thompson", Acquisition> = {
 };
 
 /** A model, or a function that fits one at each step. It sees inputs in the unit cube and standardised outputs. */
-export type Surrogate = Regressor | ((observed: Observations, rng: Rng) => Regressor);
+export type SearchModel = Regressor | ((observed: Observations, rng: Rng) => Regressor);
 
 export interface SearchOptions {
   /** The least and the greatest value of each input. */
@@ -43,7 +43,12 @@ export function checkBounds(bounds: SearchOptions["bounds"]): void {
 }
 
 /** Where to evaluate a costly function next, in order to minimise it, given what has been observed of it. */
-export function suggestNext(rng: Rng, surrogate: Surrogate, observed: Observations, options: SearchOptions): number[] {
+export function suggestNext(
+  rng: Rng,
+  surrogate: SearchModel,
+  observed: Observations,
+  options: SearchOptions,
+): number[] {
   const { bounds, acquisition = "expected-improvement", candidates = 100, refine = {} } = options;
   checkBounds(bounds);
   const seen = toPairs("observed", observed, bounds.length, 1);
@@ -90,7 +95,7 @@ export interface OptimisationResult {
 export function bayesianOptimisation(
   rng: Rng,
   objective: (x: number[]) => number,
-  surrogate: Surrogate,
+  surrogate: SearchModel,
   options: OptimisationOptions,
 ): OptimisationResult {
   const { bounds, starts = 5, queries = 50 } = options;

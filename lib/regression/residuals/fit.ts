@@ -1,6 +1,6 @@
 import { InputError, lookUp, oneOf, requireCount } from "../../errors";
 import { concatenate, dot, type Numbers, range, sum } from "../../math/arrays";
-import { minimise, type Objective } from "../../math/optimise";
+import { minimise, type SmoothFunction } from "../../math/optimise";
 import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import { type Rows, toPairs } from "../task";
@@ -52,7 +52,7 @@ export function rioObjective(
   m: number,
   points: JointPoints,
   targets: Float64Array,
-): { objective: Objective; at(variables: Float64Array): Process & Evidence & { anchors: JointPoints } } {
+): { objective: SmoothFunction; at(variables: Float64Array): Process & Evidence & { anchors: JointPoints } } {
   const logs = 1 + sum(shapes.map(([, , lengths]) => 1 + lengths));
   const at = (variables: Float64Array): Process & Evidence & { anchors: JointPoints } => {
     const take = inPieces(variables, 1);
@@ -66,7 +66,7 @@ export function rioObjective(
     const belief = method === "variational" ? { mean: take(m), root: take(m * m) } : undefined;
     return { ...process, anchors, ...sparseEvidence(process, points, targets, anchors, belief) };
   };
-  const objective: Objective = (variables, gradient) => {
+  const objective: SmoothFunction = (variables, gradient) => {
     if (variables.subarray(0, logs).some((log) => !(Math.abs(log) < 25))) return Infinity;
     const { terms, value, slopes } = at(variables);
     const ofTerms = slopes.terms.flatMap(({ variance, lengthscales }, i) => [

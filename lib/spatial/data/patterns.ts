@@ -5,7 +5,7 @@ import { range } from "../../math/arrays";
 import type { IntensityModel } from "../intensity/model";
 import { box, contains, type Region, toPoints } from "../window";
 
-export interface Pattern {
+export interface PointPattern {
   points: number[][];
   region: Region;
 }
@@ -19,11 +19,11 @@ async function rObject<T>(name: string, set = "spatstat-patterns"): Promise<T> {
 
 const rowsOf = ({ x, y }: Planar): number[][] => x.map((east, i) => [east, y[i]]);
 
-function patternOf(found: RPattern, region: Region = box(found.window.xrange, found.window.yrange)): Pattern {
+function patternOf(found: RPattern, region: Region = box(found.window.xrange, found.window.yrange)): PointPattern {
   return { points: rowsOf(found).filter((point) => contains(region, point)), region };
 }
 
-const PATTERNS: Record<string, () => Promise<Pattern>> = {
+const PATTERNS: Record<string, () => Promise<PointPattern>> = {
   bei: async () => patternOf(await rObject("bei")),
   // The province is a polygon, of which the benchmark takes a rectangle.
   clmfires: async () => patternOf(await rObject("clmfires"), box([180, 330], [60, 360])),
@@ -36,7 +36,7 @@ const PATTERNS: Record<string, () => Promise<Pattern>> = {
 };
 
 /** Trees (`bei`, in metres, and `redwoods`), fires (`clmfires`) and ore (`copper`) in km, or explosions (`coal`) in years. */
-export function loadPattern(name: string): Promise<Pattern> {
+export function loadPattern(name: string): Promise<PointPattern> {
   return lookUp("pattern", name, PATTERNS)();
 }
 

@@ -2,7 +2,7 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { InputError, requireNonNegative, requirePositive } from "../../errors";
 import { dot, range } from "../../math/arrays";
 import { dotAt, multiplyTransposed } from "../../math/linear-algebra";
-import type { Points } from "./model";
+import type { Places } from "./model";
 import type { Sneppp } from "./sneppp";
 
 export interface ConvexOptions {
@@ -64,7 +64,7 @@ export function convexObjective(
  */
 export function fitReadout(
   model: Sneppp,
-  points: Points,
+  points: Places,
   { least = 1e-3, ridge = 0, iterations = 500 }: ConvexOptions = {},
 ): number[] {
   const { readout, floor, scale } = model.parts;

@@ -18,13 +18,13 @@ import {
 } from "../window";
 
 /** One row of coordinates for each point, or one number on a line. */
-export type Points = readonly (Numbers | number)[];
+export type Places = readonly (Numbers | number)[];
 
 /** A Poisson process: points fall independently, at a rate that depends on the place alone. */
 export interface IntensityModel extends Model {
   window: Window;
   /** Expected points per unit of area, in the window's own units. */
-  intensity(points: Points): number[];
+  intensity(points: Places): number[];
   /** The expected number of points in the window, or in its part within a box. */
   expectedCount(within?: Sides): number;
   /** The expected number in closed form, where there is one. With a Gaussian base measure it covers the whole plane. */
@@ -76,7 +76,7 @@ export interface PatternScores {
 }
 
 /** Equation 3 of Tsuchida et al. (2024), for the intensity times `scale`. After thinning by p, that is (1 − p) / p. */
-export function patternScores(model: IntensityModel, points: Points, scale = 1): PatternScores {
+export function patternScores(model: IntensityModel, points: Places, scale = 1): PatternScores {
   const n = points.length;
   if (n === 0) throw new InputError("A score per point needs at least one point.");
   const fit = sum(model.intensity(points).map((rate) => Math.log(scale * rate))) - logGamma(n + 1);

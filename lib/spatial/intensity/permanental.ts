@@ -13,7 +13,7 @@ import type { Rng } from "../../math/random";
 import { sobolPoints } from "../../math/sobol";
 import { standardDeviation } from "../../math/statistics";
 import { embed, measureOf, nodesOf, pointAt, type Region, toPoints } from "../window";
-import { type IntensityModel, type Points, partsOf } from "./model";
+import { type IntensityModel, type Places, partsOf } from "./model";
 
 // λ = f² for a Gaussian process f, at its posterior mode (Flaxman et al., 2017; Walder and Bishop, 2017).
 
@@ -187,7 +187,7 @@ function solveMode({ times }: Equivalent, n: number): Float64Array {
 export function fitPermanental(
   rng: Rng,
   region: Region,
-  points: Points,
+  points: Places,
   options: PermanentalOptions = {},
 ): ReturnType<typeof permanental> {
   const {

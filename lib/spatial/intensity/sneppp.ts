@@ -8,7 +8,7 @@ import type { TrainOptions, TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
 import { byRegion, embed, type Region, type Sides, toPoints, toWindow, volumeOf, type Window } from "../window";
 import { type FactorOptions, factor } from "./factor";
-import { type IntensityModel, type Points, partsOf } from "./model";
+import { type IntensityModel, type Places, partsOf } from "./model";
 
 export interface SnepppOptions extends FactorOptions {
   window: Region | Window;
@@ -40,11 +40,11 @@ export interface Sneppp extends IntensityModel, Module {
   parts: Module["parts"] & { readout: Parameter; floor: Parameter; scale: Parameter };
   total(): number;
   /** The joined units at each point, row by row, and K, in float64. */
-  features(points: Points): { units: Float64Array; kernel: Float64Array };
+  features(points: Places): { units: Float64Array; kernel: Float64Array };
   /** Λ − Σ log λ per point, less a constant. `count` is the number of points in a pattern, of which `x` is a sample. */
   loss(batch: { x: Tensor[]; count: Tensor }): Tensor;
   /** Maximum likelihood by AdamW. The defaults are the paper's: 600 steps at a rate of 0.0125. */
-  train(points: Points, options?: SnepppTrainOptions): Promise<TrainResult>;
+  train(points: Places, options?: SnepppTrainOptions): Promise<TrainResult>;
 }
 
 /** K, the units' integrals, and the base measure's mass. */
@@ -152,7 +152,7 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
       for (const [i, point] of points.entries()) array.values.set(embed(region, byRegion(window, point)[r]), i * width);
       return array;
     });
-  const atPoints = (points: Points, compute: (x: Tensor[]) => Tensor): Float64Array =>
+  const atPoints = (points: Places, compute: (x: Tensor[]) => Tensor): Float64Array =>
     concatenate(
       chunks(toPoints(window, points), 4096).map((some) =>
         inFloat64(() => compute(toTensors<Tensor[]>(embedded(some)))),

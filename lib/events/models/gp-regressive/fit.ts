@@ -2,7 +2,7 @@ import { InputError, lookUp, requireCount, requireNonNegative } from "../../../e
 import { formatCount } from "../../../io/text";
 import { argMax, chunks, concatenate, type Numbers, range } from "../../../math/arrays";
 import { rowStart } from "../../../math/linear-algebra";
-import { minimise, minimiseWithin, type Objective } from "../../../math/optimise";
+import { minimise, minimiseWithin, type SmoothFunction } from "../../../math/optimise";
 import { type ClassicalModel, countByMark } from "../../classical";
 import { type EventSequence, exposure } from "../../sequence";
 import { checkGrid, type LagFitOptions, lagGrid } from "../lagged/grid";
@@ -106,7 +106,7 @@ function fitMark(
     const values = chunks(Array.from(scaled.subarray(0, marks * grid.points)), grid.points);
     return { ...gp, values, factor: scaled.subarray(marks * grid.points) };
   };
-  const pointsLoss: Objective = (x, gradient) => {
+  const pointsLoss: SmoothFunction = (x, gradient) => {
     const tried = withPoints(x);
     const bound = boundOf(inputs, tried, covarianceOf(tried.factor, size), evidenceFor(tried), variational);
     return lossOf(bound.value, bound.byPoints(), root, gradient);
@@ -137,7 +137,7 @@ function fitMark(
     points = minimise(pointsLoss, points, { iterations: ITERATIONS }).x;
     gp = withPoints(points);
     const covariance = covarianceOf(gp.factor, size);
-    const kernelLoss: Objective = (x, gradient) => {
+    const kernelLoss: SmoothFunction = (x, gradient) => {
       const tried = withKernel(x);
       const bound = boundOf(inputs, tried, covariance, evidenceFor(tried), variational);
       return lossOf(bound.value, bound.byKernel(), 1, gradient);

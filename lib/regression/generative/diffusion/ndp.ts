@@ -11,12 +11,12 @@ import { admit, type Footprint } from "../../footprint";
 import type { Observations } from "../../task";
 import { type Pooled, poolTasks, repeated, targetsOf } from "../pooled";
 import { type GenerativeProcess, generativeProcess } from "../process";
-import { type SampleOptions, sampleSettings } from "../sampled-prediction";
+import { type SampledPredictionOptions, sampleSettings } from "../sampled-prediction";
 import { type NoiseNetwork, type NoiseSize, noiseNetwork } from "./noise-network";
 
 /** What can change after training. */
 export interface NdpSamplerOptions
-  extends SampleOptions,
+  extends SampledPredictionOptions,
     Partial<Pick<RepaintOptions, "resamplings" | "variance" | "skipLast">> {
   /** Only with `bi-dimensional` tokens. */
   xDim?: number;

@@ -8,7 +8,7 @@ import { PATHS, type PathName } from "../../../nn/generative/schedules";
 import { maskedMean } from "../../../nn/layers/masking";
 import { byValue, type Pooled, repeated, targetsOf } from "../pooled";
 import { type Chance, type GenerativeProcess, generativeProcess } from "../process";
-import { type SampleOptions, sampleSettings } from "../sampled-prediction";
+import { type SampledPredictionOptions, sampleSettings } from "../sampled-prediction";
 import {
   denoisedFrom,
   type FlowOutput,
@@ -22,7 +22,7 @@ import {
 import { type FlowNetwork, type FlowSize, flowNetwork } from "./network";
 
 /** What can change after training. */
-export interface FlowSolverOptions extends SampleOptions {
+export interface FlowSolverOptions extends SampledPredictionOptions {
   /** The default is `plain`. */
   sampler?: FlowSampler;
   /** The default is 100. */

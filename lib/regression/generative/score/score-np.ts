@@ -19,7 +19,7 @@ import {
   generativeProcess,
   trainGenerative,
 } from "../process";
-import { type SampleOptions, sampleSettings } from "../sampled-prediction";
+import { type SampledPredictionOptions, sampleSettings } from "../sampled-prediction";
 import {
   decodingCost,
   denoisingBound,
@@ -31,7 +31,7 @@ import {
 import { type ScoreNetworks, type ScoreSize, scoreEncoder, scoreNetworks } from "./networks";
 
 /** What can change after training. */
-export interface ScoreSolverOptions extends SampleOptions {
+export interface ScoreSolverOptions extends SampledPredictionOptions {
   /** The default is 1,000. */
   samplingSteps?: number;
   /** The default is the paper's, `time`. With a few hundred steps or fewer, only `noise` is accurate. */

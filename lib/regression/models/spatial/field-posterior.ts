@@ -2,7 +2,7 @@ import { dot, type Numbers, range, sum } from "../../../math/arrays";
 import { choleskyFactor, solveLower } from "../../../math/linear-algebra";
 import { compositeRule } from "../../../math/quadrature";
 import { normalLogDensity } from "../../../math/special";
-import type { Forecast } from "../../metrics/point-scores";
+import type { PointForecast } from "../../metrics/point-scores";
 import { independentNormals } from "../../regressor";
 import { type Covariance, covarianceMatrix, FIELD_PRIOR, squaredExponential } from "../../simulators/spatial-fields";
 import { type Observations, type Rows, toPairs, toRows } from "../../task";
@@ -33,7 +33,7 @@ function condition(between: Covariance, noise: number, context: Observations, ta
 }
 
 /** The exact marginals of a Gaussian field itself, without the noise on its context, under any covariance. */
-export function fieldPosterior(between: Covariance, noise: number, context: Observations, x: Rows): Forecast {
+export function fieldPosterior(between: Covariance, noise: number, context: Observations, x: Rows): PointForecast {
   const { mean, variance } = condition(between, noise, context, toRows("x", x));
   return independentNormals(mean, variance.map(Math.sqrt));
 }
@@ -42,7 +42,7 @@ export function fieldPosterior(between: Covariance, noise: number, context: Obse
  * Exact Bayes for `spatialRegressionTasks`. Given the length scale and the noise, y is Gaussian with covariance
  * K + X Xᵀ + sd² I, so the posterior is a mixture over a quadrature rule in those two, and needs no MCMC.
  */
-export function spatialRegressionPosterior(context: Observations, x: Rows): Forecast {
+export function spatialRegressionPosterior(context: Observations, x: Rows): PointForecast {
   const targets = toRows("x", x);
   const { alpha, beta, noise: spread } = FIELD_PRIOR;
   const [lengths, noises] = [compositeRule([0, 0.25, 0.5, 1]), compositeRule([0, 1.5 * spread, 5 * spread])];
