@@ -31,7 +31,8 @@ import type { Scoring } from "./scoring";
 
 /** Bisection looks for the log gap within this distance of its mean. A draw at the top means that no event comes. */
 const LOG_REACH = 60;
-const STEPS_AT_ONCE = 8;
+/** Steps of one compiled call. A long walk takes more at once, because each call costs about as much as a few steps. */
+const [FEW_STEPS, MANY_STEPS] = [8, 25];
 const MOST_TRIES = 1000;
 
 /** A draw of z above `floor`, by bisection on the survival function. `reach` is `LOG_REACH` in units of z. */
@@ -99,6 +100,8 @@ interface Drawn {
 interface Paths extends Record<"state" | "side" | "id", HostArray> {
   floor?: HostArray;
   open: readonly boolean[];
+  /** Whether they have far to go. */
+  long: boolean;
 }
 
 /** Draws in one compiled loop. */
@@ -115,8 +118,8 @@ function directly(network: EventNetwork): (rng: Rng, paths: Paths) => Drawn {
     },
   );
   // Side information follows from the time, which is known in full precision only on the host.
-  return (rng, { state, side, id, floor }) =>
-    generate(state, side, id, hostKey(rng), floor || settings.sides > 0 ? 1 : STEPS_AT_ONCE, floor);
+  return (rng, { state, side, id, floor, long }) =>
+    generate(state, side, id, hostKey(rng), floor || settings.sides > 0 ? 1 : long ? MANY_STEPS : FEW_STEPS, floor);
 }
 
 /** Draws one event for each path by thinning. Each round of tries is one compiled call. */
@@ -169,7 +172,9 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
     const count = history.times.length;
     const last = waitBegan(history, count);
     const futures = openFutures(history, settings.marks > 1, options);
-    const width = futures.length > 16 ? 256 : 16;
+    // Each width is compiled, so there are few. Two wide groups fill two cores with the fewest calls.
+    const width = futures.length > 768 ? 512 : futures.length > 16 ? 256 : 16;
+    const long = (options.events ?? 0) >= 4 * MANY_STEPS;
     /** Each call of the result takes a group of futures a few events on, and says whether any wants more. */
     const walk = (group: Future[], stream: Rng): (() => boolean) => {
       let state: HostArray = hostFloats([width, stateWidth]);
@@ -181,7 +186,7 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
       floor?.values.fill((Math.log(history.end - last) - centre) / spread);
       const [times, open] = [group.map(() => last), group.map(() => true)];
       return () => {
-        const { carry, outputs } = draw(stream, { state, side, id, floor, open });
+        const { carry, outputs } = draw(stream, { state, side, id, floor, open, long });
         if (floor && network.generative && outputs.z.values.some(Number.isNaN))
           throw new InputError(
             `In ${MOST_TRIES} tries the model drew no wait as long as the ${history.end - last} that has passed; end the history sooner.`,
