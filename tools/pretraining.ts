@@ -96,7 +96,7 @@ export function eventPretraining(rng: Rng): Pretraining {
       { steps: 25_000, peakLearningRate: 1e-3, warmup: 500 },
       { steps: 3500, peakLearningRate: 7e-4, warmup: 50 },
       { steps: 38_000, peakLearningRate: 9e-4, warmup: 500 },
-      { steps: 38_000, peakLearningRate: 6e-4, warmup: 500 },
+      { steps: 45_000, peakLearningRate: 6e-4, warmup: 500 },
     ],
     train: (options, stage) => model.pretrain({ ...options, ...draws, shuffleSlots: stage === 0 }),
     batch: (stream) => model.batch(stream, draws),
