@@ -1,3 +1,4 @@
+import { significant } from "../math/arrays";
 import { type Estimate, estimate } from "../math/statistics";
 import { formatEstimate } from "./tables";
 
@@ -33,7 +34,8 @@ function verdictOf({ measured, atLeast = -Infinity, atMost = Infinity }: Conditi
 }
 
 function describe(condition: Condition): string {
-  const { label, measured, atLeast, atMost } = condition;
+  const { label, measured } = condition;
+  const [atLeast, atMost] = [condition.atLeast, condition.atMost].map((bound) => bound && significant(bound, 4));
   const wanted =
     atLeast === undefined
       ? `at most ${atMost}`

@@ -33,7 +33,7 @@ interface Tried {
   smape: Record<string, number[]>;
   /** What another process's context adds to the NLL of a history's first few events. */
   swapped: number[];
-  /** The first process's first few events, and λ by [time][mark]. */
+  /** A few events of the first process whose λ is not constant, if there is one, and λ by [time][mark]. */
   picture: { events: number[]; marks: number[]; times: number[]; found: number[][]; truth: number[][] };
 }
 
@@ -42,6 +42,7 @@ const nllOf = (model: EventModel, held: EventSequence[]): number =>
 const during = ({ times }: EventSequence, count: number): number[] =>
   linspace(times[0], times[times.length - 1], count + 2).slice(1, -1);
 const brief = (value: number): number => significant(value, 4);
+const varies = (rates: number[][]): boolean => rates.some(([rate]) => rate !== rates[0][0]);
 
 export const trials: Jobs<Trial, Tried> = defineJobs({
   name: "trial",
@@ -69,15 +70,16 @@ export const trials: Jobs<Trial, Tried> = defineJobs({
       const short = held.map((path) => firstEvents(path, SHORT + 1));
       const swapped = nllOf(other, short) - nllOf(ours, short);
       other = ours;
-      if (!picture) {
-        const first = firstEvents(held[0], SHOWN);
-        const times = during(first, 200).map((time) => significant(time, 6));
-        const [curve, exact] = [ours, truth].map((model) => ratesByMark(model, first, times));
+      const first = firstEvents(held[0], SHOWN);
+      const times = during(first, 200).map((time) => significant(time, 6));
+      const exact = ratesByMark(truth, first, times);
+      // The prior often draws no link, and a flat line shows nothing of a family.
+      if (!picture || (!varies(picture.truth) && varies(exact))) {
         picture = {
           events: Array.from(first.times, brief),
           marks: Array.from(first.marks ?? []),
           times,
-          found: curve,
+          found: ratesByMark(ours, first, times),
           truth: exact,
         };
       }
@@ -172,7 +174,7 @@ export const families: Experiment<Settings> = {
         ),
         "figure-4": panels(
           shown.map(({ settings, result }) => pictureOf(result, 0, settings.family as string)),
-          { title: "Figure 4: the first test process of each family", columns: Math.min(2, shown.length), height: 240 },
+          { title: "Figure 4: an unseen process of each family", columns: Math.min(2, shown.length), height: 240 },
         ),
       },
       claims: [
