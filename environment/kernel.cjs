@@ -57,9 +57,13 @@ const jupyter = fromTslab("./jupyter.js");
 const send = (message, update) => jupyter.lastWriteDisplayData(message, update);
 Reflect.set(globalThis, Symbol.for("stochlab.display"), send);
 
+/** @typedef {{ connInfo: Record<string, string>, iopub: object }} Server */
+
 // tslab answers on its sockets while they are still being bound. On a busy machine that fails, and the kernel is deaf.
-/** @type {(this: { connInfo: Record<string, string> }, socket: { bindSync(to: string): void }, port: number) => void} */
+/** @type {(this: Server, socket: { bindSync(to: string): void }, port: number) => void} */
 jupyter.ZmqServer.prototype.bindSocket = function (socket, port) {
+  // tslab never waits for an output to be sent, so after some 500 in a row ZeroMQ would refuse them, and later drop them.
+  if (socket === this.iopub) Object.assign(socket, { sendTimeout: 0, sendHighWaterMark: 0 });
   socket.bindSync(`${this.connInfo.transport}://${this.connInfo.ip}:${port}`);
 };
 

@@ -46,6 +46,14 @@ test("every paper's recorded results show in a notebook with no download", async
   expect(stdout).toContain(`, ${pictures.length} figures`);
 });
 
+test("a cell can print thousands of lines at once, and none is lost", async () => {
+  const path = notebookOf(["for (let i = 0; i < 3000; i++) console.log(String(i));"]);
+  const { code, stderr } = await node([".build/notebooks.js", path]).done;
+  expect(code, stderr).toBe(0);
+  const lines = outputsOf(path).flatMap(({ text }) => text);
+  expect(lines).toEqual(Array.from({ length: 3000 }, (_, i) => `${i}\n`));
+});
+
 test("a shorthand property finds a variable of an earlier cell", async () => {
   const path = notebookOf([
     "const grid = 7;",
