@@ -5,6 +5,7 @@ import { writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
 import { type ImageFormat, RENDERERS } from "../plot/files";
 import { withEarlier } from "../runs/merge";
+import { differencesOf } from "../runs/paper";
 import { summarise, writeReport } from "../runs/report";
 import { type Results, readResults, recordsOf } from "../runs/results";
 import { paperNamed } from "./registry";
@@ -43,7 +44,9 @@ export async function redraw({
     const results = withEarlier(paper, join(out, paper.slug), given);
     for (const result of results.experiments) {
       const experiment = paper.experiments.find(({ id }) => id === result.id);
-      if (experiment) Object.assign(result, await summarise(experiment, recordsOf(results, result), result.profile));
+      if (!experiment) continue;
+      result.differences = differencesOf(paper, result.settings);
+      Object.assign(result, await summarise(experiment, recordsOf(results, result), result.profile));
     }
     await writeReport(paper, results, join(out, paper.slug), format);
   }

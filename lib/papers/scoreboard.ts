@@ -9,21 +9,20 @@ import { paperNamed } from "./registry";
 
 const VERDICTS: Verdict[] = ["holds", "fails", "open"];
 
-/** Our number, the published one, and what they are. A run of only some experiments may lack it. */
+/** Our number, the published one, the profile, and what they are. A run of only some experiments may lack it. */
 function headlineOf({ paper, experiments }: Results): string[] {
   const { headline } = paperNamed(paper);
   for (const { cells, profile } of experiments) {
     const cell = cells.find(
       ({ table, row, column }) => table === headline?.table && row === headline.row && column === headline.column,
     );
-    if (cell && cell.value !== null) {
-      const what = [`${cell.row}, ${cell.column}, at ${profile}: ${cell.unit}`, headline?.caveat]
-        .filter(Boolean)
-        .join(". ");
-      return [formatEstimate({ ...cell, value: cell.value }), String(cell.published ?? ""), escapeMarkdown(what)];
+    if (headline && cell && cell.value !== null) {
+      const what = [`${headline.about}: ${cell.unit}`, headline.caveat].filter(Boolean).join(". ");
+      const ours = formatEstimate({ ...cell, value: cell.value });
+      return [ours, String(cell.published ?? ""), profile, what].map(escapeMarkdown);
     }
   }
-  return ["", "", ""];
+  return ["", "", "", ""];
 }
 
 function sectionOf({ paper: slug, experiments }: Results, folder: string): string[] {
@@ -31,7 +30,7 @@ function sectionOf({ paper: slug, experiments }: Results, folder: string): strin
   const picture = ["svg", "png"]
     .map((format) => `${slug}/${headline?.figure}.${format}`)
     .find((path) => existsSync(join(folder, path)));
-  const claims = experiments.flatMap((experiment) => experiment.claims);
+  const claims = experiments.flatMap(({ id, claims }) => claims.map((claim) => ({ ...claim, experiment: id })));
   const profiles = distinct(experiments.map(({ profile }) => profile)).map(
     (name) => `${experiments.filter(({ profile }) => profile === name).length} at ${name}`,
   );
@@ -43,7 +42,7 @@ function sectionOf({ paper: slug, experiments }: Results, folder: string): strin
       ...VERDICTS.flatMap((verdict) =>
         claims
           .filter((claim) => claim.verdict === verdict)
-          .map(({ text }) => `- **${verdict}**: ${escapeMarkdown(text)}`),
+          .map(({ text, experiment }) => `- **${verdict}** in \`${experiment}\`: ${escapeMarkdown(text)}`),
       ),
       ...omitted.map((text) => `- *Left out or replaced:* ${escapeMarkdown(text)}`),
     ].join("\n"),
@@ -64,8 +63,8 @@ export function scoreboard(all: readonly Results[], folder: string): string {
     "Each table on a paper's page says how its setting differs.",
   ];
   const table = [
-    "| paper | hold | fail | open | ours | published | headline |",
-    "|---|---|---|---|---|---|---|",
+    "| paper | hold | fail | open | ours | published | profile | headline |",
+    "|---|---|---|---|---|---|---|---|",
     ...rows,
   ];
   return `${["# Scoreboard", key.join(" "), table.join("\n"), ...all.flatMap((results) => sectionOf(results, folder))].join("\n\n")}\n`;

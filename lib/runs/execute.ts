@@ -8,13 +8,14 @@ import { explainWriteFailure } from "../io/files";
 import { takeLock } from "../io/lock";
 import { interruptible } from "../io/notebook";
 import { warn } from "../io/progress";
-import { formatCount, formatDuration } from "../io/text";
+import { counted, formatDuration } from "../io/text";
 import { sum } from "../math/arrays";
 import type { Cost } from "./estimate";
 import { type Job, type JobRecord, jobId, withNeeds } from "./job";
 import { jobFolder, readRecord } from "./job-folder";
 import { withEarlier } from "./merge";
 import {
+  differencesOf,
   type Experiment,
   type Paper,
   PROFILES,
@@ -124,12 +125,6 @@ export function estimateRun(
 async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]): Promise<ExperimentResult> {
   const { profile, seed, paper } = plan;
   const settings = settingsUsed(experiment, plan.settings);
-  const changed = Object.entries(settings).filter(
-    ([name, value]) => String(value) !== String(paper.profiles.paper[name]),
-  );
-  const differences = changed
-    .map(([name, value]) => `${name} ${value} (${paper.inWords?.[name] ?? paper.profiles.paper[name]})`)
-    .join("; ");
   const distinct = (field: "commit" | "machine"): string =>
     [...new Set(records.map((record) => record[field]))].join(" and ");
   return {
@@ -142,7 +137,7 @@ async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]
     seconds: Math.round(10 * sum(records.map(({ seconds }) => seconds))) / 10,
     settings,
     overrides: Object.fromEntries(Object.entries(plan.overrides).filter(([name]) => name in settings)),
-    differences: differences && `Ours (the paper's): ${differences}.`,
+    differences: differencesOf(paper, settings),
     ...(await summarise(experiment, records, profile)),
     jobs: records.map(({ id }) => id),
   };
@@ -196,7 +191,7 @@ export async function executeRun(
         if (plan.profile === "paper") {
           const seconds = sum((await estimateWith(crew, plan, missing)).map((estimate) => estimate.seconds));
           warn(
-            `${formatCount(missing.length)} jobs will take up to about ${formatDuration(seconds / crew.workers)} on ${crew.workers} cores.`,
+            `${counted(missing.length, "job")} will take up to about ${formatDuration(seconds / crew.workers)} on ${counted(crew.workers, "core")}.`,
           );
         }
         failures = await runJobs(crew, folder, missing, all.length - missing.length);

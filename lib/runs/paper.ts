@@ -1,4 +1,5 @@
 import { InputError, lookUp } from "../errors";
+import { significant } from "../math/arrays";
 import type { Figure } from "../plot/figure";
 import type { Claim } from "./claims";
 import type { Job, JobKind, JobRecord } from "./job";
@@ -44,8 +45,11 @@ export interface Paper<S extends Settings = Settings> {
   profiles: Record<Profile, S>;
   /** The paper's own value in words, for settings whose value in the `paper` profile would not explain itself. */
   inWords?: Record<string, string>;
-  /** The cell and the figure that stand for it on the scoreboard. `caveat` is what a reader must know to compare it. */
-  headline?: Record<"table" | "row" | "column" | "figure", string> & { caveat?: string };
+  /**
+   * The cell and the figure that stand for it on the scoreboard. `about` names the cell for a reader who lacks its
+   * table, and `caveat` is what they must know to compare it.
+   */
+  headline?: Record<"table" | "row" | "column" | "about" | "figure", string> & { caveat?: string };
   jobKinds: JobKind[];
   experiments: Experiment<S>[];
   /** What of the paper is not here, and why. */
@@ -84,4 +88,17 @@ export function settingsUsed(experiment: Experiment, settings: Settings): Settin
   });
   experiment.jobs(watched, 0);
   return used;
+}
+
+/** How the settings that an experiment used differ from the paper's, in words. */
+export function differencesOf({ profiles, inWords }: Paper, used: Settings): string {
+  const shown = (setting: Setting): string =>
+    [setting]
+      .flat()
+      .map((item) => (typeof item === "number" && !Number.isInteger(item) ? significant(item, 4) : item))
+      .join(", ");
+  const changed = Object.entries(used)
+    .filter(([name, value]) => name in profiles.paper && String(value) !== String(profiles.paper[name]))
+    .map(([name, value]) => `${name} = ${shown(value)} (${inWords?.[name] ?? shown(profiles.paper[name])})`);
+  return changed.length > 0 ? `These settings differ, and the paper's are in parentheses: ${changed.join("; ")}.` : "";
 }

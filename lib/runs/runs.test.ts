@@ -10,6 +10,7 @@ import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
 import { readResults } from "./results";
+import { formatEstimate } from "./tables";
 import { Worker } from "./workers";
 
 let script;
@@ -39,7 +40,7 @@ test("a run shares jobs, states its settings, writes its report, and repeats onl
   expect(readResults(join(folder, "results.json"))).toEqual(results);
   expect(readdirSync(folder)).toEqual(expect.arrayContaining(["curve.svg", "means.csv", "means.tex", "README.md"]));
   expect(readFileSync(join(folder, "means.md"), "utf8")).toMatch(
-    /2\.7 ± 1\.2 \\\[2\\\].*published.*count 3 \(5\).*Set by hand: offset = 1/s,
+    /2\.7 ± 1\.2 \\\[2\\\].*published.*count = 3 \(5\).*Set by hand: offset = 1/s,
   );
 
   const paths = results.jobs.map(({ id }) => join(folder, "jobs", id, "result.json"));
@@ -172,4 +173,13 @@ test.runIf(process.platform === "linux")("a worker keeps its process until that 
   worker.stop();
   expect(second).toBe(first);
   expect(third).not.toBe(first);
+});
+
+test.each([
+  [1.2345, 0.021, "1.234 ± 0.021"],
+  [-0.0002, 0.03, "0.000 ± 0.030"],
+  [-1e-9, 1e-9, "0.0000 ± <0.0001"],
+  [-0.75, 2e-5, "-0.7500 ± <0.0001"],
+])("%d with an error of %d shows as %s", (value, standardError, text) => {
+  expect(formatEstimate({ value, standardError })).toBe(text);
 });

@@ -55,7 +55,8 @@ export function cellsOf({ rows, columns, unit, measured, published }: CellGrid):
 export function formatEstimate({ value, standardError }: Estimate): string {
   if (!standardError || !Number.isFinite(standardError)) return formatValue(value);
   const decimals = Math.max(0, Math.min(standardError < 0.001 ? 4 : 3, 1 - Math.floor(Math.log10(standardError))));
-  return `${value.toFixed(decimals)} ± ${standardError.toFixed(decimals)}`;
+  const [shown, error] = [value.toFixed(decimals), standardError.toFixed(decimals)];
+  return `${Number(shown) === 0 ? shown.replace("-", "") : shown} ± ${Number(error) === 0 ? "<0.0001" : error}`;
 }
 
 /** A unit whose values, 1 and 0, are shown as words. */

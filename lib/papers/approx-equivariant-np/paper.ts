@@ -11,7 +11,13 @@ export const approxEquivariantNp: Paper<Settings> = {
   citation: "Ashman, Diaconu, Weller, Bruinsma and Turner, 2024",
   profiles,
   inWords: { temperaturePatch: "32", smokeSdFloor: "not stated" },
-  headline: { table: "table-1-gp", row: "ConvCNP (~T)", column: "in distribution", figure: "figure-1" },
+  headline: {
+    table: "table-1-gp",
+    row: "ConvCNP (~T)",
+    column: "in distribution",
+    about: "The approximately equivariant ConvCNP on the Gibbs process, in distribution",
+    figure: "figure-1",
+  },
   jobKinds: [fits, references],
   experiments: [
     changePoint,

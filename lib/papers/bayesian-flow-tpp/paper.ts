@@ -19,7 +19,13 @@ export const bayesianFlowTpp: Paper<Settings> = {
     width: "the best of 8, 16 and 32",
     depth: "the best of 1 to 3",
   },
-  headline: { table: "table-ii-mooc", row: "BMTPP", column: "ACC", figure: "figure-2" },
+  headline: {
+    table: "table-ii-mooc",
+    row: "BMTPP",
+    column: "ACC",
+    about: "BMTPP's accuracy on MOOC",
+    figure: "figure-2",
+  },
   jobKinds: [fits, references, resamplings, sizes],
   experiments: [comparison, jointNoise, samplingSteps, dependence, sensitivity, likelihoods],
   omitted: [

@@ -11,7 +11,13 @@ export const bsaTnpPaper: Paper<Settings> = {
   citation: "Jenson, Navott, Grynfelder, Zhang, Sharma, Semenova and Flaxman, 2025",
   profiles,
   inWords: { era5Patch: "30", beijingContext: "624, of twelve sites", beijingTargets: "84, of twelve sites" },
-  headline: { table: "table-1", row: "BSA-TNP", column: "shifted", figure: "figure-2" },
+  headline: {
+    table: "table-1",
+    row: "BSA-TNP",
+    column: "shifted",
+    about: "BSA-TNP's NLL on shifted Gaussian fields",
+    figure: "figure-2",
+  },
   jobKinds: [fits, references, timings],
   experiments: [fields, epidemic, scaling, multiresolution, sphere, temperature, airQuality, generic],
   omitted: [

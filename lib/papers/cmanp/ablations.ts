@@ -4,9 +4,9 @@ import { chart, panels } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
 import { differences, judge } from "../../runs/claims";
-import { defineJobs, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { cellsOf, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import { KERNELS, testSet } from "./data";
 import { fitOf, fits, PER_TARGET, scoreOf, seedsIn } from "./fits";
@@ -25,28 +25,38 @@ export const blockScores: Jobs<{ blockSize: number; testBatches: number }, numbe
   },
 });
 
+export const planBlocks = ({ blockSizes }: Settings, fit: Job, testBatches: number): Job[] =>
+  [...blockSizes, ALL].map((size) => blockScores.plan({ blockSize: size, testBatches }, fit.seed, [fit]));
+
+const sizesIn = (records: readonly JobRecord[]): number[] =>
+  blockScores.valuesOf(records, "blockSize").sort((a, b) => a - b);
+const scoresAt = (records: readonly JobRecord[], size: number): number[] =>
+  blockScores.among(records, { blockSize: size }).map(({ result }) => result);
+
+export function blocksTable(records: readonly JobRecord[], id: string, title: string): ResultTable {
+  const sizes = sizesIn(records);
+  const rows = sizes.map((size) => (size === ALL ? "one block" : String(size)));
+  const cells = cellsOf({
+    rows,
+    columns: ["RBF"],
+    unit: PER_TARGET,
+    measured: (row) => scoresAt(records, sizes[rows.indexOf(row)]),
+  });
+  const tested = `Each size is scored on the same ${blockScores.valuesOf(records, "testBatches")} batches.`;
+  return { id, title, rowName: "block size", errorOver: seedsIn(records), notes: [`${NO_NUMBERS} ${tested}`], cells };
+}
+
 export const blockSize: Experiment<Settings> = {
   id: "figure-4-left",
   title: "Figure 4 (left): the size of CMANP-AND's blocks",
   core: true,
   jobs: (settings, seed) =>
-    range(settings.seeds).flatMap((i) => {
-      const fit = fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i);
-      return [...settings.blockSizes, ALL].map((size) =>
-        blockScores.plan({ blockSize: size, testBatches: settings.testBatches }, seed + i, [fit]),
-      );
-    }),
+    range(settings.seeds).flatMap((i) =>
+      planBlocks(settings, fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i), settings.testBatches),
+    ),
   report(records) {
-    const sizes = blockScores.valuesOf(records, "blockSize").sort((a, b) => a - b);
-    const scores = (size: number): number[] =>
-      blockScores.among(records, { blockSize: size }).map(({ result }) => result);
-    const rows = sizes.map((size) => (size === ALL ? "one block" : String(size)));
-    const cells = cellsOf({
-      rows,
-      columns: ["RBF"],
-      unit: PER_TARGET,
-      measured: (row) => scores(sizes[rows.indexOf(row)]),
-    });
+    const sizes = sizesIn(records);
+    const scores = (size: number): number[] => scoresAt(records, size);
     const found = sizes.map((size) => estimate(scores(size)));
     const series = {
       x: sizes,
@@ -55,9 +65,7 @@ export const blockSize: Experiment<Settings> = {
     const title = "Figure 4 (left): the same CMANP-AND with blocks of each size";
     const x = { title: `targets in a block (${ALL} holds them all)`, log: true, ticks: sizes };
     return {
-      tables: [
-        { id: "figure-4-left", title, rowName: "block size", errorOver: seedsIn(records), notes: [NO_NUMBERS], cells },
-      ],
+      tables: [blocksTable(records, "figure-4-left", title)],
       figures: { "figure-4-left": chart([{ ...series, style: "both" }], { title, x, y: SCORE_AXIS }) },
       claims: [
         judge(

@@ -5,7 +5,7 @@ import { eventFits, events } from "./events";
 import { fits } from "./fits";
 import { colour, completions, constantScores, emnist } from "./images";
 import { footprints, memory, updateTimes } from "./memory";
-import { curves, references, regression } from "./regression";
+import { curves, references, regression, regressionOnce } from "./regression";
 import { scaling, trials } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
@@ -21,7 +21,13 @@ export const constantMemoryNp: Paper<Settings> = {
     eventWidth: "not stated",
     eventSteps: "not stated",
   },
-  headline: { table: "table-3", row: "CMANP", column: "RBF", figure: "figure-3" },
+  headline: {
+    table: "table-3",
+    row: "CMANP",
+    column: "RBF",
+    about: "CMANP's log-likelihood on RBF functions",
+    figure: "figure-3",
+  },
   jobKinds: [
     fits,
     references,
@@ -36,7 +42,7 @@ export const constantMemoryNp: Paper<Settings> = {
     games,
     eventFits,
   ],
-  experiments: [regression, memory, blockSize, emnist, latentCount, colour, scaling, bandit, events],
+  experiments: [regression, regressionOnce, memory, blockSize, emnist, latentCount, colour, scaling, bandit, events],
   omitted: [
     "CelebA, in Table 2 and Figures 6 and 7: we have no copy, and CIFAR-10 stands in for it.",
     "Reddit, in Table 4: we have no copy of these data.",

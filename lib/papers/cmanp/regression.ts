@@ -10,9 +10,10 @@ import { gaussianProcess } from "../../regression/models/gaussian-process";
 import { independentNormals, type Regressor, taskByTask } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { cellsOf, type ResultTable } from "../../runs/tables";
+import { blockScores, blocksTable, planBlocks } from "./ablations";
 import { KERNELS, testSet } from "./data";
 import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn } from "./fits";
 import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
@@ -21,6 +22,8 @@ import type { Settings } from "./settings";
 
 const CEILINGS = { floored: "Exact GP, sd ≥ 0.1", marginal: "Exact GP", joint: "Exact GP, joint" };
 const PRIOR = "GP prior, no context";
+/** Blocks of 1 take a pass for each target. */
+const BLOCK_BATCHES = 300;
 
 function altered(exact: Regressor, predict: Regressor["predict"]): Regressor {
   return { ...exact, predict, logProbs: taskByTask(predict) };
@@ -133,47 +136,78 @@ function claimsOf(records: readonly JobRecord[]): Claim[] {
   ];
 }
 
+const planReferences = ({ testBatches }: Settings): Job[] =>
+  Object.keys(KERNELS).map((kernel) =>
+    references.plan({ kernel, batches: testBatches, rows: Object.keys(REFERENCES) }, 0),
+  );
+
+function scoresTable(records: readonly JobRecord[]): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
+  const rows = Object.entries(CEILINGS).flatMap(([group, ceiling]) => [
+    ...modelsIn(records)
+      .filter((model) => GROUPS[model] === group)
+      .map(labelOf),
+    ceiling,
+  ]);
+  const cells = cellsOf({
+    rows: [PRIOR, ...rows],
+    columns: Object.keys(KERNELS),
+    unit: PER_TARGET,
+    measured: (row, kernel) =>
+      row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel),
+    published: TABLE_3,
+  });
+  return { rowName: "model", errorOver: seedsIn(records), cells };
+}
+
 export const regression: Experiment<Settings> = {
   id: "table-3",
-  title: "Table 3 and Figure 8: regression on Gaussian processes",
+  title: "Table 3: regression on Gaussian processes",
   core: true,
   jobs: (settings, seed) => [
-    ...Object.keys(KERNELS).map((kernel) =>
-      references.plan({ kernel, batches: settings.testBatches, rows: Object.keys(REFERENCES) }, 0),
-    ),
+    ...planReferences(settings),
     references.plan({ kernel: "RBF", batches: settings.ceilingBatches, rows: [CEILINGS.marginal] }, 0),
     ...planFits(settings, "gp", settings.models, seed, settings.seeds),
-    ...settings.models
-      .filter((model) => GROUPS[model] !== "joint")
-      .map((model) => curves.plan({ model }, seed, [fits.plan(fitOf(settings, "gp", model), seed)])),
   ],
   report(records) {
-    const rows = Object.entries(CEILINGS).flatMap(([group, ceiling]) => [
-      ...modelsIn(records)
-        .filter((model) => GROUPS[model] === group)
-        .map(labelOf),
-      ceiling,
-    ]);
-    const cells = cellsOf({
-      rows: [PRIOR, ...rows],
-      columns: Object.keys(KERNELS),
-      unit: PER_TARGET,
-      measured: (row, kernel) =>
-        row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel),
-      published: TABLE_3,
-    });
+    const table = scoresTable(records);
     const notes = [
       "Each exact GP knows the task's length scale and sd, and is the ceiling of the rows just above it. The models from CNP to BANP cannot predict an sd below 0.1, which explains much of their distance from TNP-D.",
       JOINT_NOTE,
       "Length scales lie in [0.1, 0.6), as in the authors' code; the paper prints [0.6, 1). All models train on RBF alone. TNP-A is not in the paper.",
     ];
-    const errorOver = `${seedsIn(records)}, or over test batches for the GP rows`;
+    const errorOver = `${table.errorOver}, or over test batches for the GP rows`;
+    return {
+      tables: [{ id: "table-3", title: "Table 3: log-likelihood on 1-D functions", ...table, errorOver, notes }],
+      claims: claimsOf(records),
+    };
+  },
+};
+
+/** The first seed of Table 3, which one machine can train for the paper's steps. One seed judges no claim. */
+export const regressionOnce: Experiment<Settings> = {
+  id: "table-3-once",
+  title: "Table 3 from one seed, and Figure 8",
+  jobs: (settings, seed) => [
+    ...planReferences(settings),
+    ...settings.models.flatMap((model) => {
+      const fit = fits.plan(fitOf(settings, "gp", model), seed);
+      if (model === "cmanp-and") return planBlocks(settings, fit, Math.min(settings.testBatches, BLOCK_BATCHES));
+      return GROUPS[model] === "joint" ? fit : curves.plan({ model }, seed, [fit]);
+    }),
+  ],
+  report(records) {
+    const notes = [
+      "Each model is trained once, and the CMANPs with the first of their weight decays. All are tested on the same batches, so they share most of the error.",
+    ];
+    const blocks =
+      blockScores.among(records).length > 0 &&
+      blocksTable(records, "blocks-once", "That CMANP-AND with blocks of each size");
     return {
       tables: [
-        { id: "table-3", title: "Table 3: log-likelihood on 1-D functions", rowName: "model", errorOver, notes, cells },
+        { id: "table-3-once", title: "Table 3, from one seed", ...scoresTable(records), notes },
+        ...(blocks ? [blocks] : []),
       ],
       figures: curves.among(records).length > 0 ? { "figure-8": curvesFigure(records) } : undefined,
-      claims: claimsOf(records),
     };
   },
 };

@@ -21,6 +21,7 @@ export const deepKernelPaper: Paper<Settings> = {
     table: "table-2-space-error",
     row: BARRIER,
     column: "(vi) of the code",
+    about: "DNSK's error in the intensity, on a mixture in space and time",
     figure: "figure-a3",
     caveat: "The published value is from the first author's repository",
   },

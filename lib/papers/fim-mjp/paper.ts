@@ -14,7 +14,14 @@ export const fimMjpPaper: Paper<Settings> = {
   citation: "Berghaus, Cvejoski, Seifner, Ojeda and Sánchez, NeurIPS 2024",
   profiles,
   inWords: { shipped: "a model of 1.2 million weights", testProcesses: "not stated" },
-  headline: { table: "table-1", row: MAIN, column: "V", figure: "table-16", caveat: "The truth is 1" },
+  headline: {
+    table: "table-1",
+    row: MAIN,
+    column: "V",
+    about: "The ratchet's potential V, as FIM-MJP reads it",
+    figure: "table-16",
+    caveat: "The truth is 1",
+  },
   jobKinds: [pretrainings, trials, censuses, readings, gauges],
   experiments: [
     thePrior,

@@ -17,7 +17,13 @@ export const fimPpPaper: Paper<Settings> = {
     testSequences: "all",
     testProcesses: "not stated",
   },
-  headline: { table: "table-3-taxi", row: TUNED, column: "OTD, 20", figure: "figure-4" },
+  headline: {
+    table: "table-3-taxi",
+    row: TUNED,
+    column: "OTD, 20",
+    about: "Fine-tuned FIM-PP's forecasts of 20 events on Taxi",
+    figure: "figure-4",
+  },
   jobKinds: [pretrainings, trials, summaries, curves, forecasts],
   experiments: [statistics, families, contexts, onOrders, headStart, nextEvent, twenty, fewer],
   omitted: [

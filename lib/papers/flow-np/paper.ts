@@ -16,6 +16,7 @@ export const flowNpPaper: Paper<Settings> = {
     table: "table-1",
     row: "FlowNP",
     column: "RBF",
+    about: "FlowNP's log-likelihood on RBF functions",
     figure: "figure-5",
     caveat: "It is a joint score, not to be ranked against marginal ones",
   },

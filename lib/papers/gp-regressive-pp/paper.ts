@@ -10,7 +10,13 @@ export const gpRegressivePp: Paper<Settings> = {
   citation: "Liu and Hauskrecht, NeurIPS 2019",
   profiles,
   inWords: { predicted: "all", iptvPredicted: "all" },
-  headline: { table: "table-1", row: "CGPRPP", column: "renewal", figure: "figure-2" },
+  headline: {
+    table: "table-1",
+    row: "CGPRPP",
+    column: "renewal",
+    about: "CGPRPP on a renewal process",
+    figure: "figure-2",
+  },
   jobKinds: [fits],
   experiments: [synthetic, memoryLengths, viewing, labOrders, nextTimes],
   omitted: [

@@ -20,7 +20,13 @@ export const griddedTnpPaper: Paper<Settings> = {
     windNodes: "60 by 24",
     windMirror: "false",
   },
-  headline: { table: "table-1", row: "Swin PT-GE", column: "log-likelihood", figure: "figure-3" },
+  headline: {
+    table: "table-1",
+    row: "Swin PT-GE",
+    column: "log-likelihood",
+    about: "The Swin TNP's log-likelihood at weather stations",
+    figure: "figure-3",
+  },
   jobKinds: [fits, references, timings, variances, blocks],
   experiments: [fields, scaling, stations, smallFields, ablations, richer, winds, globe, diagrams],
   omitted: [

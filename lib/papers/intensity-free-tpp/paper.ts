@@ -16,7 +16,13 @@ export const intensityFreeTpp: Paper<Settings> = {
   citation: "Shchur, Biloš and Günnemann, ICLR 2020",
   profiles,
   inWords: { steps: BY_EPOCHS, densitySteps: BY_EPOCHS, realSequences: "all" },
-  headline: { table: "table-4", row: "LogNormMix", column: "Wikipedia", figure: "figure-9" },
+  headline: {
+    table: "table-4",
+    row: "LogNormMix",
+    column: "Wikipedia",
+    about: "LogNormMix's NLL on Wikipedia",
+    figure: "figure-9",
+  },
   jobKinds: [fits, references, imputations, hourlyChances, embeddingMaps, blends, shapes, sizes],
   experiments: [
     synthetic,

@@ -10,7 +10,13 @@ export const interactiveNp: Paper<Settings> = {
   citation: "Wu, Niu, Chinazzi, Vespignani, Ma and Yu, KDD 2023",
   profiles,
   inWords: { candidates: "all", heatSteps: "until it stops early", reactionSteps: "until it stops early" },
-  headline: { table: "table-5", row: "11", column: "LIG", figure: "figure-4-left" },
+  headline: {
+    table: "table-5",
+    row: "11",
+    column: "LIG",
+    about: "An epidemic's surrogate, from 11 scenarios chosen by latent information gain",
+    figure: "figure-4-left",
+  },
   jobKinds: [studies, regressions],
   experiments: [seirActive, seirGp, ...offlineStudies, ...activeStudies, groupSizes, theorem],
   omitted: [

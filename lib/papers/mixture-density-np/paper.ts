@@ -13,7 +13,7 @@ export const mixtureDensityNp: Paper<Settings> = {
   citation: "Ding and others, CVPR 2026 (its supplement only)",
   profiles,
   inWords: { steps: UNSTATED, ablationSteps: UNSTATED, tableSteps: UNSTATED, imageSteps: UNSTATED },
-  headline: { table: "table-5", row: "NMDP", column: "RBF", figure: "two-branches" },
+  headline: { table: "table-5", row: "NMDP", column: "RBF", about: "NMDP on RBF functions", figure: "two-branches" },
   jobKinds: [fits, references, shares, embeddings, timings, completions],
   experiments: [processes, ablation, tables, branches, clustering, images, expertCounts, cost],
   omitted: [

@@ -22,6 +22,7 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
     table: "table-1",
     row: "NDP",
     column: "SE, D = 1",
+    about: "The NDP's log-likelihood on RBF functions of one input",
     figure: "figure-4",
     caveat: "It is a joint score, and our tasks have fewer targets",
   },

@@ -19,7 +19,13 @@ export const ntppMix: Paper<Settings> = {
     clusterings: "every row",
     selections: "every row",
   },
-  headline: { table: "table-2-ari", row: "RMTPP-MIX", column: "K* = 5", figure: "figure-4" },
+  headline: {
+    table: "table-2-ari",
+    row: "RMTPP-MIX",
+    column: "K* = 5",
+    about: "RMTPP-MIX's clustering of 5 classes",
+    figure: "figure-4",
+  },
   jobKinds: [singles, clusterings],
   experiments: [synthetic, singleModels, selection, realData, efficiency, sweeps],
   omitted: [

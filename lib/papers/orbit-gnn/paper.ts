@@ -9,7 +9,13 @@ export const orbitGnnPaper: Paper<Settings> = {
   title: "Orbit-Equivariant Graph Neural Networks",
   citation: "Morris, Cuenca Grau and Horrocks, ICLR 2024",
   profiles,
-  headline: { table: "table-1-bioisostere", row: "Orbit-Indiv", column: "graph", figure: "figures-1-5" },
+  headline: {
+    table: "table-1-bioisostere",
+    row: "Orbit-Indiv",
+    column: "graph",
+    about: "Orbit-Indiv's whole molecules on Bioisostere",
+    figure: "figures-1-5",
+  },
   jobKinds: [fits, references, statistics],
   experiments: [
     structure,

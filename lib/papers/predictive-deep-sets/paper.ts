@@ -10,7 +10,7 @@ export const predictiveDeepSets: Paper<Settings> = {
   citation: "Hämäläinen, Katt and Kaski, AISTATS 2026",
   profiles,
   inWords: { support: "not stated", solverSteps: "not stated", sweptTasks: "all" },
-  headline: { table: "parts", row: "PDS", column: "NLL", figure: "figure-6-functions" },
+  headline: { table: "parts", row: "PDS", column: "NLL", about: "PDS on the sinusoid", figure: "figure-6-functions" },
   jobKinds: [fits, inferences, descents],
   experiments: [idea, functions, parameters, ...ablations],
   omitted: [

@@ -11,7 +11,7 @@ export const rioPaper: Paper<Settings> = {
   citation: "Qiu, Meyerson and Miikkulainen, ICLR 2020",
   profiles,
   inWords: { largeTasks: "none", mostRows: "all", collapsedIterations: "not used", truthDraws: "not in the paper" },
-  headline: { table: "table-1-rmse", row: "RIO", column: "yacht", figure: "figure-2" },
+  headline: { table: "table-1-rmse", row: "RIO", column: "yacht", about: "RIO on yacht", figure: "figure-2" },
   jobKinds: [fits, baselines, sketches, draws],
   experiments: [sketch, main, errors, intervals, corrections, standardised, relevance, longer, forests, theorems],
   omitted: [

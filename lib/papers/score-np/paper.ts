@@ -15,6 +15,7 @@ export const scoreNpPaper: Paper<Settings> = {
     table: "table-1",
     row: "scoreNP",
     column: "RBF",
+    about: "scoreNP on RBF functions",
     figure: "figure-1",
     caveat: "It is a lower bound on a joint score",
   },

@@ -10,7 +10,13 @@ export const snepppPaper: Paper<Settings> = {
   citation: "Tsuchida, Ong and Sejdinovic, AAAI 2024",
   profiles,
   inWords: { fireBatch: "not stated", fireSteps: "20,000 epochs", fireShares: "not stated" },
-  headline: { table: "table-1-bei", row: "SNEPPP", column: "NLL, exact", figure: "figure-1" },
+  headline: {
+    table: "table-1-bei",
+    row: "SNEPPP",
+    column: "NLL, exact",
+    about: "SNEPPP's NLL on the bei trees",
+    figure: "figure-1",
+  },
   jobKinds: [fits, fireFits, timings, descents],
   experiments: [
     comparisonOn("bei", "table-1-bei", "Table 1: 3,604 trees"),

@@ -21,7 +21,13 @@ export const speculativeTpp: Paper<Settings> = {
     prefixes: "all",
     regimeSequences: "not stated",
   },
-  headline: { table: "table-2-step", row: "Top-1", column: "Earthquake", figure: "figure-2" },
+  headline: {
+    table: "table-2-step",
+    row: "Top-1",
+    column: "Earthquake",
+    about: "The mean step of top-1 sampling on Earthquake",
+    figure: "figure-2",
+  },
   jobKinds: [fits, trials, hawkesSteps, regimeRuns, bookRuns, facts, standings],
   experiments: [quality, timing, interactions, denseGrid, memory, variants, regimes, orderBook, overview, ranking],
   omitted: [

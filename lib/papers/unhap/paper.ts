@@ -13,7 +13,13 @@ export const unhapPaper: Paper<Settings> = {
   citation: "Loison, Staerman and Moreau, AISTATS 2025",
   profiles,
   inWords: { noises: "10 values from 0.1 to 1.5", excitations: "from 0 to 1.47" },
-  headline: { table: "table-1", row: "UNHaP", column: "T = 1000", figure: "figure-2" },
+  headline: {
+    table: "table-1",
+    row: "UNHaP",
+    column: "T = 1000",
+    about: "UNHaP's NLL at T = 1000",
+    figure: "figure-2",
+  },
   jobKinds: [fits, periods, stepTimes],
   experiments: [
     parameterRecovery,
