@@ -7,7 +7,8 @@ const main = require.resolve("tslab/dist/main.js");
 const fromTslab = createRequire(main);
 
 // tslab must not watch package.json: a change to it would break every later cell.
-const { sys } = fromTslab("@tslab/typescript-for-tslab");
+const ts = fromTslab("@tslab/typescript-for-tslab");
+const { sys } = ts;
 const { watchFile } = sys;
 const idle = { close() {} };
 /** @type {(file: string, ...rest: unknown[]) => unknown} */
@@ -32,14 +33,30 @@ require.extensions[".js"] = (module, file) =>
 const converters = fromTslab(converter);
 require.extensions[".js"] = load;
 
+// tslab misses a cell's own `for await` and `await (…)`, and would run the cell as if it waited for nothing.
+/** @type {(node: { kind: number, text?: string }) => boolean} */
+const awaits = (node) =>
+  !ts.isFunctionLike(node) &&
+  (ts.isAwaitExpression(node) ||
+    node.kind === ts.SyntaxKind.AwaitKeyword ||
+    (ts.isIdentifier(node) && node.text === "await") ||
+    Boolean(ts.forEachChild(node, awaits)));
+
 // A first cell would wait for the library and its types to load, so both are read while the reader is still reading.
 const WARM_UP = 'import * as all from "stochlab"; import * as part from "stochlab/regression"; [all, part].length;';
 const { createConverter } = converters;
 /** @type {(options: { isBrowser: boolean }) => unknown} */
 converters.createConverter = (options) => {
   const made = createConverter(options);
-  if (!options.isBrowser) setTimeout(warmUp, 300, made);
-  return made;
+  if (options.isBrowser) return made;
+  setTimeout(warmUp, 300, made);
+  /** @type {(earlier: string, source: string) => unknown} */
+  const convert = (earlier, source) => {
+    const cell = made.convert(earlier, source);
+    const parsed = ts.createSourceFile("cell.js", cell.output ?? "", ts.ScriptTarget.Latest);
+    return { ...cell, hasToplevelAwait: cell.hasToplevelAwait || awaits(parsed) };
+  };
+  return { ...made, convert };
 };
 /** @type {(made: { convert(earlier: string, source: string): unknown }) => void} */
 function warmUp(made) {

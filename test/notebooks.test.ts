@@ -63,3 +63,15 @@ test("a shorthand property finds a variable of an earlier cell", async () => {
   expect(code, stderr).toBe(0);
   expect(outputsOf(path)[0].text.join("")).toContain('[{"grid":7},[{"grid":1}]]');
 });
+
+test("a cell waits for `await (…)` and for `for await`", async () => {
+  const path = notebookOf([
+    "const later = async () => ({ half: async () => 21 });\nasync function* both() { yield 1; yield 2; }",
+    "const half = await (await later()).half();",
+    "let total = 0;\nfor await (const each of both()) total += each;",
+    "console.log(2 * half, String(total));",
+  ]);
+  const { code, stderr } = await node([".build/notebooks.js", path]).done;
+  expect(code, stderr).toBe(0);
+  expect(outputsOf(path)[0].text.join("")).toMatch(/42\S* 3\n/);
+});
