@@ -14,6 +14,7 @@ import { packagePath } from "../lib/io/folders";
 import { jupyterVariables, prepareLab } from "../lib/io/jupyter";
 import { showsRawData } from "../lib/plot/figure";
 import { svgToPng } from "../lib/plot/files";
+import { CELL_WIDTH } from "../lib/plot/show";
 
 interface Notebook {
   cells: { source: string[]; outputs?: { data?: Record<string, unknown> }[] }[];
@@ -72,6 +73,13 @@ function compact(png: Buffer, zoom: number): string {
   );
 }
 
+/** At its own width, which `show` may have moved, and then no wider than a cell. */
+function pictureOf({ data, layout }: Figure): Promise<Buffer> {
+  const width = Number(layout.width ?? (layout.meta as { width?: number } | undefined)?.width);
+  if (!width) return toPng({ data, layout }, ZOOM);
+  return toPng({ data, layout: { ...layout, width } }, Math.min(ZOOM, CELL_WIDTH / width));
+}
+
 /** Jupyter would give each number a line of its own. */
 function textOf(notebook: Notebook): string {
   return JSON.stringify(notebook, null, 1).replace(/\[[-+\d\s.,eul n]+\]/g, (list) =>
@@ -85,7 +93,7 @@ async function save(path: string, notebook: Notebook): Promise<void> {
     if (data?.["image/png"])
       data["image/png"] = compact(Buffer.from(String(data["image/png"]), "base64"), ZOOM / RECORDED_ZOOM);
     if (!data || !figure) continue;
-    data["image/png"] = compact(await toPng(figure, ZOOM), 1);
+    data["image/png"] = compact(await pictureOf(figure), 1);
     if (showsRawData(figure)) delete data[PLOTLY];
   }
   // Until it fits, the figures with the most data keep only their picture. Running the cell brings them back.

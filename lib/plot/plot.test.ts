@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { JSDOM } from "jsdom";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { COLOURS } from "../io/colours";
 import { jumpProcess } from "../jumps";
-import { barChart, chart, heatmap, panels, plotRates, saveFigure, toCsv, toLatex, toMarkdown, toSvg } from ".";
+import { barChart, chart, heatmap, panels, plotRates, saveFigure, show, toCsv, toLatex, toMarkdown, toSvg } from ".";
 import { toHtml } from "./table";
 
 const HOSTILE = '<a href="x">$1 & 2$</a>';
@@ -109,4 +109,17 @@ test("each diagram in panels keeps its labels, on its own axes", () => {
   const diagram = (rate) => plotRates(jumpProcess({ rates: [0, 1].map(() => [rate, rate]) }));
   const { annotations } = panels([diagram(0.25), diagram(7)]).layout;
   expect(annotations.map(({ text, xref }) => `${text} ${xref}`)).toEqual(["0.25 x", "0.25 x", "7 x2", "7 x2"]);
+});
+
+test("in a notebook, only a figure too wide for a cell gives up its width", () => {
+  const [kernel, layouts] = [Symbol.for("stochlab.display"), []];
+  globalThis[kernel] = ({ data }) => layouts.push(data["application/vnd.plotly.v1+json"].layout);
+  onTestFinished(() => void Reflect.deleteProperty(globalThis, kernel));
+  const wide = panels([lines, lines], { width: 1400, height: 250 });
+  show(lines, wide);
+  expect(layouts.map(({ width, height }) => [width, height])).toEqual([
+    [720, 380],
+    [undefined, 250],
+  ]);
+  expect(wide.layout.width).toBe(1400);
 });

@@ -30,10 +30,20 @@ function showTable(whole: Table): void {
   else console.log(toText(table));
 }
 
+/** In pixels: what a laptop's window leaves for a cell's output. */
+export const CELL_WIDTH = 1000;
+
+/** A wider figure would be cut off with its legend, so it takes the cell's width, and keeps its own in `meta`. */
+function fittingCell(figure: Figure): Figure {
+  const { width, meta, ...rest } = figure.layout;
+  if (!(Number(width) > CELL_WIDTH)) return figure;
+  return { ...figure, layout: { ...rest, autosize: true, meta: { ...(meta as object), width } } };
+}
+
 function showFigure(figure: Figure): void {
   if (inNotebook())
     display({
-      "application/vnd.plotly.v1+json": { ...toPlain(figure), config: PLOTLY_CONFIG },
+      "application/vnd.plotly.v1+json": { ...toPlain(fittingCell(figure)), config: PLOTLY_CONFIG },
       "text/plain": "[figure]",
     });
   else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
