@@ -1,5 +1,6 @@
 import { significant } from "../math/arrays";
 import { type Estimate, estimate } from "../math/statistics";
+import type { Table } from "../plot/table";
 import { formatEstimate } from "./tables";
 
 export type Verdict = "holds" | "fails" | "open";
@@ -58,6 +59,16 @@ export function judge(id: string, text: string, conditions: readonly Condition[]
       ? "open"
       : "holds";
   return { id, text, verdict, measured: conditions.map(describe).join("; ") };
+}
+
+/** A claim for people to read: a row for each of the conditions that `judge` wrote down. */
+export function claimTable({ text, verdict, measured }: Claim): Table {
+  const conditions = measured.matchAll(/(.+?): ([^:]+) \(([^:(]+): (holds|fails|open)\)(?:; |$)/g);
+  return {
+    title: `This claim ${verdict === "open" ? "is open" : verdict}: ${text}`,
+    header: ["measurement", "ours", "bounds", "verdict"],
+    rows: Array.from(conditions, (condition) => condition.slice(1)),
+  };
 }
 
 /** a − b, seed by seed. Pairing removes the luck of the split. */

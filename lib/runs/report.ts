@@ -4,7 +4,7 @@ import { escapeMarkdown, formatDuration } from "../io/text";
 import { type Figure, showingRawData, showsRawData } from "../plot/figure";
 import { type ImageFormat, saveFigure } from "../plot/files";
 import { type Table, tableOf, toCsv, toLatex, toMarkdown } from "../plot/table";
-import type { Claim } from "./claims";
+import { claimTable } from "./claims";
 import type { JobRecord } from "./job";
 import { type Experiment, type Paper, PROFILES, type Report } from "./paper";
 import { type ExperimentResult, type Results, recordsOf, tablesOf, writeResults } from "./results";
@@ -46,13 +46,6 @@ export function readableTables(result: ExperimentResult): Table[] {
   return tablesOf(result).map((table) => readable(table, [setting.filter(Boolean).join(" ")]));
 }
 
-export function claimsTable(claims: readonly Claim[]): Table {
-  return {
-    header: ["claim", "verdict", "measured"],
-    rows: claims.map(({ text, verdict, measured }) => [text, verdict, measured]),
-  };
-}
-
 /** Writes results.json, each table as CSV, Markdown and LaTeX, each figure, and a README that shows them all. */
 export async function writeReport(
   paper: Paper,
@@ -87,7 +80,7 @@ export async function writeReport(
       await saveFigure(figure, join(folder, file));
       page.push(`${format === "pdf" ? "" : "!"}[${name}](${file})\n`);
     }
-    if (result.claims.length > 0) page.push(toMarkdown(claimsTable(result.claims)));
+    page.push(...result.claims.map(claimTable).map(toMarkdown));
     const { id, profile, seed, seconds, machine, commit } = result;
     page.push(
       `${escapeMarkdown(`Experiment ${id}, profile ${profile}, seed ${seed}: ${formatDuration(seconds)} of one core (${machine}), at commit ${commit}.`)}\n`,

@@ -7,11 +7,12 @@ import { packagePath } from "../io/folders";
 import type { Model } from "../nn/model-file";
 import { type Figure, showingRawData } from "../plot/figure";
 import { show, showPicture } from "../plot/show";
+import { claimTable } from "./claims";
 import { type JobRecord, matches } from "./job";
 import { modelPath } from "./job-folder";
 import { loadModel } from "./load-model";
 import type { Paper } from "./paper";
-import { claimsTable, figuresOf, readableTables, reportOf } from "./report";
+import { figuresOf, readableTables, reportOf } from "./report";
 import type { ExperimentResult, Results } from "./results";
 import type { JobFailure } from "./schedule";
 
@@ -65,7 +66,7 @@ export function openRun(paper: Paper, folder: string, results: Results, failures
           if (folder === packagePath("figures", paper.slug)) showPicture(join(folder, `${name}.png`));
           else show(showingRawData(await draw()));
         }
-        if (result.claims.length > 0) show(claimsTable(result.claims));
+        show(...result.claims.map(claimTable));
       }
     },
     model<M extends Model>(where: object): M {

@@ -5,7 +5,7 @@ import { scratch } from "../../test/support/folders";
 import { buildToyWorker } from "../../test/support/toy-build";
 import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
-import { judge } from "./claims";
+import { claimTable, judge } from "./claims";
 import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
@@ -182,4 +182,20 @@ test.each([
   [-0.75, 2e-5, "-0.7500 ± <0.0001"],
 ])("%d with an error of %d shows as %s", (value, standardError, text) => {
   expect(formatEstimate({ value, standardError })).toBe(text);
+});
+
+test("a claim's table has a row for each condition, whatever its label holds", () => {
+  const claim = judge("id", "It works.", [
+    { label: "noise (high): a − b; paired", measured: { value: -0.5, standardError: 0.1 }, atLeast: 0 },
+    { label: "slope", measured: 1, atLeast: 0.8, atMost: 1.2 },
+    { label: "late", measured: [], atMost: 2 },
+  ]);
+  expect(claimTable(claim)).toMatchObject({
+    title: "This claim fails: It works.",
+    rows: [
+      ["noise (high): a − b; paired", "-0.50 ± 0.10", "at least 0", "fails"],
+      ["slope", "1", "0.8 to 1.2", "holds"],
+      ["late", "not run", "at most 2", "open"],
+    ],
+  });
 });

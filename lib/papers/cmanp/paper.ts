@@ -5,7 +5,7 @@ import { eventFits, events } from "./events";
 import { fits } from "./fits";
 import { colour, completions, constantScores, emnist } from "./images";
 import { footprints, memory, updateTimes } from "./memory";
-import { curves, references, regression, regressionOnce } from "./regression";
+import { curves, references, regression, regressionOnce, shippedScores } from "./regression";
 import { scaling, trials } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
@@ -31,6 +31,7 @@ export const constantMemoryNp: Paper<Settings> = {
   jobKinds: [
     fits,
     references,
+    shippedScores,
     curves,
     footprints,
     updateTimes,

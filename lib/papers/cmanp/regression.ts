@@ -4,7 +4,7 @@ import { random } from "../../math/random";
 import type { Estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { loadRegressor } from "../../regression/load";
+import { loadRegressor, pretrained } from "../../regression/load";
 import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import { independentNormals, type Regressor, taskByTask } from "../../regression/regressor";
@@ -15,13 +15,14 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { blockScores, blocksTable, planBlocks } from "./ablations";
 import { KERNELS, testSet } from "./data";
-import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn } from "./fits";
+import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, scoreOf, seedsIn } from "./fits";
 import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_3 } from "./published";
 import type { Settings } from "./settings";
 
 const CEILINGS = { floored: "Exact GP, sd ≥ 0.1", marginal: "Exact GP", joint: "Exact GP, joint" };
 const PRIOR = "GP prior, no context";
+const SHIPPED = "TNP-D, as shipped";
 /** Blocks of 1 take a pass for each target. */
 const BLOCK_BATCHES = 300;
 
@@ -57,6 +58,17 @@ export const references: Jobs<
   run({ kernel, batches, rows }) {
     const test = testSet(KERNELS[kernel], batches);
     return Object.fromEntries(rows.map((row) => [row, logLikelihoodPerTarget(REFERENCES[row], test)]));
+  },
+});
+
+/** The TNP-D that ships had the paper's sizes and steps, so it needs only the test. */
+export const shippedScores: Jobs<{ batches: number }, Record<string, Estimate>> = defineJobs({
+  name: "shipped",
+  run({ batches }) {
+    const model = pretrained("tnp-d-rbf");
+    return Object.fromEntries(
+      Object.entries(KERNELS).map(([kernel, tasks]) => [kernel, scoreOf(model, testSet(tasks, batches))]),
+    );
   },
 });
 
@@ -142,7 +154,9 @@ const planReferences = ({ testBatches }: Settings): Job[] =>
   );
 
 function scoresTable(records: readonly JobRecord[]): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
+  const [shipped] = shippedScores.among(records);
   const rows = Object.entries(CEILINGS).flatMap(([group, ceiling]) => [
+    ...(shipped && group === GROUPS["tnp-d"] ? [SHIPPED] : []),
     ...modelsIn(records)
       .filter((model) => GROUPS[model] === group)
       .map(labelOf),
@@ -152,9 +166,11 @@ function scoresTable(records: readonly JobRecord[]): Pick<ResultTable, "rowName"
     rows: [PRIOR, ...rows],
     columns: Object.keys(KERNELS),
     unit: PER_TARGET,
-    measured: (row, kernel) =>
-      row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel),
-    published: TABLE_3,
+    measured(row, kernel) {
+      if (row === SHIPPED) return shipped.result[kernel];
+      return row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel);
+    },
+    published: (row, kernel) => TABLE_3(row === SHIPPED ? "TNP-D" : row, kernel),
   });
   return { rowName: "model", errorOver: seedsIn(records), cells };
 }
@@ -189,6 +205,7 @@ export const regressionOnce: Experiment<Settings> = {
   title: "Table 3 from one seed, and Figure 8",
   jobs: (settings, seed) => [
     ...planReferences(settings),
+    shippedScores.plan({ batches: settings.testBatches }, 0),
     ...settings.models.flatMap((model) => {
       const fit = fits.plan(fitOf(settings, "gp", model), seed);
       if (model === "cmanp-and") return planBlocks(settings, fit, Math.min(settings.testBatches, BLOCK_BATCHES));
@@ -198,6 +215,7 @@ export const regressionOnce: Experiment<Settings> = {
   report(records) {
     const notes = [
       "Each model is trained once, and the CMANPs with the first of their weight decays. All are tested on the same batches, so they share most of the error.",
+      "The shipped TNP-D is the library's tnp-d-rbf, which had the paper's sizes and 100,000 steps whatever the profile.",
     ];
     const blocks =
       blockScores.among(records).length > 0 &&

@@ -67,7 +67,9 @@ export const scaling: Experiment<Settings> = {
     const points = pointsFor(all[0].settings.side);
     const rows = new Map(
       all.flatMap(({ settings, result }) =>
-        result.map((trial): [string, Trial] => [`${settings.blockSize}, ${trial.context}, ${trial.targets}`, trial]),
+        [...result]
+          .sort((a, b) => a.context - b.context || a.targets - b.targets)
+          .map((trial): [string, Trial] => [`${settings.blockSize}, ${trial.context}, ${trial.targets}`, trial]),
       ),
     );
     const cells = cellsOf({
