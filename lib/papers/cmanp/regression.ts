@@ -61,34 +61,41 @@ export const references: Jobs<
   },
 });
 
-/** The TNP-D that ships had the paper's sizes and steps, so it needs only the test. */
-export const shippedScores: Jobs<{ batches: number }, Record<string, Estimate>> = defineJobs({
-  name: "shipped",
-  run({ batches }) {
-    const model = pretrained("tnp-d-rbf");
-    return Object.fromEntries(
-      Object.entries(KERNELS).map(([kernel, tasks]) => [kernel, scoreOf(model, testSet(tasks, batches))]),
-    );
-  },
-});
-
 const GRID = linspace(-2, 2, 100);
 const shownTask = (): GaussianProcessTask =>
   gpBenchmark({ context: [10, 10], batchSize: 1 })(random(0).split("shown"))[0];
 
-export const curves: Jobs<{ model: string }, Record<"mean" | "lower" | "upper", number[]>> = defineJobs({
+type Curve = Record<"mean" | "lower" | "upper", number[]>;
+
+const curveOf = (model: Regressor): Curve =>
+  withCompileMode("graph", () => {
+    const { mean, quantile } = model.predict(shownTask().context, GRID);
+    return { mean, lower: quantile(0.025), upper: quantile(0.975) };
+  });
+
+export const curves: Jobs<{ model: string }, Curve> = defineJobs({
   name: "curve",
-  run: (_, { needs }) =>
-    withCompileMode("graph", () => {
-      const { mean, quantile } = loadRegressor(needs[0].modelPath).predict(shownTask().context, GRID);
-      return { mean, lower: quantile(0.025), upper: quantile(0.975) };
-    }),
+  run: (_, { needs }) => curveOf(loadRegressor(needs[0].modelPath)),
+});
+
+/** The TNP-D that ships had the paper's sizes and steps, so it needs only the test. */
+export const shippedScores: Jobs<{ batches: number }, { tests: Record<string, Estimate>; curve: Curve }> = defineJobs({
+  name: "shipped",
+  run({ batches }) {
+    const model = pretrained("tnp-d-rbf");
+    const tests = Object.entries(KERNELS).map(([kernel, tasks]) => [kernel, scoreOf(model, testSet(tasks, batches))]);
+    return { tests: Object.fromEntries(tests), curve: curveOf(model) };
+  },
 });
 
 function curvesFigure(records: readonly JobRecord[]): Figure {
   const { context, truth } = shownTask();
   const exact = gaussianProcess(truth).predict(context, GRID);
-  const each = curves.among(records).map(({ settings, result: { mean, lower, upper } }) =>
+  const drawn = [
+    ...curves.among(records).map(({ settings, result }) => ({ title: labelOf(settings.model), ...result })),
+    ...shippedScores.among(records).map(({ result }) => ({ title: SHIPPED, ...result.curve })),
+  ];
+  const each = drawn.map(({ title, mean, lower, upper }) =>
     chart(
       [
         { name: "model, 95% band", x: GRID, y: mean, lower, upper },
@@ -101,7 +108,7 @@ function curvesFigure(records: readonly JobRecord[]): Figure {
         },
         { name: "context", ...context, style: "points", look: "ink" },
       ],
-      { title: labelOf(settings.model), x: { title: "x" }, y: { title: "y" } },
+      { title, x: { title: "x" }, y: { title: "y" } },
     ),
   );
   return panels(each, { title: "Figure 8: predictions of one RBF function", columns: 3, width: 1100, height: 250 });
@@ -167,7 +174,7 @@ function scoresTable(records: readonly JobRecord[]): Pick<ResultTable, "rowName"
     columns: Object.keys(KERNELS),
     unit: PER_TARGET,
     measured(row, kernel) {
-      if (row === SHIPPED) return shipped.result[kernel];
+      if (row === SHIPPED) return shipped.result.tests[kernel];
       return row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel);
     },
     published: (row, kernel) => TABLE_3(row === SHIPPED ? "TNP-D" : row, kernel),
@@ -225,7 +232,7 @@ export const regressionOnce: Experiment<Settings> = {
         { id: "table-3-once", title: "Table 3, from one seed", ...scoresTable(records), notes },
         ...(blocks ? [blocks] : []),
       ],
-      figures: curves.among(records).length > 0 ? { "figure-8": curvesFigure(records) } : undefined,
+      figures: { "figure-8": curvesFigure(records) },
     };
   },
 };
