@@ -4,7 +4,7 @@ import { random } from "../../math/random";
 import { type Estimate, mean } from "../../math/statistics";
 import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import type { Regressor } from "../../regression/regressor";
-import type { Task } from "../../regression/task";
+import type { Task, TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { overRuns } from "../common/errors";
 import { rateOf } from "../common/training";
@@ -33,6 +33,12 @@ export function scoreOf(model: Regressor, batches: Task[][]): Estimate {
   return withCompileMode("graph", () => logLikelihoodPerTarget(model, batches));
 }
 
+export function testScores(model: Regressor, tests: Record<string, TaskSource>, batches: number): FitResult["tests"] {
+  return Object.fromEntries(
+    Object.entries(tests).map(([name, tasks]) => [name, scoreOf(model, testSet(tasks, batches))]),
+  );
+}
+
 const isTuned = (model: string): boolean => model.startsWith("cmanp");
 
 /** Trains one model, and scores it on each test set. */
@@ -53,8 +59,8 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     job.keep(model);
     const held =
       isTuned(settings.model) && drawBatches(random(0).split("validation"), validation, Math.ceil(testBatches / 5));
-    const scores = Object.entries(tests).map(([name, tasks]) => [name, scoreOf(model, testSet(tasks, testBatches))]);
-    return { ...(held && { validation: scoreOf(model, held).value }), tests: Object.fromEntries(scores) };
+    const scores = testScores(model, tests, testBatches);
+    return { ...(held && { validation: scoreOf(model, held).value }), tests: scores };
   },
 });
 

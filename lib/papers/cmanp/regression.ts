@@ -15,7 +15,7 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { blockScores, blocksTable, planBlocks } from "./ablations";
 import { KERNELS, testSet } from "./data";
-import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, scoreOf, seedsIn } from "./fits";
+import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn, testScores } from "./fits";
 import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_3 } from "./published";
 import type { Settings } from "./settings";
@@ -83,8 +83,7 @@ export const shippedScores: Jobs<{ batches: number }, { tests: Record<string, Es
   name: "shipped",
   run({ batches }) {
     const model = pretrained("tnp-d-rbf");
-    const tests = Object.entries(KERNELS).map(([kernel, tasks]) => [kernel, scoreOf(model, testSet(tasks, batches))]);
-    return { tests: Object.fromEntries(tests), curve: curveOf(model) };
+    return { tests: testScores(model, KERNELS, batches), curve: curveOf(model) };
   },
 });
 
