@@ -4,9 +4,10 @@ import { z } from "zod";
 import { lookUp } from "../errors";
 import { DamagedFileError, readVersionedJson, writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
-import { significant } from "../math/arrays";
+import { significant, sum } from "../math/arrays";
 import { random } from "../math/random";
 import { saveModel } from "../nn/model-file";
+import { secondsBehind } from "../nn/training/checkpoint";
 import { type Job, type JobContext, type JobKind, type JobRecord, jobId } from "./job";
 import { currentCommit, describeMachine } from "./provenance";
 
@@ -73,17 +74,23 @@ export function kindOf(kinds: readonly JobKind[], job: Job): JobKind {
   return lookUp("kind of job", job.kind, Object.fromEntries(kinds.map((kind) => [kind.name, kind])));
 }
 
+const filesIn = (folder: string, named: RegExp): string[] =>
+  (existsSync(folder) ? readdirSync(folder) : []).filter((name) => named.test(name)).map((name) => join(folder, name));
+
 let commit: string | undefined;
 
 /** Runs one job in this process, and writes its record. */
 export async function runJob(kinds: readonly JobKind[], run: string, job: Job): Promise<void> {
+  const folder = jobFolder(run, jobId(job));
+  const earlier = sum(filesIn(folder, /\.checkpoint$/).map(secondsBehind));
   const started = performance.now();
   const result = JSON.parse(
     JSON.stringify((await kindOf(kinds, job).run(job.settings, contextFor(run, job))) ?? null, storable),
   );
   commit ??= currentCommit();
   const { kind, settings, seed } = job;
-  const seconds = Math.round((performance.now() - started) / 100) / 10;
+  const cores = Number(process.env.STOCHLAB_THREADS) || 1;
+  const seconds = Math.round(10 * cores * (earlier + (performance.now() - started) / 1000)) / 10;
   const record: JobRecord = {
     id: jobId(job),
     kind,
@@ -94,8 +101,6 @@ export async function runJob(kinds: readonly JobKind[], run: string, job: Job): 
     commit,
     machine: describeMachine(),
   };
-  const folder = jobFolder(run, record.id);
   writeAtomically(recordPath(run, record.id), JSON.stringify({ format: FORMAT, ...record }));
-  for (const name of readdirSync(folder))
-    if (/\.(checkpoint|partial)$/.test(name)) rmSync(join(folder, name), { force: true });
+  for (const path of filesIn(folder, /\.(checkpoint|partial)$/)) rmSync(path, { force: true });
 }

@@ -20,6 +20,7 @@ export interface JobRecord<Settings = object, Result = unknown> {
   settings: Settings;
   seed: number;
   result: Result;
+  /** Its time on the clock, times its threads. If it resumed, the training that its checkpoints held counts too. */
   seconds: number;
   commit: string;
   machine: string;

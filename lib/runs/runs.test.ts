@@ -5,10 +5,13 @@ import { scratch } from "../../test/support/folders";
 import { buildToyWorker } from "../../test/support/toy-build";
 import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
+import { parameter } from "../nn/parameter";
+import { train } from "../nn/training/train";
 import { claimTable, judge } from "./claims";
 import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
+import { readRecord, runJob } from "./job-folder";
 import { readResults } from "./results";
 import { formatEstimate } from "./tables";
 import { Worker } from "./workers";
@@ -92,6 +95,38 @@ test.each([
   [0.5, "holds"],
 ])("a claim that %j is at least 0: %s", (measured, verdict) => {
   expect(judge("id", "text", [{ label: "x", measured, atLeast: 0 }]).verdict).toBe(verdict);
+});
+
+test.each([
+  ["", 30],
+  ["2", 60],
+])("a job that resumes twice on %j threads records the time of all its steps", async (threads, seconds) => {
+  let clock = 0;
+  const now = vi.spyOn(performance, "now").mockImplementation(() => clock);
+  vi.stubEnv("STOCHLAB_THREADS", threads);
+  const stops = [7, 19];
+  const halting = {
+    name: "halting",
+    async run(_, job) {
+      const [w, stop] = [parameter([1], 3), new AbortController()];
+      const onStep = (done) => {
+        clock += 1000;
+        if (stops.includes(done)) stop.abort();
+      };
+      const objective = { batch: () => ({}), loss: () => w.tensor.square().sum() };
+      await train({ parts: { w } }, objective, { ...job.training(), steps: 30, onStep, signal: stop.signal });
+      stop.signal.throwIfAborted();
+    },
+  };
+  const [folder, job] = [scratch(), { kind: "halting", settings: {}, seed: 0 }];
+  for (const _ of stops) {
+    await expect(runJob([halting], folder, job)).rejects.toThrow(/abort/);
+    clock += 3_600_000;
+  }
+  await runJob([halting], folder, job);
+  now.mockRestore();
+  vi.unstubAllEnvs();
+  expect(readRecord(folder, job).seconds).toBe(seconds);
 });
 
 test("a time estimate extends the pace of a few steps, and leaves out compiling", async () => {

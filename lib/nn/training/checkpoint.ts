@@ -37,6 +37,8 @@ export interface Checkpoint {
   best?: Float32Array;
   /** The moving average of the trainable weights, in a run that keeps one. */
   averaged?: Float32Array;
+  /** How long the steps so far took, over all the times that the run resumed. */
+  seconds?: number;
 }
 
 const points = z.array(z.object({ step: z.int(), loss: z.number() }));
@@ -49,13 +51,14 @@ const position = z.object({
   pending,
   stoppedEarly: z.boolean(),
 });
-const record = z.object({ run: z.string(), position });
+const record = z.object({ run: z.string(), position, seconds: z.number().default(0) });
 
 /** `run` identifies the model, the data and the options, so that no other run resumes from this file. */
-export function writeCheckpoint(path: string, run: string, { position, weights, best, averaged }: Checkpoint): void {
+export function writeCheckpoint(path: string, run: string, state: Checkpoint): void {
+  const { position, weights, best, averaged, seconds } = state;
   const vectors = Object.entries({ ...weights, ...(best && { best }), ...(averaged && { averaged }) });
   const arrays = Object.fromEntries(vectors.map(([name, values]) => [name, { shape: [values.length], values }]));
-  writeArrayFile(path, { kind: "checkpoint", record: { run, position }, arrays });
+  writeArrayFile(path, { kind: "checkpoint", record: { run, position, seconds }, arrays });
 }
 
 /** The checkpoint at `path`, if there is a sound one. A damaged one is named and moved aside. */
@@ -77,11 +80,22 @@ export function readCheckpoint(path: string, run: string): Checkpoint | undefine
       weights: { trainable, fixed, first, second },
       best,
       averaged: file.arrays.averaged?.values,
+      seconds: saved.seconds,
     };
   } catch (error) {
     if (!(error instanceof DamagedFileError)) throw error;
     warn(error.message);
     renameSync(path, `${path}.damaged`);
     return undefined;
+  }
+}
+
+/** The time that a checkpoint has behind it. A damaged one has none, since its training starts again. */
+export function secondsBehind(path: string): number {
+  try {
+    return record.parse(readArrayFile(path, "checkpoint", "training starts again").record).seconds;
+  } catch (error) {
+    if (error instanceof DamagedFileError) return 0;
+    throw error;
   }
 }

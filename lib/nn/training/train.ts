@@ -104,7 +104,8 @@ async function run<Batch>(
   if (rule !== RULES.adam) plan.push(options.optimiser);
   const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
   const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed);
-  const { position } = start;
+  const { position, seconds: earlier = 0 } = start;
+  const began = performance.now();
   let { best } = start;
   let weights = mapWeights(start.weights, (values) => toTensor({ shape: [values.length], values }));
   const averagedStart = average === undefined ? undefined : (start.averaged ?? start.weights.trainable);
@@ -119,6 +120,7 @@ async function run<Batch>(
     writeCheckpoint(checkpoint, identity, {
       position,
       best,
+      seconds: earlier + (performance.now() - began) / 1000,
       averaged: averaged?.dataSync<"float32">(),
       weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
     });
