@@ -44,6 +44,7 @@ const ERRORS = lookUpIn(NAMES.map(labelOf), {
 function tablesOf(records: readonly JobRecord[], id: string, kernels: string[]): ResultTable[] {
   const columns = (unit: string, read: Column["read"]): Record<string, Column> =>
     Object.fromEntries(kernels.map((data) => [labelOf(data), { data, unit, read }]));
+  const where = kernels === IN_TIME ? "in time" : "in space and time";
   const notes = [
     "The paper gives no baselines, horizons or regions, so compare only the differences between rows. We integrate max(λ, 0) numerically, and learn μ.",
     "RMTPP, NH and THP model times alone, and place their events uniformly.",
@@ -51,13 +52,13 @@ function tablesOf(records: readonly JobRecord[], id: string, kernels: string[]):
   return [
     tableOf(
       records,
-      { id, title: "Table 2: log-likelihood", notes },
+      { id, title: `Table 2, ${where}: log-likelihood`, notes },
       columns(PER_EVENT, (fit) => fit.logLikelihood),
       LIKELIHOODS,
     ),
     tableOf(
       records,
-      { id: `${id}-error`, title: "Table 2: the intensity's mean relative error" },
+      { id: `${id}-error`, title: `Table 2, ${where}: the intensity's mean relative error` },
       columns("share of the true intensity", (fit) => fit.relativeError),
       ERRORS,
     ),
