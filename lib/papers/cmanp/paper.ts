@@ -22,10 +22,11 @@ export const constantMemoryNp: Paper<Settings> = {
     eventSteps: "not stated",
   },
   headline: {
-    table: "table-3",
+    table: "table-3-once",
     row: "CMANP",
     column: "RBF",
-    about: "CMANP's log-likelihood on RBF functions",
+    about: "CMANP's log-likelihood on RBF functions, from one seed",
+    caveat: "Ours has 16 latents, and the paper's 128",
     figure: "figure-3",
   },
   jobKinds: [
