@@ -77,12 +77,14 @@ export function kindOf(kinds: readonly JobKind[], job: Job): JobKind {
 const filesIn = (folder: string, named: RegExp): string[] =>
   (existsSync(folder) ? readdirSync(folder) : []).filter((name) => named.test(name)).map((name) => join(folder, name));
 
+export const checkpointsIn = (folder: string): string[] => filesIn(folder, /\.checkpoint$/);
+
 let commit: string | undefined;
 
 /** Runs one job in this process, and writes its record. */
 export async function runJob(kinds: readonly JobKind[], run: string, job: Job): Promise<void> {
   const folder = jobFolder(run, jobId(job));
-  const earlier = sum(filesIn(folder, /\.checkpoint$/).map(secondsBehind));
+  const earlier = sum(checkpointsIn(folder).map(secondsBehind));
   const started = performance.now();
   const result = JSON.parse(
     JSON.stringify((await kindOf(kinds, job).run(job.settings, contextFor(run, job))) ?? null, storable),

@@ -1,11 +1,11 @@
-import { existsSync, readdirSync, rmSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { rmSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { messageOf } from "../../errors";
 import { writeAtomically } from "../../io/files";
 import { warn } from "../../io/progress";
 import { collect, type Plan, planRun, workerEnvironment } from "../execute";
 import { jobId, withNeeds } from "../job";
-import { jobFolder, readRecord } from "../job-folder";
+import { checkpointsIn, jobFolder, readRecord } from "../job-folder";
 import type { Paper } from "../paper";
 import { runJobs, serveJobs } from "../schedule";
 import { slurm } from "./commands";
@@ -14,10 +14,9 @@ import { failurePath, readSubmission } from "./submission";
 /** Slurm warns of the time limit. A job that has saved nothing since it began would only time out again. */
 function requeueOnWarning(folder: string): void {
   const began = Date.now();
-  const isFresh = (name: string): boolean =>
-    name.endsWith(".checkpoint") && (statSync(join(folder, name), { throwIfNoEntry: false })?.mtimeMs ?? 0) > began;
+  const isFresh = (path: string): boolean => (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) > began;
   process.on("SIGUSR2", () => {
-    if (!existsSync(folder) || !readdirSync(folder).some(isFresh))
+    if (!checkpointsIn(folder).some(isFresh))
       return warn("Time is nearly up, and this job has no new checkpoint; give a longer --time.");
     warn("Time is nearly up, so this job goes back in the queue, and will resume from its checkpoint.");
     const { SLURM_ARRAY_JOB_ID, SLURM_ARRAY_TASK_ID } = process.env;
