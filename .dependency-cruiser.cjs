@@ -8,6 +8,7 @@ const levels = [
   ["simulation"],
   ["plot"],
   ["runs"],
+  ["benchmarks"],
   ["fit", "danfo", "tables"],
   ["papers"],
   ["cli"],

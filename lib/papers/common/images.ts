@@ -3,34 +3,14 @@ import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
-import { type ImageDataName, loadImages } from "../../regression/images/datasets";
-import { type Images, imageTask, resizeImages, selectImages } from "../../regression/images/tasks";
+import { type Images, imageTask } from "../../regression/images/tasks";
 import { type Task, toPairs } from "../../regression/task";
-
-export interface ImageSpec {
-  data: string;
-  side: number;
-}
 
 export const IMAGE_LABELS: Record<string, string> = {
   mnist: "MNIST",
   "emnist-balanced": "EMNIST",
   cifar10: "CIFAR-10",
 };
-
-/** The last tenth of the images is for testing. `only` chooses among the labels first. */
-export async function imageSplit(
-  { data, side }: ImageSpec,
-  only: (label: number) => boolean = () => true,
-): Promise<Record<"training" | "test", Images>> {
-  const all = await loadImages(data as ImageDataName);
-  const chosen = range(all.pixels.length).filter((i) => only(all.labels?.[i] ?? 0));
-  const cut = Math.floor(0.9 * chosen.length);
-  const [training, test] = [chosen.slice(0, cut), chosen.slice(cut)]
-    .map((some) => selectImages(all, some))
-    .map((images) => (images.width === side ? images : resizeImages(images, side)));
-  return { training, test };
-}
 
 /** Which pixels a model is shown: a half, or a random share. */
 export type View = "top half" | "left half" | number;

@@ -1,3 +1,4 @@
+import { type ImageSpec, imageSplit, isDigit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import type { Figure } from "../../plot/figure";
@@ -7,11 +8,11 @@ import type { FlowNp } from "../../regression/generative/flow/flow-np";
 import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { completionFigure, type ImageSpec, imageSplit, tileOf, viewOf } from "../common/images";
+import { completionFigure, tileOf, viewOf } from "../common/images";
 import { rounded } from "../common/samples";
 import { fitOf, fits, modelsOn, planFits, problemSpec, scoreTable } from "./fits";
 import { labelOf } from "./models";
-import { isDigit, splitFrame, WEATHER_COLUMN, weatherAt } from "./problems";
+import { splitFrame, WEATHER_COLUMN, weatherAt } from "./problems";
 import { TABLES_1_2 } from "./published";
 import type { Settings } from "./settings";
 

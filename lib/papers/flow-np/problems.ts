@@ -1,15 +1,14 @@
+import { imageSplit, isDigit, noisyImageTasks } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
-import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
 import type { Dimensions } from "../../regression/batch";
 import { loadEra5 } from "../../regression/datasets/era5";
-import { type Images, imageTasks } from "../../regression/images/tasks";
+import type { Images } from "../../regression/images/tasks";
 import { matern52, rbf } from "../../regression/kernels";
 import { gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { stepFunction } from "../../regression/simulators/non-gaussian/shapes";
 import { functionTasks, gpFunction } from "../../regression/simulators/random-functions";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { imageSplit } from "../common/images";
 import { PROCESSES } from "./published";
 
 export interface ProblemSpec {
@@ -42,19 +41,6 @@ export function processTasks(data: string, batchSize: number): TaskSource {
   if (!data.startsWith("fixed-")) return gpBenchmark({ kernel: data as "rbf", batchSize });
   const kernel = (data === "fixed-rbf" ? rbf : matern52)({ lengthscale: 0.25 });
   return functionTasks(gpFunction(kernel, 0.05), { context: [1, 9], targets: 50, batchSize });
-}
-
-export const isDigit = (label: number): boolean => label < 10;
-
-/** Without noise on the pixels a likelihood has no limit. With an sd of 0.01 it is 3.19 for each channel. */
-function noisyImageTasks(images: Images, batchSize: number, points?: number): TaskSource {
-  const tasks = imageTasks(images, { batchSize, points });
-  const noisy = (rng: Rng, { x, y }: Observations): Observations => ({
-    x,
-    y: (y as number[][]).map((pixel) => pixel.map((value) => rng.normal(value, 0.01))),
-  });
-  return (rng) =>
-    tasks(rng).map(({ context, target }) => ({ context: noisy(rng, context), target: noisy(rng, target) }));
 }
 
 export interface Weather {

@@ -1,3 +1,4 @@
+import { type ImageSpec, imageSplit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
@@ -8,16 +9,7 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { withErrors } from "../common/errors";
-import {
-  completionFigure,
-  IMAGE_LABELS,
-  type ImageSpec,
-  imageSplit,
-  labelOfView,
-  tileOf,
-  type View,
-  viewOf,
-} from "../common/images";
+import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, type View, viewOf } from "../common/images";
 import { TRIVIAL, trivialModel } from "../common/training";
 import { planFit } from "./fits";
 import type { Settings } from "./settings";

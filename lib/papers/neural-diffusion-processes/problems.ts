@@ -1,3 +1,4 @@
+import { imageSplit } from "../../benchmarks/images";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -12,7 +13,7 @@ import {
   type RandomFunction,
 } from "../../regression/simulators/random-functions";
 import type { TaskSource } from "../../regression/task";
-import { IMAGE_LABELS, imageSplit } from "../common/images";
+import { IMAGE_LABELS } from "../common/images";
 
 export interface ProblemSpec {
   data: string;

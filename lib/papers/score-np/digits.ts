@@ -1,3 +1,4 @@
+import { imageSplit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import { mosaic } from "../../plot/mosaic";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
@@ -5,7 +6,7 @@ import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { completionFigure, imageSplit, tileOf, type View, viewOf } from "../common/images";
+import { completionFigure, tileOf, type View, viewOf } from "../common/images";
 import { NO_CONTEXT } from "../common/samples";
 import { fits, planFit } from "./fits";
 import type { Settings } from "./settings";

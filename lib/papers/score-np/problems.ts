@@ -1,3 +1,4 @@
+import { imageSplit } from "../../benchmarks/images";
 import { lookUp } from "../../errors";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -11,7 +12,6 @@ import {
   type RandomFunction,
 } from "../../regression/simulators/random-functions";
 import type { TaskSource } from "../../regression/task";
-import { imageSplit } from "../common/images";
 
 export interface ProblemSpec {
   family: string;

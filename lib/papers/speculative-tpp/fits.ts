@@ -1,10 +1,9 @@
+import { eventSplits, splitInThree } from "../../benchmarks/events";
 import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/data/benchmarks";
-import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import { neuralEvents } from "../../events/neural/model";
 import type { DecoderName, EncoderName } from "../../events/neural/network";
-import { type EventSequence, lastEvents } from "../../events/sequence";
 import { simulateRegimes } from "../../events/simulators/regimes";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -18,34 +17,15 @@ export const REGIMES = "Regimes";
 export const catalogueSet = (name: string): string =>
   name === ORDER_BOOK ? "lobster-goog" : `tpp-${name.toLowerCase().replace(" ", "")}`;
 
-function inThree(all: EventSequence[], marks: number): Splits {
-  const [first, second] = [0.6, 0.8].map((share) => Math.floor(share * all.length));
-  return { marks, training: all.slice(0, first), validation: all.slice(first, second), test: all.slice(second) };
-}
-
 /** The splits do not depend on a job's seed. `count` is for the simulated regimes. */
 export async function splitsOf(name: string, count = 0): Promise<Splits> {
-  if (name === ORDER_BOOK) return inThree(await loadOrderBook(), 4);
+  if (name === ORDER_BOOK) return splitInThree(await loadOrderBook(), 4);
   if (name === REGIMES)
-    return inThree(
+    return splitInThree(
       range(count).map((i) => simulateRegimes(random(i), { events: 500 })),
       1,
     );
-  if (name !== "Stack Overflow") return loadBenchmark(name.toLowerCase() as BenchmarkName);
-  // As many users and events as EasyTPP keeps, in millions of seconds.
-  const users = random(0)
-    .shuffled(await loadEvents("stackoverflow"))
-    .slice(0, 2203)
-    .map((user) => lastEvents(user, 101));
-  return inThree(
-    users.map((user) => ({
-      ...user,
-      times: Array.from(user.times, (time) => time / 1e6),
-      start: user.start / 1e6,
-      end: user.end / 1e6,
-    })),
-    22,
-  );
+  return name === "Stack Overflow" ? eventSplits("stackoverflow") : loadBenchmark(name.toLowerCase() as BenchmarkName);
 }
 
 export interface FitSettings extends Pick<Settings, "width" | "components" | "steps" | "learningRate"> {
