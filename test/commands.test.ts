@@ -46,7 +46,7 @@ test("papers lists the verdicts, and a paper with a notebook has every experimen
   const experiments = papers
     .filter(({ slug }) => existsSync(`notebooks/papers/${slug}.ipynb`))
     .flatMap((paper) => paper.experiments);
-  expect(experiments.filter(({ recorded }) => !["quick", "paper"].includes(recorded))).toEqual([]);
+  expect(experiments.filter(({ recorded }) => !["quick", "long", "paper"].includes(recorded))).toEqual([]);
   expect(experiments.flatMap(({ claims }) => claims.map(({ verdict }) => verdict))).toContain("holds");
 });
 

@@ -59,7 +59,7 @@ program
   .description("run a paper's experiments and write its tables and figures; run it again to resume")
   .argument("<SLUG>", "a paper, or all")
   .argument("[EXPERIMENT...]", "the default is all of them")
-  .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "paper"]).default("quick"))
+  .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "long", "paper"]).default("quick"))
   .option("--seed <N>", "the first seed", number, 0)
   .option("--jobs <N>", "how many jobs run at once (default: one for each core)", number)
   .option("--out <DIR>", "the run goes in DIR/SLUG", "runs")

@@ -4,6 +4,7 @@ import { scratch } from "../../test/support/folders";
 import { scoresPerEvent } from "../events";
 import { random } from "../math";
 import { planRun } from "../runs/execute";
+import { PROFILES } from "../runs/paper";
 import { loadRun, reproduce } from ".";
 import { ranks, spectra } from "./deep-nonstationary-kernel/numerics";
 import { splitData, withCalendar } from "./intensity-free-tpp/data";
@@ -11,7 +12,7 @@ import { PAPERS } from "./registry";
 
 test.each(PAPERS)("every experiment of $slug has jobs of known kinds in every profile", (paper) => {
   const kinds = paper.jobKinds.map(({ name }) => name);
-  for (const profile of ["smoke", "quick", "paper"]) {
+  for (const profile of Object.keys(PROFILES)) {
     for (const { jobs } of planRun(paper, { profile }).experiments) {
       expect(jobs.length).toBeGreaterThan(0);
       expect(kinds).toEqual(expect.arrayContaining([...new Set(jobs.map(({ kind }) => kind))]));

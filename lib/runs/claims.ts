@@ -10,6 +10,8 @@ export interface Claim {
   text: string;
   verdict: Verdict;
   measured: string;
+  /** It is open because a model that it compares has not clearly beaten the trivial baseline. */
+  undertrained?: true;
 }
 
 /** One measurement and the bounds that a claim puts on it. */
@@ -19,6 +21,13 @@ export interface Condition {
   measured: readonly number[] | Estimate | number;
   atLeast?: number;
   atMost?: number;
+  /** Unless this holds, the claim is open whatever the other conditions say. */
+  premise?: true;
+}
+
+/** The premise of a comparison: a win over a model that has learnt nothing is empty. A higher `lead` is better. */
+export function beatsTrivial(model: string, lead: Condition["measured"]): Condition {
+  return { label: `${model}, lead over the trivial baseline`, measured: lead, atLeast: 0, premise: true };
 }
 
 function toEstimate(measured: Condition["measured"]): Estimate {
@@ -52,20 +61,23 @@ function describe(condition: Condition): string {
  * as much. Otherwise it is open, as it is for a single run, which has no error bar.
  */
 export function judge(id: string, text: string, conditions: readonly Condition[]): Claim {
+  const measured = conditions.map(describe).join("; ");
+  if (conditions.some((condition) => condition.premise && verdictOf(condition) !== "holds"))
+    return { id, text, verdict: "open", measured, undertrained: true };
   const verdicts = conditions.map(verdictOf);
   const verdict = verdicts.includes("fails")
     ? "fails"
     : verdicts.includes("open") || verdicts.length === 0
       ? "open"
       : "holds";
-  return { id, text, verdict, measured: conditions.map(describe).join("; ") };
+  return { id, text, verdict, measured };
 }
 
 /** A claim for people to read: a row for each of the conditions that `judge` wrote down. */
-export function claimTable({ text, verdict, measured }: Claim): Table {
+export function claimTable({ text, verdict, measured, undertrained }: Claim): Table {
   const conditions = measured.matchAll(/(.+?): ([^:]+) \(([^:(]+): (holds|fails|open)\)(?:; |$)/g);
   return {
-    title: `This claim ${verdict === "open" ? "is open" : verdict}: ${text}`,
+    title: `This claim ${verdict === "open" ? "is open" : verdict}${undertrained ? ", as a model is undertrained" : ""}: ${text}`,
     header: ["measurement", "ours", "bounds", "verdict"],
     rows: Array.from(conditions, (condition) => condition.slice(1)),
   };

@@ -5,11 +5,12 @@ import type { Claim } from "./claims";
 import type { Job, JobKind, JobRecord } from "./job";
 import type { ResultTable } from "./tables";
 
-export type Profile = "smoke" | "quick" | "paper";
+export type Profile = "smoke" | "quick" | "long" | "paper";
 
 export const PROFILES: Record<Profile, string> = {
   smoke: "a test that everything runs; its numbers mean nothing",
   quick: "reduced for a laptop",
+  long: "for a workstation, overnight",
   paper: "the paper's own sizes",
 };
 
@@ -43,6 +44,8 @@ export interface Paper<S extends Settings = Settings> {
   title: string;
   citation: string;
   profiles: Record<Profile, S>;
+  /** The experiments that are recorded at `long`, and about how many hours of one core they take together. */
+  longRun?: { experiments: string[]; coreHours: number };
   /** The paper's own value in words, for settings whose value in the `paper` profile would not explain itself. */
   inWords?: Record<string, string>;
   /**

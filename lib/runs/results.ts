@@ -3,7 +3,7 @@ import { readVersionedJson, writeAtomically } from "../io/files";
 import type { Claim } from "./claims";
 import type { JobRecord } from "./job";
 import { jobRecordSchema } from "./job-folder";
-import type { Profile, Settings } from "./paper";
+import { PROFILES, type Profile, type Settings } from "./paper";
 import type { Cell, ResultTable } from "./tables";
 
 export const RESULTS_FORMAT = 1;
@@ -43,7 +43,7 @@ const settings = z.record(text, z.union([z.number(), text, z.boolean(), z.array(
 const experiment = z.object({
   id: fileName,
   title: text,
-  profile: z.enum(["smoke", "quick", "paper"]),
+  profile: z.enum(Object.keys(PROFILES) as Profile[]),
   seed: z.int(),
   commit: text,
   machine: text,
@@ -65,7 +65,15 @@ const experiment = z.object({
       unit: text,
     }),
   ),
-  claims: z.array(z.object({ id: text, text, verdict: z.enum(["holds", "fails", "open"]), measured: text })),
+  claims: z.array(
+    z.object({
+      id: text,
+      text,
+      verdict: z.enum(["holds", "fails", "open"]),
+      measured: text,
+      undertrained: z.literal(true).optional(),
+    }),
+  ),
   jobs: z.array(text),
 });
 

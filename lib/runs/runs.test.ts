@@ -7,7 +7,7 @@ import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
 import { parameter } from "../nn/parameter";
 import { train } from "../nn/training/train";
-import { claimTable, judge } from "./claims";
+import { beatsTrivial, claimTable, judge } from "./claims";
 import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
@@ -234,3 +234,17 @@ test("a claim's table has a row for each condition, whatever its label holds", (
     ],
   });
 });
+
+test.each([
+  [[0.5, 0.6, 0.7], 1, "holds", undefined],
+  [[0.5, 0.6, 0.7], -1, "fails", undefined],
+  [[-0.1, 0, 0.2], 1, "open", true],
+  [[-0.5, -0.6, -0.7], -1, "open", true],
+])(
+  "with a rival that leads the trivial baseline by %j, a gain of %d gives: %s",
+  (lead, gain, verdict, undertrained) => {
+    const claim = judge("id", "It wins.", [{ label: "gain", measured: gain, atLeast: 0 }, beatsTrivial("Rival", lead)]);
+    expect([claim.verdict, claim.undertrained]).toEqual([verdict, undertrained]);
+    expect(claimTable(claim).title.includes("undertrained")).toBe(Boolean(undertrained));
+  },
+);

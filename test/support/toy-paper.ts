@@ -37,7 +37,7 @@ export const toyPaper = {
   slug: "toy",
   title: "A toy",
   citation: "Nobody, 2026",
-  profiles: { smoke: settings, quick: settings, paper: { ...settings, count: 5 } },
+  profiles: { smoke: settings, quick: settings, long: settings, paper: { ...settings, count: 5 } },
   jobKinds: [squares, totals],
   experiments: [
     {

@@ -220,4 +220,4 @@ const smoke: Settings = {
   spaceTimePatch: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -94,4 +94,4 @@ const smoke: Settings = {
   pairedSteps: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -209,7 +209,7 @@ const smoke: Settings = {
   scalingTile: 16,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
 
 export function sizesOf(settings: Sizes): Sizes {
   const { width, depth, heads, headWidth, feedForward, biasStart } = settings;

@@ -183,4 +183,4 @@ const smoke: Settings = {
   eventSplits: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -107,4 +107,4 @@ const smoke: Settings = {
   timedLengths: [1, 2],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

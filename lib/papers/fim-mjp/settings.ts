@@ -84,4 +84,4 @@ const smoke: Settings = {
   ablationPoints: 8,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -67,4 +67,4 @@ const smoke: Settings = {
   fineTunePaths: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

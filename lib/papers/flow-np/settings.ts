@@ -148,4 +148,4 @@ const smoke: Settings = {
   weatherStride: 11,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

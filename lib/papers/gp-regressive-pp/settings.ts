@@ -82,4 +82,4 @@ const smoke: Settings = {
   iptvPredicted: 5,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

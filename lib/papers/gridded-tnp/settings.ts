@@ -228,7 +228,7 @@ const smoke: Settings = {
   globeEvery: 50,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
 
 export function sizesOf(settings: Settings, problem: ProblemSpec["name"]): Sizes {
   const { width, depth, heads } = settings;

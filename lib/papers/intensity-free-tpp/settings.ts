@@ -108,7 +108,7 @@ const smoke: Settings = {
   embeddingSeeds: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
 
 export const LABELS: Record<string, string> = {
   lognormmix: "LogNormMix",

@@ -64,4 +64,4 @@ const smoke: Settings = {
   dimensions: [4, 8],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -166,4 +166,4 @@ const smoke: Settings = {
   searches: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

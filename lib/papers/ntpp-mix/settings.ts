@@ -165,4 +165,4 @@ const smoke: Settings = {
   sweepRates: [0.1],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -34,4 +34,4 @@ const smoke: Settings = {
   otherLossModels: ["Orbit-Indiv"],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

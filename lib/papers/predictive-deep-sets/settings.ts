@@ -82,4 +82,4 @@ const smoke: Settings = {
   solverSteps: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

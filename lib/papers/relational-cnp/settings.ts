@@ -184,4 +184,4 @@ const smoke: Settings = {
   timedPasses: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

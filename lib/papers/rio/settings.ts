@@ -110,4 +110,4 @@ const smoke: Settings = {
   truthRows: 20,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

@@ -114,4 +114,4 @@ const smoke: Settings = {
   imageBatch: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

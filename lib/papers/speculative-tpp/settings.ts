@@ -109,4 +109,4 @@ const smoke: Settings = {
   rankedTest: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };

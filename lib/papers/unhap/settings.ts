@@ -94,4 +94,4 @@ const smoke: Settings = {
   gaitSteps: 200,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
