@@ -16,10 +16,10 @@ const within = (ours: number, limit: number, unit: string): Measurement => ({
   limit: 1,
 });
 
-/** The paper's size, with any compiling. It downloads the trees. */
+/** One fit at the paper's size, with any compiling. It downloads the trees. */
 export const snepppTrees: Case = async () => {
   const { points, region } = await loadPattern("bei");
-  const model = sneppp(random(0), { window: region, components: 2 });
+  const model = sneppp(random(0), { window: region, components: 2, spread: 30 });
   return within(await seconds(() => model.train(points, { progress: false })), 20, "s");
 };
 
@@ -43,7 +43,7 @@ export const snepppGrowth: Case = () =>
   growth("µs for each of a million points", async (large) => {
     const [rng, count, batchSize] = [random(0), large ? 1e6 : 1e5, 5000];
     const points = range(count).map(() => [rng.uniform(), rng.uniform()]);
-    const model = sneppp(rng, { window: box([0, 1], [0, 1]), components: 2 });
+    const model = sneppp(rng, { window: box([0, 1], [0, 1]), components: 2, spread: 30 });
     return (
       (1e6 *
         (await steady((onStep) =>

@@ -149,7 +149,7 @@ export function multiplyTransposed(a: Float64Array, b: Float64Array, width: numb
   let i = 0;
   // Four rows at once read each entry of b once for four products.
   for (; i + 3 < rows; i += 4) {
-    for (let j = 0; j < columns; j++) {
+    for (let j = 0; j < (a === b ? i + 4 : columns); j++) {
       let first = 0;
       let second = 0;
       let third = 0;
@@ -169,6 +169,8 @@ export function multiplyTransposed(a: Float64Array, b: Float64Array, width: numb
   }
   for (; i < rows; i++)
     for (let j = 0; j < columns; j++) result[i * columns + j] = dotAt(a, i * width, b, j * width, width);
+  // a · aᵀ is symmetric, so only its lower triangle was computed.
+  if (a === b) for (i = 0; i < rows; i++) for (let j = 0; j < i; j++) result[j * rows + i] = result[i * rows + j];
   return result;
 }
 

@@ -4,8 +4,9 @@ import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { LOG_SQRT_2PI } from "../../math/special";
 import type { Module } from "../../nn/module";
-import { parameter } from "../../nn/parameter";
+import { type Parameter, parameter } from "../../nn/parameter";
 import { boxesOf, embed, isWholeSphere, measureOf, nodesOf, pointAt, type Region, type Sides } from "../window";
+import { SPREADS } from "./start";
 import { ACTIVATIONS, boxKernel, gaussianKernel, intervalKernel, sphereKernel } from "./unit-kernels";
 
 export interface FactorOptions {
@@ -16,15 +17,23 @@ export interface FactorOptions {
    * uniform on the region.
    */
   components?: number;
-  /** The sd of the starting weights, for coordinates from 0 to 1. The default is 10 for `cos` and `sin`, and otherwise 2. */
+  /**
+   * The sd of the starting weights, for coordinates from 0 to 1. For `cos` and `sin`, the default is for the first
+   * training to choose 10, 30 or 60 on a fifth of its points. Otherwise it is 2.
+   */
   spread?: number;
-  /** The default is true, except where the closed form allows none. */
+  /**
+   * The default is true, except where the closed form allows none. The paper's ReLU units on the sphere have none, and
+   * so echo each peak at its antipode: ReLU(w·x) is w·x / 2 plus an even function of x.
+   */
   bias?: boolean;
 }
 
 /** The hidden units over one region, and their base measure. Inputs are embedded points, [point, coordinate]. */
 export interface Factor extends Module {
   settings: Required<FactorOptions>;
+  /** The weights, if they are frequencies whose spread is left for training to choose. */
+  frequencies?: Parameter;
   units(x: Tensor): Tensor;
   /** Of the base measure, relative to the uniform one. */
   logDensity(x: Tensor): Tensor;
@@ -37,8 +46,8 @@ const [PANELS, TRAINING_PANELS] = [[1, 100, 16, 4, 2], 6];
 
 export function factor(rng: Rng, region: Region, count: number, options: FactorOptions): Factor {
   const { activation = "cos", components = 0 } = options;
-  // The authors start at 2 on any window. On the unit square that makes the waves nearly alike, and training stalls.
-  const { spread = activation === "cos" || activation === "sin" ? 10 : 2 } = options;
+  const periodic = activation === "cos" || activation === "sin";
+  const { spread = periodic ? SPREADS[0] : 2 } = options;
   const activate = lookUp("activation", activation, ACTIVATIONS);
   requireNonNegative("spread", spread);
   const gaussian = requireCount("components", components, 0) > 0;
@@ -48,7 +57,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
     throw new InputError(
       `${activation} with ${components} components has no closed form on this region; use ${uniform.join(", ")} with 0 components, or any activation with some on a box.`,
     );
-  const homogeneous = activation === "erf" || (activation === "relu" && (gaussian || Boolean(region.sphere)));
+  const homogeneous = activation === "erf" || (activation === "relu" && gaussian);
   const bias = !homogeneous && (options.bias ?? true);
   const weights = parameter([width, count], () => rng.normal(0, spread));
   const biases = parameter([count], activation === "relu" && bias ? 1 : 0, { trainable: bias });
@@ -124,11 +133,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
       );
     }
     if (region.sphere && !isWholeSphere(region)) return byQuadrature(TRAINING_PANELS);
-    if (region.sphere)
-      return bordered(
-        (w, b) => sphereKernel(activation, w, b),
-        homogeneous ? lengthsOf(weights.tensor).div(4) : undefined,
-      );
+    if (region.sphere) return bordered((w, b) => sphereKernel(activation, w, b));
     return boxesOf(region, part).reduce(
       (total: Tensor, sides) => {
         const [low, high] = [0, 1].map((end) =>
@@ -149,6 +154,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
   return {
     parts: { weights, biases, ...mixture },
     settings: { activation, components, spread, bias },
+    frequencies: periodic && options.spread === undefined ? weights : undefined,
     units,
     logDensity,
     gram,

@@ -114,11 +114,69 @@ test.each(["cos", "sin", "exp", "relu"])("%s on the sphere, where a turn changes
   expectClose(sum(halves), model.total(), { rtol: 1e-4 });
   const { weights } = model.parts.factors[0].parts;
   const w = [...weights.values];
-  if (activation === "relu")
-    expectClose(model.features([]).kernel[0], (w[0] ** 2 + w[4] ** 2 + w[8] ** 2) / 6, { rtol: 1e-10 });
   const before = [model.total(), model.intensity([[20, 50]])];
   weights.values.set([...w.slice(4, 8).map((v) => -v), ...w.slice(0, 4)]);
   expectClose([model.total(), model.intensity([rotateOnSphere([20, 50], [["z", 90]])])], before, { rtol: 1e-10 });
+});
+
+test("ReLU on the sphere: equation 7 without biases, and quadrature for caps that nest, miss, coincide or cover it", () => {
+  const plain = shaken({ window: sphere(), activation: "relu", bias: false });
+  const w = plain.parts.factors[0].parts.weights.values;
+  // Turning parallel caps by 1e-6 in their cosine leaves that to the power 1.5.
+  expectClose(plain.features([]).kernel[0], (w[0] ** 2 + w[4] ** 2 + w[8] ** 2) / 6, { rtol: 1e-8 });
+
+  const units = [
+    [1, 0, 0, -0.9],
+    [2, 0, 0, -1.8],
+    [1, 0.1, 0, 0.3],
+    [-1, 0, 0, -0.5],
+    [-1, 0, 0, 0.95],
+    [0, 1, 1, 5],
+    [0, 1, -1, -5],
+    [0, 0, 0, 1],
+    [0.3, -1, 2, 0.2],
+  ];
+  const model = sneppp(random(0), { window: sphere(), activation: "relu", units: units.length });
+  const { weights, biases } = model.parts.factors[0].parts;
+  weights.values.set([0, 1, 2].flatMap((k) => units.map((unit) => unit[k])));
+  biases.values.set(units.map((unit) => unit[3]));
+  const nodes = nodesOf(sphere(), 16);
+  const { units: values, kernel } = model.features(nodes.points);
+  const n = units.length;
+  const byQuadrature = range(n * n).map(
+    (at) =>
+      sum(nodes.weights.map((size, k) => size * values[k * n + (at % n)] * values[k * n + Math.floor(at / n)])) /
+      (4 * Math.PI),
+  );
+  // The kinks cross the cells.
+  expectClose(kernel, byQuadrature, { rtol: 1e-4, atol: 2e-5 });
+});
+
+test("ReLU units without biases echo a cluster at its antipode, and the default ones do not", async () => {
+  const rng = random(0);
+  const clusters = [20, 80, 130].flatMap((east) =>
+    range(100).map(() => [rng.normal(east, 4), rng.normal(east / 5, 4)]),
+  );
+  const opposite = clusters.map(([east, north]) => [east - 180, -north]);
+  const echo = async (options) => {
+    const model = sneppp(random(1), { window: sphere(), activation: "relu", units: 24, ...options });
+    await model.train(clusters, { steps: 300, learningRate: 0.05, progress: false });
+    return mean(model.intensity(opposite)) / mean(model.intensity(clusters));
+  };
+  expect(await echo({ bias: false })).toBeGreaterThan(0.1);
+  expect(await echo({})).toBeLessThan(0.01);
+});
+
+test("training chooses fine waves for a fine pattern and broad ones for a slope, but only at its first start", async () => {
+  const window = [box([0, 1])];
+  const fitted = async (rate) => {
+    const points = samplePattern(random(0), { window, intensity: (places) => places.map(([x]) => rate(x)) });
+    const model = sneppp(random(1), { window, units: 32 });
+    return { model, points, ...(await model.train(points, { steps: 150, progress: false })) };
+  };
+  const { model, points, spread } = await fitted((x) => 600 * Math.cos(70 * x) ** 2);
+  expect([spread, (await fitted((x) => 600 * x)).spread]).toEqual([60, 10]);
+  expect((await model.train(points, { steps: 1, progress: false })).spread).toBeUndefined();
 });
 
 test.each(["product", "outer", "sum", "stack"])("the %s of two regions' units", (combine) => {

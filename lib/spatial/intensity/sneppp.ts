@@ -1,14 +1,17 @@
+import { existsSync } from "node:fs";
 import { hostFloats, type OnHost, type Tensor, tf, toTensors, withFloat64 } from "../../engine";
 import { InputError, lookUp, requireCount } from "../../errors";
 import { chunks, concatenate, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import type { Module } from "../../nn/module";
+import { type Module, packWeights, parametersOf } from "../../nn/module";
 import { type Parameter, parameter } from "../../nn/parameter";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";
+import { cosineSchedule, type Schedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
 import { byRegion, embed, type Region, type Sides, toPoints, toWindow, volumeOf, type Window } from "../window";
 import { type FactorOptions, factor } from "./factor";
 import { type IntensityModel, type Places, partsOf } from "./model";
+import { chooseSpread } from "./start";
 
 export interface SnepppOptions extends FactorOptions {
   window: Region | Window;
@@ -43,9 +46,20 @@ export interface Sneppp extends IntensityModel, Module {
   features(points: Places): { units: Float64Array; kernel: Float64Array };
   /** Λ − Σ log λ per point, less a constant. `count` is the number of points in a pattern, of which `x` is a sample. */
   loss(batch: { x: Tensor[]; count: Tensor }): Tensor;
-  /** Maximum likelihood by AdamW. The defaults are the paper's: 600 steps at a rate of 0.0125. */
-  train(points: Places, options?: SnepppTrainOptions): Promise<TrainResult>;
+  /**
+   * Maximum likelihood by AdamW. The defaults are the paper's 600 steps and rate of 0.0125, which here falls to 0 over
+   * the second half. If it chooses a `spread`, it trains four times in all, and says which it chose.
+   */
+  train(points: Places, options?: SnepppTrainOptions): Promise<TrainResult & { spread?: number }>;
 }
+
+const RATE = 0.0125;
+
+/** At a constant rate Adam's loss spikes now and then, and a run may end in a spike. */
+const holdThenDecay: Schedule = (step, steps) => {
+  const half = steps >> 1;
+  return step <= half ? RATE : cosineSchedule(RATE)(step - half, steps - half);
+};
 
 /** K, the units' integrals, and the base measure's mass. */
 type Moments = [kernel: Tensor, means: Tensor, mass: Tensor];
@@ -167,6 +181,40 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
     diagonal,
     floor: floored,
   };
+  const descend = (
+    points: number[][],
+    { batchSize = 8192, patterns = 1, validate, ...plan }: SnepppTrainOptions,
+  ): Promise<TrainResult> => {
+    const all = embedded(points);
+    const n = points.length;
+    const count = { shape: [1], values: Float32Array.of(n / requireCount("patterns", patterns)) };
+    scale.values = count.values;
+    const sampled = (stream: Rng): OnHost<Tensor[]> => {
+      const picks = range(requireCount("batchSize", batchSize)).map(() => stream.integer(0, n - 1));
+      return all.map(({ shape: [, width], values }) => ({
+        shape: [batchSize, width],
+        values: new Float64Array(batchSize * width).map(
+          (_, at) => values[picks[Math.floor(at / width)] * width + (at % width)],
+        ),
+      }));
+    };
+    const objective = {
+      batch: (stream: Rng) => ({ x: n <= batchSize ? all : sampled(stream), count }),
+      loss,
+      validate,
+    };
+    return train(model, objective, {
+      steps: 600,
+      learningRate: holdThenDecay,
+      optimiser: "adamw",
+      weightDecay: 0.01,
+      ...plan,
+    });
+  };
+  const frequencies = factors.flatMap((each) => each.frequencies ?? []);
+  const weightsNow = (): Float32Array => packWeights(parametersOf({ parts })).values;
+  const start = weightsNow();
+  const isUntrained = (): boolean => weightsNow().every((value, i) => value === start[i]);
   const model: Sneppp = {
     kind: "sneppp",
     settings,
@@ -186,32 +234,19 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
       return inFloat64(() => countIn(cut))[0];
     },
     features: (points) => ({ units: atPoints(points, unitsAt), kernel: inFloat64(() => momentsOf([])[0]) }),
-    train(points, { batchSize = 8192, patterns = 1, validate, ...plan } = {}) {
-      const [all, n] = [embedded(toPoints(window, points, true)), points.length];
-      if (n === 0) throw new InputError("Training needs at least one point.");
-      const count = { shape: [1], values: Float32Array.of(n / requireCount("patterns", patterns)) };
-      scale.values = count.values;
-      const sampled = (stream: Rng): OnHost<Tensor[]> => {
-        const picks = range(requireCount("batchSize", batchSize)).map(() => stream.integer(0, n - 1));
-        return all.map(({ shape: [, width], values }) => ({
-          shape: [batchSize, width],
-          values: new Float64Array(batchSize * width).map(
-            (_, at) => values[picks[Math.floor(at / width)] * width + (at % width)],
-          ),
-        }));
-      };
-      const objective = {
-        batch: (stream: Rng) => ({ x: n <= batchSize ? all : sampled(stream), count }),
-        loss,
-        validate,
-      };
-      return train(model, objective, {
-        steps: 600,
-        learningRate: 0.0125,
-        optimiser: "adamw",
-        weightDecay: 0.01,
-        ...plan,
+    async train(given, plan = {}) {
+      const points = toPoints(window, given, true);
+      if (points.length === 0) throw new InputError("Training needs at least one point.");
+      const resumes = plan.checkpoint !== undefined && existsSync(plan.checkpoint);
+      if (frequencies.length === 0 || resumes || !isUntrained()) return descend(points, plan);
+      const unseen = { checkpoint: undefined, validate: undefined, watch: undefined, onStep: undefined };
+      let last: TrainResult | undefined;
+      const spread = await chooseSpread(rng.split("validation"), model, frequencies, points, async (some, tried) => {
+        const progress = plan.progress === false ? false : `Trying frequencies of sd ${tried}`;
+        last = await descend(some, { ...plan, ...unseen, progress });
+        return last.stopped !== "interrupted";
       });
+      return last && spread === undefined ? last : Object.assign(await descend(points, plan), { spread });
     },
   };
   return model;

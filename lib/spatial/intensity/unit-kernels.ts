@@ -145,9 +145,52 @@ export function intervalKernel(w: Tensor, b: Tensor, [from, to]: readonly number
     .div(to - from);
 }
 
-/** x is uniform on the sphere, with cos, sin, exp, or ReLU without biases (equation 7). */
+/**
+ * x is uniform on the sphere, with ReLU. Without biases this is the paper's equation 7. With them, unit i is on in the
+ * cap p = a·x > s and unit j in q = b·x > t, where a and b have length 1 and a·b = c. Gauss–Bonnet gives the area of
+ * the caps' overlap, and the divergence theorem its moments. The product vanishes on its edge, which needs no gradient.
+ */
+function capKernel(w: Tensor, b: Tensor): Tensor {
+  const covariance = tf.matMul(w, w, true);
+  const lengths = w.square().sum(0).add(1e-30).sqrt();
+  const sizes = down(lengths).mul(across(lengths));
+  // Parallel caps have no angle, so they are turned a little. The term in `volume` takes that back.
+  const c = stopGradient(covariance.div(sizes)).clipByValue(-1 + 1e-6, 1 - 1e-6);
+  const heights = stopGradient(b.neg().div(lengths)).clipByValue(-1, 1);
+  const s = down(heights);
+  const t = across(heights);
+  const oneLess = (value: Tensor): Tensor => value.neg().add(1).mul(value.add(1));
+  const both = (matrix: Tensor): Tensor => matrix.add(matrix.transpose());
+  const offset = t.sub(s.mul(c));
+  const chord = both(oneLess(c).mul(oneLess(s)).sub(offset.square()))
+    .div(2)
+    .relu()
+    .sqrt();
+  // Half the angle of circle i that lies in cap j, and the angle at which the circles cross.
+  const arc = tf.atan2(chord, offset);
+  const corner = tf.atan2(chord, c.sub(s.mul(t)));
+  const area = corner
+    .add(both(arc.mul(s)))
+    .mul(-2)
+    .add(2 * Math.PI);
+  const qAlongArc = arc.mul(s).mul(c).add(chord).mul(2);
+  const p = arc.mul(oneLess(s)).add(arc.mul(c).sub(qAlongArc.mul(s).div(2)).transpose());
+  const edge = qAlongArc.mul(s.square().mul(-2).add(1)).add(arc.mul(s).mul(c).mul(2));
+  const pq = both(edge).add(c.mul(area).mul(2)).div(6);
+  // The derivative in c is the volume of the ball that lies beyond both planes.
+  const face = oneLess(s).mul(arc.sub(arc.sin().mul(arc.cos())));
+  const volume = area.sub(both(face.mul(s))).div(3);
+  return sizes
+    .mul(pq.sub(c.mul(volume)))
+    .add(covariance.mul(volume))
+    .add(both(down(lengths).mul(across(b)).mul(p)))
+    .add(down(b).mul(across(b)).mul(area))
+    .div(4 * Math.PI);
+}
+
+/** x is uniform on the sphere, with cos, sin, exp or ReLU. */
 export function sphereKernel(activation: string, w: Tensor, b: Tensor): Tensor {
-  if (activation === "relu") return arcCosine(tf.matMul(w, w, true)).div(3);
+  if (activation === "relu") return capKernel(w, b);
   const squared = (sign: number): Tensor => pairs(w, sign).square().sum(0);
   if (activation === "exp")
     return pairs(b, 1)
