@@ -19,6 +19,7 @@ import {
 } from "../../spatial/intensity/model";
 import { fitPermanental } from "../../spatial/intensity/permanental";
 import { logLinear, sneppp } from "../../spatial/intensity/sneppp";
+import { SPREADS } from "../../spatial/intensity/start";
 import { box, cellCentres, embed, type Region } from "../../spatial/window";
 import type { Settings } from "./settings";
 
@@ -39,25 +40,30 @@ interface FitSettings {
   nodes?: number;
   grid?: number[];
   pictured: boolean;
+  /** From 2, the rate decays and SNEPPP chooses its start. */
+  revision?: number;
 }
 
-type Fit = PatternScores & { seconds: number; rmse?: number; map?: number[] };
+type Fit = PatternScores & { seconds: number; rmse?: number; spread?: number; map?: number[] };
 
 async function fitted(
   settings: FitSettings,
   region: Region,
   points: number[][],
   job: JobContext,
-): Promise<IntensityModel> {
+): Promise<{ model: IntensityModel; spread?: number }> {
   const [{ model: name, units, components, spread, steps }, rng] = [settings, job.rng.split("model")];
-  if (name === "Constant") return constantIntensity({ window: region, count: points.length });
+  if (name === "Constant") return { model: constantIntensity({ window: region, count: points.length }) };
   if (name in METHODS)
-    return fitPermanental(rng, region, points, { ...settings, method: METHODS[name as keyof typeof METHODS] });
+    return {
+      model: fitPermanental(rng, region, points, { ...settings, method: METHODS[name as keyof typeof METHODS] }),
+    };
   const model = name.startsWith("SNEPPP")
     ? sneppp(rng, { window: region, units, components, spread })
     : logLinear(rng, { window: region, terms: name === "Log-linear" ? 1 : 80 });
-  await model.train(points, { steps, ...job.training() });
-  return model;
+  // A fit that resumed would not have its whole time, so these short ones keep no checkpoint.
+  const trained = await model.train(points, { steps, ...job.training(), checkpoint: undefined });
+  return { model, spread: trained.spread };
 }
 
 /** Real patterns are scaled to the unit square and thinned. The letter has one draw to train on and one to test. */
@@ -81,13 +87,15 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       settings: {},
       expectedCount: () => 25 * mean(truth.intensity(cellCentres(region, 150))),
     };
-    const model = (settings.model === TRUTH && known) || (await fitted(settings, region, kept, job));
+    const { model, spread } =
+      settings.model === TRUTH && known ? { model: known } : await fitted(settings, region, kept, job);
     const seconds = (cpuMilliseconds() - started) / 1000;
     if (model !== known) job.keep(model);
     const [found, wanted] = truth ? [model, truth].map((each) => each.intensity(cellCentres(region, 60))) : [];
     return {
       ...patternScores(model, rest, truth ? 1 : (1 - KEPT) / KEPT),
       seconds,
+      spread,
       rmse: found && Math.sqrt(mean(found.map((rate, i) => (rate - wanted[i]) ** 2))),
       map: settings.pictured
         ? model.intensity(mapPlaces(region, MAP_SIDE)).map((rate) => significant(rate, 3))
@@ -96,24 +104,35 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
   },
 });
 
+const REPEATS: Record<string, "splits" | "clmfiresSplits" | "copperSplits" | "draws"> = {
+  bei: "splits",
+  clmfires: "clmfiresSplits",
+  copper: "copperSplits",
+  letter: "draws",
+};
+
 function planFits(settings: Settings, seed: number, data: string): Job[] {
-  const [letter, small] = [data === "letter", data === "letter" || data === "copper"];
+  const letter = data === "letter";
   const steps = letter ? settings.letterEpochs : settings.epochs;
-  const [usual, { nodes, grid }] = [small ? settings.draws : settings.splits, settings];
+  const usual = settings[REPEATS[data]];
+  const few = letter || data === "copper" ? settings.smallNaiveSplits : settings.naiveSplits;
+  const { nodes, grid } = settings;
   const plans: Record<string, [number, Partial<FitSettings>]> = {
     Constant: [usual, {}],
     "Log-linear": [usual, { steps }],
     "Log-linear mixture": [usual, { steps }],
     SNEPPP: [usual, { steps, units: letter ? settings.letterUnits : settings.units, components: letter ? 4 : 2 }],
-    [NARROW]: [letter ? 0 : settings.nystromSplits, { steps, units: settings.units, components: 2, spread: 2 }],
+    [NARROW]: [letter ? 0 : few, { steps, units: settings.units, components: 2, spread: 2 }],
     RFM: [usual, { nodes, grid }],
-    Nyström: [settings.nystromSplits, { nodes, grid, rank: settings.nystromRank }],
-    Naive: [settings.naiveSplits, { nodes: settings.naiveNodes, grid: settings.naiveGrid }],
+    Nyström: [Math.min(usual, settings.nystromSplits), { nodes, grid, rank: settings.nystromRank }],
+    Naive: [few, { nodes: settings.naiveNodes, grid: settings.naiveGrid }],
     [TRUTH]: [letter ? usual : 0, {}],
   };
   const pictured = (model: string): boolean => ["SNEPPP", "RFM", letter ? TRUTH : "Nyström"].includes(model);
   return Object.entries(plans).flatMap(([model, [count, own]]) =>
-    range(count).map((i) => fits.plan({ data, model, ...own, pictured: i === 0 && pictured(model) }, seed + i)),
+    range(count).map((i) =>
+      fits.plan({ data, model, ...own, pictured: i === 0 && pictured(model), revision: 2 }, seed + i),
+    ),
   );
 }
 
@@ -122,7 +141,7 @@ const COLUMNS: Record<string, [keyof Omit<Fit, "map">, string]> = {
   "NLL, in the window": ["nll", "nats per test point, with log N! included; lower is better"],
   "count error": ["countError", "share of the test points"],
   RMSE: ["rmse", "points per unit of area"],
-  time: ["seconds", "seconds of processor time, with compiling"],
+  time: ["seconds", "seconds of processor time, with compiling and tuning"],
 };
 
 /** Tables 1 to 3 of Tsuchida et al. (2024), in the order of `COLUMNS`. */
@@ -205,6 +224,16 @@ function claimsOf(data: string, scores: (model: string, score?: keyof Omit<Fit, 
   ];
 }
 
+function departuresOf(records: readonly JobRecord[]): string[] {
+  const chosen = fits.among(records, { model: "SNEPPP" }).flatMap(({ result }) => result.spread ?? []);
+  if (chosen.length === 0) return ["SNEPPP starts its weights with an sd of 10, where the authors' code has 2."];
+  const tally = SPREADS.map((spread) => `${spread} in ${chosen.filter((each) => each === spread).length}`);
+  return [
+    "We depart from the paper twice. The rate falls to 0 over the second half of training, because at a constant rate a run may end in a spike of the loss.",
+    `And the authors' code starts its weights with an sd of 2, which underfits even the training points. We choose the sd on a fifth of the training points, and then fit all of them: ${tally.join(", ")} of the ${chosen.length} fits.`,
+  ];
+}
+
 function mapsOf(records: readonly JobRecord[], data: string, title: string): Figure {
   const [letter, drawn] = [data === "letter", fits.among(records, { pictured: true })];
   const axes = ["x", "y"].map((name) => (letter ? name : `${name} (share of the window)`));
@@ -242,9 +271,8 @@ export function comparisonOn(data: string, id: string, title: string, core = tru
           ? [
               "We train on the unit square at the rate of the real data, because the paper's rate for this window barely moves the weights.",
             ]
-          : [
-              "The authors' code starts its weights with an sd of 2. That underfits even the training points, so our SNEPPP starts at 10, which is what 2 comes to on the letter's wider window.",
-            ]),
+          : []),
+        ...departuresOf(records),
       ];
       const table: ResultTable = {
         id,

@@ -1,12 +1,17 @@
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
+  /** Of the trees. */
   splits: number;
-  /** Of the letter, and of copper, whose fits are quick and vary most. */
+  clmfiresSplits: number;
+  copperSplits: number;
+  /** Of the letter. */
   draws: number;
-  /** For the Nyström fit and the narrow start, and for the naive fit. */
+  /** The most of those that the Nyström fit gets. */
   nystromSplits: number;
+  /** For the naive fit and the narrow start: on the trees and the forest fires, and on the letter and copper. */
   naiveSplits: number;
+  smallNaiveSplits: number;
   units: number;
   epochs: number;
   letterUnits: number;
@@ -31,9 +36,12 @@ export type Settings = {
 
 const paper: Settings = {
   splits: 100,
+  clmfiresSplits: 100,
+  copperSplits: 100,
   draws: 100,
   nystromSplits: 100,
   naiveSplits: 100,
+  smallNaiveSplits: 100,
   units: 200,
   epochs: 600,
   letterUnits: 80,
@@ -56,10 +64,13 @@ const paper: Settings = {
 
 const quick: Settings = {
   ...paper,
-  splits: 5,
+  splits: 3,
+  clmfiresSplits: 3,
+  copperSplits: 5,
   draws: 10,
   nystromSplits: 2,
   naiveSplits: 1,
+  smallNaiveSplits: 1,
   nystromRank: 250,
   naiveNodes: 512,
   naiveGrid: [1 / 3, 1, 3],
@@ -70,12 +81,26 @@ const quick: Settings = {
   timedNaivePoints: [500, 1000, 2000],
 };
 
+const long: Settings = {
+  ...quick,
+  splits: 10,
+  clmfiresSplits: 6,
+  draws: 20,
+  nystromSplits: 20,
+  naiveSplits: 3,
+  smallNaiveSplits: 0,
+  nystromRank: 500,
+};
+
 const smoke: Settings = {
   ...quick,
   splits: 1,
+  clmfiresSplits: 1,
+  copperSplits: 1,
   draws: 1,
   nystromSplits: 1,
   naiveSplits: 0,
+  smallNaiveSplits: 0,
   units: 4,
   epochs: 2,
   letterUnits: 4,
@@ -94,4 +119,4 @@ const smoke: Settings = {
   convexIterations: 5,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
