@@ -73,6 +73,8 @@ export const library: UserConfig = {
 
 export default defineConfig([
   library,
+  // It plans the papers' jobs, which the package does not export.
+  { ...library, entry: { queue: "tools/queue.ts" }, outDir: ".build" },
   // One by one, because scripts built together may load, and so run, each other.
   ...Object.entries({
     bench: "bench/main.ts",

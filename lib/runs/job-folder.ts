@@ -43,6 +43,10 @@ export function readRecord(run: string, job: Job): JobRecord | undefined {
   }
 }
 
+export function writeRecord(run: string, record: JobRecord): void {
+  writeAtomically(recordPath(run, record.id), JSON.stringify({ format: FORMAT, ...record }));
+}
+
 /** Eight digits are more than float32 computes. JSON would turn a value that is not finite into null, unnoticed. */
 function storable(name: string, value: unknown): unknown {
   if (ArrayBuffer.isView(value)) return Array.from(value as Float64Array);
@@ -103,6 +107,6 @@ export async function runJob(kinds: readonly JobKind[], run: string, job: Job): 
     commit,
     machine: describeMachine(),
   };
-  writeAtomically(recordPath(run, record.id), JSON.stringify({ format: FORMAT, ...record }));
+  writeRecord(run, record);
   for (const path of filesIn(folder, /\.(checkpoint|partial)$/)) rmSync(path, { force: true });
 }
