@@ -21,12 +21,21 @@ export interface Objective<Batch> {
   xla?: boolean;
 }
 
+/** Adam's moments, and the steps behind them. An empty one starts afresh. */
+export interface OptimiserState {
+  steps?: number;
+  first?: Float32Array;
+  second?: Float32Array;
+}
+
 export interface TrainOptions {
   steps: number;
   /** A constant or a schedule. The default is 0.001. */
   learningRate?: number | Schedule;
   /** The default is `adam`. */
   optimiser?: "adam" | "adamw" | "rmsprop";
+  /** Training starts from this and leaves its own in it, so that several runs on one model share one optimiser. */
+  optimiserState?: OptimiserState;
   /** Adds this times the weights to the gradient: an L2 penalty. `adamw` shrinks the weights directly instead. */
   weightDecay?: number;
   /** The largest norm of the gradient. The default is no limit. */

@@ -69,6 +69,21 @@ test("the step is Adam's, with clipping and an L2 penalty", async () => {
   expectClose(w.values, x, { atol: 1e-4 }); // float32 over 25 steps
 });
 
+test("runs that share an optimiser's state equal one run, even if the first is read from its checkpoint", async () => {
+  const plan = { learningRate: 0.2, progress };
+  const whole = bowl(3);
+  await train(whole.model, whole.objective, { ...plan, steps: 25 });
+  const checkpoint = join(scratch(), "first.checkpoint");
+  for (const _ of ["trained", "read"]) {
+    const { w, model, objective } = bowl(3);
+    const optimiserState = {};
+    await train(model, objective, { ...plan, steps: 10, optimiserState, checkpoint });
+    await train(model, objective, { ...plan, steps: 15, optimiserState });
+    expect(w.values).toEqual(whole.w.values);
+    await expect(noisy({ optimiserState }).done).rejects.toThrow(/is for 1 weights, but this model has 13/);
+  }
+});
+
 test("early stopping keeps the best weights, and watching changes nothing", async () => {
   const { w, model, objective } = bowl(3);
   const validate = () => Math.abs(w.values[0] - 2);

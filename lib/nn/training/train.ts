@@ -25,7 +25,7 @@ import {
   type Weights,
   writeCheckpoint,
 } from "./checkpoint";
-import type { Objective, TrainOptions, TrainResult } from "./options";
+import type { Objective, OptimiserState, TrainOptions, TrainResult } from "./options";
 import { adamStep, moveTowards, RULES, ratesAt } from "./step";
 
 function diverged(step: number, loss: number, learningRate: number): DivergedError {
@@ -41,9 +41,13 @@ function mapWeights<A, B>({ trainable, fixed, first, second }: Weights<A>, f: (v
   return { trainable: f(trainable), fixed: f(fixed), first: f(first), second: f(second) };
 }
 
-function freshStart(trainable: Parameter[], fixed: Parameter[]): Checkpoint {
+function freshStart(trainable: Parameter[], fixed: Parameter[], state: OptimiserState = {}): Checkpoint {
   const { values } = packWeights(trainable);
-  const [first, second] = [new Float32Array(values.length), new Float32Array(values.length)];
+  const { first = new Float32Array(values.length), second = new Float32Array(values.length) } = state;
+  if (first.length !== values.length)
+    throw new InputError(
+      `optimiserState is for ${first.length} weights, but this model has ${values.length}; give each model its own {}.`,
+    );
   return {
     position: {
       step: 0,
@@ -88,7 +92,14 @@ async function run<Batch>(
   signal: AbortSignal,
 ): Promise<TrainResult> {
   const { steps, learningRate = 1e-3, weightDecay = 0, clip = Infinity, seed = 0, patience = Infinity } = options;
-  const { validateEvery = Math.ceil(steps / 50), checkpoint, checkpointSeconds = 30, average } = options;
+  const {
+    validateEvery = Math.ceil(steps / 50),
+    checkpoint,
+    checkpointSeconds = 30,
+    average,
+    optimiserState,
+  } = options;
+  const earlierSteps = optimiserState?.steps ?? 0;
   const rule = lookUp("optimiser", options.optimiser ?? "adam", RULES);
   const rateAt = (step: number): number =>
     typeof learningRate === "number" ? learningRate : learningRate(step, steps);
@@ -103,7 +114,7 @@ async function run<Batch>(
   if (average !== undefined) plan.push(average);
   if (rule !== RULES.adam) plan.push(options.optimiser);
   const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
-  const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed);
+  const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed, optimiserState);
   const { position, seconds: earlier = 0 } = start;
   const began = performance.now();
   let { best } = start;
@@ -135,7 +146,11 @@ async function run<Batch>(
     }
   };
   const advance = (): void => {
-    const rates = ratesAt(position.step, { learningRate: rateAt(position.step), weightDecay, clip }, rule);
+    const rates = ratesAt(
+      earlierSteps + position.step,
+      { learningRate: rateAt(position.step), weightDecay, clip },
+      rule,
+    );
     const batch = upcoming ?? batchAt(position.step);
     const key = hostKey(stream.split("keys").split(position.step));
     upcoming = undefined;
@@ -195,6 +210,11 @@ async function run<Batch>(
   } finally {
     if (best) unpackWeights(all, best);
     else storeInModel();
+    if (optimiserState) {
+      optimiserState.steps = earlierSteps + position.step;
+      optimiserState.first = weights.first.dataSync<"float32">().slice();
+      optimiserState.second = weights.second.dataSync<"float32">().slice();
+    }
     tf.dispose({ ...weights, averaged });
   }
   const stopped = position.stoppedEarly ? "early" : position.step < steps ? "interrupted" : "finished";
