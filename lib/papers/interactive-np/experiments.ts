@@ -6,22 +6,57 @@ import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
 import { STUDIES } from "./problems";
-import { bands, byScore, errorUnit, learningCurves, patterns, picturedOf, SCORE_NAMES, searchMaps } from "./reports";
+import {
+  bands,
+  byScore,
+  errorUnit,
+  learningCurves,
+  patterns,
+  picturedOf,
+  SCORE_NAMES,
+  searchMaps,
+  yardsticks,
+} from "./reports";
 import type { Settings } from "./settings";
-import { errorsOf, OFFLINE, planStudy, studies, TRIVIAL } from "./studies";
+import { EXACT, errorsOf, OFFLINE, planStudy, studies, TRIVIAL } from "./studies";
 
 const SCORES = Object.values(SCORE_NAMES);
+/** Seed by seed, over the first seeds, which both have. */
 const ratios = (a: readonly number[], b: readonly number[]): number[] =>
-  a.length === b.length ? a.map((value, i) => value / b[i]) : [];
+  a.slice(0, b.length).map((value, i) => value / b[i]);
 const isFull = (records: readonly JobRecord[]): boolean => studies.among(records)[0].settings.fullSize;
 
-/** Every score, and the same model on the whole pool. */
-function planActive(settings: Settings, seed: number, simulator: string, model: string, judged: boolean): Job[] {
+const comparedSeeds = (settings: Settings): number => settings.otherSeeds + settings.extraOtherSeeds;
+
+function seedsOf(settings: Settings, simulator: string, score: string): number {
+  const main = score === "lig" || score === "random";
+  if (simulator === "heat") return settings.seeds + (main ? settings.extraHeatSeeds : 0);
+  if (simulator !== "seir") return main || score === OFFLINE ? comparedSeeds(settings) : settings.otherSeeds;
+  const [forMain, forSpread = 0] = settings.extraSeirSeeds;
+  return settings.seeds + (main ? forMain : score === "mean-sd" || score === "max-entropy" ? forSpread : 0);
+}
+
+/** Every score, the same model on the whole pool, and the yardsticks for each of LIG's seeds. */
+function planActive(settings: Settings, seed: number, simulator: string, model: string): Job[] {
+  const pictured = simulator === "seir" ? "lig" : simulator === "heat" ? undefined : OFFLINE;
   return [
-    ...settings.scores.flatMap((score) =>
-      planStudy(settings, seed, { simulator, model, score, judged, pictured: simulator === "seir" && score === "lig" }),
+    ...[...settings.scores, OFFLINE].flatMap((score) =>
+      planStudy(settings, seed, {
+        simulator,
+        model,
+        score,
+        seeds: seedsOf(settings, simulator, score),
+        pictured: score === pictured,
+      }),
     ),
-    ...planStudy(settings, seed, { simulator, model, score: OFFLINE, judged, pictured: !judged }),
+    ...(STUDIES[simulator].stochastic ? [TRIVIAL, EXACT] : [TRIVIAL]).flatMap((yardstick) =>
+      planStudy(settings, seed, {
+        simulator,
+        model: yardstick,
+        score: OFFLINE,
+        seeds: seedsOf(settings, simulator, "lig"),
+      }),
+    ),
   ];
 }
 
@@ -30,8 +65,8 @@ export const seirActive: Experiment<Settings> = {
   title: "Tables 3 and 5, and Figures 4 and 5: active learning of an epidemic",
   core: true,
   jobs: (settings, seed) => [
-    ...planActive(settings, seed, "seir", "NP", true),
-    ...planStudy(settings, seed, { simulator: "seir", model: "MAF", score: "random" }),
+    ...planActive(settings, seed, "seir", "NP"),
+    ...planStudy(settings, seed, { simulator: "seir", model: "MAF", score: "random", seeds: comparedSeeds(settings) }),
   ],
   report(records) {
     const lines = { ...byScore("seir", "NP"), SNL: { simulator: "seir", model: "MAF", score: "random" } };
@@ -43,6 +78,7 @@ export const seirActive: Experiment<Settings> = {
     });
     const notes = [
       "The decoder gives a point, so our EIG is the outputs' separate entropies. Our SNL is a flow on principal components, refitted to random scenarios.",
+      "The authors start every search from one fixed pair of scenarios. Our pair changes with the seed, and all the scores of a seed share it.",
     ];
     const { table, figure } = learningCurves(
       records,
@@ -54,7 +90,7 @@ export const seirActive: Experiment<Settings> = {
     const overRounds = (where: object): number[] =>
       studies.among(records, where).map(({ result }) => mean(result.rounds.slice(1).map(({ error = 0 }) => error)));
     return {
-      tables: [table],
+      tables: [table, ...yardsticks(records, "table-5", "seir", "NP")],
       figures: {
         "figure-4-left": figure,
         "figure-5": searchMaps(picturedOf(records, lig), "Figure 5: where the error is, and where LIG looks"),
@@ -81,9 +117,15 @@ export const seirGp: Experiment<Settings> = {
   title: "Table 6 and Figure 3: the epidemic with a Gaussian process",
   jobs: (settings, seed) => [
     ...["random", "mean-sd", "max-entropy"].flatMap((score) =>
-      planStudy(settings, seed, { simulator: "seir", model: "GP", score, judged: true, pictured: score === "random" }),
+      planStudy(settings, seed, {
+        simulator: "seir",
+        model: "GP",
+        score,
+        seeds: settings.seeds,
+        pictured: score === "random",
+      }),
     ),
-    planStudy(settings, seed, { simulator: "seir", model: "NP", score: "lig", pictured: true })[0],
+    ...planStudy(settings, seed, { simulator: "seir", model: "NP", score: "lig", seeds: 1, pictured: true }),
   ],
   report(records) {
     const published = lookUpIn(SCORES.slice(2), {
@@ -138,7 +180,7 @@ function offline(
           simulator,
           model,
           score: OFFLINE,
-          judged: judged && ["NP", "STNP"].includes(model),
+          seeds: judged && ["NP", "STNP"].includes(model) ? settings.seeds : comparedSeeds(settings),
           pictured: !judged && model === "STNP",
         }),
       ),
@@ -213,7 +255,7 @@ export const offlineStudies: Experiment<Settings>[] = [
     "commuting",
     "Table 1, an epidemic on a graph",
     "table-1-graph",
-    [TRIVIAL, "NP", "SNP", "STNP"],
+    [TRIVIAL, "NP", "SNP", "STNP", EXACT],
     { NP: [24_200], SNP: [21_800], STNP: [6300] },
     [STAND_IN],
   ),
@@ -232,7 +274,7 @@ function active(
     title,
     core: judged,
     data: () => STUDIES[simulator].sets,
-    jobs: (settings, seed) => planActive(settings, seed, simulator, "STNP", judged),
+    jobs: (settings, seed) => planActive(settings, seed, simulator, "STNP"),
     report(records) {
       const { table, figure } = learningCurves(
         records,
@@ -240,13 +282,17 @@ function active(
         byScore(simulator, "STNP"),
         lookUpIn(SCORES, published),
       );
-      const [some, all] = ["lig", OFFLINE].map((score) => errorsOf(records, { score }));
+      const [some, all] = ["lig", OFFLINE].map((score) => errorsOf(records, { model: "STNP", score }));
       const claim = judge(
         "sixty-are-enough",
         "With 60 scenarios of 384, LIG's error is within 1.5 times that of the whole pool.",
         [{ label: "ratio", measured: ratios(some, all), atMost: 1.5 }],
       );
-      return { tables: [table], figures: { [id]: figure }, claims: judged ? [claim] : [] };
+      return {
+        tables: [table, ...yardsticks(records, id, simulator, "STNP")],
+        figures: { [id]: figure },
+        claims: judged ? [claim] : [],
+      };
     },
   };
 }
@@ -288,6 +334,7 @@ export const groupSizes: Experiment<Settings> = {
         simulator: "heat",
         model: "STNP",
         score: "lig",
+        seeds: settings.otherSeeds,
         batch,
         budget: STUDIES.heat.start + 8,
       }),

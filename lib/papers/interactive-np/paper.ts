@@ -9,6 +9,19 @@ export const interactiveNp: Paper<Settings> = {
   title: "Deep Bayesian Active Learning for Accelerating Stochastic Simulation",
   citation: "Wu, Niu, Chinazzi, Vespignani, Ma and Yu, KDD 2023",
   profiles,
+  longRun: {
+    experiments: [
+      "table-5",
+      "table-6",
+      "table-2-heat",
+      "table-2-reaction",
+      "table-1-graph",
+      "table-4",
+      "table-7",
+      "table-8",
+    ],
+    coreHours: 1.5,
+  },
   inWords: { candidates: "all", heatSteps: "until it stops early", reactionSteps: "until it stops early" },
   headline: {
     table: "table-5",

@@ -25,6 +25,10 @@ export interface Study {
   start: number;
   batch: number;
   budget: number;
+  /** A second round's scenarios, where they must stay few for coarser rounds to meet the published counts. */
+  firstBatch?: number;
+  /** Whether a scenario's output is random. */
+  stochastic: boolean;
   unit: string;
   sets: string[];
   load(rng: Rng): Problem | Promise<Problem>;
@@ -41,6 +45,7 @@ export const STUDIES: Record<string, Study> = {
     start: 2,
     batch: 1,
     budget: 11,
+    stochastic: true,
     unit: "people",
     sets: [],
     load: () => ({
@@ -59,6 +64,8 @@ export const STUDIES: Record<string, Study> = {
         latents: 8,
         unit: 1000,
         contextShare: 0.1,
+        reversed: true,
+        sharedDraw: true,
       },
       fullSize: {},
     }),
@@ -67,6 +74,7 @@ export const STUDIES: Record<string, Study> = {
     start: 10,
     batch: 5,
     budget: 60,
+    stochastic: false,
     unit: "units of temperature",
     sets: ["inp-heat"],
     async load(rng) {
@@ -91,9 +99,11 @@ export const STUDIES: Record<string, Study> = {
     },
   },
   reaction: {
-    start: 10,
+    start: 5,
     batch: 5,
     budget: 50,
+    firstBatch: 5,
+    stochastic: false,
     unit: "percent of a cell",
     sets: [],
     load: () => ({
@@ -117,6 +127,7 @@ export const STUDIES: Record<string, Study> = {
     start: 27,
     batch: 8,
     budget: 115,
+    stochastic: true,
     unit: "people",
     sets: ["ca-commute-graph"],
     async load(rng) {

@@ -7,7 +7,7 @@ import type { JobRecord } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import { SEIR_POOL, STUDIES } from "./problems";
-import { errorsOf, OFFLINE, type Outcome, type StudySettings, studies } from "./studies";
+import { EXACT, errorsOf, OFFLINE, type Outcome, type StudySettings, studies, TRIVIAL } from "./studies";
 
 export const SCORE_NAMES: Record<string, string> = {
   lig: "LIG",
@@ -26,6 +26,33 @@ export const byScore = (simulator: string, model: string): Lines =>
 
 const countsOf = (records: readonly JobRecord[], where: Partial<StudySettings>): number[] =>
   studies.among(records, where)[0]?.result.rounds.map(({ scenarios }) => scenarios) ?? [];
+
+/** Says how many seeds each line had, if they differ. */
+function seedsNote(records: readonly JobRecord[], lines: Lines): string[] {
+  const counts = Object.entries(lines)
+    .map(([name, where]) => ({ name, seeds: studies.among(records, where).length }))
+    .filter(({ seeds }) => seeds > 0);
+  if (distinct(counts.map(({ seeds }) => seeds)).length < 2) return [];
+  return [
+    `Seeds: ${counts.map(({ name, seeds }) => `${name} ${seeds}`).join(", ")}. Those with fewer have the first ones.`,
+  ];
+}
+
+/** What a search is measured against, on its own test runs: the pool's mean output, an offline fit, and the simulator. */
+export function yardsticks(records: readonly JobRecord[], id: string, simulator: string, model: string): ResultTable[] {
+  if (errorsOf(records, { model: TRIVIAL }).length === 0) return [];
+  const lines = Object.fromEntries([TRIVIAL, model, EXACT].map((name) => [name, { model: name, score: OFFLINE }]));
+  const cells = cellsOf({
+    rows: Object.keys(lines),
+    columns: ["error"],
+    unit: errorUnit(simulator),
+    measured: (name) => errorsOf(records, lines[name]),
+  });
+  const title = "The same test runs, given the whole pool";
+  return [
+    { id: `${id}-whole-pool`, title, rowName: "model", errorOver: "seeds", notes: seedsNote(records, lines), cells },
+  ];
+}
 
 /** The error of each line as its scenarios grow, in a table and in a chart with any offline fit. */
 export function learningCurves(
@@ -65,8 +92,15 @@ export function learningCurves(
       y: range(2).map(() => estimate(offline).value),
       look: "ink",
     });
+  const notes = [...(frame.notes ?? []), ...seedsNote(records, lines)];
   return {
-    table: { ...frame, rowName: "scenarios", errorOver: "seeds, each with its own first scenarios", cells },
+    table: {
+      ...frame,
+      ...(notes.length > 0 && { notes }),
+      rowName: "scenarios",
+      errorOver: "seeds, each with its own first scenarios",
+      cells,
+    },
     figure: chart(series, {
       title: frame.title,
       x: { title: "scenarios simulated" },

@@ -5,8 +5,15 @@ export type Settings = {
   /** For the runs that a claim rests on, and for the others. */
   seeds: number;
   otherSeeds: number;
-  /** True for the paper's widths, rates and early stopping. */
+  /** More than `seeds` on SEIR: for LIG and Random, and for MeanSTD and MaxEntropy. */
+  extraSeirSeeds: number[];
+  /** More than `seeds` for LIG and Random on heat. */
+  extraHeatSeeds: number;
+  /** More than `otherSeeds` for the offline models, for SNL, and for LIG and Random on the reaction and the graph. */
+  extraOtherSeeds: number;
+  /** True for the paper's widths, rates and early stopping: everywhere, or on SEIR alone. */
   fullSize: boolean;
+  seirFullSize: boolean;
   seirSteps: number[];
   heatSteps: number[];
   reactionSteps: number[];
@@ -25,7 +32,11 @@ export type Settings = {
 const paper: Settings = {
   seeds: 3,
   otherSeeds: 3,
+  extraSeirSeeds: [0, 0],
+  extraHeatSeeds: 0,
+  extraOtherSeeds: 0,
   fullSize: true,
+  seirFullSize: true,
   seirSteps: [20_000, 20_000, 20_000],
   heatSteps: [5000, 5000, 20_000],
   reactionSteps: [5000, 5000, 20_000],
@@ -42,12 +53,22 @@ const quick: Settings = {
   ...paper,
   otherSeeds: 1,
   fullSize: false,
+  seirFullSize: false,
   seirSteps: [1000, 400, 3000],
   heatSteps: [600, 300, 2000],
   reactionSteps: [200, 100, 1000],
   commutingSteps: [300, 100, 1000],
   coarserRounds: 2,
   candidates: 160,
+};
+
+const long: Settings = {
+  ...quick,
+  extraSeirSeeds: [7, 2],
+  extraHeatSeeds: 2,
+  extraOtherSeeds: 2,
+  seirFullSize: true,
+  seirSteps: paper.seirSteps,
 };
 
 const smoke: Settings = {
@@ -64,4 +85,4 @@ const smoke: Settings = {
   dimensions: [4, 8],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

@@ -1,12 +1,14 @@
-import { range, significant } from "../../math/arrays";
+import { chunks, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, standardDeviation } from "../../math/statistics";
+import type { OptimiserState, TrainResult } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { type BasisOptions, flowSurrogate, gpSurrogate, lastLayerSurrogate } from "../../simulation/active/baselines";
 import { latentSurrogate } from "../../simulation/active/latent";
 import { type ActiveRound, activeLearning } from "../../simulation/active/loop";
 import {
+  errorsByRun,
   type SimulatorRun,
   type Surrogate,
   type SurrogateFitOptions,
@@ -17,6 +19,8 @@ import type { Settings } from "./settings";
 
 export const OFFLINE = "offline";
 export const TRIVIAL = "Mean output";
+/** The least error that a draw with the right distribution can have. */
+export const EXACT = "The simulator itself";
 const BASELINES: Record<string, (rng: Rng, options: BasisOptions) => Surrogate> = {
   GP: gpSurrogate,
   MAF: flowSurrogate,
@@ -33,10 +37,16 @@ export interface StudySettings extends Pick<Settings, "fullSize" | "runs"> {
   budget: number;
   candidates: number;
   pictured: boolean;
+  firstBatch?: number;
+  /** Keeps records that were made in another way from being reused. */
+  revision?: number;
 }
 
 export interface Outcome {
+  /** Their `errors` are for each test scenario. */
   rounds: ActiveRound[];
+  /** The training steps that each round took. */
+  stepsTaken?: number[];
   /** For one test scenario: the simulator's mean and sd, and the surrogate's. */
   picture?: Record<"truth" | "truthSd" | "mean" | "sd", number[]>;
   /** For each round, the error at each candidate. */
@@ -52,6 +62,15 @@ function meanOutput(): Surrogate {
     sample: (_, scenarios, count) => scenarios.map(() => range(count).map(() => centre)),
   };
 }
+
+function simulatorItself({ simulate }: Problem): Surrogate {
+  return {
+    fit: () => undefined,
+    sample: (rng, scenarios, count) => scenarios.map((scenario) => range(count).map(() => simulate(scenario, rng))),
+  };
+}
+
+const isNetwork = (model: string): boolean => !(model === TRIVIAL || model === EXACT || model in BASELINES);
 
 const brief = (value: number): number => significant(value, 3);
 
@@ -77,7 +96,20 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
     settings,
     times: settings.score === OFFLINE ? 1 : 1 + (settings.budget - STUDIES[settings.simulator].start) / settings.batch,
   }),
-  async run({ simulator, model, score, steps, batch, budget, candidates: most, fullSize, runs, pictured }, job) {
+  async run(settings, job) {
+    const {
+      simulator,
+      model,
+      score,
+      steps,
+      batch,
+      firstBatch,
+      budget,
+      candidates: most,
+      fullSize,
+      runs,
+      pictured,
+    } = settings;
     const [{ rng }, study] = [job, STUDIES[simulator]];
     const problem = await study.load(rng.split("problem"));
     const some = (scenarios: number[][]): number[][] =>
@@ -90,8 +122,19 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       runsOf(some(problem[part]), rng.split(part)),
     );
     const design = { ...problem.design, ...(fullSize && problem.fullSize), network: model.toLowerCase() };
-    const network = model === TRIVIAL || model in BASELINES ? undefined : latentSurrogate(rng.split("model"), design);
-    const surrogate = network ?? BASELINES[model]?.(rng.split("model"), design) ?? meanOutput();
+    const network = isNetwork(model) ? latentSurrogate(rng.split("model"), design) : undefined;
+    const surrogate =
+      network ??
+      BASELINES[model]?.(rng.split("model"), design) ??
+      (model === EXACT ? simulatorItself(problem) : meanOutput());
+    // As in the authors' SEIR code. Going back to the best weights with a new Adam each round can freeze a search.
+    const optimiserState: OptimiserState = {};
+    const unbroken = simulator === "seir" && network ? { keep: "last" as const, optimiserState } : {};
+    const stepsTaken: number[] = [];
+    const fit: Surrogate["fit"] = async (seen, options) => {
+      const result = (await surrogate.fit(seen, options)) as TrainResult | undefined;
+      stepsTaken.push(result?.steps ?? 0);
+    };
     const planAt = (round: number): SurrogateFitOptions => ({
       ...job.training(`round-${round}`),
       steps: steps[score === OFFLINE ? 2 : Math.min(round, 1)],
@@ -100,14 +143,14 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       validation,
       validateEvery: 50,
       ...(fullSize && { patience: 30 }),
+      ...unbroken,
     });
     const [candidates, errorMaps] = [some(problem.pool), [] as number[][]];
     let rounds: ActiveRound[];
     if (score === OFFLINE) {
-      await surrogate.fit(runsOf(candidates, rng.split("pool")), planAt(0));
-      rounds = [
-        { scenarios: candidates.length, error: surrogateError(rng.split("error"), surrogate, test), chosen: [] },
-      ];
+      if (model !== EXACT) await fit(runsOf(candidates, rng.split("pool")), planAt(0));
+      const errors = errorsByRun(rng.split("error"), surrogate, test);
+      rounds = [{ scenarios: candidates.length, error: mean(errors), errors, chosen: [] }];
     } else {
       const mapped =
         pictured && simulator === "seir" && network
@@ -116,7 +159,7 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       const watched: Surrogate = {
         ...surrogate,
         async fit(seen, options) {
-          await surrogate.fit(seen, options);
+          await fit(seen, options);
           if (mapped.length > 0)
             errorMaps.push(mapped.map((run) => brief(surrogateError(rng.split("map"), surrogate, [run]))));
         },
@@ -129,6 +172,7 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
         score,
         start,
         batch,
+        firstBatch,
         budget,
         test,
         seed: job.seed,
@@ -140,19 +184,25 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       }));
     }
     if (network) job.keep(network);
-    return { rounds, ...(pictured && { picture: pictureOf(rng.split("picture"), surrogate, problem), errorMaps }) };
+    for (const round of rounds)
+      round.errors = chunks(round.errors ?? [], problem.repeated ? runs : 1).map((each) => significant(mean(each), 4));
+    return {
+      rounds,
+      stepsTaken,
+      ...(pictured && { picture: pictureOf(rng.split("picture"), surrogate, problem), errorMaps }),
+    };
   },
 });
 
 export interface Planned extends Pick<StudySettings, "simulator" | "model" | "score"> {
-  judged?: boolean;
+  seeds: number;
   pictured?: boolean;
   batch?: number;
   budget?: number;
 }
 
-export function planStudy(settings: Settings, seed: number, { judged, pictured = false, ...planned }: Planned): Job[] {
-  const { simulator } = planned;
+export function planStudy(settings: Settings, seed: number, { seeds, pictured = false, ...planned }: Planned): Job[] {
+  const { simulator, model, score } = planned;
   const [study, small] = [STUDIES[simulator], simulator === "seir"];
   // The two cheap pools are cut only for a smoke run.
   const candidates = (small || simulator === "heat") && settings.budgetShare === 1 ? 1000 : settings.candidates;
@@ -163,12 +213,12 @@ export function planStudy(settings: Settings, seed: number, { judged, pictured =
     budget,
     candidates,
     steps: settings[`${simulator}Steps` as "seirSteps"],
-    fullSize: settings.fullSize,
+    fullSize: (small && settings.seirFullSize) || settings.fullSize,
     runs: settings.runs,
+    ...(score !== OFFLINE && study.firstBatch && { firstBatch: study.firstBatch }),
+    ...(small && isNetwork(model) && { revision: 2 }),
   };
-  return range(judged ? settings.seeds : settings.otherSeeds).map((i) =>
-    studies.plan({ ...shared, pictured: pictured && i === 0 }, seed + i),
-  );
+  return range(seeds).map((i) => studies.plan({ ...shared, pictured: pictured && i === 0 }, seed + i));
 }
 
 /** For each seed, the test error with so many scenarios, or at the end. */

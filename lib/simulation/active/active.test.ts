@@ -157,6 +157,19 @@ describe.each([
   });
 });
 
+test.each([true, false])("copies of a run have one loss only if a step's draw is shared: %s", (sharedDraw) => {
+  const model = latentSurrogate(random(0), { bounds: [[0, 1]], frame: [2], width: 4, latents: 2, sharedDraw });
+  const copies = range(3).map(() => ({ parameters: [0.5], output: [1, 2] }));
+  const batch = model.batch(rng, copies);
+  const loss = compileModel(model, model.loss, { xla: false });
+  const [one, other] = [1, 2].map((target) => {
+    batch.context.values.fill(0).fill(1, 0, 1);
+    batch.targets.values.fill(0).fill(1, target, target + 1);
+    return loss(batch, hostKey(random(1))).values[0];
+  });
+  expect(Math.abs(one - other) < 1e-3).toBe(sharedDraw); // float32, on a loss near 1,000
+});
+
 test("a frame's latent does not depend on later frames", () => {
   for (const kind of ["stnp", "snp"]) {
     const network = NETWORKS[kind](rng, {
@@ -292,6 +305,21 @@ describe("the loop", () => {
       message: expect.stringMatching(/must be 3 numbers, but it has 8/),
       runs,
     });
+  });
+
+  test("the first batch may be smaller, and each test run has its own error", async () => {
+    const surrogate = { fit() {}, sample: (_, scenarios) => scenarios.map(() => [range(8).map(() => 0)]) };
+    const sizes = { start: 2, firstBatch: 1, batch: 3, budget: 9 };
+    const { rounds } = await activeLearning({
+      candidates,
+      simulate: wave,
+      surrogate,
+      score: "random",
+      test: held,
+      ...sizes,
+    });
+    expect(rounds.map(({ scenarios }) => scenarios)).toEqual([2, 3, 6, 9]);
+    expect(rounds[0].errors).toEqual(held.map(({ output }) => mean(output)));
   });
 
   test("runs of format 1 open", () => {

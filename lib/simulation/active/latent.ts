@@ -56,6 +56,8 @@ export interface LatentSurrogateOptions {
   contextShare?: number;
   /** Takes each KL divergence the other way round, as some of the authors' code does. */
   reversed?: boolean;
+  /** Whether a training step draws one latent for all its runs, as the authors' SEIR code does, and not one for each. */
+  sharedDraw?: boolean;
 }
 
 interface RunBatch {
@@ -92,7 +94,7 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
     depth = 1,
     graph,
   } = options;
-  const { logarithmic = false, errorWeight = 1000, contextShare = 0.2, reversed = false } = options;
+  const { logarithmic = false, errorWeight = 1000, contextShare = 0.2, reversed = false, sharedDraw = false } = options;
   if (!(bounds?.length > 0 && frame?.length > 0))
     throw new InputError("A surrogate needs the bounds of its parameters, and the shape of a frame.");
   for (const [name, value] of Object.entries({ frames, width, latents, depth, frame: product(frame) }))
@@ -121,13 +123,11 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
     const ratio = sd.div(otherSd);
     return centre.sub(otherCentre).div(otherSd).square().add(ratio.square()).sub(1).div(2).sub(ratio.log()).sum([1, 2]);
   };
-  const drawn = (parameters: Tensor, codes: Tensor, key: Key): Tensor => {
+  const drawn = (parameters: Tensor, codes: Tensor, key: Key, shared = false): Tensor => {
     const [[centre, sd], [forLatents, forDropout]] = [lawOf(codes), splitKey(key)];
-    const raw = network.decode(
-      parameters,
-      centre.add(sd.mul(randomNormal(forLatents, [parameters.shape[0], network.steps, latents]))),
-      forDropout,
-    );
+    const [rows] = parameters.shape;
+    const z = centre.add(sd.mul(randomNormal(forLatents, [shared ? 1 : rows, network.steps, latents])));
+    const raw = network.decode(parameters, shared ? z.tile([rows, 1, 1]) : z, forDropout);
     return logarithmic ? raw.minimum(30).expm1() : raw;
   };
   const loss: LatentSurrogate["loss"] = (batch, key) => {
@@ -135,7 +135,7 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
     const [all, some] = [batch.context.maximum(batch.targets), batch.context].map((mask) =>
       codes.mul(mask.div(mask.sum()).reshape([-1, 1, 1])).sum(0, true),
     );
-    const errors = drawn(batch.parameters, all, key).sub(batch.outputs).abs().mean([1, 2]);
+    const errors = drawn(batch.parameters, all, key, sharedDraw).sub(batch.outputs).abs().mean([1, 2]);
     return maskedMean(errors, batch.targets).mul(errorWeight).add(divergence(all, some).sum());
   };
   const plain = { xla: false };
@@ -172,6 +172,14 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
       ),
     ];
   };
+  const splitAtRandom = (stream: Rng, [parameters, values]: OnHost<Tensor>[], rows: number): OnHost<RunBatch> => {
+    const order = stream.shuffled(range(rows));
+    const [context, targets] = range(2).map(() => hostFloats([parameters.shape[0]]));
+    const cut = Math.max(1, Math.round(contextShare * rows));
+    for (const i of order.slice(0, cut)) context.values[i] = 1;
+    for (const i of order.slice(Math.min(cut, rows - 1))) targets.values[i] = 1;
+    return { parameters, outputs: values, context, targets };
+  };
   /** Runs compiled code on a few hundred items at a time, and gives each item's row. */
   const inRows = <T>(items: readonly T[], length: number, call: (some: T[]) => OnHost<Tensor>): number[][] =>
     chunks(items, ROWS_AT_ONCE).flatMap((some) =>
@@ -199,16 +207,18 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
   const model: LatentSurrogate = {
     ...design,
     kind: "latent-surrogate",
-    settings: { bounds, ...size, network: kind, logarithmic, errorWeight, contextShare, reversed },
-    loss,
-    batch(stream, runs) {
-      const [[parameters, values], order] = [arraysOf(runs), stream.shuffled(range(runs.length))];
-      const [context, targets] = range(2).map(() => hostFloats([parameters.shape[0]]));
-      const cut = Math.max(1, Math.round(contextShare * runs.length));
-      for (const i of order.slice(0, cut)) context.values[i] = 1;
-      for (const i of order.slice(Math.min(cut, runs.length - 1))) targets.values[i] = 1;
-      return { parameters, outputs: values, context, targets };
+    settings: {
+      bounds,
+      ...size,
+      network: kind,
+      logarithmic,
+      errorWeight,
+      contextShare,
+      reversed,
+      ...(sharedDraw && { sharedDraw }),
     },
+    loss,
+    batch: (stream, runs) => splitAtRandom(stream, arraysOf(runs), runs.length),
     condition(runs) {
       seen.values = Float32Array.from(totalCode(runs), (total) => total / runs.length);
       count.values = Float32Array.of(runs.length);
@@ -225,8 +235,12 @@ export function latentSurrogate(rng: Rng, options: LatentSurrogateOptions): Late
         model.condition(runs);
         return surrogateError(random(0), model, validation ?? []);
       };
+      // Packing the same runs at every step would cost more than a small network's step.
+      const whole = runs.length > batchSize ? undefined : arraysOf(runs);
       const batch = (stream: Rng): OnHost<RunBatch> =>
-        model.batch(stream, runs.length > batchSize ? stream.shuffled(runs).slice(0, batchSize) : runs);
+        whole
+          ? splitAtRandom(stream, whole, runs.length)
+          : model.batch(stream, stream.shuffled(runs).slice(0, batchSize));
       const result = await train(
         model,
         { batch, loss, validate: validation && validate },

@@ -4,11 +4,12 @@ import { InputError, lookUp, requireCount } from "../../errors";
 import { readVersionedJson, writeAtomically } from "../../io/files";
 import { argMax, range } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
+import { mean } from "../../math/statistics";
 import type { TrainResult } from "../../nn/training/options";
 import { type Rows, toRows } from "../../regression/task";
 import { SimulatorError } from "../inference/simulations";
 import { SCORES, type Score } from "./scores";
-import { checkRuns, type SimulatorRun, type Surrogate, type SurrogateFitOptions, surrogateError } from "./surrogate";
+import { checkRuns, errorsByRun, type SimulatorRun, type Surrogate, type SurrogateFitOptions } from "./surrogate";
 
 export interface ActiveOptions {
   /** The scenarios that may be simulated, each a row of parameters. */
@@ -22,6 +23,8 @@ export interface ActiveOptions {
   start?: number | readonly number[];
   /** Scenarios in each later round. The default is 1. */
   batch?: number;
+  /** Scenarios in the first of those rounds. The default is `batch`. */
+  firstBatch?: number;
   /** `lig`, which is the default, `eig`, `mean-sd`, `max-entropy`, `random`, or your own. */
   score?: string | Score;
   /** With `lig` or your own score, a batch is the best of so many random groups. The default is one for each candidate. */
@@ -41,6 +44,8 @@ export interface ActiveRound {
   /** How many the surrogate had seen. */
   scenarios: number;
   error?: number;
+  /** Of each test run. `error` is their mean. */
+  errors?: number[];
   /** The places among the candidates of those that were chosen next. */
   chosen: number[];
   /** Of each candidate, when they are scored one by one. Null for one that was used. */
@@ -65,6 +70,7 @@ export async function activeLearning(options: ActiveOptions): Promise<{ runs: Si
     typeof start === "number" ? requireCount("start", start) : start.length,
   ];
   requireCount("batch", batch);
+  const firstBatch = requireCount("firstBatch", options.firstBatch ?? batch);
   // What cannot work is refused before any run is paid for.
   if (score === "lig" && !surrogate.informationGain) scoreOf(rng, surrogate, [], []);
   const foreign = typeof start === "number" ? undefined : start.find((i) => !candidates[i]);
@@ -115,14 +121,16 @@ export async function activeLearning(options: ActiveOptions): Promise<{ runs: Si
       throw error instanceof Error ? Object.assign(error, { runs }) : error;
     }
     const interrupted = plan.signal?.aborted || (fitted as Partial<TrainResult> | undefined)?.stopped === "interrupted";
+    const errors = test && errorsByRun(stream.split("test"), surrogate, test);
     const round: ActiveRound = {
       scenarios: done.size,
-      ...(test && { error: surrogateError(stream.split("test"), surrogate, test) }),
+      ...(errors && { error: mean(errors), errors }),
       chosen: [],
     };
     rounds.push(round);
     const open = range(candidates.length).filter(isOpen);
-    const [size, scenarios] = [Math.min(batch, budget - done.size, open.length), open.map((i) => candidates[i])];
+    const size = Math.min(rounds.length === 1 ? firstBatch : batch, budget - done.size, open.length);
+    const scenarios = open.map((i) => candidates[i]);
     if (size <= 0 || interrupted) return { runs, rounds };
     if (size > 1 && (score === "lig" || typeof score === "function")) {
       const groups = range(requireCount("groups", options.groups ?? open.length)).map(() =>

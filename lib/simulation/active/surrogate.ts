@@ -45,14 +45,19 @@ export function checkRuns(
   }
 }
 
-/** The mean absolute error of one draw for each run, as in Wu and others (2023). */
-export function surrogateError(rng: Rng, surrogate: Pick<Surrogate, "sample">, runs: readonly SimulatorRun[]): number {
+/** For each run, the mean absolute error of one draw. */
+export function errorsByRun(rng: Rng, surrogate: Pick<Surrogate, "sample">, runs: readonly SimulatorRun[]): number[] {
   const drawn = surrogate.sample(
     rng,
     runs.map(({ parameters }) => parameters),
     1,
   );
-  return mean(runs.map(({ output }, i) => mean(output.map((value, k) => Math.abs(value - drawn[i][0][k])))));
+  return runs.map(({ output }, i) => mean(output.map((value, k) => Math.abs(value - drawn[i][0][k]))));
+}
+
+/** The mean absolute error of one draw for each run, as in Wu and others (2023). */
+export function surrogateError(rng: Rng, surrogate: Pick<Surrogate, "sample">, runs: readonly SimulatorRun[]): number {
+  return mean(errorsByRun(rng, surrogate, runs));
 }
 
 /** Maps each parameter from its [low, high] to [−1, 1]. */
