@@ -157,12 +157,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
       .add(batch.end.mul(level().sum()).mul(area));
   };
   const loss: DeepKernel["loss"] = ({ events, times, places, shift, pressure }) => {
-    const fit = maskedSum(
-      ratesOf(events)
-        .maximum(1e-5 * volume)
-        .log(),
-      events.mask,
-    );
+    const fit = maskedSum(ratesOf(events).maximum(usual.tensor.mean().mul(1e-5)).log(), events.mask);
     const count = events.end.greater(0).toFloat().sum();
     const integral = (grid: Tensor): Tensor => grid.sum(3).mean([1, 2]).mul(events.end).sum().mul(area);
     if (!linear)

@@ -10,7 +10,7 @@ export interface GridOptions {
 }
 
 export interface SpaceTimeScores {
-  /** Nats per event, with max(λ, 0) integrated numerically. An event where λ is below 0.00001 counts as if it were that. */
+  /** Nats per event, with max(λ, 0) integrated numerically. At an event, λ counts as at least 0.00001 of the mean rate. */
   logLikelihood: number;
   /** The same by the model's own integral, where it has one. A λ that goes negative flatters it. */
   ownLogLikelihood?: number;
@@ -38,8 +38,11 @@ export function spaceTimeScores(
   sequences: readonly SpaceTimeSequence[],
   { side = 24 }: GridOptions = {},
 ): SpaceTimeScores {
-  const logs = model.rates(sequences).flatMap((rates) => rates.map((rate) => Math.log(Math.max(rate, 1e-5))));
-  if (logs.length === 0) throw new InputError("A score per event needs at least one event.");
+  const rates = model.rates(sequences).flat();
+  if (rates.length === 0) throw new InputError("A score per event needs at least one event.");
+  const duration = sum(sequences.map(({ end }) => end));
+  const least = (1e-5 * rates.length) / (duration * measureOf(model.region) * model.marks);
+  const logs = rates.map((rate) => Math.log(Math.max(rate, least)));
   const places = cellCentres(model.region, side);
   const [cells, area] = [places.length * model.marks, measureOf(model.region) / places.length];
   let [integral, negative] = [0, 0];
@@ -55,7 +58,7 @@ export function spaceTimeScores(
   return {
     logLikelihood: (sum(logs) - integral) / logs.length,
     ...(own && { ownLogLikelihood: (sum(logs) - sum(own)) / logs.length }),
-    negativeShare: negative / cells / sum(sequences.map(({ end }) => end)),
+    negativeShare: negative / cells / duration,
   };
 }
 
