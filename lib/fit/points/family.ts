@@ -1,5 +1,4 @@
 import { countUpTo, linspace, range, sum } from "../../math/arrays";
-import { mean } from "../../math/statistics";
 import { rebuildModel } from "../../nn/model-file";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -8,6 +7,7 @@ import { fitSpatialHawkes, type SpatialHawkes } from "../../spatial/excitation/s
 import { constantIntensity, type IntensityModel, thinPoints } from "../../spatial/intensity/model";
 import { fitPermanental } from "../../spatial/intensity/permanental";
 import { logLinear, type Sneppp, sneppp } from "../../spatial/intensity/sneppp";
+import { placeLoss } from "../../spatial/intensity/start";
 import { SPATIAL_MODELS } from "../../spatial/load";
 import { measureOf, type Region } from "../../spatial/window";
 import { type Candidate, type Family, type FitContext, type Fitted, inBlocks } from "../family";
@@ -57,26 +57,48 @@ const sloped: FitMap = async (places, { rng, facts: { region }, training }) => {
   };
 };
 
-const [MOST_STEPS, STEPS_PER_CHECK] = [1000, 20];
+const MOST_STEPS = 1000;
+const STEPS_PER_CHECK = 20;
 
-/** Stops when some points that it does not train on stop gaining. A refit takes as many steps, on all of them. */
+interface Trained {
+  model: Sneppp;
+  spread: number;
+  steps: number;
+}
+
+/** The start and the length of training that some points, kept out of it, liked best. A refit takes them to all points. */
 const squared: FitMap = async (places, { rng, facts: { region, count }, earlier, training }) => {
   const units = count < 500 ? 32 : count < 5000 ? 64 : 128;
-  const model = sneppp(rng.split("model"), { window: region, units, spread: count < 1000 ? 4 : 8 });
+  const start = (spread: number): Sneppp => sneppp(rng.split("model"), { window: region, units, spread });
+  const spreads = count < 1000 ? [4] : [8, 30, 60];
   const { kept, rest } = thinPoints(rng.split("validation"), places, Math.max(0.85, 1 - 3000 / places.length));
   const plan = { batchSize: 4096, ...training };
-  let steps = earlier as number | undefined;
-  if (steps === undefined && rest.length > 0 && kept.length > 0) {
-    const validate = (): number => Math.log(model.total()) - mean(model.intensity(rest).map(Math.log));
-    steps = (
-      await model.train(kept, { ...plan, steps: MOST_STEPS, validateEvery: STEPS_PER_CHECK, patience: 8, validate })
-    ).best?.step;
-  } else await model.train(places, { ...plan, steps: steps ?? STEPS_PER_CHECK });
+  const validated = async (spread: number): Promise<Trained> => {
+    const model = start(spread);
+    const validate = (): number => placeLoss(model, rest);
+    const stopping = { steps: MOST_STEPS, validateEvery: STEPS_PER_CHECK, patience: 8, validate };
+    const { best } = await model.train(kept, { ...plan, ...stopping });
+    return { model, spread, steps: best?.step ?? STEPS_PER_CHECK };
+  };
+  let found: Trained;
+  if (earlier === undefined && rest.length > 0 && kept.length > 0) {
+    found = await validated(spreads[0]);
+    for (const spread of spreads.slice(1)) {
+      const finer = await validated(spread);
+      if (placeLoss(finer.model, rest) >= placeLoss(found.model, rest)) break;
+      found = finer;
+    }
+  } else {
+    const { spread = spreads[0], steps = STEPS_PER_CHECK } = (earlier ?? {}) as Partial<Trained>;
+    found = { model: start(spread), spread, steps };
+    await found.model.train(places, { ...plan, steps });
+  }
+  const { model, spread, steps } = found;
   return {
     model: rescaled(model, places.length),
     parameters: { expectedCount: places.length, units, steps },
     freedom: countParameters(model),
-    leaves: steps,
+    leaves: { spread, steps },
   };
 };
 
