@@ -18,7 +18,7 @@ test("every command's help shows an example", async () => {
 test.each([
   [["reproduce", "intensity-free"], /did you mean intensity-free-tpp\?/],
   [["reproduce", PAPER, "table4"], /did you mean .*table-4/],
-  [["reproduce", PAPER, "--profile", "fast"], /smoke, quick, paper/],
+  [["reproduce", PAPER, "--profile", "fast"], /smoke, quick, long, paper/],
   [["reproduce", PAPER, "--seed", "-1"], /seed must be a whole number.*-1/],
   [["reproduce", PAPER, "--jobs", "0"], /jobs must be a whole number.*0/],
   [["reproduce", PAPER, "--set", "step=3"], /did you mean steps/],

@@ -39,6 +39,14 @@ async function main() {
 }
 main();`;
 
+const CELL = `
+import * as lab from "stochlab";
+import * as functions from "stochlab/regression";
+import * as plots from "stochlab/plot";
+const small = functions.cnp(lab.random(0), { width: 8 });
+const trained = await small.train(functions.gpBenchmark(), { steps: 1, progress: false });
+plots.show(plots.chart([{ x: [0], y: [trained.losses[0].loss] }], { x: { title: "step" }, y: { title: "loss" } }));`;
+
 async function expectCommandsToWork(cwd) {
   writeFileSync(join(cwd, "events.csv"), `at\n${Array.from({ length: 60 }, (_, i) => i + Math.sin(i) / 3).join("\n")}`);
   const stochlab = (command) => run(cwd, "npx", "--no", "stochlab", ...command.split(" "));
@@ -50,7 +58,7 @@ async function expectCommandsToWork(cwd) {
 
 test("from a packed copy, fit, reproduce and figures work", () => expectCommandsToWork(project));
 
-test("its lab runs start-here", async () => {
+test("its lab has the notebooks, and its kernel knows the library's types", async () => {
   const home = scratch();
   const lab = start("node_modules/.bin/stochlab", ["lab", "my-lab", "--no-browser"], {
     cwd: project,
@@ -61,7 +69,14 @@ test("its lab runs start-here", async () => {
     const { argv } = (await (await fetch(`${address.origin}/api/kernelspecs${address.search}`)).json()).kernelspecs
       .stochlab.spec;
     expect(relative(project, argv[1])).toBe("node_modules/stochlab/environment/kernel.cjs");
-    const execute = `import nbformat, nbclient; nbclient.NotebookClient(nbformat.read("start-here.ipynb", 4)).execute()`;
+    // Start-here's first cell, and then a figure and a step of training in place of its longer ones.
+    const execute = `
+import nbformat, nbclient
+notebook = nbformat.read("start-here.ipynb", 4)
+first = next(cell for cell in notebook.cells if cell.cell_type == "code")
+notebook.cells = [first, nbformat.v4.new_code_cell(${JSON.stringify(CELL)})]
+nbclient.NotebookClient(notebook).execute()
+assert "application/vnd.plotly.v1+json" in notebook.cells[1].outputs[-1].data`;
     const variables = { JUPYTER_PATH: cachePath("jupyter", sha256(...argv).slice(0, 12)) };
     const { code, stderr } = await start(environment().python, ["-c", execute], {
       cwd: join(project, "my-lab"),

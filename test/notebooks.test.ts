@@ -2,8 +2,9 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { node } from "./support/command";
+import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
-import { expectToRun, NOTEBOOKS, outputsOf } from "./support/notebooks";
+import { expectToRun, NOTEBOOKS, OFFLINE, outputsOf } from "./support/notebooks";
 
 function notebookOf(sources) {
   const path = join(scratch(), "cells.ipynb");
@@ -25,13 +26,14 @@ test.each(NOTEBOOKS)("%s is saved with pictures, and no errors", (path) => {
   expect(outputs.filter(({ output_type }) => output_type === "error")).toEqual([]);
 });
 
-// With no data folder, and a mirror that leads nowhere, any download would fail.
-const OFFLINE = { STOCHLAB_DATA: "", STOCHLAB_MIRROR: "none:" };
-
-// Every paper's notebook runs in smoke.test.ts. Its recorded form has the same live cells, so one paper stands for all.
-test.each(NOTEBOOKS.filter((path) => !path.includes("/papers/") || path.includes("sneppp")))(
+// Start-here runs in the browser, and the papers have a file of their own.
+test.each(NOTEBOOKS.filter((path) => path.includes("/guides/")))(
   "%s runs through the kernel with no download",
   (path) => expectToRun(path, [], OFFLINE),
+);
+
+dataTest("the ranking of event models runs at smoke", () =>
+  expectToRun("notebooks/guides/ranking-event-models.ipynb", ["--source", "smoke"]),
 );
 
 test("every paper's recorded results show in a notebook with no download", async () => {

@@ -1,8 +1,9 @@
-import { chmodSync, existsSync, readdirSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { node, STOCHLAB, stochlab, until } from "./support/command";
+import { node, STOCHLAB, start, stochlab, until } from "./support/command";
 import { scratch } from "./support/folders";
+import { standInWheels } from "./support/wheels";
 
 function script(text) {
   const path = join(scratch(), "program");
@@ -41,7 +42,7 @@ test.each([
 });
 
 test("a set-up that was killed recovers, even when two start at once", async () => {
-  const env = { STOCHLAB_CACHE: join(scratch(), "a cache") };
+  const env = { STOCHLAB_CACHE: join(scratch(), "a cache"), ...standInWheels() };
   const victim = node([STOCHLAB, "setup"], { env, detached: true });
   await until(() => victim.output.stderr.includes("Installing JupyterLab"));
   process.kill(-victim.child.pid, "SIGKILL");
@@ -49,7 +50,10 @@ test("a set-up that was killed recovers, even when two start at once", async () 
   const both = await Promise.all([stochlab(["setup"], { env }), stochlab(["setup"], { env })]);
   expect(both.map(({ code }) => code)).toEqual([0, 0]);
   expect(both.filter(({ stderr }) => stderr.includes("Installing JupyterLab"))).toHaveLength(1);
-  expect(readdirSync(join(env.STOCHLAB_CACHE, "environments")).filter((name) => name.includes("partial"))).toEqual([]);
-  expect((await stochlab(["doctor"], { env })).code).toBe(0);
-  expect(existsSync(join(env.STOCHLAB_CACHE, "compiled"))).toBe(true);
+  const environments = join(env.STOCHLAB_CACHE, "environments");
+  const [made, ...leftovers] = readdirSync(environments).filter((name) => !name.endsWith(".lock"));
+  expect(leftovers).toEqual([]);
+  const listed = await start(join(environments, made, "bin", "python"), ["-m", "pip", "list"]).done;
+  expect(listed.stdout).toMatch(/^jupyterlab /m);
+  expect(await stochlab(["setup"], { env })).toMatchObject({ code: 0, stderr: expect.not.stringContaining("…") });
 });

@@ -1,15 +1,19 @@
+import { readdirSync } from "node:fs";
+import { afterAll, expect } from "vitest";
+import { reproduce } from "../lib/papers";
 import { PAPERS } from "../lib/papers/registry";
+import { keepWorkersWarm } from "../lib/runs/workers";
 import { dataTest } from "./support/data";
-import { expectToRun } from "./support/notebooks";
+import { scratch } from "./support/folders";
 
-dataTest("the ranking of event models runs at smoke", () =>
-  expectToRun("notebooks/guides/ranking-event-models.ipynb", ["--source", "smoke"]),
-);
+afterAll(keepWorkersWarm());
 
-// This paper has figures for each of its seven tasks, and smoke runs two.
-const UNDRAWN = { "predictive-deep-sets": 12 };
-
-for (const { slug } of PAPERS)
-  dataTest(`the notebook of ${slug} runs its experiments at smoke`, () =>
-    expectToRun(`notebooks/papers/${slug}.ipynb`, ["--source", "smoke"], undefined, UNDRAWN[slug]),
-  );
+for (const { slug, experiments } of PAPERS)
+  dataTest(`every experiment of ${slug} runs at smoke, and is reported`, async () => {
+    const { failures, folder, results } = await reproduce(slug, { profile: "smoke", out: scratch(), jobs: 1 });
+    expect(failures).toEqual([]);
+    expect(results.experiments.map(({ id }) => id)).toEqual(experiments.map(({ id }) => id));
+    expect(results.experiments.flatMap(({ claims }) => claims)).toEqual([]);
+    expect(results.experiments.flatMap(({ cells }) => cells).some(({ value }) => Number.isFinite(value))).toBe(true);
+    expect(readdirSync(folder).filter((name) => name.endsWith(".svg"))).not.toEqual([]);
+  });

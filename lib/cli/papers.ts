@@ -7,6 +7,7 @@ import { estimateTime, plansOf, reproduce } from "../papers/reproduce";
 import { toText } from "../plot/table";
 import type { RunOptions } from "../runs/execute";
 import { readableTables } from "../runs/report";
+import { keepWorkersWarm } from "../runs/workers";
 
 export function list({ json }: { json?: boolean }): void {
   if (json) {
@@ -69,8 +70,14 @@ async function printRun(slug: string, options: RunOptions): Promise<void> {
 }
 
 export async function run(slug: string, options: RunOptions & { estimate?: boolean }): Promise<void> {
-  for (const { paper } of plansOf(slug, options))
-    await (options.estimate ? printEstimate : printRun)(paper.slug, options);
+  const plans = plansOf(slug, options);
+  // Starting a worker is much of a smoke run. In a longer one, a new worker sheds the last paper's data.
+  const cool = options.profile === "smoke" ? keepWorkersWarm() : undefined;
+  try {
+    for (const { paper } of plans) await (options.estimate ? printEstimate : printRun)(paper.slug, options);
+  } finally {
+    cool?.();
+  }
 }
 
 export async function draw(options: RedrawOptions): Promise<void> {

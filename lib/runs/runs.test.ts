@@ -14,7 +14,7 @@ import { jobId } from "./job";
 import { readRecord, runJob } from "./job-folder";
 import { readResults } from "./results";
 import { formatEstimate } from "./tables";
-import { Worker } from "./workers";
+import { keepWorkersWarm, Worker, withWorkers } from "./workers";
 
 let script;
 const run = (out, options) => executeRun(toyPaper, script, { out, jobs: 2, ...options });
@@ -208,6 +208,24 @@ test.runIf(process.platform === "linux")("a worker keeps its process until that 
   worker.stop();
   expect(second).toBe(first);
   expect(third).not.toBe(first);
+});
+
+test("a warm process serves the next run that has its environment, and no other", async () => {
+  const script = join(scratch(), "pid.cjs");
+  writeFileSync(script, `process.on("message", () => process.send({ result: process.pid }));`);
+  const pidOf = async (environment) => {
+    let pid;
+    const lane = async (worker) => {
+      pid = await worker.run({});
+    };
+    await withWorkers(() => new Worker(script, environment), 1, new AbortController().signal, lane);
+    return pid;
+  };
+  const cool = keepWorkersWarm();
+  const [first, second, other] = [await pidOf({}), await pidOf({}), await pidOf({ STOCHLAB_COMPILE: "eager" })];
+  cool();
+  expect(second).toBe(first);
+  expect(new Set([first, other, await pidOf({}), await pidOf({})]).size).toBe(4);
 });
 
 test.each([

@@ -20,18 +20,34 @@ function shareOfMappings(pid: number | undefined): number {
   }
 }
 
+/** Idle processes, by their script and environment, while `keepWorkersWarm` is in force. */
+let warm: { key: string; child: ChildProcess }[] | undefined;
+
+/** Lets processes outlive a run, so that the next finds the engine loaded. They end when the result is called. */
+export function keepWorkersWarm(): () => void {
+  warm ??= [];
+  return () => {
+    for (const { child } of warm ?? []) child.kill("SIGKILL");
+    warm = undefined;
+  };
+}
+
 /** A child process that runs one task at a time. It lives on between tasks, and so do its compiled programs. */
 export class Worker<Task, Result, Note = never> {
   /** XLA never unmaps a program, and aborts at the limit. A process that is past this share of it is replaced. */
   mostMappings = 0.25;
   private child?: ChildProcess;
   private readonly script: string;
+  private readonly key: string;
   private readonly environment: NodeJS.ProcessEnv;
 
   /** `script` calls `serve`. Each worker keeps to one thread, because separate jobs use cores better than one job does. */
   constructor(script: string, environment: NodeJS.ProcessEnv = {}) {
     this.script = script;
     this.environment = { STOCHLAB_THREADS: "1", ...process.env, ...environment };
+    this.key = JSON.stringify([script, this.environment]);
+    const idle = warm?.findIndex(({ key }) => key === this.key) ?? -1;
+    if (idle >= 0) this.child = warm?.splice(idle, 1)[0].child;
   }
 
   /** If the process dies, this fails, and the next task gets a new one. */
@@ -66,6 +82,13 @@ export class Worker<Task, Result, Note = never> {
       for (const event of ["message", "exit", "error"]) child.removeAllListeners(event);
       child.on("error", () => {});
     });
+  }
+
+  /** For a worker that is idle. Its process stays, if workers are kept warm. */
+  release(): void {
+    if (!warm || !this.child) return;
+    warm.push({ key: this.key, child: this.child });
+    this.child = undefined;
   }
 
   stop(): void {
@@ -111,6 +134,7 @@ export async function withWorkers<Task, Result, Note>(
   signal.addEventListener("abort", stop);
   try {
     await Promise.all(workers.map(lane));
+    for (const worker of workers) worker.release();
   } finally {
     for (const name of unheard) process.off(name, die);
     signal.removeEventListener("abort", stop);
