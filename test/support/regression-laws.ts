@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { withCompileMode } from "../../lib/engine";
+import { tf, toHost, toTensors, withCompileMode } from "../../lib/engine";
 import { ksTestUniform, linspace, random, sum } from "../../lib/math";
 import { countUpTo } from "../../lib/math/arrays";
 import { compositeRule } from "../../lib/math/quadrature";
@@ -20,6 +20,22 @@ const LARGER = {
   context: { x: linspace(-2, 2, 20), y: linspace(-2, 2, 20).map(Math.sin) },
   target: { x: linspace(-1, 1, 18), y: linspace(0, 1, 18) },
 };
+
+const KEY = { shape: [2], values: Int32Array.of(1, 2) };
+
+/** Padded sets of one column, with padding moved before and between the real points, and `junk()` under the mask. */
+function withHoles(points, junk) {
+  const [, size] = points.mask.shape;
+  const order = [size - 1, 0, size - 2, ...Array.from({ length: size - 3 }, (_, i) => i + 1)];
+  const from = (at) => at - (at % size) + order[at % size];
+  const moved = (name, { shape, values }) => ({
+    shape,
+    values: values.map((_, at) =>
+      points.mask.values[from(at)] || !["x", "y"].includes(name) ? values[from(at)] : junk(),
+    ),
+  });
+  return Object.fromEntries(Object.entries(points).map(([name, array]) => [name, moved(name, array)]));
+}
 
 /**
  * The laws of the regression family, for a model with one input and one output. They run as plain graphs. A model
@@ -134,18 +150,34 @@ export function regressionLaws(
 
     if (!model.parts) return;
 
+    test("what lies under the mask changes nothing, wherever the padding is", () => {
+      const rng = random(2);
+      const junk = () => rng.normal(0, 30);
+      const holed = (fill) => {
+        if (sampled) return withHoles(poolTasks([TASK], model.settings), fill);
+        const { context, target } = padTasks([TASK], model.settings);
+        return { context: withHoles(context, fill), target: withHoles(target, fill) };
+      };
+      const run = (batch, body) => tf.tidy(() => toHost(body(toTensors(batch))).values[0]);
+      const loss = (batch) => run(batch, (data) => model.loss(data, toTensors(KEY)));
+      expectClose(loss(holed(junk)), loss(holed(() => 0)), close);
+      if (sampled) return;
+      const score = (batch) =>
+        run(batch, ({ context, target }) => model.forward(context, target).logProb(target.y, target.mask));
+      expectClose(score(holed(junk)), score(padTasks([TASK], model.settings)), close);
+    });
+
     test("compiled equals eager", () => {
       expectClose(...["xla", "eager"].map((mode) => withCompileMode(mode, () => model.logProbs([TASK]))), close);
     });
 
     test("gradients match finite differences", () => {
-      const key = { shape: [2], values: Int32Array.of(1, 2) };
       expectModelGradient(
         model,
         (data) => model.loss(data.batch, data.key),
         {
           batch: (sampled ? poolTasks : padTasks)([TASK, LARGER], model.settings),
-          key,
+          key: KEY,
         },
         differentiable,
       );

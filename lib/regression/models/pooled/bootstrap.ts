@@ -1,4 +1,4 @@
-import { type Key, randomUniform, splitKey, stopGradient, type Tensor, tf } from "../../../engine";
+import { type Key, randomUniform, segmentSum, splitKey, stopGradient, type Tensor, tf } from "../../../engine";
 import { range } from "../../../math/arrays";
 import type { Rng } from "../../../math/random";
 import { linear } from "../../../nn/layers/dense";
@@ -28,6 +28,18 @@ function sorted(context: Observations): Observations {
   return { x: order.map((i) => x[i]), y: order.map((i) => y[i]) };
 }
 
+/** The same sets with their padding last, wherever it was. */
+function packed({ x, y, mask }: Points): Points {
+  const [batch, points] = mask.shape as number[];
+  const places = tf.range(0, points);
+  const starts = tf.range(0, batch * points, points, "int32").expandDims(1);
+  const ranks = tf.cumsum(mask, 1, true).toInt().add(starts);
+  const order = segmentSum(mask.mul(places).flatten(), ranks.flatten(), batch * points)
+    .reshape([batch, points])
+    .toInt();
+  return { x: tf.gather(x, order, 1, 1), y: tf.gather(y, order, 1, 1), mask: places.less(mask.sum(1, true)).toFloat() };
+}
+
 /** Draws each set's rows with replacement. `uniform` is [set, point], and the padding must come last. */
 function resample(rows: Tensor, mask: Tensor, uniform: Tensor): Tensor {
   return tf.gather(stopGradient(rows), uniform.mul(mask.sum(1, true)).floor().toInt(), 1, 1);
@@ -48,7 +60,8 @@ function bootstrapProcess(
   const shifts = (context: Points, inputs: Tensor, key: Key, copies: number, shared: boolean): Tensor => {
     const [batch, points] = context.mask.shape as number[];
     const repeat = (rows: Tensor): Tensor => tf.tile(rows, [copies, ...rows.shape.slice(1).map(() => 1)]);
-    const [x, y, mask] = [context.x, context.y, context.mask].map(repeat); // [copy · batch, point, …]
+    const real = packed(context);
+    const [x, y, mask] = [real.x, real.y, real.mask].map(repeat); // [copy · batch, point, …]
     // Points are the first axis of the draw, so that more padding leaves the real points' numbers as they were.
     const [forPairs, forResiduals] = splitKey(key).map((each) =>
       randomUniform(each, [points, copies, shared ? 1 : batch])
