@@ -23,7 +23,7 @@ eventLaws("self-correcting", fitSelfCorrecting);
 // A day is a fixed share of the longest window, so that it follows a change of units.
 eventLaws("cyclic poisson", (data) => fitCyclicPoisson(data, { day: data[3].end / 52 }));
 eventLaws("hawkes", fitHawkes);
-eventLaws("tritpp", (data) => fitTriangular(data, { knots: 5, blockSize: 4, iterations: 15 }));
+eventLaws("tritpp", fitTriangular);
 // The width is a share of the longest window, as the day is above.
 const short = (data) => ({ width: data[3].end / 130, cells: 20, steps: 300 });
 eventLaws("fadin", (data) => fitFadin(data, { ...short(data), shape: "cosine" }).model);

@@ -29,6 +29,7 @@ const source = hawkes({
 });
 // Of uneven lengths, with one that is longer than a network's window.
 const SEQUENCES = [20, 45, 3, 260, 12].map((until, i) => simulate(random(i), source, { until })[0]);
+const FRESH = [60, 25].map((until, i) => simulate(random(10 + i), source, { until })[0]);
 const terms = ({ logTime, logMark, compensator, tail }) => [logTime, logMark, compensator, tail];
 const inUnit = (factor) => (s) => ({
   ...s,
@@ -38,7 +39,8 @@ const inUnit = (factor) => (s) => ({
 });
 
 /**
- * The laws of the events family. `make(sequences)` gives a model fitted to two-marked sequences, however roughly.
+ * The laws of the events family. `make(sequences)` gives a model fitted to two-marked sequences, however roughly,
+ * but a classical fit should run as long as it does by default, since rounding grows with its iterations.
  * An `improper` model must declare itself so. They run as plain graphs, which start sooner, and one law holds XLA to the same numbers.
  */
 export function eventLaws(name, make, { network = false, float32 = network, improper = false } = {}) {
@@ -147,16 +149,20 @@ export function eventLaws(name, make, { network = false, float32 = network, impr
         expect(checkFit(model, simulate(random(6), model, { events: 70, paths: 12 })).pValue).toBeGreaterThan(1e-3);
       });
 
-    test("a change of units moves the likelihood by the Jacobian", async () => {
-      const scaled = await make(SEQUENCES.map(inUnit(3600)));
-      const events = sum(SEQUENCES.map(({ times }) => times.length));
-      const [before, after] = withCompileMode("graph", () => [
-        totalLogLikelihood(model, SEQUENCES),
-        totalLogLikelihood(scaled, SEQUENCES.map(inUnit(3600))),
-      ]);
-      // Both are fitted afresh, and Adam makes whole steps of float32's rounding where a gradient is 0.
-      expectClose(after / events, before / events - Math.log(3600), { atol: float32 ? 2e-3 : 1e-6 });
-    });
+    // Neither factor is a power of 2, so the times round differently, and a fit that amplifies rounding fails.
+    for (const factor of float32 ? [86_400] : [86_400, 1e-6])
+      test(`times × ${factor} move the likelihood by the Jacobian, on fitted and on fresh data`, async () => {
+        const scaled = await make(SEQUENCES.map(inUnit(factor)));
+        for (const sequences of [SEQUENCES, FRESH]) {
+          const events = sum(sequences.map(({ times }) => times.length));
+          const [before, after] = withCompileMode("graph", () => [
+            totalLogLikelihood(model, sequences),
+            totalLogLikelihood(scaled, sequences.map(inUnit(factor))),
+          ]);
+          // Both are fitted afresh, and Adam makes whole steps of float32's rounding where a gradient is 0.
+          expectClose(after / events, before / events - Math.log(factor), { atol: float32 ? 2e-3 : 1e-6 });
+        }
+      });
 
     law("saved and reloaded, it scores the same", () => {
       const path = join(scratch(), "model.safetensors");

@@ -6,6 +6,7 @@ import { UnitSpline } from "../../math/spline";
 import { type ClassicalModel, countByMark, type FitOptions, toShares } from "../classical";
 import { countScored, type EventSequence, exposure } from "../sequence";
 import { fromLogit, placeOf, SHORT, type TriangularSettings, toLogit, trendAt, triangular } from "./triangular";
+import { triangularPrior } from "./triangular-prior";
 
 export interface TriangularOptions extends FitOptions {
   /** Of each spline. The default is 20. */
@@ -15,12 +16,9 @@ export interface TriangularOptions extends FitOptions {
   blockSize?: number;
   /** Scales a Gaussian prior around a constant rate. Less makes the model stiffer; the default is 1. */
   freedom?: number;
-  /** Of L-BFGS. The default is 60. */
+  /** The most iterations of L-BFGS. The default is 500. */
   iterations?: number;
 }
-
-/** The prior's sd for a spline's numbers and for a block's. A gap meets dozens of the latter, so each must be small. */
-const [SPLINE_SD, BLOCK_SD] = [0.5, 0.05];
 
 /** The gaps of one sequence as shares of the horizon. The quiet stretch at the end, if any, is a last, open gap. */
 interface Gaps {
@@ -142,33 +140,22 @@ export function fitTriangular(
   options: TriangularOptions = {},
 ): ClassicalModel<TriangularSettings> {
   const counts = countByMark(sequences, options);
-  const { knots = 20, layers = 4, blockSize = 16, freedom = 1, iterations = 60 } = options;
+  const { knots = 20, layers = 4, blockSize = 16, freedom = 1, iterations = 500 } = options;
   for (const [name, value] of Object.entries({ knots, layers, blockSize, iterations })) requireCount(name, value);
   requirePositive("freedom", freedom);
   const horizon = sequences.reduce((most, { start, end }) => Math.max(most, end - start), 0);
   const events = countScored(sequences);
-  const [perSpline, perBlock] = [3 * knots + 1, rowStart(blockSize)];
-  const sds = new Float64Array(1 + 3 * perSpline + layers * perBlock).map((_, i) =>
-    i === 0 ? 1 : freedom * (i <= 3 * perSpline ? SPLINE_SD : BLOCK_SD),
-  );
-  // The search runs in the prior's sds, from a constant rate.
   const constant = Math.log((horizon * events) / exposure(sequences));
-  const toFree = (x: Float64Array): Float64Array => x.map((value, i) => value * sds[i] + (i === 0 ? constant : 0));
+  const prior = triangularPrior({ knots, layers, blockSize, freedom, events, constant });
   const loss = triangularLoss(sequences, { horizon, knots, layers, blockSize });
-  const penalised: SmoothFunction = (x, gradient) => {
-    let total = loss(toFree(x), gradient);
-    for (let i = 0; i < x.length; i++) {
-      total += (x[i] * x[i]) / 2;
-      gradient[i] = (gradient[i] * sds[i] + x[i]) / events;
-    }
-    return total / events;
-  };
-  const [logScale, ...rest] = toFree(minimise(penalised, new Float64Array(sds.length), { iterations }).x);
+  const found = minimise(prior.penalise(loss), new Float64Array(prior.size), { iterations, tolerance: 1e-5 });
+  const [logScale, ...rest] = prior.toFree(found.x);
+  const perSpline = 3 * knots + 1;
   return triangular({
     rate: Math.exp(logScale) / horizon,
     horizon,
     splines: chunks(rest.slice(0, 3 * perSpline), perSpline),
-    blocks: chunks(rest.slice(3 * perSpline), perBlock),
+    blocks: chunks(rest.slice(3 * perSpline), rowStart(blockSize)),
     ...(counts.length > 1 && { markShares: toShares("counts", counts) }),
   });
 }

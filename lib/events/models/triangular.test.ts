@@ -4,6 +4,7 @@ import { chunks, random, range } from "../../math";
 import { withNumericGradient } from "../../math/optimise";
 import { fitTriangular, poisson, renewal, scoresPerEvent, simulate, totalLogLikelihood, triangular } from "..";
 import { triangularLoss } from "./triangular-fit";
+import { triangularPrior } from "./triangular-prior";
 
 const SIZE = { horizon: 10, knots: 3, layers: 2, blockSize: 4 };
 // One opens its window, one has a gap far in each tail, and both end in a quiet stretch.
@@ -37,6 +38,17 @@ test("the loss of the fit is the model's likelihood, and its gradient the finite
     rtol: 1e-7,
   });
   expectClose(gradient, numeric, { rtol: 1e-3, atol: 1e-3 });
+});
+
+test("the gradient of the posterior is the finite differences", () => {
+  const prior = triangularPrior({ ...SIZE, freedom: 1, events: 10, constant: 2 });
+  const posterior = prior.penalise(triangularLoss([DATA[0]], SIZE));
+  const rng = random(1);
+  const x = new Float64Array(prior.size).map(() => rng.normal());
+  const [gradient, numeric] = [x.slice(), x.slice()];
+  withNumericGradient((at) => posterior(at, x.slice()))(x, numeric);
+  posterior(x, gradient);
+  expectClose(gradient, numeric, { rtol: 1e-5, atol: 1e-6 });
 });
 
 test("it learns regular gaps nearly as well as their true law", () => {
