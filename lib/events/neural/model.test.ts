@@ -150,3 +150,11 @@ test("misuse is named", async () => {
     /given: 1/,
   );
 });
+
+test("FullyNN learns gaps that span many orders of magnitude nearly as well as their true distribution", async () => {
+  const truth = renewal({ family: "log-normal", shape: 2.5, scale: 1 });
+  const [training, held] = [0, 1].map((seed) => simulate(random(seed), truth, { events: 1000 }));
+  const model = neuralEvents(random(0), { encoder: "none", decoder: "fullynn", width: 16 });
+  await model.train(training, { steps: 200, learningRate: 0.02, chunk: 64, batchSize: 4, progress: false });
+  expect(scoresPerEvent(model, held).timeNll - scoresPerEvent(truth, held).timeNll).toBeLessThan(0.1);
+});

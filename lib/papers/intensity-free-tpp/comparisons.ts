@@ -7,7 +7,7 @@ import { type Condition, differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { catalogueNames, dataSpec } from "./data";
+import { catalogueNames, dataSpec, PARTIAL } from "./data";
 import { chosenScores, fits, planFits, references, TRUTH } from "./fits";
 import { TABLE_4, TABLE_5, TABLE_6 } from "./published";
 import { LABELS, nameOf, type Settings } from "./settings";
@@ -20,6 +20,34 @@ function planComparison(settings: Settings, seed: number, sets: string[], marked
     ...range(settings.splits).map((split) => references.plan({ ...dataSpec(settings, data), marked }, seed + split)),
     ...decoders.flatMap((decoder) => planFits(settings, seed, settings.splits, { data, decoder, marked })),
   ]);
+}
+
+function planReal(settings: Settings, seed: number, data: string): Job[] {
+  const complete = !PARTIAL.includes(data);
+  const main = complete ? settings.mainDecoders : settings.partialDecoders;
+  const splits = complete ? settings.realSplits : settings.splits;
+  const frozen = complete && seed === 0 && settings.realSequences === 0;
+  const planDecoder = (decoder: string): Job[] => {
+    if (!main.includes(decoder)) return planFits(settings, seed, settings.splits, { data, decoder }, { frozen });
+    const rates = complete && ["lognormmix", "fullynn"].includes(decoder) ? settings.learningRates : undefined;
+    return planFits(settings, seed, splits, { data, decoder, steps: settings.realSteps }, { rates, frozen });
+  };
+  return [
+    ...range(splits).map((split) => references.plan({ ...dataSpec(settings, data), marked: false }, seed + split)),
+    ...settings.decoders.flatMap(planDecoder),
+  ];
+}
+
+/** Names the cells whose models were trained less than the others. */
+function trainedLess(records: readonly JobRecord[]): string[] {
+  const lengths = fits.valuesOf(records, "steps");
+  const steps = Math.min(...lengths);
+  if (lengths.length === 1) return [];
+  const cells = fits.valuesOf(records, "data", { steps }).map((data) => {
+    const decoders = fits.valuesOf(records, "decoder", { steps, data });
+    return `${decoders.map((decoder) => LABELS[decoder]).join(", ")} on ${LABELS[data]}`;
+  });
+  return [`These have only ${steps} steps, and may have fewer splits: ${cells.join("; ")}.`];
 }
 
 /** The records of a comparison, by the labels of its rows and columns. */
@@ -155,15 +183,19 @@ export const synthetic: Experiment<Settings> = {
 
 const PARTIAL_SETS = "MOOC has 2,537 of the paper's 7,047 sequences, and Stack Overflow 4,468 of 6,633.";
 
+const FULLYNN_START =
+  "FullyNN's weights on the gap start spread over six orders of magnitude. The authors' start below 1, from where a short training cannot reach the typical gap, which is under 0.01 sd on Wikipedia and MOOC.";
+
 export const real: Experiment<Settings> = {
   id: "table-4",
   title: "Table 4 and Figure 3 (left): seven decoders on real data",
   core: true,
   data: ({ realSets }) => catalogueNames(realSets),
-  jobs: (settings, seed) => planComparison(settings, seed, settings.realSets),
+  jobs: (settings, seed) => settings.realSets.flatMap((data) => planReal(settings, seed, data)),
   report(records) {
     const comparison = comparisonOf(records);
-    const notes = [`Times are in seconds. ${PARTIAL_SETS} Reddit and LastFM are only quoted.`];
+    const notes = [`Times are in seconds. ${PARTIAL_SETS} Reddit and LastFM are only quoted.`, ...trainedLess(records)];
+    if (fits.among(records, { decoder: "fullynn", revision: 2 }).length > 0) notes.push(FULLYNN_START);
     const table = {
       id: "table-4",
       title: "Table 4: time NLL on real data",

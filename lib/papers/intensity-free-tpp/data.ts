@@ -1,3 +1,4 @@
+import { splitInThree } from "../../benchmarks/events";
 import { type EventDataName, loadEvents } from "../../events/data/datasets";
 import { simulate } from "../../events/model";
 import { type EventSequence, eventSequence } from "../../events/sequence";
@@ -10,7 +11,11 @@ export interface DataSpec {
   data: string;
   sequences: number;
   events?: number;
+  revision?: number;
 }
+
+/** We have only some of their sequences. */
+export const PARTIAL: string[] = ["mooc", "stackoverflow"];
 
 export type Parts = Record<"training" | "validation" | "test", EventSequence[]>;
 
@@ -18,7 +23,7 @@ export function dataSpec(settings: Settings, data: string): DataSpec {
   const simulated = profiles.paper.processes.includes(data);
   return simulated
     ? { data, sequences: settings.sequences, events: settings.events }
-    : { data, sequences: settings.realSequences };
+    : { data, sequences: settings.realSequences, ...(PARTIAL.includes(data) && { revision: 2 }) };
 }
 
 export const catalogueNames = (sets: readonly string[]): string[] => sets.map((name) => `tpp-${name}`);
@@ -45,8 +50,7 @@ export async function splitData(rng: Rng, { data, sequences, events }: DataSpec)
     .split("split")
     .shuffled(all)
     .slice(0, sequences || undefined);
-  const [first, second] = [0.6, 0.8].map((share) => Math.round(share * kept.length));
-  return { training: kept.slice(0, first), validation: kept.slice(first, second), test: kept.slice(second) };
+  return splitInThree(kept, 1);
 }
 
 /** The start of the run of `length` neighbouring bins, on a ring, that holds the most. */

@@ -1,3 +1,4 @@
+import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
 import { type PerEventScores, scoresPerEvent } from "../../events/metrics/likelihood";
 import { fitPoisson } from "../../events/models/poisson";
 import { fitRenewal } from "../../events/models/renewal";
@@ -6,7 +7,7 @@ import type { DecoderName } from "../../events/neural/network";
 import { type EventTrainOptions, stepsPerEpoch } from "../../events/neural/objective";
 import type { EventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
-import { range } from "../../math/arrays";
+import { argMax, distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
@@ -23,12 +24,16 @@ export interface FitSettings extends DataSpec, Recipe {
   marked: boolean;
   history: boolean;
   calendar: boolean;
+  /** Whether its split is the frozen benchmark of its data's name. */
+  benchmark?: true;
 }
 
 export interface FitResult {
   validation: number;
   test: PerEventScores;
   steps: number;
+  learningRate?: number;
+  benchmark?: { name: string; scores: SequenceScores };
 }
 
 export function recipeOf(settings: Settings): Recipe {
@@ -42,7 +47,7 @@ export function trainingPlan(model: NeuralEventModel, training: EventSequence[],
   const shared = { chunk, batchSize, weightDecay };
   if (steps > 0) {
     const schedule = cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) });
-    return { ...shared, steps, learningRate: schedule, clip: 1, validateEvery: Math.ceil(steps / 4) };
+    return { ...shared, steps, learningRate: schedule, clip: 1, validateEvery: Math.min(200, Math.ceil(steps / 4)) };
   }
   const epoch = stepsPerEpoch(model.network, training, recipe);
   return { ...shared, steps: 2000 * epoch, learningRate, validateEvery: epoch, patience: 100 };
@@ -50,7 +55,7 @@ export function trainingPlan(model: NeuralEventModel, training: EventSequence[],
 
 const MOOC_MARKS = 97;
 
-/** Trains one model on one split, and scores it. */
+/** Trains one model on one split, and scores it. If it needs other fits, it takes the rate of the best. */
 export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
   group: ({ weightDecay: _, ...rest }) => JSON.stringify({ ...rest, data: rest.events ? "simulated" : rest.data }),
@@ -67,38 +72,64 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
       marks: marked ? MOOC_MARKS : 1,
       sides: calendar ? 4 : 0,
     });
+    const trials = job.needs.map(({ result }) => result as FitResult);
+    const learningRate =
+      trials[argMax(trials.map((trial) => -trial.validation))]?.learningRate ?? settings.learningRate;
     const { steps } = await model.train(training, {
-      ...trainingPlan(model, training, settings),
+      ...trainingPlan(model, training, { ...settings, learningRate }),
       validation,
       ...job.training(),
     });
     job.keep(model);
-    return { validation: scoresPerEvent(model, validation).fullNll, test: scoresPerEvent(model, test), steps };
+    return {
+      validation: scoresPerEvent(model, validation).fullNll,
+      test: scoresPerEvent(model, test),
+      steps,
+      learningRate,
+      ...(settings.benchmark && { benchmark: { name: settings.data, scores: sequenceScores(model, test) } }),
+    };
   },
 });
 
-/** Every candidate of one model's hyperparameters, on each split. */
+/** Every candidate of one model's hyperparameters, on each split. The first split alone tries each of `rates`. */
 export function planFits(
   settings: Settings,
   seed: number,
   splits: number,
   choice: Pick<FitSettings, "data" | "decoder"> & Partial<FitSettings>,
+  { rates, frozen }: { rates?: number[]; frozen?: boolean } = {},
 ): Job[] {
   const { data, decoder } = choice;
   const depths = decoder === "dsflow" ? settings.dsflowLayers : decoder === "sosflow" ? settings.sosflowLayers : [2];
   const plain = { ...dataSpec(settings, data), ...recipeOf(settings), marked: false, history: true, calendar: false };
-  return range(splits).flatMap((split) =>
-    depths.flatMap((layers) =>
-      settings.weightDecays.map((weightDecay) => fits.plan({ ...plain, layers, weightDecay, ...choice }, seed + split)),
-    ),
+  const revised = decoder === "fullynn" || (choice.steps ?? settings.steps) > 800;
+  return depths.flatMap((layers) =>
+    settings.weightDecays.flatMap((weightDecay) => {
+      const fit = { ...plain, layers, weightDecay, ...choice, ...(revised && { revision: 2 }) };
+      const first = (rates ?? [fit.learningRate]).map((learningRate) =>
+        fits.plan({ ...fit, learningRate, ...(frozen && { benchmark: true }) }, seed),
+      );
+      const [learningRate, trials] = first.length > 1 ? [fit.learningRate, first] : [rates?.[0] ?? fit.learningRate];
+      return [...first, ...range(splits - 1).map((i) => fits.plan({ ...fit, learningRate }, seed + 1 + i, trials))];
+    }),
   );
+}
+
+/** Of the fits to each split, the one with the lowest validation loss. */
+function bestBySplit(runs: JobRecord<FitSettings, FitResult>[]): JobRecord<FitSettings, FitResult>[] {
+  return distinct(runs.map(({ seed }) => seed)).map((split) => {
+    const rivals = runs.filter(({ seed }) => seed === split);
+    return rivals[argMax(rivals.map(({ result }) => -result.validation))];
+  });
 }
 
 /** The test scores on each split, of the candidate with the lowest mean validation loss. */
 export function chosenScores(records: readonly JobRecord[], where: Partial<FitSettings>): PerEventScores[] {
   const candidates = fits
     .among(records, where)
-    .map(({ settings: { layers, weightDecay } }) => fits.among(records, { ...where, layers, weightDecay }));
+    .map(({ settings: { layers, weightDecay } }) =>
+      bestBySplit(fits.among(records, { ...where, layers, weightDecay })),
+    );
   const loss = (runs: (typeof candidates)[number]): number => mean(runs.map(({ result }) => result.validation));
   return (candidates.sort((a, b) => loss(a) - loss(b))[0] ?? []).map(({ result }) => result.test);
 }

@@ -42,7 +42,7 @@ interface Shape {
 }
 
 /** What a decoder can do, found by fitting it with no history to gaps that have two modes. */
-export const shapes: Jobs<{ decoder: string; steps: number }, Shape> = defineJobs({
+export const shapes: Jobs<{ decoder: string; steps: number; revision?: number }, Shape> = defineJobs({
   name: "shape",
   async run({ decoder, steps }, job) {
     const [training, test] = [drawTwoModes(job.rng, 4096), drawTwoModes(job.rng, 4096)];
@@ -90,7 +90,9 @@ export const overview: Experiment<Settings> = {
   title: "Tables 1 and 2, and Figure 8: the decoders and the data",
   data: ({ realSets }) => catalogueNames(realSets),
   jobs: ({ decoders, realSets, steps }, seed) => [
-    ...decoders.map((decoder) => shapes.plan({ decoder, steps: steps || 2000 }, seed)),
+    ...decoders.map((decoder) =>
+      shapes.plan({ decoder, steps: steps || 2000, ...(decoder === "fullynn" && { revision: 2 }) }, seed),
+    ),
     ...realSets.map((data) => sizes.plan({ data }, 0)),
   ],
   report(records) {

@@ -15,7 +15,11 @@ export const intensityFreeTpp: Paper<Settings> = {
   title: "Intensity-Free Learning of Temporal Point Processes",
   citation: "Shchur, Biloš and Günnemann, ICLR 2020",
   profiles,
-  inWords: { steps: BY_EPOCHS, densitySteps: BY_EPOCHS, realSequences: "all" },
+  longRun: {
+    experiments: ["table-5", "table-4", "figure-4", "table-6", "table-3", "figure-9", "overview"],
+    coreHours: 0.7,
+  },
+  inWords: { steps: BY_EPOCHS, realSteps: BY_EPOCHS, densitySteps: BY_EPOCHS, realSequences: "all" },
   headline: {
     table: "table-4",
     row: "LogNormMix",

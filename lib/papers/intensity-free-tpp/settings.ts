@@ -18,6 +18,14 @@ export type Settings = {
   /** Above 0, train this long on a cosine schedule. At 0, follow the paper: up to 2,000 epochs with patience 100. */
   steps: number;
   learningRate: number;
+  /** Table 4's main decoders: their steps, and their splits of the complete sets. The partial sets have `splits`. */
+  realSteps: number;
+  realSplits: number;
+  /** Those decoders on the complete sets and on the partial ones. The others keep `steps` and `splits`. */
+  mainDecoders: string[];
+  partialDecoders: string[];
+  /** For LogNormMix and FullyNN on the complete sets, the first split's validation loss chooses among these rates. */
+  learningRates: number[];
   /** The candidates, of which the validation loss chooses one. */
   weightDecays: number[];
   dsflowLayers: number[];
@@ -35,10 +43,12 @@ export type Settings = {
   embeddingSeeds: number;
 };
 
+const DECODERS = ["lognormmix", "dsflow", "sosflow", "fullynn", "lognormal", "rmtpp", "exponential"];
+
 const paper: Settings = {
   processes: ["poisson", "renewal", "self-correcting", "hawkes1", "hawkes2"],
   realSets: ["wikipedia", "yelp", "mooc", "stackoverflow"],
-  decoders: ["lognormmix", "dsflow", "sosflow", "fullynn", "lognormal", "rmtpp", "exponential"],
+  decoders: DECODERS,
   sequences: 64,
   realSequences: 0,
   events: 1024,
@@ -49,6 +59,11 @@ const paper: Settings = {
   batchSize: 64,
   steps: 0,
   learningRate: 1e-3,
+  realSteps: 0,
+  realSplits: 10,
+  mainDecoders: DECODERS,
+  partialDecoders: DECODERS,
+  learningRates: [1e-3],
   weightDecays: [0, 1e-5, 1e-3],
   dsflowLayers: [1, 2, 3, 5, 10],
   sosflowLayers: [1, 2, 3],
@@ -74,6 +89,9 @@ const quick: Settings = {
   batchSize: 32,
   steps: 800,
   learningRate: 1e-2,
+  realSteps: 800,
+  realSplits: 3,
+  learningRates: [1e-2],
   weightDecays: [1e-5],
   dsflowLayers: [2],
   sosflowLayers: [2],
@@ -81,9 +99,19 @@ const quick: Settings = {
   densitySteps: 3000,
 };
 
+const long: Settings = {
+  ...quick,
+  realSteps: 4800,
+  realSplits: 5,
+  mainDecoders: DECODERS.filter((decoder) => decoder !== "exponential"),
+  partialDecoders: ["lognormmix", "dsflow", "fullynn"],
+  learningRates: [3e-3, 1e-2, 3e-2],
+  imputationRepeats: 15,
+};
+
 const smoke: Settings = {
   ...quick,
-  processes: ["self-correcting", "hawkes2"],
+  processes: ["hawkes2"],
   realSets: ["wikipedia"],
   sequences: 10,
   realSequences: 10,
@@ -94,9 +122,12 @@ const smoke: Settings = {
   chunk: 16,
   batchSize: 4,
   steps: 4,
+  realSteps: 4,
+  realSplits: 2,
+  learningRates: [1e-2, 3e-2],
   dsflowLayers: [1],
   sosflowLayers: [1],
-  componentCounts: [2, 4],
+  componentCounts: [2],
   componentSplits: 1,
   densityComponents: 2,
   densitySteps: 4,
@@ -108,7 +139,7 @@ const smoke: Settings = {
   embeddingSeeds: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
 
 export const LABELS: Record<string, string> = {
   lognormmix: "LogNormMix",

@@ -3,7 +3,7 @@ import { requireCount } from "../../../errors";
 import { range } from "../../../math/arrays";
 import type { Rng } from "../../../math/random";
 import { linear } from "../../../nn/layers/dense";
-import { parameter } from "../../../nn/parameter";
+import { type Parameter, parameter } from "../../../nn/parameter";
 import type { Decoder, DecoderSize, GapLaw, GapScale } from "../decoder";
 
 /** An intensity over u, the gap divided by its sd in the training data. */
@@ -82,6 +82,10 @@ export function gompertz(rng: Rng, { inputs }: DecoderSize): Decoder {
 export function monotoneNetwork(rng: Rng, { inputs, width, layers = 2 }: DecoderSize): Decoder {
   const fromContext = linear(rng.split("context"), inputs, width, { bias: false });
   const fromGap = linear(rng.split("gap"), 1, width, { nonNegative: true });
+  // A unit resolves gaps near the inverse of its weight. Most real gaps are under 0.01 sd, and Adam would need some 10⁵
+  // steps to grow a weight that far from the authors' start below 1, so ours start evenly spread in the logarithm.
+  const gains = fromGap.parts?.weight as Parameter;
+  gains.values = gains.values.map((_, unit) => 10 ** (-1 + (6 * unit) / width));
   const hidden = range(requireCount("layers", layers) - 1).map((i) =>
     linear(rng.split(i), width, width, { nonNegative: true }),
   );
