@@ -5,10 +5,21 @@ import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { influencePanels } from "./curves";
-import { CONSTANT, chosen, type Fit, METHODS, type Problem, planFits, seedsFrom, TRUTH, testScores } from "./fits";
+import {
+  CONSTANT,
+  chosen,
+  type Fit,
+  fits,
+  METHODS,
+  type Problem,
+  planFits,
+  seedsFrom,
+  TRUTH,
+  testScores,
+} from "./fits";
 import { LAB_CLASSES, MIMIC_355, MIMIC_METHODS, MONTHS, TABLE_2, TABLE_3, TABLE_8 } from "./published";
 import type { Settings } from "./settings";
-import { planSynthetic, TOTAL, WITH_REFERENCES } from "./synthetic";
+import { planAllDraws, TOTAL, WITH_REFERENCES } from "./synthetic";
 
 /** Section 5.2, in hours. */
 function planIptv(settings: Settings, seed: number): Job[] {
@@ -34,6 +45,12 @@ function describeChoices(records: readonly JobRecord[], data: Problem["data"]): 
   return `CGPRPP has Q = ${memories.join(", ")}, by the training likelihood. HP-LS has bins of ${bins.join(", ")} minutes, by validation; the paper picks them on the test set.`;
 }
 
+function describeGrid(records: readonly JobRecord[]): string {
+  const memories = fits.valuesOf(records, "memory", { method: "CGPRPP" });
+  const [hours] = fits.valuesOf(records, "drawnTo");
+  return `Our lags reach ${hours} hours, with Q = ${memories.join(", ")}; the paper's reach 24, with Q = 5, 10, 20.`;
+}
+
 export const viewing: Experiment<Settings> = {
   id: "table-2",
   title: "Table 2: television viewing",
@@ -49,9 +66,9 @@ export const viewing: Experiment<Settings> = {
       differences(testScores(of(method), month), testScores(of("HP-GS"), month)).map(
         (gain, i) => gain / of(method)[i].result.events[month],
       );
-    const percent = differences(totals("CGPRPP"), totals("HP-GS")).map(
-      (gain, i) => (100 * gain) / Math.abs(totals("HP-GS")[i]),
-    );
+    // A ratio of differences is the same in any unit of time.
+    const lead = differences(totals("HP-GS"), totals("HP-LS"));
+    const shortfall = differences(totals("HP-GS"), totals("CGPRPP")).map((gap, i) => (100 * gap) / lead[i]);
     return {
       tables: [
         {
@@ -61,6 +78,7 @@ export const viewing: Experiment<Settings> = {
           notes: [
             "The totals cannot match the paper's. The public file is another cut of its source, and the paper names no unit of time; ours is the hour.",
             describeChoices(records, "iptv"),
+            describeGrid(records),
           ],
           cells: cellsOf({
             rows,
@@ -89,19 +107,22 @@ export const viewing: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge("iptv", "On IPTV, CGPRPP is within 5% of HP-GS, and both beat a constant rate.", [
-          {
-            label: "CGPRPP − HP-GS, in % of the latter over the three months",
-            measured: percent,
-            atLeast: -5,
-            atMost: 5,
-          },
-          ...["CGPRPP", "HP-GS"].map((method) => ({
-            label: `${method} − constant rate`,
-            measured: differences(totals(method), totals(CONSTANT)),
-            atLeast: 0,
-          })),
-        ]),
+        judge(
+          "iptv",
+          `On IPTV, CGPRPP falls short of HP-GS by at most 2.2% of that model's lead over HP-LS, and both beat a constant rate. ${describeGrid(records)}`,
+          [
+            {
+              label: "HP-GS − CGPRPP, in % of HP-GS − HP-LS over the three months",
+              measured: shortfall,
+              atMost: 2.2,
+            },
+            ...["CGPRPP", "HP-GS"].map((method) => ({
+              label: `${method} − constant rate`,
+              measured: differences(totals(method), totals(CONSTANT)),
+              atLeast: 0,
+            })),
+          ],
+        ),
       ],
     };
   },
@@ -111,15 +132,35 @@ export const labOrders: Experiment<Settings> = {
   id: "figure-3",
   title: "Figure 3 and Table 3: lab orders, on a simulated stand-in",
   // The grid and the candidates of section 5.3.
-  jobs: ({ sequences, orderMemories, penalties, rounds, orderDraws }, seed) =>
-    planFits(
-      { data: "daily-orders", sequences, length: 168, drawnTo: 60 },
-      { grid: { spacing: 8, points: 7 }, bins: [0.5, 2, 8], memories: orderMemories, penalties, rounds },
-      WITH_REFERENCES,
-      seedsFrom(seed, orderDraws),
-    ),
+  jobs(settings, seed) {
+    const { sequences, orderMemories, penalties, rounds, neuralWidth: width, neuralSteps: steps } = settings;
+    const problem: Problem = {
+      data: "daily-orders",
+      sequences,
+      length: 168,
+      drawnTo: 60,
+      predicted: settings.orderPredicted,
+    };
+    const candidates = {
+      grid: { spacing: 8, points: 7 },
+      bins: [0.5, 2, 8],
+      memories: orderMemories,
+      penalties,
+      rounds,
+    };
+    const draws = seedsFrom(seed, settings.orderDraws);
+    return [
+      ...planFits(problem, candidates, WITH_REFERENCES, draws),
+      ...draws.map((draw) => fits.plan({ ...problem, method: "NSMMPP", width, steps }, draw)),
+    ];
+  },
   report(records) {
     const scores = (method: string): number[] => testScores(chosen(records, "daily-orders", method));
+    const columns: Record<string, (method: string) => number[]> = {
+      total: scores,
+      "gain over HP-GS": (method) => (method === "HP-GS" ? [] : differences(scores(method), scores("HP-GS"))),
+      RMSE: (method) => chosen(records, "daily-orders", method).flatMap(({ result }) => result.rmse ?? []),
+    };
     return {
       tables: [
         {
@@ -132,15 +173,10 @@ export const labOrders: Experiment<Settings> = {
             describeChoices(records, "daily-orders"),
           ],
           cells: cellsOf({
-            rows: WITH_REFERENCES,
-            columns: ["total", "gain over HP-GS"],
-            unit: TOTAL,
-            measured: (row, column) =>
-              column === "total"
-                ? scores(row)
-                : row === "HP-GS"
-                  ? undefined
-                  : differences(scores(row), scores("HP-GS")),
+            rows: [...METHODS, "NSMMPP", CONSTANT, TRUTH],
+            columns: Object.keys(columns),
+            unit: (column) => (column === "RMSE" ? "RMSE of the next event's time, in hours" : TOTAL),
+            measured: (row, column) => columns[column](row),
           }),
         },
         {
@@ -173,7 +209,7 @@ export const nextTimes: Experiment<Settings> = {
   id: "table-8",
   title: "Table 8 of the supplement: predicting the time of the next event",
   data: () => ["iptv"],
-  jobs: (settings, seed) => [...planSynthetic(settings, seed, "renewal", WITH_REFERENCES), ...planIptv(settings, seed)],
+  jobs: (settings, seed) => [...planAllDraws(settings, seed, "renewal"), ...planIptv(settings, seed)],
   report(records) {
     const errors = (method: string, column: string): number[] =>
       chosen(records, column.toLowerCase() as Problem["data"], method).map(({ result }) => result.rmse as number);

@@ -1,15 +1,15 @@
-import type { ClassicalModel } from "../../events/classical";
 import { iptvViewing } from "../../events/data/iptv";
 import { influenceCurve } from "../../events/metrics/influence";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { sampledTimeRmse } from "../../events/metrics/sampled-waits";
-import { simulate } from "../../events/model";
+import { type EventModel, simulate } from "../../events/model";
 import { fitGpRegressive } from "../../events/models/gp-regressive/fit";
 import { fitBasisHawkes } from "../../events/models/lagged/basis-hawkes-fit";
 import { fitBinnedHawkes } from "../../events/models/lagged/binned-hawkes-fit";
 import type { LagGrid } from "../../events/models/lagged/grid";
 import { fitPoisson } from "../../events/models/poisson";
-import { countScored, type EventSequence } from "../../events/sequence";
+import { NEURAL_DESIGNS, neuralEvents } from "../../events/neural/model";
+import { countMarks, countScored, type EventSequence } from "../../events/sequence";
 import { type DelayedProcess, delayedProcess } from "../../events/simulators/delayed";
 import { argMax, distinct, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -18,7 +18,7 @@ import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from
 export const TRUTH = "True model";
 export const CONSTANT = "Constant rate";
 export const METHODS = ["HP-GS", "HP-LS", "CGPRPP"] as const;
-export type Method = (typeof METHODS)[number] | "GPRPP" | typeof TRUTH | typeof CONSTANT;
+export type Method = (typeof METHODS)[number] | "GPRPP" | "NSMMPP" | typeof TRUTH | typeof CONSTANT;
 
 export interface Problem {
   data: DelayedProcess | "iptv";
@@ -39,6 +39,8 @@ export interface FitSettings extends Problem {
   memory?: number;
   rounds?: number;
   penalties?: number[];
+  width?: number;
+  steps?: number;
 }
 
 export interface FitResult {
@@ -77,7 +79,34 @@ async function partsOf(rng: Rng, { data, sequences, length, genres }: Problem): 
   return parts;
 }
 
-function fitted(settings: FitSettings, training: EventSequence[], job: JobContext): ClassicalModel {
+/** The last fifth of the training sequences, for a method that needs validation. */
+function holdOut(training: EventSequence[]): Record<"kept" | "validation", EventSequence[]> {
+  const cut = Math.floor(0.8 * training.length);
+  return { kept: training.slice(0, cut), validation: training.slice(cut) };
+}
+
+/** NSMMPP is the neural Hawkes process of Mei and Eisner (2017). It stops early by validation. */
+async function trainNeuralHawkes(
+  { width, steps = 1 }: FitSettings,
+  training: EventSequence[],
+  job: JobContext,
+): Promise<EventModel> {
+  const { kept, validation } = holdOut(training);
+  const model = neuralEvents(job.rng.split("model"), { ...NEURAL_DESIGNS.nhp, width, marks: countMarks(training) });
+  await model.train(kept, {
+    steps,
+    learningRate: 0.01,
+    clip: 1,
+    batchSize: 16,
+    validation,
+    validateEvery: Math.min(25, steps),
+    patience: 12,
+    ...job.training(),
+  });
+  return model;
+}
+
+function fitted(settings: FitSettings, training: EventSequence[], job: JobContext): EventModel {
   const { data, genres, method, grid, memory, rounds, penalties } = settings;
   const truth = data === "iptv" ? undefined : delayedProcess(data);
   const shared = { marks: truth?.marks ?? genres?.length, grid, onStep: job.training().onStep };
@@ -97,13 +126,13 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   async run(settings, job) {
     const { method, grid, memory, predicted } = settings;
     const [training, ...tests] = await partsOf(job.rng, settings);
-    const model = fitted(settings, training, job);
+    const model = await (method === "NSMMPP" ? trainNeuralHawkes : fitted)(settings, training, job);
     if (!memory || !grid || (memory + model.marks) * grid.points <= MOST_POINTS_KEPT) job.keep(model);
     // The paper picks the bins of HP-LS on the test set. We hold out a fifth of the training sequences.
-    const cut = Math.floor(0.8 * training.length);
+    const { kept, validation } = holdOut(training);
     const merit =
       method === "HP-LS"
-        ? totalLogLikelihood(fitted(settings, training.slice(0, cut), job), training.slice(cut))
+        ? totalLogLikelihood(fitted(settings, kept, job), validation)
         : totalLogLikelihood(model, training);
     const { after, without } = influenceCurve(model, lagsOf(settings));
     return {

@@ -9,7 +9,14 @@ export const gpRegressivePp: Paper<Settings> = {
   title: "Nonparametric Regressive Point Processes Based on Conditional Gaussian Processes",
   citation: "Liu and Hauskrecht, NeurIPS 2019",
   profiles,
-  inWords: { predicted: "all", iptvPredicted: "all" },
+  longRun: { experiments: ["table-1", "table-2", "figure-3", "table-8"], coreHours: 0.55 },
+  inWords: {
+    neuralWidth: "64 to 1,024",
+    neuralSteps: "not stated",
+    predicted: "all",
+    orderPredicted: "all",
+    iptvPredicted: "all",
+  },
   headline: {
     table: "table-1",
     row: "CGPRPP",
@@ -20,7 +27,7 @@ export const gpRegressivePp: Paper<Settings> = {
   jobKinds: [fits],
   experiments: [synthetic, memoryLengths, viewing, labOrders, nextTimes],
   omitted: [
-    "MIMIC-III, in Table 3, Figure 3 and the supplement's Tables 7 and 8: access to it is restricted. HP-GS-A and NSMMPP appear only there, so their numbers are quoted.",
+    "MIMIC-III, in Table 3, Figure 3 and the supplement's Tables 7 and 8: access to it is restricted. HP-GS-A appears only there, so its numbers are quoted. NSMMPP runs on our simulated lab orders.",
     "Figure 1 and the supplement's Tables 4 to 6: a diagram and descriptions of the data, with nothing to run.",
   ],
 };

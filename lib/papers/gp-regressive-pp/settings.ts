@@ -7,6 +7,9 @@ export type Settings = {
   sequences: number;
   /** The values of Q on the Hawkes set. */
   memories: number[];
+  /** Further draws for Table 1, and the values of Q on them. */
+  extraDraws: number;
+  extraMemories: number[];
   /** The candidates for both penalties of HP-GS. */
   penalties: number[];
   /** The most rounds of a GP's optimiser. */
@@ -24,9 +27,13 @@ export type Settings = {
   /** Of the stand-in for the lab orders. */
   orderDraws: number;
   orderMemories: number[];
+  /** The width of NSMMPP, and its most steps. */
+  neuralWidth: number;
+  neuralSteps: number;
   /** The times of this many test events are predicted, unless it is 0 for all. */
   predicted: number;
   iptvPredicted: number;
+  orderPredicted: number;
 };
 
 const PENALTIES = [1e-2, 1e-1, 1, 10, 1e2, 1e3, 1e4];
@@ -35,6 +42,8 @@ const paper: Settings = {
   draws: 5,
   sequences: 100,
   memories: [1, 5, 10, 20, 40],
+  extraDraws: 0,
+  extraMemories: [10, 20, 40],
   penalties: PENALTIES,
   rounds: 1000,
   samples: 3,
@@ -50,7 +59,10 @@ const paper: Settings = {
   iptvPenalties: PENALTIES,
   orderDraws: 3,
   orderMemories: [1, 10],
+  neuralWidth: 64,
+  neuralSteps: 3000,
   predicted: 0,
+  orderPredicted: 0,
   iptvPredicted: 0,
 };
 
@@ -60,13 +72,19 @@ const quick: Settings = {
   iptvMemories: [5],
   iptvPenalties: [1e-2, 1, 1e2],
   iptvPredicted: 300,
+  orderPredicted: 500,
+  neuralWidth: 32,
 };
+
+const long: Settings = { ...quick, extraDraws: 10, samples: 5, orderDraws: 5 };
 
 const smoke: Settings = {
   ...quick,
   draws: 1,
   sequences: 6,
   memories: [1, 10],
+  extraDraws: 1,
+  extraMemories: [10],
   penalties: [1, 100],
   rounds: 2,
   samples: 1,
@@ -78,8 +96,11 @@ const smoke: Settings = {
   iptvPenalties: [1],
   orderDraws: 1,
   orderMemories: [2],
+  neuralWidth: 4,
+  neuralSteps: 2,
   predicted: 5,
+  orderPredicted: 2,
   iptvPredicted: 5,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

@@ -31,7 +31,12 @@ const TWO_STARTS =
   "Each GP is fitted from the authors' start and from an almost constant rate. The higher bound on the training set decides.";
 
 /** Section 5.1. */
-export function planSynthetic(settings: Settings, seed: number, data: Data, methods: readonly Method[]): Job[] {
+function planSynthetic(
+  settings: Pick<Settings, "sequences" | "penalties" | "rounds" | "draws" | "predicted" | "memories">,
+  seed: number,
+  data: Data,
+  methods: readonly Method[],
+): Job[] {
   const { sequences, penalties, rounds, draws } = settings;
   const problem = {
     data,
@@ -108,12 +113,28 @@ function hawkesClaim(records: readonly JobRecord[]): Claim {
   );
 }
 
+/** Table 1 and its further draws, which leave out the shortest memories. */
+export function planAllDraws(settings: Settings, seed: number, data: Data): Job[] {
+  const { sequences, penalties, rounds, predicted } = settings;
+  const extra = {
+    sequences,
+    penalties,
+    rounds,
+    predicted,
+    draws: settings.extraDraws,
+    memories: settings.extraMemories,
+  };
+  return [
+    ...planSynthetic(settings, seed, data, WITH_REFERENCES),
+    ...planSynthetic(extra, seed + settings.draws, data, WITH_REFERENCES),
+  ];
+}
+
 export const synthetic: Experiment<Settings> = {
   id: "table-1",
   title: "Table 1 and Figure 2: a renewal process and a Hawkes process",
   core: true,
-  jobs: (settings, seed) =>
-    (["renewal", "hawkes"] as const).flatMap((data) => planSynthetic(settings, seed, data, WITH_REFERENCES)),
+  jobs: (settings, seed) => (["renewal", "hawkes"] as const).flatMap((data) => planAllDraws(settings, seed, data)),
   report(records) {
     const of = (method: string, column: string): Fit[] => chosen(records, column.toLowerCase() as Data, method);
     const shared = { rowName: "model", errorOver: `${of(TRUTH, "renewal").length} draws of the data` };
