@@ -17,6 +17,7 @@ import {
   simulateDetections,
   totalLogLikelihood,
 } from "..";
+import { confidentLogLikelihood } from "./confident-likelihood";
 import { lagLaw } from "./lag-kernels";
 
 const SCENE = { until: 2000, baseline: 0.2, excitation: 1, noise: 1, noiseConfidence: "low" };
@@ -151,3 +152,16 @@ test.each([
   [() => fitUnhap(CLEAN), /list of sequences/],
   [() => simulateDetections(random(0), { ...SCENE, noiseGap: 2 }), /cannot keep gaps of 2/],
 ])("bad input %# is refused with its cure", (attempt, message) => expect(attempt).toThrow(message));
+
+test("the likelihood given the confidences is Σ log λ − ∫ λ", () => {
+  const kernel = { shape: "gaussian", location: 0.5, scale: 0.1 };
+  const sequence = { times: [0.2, 0.65, 0.8, 2.6], confidence: [0.9, 0.3, 0.6, 0.5], start: 0, end: 3 };
+  // The window of 5 sds each side cuts off 6e-7 of the Gaussian.
+  const bump = (lag) => Math.exp(-50 * (lag - 0.5) ** 2) / (0.1 * Math.sqrt(2 * Math.PI));
+  const rate = (t) => 0.1 + sum(sequence.times.map((s, n) => (s < t ? 1.2 * sequence.confidence[n] * bump(t - s) : 0)));
+  expectClose(
+    confidentLogLikelihood({ baseline: 0.1, excitation: 1.2, kernel, width: 1 }, sequence),
+    sum(sequence.times.map((t) => Math.log(rate(t)))) - integrate(rate, linspace(0, 3, 31)),
+    { atol: 1e-4 },
+  );
+});

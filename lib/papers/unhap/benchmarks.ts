@@ -2,16 +2,30 @@ import { judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { type FitResult, type FitSettings, gradientNote, levelsOf, planFits, runsOf, valuesOf } from "./fits";
+import { levelsOf, planBatches, runsOf, valuesOf } from "./batches";
+import { type FitResult, type FitSettings, gradientNote, planFits } from "./fits";
 import { median, medianCell, medianGap, overRuns } from "./medians";
-import { CONSTANT, EXACT, LSTM, REFINED, TRUTH } from "./methods";
+import { CONSTANT, EXACT, LSTM, MISREAD, REFINED, TRUTH } from "./methods";
 import { ERRORS, TABLE_1, TABLE_1_SECONDS, TABLE_B1, TABLE_B2, TABLE_B3 } from "./published";
 import type { Settings } from "./settings";
 
 const FITTED = ["UNHaP", EXACT, REFINED, "StocUNHaP", "MarkedFaDIn", "FaDIn", "TPPSelect", "VB", "Tripp", LSTM];
+const ROWS = [TRUTH, ...FITTED, MISREAD, CONSTANT];
+/** No claim rests on these. */
+const ASIDES = [EXACT, REFINED, MISREAD];
 const NLL = "nats per unit of time, lower is better";
 const SCORED =
   "As in the authors' code, the test sequence has no noise, and a Hawkes fit is scored with μ, α and its kernel alone, with every confidence taken as 1.";
+
+const WHY_MARKED =
+  "MarkedFaDIn is a strong rival here. Least squares counts an event by 1.5 times its confidence, and a spurious one has 0.1 on average, so noise at a rate of 1 adds only about 0.15 to its μ. UNHaP errs the other way, and labels as noise many real events that nothing set off.";
+const WHY_PUBLISHED =
+  "The published FaDIn has a fault in its input: the authors' script passes each event's mark, 1, as one more time, which doubles the rate. The published MarkedFaDIn scores like a constant rate. Their script for this table does not contain it, so we do not know why.";
+
+function fewerRuns(records: readonly JobRecord[]): string[] {
+  const runs = runsOf(records, { method: EXACT });
+  return runs < runsOf(records) ? [`Our variants of the paper's methods have ${runs} runs.`] : [];
+}
 
 /** Section 4.2. */
 function plan(
@@ -19,10 +33,12 @@ function plan(
   seed: number,
   runs: number,
   choice: Pick<FitSettings, "method" | "until"> & Partial<FitSettings>,
+  planner: typeof planFits = planBatches,
 ): Job[] {
-  return planFits(settings, seed, runs, {
+  return planner(settings, seed, runs, {
     ...{ baseline: 0.1, excitation: 1, noise: 1, noiseConfidence: "low", labelEvery: 100, tested: true },
     ...(choice.method === LSTM && { steps: settings.neuralSteps }),
+    ...(choice.method === "Tripp" && { revision: 2 }),
     ...choice,
   });
 }
@@ -49,8 +65,10 @@ export const marked: Experiment<Settings> = {
   title: "Table 1: the likelihood of clean events after a fit to noisy ones",
   core: true,
   jobs: (settings, seed) =>
-    [TRUTH, ...FITTED, CONSTANT].flatMap((method) =>
-      settings.windows.flatMap((until) => plan(settings, seed, settings.runs, { method, until })),
+    ROWS.flatMap((method) =>
+      settings.windows.flatMap((until) =>
+        plan(settings, seed, ASIDES.includes(method) ? settings.otherRuns : settings.runs, { method, until }),
+      ),
     ),
   report(records) {
     const at1000 = (method: string, pick: (result: FitResult) => number | undefined): number[] =>
@@ -66,7 +84,24 @@ export const marked: Experiment<Settings> = {
       SCORED,
       "That overstates the excitation by half, so a fit with too small an α can beat the true parameters.",
       gradientNote(records),
+      WHY_MARKED,
+      WHY_PUBLISHED,
+      ...fewerRuns(records),
     ];
+    const withConfidences = byWindow(
+      records,
+      {
+        id: "table-1-marked",
+        title: "Table 1, with each test event's own confidence: the median test NLL",
+        rows: ROWS,
+        unit: NLL,
+        notes: [
+          "This is the likelihood of the times given the confidences, in which the true parameters are best on average.",
+          ...fewerRuns(records),
+        ],
+      },
+      (method, until) => valuesOf(records, { method, until }, ({ markedNll }) => markedNll),
+    );
     return {
       tables: [
         byWindow(
@@ -74,7 +109,7 @@ export const marked: Experiment<Settings> = {
           {
             id: "table-1",
             title: "Table 1: the median test NLL",
-            rows: [TRUTH, ...FITTED, CONSTANT],
+            rows: ROWS,
             unit: NLL,
             published: TABLE_1,
             notes,
@@ -95,6 +130,7 @@ export const marked: Experiment<Settings> = {
           },
           (method, until) => valuesOf(records, { method, until }, ({ seconds }) => seconds),
         ),
+        ...(withConfidences.cells.length > 0 ? [withConfidences] : []),
       ],
       claims: [
         judge(
@@ -142,13 +178,18 @@ function againstSelection(
   title: string,
   published: Published,
   noiseOf: (settings: Settings) => Partial<FitSettings>,
+  mainRuns: "runs" | "otherRuns",
 ): Experiment<Settings> {
   return {
     id,
     title,
     jobs: (settings, seed) =>
       LABELLERS.flatMap((method) =>
-        plan(settings, seed, settings.runs, { method, until: Math.max(...settings.windows), ...noiseOf(settings) }),
+        plan(settings, seed, settings[ASIDES.includes(method) ? "otherRuns" : mainRuns], {
+          method,
+          until: Math.max(...settings.windows),
+          ...noiseOf(settings),
+        }),
       ),
     report(records) {
       const cells = cellsOf({
@@ -167,6 +208,7 @@ function againstSelection(
       const notes = [
         `Medians at T = ${until}${noiseGap ? `, with no two spurious events within ${noiseGap}` : ""}; the paper does not state its setting.`,
         "TPPSelect sets a fifth of the events aside, which we count as noise. Most events are noise here, so its accuracy cannot be high.",
+        ...fewerRuns(records),
         gradientNote(records),
       ];
       return { tables: [{ id, title, rowName: "method", errorOver: overRuns(runsOf(records)), notes, cells }] };
@@ -179,6 +221,7 @@ export const poissonNoise: Experiment<Settings> = againstSelection(
   "Table B.1: parameters and labels, against TPPSelect",
   TABLE_B1,
   () => ({}),
+  "runs",
 );
 
 export const diskNoise: Experiment<Settings> = againstSelection(
@@ -186,6 +229,7 @@ export const diskNoise: Experiment<Settings> = againstSelection(
   "Table B.2: the same with Poisson-disk noise",
   TABLE_B2,
   ({ noiseGap }) => ({ noiseGap }),
+  "otherRuns",
 );
 
 const UNMARKED = [TRUTH, "UNHaP", "FaDIn", "Tripp", LSTM, CONSTANT];
@@ -197,7 +241,7 @@ export const unmarked: Experiment<Settings> = {
     UNMARKED.flatMap((method) =>
       [0.1, 1].flatMap((noise) =>
         settings.unmarkedWindows.flatMap((until) =>
-          plan(settings, seed, settings.unmarkedRuns, { method, until, noise, confident: false }),
+          plan(settings, seed, settings.unmarkedRuns, { method, until, noise, confident: false }, planFits),
         ),
       ),
     ),

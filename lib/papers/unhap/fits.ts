@@ -3,13 +3,14 @@ import { type LabelScores, labelScores } from "../../events/metrics/labels";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import type { EventModel } from "../../events/model";
 import { type DetectionSettings, simulateDetections } from "../../events/simulators/detections";
+import { confidentLogLikelihood } from "../../events/unmixing/confident-likelihood";
 import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
 import type { LabelGradient } from "../../events/unmixing/label-gradient";
 import type { LagKernel } from "../../events/unmixing/lag-kernels";
 import { cpuMilliseconds } from "../../io/clock";
-import { distinct, range } from "../../math/arrays";
+import { range } from "../../math/arrays";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { type Fitted, OTHERS, PARAMETRIC, TRUTH } from "./methods";
+import { type Fitted, OTHERS, PARAMETRIC, TRUTH, UNCONFIDENT } from "./methods";
 import type { Settings } from "./settings";
 
 /** A simulation, and the method that is fitted to it. */
@@ -23,6 +24,9 @@ export interface FitSettings extends Omit<DetectionSettings, "kernel" | "width">
   /** Whether it is scored on a fresh sequence, and whether its progress is kept. */
   tested?: boolean;
   traced?: boolean;
+  /** Whether the fit takes the noise's confidences as uniform whatever they are, as the authors' scripts do. */
+  blind?: boolean;
+  revision?: number;
 }
 
 /** Distances from the truth. η is the kernel's two numbers, and `all` is ‖θ̂ − θ‖₂ over μ, α and η. */
@@ -38,6 +42,8 @@ export interface FitResult {
   labels?: LabelScores;
   /** In nats per unit of time. */
   nll?: number;
+  /** The same with each test event's own confidence, for a method that uses them. */
+  markedNll?: number;
   trace?: { steps: number; error: number; precision: number }[];
 }
 
@@ -81,9 +87,10 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
       trace.push({ steps: done, error: errorsOf(now, settings, scene.kernel).all, precision });
     };
     const began = cpuMilliseconds();
-    let model = asScored(settings.baseline, settings.excitation, scene.kernel);
+    let hawkes = { baseline: settings.baseline, excitation: settings.excitation, kernel: scene.kernel, width: 1 };
+    let other: EventModel | undefined;
     let fit: Fitted | undefined;
-    if (method in OTHERS) model = await OTHERS[method](data, job, steps);
+    if (method in OTHERS) other = await OTHERS[method](data, job, steps);
     else if (method !== TRUTH) {
       fit = lookUp(
         "method",
@@ -92,20 +99,24 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
       )([data], {
         ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
         labelGradient: settings.labelGradient as LabelGradient,
-        noiseConfidence: noiseConfidence === "falling" ? "falling" : "uniform",
+        noiseConfidence: noiseConfidence === "falling" && !settings.blind ? "falling" : "uniform",
         ...(traced && { watch }),
       });
       // A baseline of 0 would give the first test event no chance.
-      model = asScored(Math.max(fit.baseline[0], 0.5 / until), fit.kernels[0].excitation, fit.kernels[0]);
+      const [kernel] = fit.kernels;
+      hawkes = { baseline: Math.max(fit.baseline[0], 0.5 / until), excitation: kernel.excitation, kernel, width: 1 };
     }
     const seconds = (cpuMilliseconds() - began) / 1000;
     const test = tested && simulateDetections(job.rng.split("test"), { ...scene, noise: 0 });
+    const model = other ?? asScored(hawkes.baseline, hawkes.excitation, hawkes.kernel);
+    const nll = test ? -totalLogLikelihood(model, test) / until : undefined;
+    const confident = !other && !UNCONFIDENT.includes(method);
     return {
       events: data.times.length,
       realShare: data.real.filter(Boolean).length / data.times.length,
       seconds,
       ...(fit && { errors: errorsOf(fit, settings, scene.kernel), labels: labelScores(fit.real[0], data.real) }),
-      ...(test && { nll: -totalLogLikelihood(model, test) / until }),
+      ...(test && { nll, markedNll: confident ? -confidentLogLikelihood(hawkes, test) / until : nll }),
       ...(traced && { trace }),
     };
   },
@@ -120,25 +131,6 @@ export function planFits(
   const { steps, labelGradient } = settings;
   return range(runs).map((run) => fits.plan({ steps, labelGradient, ...choice }, seed + run));
 }
-
-/** One number from each run of a setting. */
-export function valuesOf(
-  records: readonly JobRecord[],
-  where: Partial<FitSettings>,
-  pick: (result: FitResult) => number | undefined,
-): number[] {
-  return fits.among(records, where).flatMap(({ result }) => pick(result) ?? []);
-}
-
-/** The values that a setting takes, in rising order. */
-export function levelsOf(
-  records: readonly JobRecord[],
-  name: "until" | "noise" | "excitation" | "labelEvery",
-): number[] {
-  return distinct(fits.among(records).map(({ settings }) => settings[name] as number)).sort((a, b) => a - b);
-}
-
-export const runsOf = (records: readonly JobRecord[]): number => new Set(records.map(({ seed }) => seed)).size;
 
 export const gradientNote = (records: readonly JobRecord[]): string =>
   `UNHaP and StocUNHaP step on the labels with the ${Reflect.get(records[0].settings, "labelGradient") === "exact" ? "exact gradient" : "gradient of the authors' code"}.`;

@@ -34,4 +34,4 @@ export function medianLine(name: string, x: number[], valuesAt: (x: number) => n
   return { name, x, y, lower, upper, look, style: x.length > 10 ? "line" : "both" };
 }
 
-export const overRuns = (runs: number): string => `${runs} runs, for the median and by the bootstrap`;
+export const overRuns = (runs: number | string): string => `${runs} runs, for the median and by the bootstrap`;

@@ -15,9 +15,20 @@ export const EXACT = "UNHaP, exact gradient";
 export const REFINED = "UNHaP, refined (ours)";
 export const LSTM = "LSTM (stand-in for NeuralHawkes)";
 export const CONSTANT = "Constant rate";
+export const MISREAD = "FaDIn, with the authors' input";
 export const TRUTH = "True parameters";
 
 export type Fitted = Omit<Unmixing, "loss">;
+
+/**
+ * The authors' script gives FaDIn pairs of a time and a mark of 1, and its grid takes every number for a time. So each
+ * event brings a second one at t = 1, which doubles the rate.
+ */
+function fitMisread([{ times, start, end }]: EventSequence[], options: UnhapOptions): Fitted {
+  const extra = Array.from(times, (_, i) => 1 + 1e-9 * i);
+  const all = [...Array.from(times), ...extra].sort((a, b) => a - b);
+  return { ...fitFadin([{ times: all, start, end }], options), real: [Array.from(times, () => true)] };
+}
 
 /** The methods that estimate μ, α and the kernel. */
 export const PARAMETRIC: Record<string, (data: EventSequence[], options: UnhapOptions & { rng: Rng }) => Fitted> = {
@@ -27,8 +38,12 @@ export const PARAMETRIC: Record<string, (data: EventSequence[], options: UnhapOp
   StocUNHaP: (data, options) => fitUnhap(data, { ...options, stochastic: true }),
   MarkedFaDIn: fitFadin,
   FaDIn: (data, options) => fitFadin(data, { ...options, useConfidence: false }),
+  [MISREAD]: fitMisread,
   TPPSelect: (data, options) => selectExogenous(options.rng, data, { ...options, useConfidence: false }),
 };
+
+/** Those whose intensity ignores the confidences. */
+export const UNCONFIDENT: string[] = ["FaDIn", MISREAD, "TPPSelect"];
 
 /** It stops early on the last fifth of the sequence. */
 async function trainLstm(sequence: EventSequence, job: JobContext, steps: number): Promise<EventModel> {

@@ -1,4 +1,5 @@
 import type { Paper } from "../../runs/paper";
+import { batches } from "./batches";
 import { diskNoise, marked, poissonNoise, unmarked } from "./benchmarks";
 import { fits } from "./fits";
 import { heartRate, strideTime } from "./physiology";
@@ -12,6 +13,10 @@ export const unhapPaper: Paper<Settings> = {
   title: "UNHaP: Unmixing Noise from Hawkes Processes",
   citation: "Loison, Staerman and Moreau, AISTATS 2025",
   profiles,
+  longRun: {
+    experiments: ["figure-2", "table-1", "table-2-ecg", "table-2-gait", "table-b1", "table-b2", "table-b3"],
+    coreHours: 1.1,
+  },
   inWords: { noises: "10 values from 0.1 to 1.5", excitations: "from 0 to 1.47" },
   headline: {
     table: "table-1",
@@ -20,7 +25,7 @@ export const unhapPaper: Paper<Settings> = {
     about: "UNHaP's NLL at T = 1000",
     figure: "figure-2",
   },
-  jobKinds: [fits, periods, stepTimes],
+  jobKinds: [fits, batches, periods, stepTimes],
   experiments: [
     parameterRecovery,
     labelRecovery,

@@ -1,8 +1,11 @@
+import { distinct, linspace } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
 import { judge } from "../../runs/claims";
+import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { gradientNote, levelsOf, planFits, runsOf, valuesOf } from "./fits";
+import { batches, levelsOf, planBatches, runsOf, valuesOf } from "./batches";
+import { gradientNote, planFits } from "./fits";
 import { medianCell, medianGap, medianLine, overRuns } from "./medians";
 import type { Settings } from "./settings";
 
@@ -15,23 +18,37 @@ const NAMES: Record<string, string> = { UNHaP: "UNHaP", MarkedFaDIn: "JointFaDIn
 const PLOTTED = "The paper prints no numbers for this. In the figures, bands run between the quartiles.";
 const KNOWN = "The fits are told which law the noise's confidences follow.";
 
+const BLIND = "As in the authors' scripts, the fits take the noise's confidences as uniform.";
+const SCENE = { baseline: 0.8, excitation: 1.45, start: "random" } as const;
+
+function planLinear(settings: Settings, seed: number, method: string): Job[] {
+  return settings.linearWindows.flatMap((until, i) =>
+    linspace(0.1, 1.5, settings.linearLevels[i]).flatMap((level) =>
+      planBatches(settings, seed, settings.linearRuns[i], {
+        ...{ method, until, noise: Number(level.toFixed(2)), noiseConfidence: "falling", blind: true },
+        ...SCENE,
+      }),
+    ),
+  );
+}
+
+function planUniform(settings: Settings, seed: number, method: string): Job[] {
+  return settings.recoveryWindows.flatMap((until) =>
+    settings.noises.flatMap((noise) =>
+      planFits(settings, seed, settings.recoveryRuns, { method, until, noise, noiseConfidence: "uniform", ...SCENE }),
+    ),
+  );
+}
+
 export const parameterRecovery: Experiment<Settings> = {
   id: "figure-2",
   title: "Figures 2 and B.2: the error of the parameters as the noise grows",
   core: true,
   jobs: (settings, seed) =>
-    LAWS.flatMap((noiseConfidence) =>
-      settings.recoveryWindows.flatMap((until) =>
-        settings.noises.flatMap((noise) =>
-          Object.keys(NAMES).flatMap((method) =>
-            planFits(settings, seed, settings.recoveryRuns, {
-              ...{ method, until, noise, noiseConfidence },
-              ...{ baseline: 0.8, excitation: 1.45, start: "random" },
-            }),
-          ),
-        ),
-      ),
-    ),
+    Object.keys(NAMES).flatMap((method) => [
+      ...planLinear(settings, seed, method),
+      ...planUniform(settings, seed, method),
+    ]),
   report(records) {
     const [windows, noises] = [levelsOf(records, "until"), levelsOf(records, "noise")];
     const errors = (noiseConfidence: Law, method: string, until: number, noise: number): number[] =>
@@ -44,8 +61,14 @@ export const parameterRecovery: Experiment<Settings> = {
       id: `figure-2-${WORDS[law]}`,
       title: `The median of ‖θ̂ − θ‖₂, with ${WORDS[law]} confidences of the noise`,
       rowName: "method",
-      errorOver: overRuns(runsOf(records)),
-      notes: [PLOTTED, KNOWN, gradientNote(records)],
+      errorOver: overRuns(
+        distinct(
+          levelsOf(records, "until", { noiseConfidence: law }).map((until) =>
+            runsOf(records, { noiseConfidence: law, until }),
+          ),
+        ).join(" or "),
+      ),
+      notes: [PLOTTED, batches.among(records).length > 0 ? BLIND : KNOWN, gradientNote(records)],
       cells: cellsOf({
         rows: lines.map(({ name }) => name),
         columns,
@@ -58,9 +81,10 @@ export const parameterRecovery: Experiment<Settings> = {
     }));
     const figures = LAWS.map((law) =>
       chart(
-        lines.map(({ name, method, until }, look) =>
-          medianLine(name, noises, (noise) => errors(law, method, until, noise), look),
-        ),
+        lines.flatMap(({ name, method, until }, look) => {
+          const levels = levelsOf(records, "noise", { noiseConfidence: law, until });
+          return levels.length > 0 ? medianLine(name, levels, (noise) => errors(law, method, until, noise), look) : [];
+        }),
         {
           title: `${WORDS[law]} confidences of the noise`,
           x: { title: "noise (events per unit time)" },

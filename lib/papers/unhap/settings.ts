@@ -4,7 +4,11 @@ export type Settings = {
   /** `authors` follows their code, and `exact` the relaxed loss. Tables 1 and 2 show both. */
   labelGradient: string;
   steps: number;
-  /** Figures 2 and 3: the windows T, the runs, the rates μ̃ of figure 2 and the α of figure 3. */
+  /** Figure 2, with linear confidences: the windows T, and for each its runs and its number of rates μ̃. */
+  linearWindows: number[];
+  linearRuns: number[];
+  linearLevels: number[];
+  /** Figures B.2 and 3: the windows T, the runs, the rates μ̃ of figure B.2 and the α of figure 3. */
   recoveryWindows: number[];
   recoveryRuns: number;
   noises: number[];
@@ -12,6 +16,8 @@ export type Settings = {
   /** Tables 1, B.1 and B.2. */
   windows: number[];
   runs: number;
+  /** For Table B.2, and for our own variants of the methods. */
+  otherRuns: number;
   neuralSteps: number;
   /** Table B.2. The paper does not state it. */
   noiseGap: number;
@@ -37,12 +43,16 @@ export type Settings = {
 const paper: Settings = {
   labelGradient: "authors",
   steps: 10_000,
+  linearWindows: [100, 1000, 10_000],
+  linearRuns: [100, 100, 100],
+  linearLevels: [10, 10, 10],
   recoveryWindows: [100, 1000, 10_000],
   recoveryRuns: 100,
   noises: [0.1, 0.26, 0.41, 0.57, 0.72, 0.88, 1.03, 1.19, 1.34, 1.5],
   excitations: [0, 0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.2, 1.3, 1.47],
   windows: [100, 500, 1000],
   runs: 10,
+  otherRuns: 10,
   neuralSteps: 300,
   noiseGap: 0.5,
   unmarkedWindows: [100, 500, 1000],
@@ -61,6 +71,9 @@ const paper: Settings = {
 
 const quick: Settings = {
   ...paper,
+  linearWindows: [100, 1000],
+  linearRuns: [10, 10],
+  linearLevels: [3, 3],
   recoveryWindows: [100, 1000],
   recoveryRuns: 10,
   noises: [0.1, 0.8, 1.5],
@@ -70,15 +83,28 @@ const quick: Settings = {
   startWindows: [100, 1000],
 };
 
+const long: Settings = {
+  ...quick,
+  linearWindows: [100, 1000, 10_000],
+  linearRuns: [40, 40, 20],
+  linearLevels: [3, 10, 3],
+  runs: 100,
+  unmarkedWindows: paper.unmarkedWindows,
+};
+
 const smoke: Settings = {
   ...quick,
   steps: 200,
+  linearWindows: [30],
+  linearRuns: [2],
+  linearLevels: [2],
   recoveryWindows: [30],
   recoveryRuns: 1,
   noises: [0.1, 1.5],
   excitations: [0.2, 1.3],
   windows: [100],
   runs: 1,
+  otherRuns: 1,
   neuralSteps: 2,
   unmarkedWindows: [100],
   unmarkedRuns: 1,
@@ -94,4 +120,4 @@ const smoke: Settings = {
   gaitSteps: 200,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

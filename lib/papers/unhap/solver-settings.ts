@@ -9,7 +9,8 @@ import { judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { type FitResult, fits, gradientNote, levelsOf, planFits, runsOf, valuesOf } from "./fits";
+import { levelsOf, runsOf, valuesOf } from "./batches";
+import { type FitResult, fits, gradientNote, planFits } from "./fits";
 import { median, medianCell, medianLine, overRuns } from "./medians";
 import type { Settings } from "./settings";
 
