@@ -2,7 +2,7 @@ import { expect, test, vi } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { expectModelGradient } from "../../../test/support/model-gradient";
 import { hostKey, tf, toTensors } from "../../engine";
-import { mean, random, range } from "../../math";
+import { ksTestUniform, mean, random, range } from "../../math";
 import { namedParameters } from "../../nn";
 import {
   benchmarkProcess,
@@ -11,6 +11,7 @@ import {
   gapsOf,
   logNormMix,
   neuralEvents,
+  nextEvent,
   renewal,
   scoresPerEvent,
   simulate,
@@ -19,6 +20,8 @@ import {
 import { imputationBatch, imputationLoss } from "./imputation";
 import { eventObjective } from "./objective";
 import { fitScaling } from "./rows";
+import { samplingAll } from "./sampling";
+import { scoring } from "./scoring";
 
 vi.stubEnv("STOCHLAB_COMPILE", "graph");
 const quiet = { progress: false, learningRate: 0.03, chunk: 16, batchSize: 32 };
@@ -157,4 +160,19 @@ test("FullyNN learns gaps that span many orders of magnitude nearly as well as t
   const model = neuralEvents(random(0), { encoder: "none", decoder: "fullynn", width: 16 });
   await model.train(training, { steps: 200, learningRate: 0.02, chunk: 64, batchSize: 4, progress: false });
   expect(scoresPerEvent(model, held).timeNll - scoresPerEvent(truth, held).timeNll).toBeLessThan(0.1);
+});
+
+test("histories that are sampled together each follow their own next-event distribution", async () => {
+  vi.stubEnv("STOCHLAB_COMPILE", "graph");
+  const model = logNormMix(random(0), { width: 4, components: 1 });
+  const histories = [eventSequence([0, 1, 1.001]), eventSequence([0, 2, 90]), eventSequence([0, 1, 3], { end: 9 })];
+  await model.train(histories, { steps: 1, progress: false });
+  const futures = samplingAll(model.network, scoring(model.network).stateAfter)(random(1), histories, {
+    events: 1,
+    paths: 500,
+  });
+  for (const [i, history] of histories.entries()) {
+    const shares = nextEvent(model, history).cdf(futures[i].map(({ times }) => times[0] - history.end));
+    expect(ksTestUniform(shares).pValue).toBeGreaterThan(1e-3);
+  }
 });

@@ -11,7 +11,7 @@ import { bounding, meanJacobian } from "./bound";
 import { type EventNetwork, eventNetwork, type NeuralEventsOptions, type NeuralEventsSettings } from "./network";
 import { type EventTrainOptions, eventObjective } from "./objective";
 import { fitScaling } from "./rows";
-import { sampling } from "./sampling";
+import { samplingAll } from "./sampling";
 import { scoring } from "./scoring";
 
 export interface NeuralEventModel extends EventModel, Module {
@@ -36,6 +36,7 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
   const network = eventNetwork(rng, options);
   const { settings, parts, improper } = network;
   const [scorer, bound] = [scoring(network), bounding(network)];
+  const sampleAll = samplingAll(network, scorer.stateAfter);
   const slot = (id: number): Float32Array => {
     if (!network.sequenceEmbedding || !(Number.isInteger(id) && id >= 0 && id < settings.sequences)) {
       throw new InputError(`There is no embedding ${id}: the model was made with sequences: ${settings.sequences}.`);
@@ -51,7 +52,7 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
     marks: settings.marks,
     score: scorer.score,
     outlooks: scorer.outlooks,
-    sample: sampling(network, scorer),
+    sample: (rng, history, sampleOptions) => sampleAll(rng, [history], sampleOptions)[0],
     negativeBound: (sequences) => bound(toList(sequences)),
     embeddingOf: (id) => Array.from(slot(id)),
     setEmbedding(id, vector) {

@@ -19,8 +19,8 @@ import { chunks, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { categorical } from "../../nn/distributions";
 import { compileModel } from "../../nn/module";
-import { type EventModel, type Future, openFutures } from "../model";
-import { waitBegan } from "../sequence";
+import { type Future, openFutures, type SampleOptions } from "../model";
+import { type EventSequence, waitBegan } from "../sequence";
 import { drawManyByThinning, type Reading } from "../thinning";
 import type { GapLaw } from "./decoder";
 import type { EventGenerator } from "./generators/generator";
@@ -154,44 +154,63 @@ function byThinning(network: EventNetwork): (rng: Rng, paths: Paths) => Drawn {
   };
 }
 
-export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventModel["sample"] {
+/** One future, with its history and the network's state after that. */
+interface Start {
+  future: Future;
+  history: EventSequence;
+  present: HostArray;
+  last: number;
+}
+
+/** The futures of several histories, which share their compiled calls. */
+export function samplingAll(
+  network: EventNetwork,
+  stateAfter: Scoring["stateAfter"],
+): (rng: Rng, histories: readonly EventSequence[], options: SampleOptions) => EventSequence[][] {
   const {
     settings,
     history: { stateWidth },
   } = network;
   const draw = (network.thinned ? byThinning : directly)(network);
 
-  return (rng, history, options) => {
+  return (rng, histories, options) => {
     const { centre, spread } = scalingOf(network);
-    const present = stateAfter(history);
     if (settings.sides > 0 && !options.side) {
       throw new InputError(
         "This model takes side information, so sampling needs side: a function from a time to its category.",
       );
     }
-    const count = history.times.length;
-    const last = waitBegan(history, count);
-    const futures = openFutures(history, settings.marks > 1, options);
+    const starts = histories.map((history): Start[] => {
+      const present = stateAfter(history);
+      const last = waitBegan(history, history.times.length);
+      return openFutures(history, settings.marks > 1, options).map((future) => ({ future, history, present, last }));
+    });
+    const futures = starts.flat();
     // Each width is compiled, so there are few. Two wide groups fill two cores with the fewest calls.
     const width = futures.length > 768 ? 512 : futures.length > 16 ? 256 : 16;
     const long = (options.events ?? 0) >= 4 * MANY_STEPS;
     /** Each call of the result takes a group of futures a few events on, and says whether any wants more. */
-    const walk = (group: Future[], stream: Rng): (() => boolean) => {
+    const walk = (group: Start[], stream: Rng): (() => boolean) => {
       let state: HostArray = hostFloats([width, stateWidth]);
-      for (const path of range(width)) state.values.set(present.values, path * stateWidth);
       const [side, id] = [hostIntegers([width]), hostIntegers([width])];
-      if (settings.sides > 0 && count > 0) side.values.fill(history.side?.[count - 1] as number);
-      id.values.fill(history.id ?? 0);
-      let floor = history.end > last ? hostFloats([width]) : undefined;
-      floor?.values.fill((Math.log(history.end - last) - centre) / spread);
-      const [times, open] = [group.map(() => last), group.map(() => true)];
+      const quiet = Math.max(...group.map(({ history, last }) => history.end - last));
+      let floor = quiet > 0 ? hostFloats([width]) : undefined;
+      for (const path of range(width)) {
+        const { history, present, last } = group[Math.min(path, group.length - 1)];
+        state.values.set(present.values, path * stateWidth);
+        if (settings.sides > 0) side.values[path] = history.side?.[history.times.length - 1] ?? 0;
+        id.values[path] = history.id ?? 0;
+        if (floor)
+          floor.values[path] = (history.end > last ? Math.log(history.end - last) - centre : -LOG_REACH) / spread;
+      }
+      const [times, open] = [group.map(({ last }) => last), group.map(() => true)];
       return () => {
         const { carry, outputs } = draw(stream, { state, side, id, floor, open, long });
         if (floor && network.generative && outputs.z.values.some(Number.isNaN))
           throw new InputError(
-            `In ${MOST_TRIES} tries the model drew no wait as long as the ${history.end - last} that has passed; end the history sooner.`,
+            `In ${MOST_TRIES} tries the model drew no wait as long as the ${quiet} that has passed; end the history sooner.`,
           );
-        for (const [path, future] of group.entries()) {
+        for (const [path, { future }] of group.entries()) {
           for (let at = path; at < outputs.z.values.length && open[path]; at += width) {
             const log = outputs.z.values[at] * spread;
             times[path] += log > LOG_REACH - 1 ? Infinity : Math.exp(log + centre);
@@ -209,6 +228,6 @@ export function sampling(network: EventNetwork, { stateAfter }: Scoring): EventM
       const more = inPairs(going, (next) => next());
       going = going.filter((_, i) => more[i]);
     }
-    return futures.map((future) => future.sequence());
+    return starts.map((own) => own.map(({ future }) => future.sequence()));
   };
 }

@@ -1,6 +1,6 @@
 import { type Numbers, sum } from "../../math/arrays";
 import { findRoot } from "../../math/optimise";
-import { logGamma, logUpperGamma, normalCdf, normalLogDensity, normalQuantile } from "../../math/special";
+import { logGamma, logUpperGamma, normalCdf, normalQuantile } from "../../math/special";
 
 /** A law of the gap, with what it takes to bound its density by lines (Biloš et al., 2025, table 1). */
 export interface GapComponent {
@@ -10,7 +10,7 @@ export interface GapComponent {
   survival(x: number): number;
   /** The gap that is exceeded with this probability. */
   exceeded(probability: number): number;
-  /** Where the density turns from convex to concave, or back. */
+  /** Where the density turns from convex to concave, or back: at most two, in rising order. */
   inflections: number[];
 }
 
@@ -48,8 +48,12 @@ export function gammaGap(shape: number, rate: number): GapComponent {
 
 /** `mean` and `sd` are those of the logarithm. */
 export function logNormalGap(mean: number, sd: number): GapComponent {
+  const height = 1 / (sd * Math.sqrt(2 * Math.PI));
   return {
-    density: (x) => Math.exp(normalLogDensity(Math.log(x), mean, sd)) / x,
+    density(x) {
+      const z = (Math.log(x) - mean) / sd;
+      return (height * Math.exp(-0.5 * z * z)) / x;
+    },
     logSlope: (x) => -(1 + (Math.log(x) - mean) / (sd * sd)) / x,
     survival: (x) => normalCdf((mean - Math.log(x)) / sd),
     exceeded: (probability) => Math.exp(mean - sd * normalQuantile(probability)),

@@ -6,7 +6,7 @@ import type { GapShape } from "../neural/decoder";
 import type { EventNetwork } from "../neural/network";
 import { scalingOf } from "../neural/rows";
 import { scoring } from "../neural/scoring";
-import { categoricalConstant, denseConstant, exponentialConstant, linearConstant } from "./constants";
+import { categoricalConstant, denseConstant, exponentialConstant, linearConstants } from "./constants";
 import {
   type GapComponent,
   type GapMixture,
@@ -19,6 +19,8 @@ import { type Speculator, type Stop, timed } from "./sampler";
 
 interface NetworkStop extends Stop {
   state: Numbers;
+  /** As a proposal, the gaps' constant of a target. The targets of a block share it. */
+  boundOf?(target: GapMixture): number;
   /** Made only when they are needed, since most of a block is never looked at. */
   laws(): { gaps: GapMixture; marks: Numbers; family: GapShape["family"] };
 }
@@ -63,7 +65,10 @@ export function networkSpeculator(network: EventNetwork, width: number): Specula
 
   const stopsOf = (states: HostArray): ((row: number) => NetworkStop) => {
     const [{ shape, marks }, unit] = [decode(states), Math.exp(scalingOf(network).centre)];
-    const normalised = (shares: Numbers): number[] => Array.from(shares, (share) => share / sum(shares));
+    const normalised = (shares: Numbers): number[] => {
+      const total = sum(shares);
+      return Array.from(shares, (share) => share / total);
+    };
     return (row) => {
       let made: ReturnType<NetworkStop["laws"]> | undefined;
       const laws: NetworkStop["laws"] = () => {
@@ -130,7 +135,9 @@ export function networkSpeculator(network: EventNetwork, width: number): Specula
       const forGaps = (): number => {
         if (p.family === "bins") return categoricalConstant(p.gaps.weights, q.gaps.weights, delta);
         if (p.family === "exponential") return exponentialConstant(1 / above, 1 / below, coverage);
-        return (constant === "dense" ? denseConstant : linearConstant)(p.gaps, q.gaps, { coverage });
+        if (constant === "dense") return denseConstant(p.gaps, q.gaps, { coverage });
+        proposal.boundOf ??= linearConstants(q.gaps, { coverage });
+        return proposal.boundOf(p.gaps);
       };
       // Lines around equal densities would give a little more than 1.
       return [same ? 1 : forGaps(), categoricalConstant(p.marks, q.marks, delta)];

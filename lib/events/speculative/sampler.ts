@@ -1,4 +1,5 @@
 import { InputError, lookUp, requireCount } from "../../errors";
+import { cpuMilliseconds } from "../../io/clock";
 import { chunks, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { type Future, openFutures, type SampleOptions } from "../model";
@@ -47,7 +48,7 @@ export interface SpeculativeOptions extends Omit<SampleOptions, "side">, Partial
   repair?: boolean;
 }
 
-/** Milliseconds. */
+/** Milliseconds of the processor. */
 export type Stages = Record<"encoder" | "decoder" | "proposals" | "constants", number>;
 
 export interface Speculation {
@@ -75,9 +76,9 @@ interface Path<S> {
 }
 
 export function timed<T>(spent: Stages, stage: keyof Stages, body: () => T): T {
-  const began = performance.now();
+  const began = cpuMilliseconds();
   const result = body();
-  spent[stage] += performance.now() - began;
+  spent[stage] += cpuMilliseconds() - began;
   return result;
 }
 

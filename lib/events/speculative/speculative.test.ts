@@ -19,7 +19,7 @@ import {
   weibullGap,
 } from "..";
 import { sameTransitions, transitionCounts, underModel } from "./comparison";
-import { denseConstant, exponentialConstant, gridFor, hawkesConstant } from "./constants";
+import { denseConstant, exponentialConstant, hawkesConstant } from "./constants";
 import { mixtureDensity } from "./families";
 import { speculate } from "./sampler";
 
@@ -52,7 +52,8 @@ describe.each(Object.entries(FAMILIES))("%s", (_, make) => {
     const law = fc.property(fc.nat(), (seed) => {
       const rng = random(seed);
       const [p, q] = [mixtureOf(rng), mixtureOf(rng)];
-      const grid = gridFor(p, q, { coverage: 0.999, points: 8 });
+      // Coarse, so that a segment may hold both inflections of a component.
+      const grid = geomspace(0.01, 30, rng.integer(3, 30));
       const { upper, lower } = linearBounds(q, grid);
       for (const i of range(grid.length - 1)) {
         const share = rng.uniform();
@@ -64,7 +65,7 @@ describe.each(Object.entries(FAMILIES))("%s", (_, make) => {
       expect(linearConstant(p, q, { coverage: 0.9 })).toBeGreaterThanOrEqual(tight * (1 - 1e-9));
       if (tight < 1e4) expectClose(linearConstant(p, q, { coverage: 0.9, points: 2000 }), tight, { rtol: 2e-3 });
     });
-    fc.assert(law, { seed: 1, numRuns: 12 });
+    fc.assert(law, { seed: 1, numRuns: 20 });
   });
 });
 

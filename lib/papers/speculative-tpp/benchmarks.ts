@@ -4,7 +4,7 @@ import { type Claim, differences, judge } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { catalogueSet, fits, planFit } from "./fits";
+import { catalogueSet, fits, planFit, planLargeFit } from "./fits";
 import { MAIN, TABLE_3, TABLE_6, VARIANT_STEPS } from "./published";
 import type { Settings } from "./settings";
 import { planTrial, type Trial, trials } from "./trials";
@@ -20,6 +20,12 @@ function measured(
 ): number[] {
   const found = trials.among(records, { data, ...(model && { model }) });
   return found.flatMap(({ result }) => (sampler in result.samplers ? of(result.samplers[sampler]) : []));
+}
+
+function largerNote(records: readonly JobRecord[]): string[] {
+  const widths = fits.valuesOf(records, "width");
+  const sets = fits.valuesOf(records, "data", { width: Math.max(...widths) });
+  return widths.length > 1 ? [`The model has the paper's width and components on ${sets.join(", ")}.`] : [];
 }
 
 type Field = Exclude<keyof Trial, "milliseconds">;
@@ -122,7 +128,10 @@ const dataOf = (settings: Settings): string[] => settings.data.map(catalogueSet)
 
 const mainTrials: Experiment<Settings>["jobs"] = (settings, seed) =>
   settings.data.flatMap((data) =>
-    range(settings.seeds).map((run) => planTrial(settings, seed + run, data, MAIN_SAMPLERS)),
+    range(settings.seeds).map((run) => {
+      const fit = settings.largeData.includes(data) ? planLargeFit(settings, seed + run, data) : undefined;
+      return planTrial(settings, seed + run, data, MAIN_SAMPLERS, undefined, fit);
+    }),
   );
 
 export const quality: Experiment<Settings> = {
@@ -135,6 +144,7 @@ export const quality: Experiment<Settings> = {
     tables: [
       tableOf(records, "Table 2", "step", [
         "Top-k leaves 5% of the marks and 1% of the gaps out of its constants. Tight leaves out no marks and 0.1% of the gaps. Repaired is ours: it needs no constant and is exact. Keep all is the control that the tests must catch.",
+        ...largerNote(records),
       ]),
       tableOf(records, "Table 2", "llr"),
       tableOf(records, "Table 2", "mmd", [
@@ -172,9 +182,25 @@ export const timing: Experiment<Settings> = {
     }));
     const notes = [
       "The published times are from a GPU, for another number of events, and leave out the constants. The last row is what a model's own sample does.",
+      ...largerNote(records),
     ];
+    const speedUp = (sampler: string, data: string): number[] => {
+      const [looped, own] = [times(compiled, data), times(`${sampler}: total`, data)];
+      return times("Ordinary: total", data).map((ordinary, run) => Math.min(ordinary, looped[run]) / own[run]);
+    };
+    const sameHistories = trials.among(records, { revision: 2 }).length > 0;
     return {
       tables: [
+        {
+          id: "table-3-speed",
+          title: "Table 3, as the faster ordinary sampler's time over each one's own; above 1 is a gain",
+          rowName: "sampler",
+          errorOver: "trained models",
+          notes: [
+            `Ours include the constants.${sameHistories ? "" : " The compiled loop continued only the first history."}`,
+          ],
+          cells: cellsOf({ rows: samplers.slice(1), columns, unit: "ratio of times", measured: speedUp }),
+        },
         {
           id: "table-3",
           title: "Table 3: time for each stage",

@@ -1,4 +1,10 @@
-import { eventSplits, splitInThree } from "../../benchmarks/events";
+import {
+  type EventBenchmarkName,
+  eventSplits,
+  type SequenceScores,
+  sequenceScores,
+  splitInThree,
+} from "../../benchmarks/events";
 import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/data/benchmarks";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
@@ -9,7 +15,7 @@ import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import type { Settings } from "./settings";
+import { profiles, type Settings } from "./settings";
 
 export const ORDER_BOOK = "Order book";
 export const REGIMES = "Regimes";
@@ -33,12 +39,18 @@ export interface FitSettings extends Pick<Settings, "width" | "components" | "st
   count: number;
   encoder: string;
   decoder: string;
+  /** The frozen benchmark that its data are, if its scores there are kept. */
+  benchmark?: EventBenchmarkName;
 }
 
-export const fits: Jobs<FitSettings, Record<"logLikelihood" | "accuracy" | "rmse", number>> = defineJobs({
+interface FitResult extends Record<"logLikelihood" | "accuracy" | "rmse", number> {
+  benchmark?: { name: string; scores: SequenceScores };
+}
+
+export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
-  group: ({ encoder, decoder }) => `${encoder} ${decoder}`,
-  async run({ data, count, encoder, decoder, width, components, steps, learningRate }, job) {
+  group: ({ encoder, decoder, width }) => `${encoder} ${decoder} ${width}`,
+  async run({ data, count, encoder, decoder, width, components, steps, learningRate, benchmark }, job) {
     const { training, validation, test, marks } = await splitsOf(data, count);
     const design = { encoder: encoder as EncoderName, decoder: decoder as DecoderName, width, marks };
     const model = neuralEvents(job.rng.split("model"), { ...design, ...(decoder === "lognormmix" && { components }) });
@@ -52,7 +64,12 @@ export const fits: Jobs<FitSettings, Record<"logLikelihood" | "accuracy" | "rmse
     job.keep(model);
     const { timeNll, markNll, markAccuracy } = scoresPerEvent(model, test);
     const { rmse } = nextEventScores(job.rng, model, test.slice(0, Math.min(steps, data === REGIMES ? 1 : 40)));
-    return { logLikelihood: -timeNll - markNll, accuracy: markAccuracy, rmse };
+    return {
+      logLikelihood: -timeNll - markNll,
+      accuracy: markAccuracy,
+      rmse,
+      ...(benchmark && { benchmark: { name: benchmark, scores: sequenceScores(model, test) } }),
+    };
   },
 });
 
@@ -71,4 +88,15 @@ export function planFit(settings: Settings, seed: number, data: string, encoder 
     },
     seed,
   );
+}
+
+/** The paper's model. Every set but Amazon is a frozen benchmark. */
+export function planLargeFit(
+  { largeSteps: steps, largeRate: learningRate }: Settings,
+  seed: number,
+  data: string,
+): Job {
+  const fit = planFit({ ...profiles.paper, steps, learningRate }, seed, data);
+  const benchmark = data.toLowerCase().replace(" ", "") as EventBenchmarkName;
+  return fits.plan({ ...(fit.settings as FitSettings), ...(data !== "Amazon" && { benchmark }) }, seed);
 }

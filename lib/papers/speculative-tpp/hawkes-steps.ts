@@ -6,24 +6,27 @@ import { chart, panels } from "../../plot/charts";
 import { differences, judge } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { cellsOf, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import type { Settings } from "./settings";
 
-type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> & { strengths: number[] };
+type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> & {
+  strengths: number[];
+  /** Of each mark. The default is 1. */
+  baseline?: number;
+};
 
 /** For each strength, the mean step of each run. A run keeps its links across the strengths and the sparsities. */
 export const hawkesSteps: Jobs<Case, number[][]> = defineJobs({
   name: "hawkes",
-  run: ({ marks, sparsity, decay, runs, events, strengths }, { rng }) =>
+  run: ({ marks, sparsity, decay, runs, events, strengths, baseline = 1 }, { rng }) =>
     strengths.map((strength) =>
       range(runs).map((run) => {
         const stream = rng.split(run);
         const branching = range(marks).map(() =>
           range(marks).map(() => strength * stream.uniform() * Number(stream.uniform() >= sparsity)),
         );
-        // The paper gives no baselines.
-        const process = hawkes({ baseline: range(marks).map(() => 1), branching, decay });
+        const process = hawkes({ baseline: range(marks).map(() => baseline), branching, decay });
         return mean(
           sampleSpeculatively(stream, process, { times: [], start: 0, end: 0 }, { events, repair: false }).rounds[0],
         );
@@ -36,12 +39,27 @@ export const interactions: Experiment<Settings> = {
   title: "Figure 3: the step on Hawkes processes",
   core: true,
   jobs: (
-    { hawkesMarks, hawkesSparsities, hawkesDecays, hawkesRuns: runs, hawkesEvents: events, hawkesStrengths: strengths },
+    {
+      hawkesMarks,
+      hawkesSparsities,
+      hawkesDecays,
+      hawkesRuns: runs,
+      hawkesEvents: events,
+      hawkesStrengths: strengths,
+      hawkesBaselines,
+    },
     seed,
   ) =>
     hawkesDecays.flatMap((decay) =>
       hawkesMarks.flatMap((marks) =>
-        hawkesSparsities.map((sparsity) => hawkesSteps.plan({ marks, sparsity, decay, runs, events, strengths }, seed)),
+        hawkesSparsities.flatMap((sparsity) =>
+          hawkesBaselines.map((baseline) =>
+            hawkesSteps.plan(
+              { marks, sparsity, decay, runs, events, strengths, ...(baseline !== 1 && { baseline }) },
+              seed,
+            ),
+          ),
+        ),
       ),
     ),
   report(records) {
@@ -49,10 +67,15 @@ export const interactions: Experiment<Settings> = {
     const values = (field: "marks" | "sparsity" | "decay"): number[] =>
       distinct(all.map(({ settings }) => settings[field])).sort((a, b) => a - b);
     const { strengths, runs } = all[0].settings;
+    const baselines = hawkesSteps.valuesOf(records, "baseline");
     /** For each run, the mean over the cases that match and over some of the strengths. */
     const average = (where: Partial<Case>, places: number[]): number[] =>
       range(runs).map((run) =>
-        mean(hawkesSteps.among(records, where).flatMap(({ result }) => places.map((place) => result[place][run]))),
+        mean(
+          hawkesSteps
+            .among(records, { baseline: baselines[0], ...where })
+            .flatMap(({ result }) => places.map((place) => result[place][run])),
+        ),
       );
     const figures = values("decay").flatMap((decay) =>
       values("sparsity").map((sparsity) =>
@@ -75,22 +98,22 @@ export const interactions: Experiment<Settings> = {
       ),
     );
     const [sparsities, linked] = [values("sparsity"), range(strengths.length).filter((i) => strengths[i] > 0)];
-    const cells = cellsOf({
-      rows: sparsities.map(String),
-      columns: strengths.map((strength) => `strongest link ${strength}`),
-      unit: "events kept in a round of 5, over all the sizes and decays",
-      measured: (row, column) => average({ sparsity: Number(row) }, [strengths.indexOf(Number(column.slice(15)))]),
+    const tableAt = (baseline: number | undefined, i: number): ResultTable => ({
+      id: i === 0 ? "figure-3" : `figure-3-baseline-${i + 1}`,
+      title: "The step on Hawkes processes",
+      rowName: "share of links at 0",
+      errorOver: "runs",
+      notes: [`Each mark's baseline is ${baseline ?? 1}; the paper gives none.`],
+      cells: cellsOf({
+        rows: sparsities.map(String),
+        columns: strengths.map((strength) => `strongest link ${strength}`),
+        unit: "events kept in a round of 5, over all the sizes and decays",
+        measured: (row, column) =>
+          average({ sparsity: Number(row), baseline }, [strengths.indexOf(Number(column.slice(15)))]),
+      }),
     });
     return {
-      tables: [
-        {
-          id: "figure-3",
-          title: "The step on Hawkes processes",
-          rowName: "share of links at 0",
-          errorOver: "runs",
-          cells,
-        },
-      ],
+      tables: baselines.map(tableAt),
       figures: {
         "figure-3": panels(figures, {
           title: "Figure 3: the mean step",

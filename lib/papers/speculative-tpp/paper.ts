@@ -13,7 +13,11 @@ export const speculativeTpp: Paper<Settings> = {
   title: "Speculative Sampling for Parametric Temporal Point Processes",
   citation: "Biloš, Schneider and Nevmyvaka, 2025",
   profiles,
+  longRun: { experiments: ["table-2", "table-3", "figure-3", "tables-9-12", "ranking"], coreHours: 1.5 },
   inWords: {
+    largeData: "the paper's model on every set",
+    largeSteps: "not stated",
+    largeRate: "not stated",
     rankedTraining: "all",
     rankedTest: "all",
     steps: "not stated",

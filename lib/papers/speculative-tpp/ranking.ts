@@ -19,7 +19,7 @@ type Standing = { refusal?: string; timesAlone?: boolean; seconds?: number; scor
 /** In each set's unit of time, which is 1 hour, 3 hours and 10,000 seconds. */
 const DAYS: Record<string, number> = { Taxi: 24, Taobao: 8, Earthquake: 8.64 };
 
-export const standings: Jobs<Entry, Standing> = defineJobs({
+export const standings: Jobs<Entry & { revision?: number }, Standing> = defineJobs({
   name: "standing",
   async run(settings, job) {
     const { training, test, marks } = await splitsOf(settings.data);
@@ -71,7 +71,16 @@ export const ranking: Experiment<Settings> = {
   jobs: (settings, seed) =>
     settings.rankedData.flatMap((data) =>
       settings.rankedModels.map((model) =>
-        standings.plan({ data, model, training: settings.rankedTraining, test: settings.rankedTest }, seed),
+        standings.plan(
+          {
+            data,
+            model,
+            training: settings.rankedTraining,
+            test: settings.rankedTest,
+            ...(["tritpp", "fullynn"].includes(model) && { revision: 2 }),
+          },
+          seed,
+        ),
       ),
     ),
   report(records) {

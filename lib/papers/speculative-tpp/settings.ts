@@ -14,6 +14,10 @@ export type Settings = {
   components: number;
   steps: number;
   learningRate: number;
+  /** In Tables 2 and 3, these sets get the paper's model, with this many steps at this rate. */
+  largeData: string[];
+  largeSteps: number;
+  largeRate: number;
   /** The test sequences that are continued, how often each, and by how many events. */
   prefixes: number;
   futures: number;
@@ -22,6 +26,8 @@ export type Settings = {
   hawkesStrengths: number[];
   hawkesSparsities: number[];
   hawkesDecays: number[];
+  /** The paper gives none. Figure 3 draws the first. */
+  hawkesBaselines: number[];
   hawkesRuns: number;
   hawkesEvents: number;
   regimeSequences: number;
@@ -47,6 +53,9 @@ const paper: Settings = {
   components: 32,
   steps: 3000,
   learningRate: 1e-3,
+  largeData: [],
+  largeSteps: 3000,
+  largeRate: 1e-3,
   prefixes: 1000,
   futures: 10,
   events: 100,
@@ -54,6 +63,7 @@ const paper: Settings = {
   hawkesStrengths: [0, 0.05, 0.2, 0.5, 1],
   hawkesSparsities: [0.1, 0.5, 0.9],
   hawkesDecays: [0.2, 1],
+  hawkesBaselines: [1, 0.1],
   hawkesRuns: 30,
   hawkesEvents: 200,
   regimeSequences: 1000,
@@ -79,6 +89,13 @@ const quick: Settings = {
   regimeSequences: 100,
   rankedTraining: 300,
   rankedTest: 40,
+};
+
+const long: Settings = {
+  ...quick,
+  largeData: ["Earthquake", "Stack Overflow", "Taobao"],
+  largeSteps: 1000,
+  largeRate: 3e-3,
 };
 
 const smoke: Settings = {
@@ -109,4 +126,4 @@ const smoke: Settings = {
   rankedTest: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

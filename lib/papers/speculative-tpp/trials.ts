@@ -1,4 +1,7 @@
 import { loadEventModel } from "../../events/load";
+import type { NeuralEventModel } from "../../events/neural/model";
+import { samplingAll } from "../../events/neural/sampling";
+import { scoring } from "../../events/neural/scoring";
 import type { EventSequence } from "../../events/sequence";
 import {
   continued,
@@ -46,9 +49,16 @@ export interface TrialSettings extends Pick<Settings, "prefixes" | "futures" | "
   data: string;
   model: string;
   samplers: string[];
+  revision?: number;
 }
 
-export const trials: Jobs<TrialSettings, { compiled: number; samplers: Record<string, Trial> }> = defineJobs({
+interface Tried {
+  /** Milliseconds of the model's own sampler, for as many events. */
+  compiled: number;
+  samplers: Record<string, Trial>;
+}
+
+export const trials: Jobs<TrialSettings, Tried> = defineJobs({
   name: "trial",
   async run({ data, samplers, prefixes, futures: paths, events }, { rng, needs }) {
     const model = loadEventModel(needs[0].modelPath);
@@ -103,10 +113,14 @@ export const trials: Jobs<TrialSettings, { compiled: number; samplers: Record<st
       };
     };
 
-    const plan = { paths: paths * histories.length, events };
-    model.sample(rng.split("warm"), histories[0], { ...plan, events: 1 });
+    const { network } = model as NeuralEventModel;
+    const { stateAfter } = scoring(network);
+    const states = histories.map((history) => stateAfter(history));
+    // As in the stages of the other samplers, reading the histories is not timed.
+    const sampleAll = samplingAll(network, (history) => states[histories.indexOf(history)]);
+    sampleAll(rng.split("warm"), histories, { paths, events });
     const began = cpuMilliseconds();
-    model.sample(rng.split("compiled"), histories[0], plan);
+    sampleAll(rng.split("compiled"), histories, { paths, events });
     return {
       compiled: cpuMilliseconds() - began,
       samplers: Object.fromEntries(samplers.map((name) => [name, trial(name)])),
@@ -120,10 +134,13 @@ export function planTrial(
   data: string,
   samplers: string[],
   model = "gru lognormmix",
+  fit?: Job,
 ): Job {
   const { prefixes, futures, events } = settings;
   const [encoder, decoder] = model.split(" ");
-  return trials.plan({ data, model, samplers, prefixes, futures, events }, seed, [
-    planFit(settings, seed, data, encoder, decoder),
+  // Only the linear constants have changed since the first revision.
+  const revised = decoder !== "exponential" && samplers.includes("Top-1");
+  return trials.plan({ data, model, samplers, prefixes, futures, events, ...(revised && { revision: 2 }) }, seed, [
+    fit ?? planFit(settings, seed, data, encoder, decoder),
   ]);
 }
