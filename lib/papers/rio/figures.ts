@@ -8,11 +8,13 @@ import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { withErrors } from "../common/errors";
-import { fits, LEVELS, type Outcomes, outcomesOf, scoresOf, tasksIn } from "./fits";
+import { fits, LEVELS, type Outcomes, outcomesOf, scoresOf, tasksIn, tasksWith } from "./fits";
 import { type Settings, VARIANTS } from "./settings";
 import { mainData, planMain, scoreTable } from "./tables";
 
 const CORRECTIONS = ["RIO", "R+I", "R+O"];
+const fittedOn = (records: readonly JobRecord[], task: string, methods: string[]): string[] =>
+  methods.filter((method) => outcomesOf(records, task, method).length > 0);
 const fiveNumbers = (values: number[]): number[] => quantiles(values, linspace(0, 1, 5));
 
 function byTask(records: readonly JobRecord[], title: string, draw: (task: string) => Figure): Figure {
@@ -78,11 +80,12 @@ export const intervals: Experiment<Settings> = {
       records,
       "Figures 4 and 5: coverage over the splits, for each stated probability",
       (task) => {
+        const methods = fittedOn(records, task, Object.keys(VARIANTS));
         const groups = [0.95, 0.9, 0.68].map((level) => ({
           name: `${100 * level}%`,
-          boxes: Object.keys(VARIANTS).map((method) => fiveNumbers(covered(task, method, level))),
+          boxes: methods.map((method) => fiveNumbers(covered(task, method, level))),
         }));
-        return boxChart(Object.keys(VARIANTS), groups, { title: task, x: { title: "variant" }, y });
+        return boxChart(methods, groups, { title: task, x: { title: "variant" }, y });
       },
     );
     const curves = byTask(records, "Figures 6 to 8: coverage from 1% to 99%", (task) => {
@@ -128,14 +131,16 @@ export const corrections: Experiment<Settings> = {
     const moves = byTask(records, "Figures 10, 13 and 16: predictions before and after, for 60 test rows", (task) => {
       const { methods } = first(task);
       const x = methods.NN.shown ?? [];
-      const series = CORRECTIONS.map((name): Series => ({ name, x, y: methods[name].shown ?? [], style: "points" }));
+      const series = fittedOn(records, task, CORRECTIONS).map(
+        (name): Series => ({ name, x, y: methods[name].shown ?? [], style: "points" }),
+      );
       return chart([...series, diagonal(x, "no change")], {
         title: task,
         x: { title: "network's prediction" },
         y: { title: "corrected prediction" },
       });
     });
-    const tasks = tasksIn(records);
+    const tasks = tasksWith(records, CORRECTIONS);
     const ratios = boxChart(
       tasks,
       CORRECTIONS.map((name) => ({

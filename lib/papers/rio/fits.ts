@@ -87,7 +87,7 @@ export interface FitSettings extends Pick<RioOptions, "method" | "ard" | "standa
 export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
   name: "fit",
   miniature: (settings) => ({ settings: { ...settings, iterations: 10, epochs: 3 }, times: settings.iterations / 10 }),
-  async run({ task, predictor, epochs, variants, mostRows, pictured, ...options }, { rng, seed }) {
+  async run({ task, predictor, epochs, variants, mostRows, pictured, ...options }, { rng, seed, keep }) {
     const { training, test } = await splitOf(rng, task);
     const [predict, seconds] = await timed(() =>
       predictor === "NN"
@@ -104,6 +104,7 @@ export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
     const said: Record<string, number[]> = { [predictor]: original };
     for (const name of variants) {
       const [model, spent] = await timed(() => fitRio(rng.split("gp"), data, { ...options, ...VARIANTS[name] }));
+      if (name === "RIO") keep(model);
       const predicted = model.predict(test.x, original);
       methods[name] = {
         ...outcomeOf(predicted, test.y, original),
@@ -160,6 +161,7 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
     const [, learning] = await timed(() =>
       attentive.train(tasks, { steps: anpSteps, learningRate: 1e-4, padTo: ANP_CONTEXT, ...job.training() }),
     );
+    job.keep(attentive);
     const scaled = withCompileMode("graph", () => attentive.predict(rows(range(ANP_CONTEXT)), test.x));
     const predicted = {
       mean: scaled.mean.map((value) => centre + spread * value),
@@ -192,3 +194,7 @@ export const scoresOf = (
 
 export const tasksIn = (records: readonly JobRecord[]): string[] =>
   Object.keys(UCI_SOURCES).filter((task) => fits.among(records, { task }).length > 0);
+
+/** The tasks that have a result for each of these methods. */
+export const tasksWith = (records: readonly JobRecord[], methods: readonly string[]): string[] =>
+  tasksIn(records).filter((task) => methods.every((method) => outcomesOf(records, task, method).length > 0));

@@ -10,6 +10,7 @@ export const rioPaper: Paper<Settings> = {
   title: "Quantifying Point-Prediction Uncertainty in Neural Networks via Residual Estimation with an I/O Kernel",
   citation: "Qiu, Meyerson and Miikkulainen, ICLR 2020",
   profiles,
+  longRun: { experiments: ["table-1", "figure-3", "figures-4-8", "figures-9-17"], coreHours: 1.3 },
   inWords: { largeTasks: "none", mostRows: "all", collapsedIterations: "not used", truthDraws: "not in the paper" },
   headline: { table: "table-1-rmse", row: "RIO", column: "yacht", about: "RIO on yacht", figure: "figure-2" },
   jobKinds: [fits, baselines, sketches, draws],

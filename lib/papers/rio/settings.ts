@@ -1,14 +1,20 @@
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
-  /** Those fitted as the paper does, by the variational bound on all their rows. */
+  /** Those with all six variants. */
   tasks: string[];
-  /** Those fitted by the collapsed bound, on at most `mostRows` rows. */
+  /** Those with RIO and SVGP alone. Both kinds are fitted as the paper does, by the variational bound on all rows. */
   largeTasks: string[];
+  /** Of the GP in the table with scaled outputs. */
   mostRows: number;
   splits: number;
   /** On yacht, where the tests of significance are made. */
   yachtSplits: number;
+  /** On the large tasks, and on protein, which is by far the largest. */
+  largeSplits: number;
+  proteinSplits: number;
+  /** Of the NNGP and the ANP. */
+  baselineSplits: number;
   /** For the tables that judge no claim. */
   otherSplits: number;
   epochs: number;
@@ -50,6 +56,9 @@ const paper: Settings = {
   mostRows: 0,
   splits: 100,
   yachtSplits: 100,
+  largeSplits: 100,
+  proteinSplits: 100,
+  baselineSplits: 100,
   otherSplits: 100,
   epochs: 1000,
   iterations: 1000,
@@ -75,6 +84,9 @@ const quick: Settings = {
   mostRows: 4000,
   splits: 3,
   yachtSplits: 10,
+  largeSplits: 3,
+  proteinSplits: 2,
+  baselineSplits: 2,
   otherSplits: 2,
   collapsedIterations: 60,
   otherVariants: ["RIO", "SVGP"],
@@ -87,6 +99,8 @@ const quick: Settings = {
   truthDraws: 20,
 };
 
+const long: Settings = { ...quick, splits: 10, yachtSplits: 40, largeSplits: 5, proteinSplits: 3, baselineSplits: 5 };
+
 const smoke: Settings = {
   ...quick,
   tasks: ["yacht"],
@@ -94,6 +108,9 @@ const smoke: Settings = {
   mostRows: 60,
   splits: 2,
   yachtSplits: 2,
+  largeSplits: 1,
+  proteinSplits: 1,
+  baselineSplits: 1,
   otherSplits: 1,
   epochs: 1,
   iterations: 2,
@@ -110,4 +127,4 @@ const smoke: Settings = {
   truthRows: 20,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

@@ -1,11 +1,11 @@
 import { range } from "../../math/arrays";
 import { pairedTests, spearman } from "../../math/paired-tests";
-import { type Estimate, jackknife, mean } from "../../math/statistics";
+import { type Estimate, estimate, jackknife, mean } from "../../math/statistics";
 import { type Claim, differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { baselines, type FitSettings, fits, type Score, scoresOf, setsOf, TRIVIAL, tasksIn } from "./fits";
+import { cellsOf, lookUpIn, type Published, type ResultTable } from "../../runs/tables";
+import { baselines, type FitSettings, fits, type Score, scoresOf, setsOf, TRIVIAL, tasksIn, tasksWith } from "./fits";
 import { NLPD, NOISE, RMSE, RMSE_SD, TABLE_2, TABLE_5, TABLE_6, TABLE_7 } from "./published";
 import { type Settings, VARIANTS } from "./settings";
 
@@ -66,17 +66,13 @@ function planFits(
   );
 }
 
-const collapsed = ({ mostRows, collapsedIterations }: Settings): Partial<FitSettings> => ({
-  method: "collapsed",
-  iterations: collapsedIterations,
-  mostRows,
-});
-
 export function planMain(settings: Settings, seed: number): Job[] {
   const splitsOf = (task: string): number => (task === "yacht" ? settings.yachtSplits : settings.splits);
+  const fewerOf = (task: string): number => (task === "protein" ? settings.proteinSplits : settings.largeSplits);
+  const two = { variants: ["RIO", "SVGP"] };
   return [
     ...settings.tasks.flatMap((task) => planFits(settings, seed, task, splitsOf(task), {}, true)),
-    ...settings.largeTasks.flatMap((task) => planFits(settings, seed, task, splitsOf(task), collapsed(settings), true)),
+    ...settings.largeTasks.flatMap((task) => planFits(settings, seed, task, fewerOf(task), two, true)),
   ];
 }
 
@@ -147,7 +143,9 @@ function mainClaims(records: readonly JobRecord[]): Claim[] {
       "both-kernels-help",
       "RIO's RMSE is at most 1.03 times the better of R+I's and R+O's. On airfoil R+O's is 1.15 times RIO's or more. On yacht and airfoil most rows improve.",
       [
-        ...tasks.map((task) => ({ label: task, measured: ratioOf(records, task, "RIO", "R+I", "R+O"), atMost: 1.03 })),
+        ...tasksWith(records, SIX)
+          .filter((task) => tasks.includes(task))
+          .map((task) => ({ label: task, measured: ratioOf(records, task, "RIO", "R+I", "R+O"), atMost: 1.03 })),
         { label: "airfoil, R+O over RIO", measured: ratioOf(records, "airfoil", "R+O", "RIO"), atLeast: 1.15 },
         ...["yacht", "airfoil"].map((task) => ({
           label: `${task}, improved`,
@@ -168,7 +166,7 @@ function ranking(records: readonly JobRecord[], task: string, splits?: readonly 
 
 function significance(records: readonly JobRecord[]): ResultTable {
   const tests = { "paired t": "t", Wilcoxon: "wilcoxon" } as const;
-  const tasks = tasksIn(records).filter((task) => scoresOf(records, task, "RIO").length >= 10);
+  const tasks = tasksWith(records, SIX).filter((task) => scoresOf(records, task, "RIO").length >= 10);
   const columns = new Map(
     tasks.flatMap((task) => Object.entries(tests).map(([name, test]) => [`${task}, ${name}`, { task, test }])),
   );
@@ -190,6 +188,36 @@ function significance(records: readonly JobRecord[]): ResultTable {
   };
 }
 
+/** Seconds depend on the machine, so only their ratio is set beside the paper's. */
+function scaling(records: readonly JobRecord[]): ResultTable {
+  const seconds = (task: string): Estimate => estimate(scoresOf(records, task, "RIO", "seconds"));
+  const cells = cellsOf({
+    rows: ["RIO"],
+    columns: tasksIn(records).filter(
+      (task) => task !== "yacht" && fits.among(records, { task, mostRows: 0 }).length > 0,
+    ),
+    unit: "processor time over that on yacht",
+    measured(_, task) {
+      const both = [seconds(task), seconds("yacht")];
+      const value = both[0].value / both[1].value;
+      // The two tasks' fits are independent, so their relative errors add in squares.
+      const error = value * Math.hypot(...both.map((each) => (each.standardError ?? Number.NaN) / each.value));
+      return Number.isNaN(value) ? undefined : { value, standardError: Number.isNaN(error) ? null : error };
+    },
+    published: lookUpIn(["heating", "protein"], { RIO: [1.14, 20.9] }),
+  });
+  return {
+    id: "table-1-scaling",
+    title: "Table 1: how the time grows with the rows",
+    rowName: "method",
+    errorOver: "random splits",
+    notes: [
+      "Only for tasks that were fitted on all their rows. Heating has 2.5 times yacht's rows, and protein 148 times.",
+    ],
+    cells,
+  };
+}
+
 export const main: Experiment<Settings> = {
   id: "table-1",
   title: "Tables 1 and 2: RIO and its variants around a network",
@@ -198,7 +226,7 @@ export const main: Experiment<Settings> = {
   jobs: (settings, seed) => [
     ...planMain(settings, seed),
     ...settings.baselineTasks.flatMap((task) =>
-      range(settings.otherSplits).map((i) =>
+      range(settings.baselineSplits).map((i) =>
         baselines.plan({ task, nngpGrid: settings.nngpGrid, anpSteps: settings.anpSteps }, seed + i),
       ),
     ),
@@ -206,15 +234,17 @@ export const main: Experiment<Settings> = {
   report(records) {
     const notes = [
       "As in the paper, the outputs are not scaled and the GP sees the network's own training rows. We search over the logarithms of the kernel's settings.",
-      "Any largeTasks in the settings below are fitted by the collapsed bound, and the others by the paper's variational one.",
+      fits.among(records, { method: "collapsed" }).length > 0
+        ? "The largeTasks in the settings below are fitted by the collapsed bound, and the others by the paper's variational one."
+        : "Every GP is fitted by the paper's variational bound, on all the training rows.",
       "The gas table stands in for the paper's three with many inputs, and has no published values.",
     ];
     const ofBaselines =
-      "The NNGP's variances are chosen on a fifth of the training rows. The ANP sees standardised outputs and 50 rows of context, and is scored as a normal.";
+      "The NNGP's variances are chosen on a fifth of the training rows. The ANP sees standardised outputs and 50 rows of context, and is scored as a normal. Both do far better than published. The authors' code has neither, so we cannot say why. RIO's outputs are unscaled, which favours the ANP. With scaled outputs and the collapsed bound, SVGP ties with RIO on yacht and airfoil: see that table.";
     const tests = significance(records);
     const cells = cellsOf({
       rows: ["correlation", "p-value"],
-      columns: tasksIn(records),
+      columns: tasksWith(records, SIX),
       unit: "Spearman's rank correlation over the six variants, and its p-value",
       measured: (row, task) => ranking(records, task)[row === "correlation" ? "correlation" : "pValue"],
       published: TABLE_2,
@@ -226,6 +256,7 @@ export const main: Experiment<Settings> = {
         scoreTable(records, "table-1-uncapped", "Table 1: the same with no cap", "nlpd"),
         scoreTable(records, "table-1-noise", "Table 1: fitted noise", "noise", NOISE),
         scoreTable(records, "table-1-time", "Table 1: time to fit", "seconds"),
+        scaling(records),
         ...(tests.cells.length > 0 ? [tests] : []),
         {
           id: "table-2",
@@ -272,7 +303,12 @@ export const standardised: Experiment<Settings> = variation(
   (settings) => ({
     tasks: [...settings.tasks, ...settings.largeTasks],
     splits: settings.otherSplits,
-    changes: { ...collapsed(settings), standardise: true },
+    changes: {
+      method: "collapsed",
+      iterations: settings.collapsedIterations,
+      mostRows: settings.mostRows,
+      standardise: true,
+    },
   }),
   { notes: ["These are the library's defaults, and are not in the paper. The network is that of Table 1."] },
 );
