@@ -2,6 +2,7 @@ import { InputError, oneOf } from "../errors";
 import { chunks, range, sum } from "../math/arrays";
 import { multiplyTransposed, transposed } from "../math/linear-algebra";
 import { minimise } from "../math/optimise";
+import { quantiles } from "../math/statistics";
 import { countStates, eachStep, type StatePath } from "./path";
 import { type JumpProcess, jumpProcess, withDiagonal } from "./process";
 import { stepsOf } from "./transitions";
@@ -58,15 +59,30 @@ function logarithmOf(paths: readonly StatePath[], { counts, exposure }: StepCoun
 /** A jump that was never seen keeps a rate that would make this many in the whole record, so that no later one is impossible. */
 const UNSEEN = 1e-6;
 
+/**
+ * Snapshots can hardly tell apart rates of more jumps than this in their median gap, and the likelihood may rise
+ * without end. So a faster rate costs STIFFNESS · log²(rate / cap) nats. Slower rates are untouched, and closer
+ * snapshots that do show a fast rate outweigh the cost.
+ */
+const JUMPS_PER_GAP = 3;
+const STIFFNESS = 5;
+
+function medianGap(paths: readonly StatePath[]): number {
+  const gaps: number[] = [];
+  eachStep(paths, (_from, _to, gap) => gaps.push(gap));
+  return quantiles(gaps, [0.5])[0];
+}
+
 function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] {
   const [size, steps, floor] = [counts.length, sum(counts.flat()), UNSEEN / sum(exposure)];
   const exact = countSteps(
     paths.filter(({ complete }) => complete),
     size,
   );
-  const loose = paths.filter(({ complete }) => !complete);
+  const loose = paths.filter(({ complete, times }) => !complete && times.length > 1);
   if (loose.length === 0) return counts.map((row, i) => row.map((count) => (count ? count / exposure[i] : floor)));
   const { chances } = stepsOf(loose, size);
+  const cap = JUMPS_PER_GAP / medianGap(loose);
   // In the roots of the expected shares of jumps, the curvature is about even, and a rate can reach 0.
   const units = exposure.map((time) => (time > 0 ? steps / time : 0));
   const ratesAt = (roots: Float64Array): number[][] =>
@@ -77,9 +93,12 @@ function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts
     for (let i = 0; i < size; i++) {
       for (let j = 0; j < size; j++) {
         if (i === j) continue;
-        total += exact.counts[i][j] * Math.log(rates[i][j]) - exact.exposure[i] * rates[i][j];
-        const slope =
-          slopes[i * size + j] - slopes[i * size + i] + exact.counts[i][j] / rates[i][j] - exact.exposure[i];
+        const rate = rates[i][j];
+        // Complete paths bound the rates out of any state that they stay in.
+        const excess = exact.exposure[i] > 0 ? 0 : Math.max(0, Math.log(rate / cap));
+        total += exact.counts[i][j] * Math.log(rate) - exact.exposure[i] * rate - STIFFNESS * excess ** 2;
+        const direct = (exact.counts[i][j] - 2 * STIFFNESS * excess) / rate - exact.exposure[i];
+        const slope = slopes[i * size + j] - slopes[i * size + i] + direct;
         gradient[i * size + j] = (-2 * slope * units[i] * roots[i * size + j]) / steps;
       }
     }
@@ -89,7 +108,10 @@ function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts
   return ratesAt(minimise(objective, first, { iterations: 300, tolerance: 1e-8 }).x);
 }
 
-/** The classical fit. Snapshots may come at any times, and the jumps that fall between two are allowed for. */
+/**
+ * The classical fit. Snapshots may come at any times, and the jumps that fall between two are allowed for. A rate that
+ * is too fast for them to measure stops at a few jumps per median gap, so read it as a lower bound.
+ */
 export function fitJumpProcess(paths: readonly StatePath[], options: JumpFitOptions = {}): JumpProcess {
   const states = countStates(paths, options.states);
   const method = oneOf("method", options.method ?? "likelihood", ["likelihood", "logarithm"]);

@@ -186,6 +186,25 @@ describe("the classical fit", () => {
   });
 
   test.each([
+    ["that alternate", (i) => i % 2],
+    ["with a state that is left at once", (i) => Number(i % 10 === 0)],
+  ])("labels %s, whose likelihood has no maximum, give a few jumps per gap", (_, label) => {
+    for (const method of ["likelihood", "logarithm"]) {
+      const { rates } = fitJumpProcess([{ times: range(200).map((i) => i / 10), states: range(200).map(label) }], {
+        method,
+      });
+      expectClose(rates[1][0] / 10, 4.5, { atol: 1.5 });
+    }
+  });
+
+  test("a few close snapshots still give a rate that is far too fast for the median gap", () => {
+    const truth = jumpProcess({ rates: [0, 1].map(() => [20, 20]) });
+    const grid = range(6000).flatMap((i) => (i % 3 ? [i] : [i, i + 0.01]));
+    // The 2,000 close pairs have 330 jumps, so the error is about 7%.
+    expectClose(fitJumpProcess([truth.sample(random(0), grid)]).rates, truth.rates, { rtol: 0.25 });
+  });
+
+  test.each([
     [() => fitJumpProcess({ times: [0], states: [0] }), /list of at least one path/],
     [() => fitJumpProcess([{ times: [0, 0], states: [0, 1] }]), /times\[1\] is 0/],
     [() => fitJumpProcess([{ times: [0], states: [0] }]), /two observations/],
@@ -249,13 +268,20 @@ describe("simulators and states from signals", () => {
     expect(cutPaths([path], { points: 4 }).map(({ states }) => states.length)).toEqual([4, 2]);
   });
 
-  dataTest("the ion channel's rare third level is found", async () => {
-    const states = levelStates(random(0), await loadIonChannel(), 3);
-    expectClose(
-      range(3).map((k) => mean(states.map((state) => Number(state === k)))),
-      [0.488, 0.502, 0.01],
-      { atol: 0.015 },
-    );
+  test("a rare level is found from any stream, where splitting a common one is a local optimum", () => {
+    const rng = random(0);
+    const truth = range(3000).map((i) => (i % 100 ? i % 2 : 2));
+    const values = truth.map((level) => rng.normal(level, 0.08));
+    for (const seed of range(3)) expect(levelStates(random(seed), values, 3)).toEqual(truth);
+  });
+
+  dataTest("from any stream, the ion channel's levels are those between the troughs of its histogram", async () => {
+    const current = await loadIonChannel();
+    const cut = current.map((value) => Number(value > 0.15) + Number(value > 2.1));
+    for (const seed of range(4)) {
+      const states = levelStates(random(seed), current, 3);
+      expect(mean(states.map((state, i) => Number(state === cut[i])))).toBeGreaterThan(0.995);
+    }
   });
 
   dataTest("the dipeptide's first frame has its known angles", async () => {

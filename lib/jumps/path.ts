@@ -1,4 +1,6 @@
 import { InputError, requireCount, requirePositive } from "../errors";
+import { sum } from "../math/arrays";
+import { random } from "../math/random";
 
 /** The state of a process at some times. */
 export interface StatePath {
@@ -44,6 +46,18 @@ export function eachStep(
     const { times, states } = path;
     for (let i = 1; i < times.length; i++) visit(states[i - 1], states[i], times[i] - times[i - 1], path);
   }
+}
+
+/** The paths in an order that looks random, but depends on neither their given order nor the unit of time. */
+export function inFixedOrder(paths: readonly StatePath[]): StatePath[] {
+  const keyed = paths.map((path) => ({
+    path,
+    states: path.states.join(),
+    // Roots, because different times on one grid often have the same sum.
+    times: sum(path.times.map((time) => Math.sqrt(time - path.times[0]))),
+  }));
+  keyed.sort((a, b) => (a.states === b.states ? a.times - b.times : a.states < b.states ? -1 : 1));
+  return random(0).shuffled(keyed.map(({ path }) => path));
 }
 
 /** The last known state at each of some increasing times. */

@@ -59,6 +59,8 @@ function checkLaw(name: string, law: readonly number[], states: number): readonl
 }
 
 const MOST_JUMPS = 1e7;
+/** Interpolation errs by about 1e-10, which would spoil the logarithm of a smaller probability than this. */
+const RARE = 1e-4;
 
 /** A Markov jump process, from its rates. Their diagonal is ignored. */
 export function jumpProcess(settings: JumpSettings): JumpProcess {
@@ -120,13 +122,17 @@ export function jumpProcess(settings: JumpSettings): JumpProcess {
         states,
       ).chances(flat);
       let next = 0;
+      const chanceOf = (from: number, to: number, gap: number): number => {
+        const chance = chances[next++];
+        return chance < RARE ? exponential(gap)[from * states + to] : chance;
+      };
       return paths.map((path) => {
         const logs: number[] = [];
         eachStep([path], (from, to, gap) =>
           logs.push(
             path.complete
               ? rates[from][from] * gap + (from === to ? 0 : Math.log(rates[from][to]))
-              : Math.log(chances[next++]),
+              : Math.log(chanceOf(from, to, gap)),
           ),
         );
         return logs;

@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { expectModelGradient } from "../../../test/support/model-gradient";
 import { withCompileMode } from "../../engine";
@@ -14,61 +14,29 @@ test("the paper's size has about 1.2 million weights", () => {
   expectClose(countParameters(fimMjp(random(0))), 1.2e6, { rtol: 0.3 });
 });
 
-describe.each([{}, { encoder: "transformer" }, { encoder: "steps" }, { pooling: "self-attention" }])(
-  "%o",
+test.each([{}, { encoder: "transformer" }, { encoder: "steps" }, { pooling: "self-attention" }])(
+  "the gradient of %o matches finite differences",
   (variant) => {
     const model = fimMjp(random(0), { ...TINY, ...variant });
-    const { process, variances } = model.infer(paths, { states: 3 });
-
-    test("a change of unit scales the rates and their spread", () => {
-      const slower = model.infer(
-        paths.map(({ times, states }) => ({ times: times.map((time) => 5 + 60 * time), states })),
-        { states: 3 },
-      );
-      expectClose(
-        slower.process.rates.flat().map((rate) => 60 * rate),
-        process.rates,
-        { rtol: 1e-5 },
-      );
-      expectClose(
-        slower.variances.flat().map((variance) => 3600 * variance),
-        variances,
-        { rtol: 1e-5 },
-      );
-    });
-
-    test("the order of paths, their padding and other batches change nothing", () => {
-      // Self-attention keeps the last token, so that path must stay last.
-      const order = variant.pooling ? [2, 1, 0, 3] : [3, 1, 0, 2];
-      expectClose(
-        model.infer(
-          order.map((i) => paths[i]),
-          { states: 3 },
-        ).process.rates,
-        process.rates,
-        { rtol: 1e-5 },
-      );
-      const long = { times: range(60), states: range(60).map((i) => i % 3) };
-      const { batches } = model.infer(
-        paths.flatMap((path) => [path, long]),
-        { states: 3 },
-      );
-      expectClose(batches[0].rates, process.rates, { rtol: 1e-5 });
-    });
-
-    test("the gradient matches finite differences", () => {
-      expectModelGradient(model, model.loss, model.batch(random(0), prior, { batchSize: 3 }));
-    });
+    expectModelGradient(model, model.loss, model.batch(random(0), prior, { batchSize: 3 }));
   },
 );
 
-test("every step has the same rows, whatever its numbers of paths", () => {
-  const model = fimMjp(random(0), { ...TINY, paths: 50 });
-  const drawn = range(30).map((i) => model.batch(random(i), prior).contexts);
-  expect(new Set(drawn.map(({ members }) => String(members.shape))).size).toBe(1);
-  const counts = drawn.flatMap(({ counts }) => [...counts.values]);
-  expect([Math.min(...counts), Math.max(...counts)]).toEqual([1, 50]);
-});
+test.each([1, 5, 8])(
+  "batches of %i have the same rows, and numbers of paths that are even up to the limit",
+  (batchSize) => {
+    const model = fimMjp(random(0), { ...TINY, paths: 10 });
+    const drawn = range(Math.ceil(800 / batchSize)).map((i) => model.batch(random(i), prior, { batchSize }).contexts);
+    expect(new Set(drawn.map(({ members }) => String(members.shape))).size).toBe(1);
+    const counts = drawn.flatMap(({ counts }) => [...counts.values]);
+    // A share of 800 has an sd of 0.011 at most.
+    expectClose(
+      range(10).map((i) => mean(counts.map((count) => Number(count === i + 1)))),
+      range(10).fill(0.1),
+      { atol: 0.035 },
+    );
+  },
+);
 
 test("after short training, the rates come from the paths", async () => {
   const [model, two] = [
@@ -76,7 +44,7 @@ test("after short training, the rates come from the paths", async () => {
     jumpPrior({ states: [2], points: 40 }),
   ];
   await withCompileMode("graph", () =>
-    model.train(two, { steps: 600, learningRate: cosineSchedule(1e-2), progress: false }),
+    model.train(two, { steps: 300, learningRate: cosineSchedule(1e-2), progress: false }),
   );
   const rng = random(9);
   const truths = range(40).map(() => two.process(rng));

@@ -1,6 +1,6 @@
 import { hostFloats, type OnHost, type Tensor, tf } from "../../engine";
 import { InputError, lookUp, requireCount } from "../../errors";
-import { chunks, range, softmax, sum } from "../../math/arrays";
+import { chunks, range, softmax } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { mlp } from "../../nn/layers/dense";
@@ -9,7 +9,7 @@ import { type Model, rebuildModel, shippedModel } from "../../nn/model-file";
 import { compileModel, type Module } from "../../nn/module";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
-import { countStates, type StatePath } from "../path";
+import { countStates, inFixedOrder, type StatePath } from "../path";
 import { type JumpProcess, jumpProcess } from "../process";
 import { type JumpPrior, PRIOR_SPAN } from "../simulators/prior";
 import { type Contexts, packPaths, packSteps, spanOf } from "./contexts";
@@ -73,13 +73,18 @@ export interface FimMjp extends Model, Module {
   train(prior: JumpPrior, options: JumpTrainOptions): Promise<TrainResult>;
 }
 
-/** Numbers of paths from 1 to `most`, even on a log scale, that fill the same rows at every step. */
+/**
+ * Numbers of paths, even from 1 to `most` as in the paper. Each process has its own stratum, and those of the upper
+ * half mirror the lower, so that every step fills the same rows.
+ */
 function dealPaths(rng: Rng, most: number, batchSize: number): { counts: number[]; rows: number } {
-  const ladder = (offset: () => number): number[] =>
-    range(batchSize).map((i) => (most + 1) ** ((i + offset()) / batchSize));
-  const [rows, drawn] = [Math.ceil(sum(ladder(() => 0.6))), ladder(() => rng.uniform())];
-  const room = Math.min(1, (rows - batchSize) / (sum(drawn) - batchSize));
-  return { rows, counts: drawn.map((count) => Math.floor(1 + (count - 1) * room)) };
+  const pairs = batchSize >> 1;
+  const drawn = range(batchSize - pairs).map((i) => 1 + Math.floor((most * (i + rng.uniform())) / batchSize));
+  const unpaired = batchSize % 2 ? Math.ceil((most * (pairs + 1)) / batchSize) : 0;
+  return {
+    counts: [...drawn, ...drawn.slice(0, pairs).map((count) => most + 1 - count)],
+    rows: pairs * (most + 1) + unpaired,
+  };
 }
 
 /** The foundation inference model for jump processes (Berghaus and others, 2024): from paths to rates in one pass. */
@@ -192,7 +197,7 @@ export function fimMjp(rng: Rng, options: FimMjpOptions = {}): FimMjp {
         );
       const total = Math.ceil(paths.length / requireCount("batchPaths", batchPaths));
       const dealt = range(total).map((): StatePath[] => []);
-      for (const [i, path] of paths.entries()) dealt[i % total].push(path);
+      for (const [i, path] of (total > 1 ? inFixedOrder(paths) : paths).entries()) dealt[i % total].push(path);
       const each = chunks(dealt, Math.ceil(512 / batchPaths)).flatMap((group) => {
         const { rates, logVariances, logits } = compiled(pack(group));
         return group.map((own, b) => {
@@ -228,7 +233,7 @@ export function fimMjp(rng: Rng, options: FimMjpOptions = {}): FimMjp {
   return model;
 }
 
-/** The FIM-MJP whose weights ship. It reads up to 6 states, and 100 paths at a time. */
-export function pretrainedFimMjp(): FimMjp {
-  return rebuildModel("model", { "fim-mjp": fimMjp }, shippedModel("fim-mjp"));
+/** A FIM-MJP whose weights ship, by their name. The default reads up to 6 states, and 100 paths at a time. */
+export function pretrainedFimMjp(name: string = "fim-mjp"): FimMjp {
+  return rebuildModel("model", { "fim-mjp": fimMjp }, shippedModel(name));
 }

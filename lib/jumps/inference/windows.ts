@@ -1,9 +1,11 @@
 import { evenly, linspace, range, sum } from "../../math/arrays";
 import { countSteps } from "../fit";
-import { countStates, cutPaths, type StatePath, snapshots } from "../path";
+import { countStates, cutPaths, inFixedOrder, type StatePath, snapshots } from "../path";
 
 /** In the prior, a path has 25 to 100 points, and its fastest link would fire about 6 times in it. */
 const [FEWEST_GAPS, MOST_GAPS, FIRINGS] = [20, 99, 6];
+/** On a grid, lengths tie exactly. This keeps rounding, and so the unit of time, from deciding a tie. */
+const SLACK = 1 + 1e-9;
 
 /** A Markov process forgets how it came to a state, so a path may go on as another that starts where it ends. */
 function joined(paths: readonly StatePath[], span: number): StatePath[] {
@@ -41,10 +43,10 @@ export function priorWindows(paths: readonly StatePath[], most = 1000): StatePat
   const complete = paths.some((path) => path.complete);
   const span = Math.min(sum(exposure), Math.max(FIRINGS / fastest, complete ? 0 : FEWEST_GAPS * gap));
   const step = span / MOST_GAPS;
-  const looks = evenly(joined(paths, span), most).flatMap((path) => {
-    if (!complete) return [thinned(path, step)];
-    const count = Math.min(most * (MOST_GAPS + 1), Math.floor(path.times[path.times.length - 1] / step));
+  const looks = evenly(joined(inFixedOrder(paths), span / SLACK), most).flatMap((path) => {
+    if (!complete) return [thinned(path, step / SLACK)];
+    const count = Math.min(most * (MOST_GAPS + 1), Math.floor((SLACK * path.times[path.times.length - 1]) / step));
     return count > 0 ? [snapshots(path, linspace(0, count * step, count + 1))] : [];
   });
-  return evenly(cutPaths(looks, { span: span * (1 + 1e-9) }), most);
+  return evenly(cutPaths(looks, { span: span * SLACK }), most);
 }
