@@ -1,4 +1,5 @@
-// The two models that are pretrained on a prior over processes. Each takes three to five hours of one core.
+// The models that are pretrained on a prior over processes. Each takes three to five hours of one core.
+import { join } from "node:path";
 import {
   countScored,
   type EventModel,
@@ -9,25 +10,36 @@ import {
   simulate,
   totalLogLikelihood,
 } from "stochlab/events";
-import { fimMjp, fitJumpProcess, jumpPrior, rateError } from "stochlab/jumps";
+import { type FimMjp, fimMjp, fitJumpProcess, jumpPrior, pretrainedFimMjp, rateError } from "stochlab/jumps";
 import { type Estimate, estimate, mean, type Rng, range } from "stochlab/math";
-import type { Model, TrainOptions, TrainResult } from "stochlab/nn";
+import {
+  cosineSchedule,
+  loadWeights,
+  type Model,
+  readModelFile,
+  type TrainOptions,
+  type TrainResult,
+} from "stochlab/nn";
 
 /** One cosine of the learning rate, with a new optimiser. */
 export interface Stage {
   steps: number;
   peakLearningRate: number;
   warmup?: number;
+  /** Where the rate ends. The default is 0. */
+  floor?: number;
 }
 
 /** A model, and all that its weights' notes must say. */
 export interface Pretraining {
   model: Model;
-  plan: { trainedOn: string };
+  plan: { trainedOn: string; startedFrom?: string };
   stages: Stage[];
   train(options: TrainOptions, stage: number): Promise<TrainResult>;
   /** Makes one step's data, to time that. */
   batch(rng: Rng): unknown;
+  /** The model's error on unseen processes. With it, the stage with the least ships, and otherwise the last. */
+  validate?(rng: Rng): number;
   unit: string;
   scores(rng: Rng): Record<string, unknown>;
 }
@@ -39,11 +51,38 @@ function averaged(each: (i: number) => Record<string, number>): Record<string, E
   return Object.fromEntries(Object.keys(rows[0]).map((name) => [name, estimate(rows.map((row) => row[name]))]));
 }
 
+const JUMP_NETWORK = { width: 48, queries: 4, keyWidth: 32, headWidth: 128 };
+
+/** Each network's error on the same unseen processes, beside the classical fit's and a constant's. */
+function jumpScores(rng: Rng, count: number, networks: Record<string, FimMjp>): Record<string, Estimate> {
+  const prior = jumpPrior();
+  const typical = mean(
+    range(2000).flatMap(() =>
+      prior
+        .process(rng)
+        .rates.flat()
+        .filter((rate) => rate >= 0),
+    ),
+  );
+  return averaged(() => {
+    const truth = prior.process(rng);
+    const { states } = truth;
+    const paths = prior.paths(rng, truth, count);
+    const errors = Object.entries(networks).map(([name, network]) => [
+      name,
+      rateError(network.infer(paths, { states }).process, truth),
+    ]);
+    return {
+      ...Object.fromEntries(errors),
+      likelihood: rateError(fitJumpProcess(paths, { states }), truth),
+      constant: rateError({ rates: truth.rates.map((row) => row.map(() => typical)) }, truth),
+    };
+  });
+}
+
 export function jumpPretraining(rng: Rng): Pretraining {
-  const [model, prior] = [
-    fimMjp(rng, { paths: 100, width: 48, queries: 4, keyWidth: 32, headWidth: 128 }),
-    jumpPrior(),
-  ];
+  const model = fimMjp(rng, { ...JUMP_NETWORK, paths: 100 });
+  const prior = jumpPrior();
   return {
     model,
     plan: { trainedOn: "jumpPrior()" },
@@ -55,25 +94,39 @@ export function jumpPretraining(rng: Rng): Pretraining {
     train: (options, stage) => model.train(prior, { ...options, plainSteps: stage ? 0 : options.steps / 10 }),
     batch: (stream) => model.batch(stream, prior),
     unit: "root mean square error of the rates, from 64 paths",
-    scores(stream) {
-      const typical = mean(
-        range(2000).flatMap(() =>
-          prior
-            .process(stream)
-            .rates.flat()
-            .filter((rate) => rate >= 0),
-        ),
-      );
-      return averaged(() => {
+    scores: (stream) => jumpScores(stream, 64, { pretrained: model }),
+  };
+}
+
+/** Equal stages whose rates together follow one cosine. Each warms its new optimiser up. */
+function alongOneCosine(count: number, steps: number, peak: number): Stage[] {
+  const rateAt = (stage: number): number => Number(cosineSchedule(peak)(stage, count).toPrecision(3));
+  return range(count).map((i) => ({ steps, peakLearningRate: rateAt(i), warmup: 100, floor: rateAt(i + 1) }));
+}
+
+/** Goes on from the weights `fim-mjp`, with up to 300 paths at once, as in the paper. */
+export function furtherJumpPretraining(rng: Rng): Pretraining {
+  const startedFrom = "fim-mjp";
+  const start = readModelFile(join("data", "weights", `${startedFrom}.safetensors`));
+  // No weight's shape depends on the number of paths.
+  const model = loadWeights(fimMjp(rng, { ...JUMP_NETWORK, paths: 300 }), { ...start, settings: {} });
+  const prior = jumpPrior();
+  const batchSize = 8;
+  return {
+    model,
+    plan: { trainedOn: "jumpPrior()", startedFrom },
+    stages: alongOneCosine(8, 4750, 6e-4),
+    // Its seeds are apart from those of the stages that it goes on from.
+    train: (options) => model.train(prior, { ...options, seed: (options.seed ?? 0) + 50, batchSize, plainSteps: 0 }),
+    batch: (stream) => model.batch(stream, prior, { batchSize }),
+    validate: (stream) =>
+      averaged(() => {
         const truth = prior.process(stream);
-        const [paths, { states }] = [prior.paths(stream, truth, 64), truth];
-        return {
-          pretrained: rateError(model.infer(paths, { states }).process, truth),
-          likelihood: rateError(fitJumpProcess(paths, { states }), truth),
-          constant: rateError({ rates: truth.rates.map((row) => row.map(() => typical)) }, truth),
-        };
-      });
-    },
+        const paths = prior.paths(stream, truth, stream.integer(1, model.settings.paths));
+        return { error: rateError(model.infer(paths, { states: truth.states }).process, truth) };
+      }).error.value,
+    unit: "root mean square error of the rates, from 300 paths",
+    scores: (stream) => jumpScores(stream, 300, { pretrained: model, [startedFrom]: pretrainedFimMjp(startedFrom) }),
   };
 }
 

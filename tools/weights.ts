@@ -1,8 +1,8 @@
-// Trains a model whose weights ship: `npm run weights -- NAME [STEPS]`. It resumes if it is stopped.
-// Weights are saved after each stage, and a later stage goes on from those alone, on any machine.
-import { existsSync } from "node:fs";
+// Trains a model whose weights ship: `npm run weights -- NAME [STEPS] [--stages N]`. It resumes if it is stopped.
+// Each stage's weights are saved in tools/unfinished, and the next stage goes on from those alone, on any machine.
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
+import { isDeepStrictEqual, parseArgs } from "node:util";
 import { type Rng, random, range, sum } from "stochlab/math";
 import { cosineSchedule, loadWeights, readModelFile, saveModel } from "stochlab/nn";
 import {
@@ -20,7 +20,7 @@ import {
 } from "stochlab/regression";
 import { cpuMilliseconds } from "../lib/io/clock";
 import { PAPER_MODELS, paperModel } from "./paper-models";
-import { eventPretraining, jumpPretraining, type Pretraining, type Stage } from "./pretraining";
+import { eventPretraining, furtherJumpPretraining, jumpPretraining, type Pretraining, type Stage } from "./pretraining";
 
 interface Recipe {
   build(rng: Rng): NeuralProcess;
@@ -31,9 +31,10 @@ interface Recipe {
 }
 
 /** Hours are of processor time. */
-type TimedStage = Stage & { hours: number };
+type TimedStage = Stage & { hours: number; validation?: number };
 
 const SEEDS = { seed: 0, testSeed: 1 };
+const VALIDATION_SEED = 2;
 /** Keeps each stage's data apart from the others', and from the test's. */
 const STAGE_SEEDS = 100;
 const processorTime = (): number => cpuMilliseconds() / 1000;
@@ -89,55 +90,92 @@ const RECIPES: Record<string, Recipe> = {
 const MODELS: Record<string, (rng: Rng) => Pretraining> = {
   ...Object.fromEntries(Object.entries(RECIPES).map(([name, recipe]) => [name, onTasks(recipe)])),
   "fim-mjp": jumpPretraining,
+  "fim-mjp-300": furtherJumpPretraining,
   "fim-pp": eventPretraining,
 };
 
-/** The stages that a saved model has been through, if they are the first of these and not all. */
+/** The stages that a saved model has been through. They must be the first of those planned. */
 function stagesDone(path: string, stages: Stage[]): TimedStage[] {
-  const done = existsSync(path) ? ((readModelFile(path).notes.stages ?? []) as TimedStage[]) : [];
-  const same = done.every(({ hours: _, ...stage }, i) => isDeepStrictEqual(stage, stages[i]));
-  return same && done.length < stages.length ? done : [];
+  const done = existsSync(path) ? (readModelFile(path).notes.stages as TimedStage[]) : [];
+  if (done.every(({ hours: _, validation: __, ...stage }, i) => isDeepStrictEqual(stage, stages[i]))) return done;
+  throw new Error(`${path} was trained in other stages than are now planned; delete it to start again.`);
 }
 
-async function main(name: string, given?: number): Promise<void> {
-  const { model, plan, stages: planned, train, batch, unit, scores } = MODELS[name](random(SEEDS.seed).split(name));
-  const stages = given === undefined ? planned : [{ ...planned[0], steps: given }];
-  // A trial of another length must not replace what ships.
-  const path = join(given === undefined ? "data" : "runs", "weights", `${name}.safetensors`);
-  const done = stagesDone(path, stages);
-  if (done.length > 0) loadWeights(model, path);
-  for (const stage of stages.slice(done.length)) {
-    const [index, stamps] = [done.length, [] as number[]];
-    const options = {
-      steps: stage.steps,
-      learningRate: cosineSchedule(stage.peakLearningRate, { warmup: stage.warmup }),
-      seed: SEEDS.seed + STAGE_SEEDS * index,
-      checkpoint: join("runs", "weights", `${name}-${index}-${stage.steps}.checkpoint`),
-      onStep: () => void stamps.push(processorTime()),
-    };
-    await train(options, index);
-    // The later half of the steps is past the compiling.
-    const [late, began] = [stamps.slice(stamps.length >> 1), processorTime()];
-    for (const i of range(100)) batch(random(i));
-    const each = (late[late.length - 1] - late[0]) / (late.length - 1);
-    const simulationShare = (processorTime() - began) / 100 / each;
-    done.push({ ...stage, hours: (each * stage.steps) / 3600 });
-    const steps = sum(done.map((one) => one.steps));
-    const measured = { simulationShare, unit, scores: scores(random(SEEDS.testSeed)) };
-    const notes = { ...plan, steps, stages: done, ...SEEDS, ...measured };
-    saveModel(model, path, { overwrite: true, notes });
-    console.log(JSON.stringify(notes));
+async function runStage(name: string, pretraining: Pretraining, stage: Stage, index: number): Promise<TimedStage> {
+  const { steps, peakLearningRate, warmup, floor } = stage;
+  const stamps: number[] = [];
+  const options = {
+    steps,
+    learningRate: cosineSchedule(peakLearningRate, { warmup, floor }),
+    seed: SEEDS.seed + STAGE_SEEDS * index,
+    checkpoint: join("runs", "weights", `${name}-${index}-${steps}.checkpoint`),
+    onStep: () => void stamps.push(processorTime()),
+  };
+  const { stopped } = await pretraining.train(options, index);
+  if (stopped === "interrupted") throw new Error(`Stage ${index + 1} was stopped; run the same command to go on.`);
+  // The later half of the steps is past the compiling.
+  const late = stamps.slice(stamps.length >> 1);
+  const each = late.length > 1 ? (late[late.length - 1] - late[0]) / (late.length - 1) : 0;
+  return { ...stage, hours: (each * steps) / 3600, validation: pretraining.validate?.(random(VALIDATION_SEED)) };
+}
+
+/** The last stage with the least validation error, which is the very last if none has one. */
+function chosenStage(done: readonly TimedStage[]): number {
+  const errors = done.map(({ validation = 0 }) => validation);
+  return errors.lastIndexOf(Math.min(...errors));
+}
+
+function simulationSeconds({ batch }: Pretraining): number {
+  const began = processorTime();
+  for (const i of range(100)) batch(random(i));
+  return (processorTime() - began) / 100;
+}
+
+/** With `trialSteps`, every stage has so many steps, and nothing that ships is replaced. */
+async function main(name: string, trialSteps?: number, mostStages: number = Infinity): Promise<void> {
+  const pretraining = MODELS[name](random(SEEDS.seed).split(name));
+  const { model, plan, unit, scores } = pretraining;
+  const stages = pretraining.stages.map((stage) => ({ ...stage, steps: trialSteps ?? stage.steps }));
+  const destination = join(trialSteps ? "runs" : "data", "weights", `${name}.safetensors`);
+  const stem = trialSteps ? join("runs", "weights", `${name}-${trialSteps}`) : join("tools", "unfinished", name);
+  const [last, best] = ["last", "best"].map((which) => `${stem}-${which}.safetensors`);
+  const done = stagesDone(last, stages);
+  if (done.length > 0) loadWeights(model, last);
+  for (const stage of stages.slice(done.length, done.length + mostStages)) {
+    done.push(await runStage(name, pretraining, stage, done.length));
+    // The last file is what marks a stage as done, so it is written second.
+    for (const path of chosenStage(done) === done.length - 1 ? [best, last] : [last])
+      saveModel(model, path, { overwrite: true, notes: { stages: done } });
+    console.log(`Stage ${done.length} of ${stages.length} is saved in ${last}: ${JSON.stringify(done.at(-1))}`);
   }
+  if (done.length < stages.length) return;
+
+  loadWeights(model, best);
+  const kept = done.slice(0, chosenStage(done) + 1);
+  const steps = sum(kept.map((stage) => stage.steps));
+  const simulationShare = (simulationSeconds(pretraining) * steps) / (3600 * sum(kept.map(({ hours }) => hours)));
+  const measured = { simulationShare, unit, scores: scores(random(SEEDS.testSeed)) };
+  const notes = { ...plan, steps, stages: done, ...SEEDS, ...measured };
+  saveModel(model, destination, { overwrite: true, notes });
+  for (const path of [last, best]) rmSync(path);
+  console.log(`The weights are in ${destination}: ${JSON.stringify(notes)}`);
 }
 
-const [name, steps] = process.argv.slice(2);
-if (Object.hasOwn(MODELS, name)) void main(name, steps === undefined ? undefined : Number(steps));
-else if (Object.hasOwn(PAPER_MODELS, name) && steps === undefined) {
+const { values, positionals } = parseArgs({ options: { stages: { type: "string" } }, allowPositionals: true });
+const [name, steps] = positionals;
+const counts = [steps, values.stages].map((text) => (text === undefined ? undefined : Number(text)));
+const areCounts = counts.every((count = 1) => Number.isInteger(count) && count > 0);
+if (Object.hasOwn(MODELS, name) && areCounts) {
+  main(name, counts[0], counts[1]).catch((error: Error) => {
+    console.error(error.message);
+    process.exitCode = 1;
+  });
+} else if (Object.hasOwn(PAPER_MODELS, name) && steps === undefined) {
   void paperModel(name).then(({ model, notes }) =>
     saveModel(model, join("data", "weights", `${name}.safetensors`), { overwrite: true, notes }),
   );
 } else {
   const [own, fromPapers] = [MODELS, PAPER_MODELS].map((table) => Object.keys(table).join(", "));
-  console.error(`Name one of ${own}, perhaps with a number of steps; or one of ${fromPapers}.`);
+  console.error(`Name one of ${own}, perhaps with whole numbers of steps and of --stages; or one of ${fromPapers}.`);
   process.exitCode = 2;
 }

@@ -24,7 +24,7 @@ export function smallRow(
   const rest = width < 64 ? { queries: 2, keyWidth: width, headWidth: 2 * width } : {};
   const states = Math.max(...(prior.states ?? [6]));
   const network = { states, paths: ablationPaths[ablationPaths.length - 1], width, ...rest, ...changes };
-  return { model, needs: [pretrainings.plan({ network, prior, steps, batchSize, learningRate }, seed)] };
+  return { model, needs: [pretrainings.plan({ network, prior, steps, batchSize, learningRate, revision: 2 }, seed)] };
 }
 
 const DESIGNS: Record<string, FimMjpOptions> = {

@@ -22,11 +22,13 @@ export const CLEAN = "Variant, 1% noise";
 export const NOISY = "Variant, 10% noise";
 export const SIX = "Variant, six states";
 export const VARIANTS_NOTE =
-  "FIM-MJP is one frozen model throughout. At quick it is the one that ships, and each variant is far smaller and briefly trained, so compare a variant only with other variants.";
+  "FIM-MJP is one frozen model throughout. At quick and long it is one that ships, and each variant is far smaller and briefly trained, so compare a variant only with other variants.";
 
 export interface Design extends Pick<Settings, "steps" | "batchSize" | "learningRate"> {
   network: FimMjpOptions;
   prior: JumpPriorOptions;
+  /** 2 draws the numbers of paths evenly. */
+  revision: 2;
 }
 
 export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
@@ -45,7 +47,10 @@ export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
 /** A row of a table. `trainedFor` tells the weights that ship from earlier ones. */
 export interface Estimator {
   model: string;
+  weights?: string;
   trainedFor?: number;
+  /** Tells a job from one that an earlier method recorded under the same settings. */
+  revision?: number;
 }
 
 export interface Row extends Estimator {
@@ -62,10 +67,17 @@ const PRIORS: Record<string, JumpPriorOptions> = {
 /** The row with this name, and the pretraining that it needs. */
 export function rowOf(settings: Settings, seed: number, model: string): Row {
   if (!(model in PRIORS)) return { model };
-  if (model === MAIN && settings.shipped) return { model, trainedFor: shippedModel("fim-mjp").notes.steps as number };
+  if (model === MAIN && settings.shipped) {
+    const { weights } = settings;
+    const trainedFor = shippedModel(weights).notes.steps as number;
+    return { model, trainedFor, weights: weights === "fim-mjp" ? undefined : weights };
+  }
   const { encoder, width, paths, steps, batchSize, learningRate } = settings;
   const network = { encoder: encoder as FimMjpOptions["encoder"], width, paths };
-  return { model, needs: [pretrainings.plan({ network, prior: PRIORS[model], steps, batchSize, learningRate }, seed)] };
+  return {
+    model,
+    needs: [pretrainings.plan({ network, prior: PRIORS[model], steps, batchSize, learningRate, revision: 2 }, seed)],
+  };
 }
 
 interface Estimated {
@@ -76,9 +88,9 @@ interface Estimated {
 
 export type Estimate = (paths: StatePath[], states: number, batchPaths?: number) => Estimated;
 
-function constant(): Estimate {
+function meanRate(): number {
   const [prior, rng] = [jumpPrior(), random(0)];
-  const typical = mean(
+  return mean(
     range(2000).flatMap(() =>
       prior
         .process(rng)
@@ -86,17 +98,24 @@ function constant(): Estimate {
         .filter((rate) => rate >= 0),
     ),
   );
+}
+
+let priorMean: number | undefined;
+
+function constant(): Estimate {
+  priorMean ??= meanRate();
+  const typical = priorMean;
   return (paths, states) => {
     const rate = (typical * PRIOR_SPAN) / spanOf(paths);
     return { process: jumpProcess({ rates: range(states).map(() => range(states).fill(rate)) }) };
   };
 }
 
-export function estimateWith({ model: name }: Estimator, { needs }: JobContext): Estimate {
+export function estimateWith({ model: name, weights }: Estimator, { needs }: JobContext): Estimate {
   if (name === CONSTANT) return constant();
   if (name === CLASSICAL)
     return (paths, states) => ({ process: fitJumpProcess(paths, { states, method: "logarithm" }) });
-  const model = needs.length > 0 ? loadModel<FimMjp>(needs[0].modelPath) : pretrainedFimMjp();
+  const model = needs.length > 0 ? loadModel<FimMjp>(needs[0].modelPath) : pretrainedFimMjp(weights);
   return (paths, states, batchPaths) => {
     const { process, variances } = model.infer(paths, { states, batchPaths });
     return { process, variance: mean(variances.flatMap((row, i) => row.filter((_, j) => j !== i))) };

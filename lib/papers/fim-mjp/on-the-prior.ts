@@ -1,7 +1,8 @@
 import { rateError } from "../../jumps/observables";
 import { type JumpPriorOptions, jumpPrior } from "../../jumps/simulators/prior";
 import { range, significant } from "../../math/arrays";
-import { type Estimate, mean, quantiles, ratioEstimate } from "../../math/statistics";
+import { random } from "../../math/random";
+import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
@@ -56,7 +57,9 @@ export function planTrial(
   paths: number = settings.paths,
 ): Job {
   const { needs, ...estimator } = row;
-  return trials.plan({ ...estimator, prior, paths, processes: settings.testProcesses }, seed, needs);
+  // Revision 2 of the classical fit cannot diverge.
+  const revised = row.model === CLASSICAL && { revision: 2 };
+  return trials.plan({ ...estimator, ...revised, prior, paths, processes: settings.testProcesses }, seed, needs);
 }
 
 export const resultOf = (
@@ -65,6 +68,19 @@ export const resultOf = (
 ): Record<"errors" | "variances", number[]> => trials.among(records, where)[0]?.result ?? { errors: [], variances: [] };
 
 const FEW_PATHS = [1, 8, 64];
+const RESAMPLES = 400;
+
+const median = (values: readonly number[]): number => quantiles(values, [0.5])[0];
+
+/** The median of `errors`, over that of `others` on the same processes if given. Its standard error is a bootstrap's. */
+function medianEstimate(errors: readonly number[], others?: readonly number[]): Estimate {
+  const rng = random(0);
+  const all = range(errors.length);
+  const among = (picks: number[]): number =>
+    median(picks.map((i) => errors[i])) / (others ? median(picks.map((i) => others[i])) : 1);
+  const resampled = range(RESAMPLES).map(() => among(all.map(() => rng.choice(all))));
+  return { value: among(all), standardError: standardDeviation(resampled) };
+}
 
 export const byStates: Experiment<Settings> = {
   id: "table-7",
@@ -111,7 +127,13 @@ export const byStates: Experiment<Settings> = {
       unit: RATE_ERROR,
       measured: (model, column) => withPaths(model, Number(column.slice(4))).errors,
     });
-    const over = (model: string): Estimate => ratioEstimate(withPaths(MAIN, 64).errors, withPaths(model, 64).errors);
+    const medians = cellsOf({
+      rows: models,
+      columns: FEW_PATHS.map((paths) => `K = ${paths}`),
+      unit: `median ${RATE_ERROR}`,
+      measured: (model, column) => medianEstimate(withPaths(model, Number(column.slice(4))).errors),
+    });
+    const over = (model: string): Estimate => medianEstimate(withPaths(MAIN, 64).errors, withPaths(model, 64).errors);
     const falls = (["errors", "variances"] as const).flatMap((name) =>
       FEW_PATHS.slice(1).map(
         (paths, i): Condition => ({
@@ -124,7 +146,7 @@ export const byStates: Experiment<Settings> = {
     const series = models.map((name) => ({
       name,
       x: FEW_PATHS,
-      y: FEW_PATHS.map((paths) => quantiles(withPaths(name, paths).errors, [0.5])[0]),
+      y: FEW_PATHS.map((paths) => median(withPaths(name, paths).errors)),
       style: "both" as const,
     }));
     const sizes = [
@@ -147,6 +169,13 @@ export const byStates: Experiment<Settings> = {
           cells: confidence,
         },
         { ...frame, id: "few-paths", title: "Error from K paths, over the whole prior", cells: few },
+        {
+          ...frame,
+          id: "few-paths-median",
+          title: "Median error from K paths, over the whole prior",
+          notes: ["A few processes that the paths say little about can rule a mean, so the claim compares medians."],
+          cells: medians,
+        },
       ],
       figures: {
         "few-paths": chart(series, {
@@ -158,7 +187,7 @@ export const byStates: Experiment<Settings> = {
       claims: [
         judge(
           "reads-unseen-processes",
-          "From 64 paths, its error is under 0.6 of the constant's and 1.6 of the classical fit's. Error and variance fall with the paths.",
+          "From 64 paths, its median error is under 0.6 of the constant's and 1.6 of the classical fit's. Error and variance fall with the paths.",
           [
             { label: "over the constant", measured: over(CONSTANT), atMost: 0.6 },
             { label: "over the classical fit", measured: over(CLASSICAL), atMost: 1.6 },

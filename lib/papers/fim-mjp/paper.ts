@@ -5,22 +5,28 @@ import { MAIN, pretrainings } from "./estimators";
 import { channel, distances, peptide, twoStates } from "./measured";
 import { byNoise, byStates, trials } from "./on-the-prior";
 import { entropy, gauge, gauges, manyPaths, ratchet } from "./ratchet";
-import { profiles, type Settings } from "./settings";
+import { furtherWeightsShip, profiles, type Settings } from "./settings";
 import { readings } from "./systems";
+
+const AT_LONG = [ratchet, entropy, channel, peptide, distances, twoStates, byStates, byNoise, manyPaths, designs].map(
+  ({ id }) => id,
+);
 
 export const fimMjpPaper: Paper<Settings> = {
   slug: "fim-mjp",
   title: "Foundation Inference Models for Markov Jump Processes",
   citation: "Berghaus, Cvejoski, Seifner, Ojeda and Sánchez, NeurIPS 2024",
   profiles,
+  // The record at long is of the further weights, so the queue waits for them.
+  longRun: furtherWeightsShip ? { experiments: AT_LONG, coreHours: 1.1 } : undefined,
   inWords: { shipped: "a model of 1.2 million weights", testProcesses: "not stated" },
   headline: {
     table: "table-1",
     row: MAIN,
-    column: "V",
-    about: "The ratchet's potential V, as FIM-MJP reads it",
+    column: "error, all entries",
+    about: "The error of the ratchet's rates, as FIM-MJP reads them",
     figure: "table-16",
-    caveat: "The truth is 1",
+    caveat: "Lower is better",
   },
   jobKinds: [pretrainings, trials, censuses, readings, gauges],
   experiments: [

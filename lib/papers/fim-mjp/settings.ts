@@ -1,10 +1,16 @@
+import { existsSync } from "node:fs";
+import { packagePath } from "../../io/folders";
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
-  /** Of the simulated data, and of the models that a claim compares. */
+  /** Of the models and the data in Tables 6 and 8. */
   seeds: number;
+  /** Of each test system's data. */
+  simulations: number;
   /** True for the weights that ship. Otherwise the main model is pretrained here, as the variants are. */
   shipped: boolean;
+  /** Which of those that ship. */
+  weights: string;
   /** Of the variants for Tables 6 and 7. `steps` is the fast encoder, which is not the paper's. */
   encoder: string;
   width: number;
@@ -29,7 +35,9 @@ export type Settings = {
 
 const paper: Settings = {
   seeds: 3,
+  simulations: 3,
   shipped: false,
+  weights: "fim-mjp",
   encoder: "lstm",
   width: 256,
   steps: 176_000,
@@ -66,9 +74,17 @@ const quick: Settings = {
   ablationPoints: 25,
 };
 
+const FURTHER = "fim-mjp-300";
+
+/** Whether `npm run weights -- fim-mjp-300` has finished. Without those weights, `long` reads with quick's. */
+export const furtherWeightsShip: boolean = existsSync(packagePath("data", "weights", `${FURTHER}.safetensors`));
+
+const long: Settings = { ...quick, simulations: 10, weights: furtherWeightsShip ? FURTHER : quick.weights };
+
 const smoke: Settings = {
   ...quick,
   seeds: 1,
+  simulations: 1,
   width: 2,
   steps: 1,
   batchSize: 2,
@@ -84,4 +100,4 @@ const smoke: Settings = {
   ablationPoints: 8,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

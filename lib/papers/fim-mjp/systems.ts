@@ -6,7 +6,7 @@ import { cutPaths, type StatePath } from "../../jumps/path";
 import { type JumpProcess, jumpProcess } from "../../jumps/process";
 import { flashingRatchet, foldingRadii, switchingDiffusion } from "../../jumps/simulators/systems";
 import { chunks, linspace, range } from "../../math/arrays";
-import { type Rng, random } from "../../math/random";
+import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { CLASSICAL, CONSTANT, type Estimator, estimateWith, MAIN, NOISY, type Row, rowOf, TRUTH } from "./estimators";
@@ -29,6 +29,7 @@ interface SystemSpec {
 }
 
 export const RATCHET_SPAN = 2.5;
+const PEPTIDE_RUNS = 4;
 
 // NeuralMJP's estimates, from Tables 13 and 10 of Berghaus and others (2024): per second, and per nanosecond.
 const CHANNEL = [
@@ -57,10 +58,9 @@ const inWindows = (labels: number[], points: number): StatePath[] =>
     ({ times }) => times.length === points,
   );
 
-/** Signals on one grid, labelled together. The last tenth is held out. */
-function labelled(rng: Rng, signals: number[][], times: number[]): Observed {
+/** Signals on one grid, labelled together. The first `held` are held out. */
+function labelled(rng: Rng, signals: number[][], times: number[], held: number): Observed {
   const paths = chunks(levelStates(rng, signals.flat(), 2), times.length).map((states) => ({ times, states }));
-  const held = Math.ceil(paths.length / 10);
   return { states: 2, context: paths.slice(held), held: paths.slice(0, held) };
 }
 
@@ -72,9 +72,8 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
     const times = (): number[] => grid.map(() => rng.uniform(0, RATCHET_SPAN)).sort((a, b) => a - b);
     return { ...rest, context: context.map(() => truth.sample(rng, times())) };
   },
-  // EM has two solutions here. This stream finds the one with a rare top level, which the claim's rates describe.
-  async channel() {
-    const context = inWindows(levelStates(random(0), await loadIonChannel(), 3), 100);
+  async channel(rng) {
+    const context = inWindows(levelStates(rng, await loadIonChannel(), 3), 100);
     return { states: 3, context, held: context };
   },
   "simulated-channel": (rng, { dataShare }) =>
@@ -89,21 +88,21 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
       4,
     );
     const windows = chunks(labels, length).map((run) => inWindows(run, 20));
-    const held = 3 - (seed % 4);
+    const held = 3 - (seed % PEPTIDE_RUNS);
     return { states: 4, context: windows.toSpliced(held, 1).flat(), held: windows[held] };
   },
   "simulated-peptide": (rng, { dataShare }) =>
     simulated(rng, jumpProcess({ rates: PEPTIDE }), linspace(0, 0.099, 100), [9600, 200], dataShare),
-  folding: (rng, { dataShare }) =>
-    labelled(
-      rng,
-      range(scaled(1000, dataShare)).map(() => foldingRadii(rng)),
-      linspace(0, 9.9, 100),
-    ),
+  folding(rng, { dataShare }) {
+    const held = scaled(2000, dataShare);
+    const signals = range(scaled(900, dataShare) + held).map(() => foldingRadii(rng));
+    return labelled(rng, signals, linspace(0, 9.9, 100), held);
+  },
   switching(rng, { dataShare }) {
     const times = linspace(0, 20, 67);
     const signals = range(scaled(285, dataShare)).map(() => switchingDiffusion(rng, times).values);
-    return { ...labelled(rng, signals, times), truth: jumpProcess({ rates: [0, 1].map(() => [0.2, 0.2]) }) };
+    const held = Math.ceil(signals.length / 10);
+    return { ...labelled(rng, signals, times, held), truth: jumpProcess({ rates: [0, 1].map(() => [0.2, 0.2]) }) };
   },
 };
 
@@ -148,7 +147,16 @@ export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
 export const ROWS: string[] = [MAIN, NOISY, CLASSICAL, CONSTANT, TRUTH];
 const UNKNOWN = ["channel", "peptide", "folding"];
 
-/** The seeds change the data, or the run that is held out, and never the model. The real channel has nothing to change. */
+const LABELLED_BY_LEVEL = ["channel", "folding", "switching"];
+
+/** The real channel has nothing to change, and the real dipeptide only the run that is held out. */
+function repeatsOf(settings: Settings, { system, atOnce }: Omit<SystemSpec, "dataShare">): number {
+  if (system === "channel") return 1;
+  if (system === "peptide") return Math.min(PEPTIDE_RUNS, settings.simulations);
+  return atOnce ? settings.seeds : settings.simulations;
+}
+
+/** The seeds change the data, and never the model. */
 export function planReadings(
   settings: Settings,
   seed: number,
@@ -158,11 +166,12 @@ export function planReadings(
   const shared = { ...spec, dataShare: settings.dataShare, histograms: spec.histograms ?? settings.histograms };
   return rows
     .filter(({ model }) => model !== TRUTH || !UNKNOWN.includes(spec.system))
-    .flatMap(({ needs, ...estimator }) =>
-      range(spec.system === "channel" ? 1 : settings.seeds).map((i) =>
-        readings.plan({ ...shared, ...estimator }, seed + i, needs),
-      ),
-    );
+    .flatMap(({ needs, ...estimator }) => {
+      // Revision 2 labels levels from several starts, caps the classical fit, and deals paths in a fixed order.
+      const revised = LABELLED_BY_LEVEL.includes(spec.system) || ![TRUTH, CONSTANT].includes(estimator.model);
+      const own = { ...shared, ...estimator, ...(revised && { revision: 2 }) };
+      return range(repeatsOf(settings, spec)).map((i) => readings.plan(own, seed + i, needs));
+    });
 }
 
 export const processesOf = (records: readonly JobRecord[], where: Partial<ReadingSettings>): JumpProcess[] =>
