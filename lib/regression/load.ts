@@ -92,7 +92,7 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "local-cnp": localCnp,
   "flow-np": flowNp,
   ndp,
-  pds,
+  pds: (rng, saved) => pds(rng, { keepsStart: false, ...saved }),
   metafun: metaFun,
   nmdp,
   "score-np": scoreNp,

@@ -8,7 +8,7 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
 import { PER_TARGET } from "./comparisons";
-import { type FitSettings, fits, planFits } from "./fits";
+import { type FitSettings, fits, MOMENTS, planFits } from "./fits";
 import type { Settings } from "./settings";
 
 const VARIANTS: Record<string, PdsOptions> = {
@@ -78,13 +78,13 @@ const withVariants =
     names.flatMap((name) =>
       planFits(settings, seed, {
         task: "sinusoid",
-        model: name === "TNP-D" ? name : "PDS",
+        model: name === "TNP-D" || name === MOMENTS ? name : "PDS",
         changes: VARIANTS[name],
         judged: judged.includes(name),
       }),
     );
 
-const PARTS = ["TNP-D", "PDS", "Nadaraya-Watson", "No corrections", "No transformer"];
+const PARTS = [MOMENTS, "TNP-D", "PDS", "Nadaraya-Watson", "No corrections", "No transformer"];
 
 export const ablations: Experiment<Settings>[] = [
   ablation({
@@ -92,7 +92,7 @@ export const ablations: Experiment<Settings>[] = [
     title: "Table 3: the steps of descent, on the sinusoid",
     core: true,
     jobs: (settings, seed) => [
-      ...withVariants(["TNP-D"], PARTS)(settings, seed),
+      ...withVariants([MOMENTS, "TNP-D"], PARTS)(settings, seed),
       ...settings.stepCounts.flatMap((steps) =>
         planFits(settings, seed, {
           task: "sinusoid",
@@ -120,7 +120,7 @@ export const ablations: Experiment<Settings>[] = [
         "each-part-helps",
         "PDS beats smoothing and the uncorrected descent by 0.1, and beats TNP-D even with no transformer.",
         [
-          ...PARTS.slice(2, 4).map((name) => ({ label: `${name} − PDS`, measured: gap(name, "PDS"), atLeast: 0.1 })),
+          ...PARTS.slice(3, 5).map((name) => ({ label: `${name} − PDS`, measured: gap(name, "PDS"), atLeast: 0.1 })),
           { label: "TNP-D − no transformer", measured: gap("TNP-D", "No transformer"), atLeast: 0 },
         ],
       ),

@@ -30,10 +30,61 @@ const STAND_INS =
 /** A score that is so far behind the trivial one would flatten the rest of its panel. */
 const WILD = 10;
 
-const poolsFor = ({ sweptTasks, pools, ablationPool }: Settings, task: string): number[] =>
-  sweptTasks.includes(task) ? pools : [ablationPool];
+function poolsFor(settings: Settings, task: string, model: string): number[] {
+  const { sweptTasks, pools, ablationPool } = settings;
+  if (!sweptTasks.includes(task)) return [ablationPool];
+  return pools.filter(
+    (pool) => pool <= ablationPool || [MOMENTS, EXACT].includes(model) || settings.largePoolModels.includes(model),
+  );
+}
+
+const RIVALS = ["TNP-D", "PDS"];
+
+function isJudged({ claimedTasks }: Settings, task: string, model: string): boolean {
+  if ([...RIVALS, MOMENTS].includes(model) && claimedTasks.includes(task)) return true;
+  return task === "sinusoid" ? model === "CNP" : task === "gp" && ["PDS", EXACT].includes(model);
+}
+
+/** The paper's levels rest on a noise and a scaling that it does not state, but a difference cancels the scaling. */
+function margins(records: readonly JobRecord[]): ResultTable {
+  const places = new Map(
+    fits.among(records).map(({ settings: { task, pool } }) => [`${task}, ${pool}`, { task, pool }]),
+  );
+  const cells = cellsOf({
+    rows: [...places.keys()],
+    columns: ["TNP-D − PDS"],
+    unit: "nats per standardised target, above 0 where PDS is better",
+    measured(row) {
+      const [theirs, ours] = RIVALS.map((model) => nllsOf(records, { ...places.get(row), model }));
+      return differences(theirs, ours.slice(0, theirs.length));
+    },
+    published: (row) => (row === "sinusoid, 1024" ? 0.79 : undefined),
+  });
+  return {
+    id: "figure-6-margins",
+    title: "Figure 6: the lead of PDS over TNP-D",
+    rowName: "task, training sets",
+    errorOver: "seeds",
+    notes: ["The published lead is from Table 3: −2.51 against −3.30, each ± 0.04."],
+    cells,
+  };
+}
 
 type Scored = JobRecord<FitSettings, { nll: number }>;
+
+/** A note for each row in which some models trained for longer than the others. */
+function unequalSteps(all: readonly Scored[], rowOf: (record: Scored) => string): string[] {
+  return distinct(all.map(rowOf)).flatMap((row) => {
+    const trained = all
+      .filter((each) => rowOf(each) === row && ![MOMENTS, EXACT].includes(each.settings.model))
+      .map(({ settings }) => settings);
+    const counts = distinct(trained.map(({ steps }) => steps)).sort((a, b) => b - a);
+    const longest = distinct(trained.filter(({ steps }) => steps === counts[0]).map(({ model }) => model));
+    return counts.length > 1
+      ? [`In "${row}", compare only ${longest.join(", ")}: they had ${counts[0]} steps, and the others ${counts[1]}.`]
+      : [];
+  });
+}
 
 /** A table with a row for each task and pool, and a panel for each task. */
 function againstPools(
@@ -79,6 +130,7 @@ function againstPools(
   const wild = all.some((record) => !isDrawn(rowOf(record), record.settings.model));
   const notes = [
     STAND_INS,
+    ...unequalSteps(all, rowOf),
     ...(wild ? [`The figure leaves out any score that is ${WILD} nats behind the trivial one.`] : []),
   ];
   const cells = cellsOf({ rows: distinct(all.map(rowOf)), columns: models, unit, measured: valuesOf });
@@ -119,15 +171,13 @@ export const functions: Experiment<Settings> = {
   jobs: (settings, seed) =>
     settings.tasks.flatMap((task) =>
       [MOMENTS, ...Object.keys(PREDICTORS), ...(task === "gp" ? [EXACT] : [])].flatMap((model) =>
-        poolsFor(settings, task).flatMap((pool) =>
+        poolsFor(settings, task, model).flatMap((pool) =>
           planFits(settings, seed, {
             task,
             model,
             pool,
-            judged:
-              task === "sinusoid"
-                ? ["CNP", "TNP-D", "PDS"].includes(model)
-                : task === "gp" && ["PDS", EXACT].includes(model),
+            judged: isJudged(settings, task, model),
+            claimed: RIVALS.includes(model),
           }),
         ),
       ),
@@ -169,9 +219,11 @@ export const functions: Experiment<Settings> = {
     const pools = fits.valuesOf(records, "pool", { task: "sinusoid" }).sort((a, b) => a - b);
     const on = (model: string, pool: number): number[] => nllsOf(records, { task: "sinusoid", model, pool });
     const [main] = fits.valuesOf(records, "pool", { task: "gp" });
+    const fewer = Math.max(0, Math.min(pools.indexOf(main), pools.length - 2));
     return {
       tables: [
         table,
+        margins(records),
         {
           id: "training",
           title: "The sinusoid: fit to the training sets, size and speed",
@@ -192,7 +244,7 @@ export const functions: Experiment<Settings> = {
           [
             {
               label: "PDS − TNP-D",
-              measured: differences(on("PDS", pools[0]), on("TNP-D", pools[1] ?? 0)),
+              measured: differences(on("PDS", pools[fewer]), on("TNP-D", pools[fewer + 1] ?? 0)),
               atMost: 0.1,
             },
           ],
@@ -231,14 +283,9 @@ export const parameters: Experiment<Settings> = {
   jobs: (settings, seed) =>
     settings.tasks.flatMap((task) =>
       Object.keys(SUMMARIES).flatMap((model) =>
-        poolsFor(settings, task).flatMap((pool) =>
-          settingsOf(settings, {
-            task,
-            model,
-            pool,
-            infers: true,
-            judged: task === "sinusoid" && pool === settings.ablationPool && ["ACE", "PDS"].includes(model),
-          }).map((each, i) =>
+        poolsFor(settings, task, model).flatMap((pool) => {
+          const claimed = task === "sinusoid" && pool === settings.ablationPool && model !== "Deep Sets";
+          return settingsOf(settings, { task, model, pool, infers: true, judged: claimed, claimed }).map((each, i) =>
             inferences.plan(
               {
                 ...each,
@@ -247,8 +294,8 @@ export const parameters: Experiment<Settings> = {
               },
               seed + i,
             ),
-          ),
-        ),
+          );
+        }),
       ),
     ),
   report(records) {

@@ -18,11 +18,13 @@ import { contextMoments } from "../../regression/models/pooled/context-moments";
 import { separateOutputs } from "../../regression/models/separate-outputs";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
+import type { Regressor } from "../../regression/regressor";
 import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
 import { inferenceBenchmark } from "../../simulation/inference/benchmarks";
 import { type PosteriorOptions, posteriorNetwork } from "../../simulation/inference/posterior";
 import { scaled, scalesOf } from "../../simulation/inference/scales";
 import { type Simulation, simulatePool, splitPool, type Values } from "../../simulation/inference/simulations";
+import { rounded } from "../common/samples";
 import type { Settings } from "./settings";
 
 type Size = Required<Pick<PdsOptions, "width" | "heads" | "steps" | "support" | "depth">> & PdsOptions;
@@ -34,6 +36,8 @@ export interface FitSettings extends Pick<Settings, "learningRates" | "testSets"
   steps: number;
   size: Size;
   pictured: boolean;
+  /** 2 draws a size of context for each task, gives smoothing h₀, and keeps each test set's score. */
+  revision?: 2;
 }
 
 /** Every model has the same floor on its sd, because the square has no noise. */
@@ -85,9 +89,13 @@ async function bestOf<M>(
 
 const brief = (values: readonly number[]): number[] => values.map((value) => significant(value, 3));
 
+/** The mean, and each test set's own. */
+const scored = (nlls: number[]): { nll: number; nlls: number[] } => ({ nll: mean(nlls), nlls: rounded(nlls) });
+
 export interface Fit {
   /** On the test sets, and on as many of the training sets. */
   nll: number;
+  nlls?: number[];
   trainingNll?: number;
   weights?: number;
   /** The first output along the first input. With several inputs, it runs along the rows. */
@@ -114,8 +122,11 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
     );
     const batchesOf = (sets: Simulation[]): ReturnType<ReturnType<typeof splitPool>>[] =>
       sets.slice(0, settings.testSets).map((set, i) => splitPool([set], { batchSize: 1 })(rng.split("split").split(i)));
-    const nllOf = (model: Parameters<typeof logLikelihoodPerTarget>[0], sets: Simulation[]): number =>
-      -withCompileMode("graph", () => logLikelihoodPerTarget(model, batchesOf(sets))).value;
+    const nllsOn = (model: Pick<Regressor, "logProbs">, sets: Simulation[]): number[] =>
+      withCompileMode("graph", () =>
+        batchesOf(sets).map(([each]) => -model.logProbs([each])[0] / each.target.x.length),
+      );
+    const nllOf = (model: NeuralProcess, sets: Simulation[]): number => mean(nllsOn(model, sets));
     const size = { ...settings.size, xDim: scales.x.length, yDim: scales.y.length };
     if (name === EXACT) {
       const each = test.map(({ parameters: { logLength, scale, level }, data: { x, y } }, i) => {
@@ -130,26 +141,25 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
           ),
         ]).value;
       });
-      return { nll: mean(each) };
+      return scored(each);
     }
     if (name === MOMENTS) {
       // For choices, the trivial answer is a third each.
-      return {
-        nll: task === "choice" ? Math.log(3) : nllOf(separateOutputs(scales.y.map(() => contextMoments())), test),
-      };
+      if (task === "choice") return scored(test.map(() => Math.log(3)));
+      return scored(nllsOn(separateOutputs(scales.y.map(() => contextMoments())), test));
     }
     const trained = async (plan: TrainOptions): Promise<NeuralProcess> => {
       const network = PREDICTORS[name](rng.split("model"), size);
       const model = task === "choice" ? classifier(network) : network;
       await model.train(splitPool(pool, { batchSize: task === "pointing" ? 8 : 16 }), {
         ...plan,
-        padTo: Math.ceil(pool[0].data.y.length / 2),
+        padTo: pool[0].data.y.length - 1,
       });
       return model;
     };
     const model = await bestOf(settings, job, trained, (each) => nllOf(each, validation));
     job.keep(model);
-    const fit = { nll: nllOf(model, test), trainingNll: nllOf(model, pool), weights: countParameters(model) };
+    const fit = { ...scored(nllsOn(model, test)), trainingNll: nllOf(model, pool), weights: countParameters(model) };
     if (!settings.pictured) return fit;
     const [{ x, y }, along] = [test[0].data, size.xDim === 1];
     const seen = Math.ceil(y.length * (along ? 0.3 : 0.8));
@@ -177,6 +187,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
 
 export interface Inferred {
   nll: number;
+  nlls?: number[];
   /** Of the posterior's mean with the truth, given 10 points. */
   correlations: Values;
   picture?: { samples: Values[]; truth: Values };
@@ -228,7 +239,7 @@ export const inferences: Jobs<FitSettings & Pick<Settings, "solverSteps">, Infer
       settings.pictured &&
       model.sample(rng.split("picture"), cut(test[0], Math.ceil(test[0].data.y.length / 3)).data, 128);
     return {
-      nll: -mean(model.logProbs(thinned(test))),
+      ...scored(model.logProbs(thinned(test)).map((logProb) => -logProb)),
       correlations: Object.fromEntries(correlations),
       ...(samples && {
         picture: {
@@ -246,18 +257,24 @@ export interface Planned extends Pick<FitSettings, "task" | "model"> {
   pool?: number;
   changes?: PdsOptions;
   judged?: boolean;
+  /** Whether it trains for `claimedSteps`. */
+  claimed?: boolean;
   infers?: boolean;
 }
 
 /** The settings of one fit for each seed. The first seed of the main models is pictured. */
 export function settingsOf(
   settings: Settings,
-  { task, model, pool = settings.ablationPool, changes, judged, infers = false }: Planned,
+  { task, model, pool = settings.ablationPool, changes, judged, claimed, infers = false }: Planned,
 ): FitSettings[] {
-  const { width, heads, descentSteps, support, depth, learningRates, testSets } = settings;
+  const { width, heads, support, depth, learningRates, testSets } = settings;
+  const swept = settings.sweptTasks.includes(task);
+  const isHeadline = claimed && !infers && task === "sinusoid" && model === "PDS" && pool === settings.ablationPool;
+  const descentSteps = isHeadline ? settings.headlineDescentSteps : settings.descentSteps;
+  const byPool = claimed && swept ? settings.claimedSteps : settings.steps;
   // The paper doubles the sinusoid's epochs.
-  const usual = settings.steps[settings.pools.indexOf(pool)] * (task === "sinusoid" ? 2 : 1);
-  const steps = settings.sweptTasks.includes(task) ? Math.max(usual, settings.leastSteps[Number(infers)]) : usual;
+  const usual = byPool[settings.pools.indexOf(pool)] * (task === "sinusoid" ? 2 : 1);
+  const steps = swept ? Math.max(usual, settings.leastSteps[Number(infers)]) : usual;
   const size = { width, heads, steps: descentSteps, support, depth, ...changes };
   const shown =
     ["PDS", "TNP-D", "ACE"].includes(model) &&
@@ -275,7 +292,7 @@ export function settingsOf(
 }
 
 export const planFits = (settings: Settings, seed: number, planned: Planned): Job[] =>
-  settingsOf(settings, planned).map((each, i) => fits.plan(each, seed + i));
+  settingsOf(settings, planned).map((each, i) => fits.plan({ ...each, revision: 2 }, seed + i));
 
 export const nllsOf = (records: readonly JobRecord[], where: Partial<FitSettings>): number[] =>
   fits.among(records, where).map(({ result }) => result.nll);

@@ -9,8 +9,19 @@ export const predictiveDeepSets: Paper<Settings> = {
   title: "Predictive Deep Sets",
   citation: "Hämäläinen, Katt and Kaski, AISTATS 2026",
   profiles,
+  longRun: {
+    experiments: ["figure-6-functions", "figure-6-parameters", "table-3", "parts", "table-4"],
+    coreHours: 4.5,
+  },
   inWords: { support: "not stated", solverSteps: "not stated", sweptTasks: "all" },
-  headline: { table: "parts", row: "PDS", column: "NLL", about: "PDS on the sinusoid", figure: "figure-6-functions" },
+  headline: {
+    table: "figure-6-margins",
+    row: "sinusoid, 1024",
+    column: "TNP-D − PDS",
+    about: "The lead of PDS over TNP-D on the sinusoid, from 1,024 data sets",
+    figure: "figure-6-functions",
+    caveat: "The paper does not state its noise",
+  },
   jobKinds: [fits, inferences, descents],
   experiments: [idea, functions, parameters, ...ablations],
   omitted: [

@@ -7,13 +7,21 @@ export type Settings = {
   width: number;
   heads: number;
   descentSteps: number;
+  /** Of the PDS that predicts the sinusoid in Figure 6, from `ablationPool` data sets. */
+  headlineDescentSteps: number;
   support: number;
   depth: number;
   tasks: string[];
+  /** Those on which PDS and TNP-D get `seeds`. */
+  claimedTasks: string[];
   /** Data sets to train on, and the steps for each of those. */
   pools: number[];
   steps: number[];
+  /** In their place on the swept tasks, for the models that Figure 6's claims compare. */
+  claimedSteps: number[];
   ablationPool: number;
+  /** The models that also get the pools above `ablationPool`. */
+  largePoolModels: string[];
   /** The tasks that get every pool; the others get `ablationPool` alone. */
   sweptTasks: string[];
   /** The fewest steps on those tasks: to predict functions, and to infer parameters. */
@@ -33,12 +41,16 @@ const paper: Settings = {
   width: 128,
   heads: 4,
   descentSteps: 16,
+  headlineDescentSteps: 16,
   support: 16,
   depth: 3,
   tasks: TASKS,
+  claimedTasks: TASKS,
   pools: [1024, 10_240, 102_400],
   steps: [12_800, 64_000, 320_000],
+  claimedSteps: [12_800, 64_000, 320_000],
   ablationPool: 1024,
+  largePoolModels: ["CNP", "Attentive CNP", "MetaFun", "TNP-D", "PDS", "Deep Sets", "Set Transformer", "ACE"],
   sweptTasks: TASKS,
   leastSteps: [2500, 3000],
   learningRates: [1e-3, 5e-4, 2e-4, 1e-4],
@@ -54,14 +66,28 @@ const quick: Settings = {
   width: 32,
   heads: 2,
   descentSteps: 8,
+  headlineDescentSteps: 8,
   support: 8,
   depth: 2,
+  claimedTasks: ["sinusoid"],
   pools: [100, 1024],
   steps: [1250, 1250],
+  claimedSteps: [1250, 1250],
   sweptTasks: ["sinusoid", "lotka-volterra"],
   learningRates: [2e-3],
   testSets: 256,
   stepCounts: [0, 1, 8],
+};
+
+const long: Settings = {
+  ...quick,
+  headlineDescentSteps: 16,
+  claimedTasks: TASKS.filter((task) => task !== "choice"),
+  pools: [100, 1024, 10_240],
+  steps: [1250, 1250, 1250],
+  // Half the paper's. A batch with every size of context is padded to twice its points, and all would take 7 core-hours.
+  claimedSteps: [1250, 6400, 32_000],
+  largePoolModels: ["TNP-D"],
 };
 
 const smoke: Settings = {
@@ -70,11 +96,13 @@ const smoke: Settings = {
   width: 4,
   heads: 1,
   descentSteps: 1,
+  headlineDescentSteps: 1,
   support: 1,
   depth: 1,
   tasks: ["sinusoid", "gp"],
   pools: [2, 4],
   steps: [1, 1],
+  claimedSteps: [1, 1],
   ablationPool: 4,
   sweptTasks: [],
   testSets: 2,
@@ -82,4 +110,4 @@ const smoke: Settings = {
   solverSteps: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

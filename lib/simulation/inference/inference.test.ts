@@ -146,4 +146,12 @@ describe("the benchmarks", () => {
     const [{ context, target }] = splitPool(pool.slice(0, 1))(random(1));
     expect([...context.x, ...target.x].flat().sort()).toEqual(pool[0].data.x.flat().sort());
   });
+
+  test("within one batch, every size of context is as likely", () => {
+    const data = { x: range(5).map((i) => [i]), y: range(5).map((i) => [i]) };
+    const tasks = splitPool([{ data }], { batchSize: 2000 })(random(0));
+    const shares = range(6).map((size) => tasks.filter(({ context }) => context.x.length === size).length / 2000);
+    // A share has an sd of 0.01.
+    expectClose(shares, [0, 0.25, 0.25, 0.25, 0.25, 0], { atol: 0.03 });
+  });
 });

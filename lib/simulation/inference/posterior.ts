@@ -75,7 +75,10 @@ const DRAWS = 16;
 
 export function posteriorFrom<P extends Values>(rng: Rng, given: PosteriorSettings): Posterior<P> {
   const { names, scales, summary: kind = "pds", flowWidth = 128, solverSteps = 20 } = given;
-  const [size, count] = [pdsSettings({ ...given, xDim: scales.x.length, yDim: scales.y.length }), names.length];
+  const [size, count] = [
+    pdsSettings({ keepsStart: false, ...given, xDim: scales.x.length, yDim: scales.y.length }),
+    names.length,
+  ];
   const summary = lookUp("summary", kind, SUMMARIES)(rng.split("summary"), size);
   const flow = mlp(rng.split("flow"), [count + size.width + 2, flowWidth, flowWidth, flowWidth, count], gelu);
   const design = { parts: { summary, flow } };
@@ -198,5 +201,5 @@ export function posteriorNetwork<P extends Values>(
     throw new InputError(
       `The prior always gives ${fixed} = ${pool[0].parameters[fixed]}; keep constants in the simulator.`,
     );
-  return posteriorFrom(rng, { ...options, names, scales: scalesOf(pool) });
+  return posteriorFrom(rng, { ...options, keepsStart: options.keepsStart ?? true, names, scales: scalesOf(pool) });
 }

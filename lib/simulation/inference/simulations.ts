@@ -80,7 +80,10 @@ export async function simulatePool<P extends Values>(
   return pool;
 }
 
-/** Tasks from a fixed pool of data sets. Only the split is drawn afresh, with one size of context for a batch. */
+/**
+ * Tasks from a fixed pool of data sets. Only the split is drawn afresh. Each task has its own size of context, because
+ * clipping would mute a whole batch of small contexts, whose gradient is the largest.
+ */
 export function splitPool(
   pool: readonly Pick<Simulation, "data">[],
   { batchSize = 16 }: { batchSize?: number } = {},
@@ -88,9 +91,9 @@ export function splitPool(
   const fewest = pool.reduce((least, { data }) => Math.min(least, data.y.length), Infinity);
   if (!(fewest >= 2 && fewest < Infinity))
     throw new InputError("A pool needs data sets of at least 2 rows, to split them.");
-  return (rng) => {
-    const seen = rng.integer(1, fewest - 1);
-    return range(requireCount("batchSize", batchSize)).map(() => {
+  return (rng) =>
+    range(requireCount("batchSize", batchSize)).map(() => {
+      const seen = rng.integer(1, fewest - 1);
       const { x, y } = rng.choice(pool).data;
       const order = rng.shuffled(range(y.length));
       const [context, target] = [order.slice(0, seen), order.slice(seen)].map((rows) => ({
@@ -99,5 +102,4 @@ export function splitPool(
       }));
       return { context, target };
     });
-  };
 }

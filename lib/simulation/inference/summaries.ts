@@ -5,7 +5,7 @@ import { setAttention } from "../../nn/layers/attention";
 import { embedding, linear, mlp } from "../../nn/layers/dense";
 import type { Module } from "../../nn/module";
 import type { Inputs, Points } from "../../regression/batch";
-import { type PdsOptions, pdsTrunk } from "../../regression/models/descent/pds";
+import { type PdsSettings, pdsTrunk } from "../../regression/models/descent/pds";
 import { tnpTrunk } from "../../regression/models/tnp";
 
 /** A data set as one vector: [batch, width]. */
@@ -13,7 +13,7 @@ export interface Summary extends Module {
   apply(data: Points): Tensor;
 }
 
-type Size = Required<PdsOptions>;
+type Size = PdsSettings;
 
 /** One target, whose token is learnt. */
 function asking(

@@ -5,7 +5,8 @@ import { regressionLaws } from "../../../../test/support/regression-laws";
 import { tf, withCompileMode, withFloat64 } from "../../../engine";
 import { random, range } from "../../../math";
 import { attend } from "../../../nn";
-import { gaussianProcess, kernelDescent, metaFun, pds, rbf } from "../..";
+import { describeModel } from "../../../nn/model-file";
+import { gaussianProcess, kernelDescent, loadRegressor, metaFun, pds, rbf } from "../..";
 import { descend, logEq } from "./descent";
 
 const TINY = { width: 8, heads: 2, steps: 2, depth: 1, support: 3, linked: false };
@@ -82,6 +83,19 @@ test("with no queries or keys, attention under log K is the Nadaraya-Watson smoo
     { atol: 1e-6 },
   );
 });
+
+test("smoothing sees position, but a model that was saved without h₀ predicts as it did", () =>
+  withCompileMode("graph", () => {
+    const model = pds(random(0), { ...TINY, width: 16, rule: "smoothing", depth: 0 });
+    const { keepsStart: _, ...settings } = model.settings;
+    // The smoother of a single point is a constant, so only h₀ can tell two targets apart.
+    const gapOf = (of) => {
+      const { mean } = of.predict({ x: [0], y: [1] }, [-0.9, 0.9]);
+      return Math.abs(mean[0] - mean[1]);
+    };
+    expect(gapOf(loadRegressor(describeModel(model)))).toBeGreaterThan(1e-5);
+    expect(gapOf(loadRegressor({ ...describeModel(model), settings }))).toBeLessThan(1e-7);
+  }));
 
 test("linked targets follow a permutation, and do move each other", () =>
   withCompileMode("graph", () => {

@@ -26,6 +26,8 @@ export interface PdsOptions {
   kernel?: "transfer" | "deep" | "learnt" | "fixed";
   /** `smoothing` is one step of Nadaraya and Watson in place of the descent. */
   rule?: DescentRule | "smoothing";
+  /** Whether `smoothing` adds h₀, which is all that tells a target its position. The default is true. */
+  keepsStart?: boolean;
   /** Whether ω₁ and ω₂ correct each step. */
   corrections?: boolean;
   /** True, as in the paper, lets targets attend to each other, so that a prediction depends on where else you ask. */
@@ -34,7 +36,10 @@ export interface PdsOptions {
   sdFloor?: number;
 }
 
-export function pdsSettings(options: PdsOptions): Required<PdsOptions> {
+/** Only smoothing has `keepsStart`. A saved model that lacks it was trained without h₀. */
+export type PdsSettings = Required<Omit<PdsOptions, "keepsStart">> & Pick<PdsOptions, "keepsStart">;
+
+export function pdsSettings(options: PdsOptions): PdsSettings {
   const {
     xDim = 1,
     yDim = 1,
@@ -61,6 +66,7 @@ export function pdsSettings(options: PdsOptions): Required<PdsOptions> {
     support: requireCount("support", support),
     kernel,
     rule,
+    ...(rule === "smoothing" && { keepsStart: options.keepsStart ?? true }),
     corrections,
     linked,
     sdFloor,
@@ -98,7 +104,7 @@ const LENGTH_UNIT = 0.05;
 /** The corrections start near 0, so that the descent begins as the plain one. */
 const CORRECTION_GAIN = 0.3;
 
-export function pdsTrunk(rng: Rng, settings: Required<PdsOptions>): PdsTrunk {
+export function pdsTrunk(rng: Rng, settings: PdsSettings): PdsTrunk {
   const { xDim, yDim, width, heads, steps, depth, kernel: form, rule } = settings;
   const network = (name: string, inputs: number): Layer => mlp(rng.split(name), [inputs, width, width, width]);
   const [place, aim, begin] = [network("place", xDim), network("aim", xDim + yDim), network("begin", width + yDim)];
@@ -150,7 +156,7 @@ export function pdsTrunk(rng: Rng, settings: Required<PdsOptions>): PdsTrunk {
         rule === "smoothing"
           ? joinHeads(
               tf.matMul(tf.softmax(toContext.add(present.sub(1).mul(1e30))).mul(present), splitHeads(targets, heads)),
-            )
+            ).add(settings.keepsStart ? start : 0)
           : descend(start, {
               // A scale of at most 1 keeps the descent stable.
               kernel: toContext.exp().mul(scale.add(2).sigmoid()).mul(shares.reshape(present.shape)),
