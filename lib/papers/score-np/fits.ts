@@ -98,8 +98,18 @@ function recipeOf(settings: Settings, family: string): Recipe {
   return { family, ...size, learningRate, guarded, testFunctions: count };
 }
 
+/** Of the pretraining and the two stages. */
+function stepsOf(settings: Settings, family: string): number[] {
+  const times = family === "rbf" ? settings.rbfTimes : 1;
+  return [settings.pretrainingSteps, settings.firstSteps, settings.secondSteps].map((steps) => times * steps);
+}
+
+export const seedsOf = (settings: Settings, family: string): number =>
+  settings.claimedFamilies.includes(family) ? settings.seeds : settings.otherSeeds;
+
 export function planFit(settings: Settings, family: string, seed: number, staged = true): Job {
-  const { latent, width, reader, trainingClock, pretrainingSteps, firstSteps, secondSteps, samplingSteps } = settings;
+  const { latent, width, reader, trainingClock, samplingSteps } = settings;
+  const [pretraining, ...steps] = stepsOf(settings, family);
   const inputs = family === "mnist" ? { xDim: 2, encoder: "convolutional" } : { encoder: settings.encoder };
   // With few steps, even ones in time overshoot where the noise grows fastest.
   const samplingClock = samplingSteps < 500 ? "noise" : "time";
@@ -114,9 +124,7 @@ export function planFit(settings: Settings, family: string, seed: number, staged
     steps: settings.odeSteps,
     ...inputs,
   } as ScoreNpOptions;
-  const plan = staged
-    ? { pretraining: pretrainingSteps, steps: [firstSteps, secondSteps] }
-    : { pretraining: 0, steps: [0, pretrainingSteps + firstSteps + secondSteps] };
+  const plan = staged ? { pretraining, steps } : { pretraining: 0, steps: [0, pretraining + sum(steps)] };
   return fits.plan({ ...recipeOf(settings, family), model, ...plan }, seed);
 }
 
@@ -162,38 +170,49 @@ export const BASELINES: Record<string, string> = {
   "markov-np": "Markov NP",
 };
 
-export const baselines: Jobs<Recipe & { model: string; width: number; latent: number; steps: number }, Scores> =
-  defineJobs({
-    name: "baseline",
-    group: ({ model }) => model,
-    async run(settings, job) {
-      const [{ width, latent, steps, batchSize, points }, rng] = [settings, job.rng.split("model")];
-      const half = Math.ceil(width / 2);
-      const model = lookUp("baseline", settings.model, {
-        gp: () => copulaProcess(rng, { flows: 0 }),
-        copula: () => copulaProcess(rng, { width: half }),
-        np: () => scaleWeights(np(rng, { width, sdFloor: 0.05 }), settings.guarded ? undefined : 1),
-        "markov-np": () => markovNp(rng, { width, latent }),
-      } as Record<string, () => Pick<NeuralProcess, "kind" | "settings" | "logProbs" | "train">>)();
-      // A kernel's few logarithms have far to go, and need few functions to get there.
-      const kernel = settings.model === "gp" || settings.model === "copula";
-      const plan = kernel
-        ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
-        : planOf(settings, steps);
-      const cut = cutFunctions(settings, Math.ceil(batchSize / (kernel ? 4 : 2)));
-      // The Markov NP scores only its targets, so as in the test those must include the context.
-      const tasks: TaskSource =
-        settings.model === "markov-np"
-          ? (stream) => cut(stream).map((task) => ({ ...task, target: wholeOf(task) }))
-          : cut;
-      await model.train(tasks, { ...plan, padTo: Math.ceil(points / 2), ...job.training() });
-      job.keep(model);
-      return scoresOf(job.rng, settings, settings.model === "np" ? jointly(model as NeuralProcess) : model.logProbs);
-    },
-  });
+interface BaselineSettings extends Recipe {
+  model: string;
+  width: number;
+  latent: number;
+  steps: number;
+  /** 2 gives the Markov NP whole batches, as scoreNP has. */
+  revision?: 2;
+}
+
+export const baselines: Jobs<BaselineSettings, Scores> = defineJobs({
+  name: "baseline",
+  group: ({ model }) => model,
+  async run(settings, job) {
+    const [{ width, latent, steps, batchSize, points }, rng] = [settings, job.rng.split("model")];
+    const half = Math.ceil(width / 2);
+    const model = lookUp("baseline", settings.model, {
+      gp: () => copulaProcess(rng, { flows: 0 }),
+      copula: () => copulaProcess(rng, { width: half }),
+      np: () => scaleWeights(np(rng, { width, sdFloor: 0.05 }), settings.guarded ? undefined : 1),
+      "markov-np": () => markovNp(rng, { width, latent }),
+    } as Record<string, () => Pick<NeuralProcess, "kind" | "settings" | "logProbs" | "train">>)();
+    // A kernel's few logarithms have far to go, and need few functions to get there.
+    const kernel = settings.model === "gp" || settings.model === "copula";
+    const plan = kernel
+      ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
+      : planOf(settings, steps);
+    const share = kernel ? 1 / 4 : settings.model === "np" ? 1 / 2 : 1;
+    const cut = cutFunctions(settings, Math.ceil(share * batchSize));
+    // The Markov NP scores only its targets, so as in the test those must include the context.
+    const tasks: TaskSource =
+      settings.model === "markov-np"
+        ? (stream) => cut(stream).map((task) => ({ ...task, target: wholeOf(task) }))
+        : cut;
+    await model.train(tasks, { ...plan, padTo: Math.ceil(points / 2), ...job.training() });
+    job.keep(model);
+    return scoresOf(job.rng, settings, settings.model === "np" ? jointly(model as NeuralProcess) : model.logProbs);
+  },
+});
 
 export function planBaseline(settings: Settings, family: string, model: string, seed: number): Job {
-  const { latent, baselineSteps: steps } = settings;
-  const width = model === "markov-np" ? settings.markovWidth : settings.width;
-  return baselines.plan({ ...recipeOf(settings, family), model, width, latent, steps }, seed);
+  const own: Pick<BaselineSettings, "width" | "steps" | "revision"> =
+    model === "markov-np"
+      ? { width: settings.markovWidth, steps: sum(stepsOf(settings, family)), revision: 2 }
+      : { width: settings.width, steps: settings.baselineSteps };
+  return baselines.plan({ ...recipeOf(settings, family), model, latent: settings.baselineLatent, ...own }, seed);
 }

@@ -9,13 +9,13 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { BASELINES, baselines, fits, planBaseline, planFit, type Scores, type Stage, scoresOf } from "./fits";
+import { TRIVIAL, trivialModel } from "../common/training";
+import { BASELINES, baselines, fits, planBaseline, planFit, type Scores, type Stage, scoresOf, seedsOf } from "./fits";
 import { LABELS, type ProblemSpec } from "./problems";
 import type { Settings } from "./settings";
 
 const [ORACLE, OURS, ODE_FREE] = ["Exact GP", "scoreNP", "scoreNP, with no ODE"];
 const GAUSSIAN = ["rbf", "matern", "periodic"];
-const CLAIMED = ["rbf", "monotonic"];
 const PER_POINT = "nats per point, higher is better";
 
 const TABLE_1 = lookUpIn(Object.values(LABELS), {
@@ -27,11 +27,12 @@ const TABLE_1 = lookUpIn(Object.values(LABELS), {
   [OURS]: [2.532, 2.42, 0.0072, 3.801, 4.033, 3.91],
 });
 
-/** The ODE's bound for the model that it needs, or with none the exact GP's score. */
+/** The ODE's bound for the model that it needs, or with none the trivial score or the exact GP's. */
 export const scores: Jobs<ProblemSpec & { row: string; testFunctions: number }, Scores> = defineJobs({
   name: "score",
   miniature: (settings) => ({ settings: { ...settings, testFunctions: 16 }, times: settings.testFunctions / 16 }),
   run(settings, { rng, needs }) {
+    if (settings.row === TRIVIAL) return scoresOf(rng, settings, trivialModel(1, 1).logProbs);
     if (needs.length === 0)
       return scoresOf(rng, settings, (tasks) =>
         tasks.flatMap((task) => posteriorOf(task as FunctionTask).logProbs([task])),
@@ -58,7 +59,7 @@ function tableOf(
 ): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
   const families = Object.fromEntries(Object.entries(LABELS).map(([family, label]) => [label, family]));
   const cells = cellsOf({
-    rows: [ORACLE, ...Object.values(BASELINES), OURS, ODE_FREE],
+    rows: [ORACLE, TRIVIAL, ...Object.values(BASELINES), OURS, ODE_FREE],
     columns: Object.keys(families),
     unit: PER_POINT,
     measured: (row, column) => overRuns(runsOf(records, row, families[column], which).map(estimate)),
@@ -74,16 +75,17 @@ export const likelihoods: Experiment<Settings> = {
   core: true,
   jobs: (settings, seed) =>
     settings.families.flatMap((family) => {
-      const seeds = range(CLAIMED.includes(family) ? settings.seeds : settings.otherSeeds).map((i) => seed + i);
+      const seeds = range(seedsOf(settings, family)).map((i) => seed + i);
       const spec = { family, points: settings.points, testFunctions: settings.testFunctions };
       return [
         ...seeds.flatMap((each) => [
           scores.plan({ ...spec, row: OURS }, each, [planFit(settings, family, each)]),
+          scores.plan({ ...spec, row: TRIVIAL }, each),
           ...(GAUSSIAN.includes(family) ? [scores.plan({ ...spec, row: ORACLE }, each)] : []),
         ]),
         ...settings.baselines.flatMap((model) =>
           seeds
-            .slice(0, model === "gp" ? undefined : settings.otherSeeds)
+            .slice(0, model === "np" ? settings.otherSeeds : undefined)
             .map((each) => planBaseline(settings, family, model, each)),
         ),
       ];
@@ -111,6 +113,7 @@ export const likelihoods: Experiment<Settings> = {
     ]);
     const notes = [
       "As in the paper, the context is among the targets. All the scores are joint, and those of the NP, the Markov NP and scoreNP are lower bounds. A score per point rises with the number of points.",
+      "The likelihood's guidance has no scale, as in Appendix D.1, so scoreNP gains nothing from the context. Yet its published 2.532 on RBF is above the 2.34 of the exact GP with no context, which no model that ignores the context can pass.",
       "With noise of sd 0.01 no model can pass 3.19 on fresh points, so the published Monotonic and Convex values above that cannot be matched. The paper's baselines are copied from Xu et al. (2023); we train ours.",
     ];
     return {
@@ -143,7 +146,7 @@ export const stages: Experiment<Settings> = {
   title: "Section 3.2: the two stages of training",
   jobs: (settings, seed) => [
     ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i)),
-    ...range(Math.max(2, settings.otherSeeds)).map((i) => planFit(settings, "monotonic", seed + i, false)),
+    ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i, false)),
   ],
   report(records) {
     const [both, alone] = [2, 1].map((count) =>

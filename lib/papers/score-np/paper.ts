@@ -1,4 +1,5 @@
 import type { Paper } from "../../runs/paper";
+import { consistencies } from "./consistency";
 import { digits, pictures } from "./digits";
 import { baselines, fits } from "./fits";
 import { likelihoods, scores, stages } from "./likelihood";
@@ -10,6 +11,7 @@ export const scoreNpPaper: Paper<Settings> = {
   title: "Score-Based Neural Processes",
   citation: "Anonymous submission",
   profiles,
+  longRun: { experiments: ["table-1", "figure-1", "figure-3", "stages", "figure-8"], coreHours: 4.4 },
   inWords: { learningRate: "not stated", batchSize: "not stated", firstSteps: "200 epochs", secondSteps: "200 epochs" },
   headline: {
     table: "table-1",
@@ -17,9 +19,10 @@ export const scoreNpPaper: Paper<Settings> = {
     column: "RBF",
     about: "scoreNP on RBF functions",
     figure: "figure-1",
-    caveat: "It is a lower bound on a joint score",
+    caveat:
+      "It is a lower bound on a joint score. Its guidance gains nothing from the context, yet the published value is above the exact GP's 2.34 with no context",
   },
-  jobKinds: [fits, baselines, scores, priors, posteriors, pictures],
+  jobKinds: [fits, baselines, scores, priors, posteriors, consistencies, pictures],
   experiments: [likelihoods, unconditional, guided, stages, digits],
   omitted: ["The rivers of Appendix D.9: they come from the meanderpy simulator, and were not published."],
 };

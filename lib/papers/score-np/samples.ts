@@ -8,7 +8,8 @@ import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../common/samples";
-import { planFit } from "./fits";
+import { consistencies, consistencyTables } from "./consistency";
+import { planFit, seedsOf } from "./fits";
 import { functionOf, LABELS } from "./problems";
 import type { Settings } from "./settings";
 
@@ -61,16 +62,13 @@ export const priors: Jobs<
   },
 });
 
-const seedsFor = (settings: Settings, family: string): number =>
-  family === "rbf" || family === "monotonic" ? settings.seeds : 1;
-
 export const unconditional: Experiment<Settings> = {
   id: "figure-1",
   title: "Figures 1 and 6: samples with no context",
   core: true,
   jobs: (settings, seed) =>
     settings.families.flatMap((family) =>
-      range(seedsFor(settings, family)).map((i) =>
+      range(seedsOf(settings, family)).map((i) =>
         priors.plan({ family, samples: settings.samples }, seed + i, [planFit(settings, family, seed + i)]),
       ),
     ),
@@ -176,6 +174,9 @@ export const guided: Experiment<Settings> = {
       ...range(settings.seeds).flatMap((i) => [
         ...settings.guidances.map((scale) => plan("rbf", scale, true, seed + i)),
         ...settings.guidances.slice(-2).map((scale) => plan("rbf", scale, false, seed + i)),
+        consistencies.plan({ guidance: 100, contexts: settings.ownContexts }, seed + i, [
+          planFit(settings, "rbf", seed + i),
+        ]),
       ]),
       ...settings.families.flatMap((family) =>
         family === "matern"
@@ -222,6 +223,7 @@ export const guided: Experiment<Settings> = {
           notes,
           cells,
         },
+        ...consistencyTables(records),
       ],
       claims: [
         judge(

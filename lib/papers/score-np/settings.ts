@@ -4,7 +4,11 @@ export type Settings = {
   /** For the fits that a claim rests on. */
   seeds: number;
   otherSeeds: number;
+  /** The families that get `seeds`. */
+  claimedFamilies: string[];
   latent: number;
+  /** Of each of the Markov NP's flows. */
+  baselineLatent: number;
   /** Of the score networks and the NP. */
   width: number;
   encoderWidth: number;
@@ -24,6 +28,9 @@ export type Settings = {
   pretrainingSteps: number;
   firstSteps: number;
   secondSteps: number;
+  /** On RBF, each of those has so many times the steps. The Markov NP has as many as the three together. */
+  rbfTimes: number;
+  /** Of the other baselines. */
   baselineSteps: number;
   families: string[];
   baselines: string[];
@@ -31,6 +38,8 @@ export type Settings = {
   odeSteps: number;
   samplingSteps: number;
   samples: number;
+  /** Contexts that the model draws for itself, to test its conditional consistency. */
+  ownContexts: number;
   /** The scales of the guidance, each times the time. The last two are also tried with a clean context. */
   guidances: number[];
   imageSide: number;
@@ -41,7 +50,9 @@ export type Settings = {
 const paper: Settings = {
   seeds: 1,
   otherSeeds: 1,
+  claimedFamilies: ["rbf", "monotonic", "sde"],
   latent: 128,
+  baselineLatent: 128,
   width: 128,
   encoderWidth: 128,
   markovWidth: 128,
@@ -55,6 +66,7 @@ const paper: Settings = {
   pretrainingSteps: 0,
   firstSteps: 100_000,
   secondSteps: 100_000,
+  rbfTimes: 1,
   baselineSteps: 100_000,
   families: ["rbf", "matern", "periodic", "monotonic", "convex", "sde"],
   baselines: ["gp", "copula", "np", "markov-np"],
@@ -62,6 +74,7 @@ const paper: Settings = {
   odeSteps: 100,
   samplingSteps: 1000,
   samples: 256,
+  ownContexts: 256,
   guidances: [0, 5, 100, 1000],
   imageSide: 28,
   imageBatch: 100,
@@ -70,8 +83,11 @@ const paper: Settings = {
 const quick: Settings = {
   ...paper,
   seeds: 3,
-  families: ["rbf", "matern", "periodic", "monotonic"],
-  latent: 16,
+  claimedFamilies: ["rbf", "monotonic"],
+  families: ["rbf", "matern", "monotonic", "sde"],
+  // On RBF a linear decoder can reach at most 0.89 nats a point with 16, and 2.32 with 32.
+  latent: 32,
+  baselineLatent: 16,
   encoder: "deep-set",
   reader: "mlp",
   trainingClock: "noise",
@@ -87,14 +103,24 @@ const quick: Settings = {
   baselineSteps: 1000,
   testFunctions: 128,
   samples: 64,
+  ownContexts: 16,
   imageSide: 14,
   imageBatch: 8,
+};
+
+const long: Settings = {
+  ...quick,
+  claimedFamilies: paper.claimedFamilies,
+  families: ["rbf", "matern", "periodic", "monotonic", "sde"],
+  rbfTimes: 2,
+  ownContexts: 64,
 };
 
 const smoke: Settings = {
   ...quick,
   seeds: 1,
   latent: 4,
+  baselineLatent: 4,
   width: 4,
   encoderWidth: 4,
   markovWidth: 4,
@@ -109,9 +135,10 @@ const smoke: Settings = {
   odeSteps: 2,
   samplingSteps: 3,
   samples: 4,
+  ownContexts: 1,
   guidances: [0, 5],
   imageSide: 4,
   imageBatch: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
