@@ -85,8 +85,16 @@ export interface Study extends Partial<ProblemSpec> {
   diffuseInputs?: boolean;
 }
 
-export function specOf({ data, targets, xDim = 1, reach = 1, context = 0, batchSize = 32 }: Study): ProblemSpec {
-  return { data, xDim, reach, context, targets, batchSize };
+export function specOf({
+  data,
+  targets,
+  xDim = 1,
+  reach = 1,
+  context = 0,
+  batchSize = 32,
+  revision,
+}: Study): ProblemSpec {
+  return { data, xDim, reach, context, targets, batchSize, ...(revision && { revision }) };
 }
 
 export function planFit(settings: Settings, study: Study, model: string, seed: number): Job {
@@ -96,6 +104,7 @@ export function planFit(settings: Settings, study: Study, model: string, seed: n
     depth: settings.depth || study.paper.depth,
     steps: settings.levels || study.paper.levels,
     resamplings: settings.resamplings,
+    skipLast: true,
     tokens: study.data in IMAGE_LABELS ? "points" : "bi-dimensional",
     diffuseInputs: study.diffuseInputs ?? false,
   };

@@ -1,7 +1,7 @@
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
 import { random } from "../../math/random";
-import { estimate } from "../../math/statistics";
+import { type Estimate, estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Ndp } from "../../regression/generative/diffusion/ndp";
 import { loadRegressor } from "../../regression/load";
@@ -16,7 +16,7 @@ import { type Rows, toRows } from "../../regression/task";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { withErrors } from "../common/errors";
+import { overRuns, withErrors } from "../common/errors";
 import { histogram, panelGrid, rounded } from "../common/samples";
 import { trivialModel } from "../common/training";
 import { planFit } from "./fits";
@@ -71,39 +71,39 @@ export const thompson: Experiment<Settings> = {
   title: "Figure 6: optimisation by Thompson sampling",
   jobs: (settings, seed) =>
     settings.objectives.flatMap((objective) =>
-      Object.entries(SURROGATES).map(([surrogate, trained]) => {
+      Object.entries(SURROGATES).flatMap(([surrogate, trained]) => {
         const { candidates, queries, searchPoints } = settings;
-        const sizes = {
+        const study = {
           xDim: objectiveOf(objective).bounds.length,
           targets: candidates,
           context: searchPoints - candidates,
           batchSize: settings.searchBatch,
+          steps: settings.searchSteps,
+          paper: { depth: 5, levels: 500 },
         };
-        const needs = trained && [
-          planFit(
-            settings,
-            { data: trained.data, ...sizes, steps: settings.otherSteps, paper: { depth: 5, levels: 500 } },
-            trained.model,
-            seed,
+        return range(settings.searchSeeds).map((i) =>
+          searches.plan(
+            { objective, surrogate, candidates, queries, searches: settings.searches },
+            seed + i,
+            trained ? [planFit(settings, { data: trained.data, ...study }, trained.model, seed + i)] : undefined,
           ),
-        ];
-        return searches.plan(
-          { objective, surrogate, candidates, queries, searches: settings.searches },
-          seed,
-          needs ?? undefined,
         );
       }),
     ),
   report(records) {
     const [objectives, rows] = [searches.valuesOf(records, "objective"), Object.keys(SURROGATES)];
-    const regrets = (surrogate: string, objective: string): number[][] =>
-      searches.among(records, { surrogate, objective })[0].result;
+    const { queries } = searches.among(records)[0].settings;
+    const regretAt = (surrogate: string, objective: string, query: number): Estimate | undefined =>
+      overRuns(
+        searches
+          .among(records, { surrogate, objective })
+          .map(({ result }) => estimate(result.map((curve) => curve[query]))),
+      );
     const figures = objectives.map((objective) =>
       chart(
         rows.map((name) => {
-          const curves = regrets(name, objective);
-          const x = range(curves[0].length);
-          return { name, x, ...withErrors(x.map((query) => estimate(curves.map((curve) => curve[query])))) };
+          const x = range(queries + 1);
+          return { name, x, ...withErrors(x.map((query) => regretAt(name, objective, query))) };
         }),
         { title: objective, x: { title: "queries, after 5 random ones" }, y: { title: "regret, ± s.e." } },
       ),
@@ -112,7 +112,7 @@ export const thompson: Experiment<Settings> = {
       rows,
       columns: objectives,
       unit: "best value found less the minimum, lower is better",
-      measured: (row, objective) => regrets(row, objective).map((curve) => curve[curve.length - 1]),
+      measured: (row, objective) => regretAt(row, objective, queries),
     });
     return {
       figures: {
@@ -123,7 +123,7 @@ export const thompson: Experiment<Settings> = {
           id: "figure-6",
           title: "Figure 6: the regret at the end",
           rowName: "surrogate",
-          errorOver: "sets of random starts",
+          errorOver: "seeds, or over sets of random starts where there was one seed",
           notes: [
             "The paper prints no numbers for this, and does not say how it scales the outputs. We standardise them.",
           ],

@@ -12,6 +12,10 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
   title: "Neural Diffusion Processes",
   citation: "Dutordoir, Saul, Ghahramani and Simpson, ICML 2023",
   profiles,
+  longRun: {
+    experiments: ["table-1", "figure-4", "figure-3", "figure-1", "table-2", "figure-5", "figure-6", "figure-7"],
+    coreHours: 3.3,
+  },
   inWords: {
     depth: "4 in Table 1, and otherwise 5",
     levels: "500 to 2,000, by experiment",
@@ -24,7 +28,7 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
     column: "SE, D = 1",
     about: "The NDP's log-likelihood on RBF functions of one input",
     figure: "figure-4",
-    caveat: "It is a joint score, and our tasks have fewer targets",
+    caveat: "It is a joint score, and compares only on the paper's task of 50 targets",
   },
   jobKinds: [
     fits,

@@ -65,7 +65,7 @@ export const stepFunctions: Experiment<Settings> = {
       paper: { depth: 5, levels: 1000 },
     };
     const size = { points: settings.points, samples: settings.stepSamples };
-    return range(settings.seeds).flatMap((i) => [
+    return range(settings.priorSeeds).flatMap((i) => [
       jumps.plan({ ...size, model: "NDP" }, seed + i, [planFit(settings, study, "ndp", seed + i)]),
       jumps.plan({ ...size, model: "GP" }, seed + i),
     ]);
@@ -171,7 +171,7 @@ export const lengthscales: Experiment<Settings> = {
       steps: settings.steps,
       paper: { depth: 5, levels: 1000 },
     };
-    return range(settings.seeds).map((i) =>
+    return range(settings.priorSeeds).map((i) =>
       scales.plan({ points: settings.points, samples: settings.scaleSamples }, seed + i, [
         planFit(settings, study, "ndp", seed + i),
       ]),

@@ -19,6 +19,7 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
 import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../common/samples";
+import { TRIVIAL, trivialModel } from "../common/training";
 import { LABELS, planFit, type Study, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
 import type { Settings } from "./settings";
@@ -39,8 +40,11 @@ const TABLE_1 = lookUpIn(COLUMNS, {
   ConvCNP: [-0.74, -1.2, -1.36, -0.87, -1.25, -1.37],
 });
 
+/** The models that the claims compare. They get the same steps and seeds. */
+const RIVALS = ["ndp", "gnp"];
+
 export function regressionStudy(settings: Settings, data: string, xDim: number, model = "ndp"): Study {
-  const steps = xDim === 1 && model === "ndp" ? settings.steps : settings.otherSteps;
+  const steps = RIVALS.includes(model) ? settings.regressionSteps[xDim === 1 ? 0 : 1] : settings.otherSteps;
   return {
     data,
     xDim,
@@ -49,6 +53,7 @@ export function regressionStudy(settings: Settings, data: string, xDim: number, 
     targets: settings.targets,
     context: settings.contextPerInput * xDim,
     paper: { depth: 4, levels: 500 },
+    revision: 2,
   };
 }
 
@@ -80,6 +85,7 @@ export const scores: Jobs<ScoreSettings, Record<string, number[]>> = defineJobs(
           ),
         ),
         [DIAGONAL]: each((task) => posteriorOf(task, "marginal").logProbs([task])[0]),
+        [TRIVIAL]: each((task) => trivialModel(1, 1).logProbs([task])[0]),
       };
     const loaded = loadRegressor(needs[0].modelPath);
     const model = settings.model === "ndp" ? (loaded as Ndp).with({ draws: settings.draws }) : loaded;
@@ -150,16 +156,15 @@ export const regression: Experiment<Settings> = {
         ["exact", "ndp", ...settings.baselines.filter((model) => xDim < 3 || !model.startsWith("conv"))].flatMap(
           (model) => {
             const study = regressionStudy(settings, data, xDim, model);
-            const [spec, claimed] = [
-              specOf(study),
-              data === "rbf" && xDim === 1 && !settings.baselines.includes(model),
-            ];
+            const spec = specOf(study);
+            const claimed =
+              data === "rbf" && settings.claimedInputs.includes(xDim) && ["exact", ...RIVALS].includes(model);
             return range(claimed ? settings.seeds : settings.otherSeeds).flatMap((i) => {
               const needs = model === "exact" ? undefined : [planFit(settings, study, model, seed + i)];
               const tasks = xDim === 1 ? settings.testTasks : settings.otherTestTasks;
               return [
                 scores.plan({ ...spec, model, tasks, draws: settings.draws }, seed + i, needs),
-                ...(claimed && needs ? [losses.plan(spec, seed + i, needs)] : []),
+                ...(claimed && model === "ndp" && xDim === 1 ? [losses.plan(spec, seed + i, needs)] : []),
                 ...(xDim === 1 && i === 0 ? [examples.plan({ ...spec, model }, seed, needs)] : []),
               ];
             });
@@ -176,7 +181,7 @@ export const regression: Experiment<Settings> = {
     };
     const ratios = losses.among(records).map(({ result }) => result.ours / result.exact);
     const cells = cellsOf({
-      rows: [EXACT, FITTED, "NDP", "GNP", "ConvNP", "ANP", DIAGONAL, "ConvCNP"],
+      rows: [EXACT, FITTED, "NDP", "GNP", "ConvNP", "ANP", DIAGONAL, "ConvCNP", TRIVIAL],
       columns: COLUMNS,
       unit: "nats per target point, higher is better",
       measured: (row, column) => overRuns(runsOf(records, row, column).map(estimate)),
@@ -184,8 +189,10 @@ export const regression: Experiment<Settings> = {
     });
     const notes = [
       `The NDP's score is that of a normal fitted to ${settings.draws} of its samples. The second row puts exact samples through the same fit, so it is the most that the NDP can get.`,
-      "The first four rows are joint. The last four score each target alone here, and cannot be ranked against them; the paper's ConvNP and ANP are joint.",
-      "The length scale is √D / 4, as the paper says. Its GP row for D above 1 fits D / 4 better, so compare each model with the GP in its own column.",
+      "The first four rows are joint. The others score each target alone here, and cannot be ranked against them; the paper's ConvNP and ANP are joint.",
+      settings.revision
+        ? "The paper states a length scale of √D / 4, but its GP row fits D / 4, which we use. That is our inference. The NDP and the GNP train for the same steps; the other baselines train for otherSteps."
+        : "The length scale is √D / 4, as the paper says. Its GP row for D above 1 fits D / 4 better, so compare each model with the GP in its own column.",
     ];
     const shown = examples.among(records).map(({ result }) => curveChart(result, [-3.5, 3.5]));
     return {

@@ -4,6 +4,9 @@ export type Settings = {
   /** For the fits that a claim rests on. */
   seeds: number;
   otherSeeds: number;
+  /** For Figures 3 and 4, and for Figure 6. */
+  priorSeeds: number;
+  searchSeeds: number;
   width: number;
   heads: number;
   /** 0 takes each experiment's own value in the paper, here and for the levels of noise. */
@@ -12,12 +15,18 @@ export type Settings = {
   resamplings: number;
   /** 0 takes the paper's schedule, which peaks at 0.001. */
   learningRate: number;
+  /** For the NDP and the GNP in Table 1: with one input, and with more. */
+  regressionSteps: number[];
+  /** For Figures 3 and 7. */
   steps: number;
-  /** For Table 1 with several inputs, its baselines, and the experiments that judge no claim. */
+  searchSteps: number;
+  /** For the other baselines of Table 1, and for Figure 1. */
   otherSteps: number;
   stepSteps: number;
   kernels: string[];
   inputs: number[];
+  /** Those at which the NDP and the GNP get `seeds`, on SE. */
+  claimedInputs: number[];
   baselines: string[];
   /** The inputs lie within ± this. */
   reach: number;
@@ -56,17 +65,22 @@ export type Settings = {
 const paper: Settings = {
   seeds: 1,
   otherSeeds: 1,
+  priorSeeds: 1,
+  searchSeeds: 1,
   width: 64,
   heads: 8,
   depth: 0,
   levels: 0,
   resamplings: 5,
   learningRate: 0,
+  regressionSteps: [128_000, 128_000],
   steps: 128_000,
+  searchSteps: 128_000,
   otherSteps: 128_000,
   stepSteps: 128_000,
   kernels: ["rbf", "matern52"],
   inputs: [1, 2, 3],
+  claimedInputs: [1, 2],
   baselines: ["gnp", "convnp", "anp", "convcnp"],
   reach: 2,
   targets: 50,
@@ -98,22 +112,22 @@ const paper: Settings = {
 const quick: Settings = {
   ...paper,
   seeds: 3,
+  priorSeeds: 3,
   width: 32,
   heads: 4,
   depth: 3,
   levels: 100,
   resamplings: 2,
   learningRate: 3e-3,
+  regressionSteps: [5000, 1500],
   steps: 5000,
+  searchSteps: 1500,
   otherSteps: 1500,
   stepSteps: 2000,
   inputs: [1, 2],
-  reach: 1,
-  targets: 16,
-  contextPerInput: 5,
-  testTasks: 16,
-  otherTestTasks: 8,
-  draws: 64,
+  claimedInputs: [1],
+  testTasks: 8,
+  otherTestTasks: 4,
   exactTasks: 16,
   points: 32,
   stepSamples: 256,
@@ -133,20 +147,38 @@ const quick: Settings = {
   jointPoints: 16,
 };
 
+const long: Settings = {
+  ...quick,
+  priorSeeds: 6,
+  searchSeeds: 3,
+  regressionSteps: [10_000, 6000],
+  searchSteps: 5000,
+  kernels: ["rbf"],
+  claimedInputs: [1, 2],
+  testTasks: 32,
+  otherTestTasks: 12,
+  searches: 20,
+};
+
 const smoke: Settings = {
   ...quick,
   seeds: 1,
+  priorSeeds: 1,
   width: 4,
   heads: 1,
   depth: 1,
   levels: 2,
   resamplings: 1,
+  regressionSteps: [1, 1],
   steps: 1,
+  searchSteps: 1,
   otherSteps: 1,
   stepSteps: 1,
   kernels: ["rbf"],
   baselines: ["gnp", "convnp", "anp"],
+  reach: 1,
   targets: 2,
+  contextPerInput: 5,
   testTasks: 2,
   otherTestTasks: 2,
   draws: 8,
@@ -166,4 +198,4 @@ const smoke: Settings = {
   searches: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

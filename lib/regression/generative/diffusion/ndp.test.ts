@@ -39,8 +39,8 @@ describe("NDP", () => {
   };
 
   for (const options of [
-    { resamplings: 0, variance: "posterior" },
-    { resamplings: 2, variance: "forward" },
+    { resamplings: 0, variance: "posterior", skipLast: false },
+    { resamplings: 2, variance: "forward", skipLast: true },
   ])
     graph(`with the exact denoiser and ${JSON.stringify(options)}, samples have the moments that algebra gives`, () => {
       const wanted = repaintLaw(TRUTH, TASK.context, TASK.target.x, { ...options, schedule: cosineDiffusion(30) });
@@ -51,14 +51,14 @@ describe("NDP", () => {
       );
     });
 
-  graph("skipLast never asks the network about the last level", () => {
+  graph("by default, the sampler never asks the network about the last level", () => {
     const brokenAtZero = { parts: {}, apply: ({ y }, level) => y.mul(0).div(level.toFloat()) };
     const draw = (skipLast) => () =>
       ndpOn(brokenAtZero, ndpSettings({ steps: 5, resamplings: 1, skipLast }))
         .predict(TASK.context, [0])
         .sample(random(0));
     expect(draw(false)).toThrow(/step 9/);
-    expect(Number.isFinite(draw(true)()[0][0])).toBe(true);
+    expect(Number.isFinite(draw(undefined)()[0][0])).toBe(true);
   });
 
   test("resampling brings those moments to the posterior's", () => {

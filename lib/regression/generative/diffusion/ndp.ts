@@ -14,7 +14,7 @@ import { type GenerativeProcess, generativeProcess } from "../process";
 import { type SampledPredictionOptions, sampleSettings } from "../sampled-prediction";
 import { type NoiseNetwork, type NoiseSize, noiseNetwork } from "./noise-network";
 
-/** What can change after training. */
+/** What can change after training. `skipLast` is true by default, as in the authors' code. */
 export interface NdpSamplerOptions
   extends SampledPredictionOptions,
     Partial<Pick<RepaintOptions, "resamplings" | "variance" | "skipLast">> {
@@ -46,7 +46,7 @@ export function ndpSettings(options: NdpOptions): Required<NdpOptions> {
     error: oneOf("error", error, ["absolute", "squared"]),
     variance: oneOf("variance", variance, ["forward", "posterior"]),
     resamplings: requireCount("resamplings", resamplings, 0),
-    skipLast: options.skipLast ?? false,
+    skipLast: options.skipLast ?? true,
     ...sampleSettings(options),
   };
 }
