@@ -13,7 +13,7 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { rounded } from "../common/samples";
-import { fitOf, fits } from "./fits";
+import { fits, processFit } from "./fits";
 import { build, type ModelSpec } from "./models";
 import { kernelTasks } from "./problems";
 import { CLUSTERING, KERNELS, SECOND_HAND } from "./published";
@@ -69,7 +69,7 @@ export const clustering: Experiment<Settings> = {
   jobs: (settings, seed) =>
     range(settings.seeds).map((i) =>
       embeddings.plan({ tasks: settings.clusterTasks, points: settings.points }, seed + i, [
-        fits.plan(fitOf(settings, "gp", "nmdp", settings.steps), seed + i),
+        fits.plan(processFit(settings, "nmdp"), seed + i),
       ]),
     ),
   report(records) {

@@ -145,19 +145,42 @@ export function fitOf(settings: Settings, data: string, model: string, steps: nu
   };
 }
 
-/** Each fit with its number of seeds, and the references for as many. */
+/** The NMDP and its strongest rival. They get the same seeds, steps and test data. */
+export const RIVALS: string[] = ["tnp", "nmdp"];
+
+export function processFit(settings: Settings, model: string): FitSettings {
+  if (!RIVALS.includes(model)) return fitOf(settings, "gp", model, settings.steps);
+  return { ...fitOf(settings, "gp", model, settings.claimedSteps), tests: settings.claimedTestBatches };
+}
+
+/** Each fit with its number of seeds, and the references for as many, on the largest test set of its data. */
 export function planFits(
   settings: Settings,
   planned: FitSettings[],
   seed: number,
   seedsOf: (model: string) => number,
 ): Job[] {
-  return planned.flatMap((fit) =>
-    range(seedsOf(fit.model)).flatMap((i) => [
+  return planned.flatMap((fit) => {
+    const tests = Math.max(...planned.filter(({ data }) => data === fit.data).map((each) => each.tests));
+    const spec = { ...problemSpec(settings, fit.data), tests };
+    return range(seedsOf(fit.model)).flatMap((i) => [
       fits.plan(fit, seed + i),
-      references.plan(problemSpec(settings, fit.data), seed + i),
-    ]),
-  );
+      // Every seed has the same test images.
+      references.plan(spec, fit.side > 0 ? seed : seed + i),
+    ]);
+  });
+}
+
+/** Names the fits that trained for longer than the others on their data. */
+function unequalSteps(records: readonly JobRecord[]): string[] {
+  return fits.valuesOf(records, "data").flatMap((data) => {
+    const counts = fits.valuesOf(records, "steps", { data }).sort((a, b) => b - a);
+    const longest = fits.valuesOf(records, "model", { data, steps: counts[0] }).map((model) => LABELS[model]);
+    const where = data in IMAGE_LABELS ? `On ${IMAGE_LABELS[data]}, compare` : "Compare";
+    return counts.length > 1
+      ? [`${where} only these, which had ${counts[0]} steps where the others had ${counts[1]}: ${longest.join("; ")}.`]
+      : [];
+  });
 }
 
 export type Measure = "logLikelihood" | "squaredError" | "rmse";
@@ -214,5 +237,6 @@ export function scoreTable(
     measured: (row, column) => overRuns(runsOf(records, row, testOf(column), measure)),
     published,
   });
-  return { ...names, rowName: "model", errorOver: SEEDS_OR_TESTS, cells };
+  const notes = [...(names.notes ?? []), ...unequalSteps(records)];
+  return { ...names, ...(notes.length > 0 && { notes }), rowName: "model", errorOver: SEEDS_OR_TESTS, cells };
 }

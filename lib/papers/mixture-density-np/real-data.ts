@@ -9,7 +9,7 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
 import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, viewOf } from "../common/images";
-import { bySeed, fitOf, fits, planFits, runsOf, scoreTable, UNITS, ZERO } from "./fits";
+import { bySeed, type FitSettings, fitOf, fits, planFits, RIVALS, runsOf, scoreTable, UNITS, ZERO } from "./fits";
 import { IMAGE_SHARES, TABLES } from "./problems";
 import { IMAGE_COLUMNS, MAIN_IMAGES, MAIN_TABLES, SECOND_HAND, TABLE_6, TABLE_7, TABLE_8 } from "./published";
 import type { Settings } from "./settings";
@@ -25,7 +25,7 @@ export const tables: Experiment<Settings> = {
     const planned = Object.keys(TABLES).flatMap((data) =>
       models.map((model) => fitOf(settings, data, model, settings.tableSteps)),
     );
-    return planFits(settings, planned, seed, (model) => (model === "nmdp" ? settings.seeds : settings.otherSeeds));
+    return planFits(settings, planned, seed, () => settings.seeds);
   },
   report(records) {
     const errors = (row: string, column: string): number[] => bySeed(records, row, column, "squaredError");
@@ -83,6 +83,13 @@ function pictureOf({ settings, result }: JobRecord<ImageSpec, number[][]>): () =
 
 const AT_A_TENTH = (column: string): string => `${column} 10%`;
 
+const isClaimed = (data: string, model: string): boolean => data === "cifar10" && RIVALS.includes(model);
+
+function imageFit(settings: Settings, data: string, model: string): FitSettings {
+  if (!isClaimed(data, model)) return fitOf(settings, data, model, settings.imageSteps);
+  return { ...fitOf(settings, data, model, settings.claimedImageSteps), tests: settings.claimedTestImages };
+}
+
 export const images: Experiment<Settings> = {
   id: "table-6",
   title: "Tables 6 and 7, and Figures 9 to 12: completing images",
@@ -91,13 +98,11 @@ export const images: Experiment<Settings> = {
     settings.images.flatMap((data) => [
       ...planFits(
         settings,
-        settings.imageModels.map((model) => fitOf(settings, data, model, settings.imageSteps)),
+        settings.imageModels.map((model) => imageFit(settings, data, model)),
         seed,
-        () => settings.otherSeeds,
+        (model) => (isClaimed(data, model) ? settings.seeds : settings.otherSeeds),
       ),
-      completions.plan({ data, side: settings.imageSide }, seed, [
-        fits.plan(fitOf(settings, data, "nmdp", settings.imageSteps), seed),
-      ]),
+      completions.plan({ data, side: settings.imageSide }, seed, [fits.plan(imageFit(settings, data, "nmdp"), seed)]),
     ]),
   report(records) {
     const shared = { columns: IMAGE_COLUMNS, testOf: AT_A_TENTH };

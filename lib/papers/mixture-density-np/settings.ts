@@ -16,6 +16,10 @@ export type Settings = {
   steps: number;
   ablationSteps: number;
   testBatches: number;
+  /** In their place, for the models that a claim compares. */
+  claimedSteps: number;
+  claimedAblationSteps: number;
+  claimedTestBatches: number;
   /** Tasks of each kernel, for the embedding. */
   clusterTasks: number;
   tableSteps: number;
@@ -28,6 +32,9 @@ export type Settings = {
   imageTargets: number;
   imageSteps: number;
   testImages: number;
+  /** In their place, for the NMDP and the TNP on CIFAR-10. */
+  claimedImageSteps: number;
+  claimedTestImages: number;
   expertCounts: number[];
   timedSteps: number;
 };
@@ -48,6 +55,9 @@ const paper: Settings = {
   steps: 100_000,
   ablationSteps: 100_000,
   testBatches: 32,
+  claimedSteps: 100_000,
+  claimedAblationSteps: 100_000,
+  claimedTestBatches: 32,
   clusterTasks: 333,
   tableSteps: 20_000,
   tableExperts: 15,
@@ -58,6 +68,8 @@ const paper: Settings = {
   imageTargets: 1024,
   imageSteps: 100_000,
   testImages: 100,
+  claimedImageSteps: 100_000,
+  claimedTestImages: 100,
   expertCounts: [5, 7, 9, 11, 13],
   timedSteps: 400,
 };
@@ -75,15 +87,28 @@ const quick: Settings = {
   steps: 8000,
   ablationSteps: 2000,
   testBatches: 20,
+  claimedSteps: 8000,
+  claimedAblationSteps: 2000,
+  claimedTestBatches: 20,
   clusterTasks: 300,
   tableSteps: 2000,
-  tableExperts: 5,
   imageSide: 16,
   imageBatch: 8,
   imageTargets: 64,
   imageModels: ["cnp", "anp", "convcnp", "tnp", "nmdp"],
   imageSteps: 800,
   testImages: 48,
+  claimedImageSteps: 800,
+  claimedTestImages: 48,
+};
+
+const long: Settings = {
+  ...quick,
+  claimedSteps: 32_000,
+  claimedAblationSteps: 4000,
+  claimedTestBatches: 100,
+  claimedImageSteps: 10_000,
+  claimedTestImages: 200,
 };
 
 const smoke: Settings = {
@@ -97,17 +122,23 @@ const smoke: Settings = {
   steps: 1,
   ablationSteps: 2,
   testBatches: 2,
+  claimedSteps: 1,
+  claimedAblationSteps: 2,
+  claimedTestBatches: 2,
   clusterTasks: 4,
   tableSteps: 1,
   tableExperts: 2,
+  images: ["cifar10", "mnist"],
   imageModels: ["convcnp", "nmdp"],
   imageSide: 4,
   imageBatch: 2,
   imageTargets: 8,
   imageSteps: 1,
   testImages: 2,
+  claimedImageSteps: 1,
+  claimedTestImages: 2,
   expertCounts: [2, 9],
   timedSteps: 8,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

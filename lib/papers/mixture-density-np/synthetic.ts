@@ -12,7 +12,7 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import { panelGrid, rounded } from "../common/samples";
-import { bySeed, EXACT, fitOf, fits, planFits, scoreTable } from "./fits";
+import { bySeed, EXACT, fitOf, fits, planFits, processFit, RIVALS, scoreTable } from "./fits";
 import { ABLATIONS, LABELS } from "./models";
 import { BRANCHES } from "./problems";
 import { KERNELS, MAIN_GP, SECOND_HAND, TABLE_5 } from "./published";
@@ -27,9 +27,9 @@ export const processes: Experiment<Settings> = {
   jobs: (settings, seed) =>
     planFits(
       settings,
-      settings.models.map((model) => fitOf(settings, "gp", model, settings.steps)),
+      settings.models.map((model) => processFit(settings, model)),
       seed,
-      (model) => (["cnp", "nmdp"].includes(model) ? settings.seeds : settings.otherSeeds),
+      (model) => (["cnp", ...RIVALS].includes(model) ? settings.seeds : settings.otherSeeds),
     ),
   report(records) {
     const lead = (over: string, column: string): number[] =>
@@ -81,7 +81,10 @@ export const ablation: Experiment<Settings> = {
   jobs: (settings, seed) =>
     planFits(
       settings,
-      Object.keys(ABLATIONS).map((model) => fitOf(settings, "gp", model, settings.ablationSteps, true)),
+      Object.keys(ABLATIONS).map((model) => {
+        const steps = ["a2", "a3"].includes(model) ? settings.ablationSteps : settings.claimedAblationSteps;
+        return fitOf(settings, "gp", model, steps, true);
+      }),
       seed,
       () => settings.seeds,
     ),
