@@ -1,12 +1,12 @@
 import type { Accuracy } from "../../graphs/metrics";
-import { range } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
+import { cellsOf, lookUpIn, type Published, type ResultTable } from "../../runs/tables";
 import { AS_IN_CODE, BIOISOSTERE, type Fit, fits, MODELS, references, SIX, TWO } from "./fits";
 import type { Settings } from "./settings";
 
@@ -39,35 +39,76 @@ const TABLE_1: Record<string, Record<string, number[]>> = {
 const sortsIn = (data: string, model: string): boolean => data !== BIOISOSTERE && MODELS[model] !== "transform";
 const setFor = (data: string): string => (data === BIOISOSTERE ? "bioisostere" : "qm9-smiles");
 
+function splitsOf(settings: Settings, data: string, model: string, otherLoss = false): number {
+  if (data !== BIOISOSTERE) return model === "GCN" ? settings.splits : settings.orbitSplits;
+  return !otherLoss && ["Orbit-Indiv", "Unique-ID"].includes(model) ? settings.headlineSplits : settings.splits;
+}
+
 function planFits(settings: Settings, seed: number, data: string, models: string[], otherLoss = false): Job[] {
-  const { graphs, molecules, epochs, batchSize, learningRate } = settings;
-  return range(settings.splits).flatMap((i) =>
-    models.map((model) =>
-      fits.plan(
-        {
-          data,
-          graphs,
-          molecules,
-          model,
-          sorting: sortsIn(data, model) !== otherLoss,
-          epochs,
-          batchSize,
-          learningRate,
-        },
-        seed + i,
-      ),
-    ),
-  );
+  const { graphs, molecules, batchSize, learningRate } = settings;
+  const epochs = data === BIOISOSTERE ? settings.epochs : settings.orbitEpochs;
+  return models.flatMap((model) => {
+    const sorting = sortsIn(data, model) !== otherLoss;
+    return range(splitsOf(settings, data, model, otherLoss)).map((i) =>
+      fits.plan({ data, graphs, molecules, model, sorting, epochs, batchSize, learningRate }, seed + i),
+    );
+  });
 }
 
 const runsOf = (records: readonly JobRecord[], data: string, model: string, sorting = sortsIn(data, model)): Fit[] =>
   fits.among(records, { data, model, sorting }).map(({ result }) => result);
 const solved = (...query: Parameters<typeof runsOf>): number[] => runsOf(...query).map(({ test }) => 100 * test.graph);
 
+/** a − b, on the splits that both have. */
+const paired = (a: number[], b: number[]): number[] => differences(a.slice(0, b.length), b.slice(0, a.length));
+
+/** The pairs with the transform whose order the paper reports on each task, the better first. */
+const ORDERS: Record<string, [string, string][]> = {
+  [TWO]: [
+    ["Orbit-Indiv", "transform"],
+    ["transform", "Unique-ID"],
+  ],
+  [SIX]: [["RNI", "transform"]],
+};
+const FORMS: Record<string, string> = { "unsorted slots": AS_IN_CODE, "sorted slots": "Orbit-Transform" };
+
+function transformLeads(records: readonly JobRecord[], data: string, id: string): ResultTable {
+  const pairs = new Map(ORDERS[data].map((pair) => [pair.join(" − "), pair]));
+  const modelsOf = (row: string, form: string): string[] =>
+    (pairs.get(row) ?? []).map((model) => (model === "transform" ? FORMS[form] : model));
+  const leads = (row: string, form: string): number[] => {
+    const [better, worse] = modelsOf(row, form).map((model) => solved(records, data, model));
+    return paired(better, worse);
+  };
+  const cells = cellsOf({
+    rows: [...pairs.keys()],
+    columns: Object.keys(FORMS),
+    unit: "points of test graph accuracy",
+    measured: leads,
+    published(row, form) {
+      if (FORMS[form] !== AS_IN_CODE) return undefined;
+      const [better, worse] = modelsOf(row, form).map((model) => TABLE_1[data][model][0]);
+      return Number((better - worse).toFixed(1));
+    },
+  });
+  const reversals = Object.keys(FORMS).map((form) => {
+    const reversed = [...pairs.keys()].filter((row) => mean(leads(row, form)) < 0);
+    return `With ${form}, the means reverse ${reversed.length > 0 ? reversed.join(" and ") : "no order of the paper's"}.`;
+  });
+  return {
+    id: `${id}-transforms`,
+    title: `The two forms of the transform on ${data}`,
+    rowName: "lead",
+    errorOver: "splits",
+    notes: ["The authors' code leaves the slots unsorted. Sorting them is our change.", reversals.join(" ")],
+    cells,
+  };
+}
+
 function lead(records: readonly JobRecord[], data: string, model: string, other: string, atLeast: number): Condition {
   return {
     label: `${model} − ${other}`,
-    measured: differences(solved(records, data, model), solved(records, data, other)),
+    measured: paired(solved(records, data, model), solved(records, data, other)),
     atLeast,
   };
 }
@@ -85,8 +126,8 @@ function claimsOf(records: readonly JobRecord[], data: string): Claim[] {
     [TWO]: () =>
       judge(
         "beats-the-baselines",
-        "Both orbit-equivariant models beat Unique-ID and RNI by 10 points.",
-        beatBaselines(["Orbit-Indiv", "Orbit-Transform"], 10),
+        "Orbit-Indiv and the authors' transform beat Unique-ID and RNI by 10 points.",
+        beatBaselines(["Orbit-Indiv", AS_IN_CODE], 10),
       ),
     [SIX]: () =>
       judge("beats-the-baselines", "Orbit-Indiv beats Unique-ID and RNI.", beatBaselines(["Orbit-Indiv"], 0)),
@@ -108,23 +149,26 @@ export function accuracyOn(data: string, id: string, core: boolean): Experiment<
     core,
     data: () => [setFor(data)],
     jobs: (settings, seed) => [
-      ...range(settings.splits).map((i) =>
-        references.plan({ data, graphs: settings.graphs, molecules: settings.molecules }, seed + i),
+      ...range(Math.max(...Object.keys(MODELS).map((model) => splitsOf(settings, data, model)))).map((i) =>
+        references.plan({ data, graphs: settings.graphs, molecules: settings.molecules, revision: 2 }, seed + i),
       ),
       ...planFits(settings, seed, data, Object.keys(MODELS)),
     ],
     report(records) {
       const trivial = references.among(records).map(({ result }) => result);
-      const cells = cellsOf({
-        rows: [TRIVIAL, ...Object.keys(MODELS)],
-        columns: LEVELS,
-        unit: "percent right, found for each graph and then averaged",
-        measured: (row, level) =>
-          (row === TRIVIAL ? trivial : runsOf(records, data, row)).map(
-            ({ test }) => 100 * test[level as keyof Accuracy],
-          ),
-        published: lookUpIn(LEVELS, TABLE_1[data]),
-      });
+      const cellsOn = (part: "test" | "training", published?: Published): ResultTable["cells"] =>
+        cellsOf({
+          rows: [TRIVIAL, ...Object.keys(MODELS)],
+          columns: LEVELS,
+          unit: "percent right, found for each graph and then averaged",
+          measured: (row, level) =>
+            (row === TRIVIAL ? trivial : runsOf(records, data, row))
+              .flatMap((run) => run[part] ?? [])
+              .map((accuracy) => 100 * accuracy[level as keyof Accuracy]),
+          published,
+        });
+      const counts = distinct(Object.keys(MODELS).map((model) => runsOf(records, data, model).length));
+      const frame = { rowName: "model", errorOver: `${counts.sort((a, b) => a - b).join(" or ")} splits` };
       const seen = `${(100 * mean(trivial.map(({ seenBefore }) => seenBefore))).toFixed(0)}% of the test graphs are, to 1-WL, copies of a training graph.`;
       const notes = [
         data === BIOISOSTERE
@@ -137,7 +181,11 @@ export function accuracyOn(data: string, id: string, core: boolean): Experiment<
           : []),
       ];
       return {
-        tables: [{ id, title, rowName: "model", errorOver: `${trivial.length} splits`, notes, cells }],
+        tables: [
+          { ...frame, id, title, notes, cells: cellsOn("test", lookUpIn(LEVELS, TABLE_1[data])) },
+          { ...frame, id: `${id}-training`, title: `Training accuracy on ${data}`, cells: cellsOn("training") },
+          ...(data in ORDERS ? [transformLeads(records, data, id)] : []),
+        ],
         claims: claimsOf(records, data),
       };
     },
@@ -147,9 +195,9 @@ export function accuracyOn(data: string, id: string, core: boolean): Experiment<
 const TASKS = [BIOISOSTERE, TWO, SIX];
 
 function curves(records: readonly JobRecord[], field: keyof Fit["curves"], title: string, axis: string): Figure {
-  const [{ epochs }] = fits.among(records).map(({ settings }) => settings);
   const each = [false, true].flatMap((sorting) =>
     TASKS.map((data) => {
+      const [epochs] = fits.valuesOf(records, "epochs", { data });
       const series = Object.keys(MODELS).flatMap((model, look): Series[] => {
         const runs = runsOf(records, data, model, sorting).map((run) => run.curves[field]);
         const y = (runs[0] ?? []).map((_, i) => mean(runs.map((run) => run[i])));
@@ -183,7 +231,7 @@ export const losses: Experiment<Settings> = {
     ]),
   report(records) {
     const gain = (data: string, model = "Orbit-Indiv"): number[] =>
-      differences(solved(records, data, model, true), solved(records, data, model, false));
+      paired(solved(records, data, model, true), solved(records, data, model, false));
     const cells = cellsOf({
       rows: Object.keys(MODELS),
       columns: TASKS,

@@ -118,17 +118,27 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
   },
 });
 
+interface Reference {
+  test: Accuracy;
+  /** From revision 2 on. */
+  training?: Accuracy;
+  seenBefore: number;
+}
+
 /** The trivial answer on a split, and the share of its test graphs that 1-WL cannot tell from a training graph. */
-export const references: Jobs<DataSpec, { test: Accuracy; seenBefore: number }> = defineJobs({
+export const references: Jobs<DataSpec & { revision?: 2 }, Reference> = defineJobs({
   name: "reference",
   async run(settings, { seed }) {
     const { training, test } = splitOf(await examplesOf(settings), seed);
     const [usual, seen] = [settings.data === BIOISOSTERE ? UNCHANGED : 0, new Set(training.map(graphHash))];
+    const accuracy = (some: Example[]): Accuracy =>
+      orbitAccuracy(
+        some,
+        some.map(({ labels }) => labels.map(() => usual)),
+      );
     return {
-      test: orbitAccuracy(
-        test,
-        test.map(({ labels }) => labels.map(() => usual)),
-      ),
+      test: accuracy(test),
+      training: accuracy(training),
       seenBefore: mean(test.map((graph) => Number(seen.has(graphHash(graph))))),
     };
   },

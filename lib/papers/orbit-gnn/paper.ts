@@ -9,6 +9,10 @@ export const orbitGnnPaper: Paper<Settings> = {
   title: "Orbit-Equivariant Graph Neural Networks",
   citation: "Morris, Cuenca Grau and Horrocks, ICLR 2024",
   profiles,
+  longRun: {
+    experiments: ["table-1-bioisostere", "table-1-orbit-2", "table-1-orbit-6", "figures-6-7"],
+    coreHours: 3.2,
+  },
   headline: {
     table: "table-1-bioisostere",
     row: "Orbit-Indiv",

@@ -2,7 +2,12 @@ import type { Profile } from "../../runs/paper";
 
 export type Settings = {
   splits: number;
+  /** In their place: for Orbit-Indiv and Unique-ID on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
+  headlineSplits: number;
+  orbitSplits: number;
+  /** On Bioisostere, and on the Max-Orbit tasks. */
   epochs: number;
+  orbitEpochs: number;
   batchSize: number;
   learningRate: number;
   /** Of each Max-Orbit task. */
@@ -15,7 +20,10 @@ export type Settings = {
 
 const paper: Settings = {
   splits: 10,
+  headlineSplits: 10,
+  orbitSplits: 10,
   epochs: 8000,
+  orbitEpochs: 8000,
   batchSize: 1,
   learningRate: 1e-4,
   graphs: 1000,
@@ -23,15 +31,36 @@ const paper: Settings = {
   otherLossModels: ["GCN", "Unique-ID", "RNI", "Orbit-Indiv"],
 };
 
-const quick: Settings = { ...paper, splits: 3, epochs: 300, batchSize: 64, learningRate: 3e-3 };
+const quick: Settings = {
+  ...paper,
+  splits: 3,
+  headlineSplits: 3,
+  orbitSplits: 3,
+  epochs: 300,
+  orbitEpochs: 300,
+  batchSize: 64,
+  learningRate: 3e-3,
+};
+
+const long: Settings = {
+  ...quick,
+  headlineSplits: 10,
+  orbitSplits: 5,
+  epochs: 4000,
+  orbitEpochs: 2500,
+  otherLossModels: ["Orbit-Indiv"],
+};
 
 const smoke: Settings = {
   ...quick,
   splits: 1,
+  headlineSplits: 1,
+  orbitSplits: 1,
   epochs: 1,
+  orbitEpochs: 1,
   graphs: 20,
   molecules: 4000,
   otherLossModels: ["Orbit-Indiv"],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
