@@ -1,5 +1,5 @@
-import { spawnSync } from "node:child_process";
 import { defineConfig, type UserConfig } from "tsdown";
+import { commitOf } from "./lib/runs/commit.mjs";
 import { noticesFor } from "./tools/notices.mjs";
 
 const folders = [
@@ -45,10 +45,7 @@ export const library: UserConfig = {
       // An installed package has no git history, and results must still name their commit.
       name: "commit",
       generateBundle() {
-        const git = (...args: string[]): string => spawnSync("git", args, { encoding: "utf8" }).stdout?.trim() ?? "";
-        const head = git("rev-parse", "--verify", "--quiet", "--short=12", "HEAD");
-        const source = head && git("status", "--porcelain", "--", "lib") ? `${head}-dirty` : head;
-        this.emitFile({ type: "asset", fileName: "commit", source });
+        this.emitFile({ type: "asset", fileName: "commit", source: commitOf(".") });
       },
     },
     {

@@ -1,7 +1,7 @@
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { stochlab } from "./support/command";
+import { STOCHLAB, start, stochlab } from "./support/command";
 import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
 
@@ -93,6 +93,38 @@ test("figures from a run of one experiment keep the others that the folder has",
   writeFileSync(join(from, "results.json"), JSON.stringify({ ...whole, experiments: [one] }));
   expect((await stochlab(["figures", "--from", from, "--out", out])).code).toBe(0);
   expect(read(join(out, "interactive-np"))).toEqual({ ...whole, experiments: whole.experiments.with(1, one) });
+});
+
+test("figures replaces only what it wrote for the same run, unless it is told to", async () => {
+  const [from, out] = [scratch(), scratch()];
+  const folder = join(out, PAPER);
+  cpSync("test/fixtures/format-1/results.json", join(from, "results.json"));
+  const draw = (...flags) => stochlab(["figures", "--from", from, "--out", out, ...flags]);
+  const expectRefused = async (name, message) => {
+    const before = readFileSync(join(folder, name), "utf8");
+    expect(await draw()).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
+    expect(readFileSync(join(folder, name), "utf8")).toBe(before);
+  };
+  mkdirSync(folder);
+  for (const name of ["README.md", "results.json"]) {
+    writeFileSync(join(folder, name), "{}");
+    await expectRefused(name, /is yours.*--overwrite/);
+    expect(readdirSync(folder)).toEqual([name]);
+    rmSync(join(folder, name));
+  }
+  expect([(await draw()).code, (await draw("--format", "png")).code]).toEqual([0, 0]);
+  const table = readdirSync(folder).find((name) => name.endsWith(".tex"));
+  writeFileSync(join(folder, table), "edited");
+  await expectRefused(table, /was changed since/);
+  expect((await draw("--overwrite")).code).toBe(0);
+  const text = readFileSync(join(from, "results.json"), "utf8");
+  writeFileSync(join(from, "results.json"), text.replace(/"commit": ?"/g, "$&a"));
+  await expectRefused("results.json", /holds another run/);
+});
+
+test.runIf(existsSync("/dev/full"))("a full standard output gets one sentence", async () => {
+  const { code, stderr } = await start("sh", ["-c", '"$0" "$1" papers > /dev/full', process.execPath, STOCHLAB]).done;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^The output could not be written \(ENOSPC\).*\n$/)]);
 });
 
 dataTest("data lists the catalogue, and fetch checks a set's files", async () => {

@@ -98,8 +98,8 @@ test.runIf(process.platform === "linux")("a run that is killed takes its busy wo
   // Field 14 is processor time in ticks. After four seconds the worker is inside a fit that takes minutes.
   await until(() => workerOf() && Number(statusOf(workerOf())[13]) > 400);
   const worker = workerOf();
-  child.kill("SIGTERM");
+  child.kill("SIGKILL");
   await done;
   await until(() => [undefined, "Z"].includes(statusOf(worker)[2]), 10);
-  expect(child.signalCode).toBe("SIGTERM");
+  expect(child.signalCode).toBe("SIGKILL");
 });

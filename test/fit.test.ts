@@ -1,12 +1,13 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import * as xlsx from "@e965/xlsx";
 import { chromium } from "playwright-core";
 import { expect, test } from "vitest";
 import { hawkes, simulate } from "../lib/events";
 import { random, range } from "../lib/math";
 import { expectClose } from "./support/close";
-import { stochlab } from "./support/command";
+import { STOCHLAB, start, stochlab } from "./support/command";
 import { scratch } from "./support/folders";
 
 const cwd = scratch();
@@ -149,6 +150,21 @@ test("states: rates, a forecast, and a diagram in which labels stay text", async
     expect(await page.locator(".plot .textpoint").allTextContents()).toEqual(MARKS);
     expect(await page.evaluate(() => window.ran)).toBeUndefined();
   });
+});
+
+test("a table comes from standard input, and predictions go to the format that their name says", async () => {
+  writeFileSync(
+    join(cwd, "line.csv"),
+    `x,y,who\n${range(12)
+      .map((i) => `${i},${3 * i + (i % 2) / 100},=1+1`)
+      .join("\n")}`,
+  );
+  const piped = 'cat line.csv | "$0" "$1" fit curve - --x x --y y --task who --model linear --out line';
+  expect((await start("sh", ["-c", piped, process.execPath, STOCHLAB], { cwd }).done).code).toBe(0);
+  expect((await run("predict line line.csv --out line.xlsx")).code).toBe(0);
+  const sheet = xlsx.read(readFileSync(join(cwd, "line.xlsx"))).Sheets.Sheet1;
+  expect([sheet.A3.t, sheet.A3.v, sheet.A3.f, sheet.C3.v]).toEqual(["s", "=1+1", undefined, expect.closeTo(3, 1)]);
+  expect(await run("predict line line.csv --out line.parquet")).toMatchObject({ code: 2, stdout: "" });
 });
 
 test("fits of format 1 predict as they did, and a cut one is named", async () => {

@@ -65,7 +65,7 @@ function plan({ papers }: Request): void {
 /** A copy of the build, which later edits cannot change. */
 function builtCopy(folder: string): string {
   const commit = currentCommit();
-  if (commit.endsWith("-dirty"))
+  if (commit.includes("-dirty"))
     throw new InputError("Results name their commit, so commit your changes to lib first.");
   if (!relative(packagePath(), folder).startsWith(".."))
     throw new InputError(`${folder} is inside the checkout; choose a folder outside it.`);
@@ -96,7 +96,13 @@ async function run({ papers, folder, jobs }: Request): Promise<void> {
       if (!isFinished(pending.folder, record.id)) writeRecord(pending.folder, record);
     const experiments = pending.experiments.map(({ experiment }) => experiment.id);
     try {
-      const { failures } = await reproduce(paper.slug, { profile: "long", experiments, out: folder, jobs });
+      const { failures } = await reproduce(paper.slug, {
+        profile: "long",
+        experiments,
+        out: folder,
+        jobs,
+        reuse: true,
+      });
       if (failures.length > 0) throw new Error(`${failures.length} jobs failed.`);
       console.log(`${paper.slug} is ready to record.`);
     } catch (error) {
@@ -115,7 +121,7 @@ async function record({ papers, folder }: Request): Promise<void> {
     );
     if (experiments.length > 0) {
       await collect({ ...pending, experiments });
-      await redraw({ slug: paper.slug, from: pending.folder, out: packagePath("figures") });
+      await redraw({ slug: paper.slug, from: pending.folder, out: packagePath("figures"), overwrite: true });
     }
     const recorded = new Set(recordedOf(paper).jobs.map(({ id }) => id));
     const known = new Map(knownJobs(paper).map((job) => [job.id, job]));

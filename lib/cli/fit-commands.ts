@@ -22,13 +22,16 @@ function withReading(command: Command): Command {
     .addOption(new Option("--decimal <MARK>", "the decimal mark").choices(["point", "comma"]))
     .option("--delimiter <TEXT>", "what splits the columns: a character, tab or space")
     .option("--encoding <NAME>", "of a file that is not Unicode, such as windows-1251")
-    .option("--sheet <NAME>", "of a workbook");
+    .option("--sheet <NAME>", "of a workbook, or the file in a zip");
 }
 
 function withFitting(command: Command): Command {
   return withReading(
     command
-      .argument("<FILE>", "CSV, TSV, columns split by spaces, JSON, JSON Lines or xlsx; up to 20 million rows")
+      .argument(
+        "<FILE>",
+        "CSV or other text, JSON, JSON Lines, Parquet or xlsx, or - for standard input; up to 20 million rows",
+      )
       .option("--model <NAMES>", "one, a list with commas, or all (default: a few that suit the data)")
       .option("--holdout <SHARE>", "the share kept for scoring; 0 fits all", number, 0.2)
       .option("--seed <N>", "fixes every random choice", number, 0)
@@ -55,7 +58,10 @@ export function addFitCommands(program: Command): void {
     fit
       .command("events")
       .description("when things happen, and of what kind")
-      .option("--time <COL>", "numbers, dates or Unix times (EasyTPP's files need no columns named)")
+      .option("--time <COL>", "numbers, dates, or two columns as date,time (EasyTPP's files need no columns named)")
+      .addOption(
+        new Option("--layout <KIND>", "lines has a sequence of times on each line").choices(["table", "lines"]),
+      )
       .option("--mark <COL>", "the kind of each event")
       .option("--sequence <COL>", "which sequence each event belongs to")
       .option("--clusters <K>", "group the sequences into K kinds, or with auto into as many as there are", (text) =>
@@ -66,7 +72,7 @@ export function addFitCommands(program: Command): void {
       .option("--end <T>", "when watching ended (default: at each sequence's last event)")
       .option(
         "--time-unit <U>",
-        "of rates and horizons: ms, seconds, minutes, hours, days, weeks or years (default for dates: seconds)",
+        "of rates and horizons: ms, seconds, minutes, hours, days, weeks, months or years (default for dates: seconds)",
       )
       .option("--resolution <T>", "the step to which times were rounded (default: found from the data)"),
   )
@@ -85,7 +91,9 @@ export function addFitCommands(program: Command): void {
       .description("outputs as a function of inputs, with error bars")
       .requiredOption("--x <COLS>", "the inputs, with commas: numbers or dates")
       .requiredOption("--y <COLS>", "the outputs, with commas")
-      .option("--task <COL>", "which curve each row belongs to"),
+      .option("--task <COL>", "which curve each row belongs to")
+      .option("--start <T>", "drop the rows before this date")
+      .option("--end <T>", "drop the rows after it"),
   )
     .addHelpText("after", examples("fit curve trials.csv --x dose,age --y response --task patient --out trials"))
     .action(async (file, options) => (await actions()).curve(file, options));
@@ -97,6 +105,8 @@ export function addFitCommands(program: Command): void {
       .requiredOption("--x <COL>", "eastward, or the longitude")
       .requiredOption("--y <COL>", "northward, or the latitude")
       .option("--time <COL>", "numbers or dates; with them, self-excitation is tried too")
+      .option("--start <T>", "when watching began (default: at the first point)")
+      .option("--end <T>", "when watching ended (default: at the last point)")
       .option("--window <X0,X1,Y0,Y1>", "where points were looked for (default: the smallest box around them)")
       .option("--sphere", "x and y are degrees on a globe, and the default window is all of it")
       .option("--time-unit <U>", "of rates and horizons (default for dates: seconds)"),
@@ -110,7 +120,9 @@ export function addFitCommands(program: Command): void {
       .description("a correction and error bars for the predictions of any model")
       .requiredOption("--x <COLS>", "the model's inputs, with commas: numbers or dates")
       .requiredOption("--y <COL>", "what really happened")
-      .requiredOption("--prediction <COL>", "what the model said"),
+      .requiredOption("--prediction <COL>", "what the model said")
+      .option("--start <T>", "drop the rows before this date")
+      .option("--end <T>", "drop the rows after it"),
   )
     .addHelpText(
       "after",
@@ -125,6 +137,8 @@ export function addFitCommands(program: Command): void {
       .requiredOption("--time <COL>", "numbers or dates, at any spacing")
       .requiredOption("--state <COL>", "the state at that time")
       .option("--sequence <COL>", "whose state it is")
+      .option("--start <T>", "drop the rows before this time")
+      .option("--end <T>", "drop the rows after it")
       .addOption(
         new Option(
           "--record <KIND>",
@@ -151,14 +165,14 @@ export function addFitCommands(program: Command): void {
       .option("--box <X0,X1,Y0,Y1>", "points: where to count (default: the whole window)")
       .option(
         "--horizon <T>",
-        "events, states and points: how far to look ahead, in the fit's unit or with one, as in 7d",
+        "events, states and points: how far to look ahead, in the fit's unit or with one, as in 7d or 6mo",
       )
-      .option("--start <T>", "events: when watching began in FILE")
-      .option("--end <T>", "events: when watching ended in FILE (default: at its last event)")
+      .option("--start <T>", "events and states: when watching began in FILE")
+      .option("--end <T>", "events and states: when watching ended in FILE (default: at its last event)")
       .option("--only <LABEL>", "events and states: forecast one sequence")
       .option("--paths <N>", "events: how many futures to draw (default: up to 4,000)", number)
       .option("--seed <N>", "fixes the futures", number, 0)
-      .option("--out <CSV>", "write the predictions, or a few sampled futures, to this file")
+      .option("--out <FILE>", "write the predictions, or a few sampled futures, as .csv, .tsv, .json or .xlsx")
       .option("--overwrite", "replace that file")
       .option("--json", "print JSON"),
   )

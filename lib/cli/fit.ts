@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { InputError } from "../errors";
+import { inWords } from "../fit/clock";
 import { fitCurve } from "../fit/curve/fit";
 import type { CurveFitOptions } from "../fit/curve/study";
 import { type EventFitOptions, type EventPredictOptions, fitEvents } from "../fit/events/fit";
@@ -10,12 +11,12 @@ import type { PointPredictOptions } from "../fit/points/predict";
 import { fitResiduals, type ResidualFitOptions } from "../fit/residuals/fit";
 import { fitStates, type StateFitOptions } from "../fit/states/fit";
 import { type FitSummary, parameterTable, rankingTable } from "../fit/summary";
-import { writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
 import type { Dropped } from "../io/tables/raw-table";
 import { counted } from "../io/text";
 import { significant } from "../math/arrays";
 import { formatValue, type Table, tableOf, toCsv, toText } from "../plot/table";
+import { tableSaver } from "../plot/table-file";
 
 interface Output {
   json?: boolean;
@@ -97,7 +98,7 @@ function forecastTables({ count, countByMark, sequences, horizon, unit, paths }:
       : [];
   return [
     {
-      ...tableOf(counts, `Events in the next ${formatValue(horizon)} ${unit ?? "units of time"}`),
+      ...tableOf(counts, `Events in the next ${inWords(horizon, { unit: unit ?? undefined })}`),
       notes: [`The intervals hold 95% of ${paths} sampled futures, and take the model as true.`],
     },
     { ...tableOf(next, "When the next event comes, by quantile"), notes: more },
@@ -109,7 +110,7 @@ function printPoints(fit: PointFit, options: PointPredictOptions & Output, write
   const { box, horizon, count, rows } = prediction;
   warnOf(prediction);
   write(prediction.table());
-  const when = horizon === undefined ? "" : `, in the next ${formatValue(horizon)} of the fit's units of time`;
+  const when = horizon === undefined ? "" : ", within that horizon";
   const sentence = `Expected in the box ${box}${when}: ${formatValue(count.mean)} points, and with 95% probability ${count.lower} to ${count.upper}.`;
   if (options.json) console.log(JSON.stringify(prediction));
   else if (!rows) console.log(sentence);
@@ -125,9 +126,7 @@ export function predict(
   options: Partial<EventPredictOptions> & Pick<PointPredictOptions, "box"> & Output,
 ): void {
   const { json, out, overwrite = false } = options;
-  const write = (table: Table): void => {
-    if (out !== undefined) writeAtomically(out, toCsv(table), { overwrite });
-  };
+  const write = out === undefined ? (): void => {} : tableSaver(out, { overwrite });
   if (out !== undefined && !overwrite && existsSync(out))
     throw new InputError(`${out} already exists; choose another name, or replace it with --overwrite.`);
   const fit = loadFit(folder);
@@ -160,7 +159,7 @@ export function predict(
     else if (out === undefined) process.stdout.write(toCsv(prediction.table()));
   };
   if (fit.kind === "states") {
-    refuse("start", "end", "paths");
+    refuse("paths");
     print(fit.predict({ ...(options as EventPredictOptions), history: file }));
     return;
   }

@@ -64,6 +64,7 @@ program
   .option("--jobs <N>", "how many jobs run at once (default: one for each core)", number)
   .option("--out <DIR>", "the run goes in DIR/SLUG", "runs")
   .option("--fresh", "throw away what these experiments have done so far")
+  .option("--reuse", "keep finished jobs even if other code made them")
   .option("--set <NAME=VALUE>", "override a setting; lists take commas; may be repeated", assignment)
   .option("--estimate", "only time a few steps, and print how long the run would take")
   .optionsGroup("On a cluster (flags that stochlab does not know, and all after --, go to sbatch):")
@@ -116,6 +117,7 @@ program
   .option("--from <DIR>", "a run of your own (default: the recorded results)")
   .option("--out <DIR>", "each paper goes in DIR/SLUG", "figures")
   .addOption(new Option("--format <NAME>", "of the figures").choices(["svg", "png", "pdf"]).default("svg"))
+  .option("--overwrite", "replace files of your own, or another run's, that are in the way")
   .addHelpText("after", examples("figures intensity-free-tpp --from runs --out report --format pdf"))
   .action(async (slug, options) => (await papers()).draw({ ...options, slug }));
 
@@ -135,16 +137,20 @@ data
   .addHelpText("after", examples("data fetch tpp-yelp"))
   .action(async (name) => (await machine()).fetch(name));
 
-// A reader such as `head` may leave before we have finished.
+function fail(error: unknown): void {
+  const isSystemError = error instanceof Error && "syscall" in error;
+  const expected = error instanceof InputError || error instanceof SetupError || isSystemError;
+  console.error(expected && !process.env.STOCHLAB_DEBUG ? messageOf(error) : error);
+  process.exitCode = error instanceof InputError ? 2 : 1;
+}
+
 process.stdout.on("error", (error) => {
-  if (codeOf(error) !== "EPIPE") throw error;
+  // A reader such as `head` may leave before we have finished.
+  if (codeOf(error) === "EPIPE" || process.exitCode) return;
+  fail(new SetupError(`The output could not be written (${codeOf(error)}); free some space, or send it elsewhere.`));
 });
 
 program.parseAsync().catch((error: unknown) => {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else {
-    const expected = error instanceof InputError || error instanceof SetupError;
-    console.error(expected && !process.env.STOCHLAB_DEBUG ? messageOf(error) : error);
-    process.exitCode = error instanceof InputError ? 2 : 1;
-  }
+  if (error instanceof CommanderError) process.exitCode ||= error.exitCode === 0 ? 0 : 2;
+  else fail(error);
 });

@@ -1,15 +1,23 @@
-import { accessSync, constants, existsSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../errors";
-import { checkFormat, explainWriteFailure, writeAtomically } from "../io/files";
-import { type Model, type ModelFile, readModelFile, saveModel } from "../nn/model-file";
+import { checkFormat } from "../io/files";
+import { type Content, explainWriteFailure, writeTogether } from "../io/writing";
+import { encodeModel, type Model, type ModelFile, readModelFile } from "../nn/model-file";
 import { show } from "../plot/show";
+import { tableOf, toCsv } from "../plot/table";
+import { namesFormat } from "../plot/table-file";
 import { type Exhibit, reportPage } from "./report";
 import { type FitSummary, parameterTable, rankingTable } from "./summary";
 
-// The model's file holds all that a prediction needs, so a fit is never half replaced. The report is only to read.
+// The model's file holds all that a prediction needs. The others are only to read.
 const FORMAT = 1;
-const [MODEL, REPORT] = ["model.safetensors", "report.html"];
+const MODEL = "model.safetensors";
+const REPORT = "report.html";
+export const LABELS_FILE = "labels.csv";
+export const CLUSTERS_FILE = "clusters.csv";
+/** The tables that some fits write. How each begins tells ours from a user's of the same name. */
+const SIDE_FILES = { [LABELS_FILE]: "row,label,probability,time", [CLUSTERS_FILE]: "sequence,cluster,probability" };
 
 export interface SaveFitOptions {
   /** Without this, a folder that already holds a fit is refused. */
@@ -41,7 +49,9 @@ export interface Fit<M> extends FitSummary {
 }
 
 /** Refuses a folder now, before any time is spent, if saving there would fail or lose something. */
-export function checkFolder(folder: string, { overwrite = false }: SaveFitOptions): void {
+export function checkFolder(folder: string, { overwrite = false }: SaveFitOptions, sideFiles: string[] = []): void {
+  if (namesFormat(folder) && !existsSync(folder))
+    throw new InputError(`A fit is saved as a folder, but ${folder} is a file's name; leave its ending off.`);
   let nearest = resolve(folder);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   if (!statSync(nearest).isDirectory()) throw new InputError(`${nearest} is a file; name a folder for the fit.`);
@@ -50,14 +60,17 @@ export function checkFolder(folder: string, { overwrite = false }: SaveFitOption
   } catch (error) {
     throw explainWriteFailure(error, folder);
   }
-  const taken = [MODEL, REPORT].find((name) => existsSync(join(folder, name)));
+  const taken = [MODEL, REPORT, ...sideFiles].find((name) => existsSync(join(folder, name)));
   if (taken && !overwrite)
     throw new InputError(
       `${join(folder, taken)} already exists; choose another folder, or replace it with --overwrite.`,
     );
 }
 
-export function openFit<M extends Model, Schema>({ model, data, ...stored }: StoredFit<M, Schema>): Fit<M> {
+export function openFit<M extends Model, Schema>(
+  { model, data, ...stored }: StoredFit<M, Schema>,
+  sideTables: Record<string, object[] | undefined> = {},
+): Fit<M> {
   const { source, summary, exhibits } = stored;
   return {
     ...summary,
@@ -66,10 +79,21 @@ export function openFit<M extends Model, Schema>({ model, data, ...stored }: Sto
     toJSON: () => summary,
     show: () => show(rankingTable(summary), parameterTable(summary), ...exhibits.map(({ figure }) => figure)),
     save(folder, { overwrite = false } = {}) {
-      checkFolder(folder, { overwrite });
-      const page = reportPage(source, summary, exhibits);
-      saveModel(model, join(folder, MODEL), { overwrite, data, notes: { fit: { format: FORMAT, ...stored } } });
-      writeAtomically(join(folder, REPORT), page, { overwrite });
+      checkFolder(
+        folder,
+        { overwrite },
+        Object.keys(sideTables).filter((name) => sideTables[name]),
+      );
+      const files: Record<string, Content | null> = {};
+      for (const [name, header] of Object.entries(SIDE_FILES)) {
+        const [path, rows] = [join(folder, name), sideTables[name]];
+        if (rows) files[path] = toCsv(tableOf(rows));
+        // One that the replaced fit left would pass for this one's.
+        else if (overwrite && existsSync(path) && readFileSync(path).indexOf(header) === 0) files[path] = null;
+      }
+      files[join(folder, REPORT)] = reportPage(source, summary, exhibits);
+      files[join(folder, MODEL)] = encodeModel(model, { data, notes: { fit: { format: FORMAT, ...stored } } });
+      writeTogether(files, { overwrite });
     },
   };
 }

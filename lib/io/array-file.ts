@@ -28,11 +28,7 @@ const entry = z.object({
 });
 const metadata = z.object({ stochlab: z.string(), format: z.string(), record: z.string(), sha256: z.string() });
 
-export function writeArrayFile(
-  path: string,
-  { kind, record, arrays, data: vectors = {} }: ArrayFile,
-  { overwrite = true }: { overwrite?: boolean } = {},
-): void {
+export function encodeArrayFile({ kind, record, arrays, data: vectors = {} }: ArrayFile): Buffer {
   const entries: Record<string, z.infer<typeof entry>> = {};
   let offset = 0;
   const wide = Object.entries(vectors).map(([name, values]) => [name, { shape: [values.length], values }] as const);
@@ -54,7 +50,11 @@ export function writeArrayFile(
   const header = Buffer.from(json + " ".repeat(-Buffer.byteLength(json) & 7));
   const length = Buffer.alloc(8);
   length.writeBigUInt64LE(BigInt(header.length));
-  writeAtomically(path, Buffer.concat([length, header, data]), { overwrite });
+  return Buffer.concat([length, header, data]);
+}
+
+export function writeArrayFile(path: string, file: ArrayFile, options?: { overwrite?: boolean }): void {
+  writeAtomically(path, encodeArrayFile(file), options);
 }
 
 export function readArrayFile(path: string, kind: ArrayFile["kind"], cure: string): ArrayFile {

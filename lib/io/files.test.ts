@@ -1,13 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scratch } from "../../test/support/folders";
+import { toCsv } from "../plot/table";
 import { readArrayFile, writeArrayFile } from "./array-file";
 import { writeAtomically } from "./files";
 import { prepareLab } from "./jupyter";
 import { readNpy } from "./numpy";
-import { csvField } from "./text";
+import { writeTogether } from "./writing";
 
 test("a write that is refused leaves the old file and no litter", () => {
   const folder = scratch();
@@ -53,7 +54,9 @@ test("a .npy file is read by its header", () => {
 });
 
 test("a spreadsheet reads text as text, and numbers as numbers", () => {
-  expect(["=1+1", "@a", 'a,"b"', -2].map(csvField)).toEqual(["'=1+1", "'@a", '"a,""b"""', "-2"]);
+  expect(toCsv({ header: ["=1+1", " @a\nb", 'a,"b"'], rows: [[-2, null, "a;=1"]] })).toBe(
+    `"'=1+1","' @a\nb","a,""b"""\n-2,,"a;=1"\n`,
+  );
 });
 
 test("an empty lab gets the notebooks, and a used one keeps its own", () => {
@@ -64,4 +67,22 @@ test("an empty lab gets the notebooks, and a used one keeps its own", () => {
   expect(readdirSync(empty)).toContain("start-here.ipynb");
   expect(readdirSync(used)).not.toContain("papers");
   expect(readFileSync(join(used, "start-here.ipynb"), "utf8")).toBe("mine");
+});
+
+test("files change together or not at all, and keep their permissions and links", () => {
+  const folder = scratch();
+  const [a, b, link] = ["a", "b", "link"].map((name) => join(folder, name));
+  writeFileSync(a, "old", { mode: 0o600 });
+  mkdirSync(b);
+  expect(() => writeTogether({ [a]: "new", [join(folder, "new/er/c")]: "new", [b]: "new" })).toThrow(
+    /not a plain file/,
+  );
+  // This one fails only as the last file takes its place.
+  expect(() => writeTogether({ [join(folder, "c")]: "new", [a]: "new" }, { overwrite: false })).toThrow(/exists/);
+  expect([readdirSync(folder), readFileSync(a, "utf8")]).toEqual([["a", "b"], "old"]);
+  symlinkSync(a, link);
+  writeTogether({ [link]: "new", [join(folder, "c")]: "new" });
+  expect([readFileSync(a, "utf8"), statSync(a).mode & 0o777]).toEqual(["new", 0o600]);
+  writeTogether({ [join(folder, "c")]: null });
+  expect(readdirSync(folder)).toEqual(["a", "b", "link"]);
 });

@@ -16,11 +16,15 @@ const READERS: Record<string, (view: DataView, at: number) => number> = {
   i8: (view, at) => Number(view.getBigInt64(at, true)),
   i4: (view, at) => view.getInt32(at, true),
   i2: (view, at) => view.getInt16(at, true),
+  i1: (view, at) => view.getInt8(at),
+  u8: (view, at) => Number(view.getBigUint64(at, true)),
+  u4: (view, at) => view.getUint32(at, true),
+  u2: (view, at) => view.getUint16(at, true),
   u1: (view, at) => view.getUint8(at),
   b1: (view, at) => view.getUint8(at),
 };
 
-function decode(type: string, bytes: Uint8Array): Float64Array {
+export function decodeNumbers(type: string, bytes: Uint8Array): Float64Array {
   const code = type.replace(/^[<|]/, "");
   if (!Object.hasOwn(READERS, code)) throw new InputError(`NumPy's type ${type} is not one that stochlab reads.`);
   const [size, view] = [Number(code[1]), new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
@@ -31,7 +35,7 @@ function decode(type: string, bytes: Uint8Array): Float64Array {
 export function fromPickledArray(pickled: unknown): NumpyArray {
   const state = pickled as { 1: number[]; 2: { args: string[] }; 4: unknown[] | Uint8Array };
   const content = state[4];
-  return { shape: state[1], values: Array.isArray(content) ? content : decode(state[2].args[0], content) };
+  return { shape: state[1], values: Array.isArray(content) ? content : decodeNumbers(state[2].args[0], content) };
 }
 
 export function readPickle(bytes: Uint8Array): unknown {
@@ -47,7 +51,7 @@ export function readNpy(bytes: Uint8Array): NumpyArray {
   const type = header.match(/'descr': '([^']*)'/)?.[1] ?? "";
   if (type === "|O") return fromPickledArray(readPickle(buffer.subarray(start)));
   const shape = (header.match(/'shape': \(([^)]*)\)/)?.[1].match(/\d+/g) ?? []).map(Number);
-  return { shape, values: decode(type, buffer.subarray(start)) };
+  return { shape, values: decodeNumbers(type, buffer.subarray(start)) };
 }
 
 /** One array of a .npz archive. */

@@ -25,13 +25,6 @@ export function escapeLatex(text: string): string {
   return text.replace(/[\\~^<>|[±−×&%$#_{}]/g, (character) => LATEX[character] ?? `\\${character}`);
 }
 
-/** One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-export function csvField(value: string | number | null | undefined): string {
-  if (typeof value !== "string") return String(value ?? "");
-  const inert = /^(\s*[=+\-@]|[\t\r])/.test(value) ? `'${value}` : value;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
-
 export function formatDuration(seconds: number): string {
   if (seconds < 90) return `${Math.round(seconds)} s`;
   if (seconds < 5400) return `${Math.round(seconds / 60)} min`;

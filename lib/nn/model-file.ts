@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { InputError, lookUp } from "../errors";
-import { type NamedArray, readArrayFile, writeArrayFile } from "../io/array-file";
+import { encodeArrayFile, type NamedArray, readArrayFile } from "../io/array-file";
+import { writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
 import { type Rng, random } from "../math/random";
 import { type Module, namedParameters } from "./module";
@@ -45,10 +46,14 @@ export function describeModel({ kind, settings, parts = {} }: Model): ModelFile 
   };
 }
 
-/** Writes a model to one file, atomically. */
-export function saveModel(model: Model, path: string, { overwrite = false, notes = {}, data }: SaveOptions = {}): void {
+export function encodeModel(model: Model, { notes = {}, data }: Omit<SaveOptions, "overwrite">): Buffer {
   const { kind, settings, weights } = describeModel(model);
-  writeArrayFile(path, { kind: "model", record: { kind, settings, notes }, arrays: weights, data }, { overwrite });
+  return encodeArrayFile({ kind: "model", record: { kind, settings, notes }, arrays: weights, data });
+}
+
+/** Writes a model to one file, atomically. */
+export function saveModel(model: Model, path: string, { overwrite = false, ...options }: SaveOptions = {}): void {
+  writeAtomically(path, encodeModel(model, options), { overwrite });
 }
 
 /** What a saved model's file holds, without building the model. */

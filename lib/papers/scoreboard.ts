@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { escapeMarkdown } from "../io/text";
 import { distinct } from "../math/arrays";
 import type { Verdict } from "../runs/claims";
@@ -25,11 +23,9 @@ function headlineOf({ paper, experiments }: Results): string[] {
   return ["", "", "", ""];
 }
 
-function sectionOf({ paper: slug, experiments }: Results, folder: string): string[] {
+function sectionOf({ paper: slug, experiments }: Results, has: (path: string) => boolean): string[] {
   const { title, citation, headline, omitted = [] } = paperNamed(slug);
-  const picture = ["svg", "png"]
-    .map((format) => `${slug}/${headline?.figure}.${format}`)
-    .find((path) => existsSync(join(folder, path)));
+  const picture = ["svg", "png"].map((format) => `${slug}/${headline?.figure}.${format}`).find(has);
   const claims = experiments.flatMap(({ id, claims }) => claims.map((claim) => ({ ...claim, experiment: id })));
   const profiles = distinct(experiments.map(({ profile }) => profile)).map(
     (name) => `${experiments.filter(({ profile }) => profile === name).length} at ${name}`,
@@ -49,8 +45,8 @@ function sectionOf({ paper: slug, experiments }: Results, folder: string): strin
   ].filter(Boolean);
 }
 
-/** One page for the papers whose reports are in `folder`. */
-export function scoreboard(all: readonly Results[], folder: string): string {
+/** One page for the papers whose reports are beside it. `has` says whether a file is, by its path from there. */
+export function scoreboard(all: readonly Results[], has: (path: string) => boolean): string {
   const rows = all.map((results) => {
     const claims = results.experiments.flatMap((experiment) => experiment.claims);
     const counts = VERDICTS.map((verdict) => claims.filter((claim) => claim.verdict === verdict).length);
@@ -67,5 +63,5 @@ export function scoreboard(all: readonly Results[], folder: string): string {
     "|---|---|---|---|---|---|---|---|",
     ...rows,
   ];
-  return `${["# Scoreboard", key.join(" "), table.join("\n"), ...all.flatMap((results) => sectionOf(results, folder))].join("\n\n")}\n`;
+  return `${["# Scoreboard", key.join(" "), table.join("\n"), ...all.flatMap((results) => sectionOf(results, has))].join("\n\n")}\n`;
 }

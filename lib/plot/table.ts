@@ -1,4 +1,5 @@
-import { csvField, escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
+import Papa from "papaparse";
+import { escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
 import { distinct, significant } from "../math/arrays";
 
 export type TableValue = string | number | boolean | null | undefined;
@@ -30,11 +31,12 @@ export function tableOf(records: readonly object[], title?: string): Table {
   return { title, header, rows: records.map((record) => header.map((name) => cell(Reflect.get(record, name)))) };
 }
 
-/** The header and the rows, without the title and notes. */
-export function toCsv({ header, rows }: Table): string {
-  return [header, ...rows]
-    .map((row) => `${row.map((value) => csvField(typeof value === "boolean" ? String(value) : value)).join(",")}\n`)
-    .join("");
+/** The header and the rows. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function toCsv({ header, rows }: Table, { delimiter = "," }: { delimiter?: string } = {}): string {
+  // A spreadsheet may split at a semicolon or a tab, whatever the file's own delimiter.
+  const quotes = (value: unknown): boolean => typeof value === "string" && /[;\t]/.test(value);
+  const escapeFormulae = /^(\s*[=+\-@]|[\t\r])/;
+  return `${Papa.unparse([header, ...rows], { delimiter, newline: "\n", quotes, escapeFormulae })}\n`;
 }
 
 /** The table with its title and notes. Text in it stays text. */

@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { InputError, lookUp, requireCount } from "../errors";
@@ -24,9 +24,11 @@ import {
   type Settings,
   settingsUsed,
 } from "./paper";
+import { currentCommit } from "./provenance";
 import { summarise, writeReport } from "./report";
 import type { ExperimentResult, Results } from "./results";
 import { type Crew, estimateJobs, type JobFailure, runJobs } from "./schedule";
+import { hasOurReadme } from "./written";
 
 export interface RunOptions {
   /** The default is all of them. */
@@ -41,6 +43,8 @@ export interface RunOptions {
   out?: string;
   /** Throws away what these experiments' jobs have done so far. */
   fresh?: boolean;
+  /** Keeps finished jobs that other code made. Without this or `fresh`, such jobs stop the run. */
+  reuse?: boolean;
   /** Overrides settings of the profile. The results say so. */
   set?: Settings;
   /** Stops the run as a kernel interrupt does. What has finished is kept. */
@@ -170,6 +174,26 @@ export function lockFolder(folder: string): () => void {
   }
 }
 
+/** The jobs that are still to run. It refuses a folder in which the run would mix versions, or replace a user's files. */
+export function unfinishedOf(folder: string, jobs: Job[], { fresh, reuse }: RunOptions): Job[] {
+  if (fresh && reuse) throw new InputError("--fresh throws jobs away and --reuse keeps them; give only one.");
+  const own = ["README.md", "results.json"].find((name) => existsSync(join(folder, name)));
+  const hasRun = existsSync(join(folder, "jobs")) && readdirSync(join(folder, "jobs")).some((name) => name[0] !== ".");
+  if (own && !hasOurReadme(folder) && (own === "README.md" || !hasRun))
+    throw new InputError(
+      `${join(folder, own)} is not from a run, and this one would replace it; move it, or choose another --out.`,
+    );
+  if (fresh) return jobs;
+  const records = jobs.map((job) => readRecord(folder, job));
+  const commit = currentCommit();
+  const others = records.flatMap((record) => (record && record.commit !== commit ? [record.commit] : []));
+  if (others.length > 0 && !reuse)
+    throw new InputError(
+      `${folder} has ${counted(others.length, "job")} that other code made (${[...new Set(others)].join(", ")}; this is ${commit}); keep them with --reuse, or run them again with --fresh.`,
+    );
+  return jobs.filter((_, i) => !records[i]);
+}
+
 /** Runs what is missing of a paper's experiments, in workers that run `script`, and writes the report. */
 export async function executeRun(
   paper: Paper,
@@ -182,7 +206,7 @@ export async function executeRun(
   const work = async (signal: AbortSignal): Promise<{ folder: string; results: Results; failures: JobFailure[] }> => {
     const release = lockFolder(folder);
     try {
-      const missing = options.fresh ? all : all.filter((job) => !readRecord(folder, job));
+      const missing = unfinishedOf(folder, all, options);
       let failures: JobFailure[] = [];
       if (missing.length > 0) {
         const crew = await prepare(plan, script, options, signal);

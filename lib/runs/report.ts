@@ -1,14 +1,14 @@
-import { join } from "node:path";
-import { writeAtomically } from "../io/files";
 import { escapeMarkdown, formatDuration } from "../io/text";
+import { type Content, writeTogether } from "../io/writing";
 import { type Figure, showingRawData, showsRawData } from "../plot/figure";
-import { type ImageFormat, saveFigure } from "../plot/files";
+import { type ImageFormat, RENDERERS } from "../plot/files";
 import { type Table, tableOf, toCsv, toLatex, toMarkdown } from "../plot/table";
 import { claimTable } from "./claims";
 import type { JobRecord } from "./job";
 import { type Experiment, type Paper, PROFILES, type Report } from "./paper";
-import { type ExperimentResult, type Results, recordsOf, tablesOf, writeResults } from "./results";
+import { type ExperimentResult, type Results, recordsOf, resultsText, tablesOf } from "./results";
 import { readable } from "./tables";
+import { withList } from "./written";
 
 /** What a report adds to an experiment's result. A smoke run judges no claim. */
 export async function summarise(
@@ -46,14 +46,13 @@ export function readableTables(result: ExperimentResult): Table[] {
   return tablesOf(result).map((table) => readable(table, [setting.filter(Boolean).join(" ")]));
 }
 
-/** Writes results.json, each table as CSV, Markdown and LaTeX, each figure, and a README that shows them all. */
-export async function writeReport(
+/** By name: results.json, each table as CSV, Markdown and LaTeX, each figure, and a README that shows them all. */
+export async function reportFiles(
   paper: Paper,
   results: Results,
-  folder: string,
   format: ImageFormat = "svg",
-): Promise<void> {
-  writeResults(join(folder, "results.json"), results);
+): Promise<Record<string, Content>> {
+  const files: Record<string, Content> = { "results.json": resultsText(results) };
   const page = [
     `# ${escapeMarkdown(paper.title)}\n`,
     `${escapeMarkdown(paper.citation)}. Written by \`stochlab\` from [results.json](results.json).\n`,
@@ -71,13 +70,15 @@ export async function writeReport(
         published,
         unit,
       }));
-      const files = { csv: toCsv(tableOf(rows)), md: toMarkdown(shown[i]), tex: toLatex(shown[i]) };
-      for (const [ending, content] of Object.entries(files)) writeAtomically(join(folder, `${id}.${ending}`), content);
-      page.push(files.md);
+      files[`${id}.csv`] = toCsv(tableOf(rows));
+      files[`${id}.md`] = toMarkdown(shown[i]);
+      files[`${id}.tex`] = toLatex(shown[i]);
+      page.push(toMarkdown(shown[i]));
     }
     for (const [name, figure] of Object.entries(await figuresOf(await reportOf(paper, results, result)))) {
-      const file = `${name}.${showsRawData(figure) ? "png" : format}`;
-      await saveFigure(figure, join(folder, file));
+      const ending = showsRawData(figure) ? "png" : format;
+      const file = `${name}.${ending}`;
+      files[file] = await RENDERERS[ending](figure);
       page.push(`${format === "pdf" ? "" : "!"}[${name}](${file})\n`);
     }
     page.push(...result.claims.map(claimTable).map(toMarkdown));
@@ -88,5 +89,9 @@ export async function writeReport(
   }
   if (paper.omitted)
     page.push("## Left out\n", paper.omitted.map((reason) => `- ${escapeMarkdown(reason)}\n`).join(""));
-  writeAtomically(join(folder, "README.md"), page.join("\n"));
+  return { ...files, "README.md": page.join("\n") };
+}
+
+export async function writeReport(paper: Paper, results: Results, folder: string): Promise<void> {
+  writeTogether(withList(folder, await reportFiles(paper, results)));
 }

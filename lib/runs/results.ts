@@ -115,7 +115,7 @@ export function readResults(path: string): Results {
 }
 
 /** One line for each cell, claim and job, so that a change reads well as a diff. */
-export function writeResults(path: string, results: Results): void {
+export function resultsText(results: Results): string {
   const layout = (value: unknown, top: boolean): string => {
     if (Array.isArray(value) && typeof value[0] === "object")
       return `[\n${value.map((item) => layout(item, value === results.experiments)).join(",\n")}\n]`;
@@ -123,7 +123,11 @@ export function writeResults(path: string, results: Results): void {
     const fields = Object.entries(value as object).map(([name, field]) => `"${name}": ${layout(field, false)}`);
     return `{\n${fields.join(",\n")}\n}`;
   };
-  writeAtomically(path, `${layout({ ...results, jobs: withoutRepeats(results.jobs) }, true)}\n`);
+  return `${layout({ ...results, jobs: withoutRepeats(results.jobs) }, true)}\n`;
+}
+
+export function writeResults(path: string, results: Results): void {
+  writeAtomically(path, resultsText(results));
 }
 
 export function tablesOf({ tables, cells }: ExperimentResult): ResultTable[] {

@@ -11,7 +11,7 @@ import { beatsTrivial, claimTable, judge } from "./claims";
 import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
-import { readRecord, runJob } from "./job-folder";
+import { readRecord, runJob, writeRecord } from "./job-folder";
 import { readResults } from "./results";
 import { formatEstimate } from "./tables";
 import { keepWorkersWarm, Worker, withWorkers } from "./workers";
@@ -208,6 +208,17 @@ test.runIf(process.platform === "linux")("a worker keeps its process until that 
   worker.stop();
   expect(second).toBe(first);
   expect(third).not.toBe(first);
+});
+
+test("jobs that other code made stop a run, unless it reuses them or starts afresh", async () => {
+  const out = scratch();
+  const { folder, results } = await run(out);
+  writeRecord(folder, { ...results.jobs[0], commit: "0123456789ab" });
+  await expect(run(out)).rejects.toThrow(/1 job that other code made \(0123456789ab;.*--reuse.*--fresh/);
+  const commits = async (options) => new Set((await run(out, options)).results.jobs.map(({ commit }) => commit)).size;
+  expect([await commits({ reuse: true }), await commits({ fresh: true })]).toEqual([2, 1]);
+  writeFileSync(join(folder, "README.md"), "My notes");
+  await expect(run(out)).rejects.toThrow(/README\.md is not from a run/);
 });
 
 test("a warm process serves the next run that has its environment, and no other", async () => {

@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { Worker as Thread } from "node:worker_threads";
 import { InputError, messageOf, SetupError } from "../errors";
 
 interface Reply {
@@ -97,9 +98,15 @@ export class Worker<Task, Result, Note = never> {
   }
 }
 
+/** A thread of its own sees that the parent has gone, even while the main one is deep in a loop. */
+const WATCHDOG = `
+const parent = require("node:worker_threads").workerData;
+setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"), 250);`;
+
 /** The other end of a `Worker`. It exits when its parent does. */
 export function serve<Task, Result, Note>(handle: (task: Task, notify: (note: Note) => void) => Promise<Result>): void {
   const reply = (message: Reply): void => void process.send?.(message, undefined, undefined, () => {});
+  new Thread(WATCHDOG, { eval: true, workerData: process.ppid, execArgv: [] }).unref();
   process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
   process.on("message", async ({ task }: { task: Task }) => {
     try {
@@ -124,19 +131,11 @@ export async function withWorkers<Task, Result, Note>(
   const stop = (): void => {
     for (const worker of workers) worker.stop();
   };
-  // A worker that is deep in a loop would not notice that its parent had been killed.
-  const unheard = (["SIGINT", "SIGTERM", "SIGHUP"] as const).filter((name) => process.listenerCount(name) === 0);
-  const die = (name: NodeJS.Signals): void => {
-    stop();
-    process.kill(process.pid, name);
-  };
-  for (const name of unheard) process.once(name, die);
   signal.addEventListener("abort", stop);
   try {
     await Promise.all(workers.map(lane));
     for (const worker of workers) worker.release();
   } finally {
-    for (const name of unheard) process.off(name, die);
     signal.removeEventListener("abort", stop);
     stop();
   }

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { InputError } from "../../errors";
 import { readDataFile } from "../../io/catalogue";
-import { readDelimited } from "../../io/tables/delimited";
-import { numbersOf } from "../../io/tables/values";
+import { readDelimited } from "../../io/tables/formats/delimited";
+import { numbersOf } from "../../io/tables/numbers";
 import type { Signal } from "./signal";
 
 /** A signal, and the times in seconds that the data set's makers marked in it. */
@@ -48,7 +48,12 @@ export async function loadGait(subject: number): Promise<Recording> {
     throw new InputError(`There is no walk of subject ${subject}; choose from ${GAIT_SUBJECTS.join(", ")}.`);
   const text = async (ending: string): Promise<string> =>
     (await readDataFile("gait-imu", `${subject}-1.${ending}`)).toString("utf8");
-  const table = readDelimited(`${subject}-1.csv`, [(await text("csv")).split(/\r?\n/)], { required: ["RAV"] }, ",");
+  const table = readDelimited(
+    `${subject}-1.csv`,
+    [`${await text("csv")}\n`],
+    { required: ["RAV"] },
+    { delimiter: "," },
+  );
   const steps = z.object({ RightFootActivity: z.array(z.array(z.number())) }).parse(JSON.parse(await text("json")));
   const rate = 100;
   return { values: numbersOf(table, "RAV"), rate, reference: steps.RightFootActivity.map(([start]) => start / rate) };

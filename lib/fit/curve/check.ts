@@ -175,7 +175,6 @@ export function describeCurve(
   name: string,
   model: Regressor,
   sets: PointSet[],
-  names: string[],
   schema: CurveSchema,
   scaling: Scaling,
 ): Exhibit[] {
@@ -208,7 +207,8 @@ export function describeCurve(
           },
         ],
         {
-          title: schema.task ? `${schema.task} ${names[task]}` : "The fitted curve",
+          // A label may name a person, and the report is passed around.
+          title: schema.task ? `Task ${task + 1} of ${sets.length}` : "The fitted curve",
           x: axis,
           y: { title: schema.y[k] },
         },

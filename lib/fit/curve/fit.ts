@@ -56,8 +56,8 @@ export function restoreCurveFit(stored: StoredFit<ModelFile, unknown>): CurveFit
 /** From a table of inputs and outputs to the best of several models, checked, and saved if `out` is given. */
 export async function fitCurve(source: TableSource, options: CurveFitOptions): Promise<CurveFit> {
   const { stored, sets } = await studyTable(curveFamily, source, options);
-  const { columns, scaling, names } = stored.schema;
-  const pictures = describeCurve(stored.summary.best, stored.model, sets, names, columns, scaling);
+  const { columns, scaling } = stored.schema;
+  const pictures = describeCurve(stored.summary.best, stored.model, sets, columns, scaling);
   const fit = curveFit({ ...stored, exhibits: [...pictures, ...stored.exhibits], data: pack(sets) });
   if (options.out !== undefined) fit.save(options.out, options);
   return fit;

@@ -1,3 +1,4 @@
+import { placesAmong } from "../../io/tables/labels";
 import { type Dropped, quoted } from "../../io/tables/raw-table";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
@@ -5,6 +6,7 @@ import { counted } from "../../io/text";
 import { range } from "../../math/arrays";
 import type { Table, TableValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
+import { asFitted } from "../period";
 import { contextFor } from "./candidates";
 import { type CurveRows, type CurveSchema, pointsAt, readCurveRows, rowsByTask } from "./read";
 import { type PointSet, type Scaling, scaleSet } from "./scaling";
@@ -55,9 +57,10 @@ export function predictTable(
   source: TableSource,
   options: FileOptions & ValueOptions,
 ): CurvePrediction {
-  const read = readCurveRows(source, { ...columns, ...options }, columns);
+  const read = readCurveRows(source, { ...columns, ...asFitted(columns, options) }, columns);
   const { dropped, notes } = read.table;
-  const known = new Map(names.map((name, i) => [name, sets[i]]));
+  const labels = read.tasks?.names ?? ["all"];
+  const known = new Map(placesAmong(names, labels).map((place, i) => [labels[i], sets[place]]));
   const rows: CurvePrediction["rows"] = range(read.table.length).map(() => ({
     mean: null,
     sd: null,

@@ -1,14 +1,16 @@
 import { InputError } from "../../errors";
-import { badCell, countDropped, quoted, type RawTable } from "../../io/tables/raw-table";
+import { type Labels, labelsOf } from "../../io/tables/labels";
+import { namesIn } from "../../io/tables/names";
+import { numbersOf } from "../../io/tables/numbers";
+import { badCell, countDropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
-import { type DateFormat, timesOf, type ValueOptions } from "../../io/tables/times";
-import { type Labels, labelsOf, numbersOf } from "../../io/tables/values";
+import { type DateFormat, type Times, timesOf, type ValueOptions } from "../../io/tables/times";
 import { range } from "../../math/arrays";
-import { namesIn } from "../compare";
+import { type PeriodOptions, periodOf } from "../period";
 import type { PointSet } from "./scaling";
 
-export interface CurveColumns extends FileOptions, ValueOptions {
-  /** The columns of inputs: numbers or dates. */
+export interface CurveColumns extends FileOptions, ValueOptions, PeriodOptions {
+  /** The columns of inputs: numbers or dates. "date+time" joins two into one. */
   x: string | readonly string[];
   /** The columns of outputs. */
   y: string | readonly string[];
@@ -22,6 +24,7 @@ export interface CurveSchema extends Pick<CurveColumns, "task" | "dateFormat" | 
   y: string[];
   /** Which inputs are dates. They become days since 1970. */
   dates: boolean[];
+  reading?: Reading;
 }
 
 export interface CurveRows {
@@ -33,31 +36,55 @@ export interface CurveRows {
   tasks?: Labels;
   /** The first of these columns in which a row has no value. */
   lacks(row: number, sides: ("x" | "y")[]): string | undefined;
+  isOutside(row: number): boolean;
 }
 
-/** With `known`, the outputs may be absent. The inputs in `numeric` may not be dates. */
+const isYears = ({ values }: Times): boolean =>
+  values.filter((value) => value >= 1800 && value <= 2200).length > 0.85 * values.length &&
+  !values.some((value) => value % 1);
+
+/** `start` and `end` apply to the first input of dates or years, or else to the first of all. */
+function outsideOf(table: RawTable, names: string[], inputs: Times[], options: CurveColumns): CurveRows["isOutside"] {
+  const at = inputs.findIndex((input) => input.dates || isYears(input));
+  if (at < 0 && (options.start ?? options.end) === undefined) return () => false;
+  const read = inputs[Math.max(0, at)];
+  const year = at >= 0 && !read.dates ? 1 : undefined;
+  const { start = -Infinity, end = Infinity } = periodOf(table, names[Math.max(0, at)], read, options, { year });
+  return (row) => read.values[row] < start || read.values[row] > end;
+}
+
+/** With `known`, the outputs may be absent. `prediction` is a last input, which may not be dates. */
 export function readCurveRows(
   source: TableSource,
-  options: CurveColumns & { numeric?: string[] },
+  options: CurveColumns & { prediction?: string },
   known?: CurveSchema,
 ): CurveRows {
-  const [xNames, yNames, { task }] = [namesIn(options.x), namesIn(options.y), options];
-  const taskNames = task === undefined ? [] : [task];
-  const names = [...xNames, ...yNames, ...taskNames];
-  if (xNames.length === 0 || yNames.length === 0)
+  const { task, prediction } = options;
+  const [xLists, yLists, others] = [options.x, options.y, [task, prediction]].map((given) =>
+    [given].flat().filter((name): name is string => Boolean(name)),
+  );
+  if (xLists.length === 0 || yLists.length === 0)
     throw new InputError("A fit needs at least one column for x and one for y.");
+  const wanted = known
+    ? { required: [...xLists, ...others], optional: task === undefined ? [] : yLists }
+    : { required: [...xLists, ...yLists, ...others] };
+  const table = readColumns(source, wanted, options, known?.reading);
+  const xNames = [...namesIn(table, options.x), ...(prediction ? [prediction] : [])];
+  const yNames = namesIn(table, options.y);
+  const names = [...xNames, ...yNames, task];
   const twice = names.find((name, i) => names.indexOf(name) < i);
   if (twice !== undefined)
     throw new InputError(`The column ${quoted(twice)} is named twice; give each column one role.`);
-  const table = readColumns(
-    source,
-    known ? { required: [...xNames, ...taskNames], optional: task === undefined ? [] : yNames } : { required: names },
-    options,
-  );
+  if (prediction && yNames.length > 1) throw new InputError(`y must name one column, but it is ${quoted(options.y)}.`);
   let dateFormat: DateFormat | undefined = options.dateFormat;
-  const inputs = xNames.map((name, k) => {
-    if (options.numeric?.includes(name)) return { values: numbersOf(table, name, options.decimal), dates: false };
-    const read = timesOf(table, name, options, false);
+  const inputs = xNames.map((name, k): Times => {
+    if (name === prediction) return { values: numbersOf(table, name, options.decimal), dates: false };
+    const read = timesOf(
+      table,
+      name,
+      known?.dates[k] === false ? { ...options, dateFormat: "number" } : options,
+      false,
+    );
     const first = read.values.findIndex(Number.isFinite);
     if (known && first >= 0 && read.dates !== known.dates[k])
       throw badCell(
@@ -71,9 +98,11 @@ export function readCurveRows(
   });
   const x = inputs.map(({ values, dates }) => (dates ? values.map((seconds) => seconds / 86_400) : values));
   const y = yNames.map((name) =>
-    table.columns.has(name) ? numbersOf(table, name, options.decimal) : new Float64Array(table.length).fill(Number.NaN),
+    !known || table.columns.has(name)
+      ? numbersOf(table, name, options.decimal)
+      : new Float64Array(table.length).fill(Number.NaN),
   );
-  const tasks = task === undefined ? undefined : labelsOf(table, task);
+  const tasks = task === undefined ? undefined : labelsOf(table, task, { subjects: true });
   const schema = {
     x: xNames,
     y: yNames,
@@ -81,6 +110,7 @@ export function readCurveRows(
     dates: inputs.map(({ dates }) => dates),
     dateFormat,
     timeZone: options.timeZone,
+    reading: table.reading,
   };
   const lacks: CurveRows["lacks"] = (row, sides) => {
     for (const side of sides) {
@@ -89,7 +119,8 @@ export function readCurveRows(
     }
     return tasks?.codes[row] === -1 ? task : undefined;
   };
-  return { table, schema, x, y, tasks, lacks };
+  const isOutside = known ? () => false : outsideOf(table, xNames, inputs, options);
+  return { table, schema, x, y, tasks, lacks, isOutside };
 }
 
 export function pointsAt({ x, y }: CurveRows, rows: readonly number[]): PointSet {
@@ -101,7 +132,8 @@ export function rowsByTask(read: CurveRows, sides: ("x" | "y")[]): { name: strin
   const groups = (read.tasks?.names ?? ["all"]).map((name) => ({ name, rows: [] as number[] }));
   for (const row of range(read.table.length)) {
     const column = read.lacks(row, sides);
-    if (column === undefined) groups[read.tasks?.codes[row] ?? 0].rows.push(row);
+    if (read.isOutside(row)) countDropped(read.table.dropped, "outside the window");
+    else if (column === undefined) groups[read.tasks?.codes[row] ?? 0].rows.push(row);
     else countDropped(read.table.dropped, `no value in ${quoted(column)}`);
   }
   return groups.filter(({ rows }) => rows.length > 0);

@@ -43,7 +43,7 @@ function tooFew(source: string, rows: number, dropped: Dropped[]): InputError {
 export async function studyTable(
   family: Family<PointSet[], HeldOutPoints, CurveFacts, Regressor>,
   source: TableSource,
-  options: CurveFitOptions,
+  options: CurveFitOptions & { prediction?: string },
   rescale: (scaling: Scaling) => Scaling = (scaling) => scaling,
 ): Promise<Study> {
   const { holdout = 0.2, seed = 0, out } = options;

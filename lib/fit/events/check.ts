@@ -8,10 +8,10 @@ import { correlation } from "../../math/statistics";
 import { chart, heatmap } from "../../plot/charts";
 import { plotRescaledGaps } from "../../plot/events";
 import type { Axis } from "../../plot/figure";
+import { type Clock, lengthOf, toAxis } from "../clock";
 import type { Comparison } from "../compare";
 import type { Exhibit } from "../report";
 import type { FitVerdict } from "../summary";
-import { type Clock, lengthOf, toAxis } from "./clock";
 import type { EventTable } from "./read";
 
 /** With many events, any model is measurably wrong. A departure must be this large as well as sure. */
@@ -94,11 +94,11 @@ function rateAxis(clock: Clock, rate: number): { axis: Axis; factor: number } {
 }
 
 function intensityExhibits(
-  { sequences, names, schema: { clock } }: EventTable,
+  { sequences, schema: { clock } }: EventTable,
   { best, model }: Comparison<EventModel>,
 ): Exhibit[] {
   const longest = sequences.reduce((a, b) => (b.times.length > a.times.length ? b : a));
-  const of = sequences.length > 1 ? ` This is the longest sequence, ${names[sequences.indexOf(longest)]}.` : "";
+  const of = sequences.length > 1 ? " This is the longest sequence." : "";
   const x: Axis =
     clock.origin === undefined
       ? { title: clock.unit ? `time (${clock.unit})` : "time" }

@@ -4,7 +4,6 @@ import type { EventModel } from "../../events/model";
 import { counted } from "../../io/text";
 import { argMax } from "../../math/arrays";
 import type { EventTable } from "./read";
-import { type SideFile, sideFile } from "./side-file";
 
 export interface SequenceCluster {
   sequence: string;
@@ -13,8 +12,6 @@ export interface SequenceCluster {
   /** The chance that it belongs there. */
   probability: number;
 }
-
-export const CLUSTERS_FILE: SideFile = sideFile("clusters.csv", "sequence,cluster,probability");
 
 export function checkClusters(clusters: number | "auto", { source, sequences }: EventTable): void {
   if (clusters !== "auto" && !(Number.isInteger(clusters) && clusters >= 1))

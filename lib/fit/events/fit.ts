@@ -7,17 +7,26 @@ import { counted, formatCount } from "../../io/text";
 import { concatenate } from "../../math/arrays";
 import { random } from "../../math/random";
 import type { ModelFile } from "../../nn/model-file";
+import { lengthOf } from "../clock";
 import { type CompareOptions, type Comparison, checkOptions, compare, namesIn } from "../compare";
-import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
+import {
+  CLUSTERS_FILE,
+  checkFolder,
+  type Fit,
+  LABELS_FILE,
+  openFit,
+  type SaveFitOptions,
+  type StoredFit,
+} from "../folder";
+import { asFitted } from "../period";
 import { runTrial } from "../trial";
 import { LABELLERS, type Labelling, unhap } from "./candidates/unmixing";
 import { checkEvents, describeEvents } from "./check";
-import { lengthOf } from "./clock";
-import { assignClusters, CLUSTERS_FILE, checkClusters, type SequenceCluster } from "./clusters";
+import { assignClusters, checkClusters, type SequenceCluster } from "./clusters";
 import { type EventFacts, factsAbout } from "./facts";
 import { eventFamily } from "./family";
 import { holdOut } from "./holdout";
-import { type EventLabel, LABELS_FILE, packLabels, unpackLabels } from "./labels";
+import { type EventLabel, packLabels, unpackLabels } from "./labels";
 import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
 import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
 
@@ -90,28 +99,19 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
         options,
       );
     }
-    const { time, mark, sequence, timeZone, resolution } = schema;
-    // Unix times say for themselves what they are, and a later file may be spelt otherwise.
-    const dateFormat = schema.dateFormat?.startsWith("unix") ? undefined : schema.dateFormat;
+    const { time, mark, sequence, resolution } = schema;
     const table = readEventTable(
       options.history,
-      { time, mark, sequence, timeZone, dateFormat, resolution, ...options },
+      { time, mark, sequence, resolution, ...asFitted(schema, options) },
       schema,
     );
     return forecastTable(model, table, meanRate(sequences), options);
   };
-  const fit = openFit(stored);
   const labels = data.real && unpackLabels(data, sequences, schema);
   const { clusters } = stored.summary as Pick<EventFit, "clusters">;
-  const save: EventFit["save"] = (folder, options = {}) => {
-    if (labels) LABELS_FILE.check(folder, options);
-    if (clusters) CLUSTERS_FILE.check(folder, options);
-    fit.save(folder, options);
-    LABELS_FILE.save(folder, labels, options);
-    CLUSTERS_FILE.save(folder, clusters, options);
-  };
+  const fit = openFit(stored, { [LABELS_FILE]: labels, [CLUSTERS_FILE]: clusters });
   const labelled = labels && { labels, toJSON: () => ({ ...fit.toJSON(), labels }) };
-  return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict, save };
+  return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict };
 }
 
 export function restoreEventFit(stored: StoredFit<ModelFile, unknown>): EventFit {
@@ -161,11 +161,10 @@ const FEWEST_TO_SPLIT = 10;
 export async function fitEvents(source: TableSource, options: EventFitOptions = {}): Promise<EventFit> {
   const { holdout = 0.2, seed = 0, out, clusters } = options;
   checkOptions(eventFamily, options);
-  if (out !== undefined) checkFolder(out, options);
   const wantsLabels =
     options.confidence !== undefined || LABELLERS.some(({ name }) => namesIn(options.model).includes(name));
-  if (out !== undefined && wantsLabels) LABELS_FILE.check(out, options);
-  if (out !== undefined && clusters !== undefined) CLUSTERS_FILE.check(out, options);
+  const sideFiles = [wantsLabels ? LABELS_FILE : [], clusters === undefined ? [] : CLUSTERS_FILE].flat();
+  if (out !== undefined) checkFolder(out, options, sideFiles);
   const table = readEventTable(source, options);
   if (clusters !== undefined) checkClusters(clusters, table);
   const { schema, sequences, rows, dropped, notes } = table;

@@ -1,10 +1,9 @@
 import type { EventSequence } from "../../events/sequence";
 import { counted, formatCount } from "../../io/text";
 import { concatenate, range, sum } from "../../math/arrays";
+import { toUserTime } from "../clock";
 import type { Labelling } from "./candidates/unmixing";
-import { toUserTime } from "./clock";
 import type { EventSchema, EventTable } from "./read";
-import { type SideFile, sideFile } from "./side-file";
 
 /** What the model makes of one row of the table. */
 export interface EventLabel {
@@ -21,7 +20,6 @@ export interface EventLabel {
   confidence?: number;
 }
 
-export const LABELS_FILE: SideFile = sideFile("labels.csv", "row,label,probability,time");
 /** Below this many children to a real event, real events and noise look alike in time. */
 const WEAK_BRANCHING = 0.25;
 

@@ -9,8 +9,7 @@ import { linspace, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { formatValue } from "../../plot/table";
-import { durationOf, toAxis, toUserTime } from "./clock";
+import { durationOf, inWords, toAxis, toUserTime } from "../clock";
 import type { EventSchema, EventTable } from "./read";
 
 export interface HorizonOptions {
@@ -58,11 +57,11 @@ const [LEVEL, DETAILED, SHOWN_PATHS, SHOWN_EVENTS, STEPS] = [0.95, 20, 5, 20_000
 const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /** As many paths as a few seconds allow, and never so few that the interval's ends are the extremes. */
-function pathsFor(model: EventModel, sequences: readonly EventSequence[], expected: number, horizon: number): number {
+function pathsFor(model: EventModel, sequences: readonly EventSequence[], expected: number, horizon: string): number {
   const work = (expected + 5 * sequences.length) * (model.parts ? 10 : 1);
   if (work > 5e6) {
     throw new InputError(
-      `A horizon of ${formatValue(horizon)} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
+      `A horizon of ${horizon} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
     );
   }
   return Math.max(100, Math.min(4000, 100 * Math.floor(2e5 / work)));
@@ -110,7 +109,7 @@ export function forecastTable(
     model,
     chosen.map(({ history }) => history),
     expected,
-    horizon,
+    inWords(horizon, clock),
   );
   const paths = requireCount("--paths", options.paths ?? suggested);
   const tally = (count: number): Float64Array[] => range(count).map(() => new Float64Array(paths));
@@ -180,7 +179,7 @@ export function forecastTable(
     sequences,
     futures,
     dropped,
-    notes,
+    notes: [`The horizon is ${inWords(horizon, clock)}.`, ...notes],
     figure,
   };
 }

@@ -1,20 +1,24 @@
 import { InputError } from "../../errors";
 import type { EventSequence } from "../../events/sequence";
-import { badCell, countDropped, type Dropped, quoted, type RawTable } from "../../io/tables/raw-table";
+import { EASY_TPP } from "../../io/tables/grid";
+import { labelsOf, placesAmong } from "../../io/tables/labels";
+import { numbersOf } from "../../io/tables/numbers";
+import { badCell, countDropped, type Dropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
-import { EASY_TPP } from "../../io/tables/records";
-import { timesOf, type ValueOptions } from "../../io/tables/times";
-import { labelsOf, numbersOf } from "../../io/tables/values";
+import type { ValueOptions } from "../../io/tables/times";
 import { counted, formatCount } from "../../io/text";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { formatValue } from "../../plot/table";
-import { type Clock, clockFor, durationOf, type Moment, momentOf, toModelTime, toUserTime } from "./clock";
+import { type Clock, durationOf } from "../clock";
+import { type Moment, readTimeline } from "../period";
 import { findRounding, undoRounding } from "./ties";
 
 export interface EventColumns extends FileOptions, ValueOptions {
-  /** The column of times. EasyTPP's layout needs no column named. */
+  /** The column of times, or a date's and a clock's as "date,time". EasyTPP's layout needs no column named. */
   time?: string;
+  /** `lines` has a sequence of times on each line, and no columns. `table` says that a file which looks so does not. */
+  layout?: "table" | "lines";
   /** The column that says what kind each event is. */
   mark?: string;
   /** The column that says which sequence each event belongs to. */
@@ -40,6 +44,7 @@ export interface EventSchema extends Pick<EventColumns, "mark" | "sequence" | "d
   /** The label of each mark; none if the events have no marks. */
   marks: string[];
   resolution?: number;
+  reading?: Reading;
 }
 
 export interface EventTable {
@@ -126,8 +131,14 @@ function inWindows(
 
 /** With `known`, the table is read as the one that a model was fitted to. */
 export function readEventTable(source: TableSource, options: EventColumns, known?: EventSchema): EventTable {
-  const easy = options.time === undefined;
-  const { time = EASY_TPP.time, mark = easy ? EASY_TPP.mark : undefined } = options;
+  const { layout = known?.reading?.layout } = options;
+  const column = (["mark", "confidence", "sequence"] as const).find((role) => options[role] !== undefined);
+  if (layout === "lines" && column && !(known && column === "sequence"))
+    throw new InputError(
+      `--layout lines holds only times, so it has no column for --${column}; leave one of them out.`,
+    );
+  const easy = options.time === undefined && layout !== "lines";
+  const { time = easy ? EASY_TPP.time : "time", mark = easy ? EASY_TPP.mark : undefined } = options;
   const required = [time, mark, known ? undefined : options.sequence].filter((name) => name !== undefined);
   if (new Set(required).size < required.length)
     throw new InputError(
@@ -139,7 +150,9 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   if (sure !== undefined) required.push(sure);
   let table: RawTable;
   try {
-    table = readColumns(source, { required, optional: [options.sequence ?? EASY_TPP.sequence] }, options);
+    const optional = [options.sequence ?? EASY_TPP.sequence];
+    const mayBeLines = layout === undefined && column === undefined && !known;
+    table = readColumns(source, { required, optional, mayBeLines }, { ...options, layout }, known?.reading);
   } catch (error) {
     const lacking = `has no column "${EASY_TPP.time}"`;
     throw easy && error instanceof InputError
@@ -148,35 +161,17 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   }
   const { dropped, notes } = table;
   const sequence = options.sequence ?? (easy || table.nested ? EASY_TPP.sequence : undefined);
-  const read = timesOf(table, time, options, true);
-  if (read.values.every(Number.isNaN))
-    throw new InputError(`${table.source} has no times in the column ${quoted(time)}; give at least a few events.`);
-  if (known && read.dates !== (known.clock.origin !== undefined)) {
-    throw badCell(
-      table,
-      time,
-      read.values.findIndex(Number.isFinite),
-      `is ${read.dates ? "a date, but the model was fitted to plain numbers" : "a plain number, but the model was fitted to dates"}; write the times as they were then`,
-    );
-  }
-  const clock = known?.clock ?? clockFor(read, options.timeUnit);
-  const times = read.values.map((value) => toModelTime(clock, value));
-  const reading = { dateFormat: options.dateFormat ?? read.format, timeZone: options.timeZone };
-  const [start, end] = (["start", "end"] as const).map((edge) =>
-    options[edge] === undefined ? undefined : momentOf(`--${edge}`, options[edge], clock, reading),
-  );
-  if (start !== undefined && end !== undefined && !(start < end))
-    throw new InputError(`--start (${toUserTime(clock, start)}) must come before --end (${toUserTime(clock, end)}).`);
-
+  const groups =
+    sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence, { subjects: true }) : undefined;
+  const { times, clock, start, end, dateFormat, isOutside } = readTimeline(table, time, options, groups, known?.clock);
   const kinds = mark === undefined ? undefined : labelsOf(table, mark);
-  const groups = sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence) : undefined;
   if (kinds && !known && kinds.names.length > MOST_MARKS) {
     throw new InputError(
       `The column ${quoted(mark)} has ${kinds.names.length} different marks, and the limit is ${MOST_MARKS}; group them, or use it as --sequence if it is an id.`,
     );
   }
   const markNames = known?.marks ?? kinds?.names ?? [];
-  const recoded = kinds?.names.map((name) => markNames.indexOf(name)) ?? [];
+  const recoded = placesAmong(markNames, kinds?.names ?? []);
   const marks = kinds?.codes.map((code) => recoded[code] ?? -1);
   const confidence = sure === undefined ? undefined : confidencesOf(table, sure, options);
   const faultOf = (row: number): string | undefined => {
@@ -185,7 +180,7 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     if (confidence && Number.isNaN(confidence[row])) return `no value in ${quoted(sure)}`;
     if (marks && marks[row] < 0)
       return kinds?.codes[row] === -1 ? `no value in ${quoted(mark)}` : "a mark that the model has never seen";
-    return times[row] < (start ?? -Infinity) || times[row] > (end ?? Infinity) ? "outside the window" : undefined;
+    return isOutside(row) ? "outside the window" : undefined;
   };
   const members = range(groups?.names.length ?? 1).map((): number[] => []);
   let rows = 0;
@@ -234,7 +229,9 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     time,
     mark,
     sequence: groups && sequence,
-    ...reading,
+    dateFormat,
+    timeZone: options.timeZone,
+    reading: table.reading,
     clock,
     marks: markNames,
     resolution: rounding?.onGrid ? rounding.resolution : undefined,

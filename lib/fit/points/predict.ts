@@ -12,7 +12,7 @@ import type { SpaceTimeSequence } from "../../spatial/excitation/process";
 import type { SpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
 import { samplePattern } from "../../spatial/intensity/model";
 import { contains, measureOf, type Region } from "../../spatial/window";
-import { durationOf } from "../events/clock";
+import { durationOf, inWords } from "../clock";
 import type { PointModel } from "./family";
 import { type BoxOption, type PointData, type PointSchema, placesIn, sidesFrom } from "./read";
 
@@ -131,6 +131,7 @@ export function predictPoints(
   const horizon =
     clock &&
     (options.horizon === undefined ? (record.end as number) : durationOf("The horizon", options.horizon, clock));
+  if (clock) notes.push(`The horizon is ${inWords(horizon as number, clock)}.`);
   const countOf = (): PointPrediction["count"] => {
     if ("intensity" in model) return poissonCount(model.expectedCount(sides));
     const { background, settings } = model;
@@ -160,7 +161,7 @@ export function predictPoints(
       table: () => ({ header, rows: [[...answer.box, ...Object.values(answer.count)]] }),
     };
   }
-  const table = readColumns(options.places, { required: [x, y] }, options);
+  const table = readColumns(options.places, { required: [x, y] }, options, schema.reading);
   const [given, usable] = [undefined, region].map((within) =>
     placesIn(table, { ...options, x, y }, round && Boolean(within), within),
   );
@@ -179,7 +180,7 @@ export function predictPoints(
     ...answer,
     rows,
     dropped: table.dropped,
-    notes: [...notes, ...table.notes],
+    notes: [...notes, ...new Set(table.notes)],
     table: () => ({ header: [x, y, "intensity"], rows: cells() }),
   };
 }

@@ -1,17 +1,18 @@
 import { InputError } from "../../errors";
-import { badCell, countDropped, quoted, type RawTable } from "../../io/tables/raw-table";
+import { numbersOf } from "../../io/tables/numbers";
+import { badCell, countDropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
-import { timesOf, type ValueOptions } from "../../io/tables/times";
-import { numbersOf } from "../../io/tables/values";
+import type { ValueOptions } from "../../io/tables/times";
 import { range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { box, contains, type Region, type Sides, sphere } from "../../spatial/window";
-import { type Clock, clockFor, toModelTime } from "../events/clock";
+import type { Clock } from "../clock";
+import { type PeriodOptions, readTimeline } from "../period";
 
 /** X0, X1, Y0, Y1: as numbers, or as text with commas. */
 export type BoxOption = string | readonly number[];
 
-export interface PointColumns extends FileOptions, ValueOptions {
+export interface PointColumns extends FileOptions, ValueOptions, PeriodOptions {
   /** On the sphere, the longitude and the latitude in degrees. */
   x: string;
   y: string;
@@ -27,8 +28,9 @@ export interface PointColumns extends FileOptions, ValueOptions {
 export interface PointSchema extends Pick<PointColumns, "x" | "y" | "time"> {
   region: Region;
   clock?: Clock;
-  /** The clock's time of the first event, from which models count. */
+  /** The clock's time at which the record starts, from which models count. */
   start?: number;
+  reading?: Reading;
 }
 
 export interface PointData {
@@ -108,13 +110,16 @@ export function readPoints(
   const twice = names.find((name, i) => names.indexOf(name) < i);
   if (twice !== undefined)
     throw new InputError(`The column ${quoted(twice)} is named twice; give each column one role.`);
+  if (time === undefined && (options.start ?? options.end) !== undefined)
+    throw new InputError("--start and --end need a column of times; name it with --time.");
   const sides = window === undefined ? undefined : sidesFrom("The window", window, round);
   const given = round ? sphere(sides) : sides && box(...sides);
   const table = readColumns(source, { required: names }, options);
   const found = placesIn(table, options, round, given);
-  const read = time === undefined ? undefined : timesOf(table, time, options, true);
-  const rows = found.flatMap((place, row) => {
-    const at = read?.values[row] ?? 0;
+  const read = time === undefined ? undefined : readTimeline(table, time, options);
+  const rows = found.flatMap((given, row) => {
+    const at = read?.times[row] ?? 0;
+    const place = read?.isOutside(row) ? "outside the window" : given;
     if (typeof place !== "string" && !Number.isNaN(at)) return [{ place, at }];
     countDropped(table.dropped, typeof place === "string" ? place : `no value in ${quoted(time)}`);
     return [];
@@ -135,11 +140,11 @@ export function readPoints(
   const region = given ?? box(...around);
   const repeats = new Set(rows.map(({ place }) => String(place))).size < rows.length;
   const resolution = repeats ? Math.min(...coordinates.map(stepOf)) : 0;
-  if (!read) return { table, schema: { x, y, region }, data: { places: rows.map(({ place }) => place) }, resolution };
+  const schema = { x, y, region, reading: table.reading };
+  if (!read) return { table, schema, data: { places: rows.map(({ place }) => place) }, resolution };
 
-  const clock = clockFor(read, options.timeUnit);
-  const start = toModelTime(clock, rows[0].at);
-  for (const row of rows) row.at = toModelTime(clock, row.at) - start;
+  const { clock, start = rows[0].at } = read;
+  for (const row of rows) row.at -= start;
   const step = stepOf(rows.map(({ at }) => at));
   if (step === Infinity) throw new InputError(`Every point has the same ${time}; leave --time out.`);
   let end = rows[rows.length - 1].at;
@@ -151,9 +156,10 @@ export function readPoints(
     rows.sort((a, b) => a.at - b.at);
     end += step;
   }
+  end = Math.max(end, (read.end ?? start) - start);
   return {
     table,
-    schema: { x, y, time, region, clock, start },
+    schema: { ...schema, time, clock, start },
     data: { places: rows.map(({ place }) => place), times: rows.map(({ at }) => at), end },
     resolution,
   };

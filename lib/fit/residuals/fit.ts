@@ -7,7 +7,6 @@ import type { ModelFile } from "../../nn/model-file";
 import { chart } from "../../plot/charts";
 import { formatValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
-import { namesIn } from "../compare";
 import { type CurvePrediction, predictTable } from "../curve/predict";
 import { type Scaling, thinned } from "../curve/scaling";
 import { type CurveFitOptions, type StoredSchema, type Study, studyTable } from "../curve/study";
@@ -73,17 +72,15 @@ function beforeAndAfter({ stored, scored, points }: Study): { measures: Record<s
 
 /** From a table with any model's predictions to a correction and error bars (Qiu et al., 2020), saved if `out` is given. */
 export async function fitResiduals(source: TableSource, options: ResidualFitOptions): Promise<ResidualFit> {
-  const { prediction, y } = options;
-  for (const [role, given] of Object.entries({ y, prediction }))
-    if (namesIn(given).length !== 1) throw new InputError(`${role} must name one column, but it is ${quoted(given)}.`);
-  if (namesIn(options.x).length === 0) throw new InputError("x must name at least one column of the model's inputs.");
+  for (const role of ["y", "prediction"] as const)
+    if (typeof options[role] !== "string" || options[role] === "")
+      throw new InputError(`${role} must name one column, but it is ${quoted(options[role])}.`);
   // The prediction shares the outcome's scale, so that their difference is the error.
   const rescale = (scaling: Scaling): Scaling => ({
     ...scaling,
     x: scaling.x.with(-1, { ...scaling.y[0], constant: false }),
   });
-  const columns = { x: [...namesIn(options.x), ...namesIn(prediction)], task: undefined, numeric: namesIn(prediction) };
-  const study = await studyTable(residualFamily, source, { ...options, ...columns }, rescale);
+  const study = await studyTable(residualFamily, source, { ...options, task: undefined }, rescale);
   const { summary, exhibits } = study.stored;
   const { measures, exhibit } = beforeAndAfter(study);
   const gain = `The root mean square error there is ${formatValue(measures.rmseBefore)} as given, and ${formatValue(measures.rmseAfter)} with ${summary.best}.`;

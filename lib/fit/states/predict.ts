@@ -5,10 +5,11 @@ import type { ValueOptions } from "../../io/tables/times";
 import type { StatePath } from "../../jumps/path";
 import type { JumpProcess } from "../../jumps/process";
 import type { Table } from "../../plot/table";
-import { durationOf, toUserTime } from "../events/clock";
+import { durationOf, inWords, toUserTime } from "../clock";
+import { asFitted, type PeriodOptions } from "../period";
 import { readStates, type StateSchema } from "./read";
 
-export interface StatePredictOptions extends FileOptions, ValueOptions {
+export interface StatePredictOptions extends FileOptions, ValueOptions, PeriodOptions {
   /** How far past each sequence's last row to look: a number in the fit's unit, or text such as "7d". */
   horizon: number | string;
   /** A table with the fitted one's columns. The default is the fitted one. */
@@ -45,12 +46,14 @@ export function predictStates(
   if (options?.horizon === undefined)
     throw new InputError("A forecast of states needs --horizon: how far to look ahead.");
   const { clock, states, time, state, sequence } = schema;
-  const { history, only, dateFormat = schema.dateFormat, timeZone = schema.timeZone } = options;
+  const { history, only } = options;
+  if (history === undefined && (options.start ?? options.end) !== undefined)
+    throw new InputError("--start and --end choose the rows of another history; give its file too.");
   const horizon = durationOf("--horizon", options.horizon, clock);
   const read =
     history === undefined
       ? undefined
-      : readStates(history, { ...options, time, state, sequence, dateFormat, timeZone }, schema);
+      : readStates(history, { ...asFitted(schema, options), time, state, sequence }, schema);
   const { names, ends } = read ? { names: read.names, ends: endsOf(read.paths) } : fitted;
   if (only !== undefined && !names.includes(String(only))) throw unknownName("sequence", only, names.slice(0, 20));
   const laws = model.transitions(horizon);
@@ -68,7 +71,7 @@ export function predictStates(
     states,
     sequences,
     dropped: read?.table.dropped ?? [],
-    notes: read?.table.notes ?? [],
+    notes: [`The horizon is ${inWords(horizon, clock)}.`, ...(read?.table.notes ?? [])],
     table: () => ({
       header: ["sequence", "from", "state", ...states.map((name) => `P(${name})`)],
       rows: sequences.map((each) => [each.sequence, each.from, each.state, ...each.probabilities]),

@@ -1,13 +1,14 @@
 import { InputError, oneOf } from "../../errors";
-import { badCell, countDropped, quoted, type RawTable } from "../../io/tables/raw-table";
+import { labelsOf, placesAmong } from "../../io/tables/labels";
+import { countDropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
-import { timesOf, type ValueOptions } from "../../io/tables/times";
-import { labelsOf } from "../../io/tables/values";
+import type { ValueOptions } from "../../io/tables/times";
 import type { StatePath } from "../../jumps/path";
 import { distinct, range } from "../../math/arrays";
-import { type Clock, clockFor, toModelTime } from "../events/clock";
+import type { Clock } from "../clock";
+import { type PeriodOptions, readTimeline } from "../period";
 
-export interface StateColumns extends FileOptions, ValueOptions {
+export interface StateColumns extends FileOptions, ValueOptions, PeriodOptions {
   time: string;
   state: string;
   /** The column that says whose state each row is. */
@@ -23,6 +24,7 @@ export interface StateSchema extends Pick<StateColumns, "time" | "state" | "sequ
   clock: Clock;
   /** The label of each state. */
   states: string[];
+  reading?: Reading;
 }
 
 export interface StateTable {
@@ -60,27 +62,19 @@ export function readStates(source: TableSource, options: StateColumns, known?: S
     source,
     { required: known ? [time, state] : named, optional: known ? named.slice(2) : [] },
     options,
+    known?.reading,
   );
-  const read = timesOf(table, time, options, true);
-  const first = read.values.findIndex(Number.isFinite);
-  if (first < 0)
-    throw new InputError(`${table.source} has no times in the column ${quoted(time)}; give at least a few rows.`);
-  if (known && read.dates !== (known.clock.origin !== undefined))
-    throw badCell(
-      table,
-      time,
-      first,
-      "is not written as the fitted times were; give dates for dates, and numbers for numbers",
-    );
-  const clock = known?.clock ?? clockFor(read, options.timeUnit);
-  const [times, labels] = [read.values.map((value) => toModelTime(clock, value)), labelsOf(table, state)];
-  const groups = sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence) : undefined;
-  const foreign = labels.names.map((name) => known?.states.includes(name) === false);
+  const groups =
+    sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence, { subjects: true }) : undefined;
+  const { times, clock, dateFormat, isOutside } = readTimeline(table, time, options, groups, known?.clock);
+  const labels = labelsOf(table, state);
+  const foreign = placesAmong(known?.states ?? labels.names, labels.names).map((place) => place < 0);
   const members = range(groups?.names.length ?? 1).map((): number[] => []);
   for (let row = 0; row < table.length; row++) {
     const lacking = [Number.isNaN(times[row]), labels.codes[row] < 0, groups?.codes[row] === -1].indexOf(true);
     if (lacking >= 0) countDropped(table.dropped, `no value in ${quoted(named[lacking])}`);
     else if (foreign[labels.codes[row]]) countDropped(table.dropped, "a state that the model has never seen");
+    else if (isOutside(row)) countDropped(table.dropped, "outside the window");
     else members[groups?.codes[row] ?? 0].push(row);
   }
   const kept = members.map((rows) =>
@@ -106,14 +100,15 @@ export function readStates(source: TableSource, options: StateColumns, known?: S
       `A fit takes 2 to ${MOST_STATES} states, but the column ${quoted(state)} has ${states.length}; ${cure}.`,
     );
   }
-  const codes = labels.names.map((name) => states.indexOf(name));
+  const codes = placesAmong(states, labels.names);
   return {
     table,
     schema: {
       time,
       state,
       sequence: groups && sequence,
-      dateFormat: options.dateFormat ?? read.format,
+      dateFormat,
+      reading: table.reading,
       timeZone: options.timeZone,
       clock,
       states,

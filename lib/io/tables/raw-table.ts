@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { InputError } from "../../errors";
 
 /** Past these, a file is refused before it is parsed. */
@@ -11,8 +12,24 @@ export interface Dropped {
 }
 
 export interface Wanted {
+  /** Each may be a list with commas, and may join columns with `+`. */
   required: readonly string[];
   optional?: readonly string[];
+  /** Set if the table might hold a sequence of times on each line, and nobody has said whether it does. */
+  mayBeLines?: boolean;
+}
+
+export type DecimalMark = "point" | "comma";
+
+/** How a table was read. A fit keeps it, and it settles what the next table leaves open. */
+export interface Reading {
+  decimal?: DecimalMark;
+  delimiter?: string;
+  encoding?: string;
+  sheet?: string;
+  layout?: "table" | "lines";
+  /** The sign, such as $ or %, on the numbers of each column. It is empty for bare numbers. */
+  signs?: Record<string, string>;
 }
 
 /** The wanted columns of a user's table, as they were written. */
@@ -29,10 +46,24 @@ export interface RawTable {
   dropped: Dropped[];
   /** What was assumed in reading it. */
   notes: string[];
-  /** What split the columns of a text file. */
-  delimiter?: string;
+  /** It grows as columns are interpreted. */
+  reading: Reading;
+  /** That of the table that was fitted, if this is a later one. */
+  usual?: Reading;
   /** Whether each record held a whole sequence, as in EasyTPP's layout. Its number is then in the column `seq_idx`. */
   nested?: boolean;
+}
+
+export function rawTable(source: string, columns: RawTable["columns"], place?: RawTable["place"]): RawTable {
+  const [first = []] = columns.values();
+  place ??= (row) => `row ${row + 1}`;
+  return { source, columns, length: first.length, place, dropped: [], notes: [], reading: {} };
+}
+
+export function cellsOf({ source, columns }: RawTable, column: string): unknown[] {
+  const cells = columns.get(column);
+  if (!cells) throw new InputError(`${quoted(column)} names several columns of ${source}; name only one there.`);
+  return cells;
 }
 
 export function countDropped(dropped: Dropped[], reason: string, count = 1): void {
@@ -47,9 +78,15 @@ export function tooManyRows(source: string): InputError {
   );
 }
 
+export function tooLarge(source: string): InputError {
+  return new InputError(
+    `${source} is larger than the limit of 2 GB and 20 million rows; keep only the columns and the rows that you need.`,
+  );
+}
+
 /** A value in a message: quoted, short, and with no control characters. */
 export function quoted(value: unknown): string {
-  const text = typeof value === "object" && !(value instanceof Date) ? JSON.stringify(value) : String(value);
+  const text = typeof value === "object" ? inspect(value, { maxArrayLength: 9, breakLength: Infinity }) : String(value);
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
@@ -57,42 +94,4 @@ export function badCell(table: RawTable, column: string, row: number, fault: str
   return new InputError(
     `In ${table.source}, ${table.place(row)}, column ${quoted(column)}: ${quoted(table.columns.get(column)?.[row])} ${fault}.`,
   );
-}
-
-const loosely = (name: string): string =>
-  name
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/^#|[\s_\-\u200b\ufeff]+/g, "");
-
-/** The places of a name in a header. Case, spaces and underscores matter only if they tell columns apart. */
-export function placesOf(header: readonly string[], name: string): number[] {
-  const where = (same: (given: string) => boolean): number[] => header.flatMap((given, i) => (same(given) ? [i] : []));
-  const exact = where((given) => given.trim() === name.trim());
-  return exact.length > 0 ? exact : where((given) => loosely(given) === loosely(name));
-}
-
-/** The place of each wanted column that is there. */
-export function locate(
-  source: string,
-  header: readonly string[],
-  { required, optional = [] }: Wanted,
-): Map<string, number> {
-  const places = new Map<string, number>();
-  for (const name of [...required, ...optional]) {
-    const found = placesOf(header, name);
-    if (found.length > 1)
-      throw new InputError(`${source} has ${found.length} columns called ${quoted(name)}; rename all but one.`);
-    if (found.length === 1) places.set(name, found[0]);
-    else if (required.includes(name)) {
-      const names = header.filter((given) => given.trim() !== "").map((given) => quoted(given.trim()));
-      const listed =
-        names.length > 60 ? `${names.slice(0, 60).join(", ")} and ${names.length - 60} more` : names.join(", ");
-      const hint = header.every((given) => /^[\s\d.,:/+eET-]*$/.test(given))
-        ? " If it has no header, name columns by number, from 1."
-        : "";
-      throw new InputError(`${source} has no column ${quoted(name)}; its columns are ${listed}.${hint}`);
-    }
-  }
-  return places;
 }

@@ -1,7 +1,6 @@
 import { existsSync, renameSync } from "node:fs";
 import { z } from "zod";
 import type { Tensor } from "../../engine";
-import { InputError } from "../../errors";
 import { readArrayFile, writeArrayFile } from "../../io/array-file";
 import { DamagedFileError } from "../../io/files";
 import { warn } from "../../io/progress";
@@ -30,7 +29,24 @@ export interface Position {
   stoppedEarly: boolean;
 }
 
+export interface RunIdentity {
+  /** A hash of the model, the data and the options. */
+  run: string;
+  /** The same one by one, to name what differs. */
+  parts?: Record<string, string>;
+}
+
+/** What tells runs apart that have one model, data and options. Early checkpoints lack it. */
+export interface Origin {
+  /** The trainable weights that the caller gave, and those of the first step with the fixed ones. */
+  given: Float32Array;
+  start: Pick<Weights<Float32Array>, "trainable" | "fixed">;
+  /** The first step's loss and gradient norm, and whether its batch was halved, which changes its draws. */
+  firstStep?: [loss: number, norm: number, halved: boolean];
+}
+
 export interface Checkpoint {
+  origin?: Origin;
   position: Position;
   weights: Weights<Float32Array>;
   /** All the parameters at the lowest validation loss. */
@@ -51,37 +67,53 @@ const position = z.object({
   pending,
   stoppedEarly: z.boolean(),
 });
-const record = z.object({ run: z.string(), position, seconds: z.number().default(0) });
+const record = z.object({
+  run: z.string(),
+  parts: z.record(z.string(), z.string()).optional(),
+  firstStep: z.tuple([z.number(), z.number(), z.boolean()]).optional(),
+  position,
+  seconds: z.number().default(0),
+});
 
-/** `run` identifies the model, the data and the options, so that no other run resumes from this file. */
-export function writeCheckpoint(path: string, run: string, state: Checkpoint): void {
-  const { position, weights, best, averaged, seconds } = state;
-  const vectors = Object.entries({ ...weights, ...(best && { best }), ...(averaged && { averaged }) });
+export function writeCheckpoint(path: string, identity: RunIdentity, state: Checkpoint): void {
+  const { position, weights, best, averaged, seconds, origin } = state;
+  const start = origin && { startTrainable: origin.start.trainable, startFixed: origin.start.fixed };
+  const given = origin && origin.given !== origin.start.trainable && { given: origin.given };
+  const vectors = Object.entries({
+    ...weights,
+    ...(best && { best }),
+    ...(averaged && { averaged }),
+    ...start,
+    ...given,
+  });
   const arrays = Object.fromEntries(vectors.map(([name, values]) => [name, { shape: [values.length], values }]));
-  writeArrayFile(path, { kind: "checkpoint", record: { run, position, seconds }, arrays });
+  writeArrayFile(path, {
+    kind: "checkpoint",
+    record: { ...identity, firstStep: origin?.firstStep, position, seconds },
+    arrays,
+  });
 }
 
 /** The checkpoint at `path`, if there is a sound one. A damaged one is named and moved aside. */
-export function readCheckpoint(path: string, run: string): Checkpoint | undefined {
+export function readCheckpoint(path: string): (Checkpoint & RunIdentity) | undefined {
   if (!existsSync(path)) return undefined;
   try {
     const file = readArrayFile(path, "checkpoint", "training starts again, and the file is kept with .damaged added");
-    const saved = record.parse(file.record);
-    if (saved.run !== run) {
-      throw new InputError(
-        `${path} is from a run with another model, data or options; delete it, or choose another path.`,
-      );
-    }
-    const [trainable, fixed, first, second, best] = ["trainable", "fixed", "first", "second", "best"].map(
-      (name) => file.arrays[name]?.values,
-    );
-    return {
-      position: saved.position,
-      weights: { trainable, fixed, first, second },
+    const { firstStep, ...saved } = record.parse(file.record);
+    const vectors = Object.fromEntries(Object.entries(file.arrays).map(([name, { values }]) => [name, values]));
+    const {
+      trainable,
+      fixed,
+      first,
+      second,
       best,
-      averaged: file.arrays.averaged?.values,
-      seconds: saved.seconds,
-    };
+      averaged,
+      startTrainable,
+      startFixed,
+      given = startTrainable,
+    } = vectors;
+    const origin = given && { given, start: { trainable: startTrainable, fixed: startFixed }, firstStep };
+    return { ...saved, weights: { trainable, fixed, first, second }, best, averaged, origin };
   } catch (error) {
     if (!(error instanceof DamagedFileError)) throw error;
     warn(error.message);

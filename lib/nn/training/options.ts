@@ -17,6 +17,8 @@ export interface Objective<Batch> {
   pieces?(batch: Batch): number;
   /** The loss on held-out data with the model's present weights. With it, training keeps the best weights it saw. */
   validate?(): number;
+  /** The trainable weights that the caller gave, if a start was then chosen from them. A checkpoint knows its run by these. */
+  given?: Float32Array;
   /** False for a loss that runs faster as a plain graph. */
   xla?: boolean;
 }

@@ -18,7 +18,7 @@ export type Step<Batch> = (
   batch: Batch,
   key: Key,
   rates: Tensor,
-) => { weights: Weights; report: Tensor };
+) => { weights: Weights; report: Tensor; halved?: boolean };
 
 export interface Rule {
   /** How much of each moment a step keeps. */
@@ -106,7 +106,7 @@ export function adamStep<Batch>(
   return (weights, batch, key, rates) => {
     if (!(objective.pieces && worthHalving(batch, weights.trainable.size))) return whole(weights, batch, key, rates);
     const slopes = inPairs([0, 1], (half) => onHalf(weights, batch, key, tf.scalar(half, "int32")));
-    return fromHalves(weights, slopes, rates);
+    return { ...fromHalves(weights, slopes, rates), halved: true };
   };
 }
 

@@ -210,13 +210,38 @@ test("two cores take half of a large batch each, to the steps of the whole", asy
 test("a cut checkpoint is named and set aside, and another run's is refused", async () => {
   const checkpoint = join(scratch(), "run.checkpoint");
   await stoppedAt(23, checkpoint).done;
-  await expect(noisy({ checkpoint, seed: 1 }).done).rejects.toThrow(/another model, data or options/);
+  await expect(noisy({ checkpoint, seed: 1 }).done).rejects.toThrow(/another run: seed was 0, and is now 1/);
   writeFileSync(checkpoint, readFileSync(checkpoint).subarray(0, -4));
   const warnings = vi.spyOn(process.stderr, "write").mockImplementation(() => true);
   expect(await noisy({ checkpoint }).done).toEqual(await noisy({}).done);
   expect(String(warnings.mock.calls)).toContain(`${checkpoint} is damaged`);
   warnings.mockRestore();
   expect(existsSync(`${checkpoint}.damaged`)).toBe(true);
+});
+
+test("a checkpoint refuses another start, loss or option by name, and takes the model that it left", async () => {
+  const plan = { steps: 10, learningRate: 0.1, progress, checkpoint: join(scratch(), "run.checkpoint") };
+  const run = ({ model, objective }, options) => train(model, objective, { ...plan, ...options });
+  const own = bowl(1);
+  await run(own);
+  const trained = own.w.values[0];
+  await expect(run(bowl(2))).rejects.toThrow(/starting weights differ/);
+  await expect(run(bowl(1, (w) => w.abs().sum()))).rejects.toThrow(/its loss differs/);
+  await expect(run(bowl(1), { steps: 5 })).rejects.toThrow(/steps was 10, and is now 5/);
+  await expect(run(bowl(1), { steps: 20, clip: 3 })).rejects.toThrow(/clip was Infinity, and is now 3/);
+  for (const same of [own, bowl(1), bowl(trained)]) {
+    await run(same);
+    expect(same.w.values[0]).toBe(trained);
+  }
+});
+
+test("a finished run goes on to more steps, as an unbroken one would", async () => {
+  const checkpoint = join(scratch(), "run.checkpoint");
+  const [twice, once] = [bowl(1), bowl(1)];
+  const onStep = vi.fn();
+  for (const steps of [10, 25]) await train(twice.model, twice.objective, { steps, checkpoint, progress, onStep });
+  await train(once.model, once.objective, { steps: 25, progress });
+  expect([twice.w.values, onStep.mock.calls.length]).toEqual([once.w.values, 25]);
 });
 
 test("a checkpoint of format 1 resumes", async () => {

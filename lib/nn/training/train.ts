@@ -10,7 +10,6 @@ import {
   requirePositive,
   requireProbability,
 } from "../../errors";
-import { sha256 } from "../../io/files";
 import { breathe, interruptible } from "../../io/notebook";
 import { progress } from "../../io/progress";
 import { random } from "../../math/random";
@@ -21,10 +20,12 @@ import {
   type Checkpoint,
   type LossPoint,
   type Position,
+  type RunIdentity,
   readCheckpoint,
   type Weights,
   writeCheckpoint,
 } from "./checkpoint";
+import { areAlike, checkPlan, checkStart, identify, otherRun } from "./identity";
 import type { Objective, OptimiserState, TrainOptions, TrainResult } from "./options";
 import { adamStep, moveTowards, RULES, ratesAt } from "./step";
 
@@ -109,16 +110,40 @@ async function run<Batch>(
   const [trainable, fixed] = [all.filter((p) => p.trainable), all.filter((p) => !p.trainable)];
   if (trainable.length === 0) throw new InputError("The model has nothing to train; list its layers in its parts.");
 
-  const design = [model.kind, model.settings, all.map(({ shape }) => shape)];
-  const plan: unknown[] = [steps, rateAt(0), rateAt(steps >> 1), weightDecay, clip, seed, patience, validateEvery];
-  if (average !== undefined) plan.push(average);
-  if (rule !== RULES.adam) plan.push(options.optimiser);
-  const identity = checkpoint ? sha256(JSON.stringify([design, plan, batchAt(0)])) : "";
-  const start = (checkpoint && readCheckpoint(checkpoint, identity)) || freshStart(trainable, fixed, optimiserState);
+  const identityAt = (length: number): RunIdentity => identify(model, batchAt(0), options, length);
+  const identity = checkpoint ? identityAt(steps) : undefined;
+  const resumed = checkpoint ? readCheckpoint(checkpoint) : undefined;
+  const fresh = freshStart(trainable, fixed, optimiserState);
+  const given = objective.given ?? fresh.weights.trainable;
+  const start = resumed ?? { ...fresh, origin: { given, start: fresh.weights } };
+  const origin: Checkpoint["origin"] = start.origin;
+  const step = adamStep(trainable, fixed, objective, rule);
+  const stepFrom = (from: Weights, at: number, batch: OnHost<Batch>): ReturnType<typeof step> => {
+    const rates = ratesAt(earlierSteps + at, { learningRate: rateAt(at), weightDecay, clip }, rule);
+    const key = hostKey(stream.split("keys").split(at));
+    return step(from, toTensors<Batch>(batch), toTensor(key), toTensor(rates));
+  };
+  const onDevice = (vectors: Weights<Float32Array>): Weights =>
+    mapWeights(vectors, (values) => toTensor({ shape: [values.length], values }));
+  if (checkpoint && resumed) checkPlan(checkpoint, resumed, steps, identityAt);
+  if (checkpoint) checkStart(checkpoint, model, given, start);
+  if (checkpoint && origin?.firstStep) {
+    // A loss is code, so the only way to know it is to take the run's first step again.
+    const [loss, norm, halved] = origin.firstStep;
+    tf.tidy(() => {
+      const again = stepFrom(onDevice({ ...fresh.weights, ...origin.start }), 0, batchAt(0));
+      const now = again.report.dataSync();
+      if (Boolean(again.halved) === halved && !areAlike(now, [loss, norm], 1e-3))
+        throw otherRun(
+          checkpoint,
+          `its loss differs, and began at ${loss.toPrecision(5)} where this one begins at ${now[0].toPrecision(5)}`,
+        );
+    });
+  }
   const { position, seconds: earlier = 0 } = start;
   const began = performance.now();
   let { best } = start;
-  let weights = mapWeights(start.weights, (values) => toTensor({ shape: [values.length], values }));
+  let weights = onDevice(start.weights);
   const averagedStart = average === undefined ? undefined : (start.averaged ?? start.weights.trainable);
   let averaged = averagedStart && toTensor({ shape: [averagedStart.length], values: averagedStart });
 
@@ -127,8 +152,9 @@ async function run<Batch>(
     unpackWeights(fixed, weights.fixed.dataSync());
   };
   const save = (): void => {
-    if (!checkpoint) return;
+    if (!checkpoint || !identity) return;
     writeCheckpoint(checkpoint, identity, {
+      origin,
       position,
       best,
       seconds: earlier + (performance.now() - began) / 1000,
@@ -136,7 +162,6 @@ async function run<Batch>(
       weights: mapWeights(weights, (t) => t.dataSync<"float32">()),
     });
   };
-  const step = adamStep(trainable, fixed, objective, rule);
   let upcoming: OnHost<Batch> | undefined;
   const prepareNext = (): void => {
     try {
@@ -146,20 +171,13 @@ async function run<Batch>(
     }
   };
   const advance = (): void => {
-    const rates = ratesAt(
-      earlierSteps + position.step,
-      { learningRate: rateAt(position.step), weightDecay, clip },
-      rule,
-    );
     const batch = upcoming ?? batchAt(position.step);
-    const key = hostKey(stream.split("keys").split(position.step));
     upcoming = undefined;
     const next = tf.tidy(() => {
-      const result = meanwhile(prepareNext, () =>
-        step(weights, toTensors<Batch>(batch), toTensor(key), toTensor(rates)),
-      );
+      const result = meanwhile(prepareNext, () => stepFrom(weights, position.step, batch));
       const [loss, norm] = result.report.dataSync();
       if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step));
+      if (origin && position.step === 0) origin.firstStep = [loss, norm, Boolean(result.halved)];
       recordLoss(position, loss, steps);
       return { ...result.weights };
     });

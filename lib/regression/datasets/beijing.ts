@@ -1,4 +1,4 @@
-import { parse } from "csv-parse/sync";
+import Papa from "papaparse";
 import { InputError, lookUp, requireCount } from "../../errors";
 import { readDataFile } from "../../io/catalogue";
 import { range } from "../../math/arrays";
@@ -30,7 +30,7 @@ export async function loadBeijingAir(): Promise<AirReading[]> {
   const bySite: AirReading[][] = [];
   for (const [site, place] of Object.entries(SITES)) {
     const bytes = await readDataFile("beijing-air-quality", `PRSA_Data_${site}_20130301-20170228.csv`);
-    const [header, ...rows] = parse(bytes) as string[][];
+    const [header, ...rows] = Papa.parse<string[]>(Buffer.from(bytes).toString(), { skipEmptyLines: true }).data;
     const read = (row: string[]): AirReading => {
       const numbers = (...names: string[]): number[] => names.map((name) => Number(row[header.indexOf(name)]));
       const [year, month, day, hour] = numbers("year", "month", "day", "hour");

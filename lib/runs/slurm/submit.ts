@@ -6,9 +6,9 @@ import { fetchData } from "../../io/catalogue";
 import { ensureEnvironment } from "../../io/environment";
 import { cachePath } from "../../io/folders";
 import { chunks, distinct, range } from "../../math/arrays";
-import { dataOf, lockFolder, type Plan, type RunOptions } from "../execute";
+import { dataOf, lockFolder, type Plan, type RunOptions, unfinishedOf } from "../execute";
 import { type Job, jobId, withNeeds } from "../job";
-import { jobFolder, readRecord } from "../job-folder";
+import { jobFolder } from "../job-folder";
 import { largestArray, nameOf, shellWord, slurm, USUAL_ARRAY_SIZE } from "./commands";
 import { activeTasks, type Submission, submissionFolder, submissionsOf, writeSubmission } from "./submission";
 
@@ -81,7 +81,7 @@ function submitPlan(
   if (fresh && active.length > 0)
     throw new InputError(`Slurm still has jobs of ${folder}; stop them with stochlab cancel before --fresh.`);
   const busy = new Set(active.map(({ job }) => job));
-  const unfinished = fresh ? all : all.filter((job) => !readRecord(folder, job));
+  const unfinished = unfinishedOf(folder, all, options);
   const missing = unfinished.filter((job) => !busy.has(jobId(job)));
   const stages = range(1 + Math.max(0, ...distinct(missing.map(depthOf)))).flatMap((depth) =>
     chunks(missing.filter((job) => depthOf(job) === depth).map(jobId), size).map((jobs) => ({ depth, jobs })),

@@ -184,6 +184,7 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
   const descend = (
     points: number[][],
     { batchSize = 8192, patterns = 1, validate, ...plan }: SnepppTrainOptions,
+    given?: Float32Array,
   ): Promise<TrainResult> => {
     const all = embedded(points);
     const n = points.length;
@@ -202,6 +203,7 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
       batch: (stream: Rng) => ({ x: n <= batchSize ? all : sampled(stream), count }),
       loss,
       validate,
+      given,
     };
     return train(model, objective, {
       steps: 600,
@@ -234,11 +236,12 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
       return inFloat64(() => countIn(cut))[0];
     },
     features: (points) => ({ units: atPoints(points, unitsAt), kernel: inFloat64(() => momentsOf([])[0]) }),
-    async train(given, plan = {}) {
-      const points = toPoints(window, given, true);
+    async train(places, plan = {}) {
+      const points = toPoints(window, places, true);
       if (points.length === 0) throw new InputError("Training needs at least one point.");
       const resumes = plan.checkpoint !== undefined && existsSync(plan.checkpoint);
       if (frequencies.length === 0 || resumes || !isUntrained()) return descend(points, plan);
+      const given = packWeights(parametersOf(model).filter(({ trainable }) => trainable)).values;
       const unseen = { checkpoint: undefined, validate: undefined, watch: undefined, onStep: undefined };
       let last: TrainResult | undefined;
       const spread = await chooseSpread(rng.split("validation"), model, frequencies, points, async (some, tried) => {
@@ -246,7 +249,7 @@ export function sneppp(rng: Rng, options: SnepppOptions): Sneppp {
         last = await descend(some, { ...plan, ...unseen, progress });
         return last.stopped !== "interrupted";
       });
-      return last && spread === undefined ? last : Object.assign(await descend(points, plan), { spread });
+      return last && spread === undefined ? last : Object.assign(await descend(points, plan, given), { spread });
     },
   };
   return model;
