@@ -9,7 +9,8 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
 import { KERNELS, testSet } from "./data";
-import { fitOf, fits, PER_TARGET, scoreOf, seedsIn } from "./fits";
+import { firstTargets, firstTargetTables } from "./first-target";
+import { fitOf, fits, PER_TARGET, scoreOf, seedsIn, withLatents } from "./fits";
 import type { Settings } from "./settings";
 
 /** A block of this size holds all of any task's targets. */
@@ -51,9 +52,14 @@ export const blockSize: Experiment<Settings> = {
   title: "Figure 4 (left): the size of CMANP-AND's blocks",
   core: true,
   jobs: (settings, seed) =>
-    range(settings.seeds).flatMap((i) =>
-      planBlocks(settings, fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i), settings.testBatches),
-    ),
+    range(settings.seeds).flatMap((i) => {
+      const fit = fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i);
+      return [
+        fit,
+        ...planBlocks(settings, fit, settings.testBatches),
+        firstTargets.plan({ tasks: settings.frozenTasks }, fit.seed, [fit]),
+      ];
+    }),
   report(records) {
     const sizes = sizesIn(records);
     const scores = (size: number): number[] => scoresAt(records, size);
@@ -65,12 +71,15 @@ export const blockSize: Experiment<Settings> = {
     const title = "Figure 4 (left): the same CMANP-AND with blocks of each size";
     const x = { title: `targets in a block (${ALL} holds them all)`, log: true, ticks: sizes };
     return {
-      tables: [blocksTable(records, "figure-4-left", title)],
+      tables: [blocksTable(records, "figure-4-left", title), ...firstTargetTables(records)],
       figures: { "figure-4-left": chart([{ ...series, style: "both" }], { title, x, y: SCORE_AXIS }) },
       claims: [
         judge(
           "small-blocks-score-higher",
-          "With the same weights, smaller blocks score no worse (within 0.02), and blocks of 1 beat one block by 0.05.",
+          withLatents(
+            records,
+            "With the same weights, smaller blocks score no worse (within 0.02), and blocks of 1 beat one block by 0.05.",
+          ),
           [
             { label: "1 − 5", measured: differences(scores(1), scores(5)), atLeast: -0.02 },
             { label: "5 − one block", measured: differences(scores(5), scores(ALL)), atLeast: -0.02 },

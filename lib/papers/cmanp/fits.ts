@@ -9,8 +9,8 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import { overRuns } from "../common/errors";
 import { rateOf } from "../common/training";
 import { benchmarkOf, type DataSpec, testSet } from "./data";
-import { build, GROUPS, type ModelSpec, specOf } from "./models";
-import type { Settings } from "./settings";
+import { build, COMPARED, GROUPS, labelOf, type ModelSpec, specOf } from "./models";
+import { profiles, type Settings } from "./settings";
 
 export const PER_TARGET = "nats per target point, higher is better";
 
@@ -66,9 +66,10 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
 
 /** One model on `gp`, `emnist` or colour images, with the first of the weight decays. */
 export function fitOf(settings: Settings, data: string, model: string, extra: ModelSpec["options"] = {}): FitSettings {
+  const steps = (COMPARED.includes(model) && data === "gp" && settings.longerSteps) || undefined;
   const size =
     data === "gp"
-      ? { batchSize: 16, steps: settings.steps, testBatches: settings.testBatches }
+      ? { batchSize: 16, steps: steps ?? settings.steps, testBatches: settings.testBatches }
       : {
           batchSize: settings.imageBatch,
           steps: data === "emnist" ? settings.imageSteps : settings.colourSteps,
@@ -114,6 +115,25 @@ export const chosenCell = (...query: Parameters<typeof chosenRuns>): Estimate | 
 
 export const modelsIn = (records: readonly JobRecord[]): string[] =>
   Object.keys(GROUPS).filter((model) => fits.among(records, { model }).length > 0);
+
+/** Says which models had more steps than the rest, if any did. */
+export function stepsNote(records: readonly JobRecord[]): string[] {
+  const steps = fits.valuesOf(records, "steps");
+  if (steps.length < 2) return [];
+  const longer = fits.valuesOf(records, "model", { steps: Math.max(...steps) }).map(labelOf);
+  return [
+    `${longer.join(", ")} had ${Math.max(...steps)} steps and the others ${Math.min(...steps)}, so rank only within each group.`,
+  ];
+}
+
+/** A claim's text, with the number of latents where it is not the paper's. */
+export function withLatents(records: readonly JobRecord[], text: string): string {
+  const latents = Math.max(...fits.among(records).map(({ settings }) => settings.options.latents ?? 0));
+  const published = profiles.paper.latents;
+  return latents > 0 && latents !== published
+    ? `${text} Our LBANPs and CMANPs have ${latents} latents, and the paper's ${published}.`
+    : text;
+}
 
 export function seedsIn(records: readonly JobRecord[]): string {
   const { size } = new Set(fits.among(records).map(({ seed }) => seed));

@@ -13,7 +13,7 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { benchmarkOf, colourColumn, type DataSpec, imageParts, testSet } from "./data";
-import { chosenCell, chosenScores, fitOf, fits, modelsIn, planFits, seedsIn } from "./fits";
+import { chosenCell, chosenScores, fitOf, fits, modelsIn, planFits, seedsIn, withLatents } from "./fits";
 import { JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_2 } from "./published";
 import type { Settings } from "./settings";
@@ -141,7 +141,7 @@ export const emnist: Experiment<Settings> = {
       claims: [
         judge(
           "seen-classes-score-higher",
-          "Every model scores higher on digits, which it was trained on, than on letters.",
+          withLatents(records, "Every model scores higher on digits, which it was trained on, than on letters."),
           gaps,
         ),
       ],

@@ -28,6 +28,9 @@ export const GROUPS: Record<string, Group> = {
   "tnp-a": "joint",
 };
 
+/** The headline's model and its strongest rivals. */
+export const COMPARED: string[] = ["tnp-d", "tnp-nd", "cmanp-and"];
+
 export const labelOf = (model: string): string => (model === UNFLOORED ? "CANP, sd ≥ 0.01" : model.toUpperCase());
 export const modelOf = (label: string): string =>
   Object.keys(GROUPS).find((model) => labelOf(model) === label) ?? label;

@@ -2,10 +2,13 @@ import type { Paper } from "../../runs/paper";
 import { blockScores, blockSize, latentCount } from "./ablations";
 import { bandit, games, wheelFits } from "./bandit";
 import { eventFits, events } from "./events";
+import { firstTargets } from "./first-target";
 import { fits } from "./fits";
+import { frozenScores } from "./frozen";
 import { colour, completions, constantScores, emnist } from "./images";
 import { footprints, memory, updateTimes } from "./memory";
-import { curves, references, regression, regressionOnce, shippedScores } from "./regression";
+import { references } from "./references";
+import { curves, regression, regressionOnce, shippedScores } from "./regression";
 import { scaling, trials } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
@@ -14,7 +17,9 @@ export const constantMemoryNp: Paper<Settings> = {
   title: "Memory Efficient Neural Processes via Constant Memory Attention Block",
   citation: "Feng, Tung, Hajimirsadeghi, Bengio and Ahmed, ICML 2024",
   profiles,
+  longRun: { experiments: ["table-3", "figure-4-left", "table-2-colour"], coreHours: 1.9 },
   inWords: {
+    longerSteps: "100000",
     imageSteps: "200 epochs",
     colourSteps: "200 epochs",
     eventSequences: "all",
@@ -22,10 +27,10 @@ export const constantMemoryNp: Paper<Settings> = {
     eventSteps: "not stated",
   },
   headline: {
-    table: "table-3-once",
-    row: "CMANP",
+    table: "table-3",
+    row: "CMANP-AND",
     column: "RBF",
-    about: "CMANP's log-likelihood on RBF functions, from one seed",
+    about: "CMANP-AND's joint log-likelihood on RBF functions",
     caveat: "Ours has 16 latents, and the paper's 128",
     figure: "figure-3",
   },
@@ -37,6 +42,8 @@ export const constantMemoryNp: Paper<Settings> = {
     footprints,
     updateTimes,
     blockScores,
+    firstTargets,
+    frozenScores,
     constantScores,
     completions,
     trials,

@@ -5,61 +5,37 @@ import type { Estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor, pretrained } from "../../regression/load";
-import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
-import { independentNormals, type Regressor, taskByTask } from "../../regression/regressor";
+import type { Regressor } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { type Claim, type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
 import { blockScores, blocksTable, planBlocks } from "./ablations";
-import { KERNELS, testSet } from "./data";
-import { chosenCell, chosenScores, fitOf, fits, modelsIn, PER_TARGET, planFits, seedsIn, testScores } from "./fits";
+import { KERNELS } from "./data";
+import {
+  chosenCell,
+  chosenScores,
+  fitOf,
+  fits,
+  modelsIn,
+  PER_TARGET,
+  planFits,
+  seedsIn,
+  stepsNote,
+  testScores,
+  withLatents,
+} from "./fits";
+import { planFrozen } from "./frozen";
 import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
 import { TABLE_3 } from "./published";
+import { CEILINGS, PRIOR, REFERENCES, references } from "./references";
 import type { Settings } from "./settings";
 
-const CEILINGS = { floored: "Exact GP, sd ≥ 0.1", marginal: "Exact GP", joint: "Exact GP, joint" };
-const PRIOR = "GP prior, no context";
 const SHIPPED = "TNP-D, as shipped";
 /** Blocks of 1 take a pass for each target. */
 const BLOCK_BATCHES = 300;
-
-function altered(exact: Regressor, predict: Regressor["predict"]): Regressor {
-  return { ...exact, predict, logProbs: taskByTask(predict) };
-}
-
-/** Each knows the length scale and the sd that drew the task. */
-const REFERENCES: Record<string, (task: GaussianProcessTask) => Regressor> = {
-  [PRIOR]({ truth }) {
-    const exact = gaussianProcess(truth);
-    return altered(exact, (_, x) => exact.predict({ x: [], y: [] }, x));
-  },
-  [CEILINGS.floored]({ truth }) {
-    const exact = gaussianProcess(truth);
-    return altered(exact, (context, x) => {
-      const { mean, sd } = exact.predict(context, x);
-      return independentNormals(
-        mean,
-        sd.map((each) => Math.max(each, 0.1)),
-      );
-    });
-  },
-  [CEILINGS.marginal]: ({ truth }) => gaussianProcess(truth),
-  [CEILINGS.joint]: ({ truth }) => gaussianProcess({ ...truth, density: "joint" }),
-};
-
-export const references: Jobs<
-  { kernel: string; batches: number; rows: string[] },
-  Record<string, Estimate>
-> = defineJobs({
-  name: "reference",
-  run({ kernel, batches, rows }) {
-    const test = testSet(KERNELS[kernel], batches);
-    return Object.fromEntries(rows.map((row) => [row, logLikelihoodPerTarget(REFERENCES[row], test)]));
-  },
-});
 
 const GRID = linspace(-2, 2, 100);
 const shownTask = (): GaussianProcessTask =>
@@ -146,11 +122,15 @@ function claimsOf(records: readonly JobRecord[]): Claim[] {
       "On RBF, TNP-D beats CANP and CANP beats CNP, each by 0.1, and every model scores lower on Matérn.",
       [gap("tnp-d", "canp", { atLeast: 0.1 }), gap("canp", "cnp", { atLeast: 0.1 }), ...onMatern],
     ),
-    judge("constant-memory-costs-little", "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3.", [
-      gap("cmanp", "lbanp", { atLeast: -0.15, atMost: 0.15 }),
-      gap("cmanp", "cnp", { atLeast: 0.3 }),
-      gap("lbanp", "cnp", { atLeast: 0.3 }),
-    ]),
+    judge(
+      "constant-memory-costs-little",
+      withLatents(records, "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3."),
+      [
+        gap("cmanp", "lbanp", { atLeast: -0.15, atMost: 0.15 }),
+        gap("cmanp", "cnp", { atLeast: 0.3 }),
+        gap("lbanp", "cnp", { atLeast: 0.3 }),
+      ],
+    ),
   ];
 }
 
@@ -189,6 +169,7 @@ export const regression: Experiment<Settings> = {
     ...planReferences(settings),
     references.plan({ kernel: "RBF", batches: settings.ceilingBatches, rows: [CEILINGS.marginal] }, 0),
     ...planFits(settings, "gp", settings.models, seed, settings.seeds),
+    ...planFrozen(settings, seed),
   ],
   report(records) {
     const table = scoresTable(records);
@@ -196,6 +177,7 @@ export const regression: Experiment<Settings> = {
       "Each exact GP knows the task's length scale and sd, and is the ceiling of the rows just above it. The models from CNP to BANP cannot predict an sd below 0.1, which explains much of their distance from TNP-D.",
       JOINT_NOTE,
       "Length scales lie in [0.1, 0.6), as in the authors' code; the paper prints [0.6, 1). All models train on RBF alone. TNP-A is not in the paper.",
+      ...stepsNote(records),
     ];
     const errorOver = `${table.errorOver}, or over test batches for the GP rows`;
     return {

@@ -14,6 +14,10 @@ export type Settings = {
   /** The components with which a latent or bootstrap model predicts. */
   draws: number;
   steps: number;
+  /** On the functions, for CMANP-AND and its rivals TNP-ND and TNP-D, unless it is 0. */
+  longerSteps: number;
+  /** How many tasks of the frozen RBF and Matérn sets those three are scored on, one by one. */
+  frozenTasks: number;
   learningRate: number;
   /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
   guarded: boolean;
@@ -72,6 +76,8 @@ const paper: Settings = {
   baselineWidth: 128,
   draws: 50,
   steps: 100_000,
+  longerSteps: 0,
+  frozenTasks: 1024,
   learningRate: 5e-4,
   guarded: false,
   embeddingGain: 1,
@@ -146,6 +152,8 @@ const quick: Settings = {
   eventSplits: 2,
 };
 
+const long: Settings = { ...quick, longerSteps: 25_000, colourModels: [...quick.colourModels, "lbanp-nd"] };
+
 const smoke: Settings = {
   ...quick,
   models: ["cnp", "anp", "bnp", "tnp-d", "cmanp", "cmanp-and"],
@@ -157,6 +165,7 @@ const smoke: Settings = {
   baselineWidth: 4,
   draws: 2,
   steps: 1,
+  frozenTasks: 2,
   testBatches: 1,
   ceilingBatches: 2,
   blockSizes: [1, 5],
@@ -183,4 +192,4 @@ const smoke: Settings = {
   eventSplits: 1,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
