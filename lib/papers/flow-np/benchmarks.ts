@@ -4,18 +4,12 @@ import { bySeed, DIAGONAL, EXACT, modelsOn, planFits, scoreTable } from "./fits"
 import { PROCESSES, TABLE_3, TABLES_1_2 } from "./published";
 import type { Settings } from "./settings";
 
-const CLAIMED: Record<string, string[]> = { rbf: ["cnp", "flow-np"], "fixed-rbf": ["flow-np"] };
-
 export const processes: Experiment<Settings> = {
   id: "table-1",
   title: "Table 1: functions from Gaussian processes",
   core: true,
   jobs: (settings, seed) =>
-    settings.processes.flatMap((data) =>
-      planFits(settings, data, modelsOn(settings, data), seed, (model) =>
-        CLAIMED[data]?.includes(model) ? settings.seeds : settings.otherSeeds,
-      ),
-    ),
+    settings.processes.flatMap((data) => planFits(settings, data, modelsOn(settings, data), seed)),
   report(records) {
     const lead = (over: string, column: string): number[] =>
       differences(bySeed(records, "FlowNP", column), bySeed(records, over, column));
@@ -51,7 +45,12 @@ export const ablation: Experiment<Settings> = {
   title: "Table 3: the path, the output and the conditioning",
   data: () => ["emnist-balanced"],
   jobs(settings, seed) {
-    const shorter = { ...settings, steps: settings.ablationSteps, testBatches: settings.otherTestBatches };
+    const shorter = {
+      ...settings,
+      ...{ pairDepth: 0, pairFrequencies: 0, pairSteps: 0, pairImageSteps: 0, frozenTasks: 0 },
+      steps: settings.ablationSteps,
+      testBatches: settings.otherTestBatches,
+    };
     return ["rbf", "emnist-balanced"].flatMap((data) =>
       planFits(shorter, data, settings.variants, seed, () => settings.otherSeeds),
     );

@@ -53,9 +53,7 @@ export const images: Experiment<Settings> = {
         [fits.plan(fitOf(settings, data, model), seed)],
       );
     return [
-      ...["emnist-balanced", "cifar10"].flatMap((data) =>
-        planFits(settings, data, modelsOn(settings, data), seed, () => settings.otherSeeds),
-      ),
+      ...["emnist-balanced", "cifar10"].flatMap((data) => planFits(settings, data, modelsOn(settings, data), seed)),
       ...settings.models
         .filter((model) => ["tnp", "ndp", "flow-np"].includes(model))
         .map((model) => complete("emnist-balanced", model)),
@@ -132,7 +130,7 @@ export const weather: Experiment<Settings> = {
   title: "Table 2 (ERA5) and Figure 4: temperature, on a stand-in",
   data: () => ["era5-uk-t2m"],
   jobs: (settings, seed) => [
-    ...planFits(settings, "era5-uk-t2m", settings.otherModels, seed, () => settings.otherSeeds),
+    ...planFits(settings, "era5-uk-t2m", modelsOn(settings, "era5-uk-t2m"), seed),
     maps.plan({ stride: settings.weatherStride }, seed, [fits.plan(fitOf(settings, "era5-uk-t2m", "flow-np"), seed)]),
   ],
   report: (records) => ({

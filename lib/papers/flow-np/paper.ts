@@ -11,7 +11,20 @@ export const flowNpPaper: Paper<Settings> = {
   title: "Flow Matching Neural Processes",
   citation: "Abu Hamad and Rosenbaum, NeurIPS 2025",
   profiles,
-  inWords: { imageSide: "28, or 32 in colour", imageSteps: "200 epochs", frequencies: "10, or 40 for the weather" },
+  longRun: {
+    experiments: ["table-1", "table-4", "table-3", "figure-2", "table-2-images", "table-2-weather"],
+    coreHours: 4.5,
+  },
+  inWords: {
+    pairDepth: "6",
+    pairFrequencies: "10",
+    pairSteps: "100000",
+    pairImageSteps: "200 epochs",
+    frozenTasks: "none",
+    imageSide: "28, or 32 in colour",
+    imageSteps: "200 epochs",
+    frequencies: "10, or 40 for the weather",
+  },
   headline: {
     table: "table-1",
     row: "FlowNP",

@@ -1,4 +1,5 @@
 import { imageSplit, isDigit, noisyImageTasks } from "../../benchmarks/images";
+import type { RegressionBenchmarkName } from "../../benchmarks/regression";
 import { range } from "../../math/arrays";
 import { mean, standardDeviation } from "../../math/statistics";
 import type { Dimensions } from "../../regression/batch";
@@ -20,7 +21,16 @@ export interface ProblemSpec {
   size?: number;
   /** Of an image's tasks. */
   points?: number;
+  /** How many tasks of its frozen test set to use, in place of batches. */
+  frozenTasks?: number;
 }
+
+/** The data that have a frozen test set, and the column that it fills. */
+export const FROZEN: Record<string, { name: RegressionBenchmarkName; column: string }> = {
+  rbf: { name: "gp-rbf", column: PROCESSES.rbf },
+  matern52: { name: "gp-matern", column: PROCESSES.matern52 },
+  "emnist-balanced": { name: "emnist", column: "EMNIST 0-9" },
+};
 
 export interface Problem extends Dimensions {
   training: TaskSource;

@@ -16,6 +16,11 @@ export type Settings = {
   steps: number;
   otherSteps: number;
   ablationSteps: number;
+  /** For FlowNP and the TNP alone, each unless it is 0: three on RBF, and the steps on EMNIST. */
+  pairDepth: number;
+  pairFrequencies: number;
+  pairSteps: number;
+  pairImageSteps: number;
   processes: string[];
   /** On the RBF sets and EMNIST. */
   models: string[];
@@ -24,7 +29,9 @@ export type Settings = {
   /** Midpoint steps of a likelihood. */
   odeSteps: number;
   samplingSteps: number;
-  /** For Table 1 on RBF, and for the rest. */
+  /** Unless it is 0, RBF, Matérn and the seen digits are tested on at most so many tasks of their frozen sets. */
+  frozenTasks: number;
+  /** Otherwise: for Table 1 on RBF, and for the rest. */
   testBatches: number;
   otherTestBatches: number;
   testBatchSize: number;
@@ -58,6 +65,10 @@ const paper: Settings = {
   steps: 100_000,
   otherSteps: 100_000,
   ablationSteps: 100_000,
+  pairDepth: 0,
+  pairFrequencies: 0,
+  pairSteps: 0,
+  pairImageSteps: 0,
   processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"],
   models: MODELS,
   otherModels: MODELS,
@@ -73,6 +84,7 @@ const paper: Settings = {
   ],
   odeSteps: 100,
   samplingSteps: 100,
+  frozenTasks: 0,
   testBatches: 100,
   otherTestBatches: 100,
   testBatchSize: 128,
@@ -103,11 +115,11 @@ const quick: Settings = {
   otherSteps: 2000,
   ablationSteps: 1500,
   otherModels: ["cnp", "tnp", "flow-np"],
-  odeSteps: 60,
-  testBatches: 32,
-  otherTestBatches: 8,
-  testBatchSize: 8,
-  solverBatches: 8,
+  frozenTasks: 256,
+  testBatches: 128,
+  otherTestBatches: 32,
+  testBatchSize: 2,
+  solverBatches: 32,
   stepSteps: 2000,
   stepDepth: 2,
   imageSide: 14,
@@ -115,6 +127,15 @@ const quick: Settings = {
   imageBatch: 16,
   imageSteps: 800,
   weatherStride: 5,
+};
+
+const long: Settings = {
+  ...quick,
+  pairDepth: paper.depth,
+  pairFrequencies: paper.frequencies,
+  pairSteps: 20_000,
+  pairImageSteps: 5000,
+  frozenTasks: 1024,
 };
 
 const smoke: Settings = {
@@ -132,6 +153,7 @@ const smoke: Settings = {
   variants: ["ndp", "flow-np"],
   odeSteps: 2,
   samplingSteps: 2,
+  frozenTasks: 2,
   testBatches: 2,
   otherTestBatches: 2,
   testBatchSize: 1,
@@ -148,4 +170,4 @@ const smoke: Settings = {
   weatherStride: 11,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

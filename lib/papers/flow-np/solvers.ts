@@ -79,6 +79,9 @@ export const solves: Jobs<SolveSettings, number[]> = defineJobs({
   },
 });
 
+/** Where the paper's Figure 8 levels off. */
+const ENOUGH_STEPS = 60;
+
 const COLUMNS: Record<string, boolean> = { FlowNP: false, "bias with the exact velocity": true };
 
 const runsOf = (records: readonly JobRecord[], where: Partial<SolveSettings>): number[][] =>
@@ -96,7 +99,9 @@ export const solvers: Experiment<Settings> = {
     ].map((trial) => ({ ...trial, batches: settings.solverBatches, batchSize: settings.testBatchSize }));
     return trials.flatMap((trial) => [
       solves.plan({ ...trial, exact: true }, seed),
-      ...range(trial.steps === most && trial.method !== "dopri5" ? settings.seeds : settings.otherSeeds).map((i) =>
+      ...range(
+        trial.steps >= Math.min(most, ENOUGH_STEPS) && trial.method !== "dopri5" ? settings.seeds : settings.otherSeeds,
+      ).map((i) =>
         solves.plan({ ...trial, exact: false }, seed + i, [fits.plan(fitOf(settings, "rbf", "flow-np"), seed + i)]),
       ),
     ]);
