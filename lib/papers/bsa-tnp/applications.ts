@@ -127,7 +127,14 @@ export const generic: Experiment<Settings> = {
     } = settings;
     const { otherSeeds: seeds, genericTestBatches: testBatches, learningRate } = settings;
     const benchmark = { name: "generic", batchSize, context, targets, covariates: settings.genericCovariates };
-    return planStudy(settings, seed, { benchmark, models: TRANSFORMERS, seeds, steps, learningRate, testBatches });
+    return planStudy(settings, seed, {
+      benchmark,
+      models: TRANSFORMERS,
+      seeds,
+      steps,
+      learningRate,
+      test: { testBatches },
+    });
   },
   report(records) {
     const notes = [

@@ -1,3 +1,4 @@
+import { taskScores, testTasks } from "../../benchmarks/regression";
 import { lookUp } from "../../errors";
 import { cpuMilliseconds } from "../../io/clock";
 import { dot, range } from "../../math/arrays";
@@ -8,6 +9,7 @@ import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type PointForecast, type PointScores, pointScores } from "../../regression/metrics/point-scores";
+import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
@@ -18,6 +20,10 @@ import { type Settings, type Sizes, sizesOf } from "./settings";
 interface Tested {
   benchmark: BenchmarkSpec;
   testBatches: number;
+  /** For the scaled test, where it has fewer. */
+  scaledBatches?: number;
+  /** How many tasks of the frozen set of fields to score. */
+  frozenTasks?: number;
 }
 
 interface Recipe {
@@ -33,11 +39,19 @@ interface FitSettings extends Tested, Recipe {
   validationBatches: number;
   /** Whether to keep its predictions for a figure. */
   pictured: boolean;
+  /** Starts the embedder larger, so that its tokens differ from the first step. */
+  embeddingGain?: boolean;
 }
 
-export interface Fit {
+interface Scored {
   /** By condition. */
   scores: Record<string, PointScores>;
+  /** By condition, each test batch's NLL. */
+  nllByBatch?: Record<string, number[]>;
+  benchmark?: { name: "gp-field"; scores: number[] };
+}
+
+export interface Fit extends Scored {
   maps: Record<string, number[]>;
   /** The validation NLL after each tenth of the steps, or more often. */
   curve: LossPoint[];
@@ -49,20 +63,27 @@ export interface Fit {
 }
 
 /** Every condition and model starts from one stream, so their tasks are paired. One batch is held at a time. */
-function scoreAll(
+async function scoreAll(
   rng: Rng,
   { tests }: Benchmark,
-  count: number,
+  { testBatches, scaledBatches = testBatches, frozenTasks }: Tested,
   forecast: (task: Task, condition: string) => PointForecast,
-): Fit["scores"] {
+): Promise<Scored> {
+  const nllByBatch: Scored["nllByBatch"] = {};
   const entries = Object.entries(tests).map(([condition, tasks]) => {
-    const each = range(count).map((i) =>
+    const each = range(condition === "scaled" ? scaledBatches : testBatches).map((i) =>
       pointScores((task) => forecast(task, condition), tasks(rng.split("test").split(i))),
     );
+    nllByBatch[condition] = each.map(({ nll }) => Number(nll.toFixed(3)));
     const [nll, mae, coverage] = (["nll", "mae", "coverage"] as const).map((name) => mean(each.map((s) => s[name])));
     return [condition, { nll, mae, coverage, rmse: Math.sqrt(mean(each.map(({ rmse }) => rmse * rmse))) }];
   });
-  return Object.fromEntries(entries);
+  const scored = { scores: Object.fromEntries(entries), nllByBatch };
+  if (!frozenTasks) return scored;
+  const logProbs = (tasks: readonly Task[]): number[] =>
+    tasks.map((task) => forecast(task, "plain").logProb(task.target.y));
+  const scores = taskScores({ logProbs }, await testTasks("gp-field", frozenTasks));
+  return { ...scored, benchmark: { name: "gp-field", scores } };
 }
 
 /** What a map shows of a grid's outputs: the value, or the share that is infected. */
@@ -91,6 +112,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
     const [model, grown] = [1, 2].map((times) => {
       const halfWidth = layout.halfWidth && times * layout.halfWidth;
       const network = build(job.rng.split("model"), { ...layout, halfWidth }, sizes);
+      if (settings.embeddingGain) withEmbeddingGain(network);
       return benchmark.classes ? classifier(network) : network;
     });
     const forecast = ({ context, target }: Task, condition?: string): PointForecast =>
@@ -134,7 +156,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       return cpuMilliseconds() - started;
     });
     return {
-      scores: scoreAll(job.rng, benchmark, settings.testBatches, forecast),
+      ...(await scoreAll(job.rng, benchmark, settings, forecast)),
       maps: Object.fromEntries(maps),
       curve: benchmark.validation ? validation : watched,
       recall: benchmark.classes ? mean(held.map(recall)) : undefined,
@@ -144,13 +166,16 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
   },
 });
 
-export const references: Jobs<Tested, { name: string; scores: Fit["scores"] }> = defineJobs({
+export const references: Jobs<Tested, Scored & { name: string }> = defineJobs({
   name: "reference",
-  miniature: (settings) => ({ settings: { ...settings, testBatches: 1 }, times: settings.testBatches }),
+  miniature: (settings) => ({
+    settings: { ...settings, testBatches: 1, scaledBatches: 1, frozenTasks: 0 },
+    times: settings.testBatches,
+  }),
   async run(settings, { rng }) {
     const benchmark = await benchmarkOf(settings.benchmark);
     const { name, forecast } = benchmark.reference;
-    return { name, scores: scoreAll(rng, benchmark, settings.testBatches, forecast) };
+    return { name, ...(await scoreAll(rng, benchmark, settings, forecast)) };
   },
 });
 
@@ -158,21 +183,32 @@ export interface Study extends Recipe {
   benchmark: BenchmarkSpec;
   models: string[];
   seeds: number;
-  testBatches?: number;
+  /** Replaces `steps` for some models. */
+  stepsOf?: Record<string, number>;
+  test?: Partial<Omit<Tested, "benchmark">>;
 }
 
+/** Their TNP-D is a stack of BSA-TNP's own blocks, which has BSA-TNP's embedder and its start. */
+const PRE_NORM = ["beijing", "generic"];
+
 export function planStudy(settings: Settings, seed: number, study: Study): Job[] {
-  const { models, seeds, benchmark, testBatches = settings.testBatches, ...recipe } = study;
+  const { models, seeds, benchmark, stepsOf, test, ...recipe } = study;
+  const tested = { benchmark, testBatches: settings.testBatches, ...test };
+  // Where the others get a better start than the authors gave them, so does TNP-D.
+  const gained = settings.biasStart === "spread" && !PRE_NORM.includes(benchmark.name);
+  const ownOf = (model: string): Partial<FitSettings> => ({
+    steps: stepsOf?.[model] || recipe.steps,
+    ...(gained && model === "TNP-D" && { embeddingGain: true }),
+  });
   const shared = {
-    benchmark,
-    testBatches,
+    ...tested,
     ...recipe,
     sizes: sizesOf(settings),
     validationBatches: settings.validationBatches,
   };
   return range(seeds).flatMap((i) => [
-    references.plan({ benchmark, testBatches }, seed + i),
-    ...models.map((model) => fits.plan({ ...shared, model, pictured: i === 0 }, seed + i)),
+    references.plan(tested, seed + i),
+    ...models.map((model) => fits.plan({ ...shared, ...ownOf(model), model, pictured: i === 0 }, seed + i)),
   ]);
 }
 

@@ -46,7 +46,23 @@ function transferClaims(records: Records, id: string, harm: number): Claim[] {
 export function planFields(settings: Settings, seed: number): Job[] {
   const { batchSize, halfWidth, context, gpTargets: targets, gpSteps: steps, learningRate, seeds } = settings;
   const benchmark = { name: "gp", batchSize, halfWidth, context, targets };
-  return planStudy(settings, seed, { benchmark, models: Object.keys(COMPARED), seeds, steps, learningRate });
+  const { gpTestBatches, frozenTasks, gpLongerSteps } = settings;
+  const [testBatches, scaledBatches = testBatches] = gpTestBatches;
+  const test = {
+    testBatches,
+    ...(scaledBatches !== testBatches && { scaledBatches }),
+    ...(frozenTasks > 0 && { frozenTasks }),
+  };
+  const stepsOf = Object.fromEntries(["ConvCNP", "TNP-D", "BSA-TNP"].map((model) => [model, gpLongerSteps]));
+  return planStudy(settings, seed, {
+    benchmark,
+    models: Object.keys(COMPARED),
+    seeds,
+    steps,
+    stepsOf,
+    learningRate,
+    test,
+  });
 }
 
 const MOVES = "Shifted adds 10 to the coordinates. Scaled doubles each side at the same density.";
@@ -150,6 +166,9 @@ export const epidemic: Experiment<Settings> = {
   },
 };
 
+/** The simulator's default, in degrees. */
+const SPHERE_HALF_WIDTH = 10;
+
 export const sphere: Experiment<Settings> = {
   id: "table-7",
   title: "Table 7 and Figure 4: fields on the sphere, rotated",
@@ -160,10 +179,18 @@ export const sphere: Experiment<Settings> = {
       gpTargets: targets,
       pictureSide: side,
       sphereSteps: steps,
+      sphereHalfWidth: halfWidth,
       seeds,
       learningRate,
     } = settings;
-    const benchmark = { name: "sphere", batchSize, context, targets, side };
+    const benchmark = {
+      name: "sphere",
+      batchSize,
+      context,
+      targets,
+      side,
+      ...(halfWidth !== SPHERE_HALF_WIDTH && { halfWidth }),
+    };
     return planStudy(settings, seed, { benchmark, models: Object.keys(ON_THE_SPHERE), seeds, steps, learningRate });
   },
   async report(records) {
@@ -177,6 +204,7 @@ export const sphere: Experiment<Settings> = {
         { label: `Embed − RBF at ${rotation}`, measured: differences(embed, rbf), atLeast: 0 },
       ];
     });
+    const { halfWidth = SPHERE_HALF_WIDTH } = fits.among(records)[0].settings.benchmark;
     const notes = ["The turns are about the fixed axes y, z and x, in that order, as in the authors' code."];
     const look = {
       title: "Figure 4: predicted means, drawn where the field was before its rotation",
@@ -192,7 +220,7 @@ export const sphere: Experiment<Settings> = {
           published: TABLE_7,
         }),
       ],
-      figures: { "figure-4": await predictionMaps(records, look, () => [-10, 10]) },
+      figures: { "figure-4": await predictionMaps(records, look, () => [-halfWidth, halfWidth]) },
       claims: [
         judge("rotation", "A rotation leaves Geodesic unchanged, worsens RBF, and worsens Embed the most.", conditions),
       ],

@@ -1,5 +1,6 @@
 import type { Paper } from "../../runs/paper";
 import { airQuality, generic, multiresolution, temperature } from "./applications";
+import { memories, speeds } from "./costs";
 import { fits, references } from "./fits";
 import { epidemic, fields, sphere } from "./invariance";
 import { scaling, timings } from "./scaling";
@@ -10,15 +11,26 @@ export const bsaTnpPaper: Paper<Settings> = {
   title: "Scalable Spatiotemporal Inference with Biased Scan Attention Transformer Neural Processes",
   citation: "Jenson, Navott, Grynfelder, Zhang, Sharma, Semenova and Flaxman, 2025",
   profiles,
-  inWords: { era5Patch: "30", beijingContext: "624, of twelve sites", beijingTargets: "84, of twelve sites" },
+  longRun: {
+    experiments: ["table-1", "table-3", "tables-9-10", "table-2", "table-7", "tables-4-5", "table-6"],
+    coreHours: 3.1,
+  },
+  inWords: {
+    gpLongerSteps: "100000",
+    frozenTasks: "none",
+    era5Patch: "30",
+    beijingContext: "624, of twelve sites",
+    beijingTargets: "84, of twelve sites",
+  },
   headline: {
     table: "table-1",
     row: "BSA-TNP",
-    column: "shifted",
-    about: "BSA-TNP's NLL on shifted Gaussian fields",
+    column: "plain",
+    about: "BSA-TNP's NLL on Gaussian fields",
+    caveat: "Our smaller window costs about 0.05",
     figure: "figure-2",
   },
-  jobKinds: [fits, references, timings],
+  jobKinds: [fits, references, timings, speeds, memories],
   experiments: [fields, epidemic, scaling, multiresolution, sphere, temperature, airQuality, generic],
   omitted: [
     "ERA5 over Europe, in Tables 4 and 5: we have no copy, and use a month over Britain and Ireland.",

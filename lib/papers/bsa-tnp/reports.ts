@@ -28,8 +28,18 @@ function frameOf(
   const { biasStart } = fits.among(records)[0].settings.sizes;
   const local = biasStart === "spread" && modelsIn(records).includes("PT-TE-TNP");
   const start = `The bumps of each bias start ${biasStart}${local ? ", and PT-TE-TNP's attention starts local" : ""}.`;
+  const gain = fits.among(records, { embeddingGain: true }).length > 0 ? " TNP-D's embedder starts larger." : "";
+  const steps = modelsIn(records).map((model) => `${model} ${fits.valuesOf(records, "steps", { model })}`);
+  const unequal = fits.valuesOf(records, "steps").length > 1 ? [`The steps differ: ${steps.join(", ")}.`] : [];
   const rows = distinct([...modelsIn(records), seeds[0].result.name, ...quoted]);
-  return { id, title, rowName: "model", errorOver: `${seeds.length} seeds`, notes: [...notes, start], rows };
+  return {
+    id,
+    title,
+    rowName: "model",
+    errorOver: `${seeds.length} seeds`,
+    notes: [...notes, start + gain, ...unequal],
+    rows,
+  };
 }
 
 /** The NLL under each condition. */

@@ -8,6 +8,7 @@ import { judge } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
+import { costTables, planCosts } from "./costs";
 import { fits } from "./fits";
 import { planFields } from "./invariance";
 import { COSTS, TABLE_10 } from "./published";
@@ -100,7 +101,7 @@ export const scaling: Experiment<Settings> = {
         ),
       ),
     );
-    return [...planFields(settings, seed), ...timed];
+    return [...planFields(settings, seed), ...timed, ...planCosts(settings, seed)];
   },
   report(records) {
     const all = timings.among(records);
@@ -148,6 +149,7 @@ export const scaling: Experiment<Settings> = {
           cells,
         },
         speedTable(records),
+        ...costTables(records),
       ],
       figures: { "table-9": figure },
       claims: [

@@ -38,12 +38,20 @@ export type Settings = Sizes & {
   /** For the planar and spherical fields and the epidemic. */
   context: number[];
   gpSteps: number;
+  /** On the fields, for all but PT-TE-TNP, unless it is 0. */
+  gpLongerSteps: number;
+  /** A batch of fields shares its length scale, so a test needs many. The second number is for the scaled test. */
+  gpTestBatches: number[];
+  /** How many tasks of the frozen set of fields are scored too, one by one. They suit a `halfWidth` of 1. */
+  frozenTasks: number;
   gpTargets: number;
   sirSteps: number;
   sirSide: number;
   sirFrames: number;
   sirTargets: number;
   sphereSteps: number;
+  /** In degrees. It shrinks with the context, to keep the paper's density of points. */
+  sphereHalfWidth: number;
   multiresolutionSteps: number;
   multiresolutionContext: number[];
   multiresolutionTargets: number;
@@ -60,6 +68,9 @@ export type Settings = Sizes & {
   scalingContexts: number[];
   scalingTargetsPerContext: number;
   scalingTile: number;
+  /** Whether memory and the models' speeds are measured at the paper's sizes, and not at those above. */
+  costsAtFullSize: boolean;
+  memoryContexts: number[];
 };
 
 const paper: Settings = {
@@ -90,12 +101,16 @@ const paper: Settings = {
   halfWidth: 2,
   context: [128, 512],
   gpSteps: 100_000,
+  gpLongerSteps: 0,
+  gpTestBatches: [5000, 5000],
+  frozenTasks: 0,
   gpTargets: 1024,
   sirSteps: 100_000,
   sirSide: 64,
   sirFrames: 25,
   sirTargets: 1024,
   sphereSteps: 100_000,
+  sphereHalfWidth: 10,
   multiresolutionSteps: 100_000,
   multiresolutionContext: [64, 128],
   multiresolutionTargets: 128,
@@ -114,6 +129,8 @@ const paper: Settings = {
   scalingContexts: [2048, 8192, 32_768, 100_000],
   scalingTargetsPerContext: 10,
   scalingTile: 1024,
+  costsAtFullSize: true,
+  memoryContexts: [2048, 4096],
 };
 
 const quick: Settings = {
@@ -142,12 +159,14 @@ const quick: Settings = {
   halfWidth: 1,
   context: [32, 128],
   gpSteps: 3000,
+  gpTestBatches: [500, 100],
   gpTargets: 64,
   sirSteps: 3000,
   sirSide: 32,
   sirFrames: 12,
   sirTargets: 256,
   sphereSteps: 1200,
+  sphereHalfWidth: 5,
   multiresolutionSteps: 800,
   era5Steps: 600,
   era5Patch: 12,
@@ -161,6 +180,17 @@ const quick: Settings = {
   scalingContexts: [1024, 2048, 4096, 8192],
   scalingTargetsPerContext: 2,
   scalingTile: 256,
+  costsAtFullSize: false,
+  memoryContexts: [1024, 2048],
+};
+
+const long: Settings = {
+  ...quick,
+  otherSeeds: 3,
+  gpLongerSteps: 20_000,
+  frozenTasks: 1024,
+  costsAtFullSize: true,
+  memoryContexts: paper.memoryContexts,
 };
 
 const smoke: Settings = {
@@ -187,6 +217,8 @@ const smoke: Settings = {
   pictureSide: 4,
   context: [3, 4],
   gpSteps: 2,
+  gpTestBatches: [1, 1],
+  frozenTasks: 1,
   gpTargets: 4,
   sirSteps: 2,
   sirSide: 4,
@@ -207,9 +239,10 @@ const smoke: Settings = {
   genericTestBatches: 1,
   scalingContexts: [32, 64],
   scalingTile: 16,
+  memoryContexts: [32, 64],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
 
 export function sizesOf(settings: Sizes): Sizes {
   const { width, depth, heads, headWidth, feedForward, biasStart } = settings;
