@@ -5,7 +5,7 @@ import { chart, panels, type Series } from "../../plot/charts";
 import { colourOf, type Figure, SYMBOLS } from "../../plot/figure";
 import { mapGrid } from "../../plot/maps";
 import { type LargeFieldOptions, largeFieldTasks } from "../../regression/simulators/large-fields";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { beatsTrivial, type Claim, type Condition, differences, judge } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -15,9 +15,22 @@ import { type FieldSpec, fieldProblem } from "./problems";
 import { atLengthscale, TABLE_3, TABLE_4 } from "./published";
 import { flat } from "./scores";
 import { fieldSpec, recipeOf, type Settings, sizesOf } from "./settings";
-import { bySeed, lead, modelsIn, modelTable, scoreColumn, scoresOf } from "./tables";
+import { planSpeeds, speedTables } from "./speeds";
+import {
+  bySeed,
+  LEAST_LEAD,
+  lead,
+  modelsIn,
+  modelTable,
+  overTrivial,
+  scoreColumn,
+  scoresOf,
+  trainingNotes,
+} from "./tables";
 
-const [EASY, SHORTEST] = [0.5, 0.1];
+const EASY = 0.5;
+const MIDDLE = 0.25;
+const SHORTEST = 0.1;
 const FULL = `${MAIN} full-decoder`;
 const PICTURED = [MAIN, "ConvCNP", "PT-TNP"];
 
@@ -40,8 +53,16 @@ function planFields(settings: Settings, seed: number): Job[] {
   };
   const shared = { ...recipeOf(settings, gpSteps, "fields"), sizes: sizesOf(settings, "fields"), seeds, timedOn };
   const ranked = [MAIN, "PT-TNP", "CNP"];
-  const study = (lengthscale: number, models: string[], judged: string[], pictured: string[] = []): Job[] =>
-    planStudy({ ...shared, problem: fieldSpec(settings, lengthscale), models, judged, pictured }, seed);
+  const study = (
+    lengthscale: number,
+    models: string[],
+    judged: string[],
+    pictured: string[] = [],
+    steps = 0,
+  ): Job[] => {
+    const [problem, favoured] = [fieldSpec(settings, lengthscale), { models: PICTURED, steps }];
+    return models.length > 0 ? planStudy({ ...shared, problem, models, judged, pictured, favoured }, seed) : [];
+  };
   const sampled = [EASY, SHORTEST].flatMap((lengthscale) => [
     variances.plan({ lengthscale, targets: 200, lanczosRank: 0, tasks: 25 * settings.varianceTasks }, seed),
     variances.plan(
@@ -56,9 +77,11 @@ function planFields(settings: Settings, seed: number): Job[] {
   ]);
   return [
     ...study(EASY, gpEasyModels, ranked),
-    ...study(gpLengthscale, gpModels, [...ranked, FULL], PICTURED),
+    ...study(MIDDLE, gpLengthscale === MIDDLE ? [] : settings.gpMiddleModels, [...ranked, FULL], PICTURED),
+    ...study(gpLengthscale, gpModels, settings.gpRepeatedModels, PICTURED, settings.gpLongerSteps),
     ...(gpLengthscale === SHORTEST ? [] : study(SHORTEST, ["CNP"], ["CNP"])),
     ...sampled,
+    ...planSpeeds(settings, seed),
   ];
 }
 
@@ -88,6 +111,7 @@ function samplerTable(records: readonly JobRecord[]): ResultTable {
     });
   });
   const notes = [
+    "The paper draws its fields with the kernel approximated by structured kernel interpolation. Ours have the stated kernel, to within 10⁻⁵.",
     "At ℓ = 0.1 a CNP can make next to no use of its context, yet the paper's scores far above the best that the stated process allows without one. So its fields must have had far less variance. A truncated Lanczos root, which GPyTorch can use for large draws, would do that. We infer this, and have not run the authors' sampler. At ℓ = 0.5 a CNP can learn from its context, so the comparison says less. To train on such fields, set gpLanczosRank to 100.",
   ];
   return {
@@ -175,6 +199,8 @@ function fieldClaims(
 ): Claim[] {
   const hard = lengthscales[1] ?? EASY;
   const [gap, easyGap] = [hard, EASY].map((lengthscale) => lead(at(lengthscale), MAIN, "PT-TNP"));
+  const trained = (...models: string[]): Condition[] =>
+    models.map((model) => ({ ...beatsTrivial(model, overTrivial(at(hard), model)), atLeast: LEAST_LEAD }));
   return [
     judge(
       "ceiling",
@@ -194,6 +220,7 @@ function fieldClaims(
       "ranking",
       `At ${atLengthscale(hard)} the Swin-TNP beats the PT-TNP, by more than at ℓ = 0.5, and the PT-TNP is no worse than the CNP.`,
       [
+        ...trained(MAIN, "PT-TNP"),
         { ...gap, atLeast: 0.05 },
         { ...lead(at(hard), "PT-TNP", "CNP"), atLeast: -0.02 },
         {
@@ -204,6 +231,7 @@ function fieldClaims(
       ],
     ),
     judge("local-decoder", "At equal steps, reading the nearest nodes beats reading them all.", [
+      ...trained(MAIN, FULL),
       { ...lead(at(hard), MAIN, FULL), atLeast: 0 },
     ]),
   ];
@@ -224,6 +252,7 @@ export const fields: Experiment<Settings> = {
     const notes = [
       "The published scores at ℓ = 0.1 are above what the exact posterior of the stated process reaches, so they cannot be compared with ours: see the table of samplers.",
       `Our times are for ${timed.context[1]} context points and ${timed.targets} targets. Our grid has ${timed.nodes} nodes a side; a ViT works on half as many, a large model has twice as many, and a small PT-TNP has half the pseudo-tokens.`,
+      ...lengthscales.flatMap((lengthscale) => trainingNotes(at(lengthscale), ` at ${atLengthscale(lengthscale)}`)),
     ];
     const compared = lengthscales.filter((lengthscale) => modelsIn(at(lengthscale)).length > 1);
     const speeds = panels(
@@ -234,8 +263,9 @@ export const fields: Experiment<Settings> = {
       tables: [
         modelTable(records, columns, { id: "table-3", title: "Table 3: Gaussian fields", published: TABLE_3, notes }),
         samplerTable(records),
+        ...speedTables(records),
       ],
-      figures: { ...(compared.length > 0 && { "figure-3": speeds }), ...fieldMaps(records) },
+      figures: { ...(compared.length > 0 && { "figure-3": speeds }), ...fieldMaps(at(compared.at(-1) ?? EASY)) },
       claims: fieldClaims(records, at, lengthscales),
     };
   },

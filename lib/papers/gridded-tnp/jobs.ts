@@ -97,9 +97,9 @@ export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJ
   },
 });
 
-const PRIOR = "Prior";
+export const PRIOR = "Prior";
 export const EXACT = "Exact GP";
-const CONSTANT = "Training mean";
+export const CONSTANT = "Training mean";
 const NEAREST = "Nearest observation";
 
 /** The answers that need no training, by their rows' names. */
@@ -146,19 +146,25 @@ export interface Study extends Omit<Subject, "model">, Recipe {
   /** The models that a claim rests on get `seeds` runs, and the others one. */
   judged?: readonly string[];
   seeds?: number;
+  /** The models that get more seeds still, and more steps unless that is 0. */
+  favoured?: { models: readonly string[]; extraSeeds?: number; steps?: number };
   pictured?: readonly string[];
   /** The problem to time the models on, if not their own. */
   timedOn?: ProblemSpec;
 }
 
 export function planStudy(study: Study, seed: number): Job[] {
-  const { models, judged = [], seeds = 1, pictured = [], timedOn = study.problem, ...shared } = study;
+  const { models, judged = [], seeds = 1, favoured, pictured = [], timedOn = study.problem, ...shared } = study;
   const { problem, sizes, testTasks } = shared;
+  const { models: chosen = [], extraSeeds = 0, steps } = favoured ?? {};
+  const seedsOf = (model: string): number =>
+    (judged.includes(model) ? seeds : 1) + (chosen.includes(model) ? extraSeeds : 0);
+  const stepsOf = (model: string): number => (chosen.includes(model) && steps) || shared.steps;
   return [
-    ...range(seeds).map((i) => references.plan({ problem, testTasks }, seed + i)),
+    ...range(seeds + extraSeeds).map((i) => references.plan({ problem, testTasks }, seed + i)),
     ...models.flatMap((model) => [
-      ...range(judged.includes(model) ? seeds : 1).map((i) =>
-        fits.plan({ ...shared, model, pictured: i === 0 && pictured.includes(model) }, seed + i),
+      ...range(seedsOf(model)).map((i) =>
+        fits.plan({ ...shared, steps: stepsOf(model), model, pictured: i === 0 && pictured.includes(model) }, seed + i),
       ),
       timings.plan({ problem: timedOn, model, sizes }, seed),
     ]),

@@ -4,6 +4,7 @@ import { fields, smallFields, variances } from "./fields";
 import { fits, references, timings } from "./jobs";
 import { scaling } from "./scaling";
 import { profiles, type Settings } from "./settings";
+import { speeds } from "./speeds";
 import { ablations, globe, richer, stations, winds } from "./weather";
 
 export const griddedTnpPaper: Paper<Settings> = {
@@ -11,7 +12,12 @@ export const griddedTnpPaper: Paper<Settings> = {
   title: "Gridded Transformer Neural Processes for Large Unstructured Spatio-Temporal Data",
   citation: "Ashman, Diaconu, Langezaal, Weller and Turner, 2025",
   profiles,
+  longRun: { experiments: ["table-3", "table-1", "tables-5-7", "table-8", "table-2"], coreHours: 3.1 },
   inWords: {
+    gpLongerSteps: "500000",
+    gpMiddleModels: "none",
+    windLongerSteps: "300000",
+    stationMirror: "false",
     seeds: "1",
     ...Object.fromEntries(
       ["gp", "gpEasy", "small", "station", "ablation", "richer", "wind"].map((name) => [`${name}Models`, "every row"]),
@@ -21,13 +27,14 @@ export const griddedTnpPaper: Paper<Settings> = {
     windMirror: "false",
   },
   headline: {
-    table: "table-1",
+    table: "table-3",
     row: "Swin PT-GE",
-    column: "log-likelihood",
-    about: "The Swin TNP's log-likelihood at weather stations",
+    column: "ℓ = 0.1",
+    about: "The Swin TNP's log-likelihood on Gaussian fields with ℓ = 0.1",
+    caveat: "The published score is above the exact GP's, so compare the lead over the ConvCNP, published as 0.187",
     figure: "figure-3",
   },
-  jobKinds: [fits, references, timings, variances, blocks],
+  jobKinds: [fits, references, timings, speeds, variances, blocks],
   experiments: [fields, scaling, stations, smallFields, ablations, richer, winds, globe, diagrams],
   omitted: [
     "Eleven years of global ERA5 temperatures and winds: we have no copy, and each table names its substitute.",

@@ -36,7 +36,7 @@ export interface WeatherSpec {
   /** Keeps every so many stations, or latitudes of the winds. */
   every: number;
   sdFloor: number;
-  /** Whether the winds are trained on mirror images too. */
+  /** Whether training has mirror images too. */
   mirror?: boolean;
 }
 
@@ -160,10 +160,11 @@ async function weatherProblem(spec: WeatherSpec, use: StationTaskOptions["use"])
       scaledBy: PERIODS[name].slice(0, 2),
       share,
       batchSize: 1,
+      mirror: spec.mirror && split === "training",
       ...rest,
     };
     return name === "winds"
-      ? scatteredWeatherTasks(fields, { ...options, every: [1, every], mirror: spec.mirror && split === "training" })
+      ? scatteredWeatherTasks(fields, { ...options, every: [1, every] })
       : stationTasks(fields, stations, { ...options, use, lag: name === "globe" ? 1 : 3 });
   };
   const sparse = name === "winds" ? 0.05 : 0.03;

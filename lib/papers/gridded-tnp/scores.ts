@@ -16,6 +16,8 @@ export interface Scores {
   logLikelihood: Estimate;
   /** The same for each of the first tasks, to pair with the exact posterior's. */
   first: number[];
+  /** The same for every task, rounded. */
+  byTask?: number[];
   /** In the data's own units. */
   rmse: Estimate;
   /** The mean standard-normal log density of (y − mean) / sd. */
@@ -61,6 +63,7 @@ export function scoreOn(rng: Rng, problem: Problem, count: number, forecast: (ta
   return {
     logLikelihood: estimate(all("logLikelihood")),
     first: all("logLikelihood").slice(0, PAIRED_TASKS),
+    byTask: all("logLikelihood").map((score) => Number(score.toFixed(3))),
     rmse: rootOf(all("squared")),
     calibration: estimate(all("calibration")),
     histogram,

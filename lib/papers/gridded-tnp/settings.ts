@@ -16,17 +16,25 @@ export type Settings = {
   kernel: number;
   /** For the models that a claim rests on. The others run once. */
   seeds: number;
+  /** More for the models of the paper's claims about the weather. */
+  extraWeatherSeeds: number;
   batchSize: number;
   /** For the winds and the globe. */
   largeTaskBatchSize: number;
   learningRate: number;
   schedule: string;
   gpSteps: number;
+  /** At the harder length scale, for Swin PT-GE, the ConvCNP and the PT-TNP, unless it is 0. */
+  gpLongerSteps: number;
   gpTestTasks: number;
   /** The harder length scale. The easier is 0.5. */
   gpLengthscale: number;
   gpModels: string[];
+  /** Those of them that get every seed. */
+  gpRepeatedModels: string[];
   gpEasyModels: string[];
+  /** At a length scale of 0.25, which the paper does not have. */
+  gpMiddleModels: string[];
   gpHalfWidth: number;
   gpContext: number;
   gpTargets: number;
@@ -38,6 +46,8 @@ export type Settings = {
   varianceTasks: number;
   timedContext: number;
   timedTargets: number;
+  /** Whether Swin PT-GE, the ConvCNP and the PT-TNP are compared in time at the paper's sizes, and not at those above. */
+  timedAtFullSize: boolean;
   scalingContexts: number[];
   scalingNodes: number;
   smallSteps: number;
@@ -51,10 +61,14 @@ export type Settings = {
   stationModels: string[];
   stationNodes: number[];
   stationKernel: number;
+  stationMirror: boolean;
+  stationValidationTasks: number;
   ablationModels: string[];
   richerSteps: number;
   richerModels: string[];
   windSteps: number;
+  /** For Swin PT-GE multi and the ConvCNP, unless it is 0. */
+  windLongerSteps: number;
   windModels: string[];
   windNodes: number[];
   /** Keeps every so many latitudes. */
@@ -77,15 +91,19 @@ const paper: Settings = {
   unetDepth: 5,
   kernel: 5,
   seeds: 3,
+  extraWeatherSeeds: 0,
   batchSize: 8,
   largeTaskBatchSize: 8,
   learningRate: 5e-4,
   schedule: "constant",
   gpSteps: 500_000,
+  gpLongerSteps: 0,
   gpTestTasks: 4096,
   gpLengthscale: 0.1,
   gpModels: TABLE_3.rows,
+  gpRepeatedModels: ["CNP", "PT-TNP", "ConvCNP", "Swin PT-GE", "Swin PT-GE full-decoder"],
   gpEasyModels: TABLE_3.rows,
+  gpMiddleModels: [],
   gpHalfWidth: 6,
   gpContext: 10_000,
   gpTargets: 1000,
@@ -96,6 +114,7 @@ const paper: Settings = {
   varianceTasks: 200,
   timedContext: 10_000,
   timedTargets: 1000,
+  timedAtFullSize: true,
   scalingContexts: [1000, 2000, 5000, 10_000],
   scalingNodes: 32,
   smallSteps: 500_000,
@@ -110,10 +129,13 @@ const paper: Settings = {
   // The paper's grids for the stations and the winds would be finer than the fields that we have.
   stationNodes: [12, 8],
   stationKernel: 9,
+  stationMirror: true,
+  stationValidationTasks: 256,
   ablationModels: distinct([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows)),
   richerSteps: 300_000,
   richerModels: TABLE_8.rows,
   windSteps: 300_000,
+  windLongerSteps: 0,
   windModels: TABLE_2.rows,
   windNodes: [12, 16],
   windEvery: 1,
@@ -141,7 +163,6 @@ const quick: Settings = {
   schedule: "cosine",
   gpSteps: 3000,
   gpTestTasks: 24,
-  gpLengthscale: 0.25,
   gpModels: [...BASELINES, "ViT PT-GE patches", "Swin KI-GE", "Swin PT-GE", "Swin Avg-GE", "Swin PT-GE full-decoder"],
   gpEasyModels: ["CNP", "PT-TNP", "Swin PT-GE"],
   gpHalfWidth: 2,
@@ -151,6 +172,7 @@ const quick: Settings = {
   gpWavelengths: [8, 0.1, 4],
   pictureSide: 48,
   varianceTasks: 12,
+  timedAtFullSize: false,
   scalingContexts: [1000, 3000, 10_000],
   smallSteps: 1200,
   smallHalfWidth: 1,
@@ -160,6 +182,7 @@ const quick: Settings = {
   stationSteps: 3000,
   stationModels: [...BASELINES, "ViT PT-GE patches", "Swin KI-GE", "Swin PT-GE", ...ONE_SOURCE],
   stationKernel: 5,
+  stationValidationTasks: 128,
   ablationModels: [
     "ConvCNP",
     "Swin KI-GE",
@@ -178,6 +201,17 @@ const quick: Settings = {
   globeEvery: 8,
 };
 
+const long: Settings = {
+  ...quick,
+  extraWeatherSeeds: 2,
+  gpLongerSteps: 7500,
+  gpModels: [...BASELINES, "Swin PT-GE"],
+  gpRepeatedModels: ["CNP", "ConvCNP", "Swin PT-GE"],
+  gpMiddleModels: quick.gpModels,
+  timedAtFullSize: true,
+  windLongerSteps: 3000,
+};
+
 const smoke: Settings = {
   ...quick,
   width: 4,
@@ -192,7 +226,6 @@ const smoke: Settings = {
   largeTaskBatchSize: 1,
   gpSteps: 2,
   gpTestTasks: 2,
-  gpLengthscale: 0.1,
   gpModels: ["CNP", "ConvCNP", "Swin PT-GE full-decoder"],
   gpEasyModels: ["PT-TNP", "Swin Avg-GE"],
   gpContext: 12,
@@ -214,6 +247,7 @@ const smoke: Settings = {
   stationModels: ["ConvCNP", "ViT KI-GE patches stations-only"],
   stationNodes: [4, 4],
   stationKernel: 3,
+  stationValidationTasks: 1,
   ablationModels: ["Swin PT-GE encoder-9"],
   richerSteps: 2,
   richerModels: ["CNP"],
@@ -228,7 +262,7 @@ const smoke: Settings = {
   globeEvery: 50,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
 
 export function sizesOf(settings: Settings, problem: ProblemSpec["name"]): Sizes {
   const { width, depth, heads } = settings;
@@ -250,7 +284,11 @@ export function recipeOf(settings: Settings, steps: number, problem: ProblemSpec
     learningRate: settings.learningRate,
     schedule: settings.schedule,
     testTasks: simulated ? settings.gpTestTasks : settings.weatherTestTasks,
-    validationTasks: simulated ? 0 : settings.validationTasks,
+    validationTasks: simulated
+      ? 0
+      : problem === "stations"
+        ? settings.stationValidationTasks
+        : settings.validationTasks,
   };
 }
 

@@ -3,7 +3,8 @@ import { type Estimate, estimate } from "../../math/statistics";
 import { type Condition, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import { cellsOf, type ResultTable } from "../../runs/tables";
-import { fits, references, timings } from "./jobs";
+import { undertrainedNote } from "../common/undertrained";
+import { CONSTANT, fits, PRIOR, references, timings } from "./jobs";
 import { OUR_TIME, type PublishedTable, RMSE, SCORE, THEIR_TIME, WEIGHTS } from "./published";
 import type { Scores } from "./scores";
 
@@ -25,9 +26,37 @@ export function summaryOf(records: readonly JobRecord[], row: string, measure: M
   return values.length > 1 ? estimate(values) : scoresOf(records, row)[0]?.[measure];
 }
 
-/** How far one model's log-likelihood is above another's, seed by seed. */
+/** How far one model's log-likelihood is above another's, over the seeds that both have. */
 export function lead(records: readonly JobRecord[], ahead: string, behind: string): Condition & { measured: number[] } {
-  return { label: `${ahead} less ${behind}`, measured: differences(bySeed(records, ahead), bySeed(records, behind)) };
+  const [first, second] = [ahead, behind].map((row) => bySeed(records, row));
+  const measured = differences(first.slice(0, second.length), second.slice(0, first.length));
+  return { label: `${ahead} less ${behind}`, measured };
+}
+
+/** In nats. A model that only fits the outputs' scale leads the prior by a hundredth, with a far smaller error. */
+export const LEAST_LEAD = 0.05;
+
+/** A model's lead over the answer that ignores the context: by seed, or by test task for a single seed. */
+export function overTrivial(records: readonly JobRecord[], model: string): number[] {
+  const trivial = scoresOf(records, PRIOR).length > 0 ? PRIOR : CONSTANT;
+  const [own, [base]] = [model, trivial].map((row) => scoresOf(records, row));
+  if (own.length !== 1) return lead(records, model, trivial).measured;
+  return own[0].byTask && base.byTask ? differences(own[0].byTask, base.byTask) : differences(own[0].first, base.first);
+}
+
+/** Which models had more steps or seeds than others, and which learnt nothing. `where` names the column. */
+export function trainingNotes(records: readonly JobRecord[], where = ""): string[] {
+  const models = modelsIn(records);
+  const runs = models.map(
+    (model) => `${model} ${fits.among(records, { model }).length} × ${fits.valuesOf(records, "steps", { model })}`,
+  );
+  return [
+    `Seeds × steps${where}: ${runs.join("; ")}.`,
+    ...undertrainedNote(
+      models.map((model) => [model + where, overTrivial(records, model)]),
+      LEAST_LEAD,
+    ),
+  ];
 }
 
 export const modelsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "model");
@@ -71,13 +100,12 @@ export function modelTable(records: readonly JobRecord[], scores: Column[], fram
       cellsOf({ rows: [row], columns: [name], unit, measured, published: published.value }),
     ),
   );
-  const seeds = `${new Set(records.map(({ seed }) => seed)).size} seeds`;
   return {
     ...names,
     rowName: "model",
     errorOver:
       repeated.length > 0
-        ? `${seeds} for ${repeated.join(", ")} and any untrained rows, and otherwise the test tasks of one seed`
+        ? `the seeds for ${repeated.join(", ")} and any untrained rows, and otherwise the test tasks of one seed`
         : "the test tasks of one seed",
     notes,
     cells,

@@ -8,35 +8,55 @@ import { MAIN } from "./models";
 import type { WeatherSpec } from "./problems";
 import { CALIBRATION, type PublishedTable, TABLE_1, TABLE_2, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
 import { recipeOf, type Settings, sizesOf } from "./settings";
-import { bySeed, lead, modelsIn, modelTable, rmseColumn, scoreColumn, summaryOf, type TableFrame } from "./tables";
+import {
+  bySeed,
+  lead,
+  modelsIn,
+  modelTable,
+  rmseColumn,
+  scoreColumn,
+  summaryOf,
+  type TableFrame,
+  trainingNotes,
+} from "./tables";
 import { errorsAtStations, normalisedErrors, stationDensity, windErrorMaps, windMaps } from "./weather-figures";
 
 const STATION_DATA = ["hadisd-stations", "era5-uk-t2m"];
 const BRITISH =
   "A substitute: ERA5's 2 m temperature over Britain and Ireland in March 2019, at 218 real stations. In place of skin temperature, the gridded source is the same field at one degree, three hours earlier. The published values are for the whole Earth, so compare only their order.";
+const MIRRORED =
+  "Networks learn 21 days by heart, so each training task is reversed at random in longitude, latitude and sign. The paper has no need of that.";
 const MULTI = `${MAIN} multi`;
 
-const stationSpec = ({ stationNodes: nodes }: Settings): WeatherSpec => ({
+const stationSpec = ({ stationNodes: nodes, stationMirror: mirror }: Settings): WeatherSpec => ({
   name: "stations",
   nodes,
   share: [0, 0.3],
   every: 1,
   sdFloor: 0,
+  mirror,
 });
+
+const CLAIMED = [MAIN, "ConvCNP", "Swin KI-GE", `${MAIN} full-decoder`];
 
 function planStations(settings: Settings, seed: number, models: readonly string[]): Job[] {
   const study = {
     ...recipeOf(settings, settings.stationSteps, "stations"),
     problem: stationSpec(settings),
     sizes: sizesOf(settings, "stations"),
-    judged: [MAIN, "Swin KI-GE", `${MAIN} grid-only`, `${MAIN} stations-only`],
+    judged: [...CLAIMED, `${MAIN} grid-only`, `${MAIN} stations-only`],
+    favoured: { models: CLAIMED, extraSeeds: settings.extraWeatherSeeds },
     pictured: Object.keys(CALIBRATION.stations),
   };
   return planStudy({ ...study, models, seeds: settings.seeds }, seed);
 }
 
-const weatherTable = (records: readonly JobRecord[], units: string, frame: TableFrame): ResultTable =>
-  modelTable(records, [scoreColumn(records), rmseColumn(records, units)], frame);
+function weatherTable(records: readonly JobRecord[], units: string, frame: TableFrame): ResultTable {
+  const { name, mirror } = fits.among(records)[0].settings.problem as WeatherSpec;
+  const mirrored = name === "stations" && mirror ? [MIRRORED] : [];
+  const notes = [...(frame.notes ?? []), ...mirrored, ...(frame.excerpt ? [] : trainingNotes(records))];
+  return modelTable(records, [scoreColumn(records), rmseColumn(records, units)], { ...frame, notes });
+}
 
 /** A run may be set to train none of the models that a figure compares. */
 function ifPictured<T>(records: readonly JobRecord[], figures: Record<string, T>): Record<string, T> {
@@ -183,8 +203,10 @@ export const winds: Experiment<Settings> = {
       mirror: settings.windMirror,
     };
     const study = { ...recipeOf(settings, settings.windSteps, "winds"), sizes: sizesOf(settings, "winds") };
+    const judged = [MULTI, "ConvCNP"];
+    const favoured = { models: judged, extraSeeds: settings.extraWeatherSeeds, steps: settings.windLongerSteps };
     return planStudy(
-      { ...study, problem, models, seeds, judged: [MULTI], pictured: Object.keys(CALIBRATION.winds) },
+      { ...study, problem, models, seeds, judged, favoured, pictured: Object.keys(CALIBRATION.winds) },
       seed,
     );
   },

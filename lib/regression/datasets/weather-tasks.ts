@@ -99,6 +99,11 @@ export interface StationTaskOptions extends WeatherTaskOptions {
   lag?: number;
   /** Which sources the context holds. The tasks are otherwise the same. The default is `both`. */
   use?: "both" | "stations" | "grid";
+  /**
+   * Reverses longitude, latitude and the outputs' sign, each in half the tasks. For training on a record so short that a
+   * network would learn it by heart. The default is false.
+   */
+  mirror?: boolean;
 }
 
 /**
@@ -110,7 +115,7 @@ export function stationTasks(
   stations: readonly Numbers[],
   options: StationTaskOptions,
 ): TaskSource<WeatherTask> {
-  const { share = [0, 0.3], every = 4, lag = 3, use = "both", batchSize = 8 } = options;
+  const { share = [0, 0.3], every = 4, lag = 3, use = "both", mirror = false, batchSize = 8 } = options;
   const kept = lookUp("choice of sources", use, { both: [0, 1], stations: [0], grid: [1] });
   const { spreads, draw, read } = periodOf(fields, options, [0, -requireCount("lag", lag, 0)]);
   const [sites, coarse] = [stationsWithin(fields, stations), pixelsOf(fields, [every, every])];
@@ -120,13 +125,19 @@ export function stationTasks(
     );
   const count = countsWithin(share, sites.length);
   requireCount("batchSize", batchSize);
-  const observe = (chosen: Site[], time: number, source: number): WeatherTask["context"] => ({
-    x: chosen.map(({ place }) => [place[0], place[1], source]),
-    y: chosen.map(({ pixel }) => read(time, pixel)),
+  const pixels = pixelsOf(fields, [1, 1]);
+  const ends = range(2).map((d) => {
+    const places = pixels.map(({ place }) => place[d]);
+    return places.reduce((a, b) => Math.min(a, b)) + places.reduce((a, b) => Math.max(a, b));
   });
   return (rng) =>
     range(batchSize).map(() => {
       const time = draw(rng);
+      const reversed = range(3).map(() => mirror && rng.uniform() < 0.5);
+      const observe = (chosen: Site[], frame: number, source: number): WeatherTask["context"] => ({
+        x: chosen.map(({ place }) => [...place.map((at, d) => (reversed[d] ? ends[d] - at : at)), source]),
+        y: chosen.map(({ pixel }) => read(frame, pixel).map((value) => (reversed[2] ? -value : value))),
+      });
       const both = [observe(rng.shuffled(sites).slice(0, count(rng)), time, 0), observe(coarse, time - lag, 1)];
       const context = { x: kept.flatMap((s) => both[s].x), y: kept.flatMap((s) => both[s].y) };
       return { context, target: observe(sites, time, 0), spreads };

@@ -51,6 +51,24 @@ test("stations read their nearest pixel now, and the grid is older, within the p
   );
 });
 
+test("mirrored stations and their grid are one reflection of a real task", () => {
+  const fields = { ...FIELDS, longitudes: [0, 10, 20, 30] };
+  const options = { ...PERIOD, times: [0, 2], share: [1, 1], every: 1, lag: 1, batchSize: 60 };
+  const [[plain], tasks] = [false, true].map((mirror) =>
+    stationTasks(fields, [[1, 2]], { ...options, mirror })(random(3)),
+  );
+  const images = tasks.map(({ context, target }) => {
+    const [east, north, sign] = [target.x[0][0] === 29, target.x[0][1] === 18, target.y[0][0] / plain.target.y[0][0]];
+    const reflected = ({ x, y }) => ({
+      x: x.map(([a, b, source]) => [east ? 30 - a : a, north ? 20 - b : b, source]),
+      y: y.map((row) => row.map((value) => sign * value)),
+    });
+    expect([context, target]).toEqual([plain.context, plain.target].map(reflected));
+    return `${east} ${north} ${sign}`;
+  });
+  expect(new Set(images).size).toBe(8);
+});
+
 test("each scattered source shows its own variable alone, at its own places", () => {
   for (const { context, target } of scatteredWeatherTasks(FIELDS, { ...PERIOD, frames: 3, share: [0.25, 0.25] })(
     random(1),
