@@ -31,7 +31,7 @@ export const UNSEEN = "out of distribution";
 
 export const EXACT = "Exact GP, told the side";
 const UNTOLD = "Exact GP, not told";
-const TRIVIAL = "Context's mean and sd";
+export const TRIVIAL = "Context's mean and sd";
 
 /** A context, and the inputs at which a figure shows what is predicted from it. */
 export interface Picture {
@@ -151,7 +151,7 @@ function temperatureBenchmark(data: TemperatureField, spec: TemperatureSpec): Be
   const tasksIn = (region: FieldRegion, batchSize: number, targets?: number): TaskSource =>
     temperaturePatches(data, { region, scaledBy: TRAINING_REGION, patch, days, context, batchSize, targets });
   return {
-    // Every test day lies after the training days, so a box around the time would turn the fixed inputs off for good.
+    // The fixed inputs read only the place.
     box: days ? [...TRAINING_BOX, null, null] : TRAINING_BOX,
     training: (batchSize, targets) => tasksIn(TRAINING_REGION, batchSize, targets),
     tests: { [SEEN]: tasksIn(BRITAIN, TEST_BATCH), [UNSEEN]: tasksIn(IRELAND, TEST_BATCH) },

@@ -37,6 +37,8 @@ interface Recipe {
   batchSize: number;
   /** The most targets of a training task. */
   targets: number;
+  /** Keeps records that were made in another way from being reused. */
+  revision?: number;
 }
 
 export interface FitSettings extends Tested, Recipe {

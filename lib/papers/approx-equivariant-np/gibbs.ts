@@ -9,11 +9,25 @@ import { EXACT, GIBBS_CENTRES, gibbsPicture, NEAR, SEEN, UNSEEN } from "./benchm
 import { fits, type Moments, onContext, planStudy, type Study } from "./fits";
 import { isApproximate, lineModels, swept, twinOf } from "./models";
 import { TABLE_1_GP, TABLE_3, TABLE_4, TABLE_5 } from "./published";
-import { deviationTable, lead, modelsIn, overTwins, runsOf, scoreTable, sweepReport } from "./reports";
+import {
+  deviationTable,
+  lead,
+  modelsIn,
+  overTwins,
+  runsOf,
+  scoreTable,
+  sweepReport,
+  trained,
+  untrainedNote,
+} from "./reports";
 import type { Settings } from "./settings";
 
-function study(settings: Settings, gibbsSteps = settings.gibbsSteps): Study {
-  const { gibbsTokenSteps, gibbsBatchSize: batchSize, gibbsTrainingTargets: targets } = settings;
+function study(
+  settings: Settings,
+  gibbsSteps = settings.gibbsSteps,
+  gibbsTokenSteps = settings.gibbsTokenSteps,
+): Study {
+  const { gibbsBatchSize: batchSize, gibbsTrainingTargets: targets } = settings;
   return {
     benchmark: { name: "gibbs", context: settings.gibbsContext, targets: settings.gibbsTestTargets },
     testTasks: settings.gibbsTestTasks,
@@ -72,12 +86,13 @@ function claims(records: readonly JobRecord[]): Claim[] {
     judge(
       "gibbs-gain",
       "In distribution, each approximate model beats its strict twin by 0.03 or more, and by more near the change.",
-      [...overTwins(records, SEEN, 0.03), ...moreNear],
+      [...trained(records), ...overTwins(records, SEEN, 0.03), ...moreNear],
     ),
     judge(
       "gibbs-outside",
       "Out of distribution, each approximate model is at most 0.05 below its strict twin, and the plain TNP is 0.3 or more below TNP (~T).",
       [
+        ...trained(records, modelsIn(records)),
         ...overTwins(records, UNSEEN, -0.05),
         { label: "TNP (~T) over TNP", measured: lead(records, "TNP (~T)", "TNP", UNSEEN), atLeast: 0.3 },
       ],
@@ -103,6 +118,7 @@ export const changePoint: Experiment<Settings> = {
     const notes = [
       "Tasks near the change are those in distribution whose centre is within 3 of it.",
       "Several published scores are above what the exact GP reaches on the tasks that the paper describes, so some detail of its tasks must differ. Compare the gaps between rows.",
+      ...untrainedNote(records),
     ];
     const frame = { id: "table-1-gp", title: "Table 1, left: the Gibbs process", notes, published: TABLE_1_GP };
     return {
@@ -143,7 +159,7 @@ export const gibbsSweep: Experiment<Settings> = {
       planStudy(
         settings,
         seed,
-        study(settings, settings.sweepSteps),
+        study(settings, settings.sweepSteps, settings.sweepTokenSteps),
         swept(lineModels(settings), name, settings.sweep),
         settings.seeds,
       ),

@@ -2,12 +2,13 @@ import { argMax, distinct } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { beatsTrivial, type Claim, type Condition, differences, judge } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Report } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
-import { SEEN } from "./benchmarks";
+import { undertrainedNote } from "../common/undertrained";
+import { SEEN, TRIVIAL } from "./benchmarks";
 import { DEVIATION, fits, references, type Scores } from "./fits";
 import { countOf, isApproximate, twinOf } from "./models";
 
@@ -69,6 +70,25 @@ export function deviationTable(records: Records, norm: string, { notes = [], ...
 /** One row's score less another's, seed by seed. */
 export const lead = (records: Records, row: string, over: string, measure: string): number[] =>
   differences(bySeed(runsOf(records, row), measure), bySeed(runsOf(records, over), measure));
+
+/** A model's lead in distribution over the context's mean: by seed, or by group of test tasks for a single seed. */
+const overTrivial = (records: Records, model: string): number[] =>
+  differences(samplesOf(runsOf(records, model), SEEN), samplesOf(runsOf(records, TRIVIAL), SEEN));
+
+/** The premise that these models have learnt something. The default is every approximate model and its twin. */
+export function trained(
+  records: Records,
+  models: string[] = distinct(
+    modelsIn(records)
+      .filter(isApproximate)
+      .flatMap((name) => [twinOf(name), name]),
+  ),
+): Condition[] {
+  return models.map((model) => beatsTrivial(model, overTrivial(records, model)));
+}
+
+export const untrainedNote = (records: Records): string[] =>
+  undertrainedNote(modelsIn(records).map((model) => [model, overTrivial(records, model)]));
 
 /** For each approximate model, that it leads its strict twin by at least so much. */
 export function overTwins(records: Records, measure: string, atLeast: number): Condition[] {

@@ -55,6 +55,7 @@ export type Settings = {
   sweepSteps: number;
   /** For the TNPs, whose steps cost more. */
   gibbsTokenSteps: number;
+  sweepTokenSteps: number;
   gibbsBatchSize: number;
   gibbsContext: number[];
   gibbsTrainingTargets: number;
@@ -70,6 +71,8 @@ export type Settings = {
   smokeTestTasks: number;
 
   temperatureSteps: number;
+  /** For the eight models of Table 2, left, unless it is 0. */
+  temperatureLongerSteps: number;
   temperaturePatch: number;
   temperatureTestTasks: number;
   /** Pixels along each side of the four frames of a task with four inputs. */
@@ -111,6 +114,7 @@ const paper: Settings = {
   gibbsSteps: 500_000,
   sweepSteps: 500_000,
   gibbsTokenSteps: 500_000,
+  sweepTokenSteps: 500_000,
   gibbsBatchSize: 16,
   gibbsContext: [1, 64],
   gibbsTrainingTargets: 128,
@@ -124,6 +128,7 @@ const paper: Settings = {
   smokeSdFloor: 0.001,
   smokeTestTasks: 80_000,
   temperatureSteps: 500_000,
+  temperatureLongerSteps: 0,
   temperaturePatch: 16,
   temperatureTestTasks: 16_000,
   spaceTimePatch: 16,
@@ -163,6 +168,7 @@ const quick: Settings = {
   gibbsSteps: 12_000,
   sweepSteps: 4000,
   gibbsTokenSteps: 2000,
+  sweepTokenSteps: 2000,
   gibbsBatchSize: 8,
   gibbsTrainingTargets: 32,
   gibbsTestTasks: 1344,
@@ -176,6 +182,14 @@ const quick: Settings = {
   temperatureSteps: 2400,
   temperatureTestTasks: 640,
   spaceTimePatch: 8,
+};
+
+const long: Settings = {
+  ...quick,
+  otherSeeds: 3,
+  gibbsTokenSteps: 16_000,
+  smokeSteps: 4000,
+  temperatureLongerSteps: 4800,
 };
 
 const smoke: Settings = {
@@ -203,6 +217,7 @@ const smoke: Settings = {
   gibbsSteps: 2,
   sweepSteps: 2,
   gibbsTokenSteps: 2,
+  sweepTokenSteps: 2,
   gibbsBatchSize: 2,
   gibbsContext: [1, 16],
   gibbsTrainingTargets: 16,
@@ -220,4 +235,4 @@ const smoke: Settings = {
   spaceTimePatch: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

@@ -9,7 +9,7 @@ import { SEEN, type SmokeSpec, smokePicture } from "./benchmarks";
 import { fits, patchRecipe, planStudy } from "./fits";
 import { mapModels } from "./models";
 import { TABLE_1_SMOKE } from "./published";
-import { scoreTable } from "./reports";
+import { scoreTable, untrainedNote } from "./reports";
 import type { Settings } from "./settings";
 
 const AXES = ["across (box is 128)", "up (box is 128)"];
@@ -89,6 +89,7 @@ export const plumes: Experiment<Settings> = {
     const notes = [
       "The published numbers are for another solver. The paper gives no obstacle, inflow or scaling, so ours are guesses, and only the order of the rows can be compared.",
       `Clear air is exactly 0, so the scores rest on the least sd that a model may predict, which is ${design.options.sdFloor} here.`,
+      ...untrainedNote(records),
     ];
     return {
       tables: [

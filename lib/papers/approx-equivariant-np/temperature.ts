@@ -18,6 +18,8 @@ import {
   samplesOf,
   scoreTable,
   sweepReport,
+  trained,
+  untrainedNote,
 } from "./reports";
 import type { Settings } from "./settings";
 
@@ -28,8 +30,9 @@ const STAND_IN =
 
 const data = (): string[] => ["era5-uk-t2m"];
 
-function study(settings: Settings, patch: number, days?: number): Study {
+function study(settings: Settings, steps: number, patch: number, days?: number): Study {
   const area = patch * patch * (days ?? 1);
+  const recipe = patchRecipe(settings, steps, area);
   return {
     benchmark: {
       name: "temperature",
@@ -38,17 +41,20 @@ function study(settings: Settings, patch: number, days?: number): Study {
       context: [Math.ceil(area / 100), Math.floor(area / 3)],
     },
     testTasks: settings.temperatureTestTasks,
-    recipe: patchRecipe(settings, settings.temperatureSteps, area),
+    recipe: (design) => ({ ...recipe(design), ...(days && { revision: 2 }) }),
   };
 }
 
 /** The jobs of the models that `choose` makes from the eight with two inputs. */
-function onMaps(choose: (all: Design[], settings: Settings) => Design[] = (all) => all): Experiment<Settings>["jobs"] {
+function onMaps(choose: (all: Design[], settings: Settings) => Design[], longer = false): Experiment<Settings>["jobs"] {
   return (settings, seed) => {
     const designs = choose(mapModels(settings, settings.temperaturePatch, DEGREES_APART), settings);
-    return planStudy(settings, seed, study(settings, settings.temperaturePatch), designs, settings.seeds);
+    const steps = (longer && settings.temperatureLongerSteps) || settings.temperatureSteps;
+    return planStudy(settings, seed, study(settings, steps, settings.temperaturePatch), designs, settings.seeds);
   };
 }
+
+const allMaps: Experiment<Settings>["jobs"] = onMaps((all) => all, true);
 
 /** What the fixed inputs add to a prediction, beside the elevation that no model was given. */
 async function relief(records: readonly JobRecord[]): Promise<Figure> {
@@ -98,9 +104,13 @@ export const maps: Experiment<Settings> = {
   title: "Table 2, left, and Figure 2: temperature from longitude and latitude",
   core: true,
   data,
-  jobs: onMaps(),
+  jobs: allMaps,
   report(records) {
-    const notes = [STAND_IN, "Out of distribution, the paper gives the plain PT-TNP only as below −10⁶."];
+    const notes = [
+      STAND_IN,
+      "Out of distribution, the paper gives the plain PT-TNP only as below −10⁶.",
+      ...untrainedNote(records),
+    ];
     const text = "In the training region, each approximate model of temperature beats its strict twin by 0.03 or more.";
     return {
       tables: [
@@ -112,7 +122,7 @@ export const maps: Experiment<Settings> = {
         }),
       ],
       rawFigures: { "figure-2": () => relief(records) },
-      claims: [judge("temperature-gain", text, overTwins(records, SEEN, 0.03))],
+      claims: [judge("temperature-gain", text, [...trained(records), ...overTwins(records, SEEN, 0.03)])],
     };
   },
 };
@@ -125,7 +135,7 @@ export const spaceTime: Experiment<Settings> = {
     planStudy(
       settings,
       seed,
-      study(settings, settings.spaceTimePatch, 4),
+      study(settings, settings.temperatureSteps, settings.spaceTimePatch, 4),
       spaceTimeModels(settings),
       settings.otherSeeds,
     ),
@@ -133,6 +143,8 @@ export const spaceTime: Experiment<Settings> = {
     const notes = [
       STAND_IN,
       "Elevation is from ETOPO5, and the fixed inputs read only longitude and latitude. Out of distribution, the paper gives the plain PT-TNP only as below −10²⁶.",
+      ...(fits.among(records, { revision: 2 }).length > 0 ? ["Time is in days since the task's first frame."] : []),
+      ...untrainedNote(records),
     ];
     const frame = { id: "table-2-space-time", title: "Table 2, right: temperature with four inputs", notes };
     return { tables: [scoreTable(records, BOTH, { ...frame, published: TABLE_2_SPACE_TIME })] };
@@ -183,7 +195,7 @@ export const temperatureProbes: Experiment<Settings> = {
   id: "tables-7-8",
   title: "Tables 7 and 8: the temperature models on their own context, and how far they are from equivariant",
   data,
-  jobs: onMaps(),
+  jobs: allMaps,
   report: (records) => ({
     tables: [
       scoreTable(

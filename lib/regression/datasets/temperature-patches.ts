@@ -18,7 +18,7 @@ export interface TemperaturePatchOptions extends PatchTaskOptions {
 
 /** How a region standardises a field. */
 export interface FieldScales {
-  /** The longitude and latitude of its middle pixel, and its middle hour. */
+  /** The longitude and latitude of its middle pixel. */
   origin: number[];
   kelvin: { mean: number; sd: number };
   elevation: { mean: number; sd: number };
@@ -36,7 +36,7 @@ export function fieldScales(field: TemperatureField, region: FieldRegion): Field
   });
   const middle = (indices: number[]): number => indices[indices.length >> 1];
   return {
-    origin: [field.longitudes[middle(columns)], field.latitudes[middle(rows)], middle(hours)],
+    origin: [field.longitudes[middle(columns)], field.latitudes[middle(rows)]],
     kelvin: moments(hours.flatMap((hour) => pixels.map((at) => field.kelvin[hour][at]))),
     elevation: moments(pixels.map((at) => field.elevation[at])),
   };
@@ -44,7 +44,8 @@ export function fieldScales(field: TemperatureField, region: FieldRegion): Field
 
 /**
  * Patches of temperature to fill in (Ashman et al., 2024, section 5.3). Inputs are degrees east and north of the origin,
- * and with `days` also days from it and the standardised elevation. Outputs are standardised.
+ * and with `days` also days since the task's first frame and the standardised elevation. Outputs are standardised.
+ * A date in place of those days would put every later task outside the inputs that a model was trained on.
  */
 export function temperaturePatches(field: TemperatureField, options: TemperaturePatchOptions): TaskSource<PatchTask> {
   const { region, scaledBy, patch, days } = options;
@@ -55,12 +56,12 @@ export function temperaturePatches(field: TemperatureField, options: Temperature
     // The field's rows run from north to south.
     const [rows, columns] = [randomRun(rng, region.rows, patch).reverse(), randomRun(rng, region.columns, patch)];
     const drawn: Patch = { x: [], y: [] };
-    for (const hour of randomRun(rng, region.hours, frames, 24)) {
+    for (const [day, hour] of randomRun(rng, region.hours, frames, 24).entries()) {
       for (const i of rows) {
         for (const j of columns) {
           const at = i * field.longitudes.length + j;
           const x = [field.longitudes[j] - origin[0], field.latitudes[i] - origin[1]];
-          if (days) x.push((hour - origin[2]) / 24, (field.elevation[at] - elevation.mean) / elevation.sd);
+          if (days) x.push(day, (field.elevation[at] - elevation.mean) / elevation.sd);
           drawn.x.push(x);
           drawn.y.push((field.kelvin[hour][at] - kelvin.mean) / kelvin.sd);
         }

@@ -138,14 +138,15 @@ dataTest(
     const known = field.kelvin.slice(0, 48).flatMap((frame) => [...frame].filter((_, at) => at % 49 >= 17));
     const [centre, spread] = [mean(known), standardDeviation(known)];
     const [{ target, patch }] = temperaturePatches(field, { region, scaledBy, patch: 4, days: 4 })(random(0));
-    const kelvinAt = ([east, north, days]) =>
-      field.kelvin[Math.round(24 + 24 * days)][(16 - 4 * north) * 49 + 33 + 4 * east];
-    expectClose(
-      target.y,
-      target.x.map((x) => (kelvinAt(x) - centre) / spread),
-      { atol: 1e-9 },
-    );
-    expectClose([patch.x.length, patch.x[63][2] - patch.x[0][2]], [64, 3], { atol: 1e-9 });
+    const kelvinAt = (start, [east, north, days]) =>
+      field.kelvin[start + 24 * days][(16 - 4 * north) * 49 + 33 + 4 * east];
+    const starts = range(168 - 72)
+      .map((i) => 576 + i)
+      .filter((start) =>
+        target.x.every((x, i) => Math.abs((kelvinAt(start, x) - centre) / spread - target.y[i]) < 1e-9),
+      );
+    expect(starts).toHaveLength(1);
+    expect(patch.x.map((x) => x[2])).toEqual(range(64).map((i) => i >> 4));
     expect(() => temperaturePatches(field, { region, scaledBy, patch: 18 })).toThrow(/at least 18/);
   },
 );
