@@ -36,9 +36,15 @@ export const populations: Experiment<Settings> = {
     const study = { problem: "predator-prey", xDim: 2, width: settings.otherWidth, steps: settings.steps, paper };
     return [
       ...settings.populationModels.flatMap((model) =>
-        planFits(settings, seed, study, model, ["rcnp", "cnp"].includes(model) ? settings.seeds : settings.otherSeeds),
+        planFits(
+          settings,
+          seed,
+          study,
+          model,
+          ["rcnp", "convcnp", "acnp", "cnp"].includes(model) ? settings.seeds : settings.otherSeeds,
+        ),
       ),
-      ...planReferences(settings, seed, study, 1),
+      ...planReferences(settings, seed, study, settings.seeds),
       speciesFits.plan({}, 0),
     ];
   },
@@ -89,9 +95,15 @@ export const tumours: Experiment<Settings> = {
     ...Object.entries(TUMOUR_TABLES).flatMap(([problem, { xDim }]) => {
       const paper = { steps: 100 * 64, learningRate: 1e-4, decoderDepth: 4 };
       const study = { problem, xDim, width: settings.otherWidth, steps: settings.otherSteps, paper };
+      const judged = problem === "tumour" ? ["rgnp", "agnp"] : [];
+      const longer = { ...study, steps: settings.tumourLongerSteps || study.steps };
       return [
-        ...settings.tumourModels.flatMap((model) => planFits(settings, seed, study, model, settings.otherSeeds)),
-        ...planReferences(settings, seed, study, 1),
+        ...settings.tumourModels.flatMap((model) =>
+          judged.includes(model)
+            ? planFits(settings, seed, longer, model, settings.seeds)
+            : planFits(settings, seed, study, model, settings.otherSeeds),
+        ),
+        ...planReferences(settings, seed, study, judged.length > 0 ? settings.seeds : 1),
       ];
     }),
     tissues.plan({}, seed),

@@ -144,12 +144,15 @@ export interface Study extends Pick<ProblemSpec, "problem" | "xDim"> {
   /** These replace the paper's, unless they are 0. */
   steps: number;
   width: number;
+  /** These replace the profile's, unless they are 0. */
+  own?: Partial<Pick<FitSettings, "trainTargets" | "rank" | "testBatches">>;
   paper?: Partial<Pick<FitSettings, "steps" | "learningRate" | "width" | "decoderDepth" | "rank">>;
 }
 
-export function specOf(settings: Settings, { problem, xDim, mostContext = 0 }: Study): ProblemSpec {
-  const { batchSize, pool, testBatches } = settings;
-  const trainTargets = xDim === 1 ? settings.lineTargets : settings.trainTargets;
+export function specOf(settings: Settings, { problem, xDim, mostContext = 0, own }: Study): ProblemSpec {
+  const { batchSize, pool } = settings;
+  const testBatches = own?.testBatches || settings.testBatches;
+  const trainTargets = own?.trainTargets || (xDim === 1 ? settings.lineTargets : settings.trainTargets);
   return { problem, xDim, mostContext, batchSize, trainTargets, pool, testBatches };
 }
 
@@ -170,7 +173,7 @@ export function planFits(settings: Settings, seed: number, study: Study, model: 
     steps: study.steps || paper.steps,
     width: study.width || paper.width,
     decoderDepth: settings.decoderDepth || paper.decoderDepth,
-    rank: settings.rank || paper.rank,
+    rank: study.own?.rank || settings.rank || paper.rank,
     gridHalvings: settings.gridHalvings,
     learningRate: settings.learningRate || paper.learningRate,
     short: settings.learningRate > 0,

@@ -67,11 +67,14 @@ export const optimisation: Experiment<Settings> = {
       };
       const learnt = settings.regimes.flatMap((regime) =>
         settings.surrogates.map((model) => {
+          const judged = xDim === 6 && regime === "kernel-multiple" && ["rcnp", "acnp"].includes(model);
           const study = {
             problem: regime,
             xDim,
             width: settings.otherWidth,
-            steps: settings.hartmannSteps[Math.min(i, settings.hartmannSteps.length - 1)],
+            steps:
+              (judged && settings.hartmannLongerSteps) ||
+              settings.hartmannSteps[Math.min(i, settings.hartmannSteps.length - 1)],
             paper: { steps: 500 * EPOCH, width: 256 },
           };
           return searches.plan({ ...shared, regime, model }, seed, planFits(settings, seed, study, model, 1));
@@ -131,7 +134,16 @@ export const optimisation: Experiment<Settings> = {
         ),
     });
     const title = `Figures 2, S1 and S2: the error after ${run[0].queries} queries`;
-    const trained = inputs.map((xDim) => `${fits.valuesOf(records, "steps", { xDim })} steps with ${xDim} inputs`);
+    const trained = inputs.map((xDim) => {
+      const [usual, ...longer] = fits.valuesOf(records, "steps", { xDim }).sort((a, b) => a - b);
+      const exceptions = longer.map((steps) => {
+        const those = fits
+          .among(records, { xDim, steps })
+          .map(({ settings }) => `${labelOf(settings.model)} on ${settings.problem}`);
+        return ` (${steps} for ${those.join(" and ")})`;
+      });
+      return `${usual} steps with ${xDim} inputs${exceptions.join("")}`;
+    });
     const notes = [
       `The paper prints no numbers for this. Each surrogate is trained once, for ${trained.join(" and ")}.`,
     ];

@@ -25,6 +25,14 @@ export type Settings = {
   /** The most context points where the full form takes part, and the targets of Table 2. */
   fullContext: number;
   testBatches: number;
+  /** On weakly periodic functions of 3 inputs, each unless it is 0: three for the GNPs, and every model's test batches. */
+  headlineSteps: number;
+  headlineTargets: number;
+  headlineRank: number;
+  headlineBatches: number;
+  /** Unless it is 0, the steps of the RGNP and AGNP in Table 4, and of the RCNP and ACNP on mixed kernels of 6 inputs. */
+  tumourLongerSteps: number;
+  hartmannLongerSteps: number;
   /** Simulated populations or tumours that training draws from. */
   pool: number;
   /** Each is a process and its number of inputs. */
@@ -89,6 +97,12 @@ const paper: Settings = {
   lineTargets: 0,
   fullContext: 0,
   testBatches: 256,
+  headlineSteps: 0,
+  headlineTargets: 0,
+  headlineRank: 0,
+  headlineBatches: 0,
+  tumourLongerSteps: 0,
+  hartmannLongerSteps: 0,
   pool: 0,
   synthetic: [...crossed(Object.keys(PROCESSES), [1, 2, 3, 5]), ...crossed(Object.keys(PROCESSES).slice(2), [10])],
   syntheticModels: EIGHT,
@@ -130,6 +144,10 @@ const quick: Settings = {
   lineTargets: 48,
   fullContext: 15,
   testBatches: 16,
+  // Among 3 inputs, 16 targets are seldom near enough to each other to teach their correlations.
+  headlineTargets: 48,
+  headlineRank: 64,
+  headlineBatches: 64,
   pool: 1024,
   synthetic: ["eq-1", ...crossed(["weakly-periodic", "sawtooth"], [1, 3])],
   syntheticModels: ["rcnp", "rgnp", "convcnp", "convgnp", "cnp", "gnp"],
@@ -144,6 +162,8 @@ const quick: Settings = {
   generations: 10,
   timedPasses: 10,
 };
+
+const long: Settings = { ...quick, headlineSteps: 8000, tumourLongerSteps: 3200, hartmannLongerSteps: 8000 };
 
 const smoke: Settings = {
   ...quick,
@@ -184,4 +204,4 @@ const smoke: Settings = {
   timedPasses: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

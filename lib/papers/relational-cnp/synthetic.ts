@@ -1,13 +1,28 @@
+import { mean } from "../../math/statistics";
 import { differences, judge } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { bySeed, chains, FLOOR, fits, planFits, planReferences, type Study, scoreOf, specOf } from "./fits";
-import { entryOf, shortLabelOf } from "./models";
+import { undertrainedNote } from "../common/undertrained";
+import {
+  bySeed,
+  chains,
+  FLOOR,
+  fits,
+  modelsIn,
+  planFits,
+  planReferences,
+  runsOf,
+  type Study,
+  scoreOf,
+  specOf,
+  TRIVIAL,
+} from "./fits";
+import { entryOf, labelOf, shortLabelOf } from "./models";
 import { RANGES } from "./problems";
 import { CHAINED, FORMS, publishedIn, SYNTHETIC } from "./published";
 import { caseOf, crossed, PROCESSES, type Settings } from "./settings";
-import { ERROR_OVER, scoreTable, unitOf } from "./tables";
+import { ERROR_OVER, isDivergence, scoreTable, unitOf } from "./tables";
 
 const RANGE_NOTE =
   "INT is the training range, [−2, 2] in each input. OOID is the same tasks moved to [2, 6], but for the sawtooth's phase. Where the paper reports a failure there is no bracket.";
@@ -15,14 +30,37 @@ const RANGE_NOTE =
 /** The cases and the models that a claim rests on. */
 const JUDGED: Record<string, string[]> = {
   "eq-1": ["rcnp", "rgnp"],
-  "weakly-periodic-1": ["rcnp", "cnp"],
-  "weakly-periodic-3": ["rcnp", "cnp"],
+  "weakly-periodic-1": ["rcnp", "rgnp", "convcnp", "convgnp", "cnp"],
+  "sawtooth-1": ["rcnp", "rgnp", "convcnp", "convgnp"],
+  "weakly-periodic-3": ["rcnp", "rgnp", "cnp", "gnp"],
+  "sawtooth-3": ["rcnp", "rgnp", "cnp", "gnp"],
 };
 
-const studyOf = ({ steps, width }: Settings, name: string): Study => ({ ...caseOf(name), steps, width });
+const HEADLINE = "weakly-periodic-3";
+
+function studyOf(settings: Settings, name: string, joint = false): Study {
+  const study = { ...caseOf(name), steps: settings.steps, width: settings.width };
+  if (name !== HEADLINE) return study;
+  const testBatches = settings.headlineBatches;
+  if (!joint) return { ...study, own: { testBatches } };
+  const own = { testBatches, trainTargets: settings.headlineTargets, rank: settings.headlineRank };
+  return { ...study, steps: settings.headlineSteps || study.steps, own };
+}
+
+/** Each model's lead in range over the trivial answer: by seed, or by test batch for a single seed. */
+function leadsOverTrivial(records: readonly JobRecord[], problem: string, xDim: number): [string, number[]][] {
+  const trivial = runsOf(records, { problem, xDim }, TRIVIAL, "INT");
+  const sign = isDivergence(problem) ? -1 : 1;
+  return modelsIn(records, { problem, xDim }).map((model) => {
+    const leads = runsOf(records, { problem, xDim }, model, "INT").map((run, i) => differences(run, trivial[i] ?? []));
+    const each = leads.length === 1 ? leads[0] : leads.map(mean);
+    return [`${labelOf(model)}, d = ${xDim}`, each.map((lead) => sign * lead)];
+  });
+}
 
 function planSynthetic(settings: Settings, seed: number, name: string, model: string): Job[] {
-  const [study, { family, options }] = [studyOf(settings, name), entryOf(model)];
+  const { family, options, joint } = entryOf(model);
+  const study = studyOf(settings, name, joint);
   if (family === "convolutional" && study.xDim > 2) return [];
   if (options?.full && study.problem !== "eq" && study.problem !== "matern") return [];
   return planFits(settings, seed, study, model, JUDGED[name]?.includes(model) ? settings.seeds : settings.otherSeeds);
@@ -54,7 +92,10 @@ export const synthetic: Experiment<Settings> = {
         title: `Tables 1 and S${i + 3}: ${label}`,
         columns: Object.fromEntries(columns),
         published: publishedIn(columnNames([1, 2, 3, 5, 10]), SYNTHETIC[problem]),
-        notes: [RANGE_NOTE],
+        notes: [
+          RANGE_NOTE,
+          ...undertrainedNote(inputsIn(records, problem).flatMap((xDim) => leadsOverTrivial(records, problem, xDim))),
+        ],
       });
     });
     const kl = (name: string, model: string, test = "INT"): number[] => bySeed(records, caseOf(name), model, test);

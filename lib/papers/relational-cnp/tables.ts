@@ -11,8 +11,8 @@ export const ERROR_OVER = "seeds, or over test batches where there is one seed";
 const DENSITIES =
   "Models named GNP, and autoregressive ones, give a joint density and score better for that alone; compare like with like.";
 
-export const unitOf = (problem: string): string =>
-  /^(eq|matern|weakly|noiseless)/.test(problem) ? KL : LOG_LIKELIHOOD;
+export const isDivergence = (problem: string): boolean => /^(eq|matern|weakly|noiseless)/.test(problem);
+export const unitOf = (problem: string): string => (isDivergence(problem) ? KL : LOG_LIKELIHOOD);
 
 interface Column extends Partial<ProblemSpec> {
   problem: string;
