@@ -1,7 +1,25 @@
 import { type Command, Option } from "commander";
+import type { Flag } from "../fit/kind";
 import { examples, number } from "./arguments";
 
 const actions = (): Promise<typeof import("./fit")> => import("./fit");
+
+export function optionOf([spelling, help, { required = false, choices } = {}]: Flag): Option {
+  const option = new Option(spelling, help).makeOptionMandatory(required);
+  if (spelling.endsWith("<N>")) option.argParser(number);
+  if (spelling.endsWith("<N|auto>")) option.argParser((text) => (text === "auto" ? text : number(text)));
+  return choices ? option.choices(choices) : option;
+}
+
+/** The flags of predict that only some kinds take. */
+export const PREDICT_FLAGS: Flag[] = [
+  ["--box <X0,X1,Y0,Y1>", "points: where to count (default: the whole window)"],
+  ["--horizon <T>", "how far to look ahead, in the fit's unit or with one, as in 7d or 6mo"],
+  ["--start <T>", "events and states: when watching began in FILE"],
+  ["--end <T>", "events and states: when watching ended in FILE (default: at its last event)"],
+  ["--only <LABEL>", "events and states: forecast one sequence"],
+  ["--paths <N>", "events and points: how many futures to draw (default: up to 4,000)"],
+];
 
 function withReading(command: Command): Command {
   return command
@@ -25,7 +43,7 @@ function withReading(command: Command): Command {
     .option("--sheet <NAME>", "of a workbook, or the file in a zip");
 }
 
-function withFitting(command: Command): Command {
+export function withFitting(command: Command): Command {
   return withReading(
     command
       .argument(
@@ -33,7 +51,7 @@ function withFitting(command: Command): Command {
         "CSV or other text, JSON, JSON Lines, Parquet or xlsx, or - for standard input; up to 20 million rows",
       )
       .option("--model <NAMES>", "one, a list with commas, or all (default: a few that suit the data)")
-      .option("--holdout <SHARE>", "the share kept for scoring; 0 fits all", number, 0.2)
+      .option("--holdout <SHARE>", "score on this one share; 0 fits all (default: cross-validate)", number)
       .option("--seed <N>", "fixes every random choice", number, 0)
       .option("--jobs <N>", "how many models train at once (default: one for each core)", number)
       .option("--out <DIR>", "save the model and report.html there")
@@ -42,7 +60,8 @@ function withFitting(command: Command): Command {
   );
 }
 
-export function addFitCommands(program: Command): void {
+/** The kinds bring the whole library with them, so they are added only when `words` ask for one. */
+export async function addFitCommands(program: Command, words: readonly string[]): Promise<void> {
   const fit = program
     .command("fit")
     .description("compare models on your own table, check the best, and save it")
@@ -54,123 +73,17 @@ export function addFitCommands(program: Command): void {
       ),
     );
 
-  withFitting(
-    fit
-      .command("events")
-      .description("when things happen, and of what kind")
-      .option("--time <COL>", "numbers, dates, or two columns as date,time (EasyTPP's files need no columns named)")
-      .addOption(
-        new Option("--layout <KIND>", "lines has a sequence of times on each line").choices(["table", "lines"]),
-      )
-      .option("--mark <COL>", "the kind of each event")
-      .option("--sequence <COL>", "which sequence each event belongs to")
-      .option("--clusters <K>", "group the sequences into K kinds, or with auto into as many as there are", (text) =>
-        text === "auto" ? text : number(text),
-      )
-      .option("--confidence <COL>", "how sure a detector was of each event; each is then labelled real or noise")
-      .option("--start <T>", "when watching began (default: at each sequence's first event)")
-      .option("--end <T>", "when watching ended (default: at each sequence's last event)")
-      .option(
-        "--time-unit <U>",
-        "of rates and horizons: ms, seconds, minutes, hours, days, weeks, months or years (default for dates: seconds)",
-      )
-      .option("--resolution <T>", "the step to which times were rounded (default: found from the data)"),
-  )
-    .addHelpText(
-      "after",
-      examples(
-        "fit events orders.csv --time placed --mark product --time-unit hours --out orders",
-        "fit events beats.csv --time at --model unhap --confidence score --out beats",
-      ),
-    )
-    .action(async (file, options) => (await actions()).events(file, options));
-
-  withFitting(
-    fit
-      .command("curve")
-      .description("outputs as a function of inputs, with error bars")
-      .requiredOption("--x <COLS>", "the inputs, with commas: numbers or dates")
-      .requiredOption("--y <COLS>", "the outputs, with commas")
-      .option("--task <COL>", "which curve each row belongs to")
-      .option("--start <T>", "drop the rows before this date")
-      .option("--end <T>", "drop the rows after it"),
-  )
-    .addHelpText("after", examples("fit curve trials.csv --x dose,age --y response --task patient --out trials"))
-    .action(async (file, options) => (await actions()).curve(file, options));
-
-  withFitting(
-    fit
-      .command("points")
-      .description("where things happen: a map of their intensity, and counts in any box")
-      .requiredOption("--x <COL>", "eastward, or the longitude")
-      .requiredOption("--y <COL>", "northward, or the latitude")
-      .option("--time <COL>", "numbers or dates; with them, self-excitation is tried too")
-      .option("--start <T>", "when watching began (default: at the first point)")
-      .option("--end <T>", "when watching ended (default: at the last point)")
-      .option("--window <X0,X1,Y0,Y1>", "where points were looked for (default: the smallest box around them)")
-      .option("--sphere", "x and y are degrees on a globe, and the default window is all of it")
-      .option("--time-unit <U>", "of rates and horizons (default for dates: seconds)"),
-  )
-    .addHelpText("after", examples("fit points trees.csv --x east --y north --window 0,1000,0,500 --out trees"))
-    .action(async (file, options) => (await actions()).points(file, options));
-
-  withFitting(
-    fit
-      .command("residuals")
-      .description("a correction and error bars for the predictions of any model")
-      .requiredOption("--x <COLS>", "the model's inputs, with commas: numbers or dates")
-      .requiredOption("--y <COL>", "what really happened")
-      .requiredOption("--prediction <COL>", "what the model said")
-      .option("--start <T>", "drop the rows before this date")
-      .option("--end <T>", "drop the rows after it"),
-  )
-    .addHelpText(
-      "after",
-      `\nPredictions made on a model's own training rows give intervals that are too narrow.\nUse rows that it has not seen, or cross-validated predictions.\n${examples("fit residuals sales.csv --x area,age --y price --prediction forecast --out sales")}`,
-    )
-    .action(async (file, options) => (await actions()).residuals(file, options));
-
-  withFitting(
-    fit
-      .command("states")
-      .description("how fast things move between a few states, and how long they stay")
-      .requiredOption("--time <COL>", "numbers or dates, at any spacing")
-      .requiredOption("--state <COL>", "the state at that time")
-      .option("--sequence <COL>", "whose state it is")
-      .option("--start <T>", "drop the rows before this time")
-      .option("--end <T>", "drop the rows after it")
-      .addOption(
-        new Option(
-          "--record <KIND>",
-          "whether rows are looks at the state or its every change (default: found from the data)",
-        ).choices(["snapshots", "changes"]),
-      )
-      .option("--time-unit <U>", "of rates and horizons (default for dates: seconds)"),
-  )
-    .addHelpText(
-      "after",
-      examples("fit states visits.csv --time date --state stage --sequence patient --time-unit days --out visits"),
-    )
-    .action(async (file, options) => (await actions()).states(file, options));
-
+  const predict = program
+    .command("predict")
+    .description("forecast events or states, count points, or predict at new inputs, from a saved fit")
+    .argument("<DIR>", "what fit --out wrote")
+    .argument(
+      "[FILE]",
+      "for a curve or residuals, the inputs; for points, places; for events or states, another history",
+    );
+  for (const flag of PREDICT_FLAGS) predict.addOption(optionOf(flag));
   withReading(
-    program
-      .command("predict")
-      .description("forecast events or states, count points, or predict at new inputs, from a saved fit")
-      .argument("<DIR>", "what fit --out wrote")
-      .argument(
-        "[FILE]",
-        "for a curve or residuals, the inputs; for points, places; for events or states, another history",
-      )
-      .option("--box <X0,X1,Y0,Y1>", "points: where to count (default: the whole window)")
-      .option(
-        "--horizon <T>",
-        "events, states and points: how far to look ahead, in the fit's unit or with one, as in 7d or 6mo",
-      )
-      .option("--start <T>", "events and states: when watching began in FILE")
-      .option("--end <T>", "events and states: when watching ended in FILE (default: at its last event)")
-      .option("--only <LABEL>", "events and states: forecast one sequence")
-      .option("--paths <N>", "events: how many futures to draw (default: up to 4,000)", number)
+    predict
       .option("--seed <N>", "fixes the futures", number, 0)
       .option("--out <FILE>", "write the predictions, or a few sampled futures, as .csv, .tsv, .json or .xlsx")
       .option("--overwrite", "replace that file")
@@ -181,4 +94,5 @@ export function addFitCommands(program: Command): void {
       examples("predict orders --horizon 7d", "predict trials new-doses.csv", "predict trees --box 0,100,0,100"),
     )
     .action(async (folder, file, options) => (await actions()).predict(folder, file, options));
+  if (words.includes("fit")) (await actions()).addKinds(fit);
 }

@@ -43,7 +43,7 @@ program
   .addHelpText("after", examples("doctor"))
   .action(async () => (await import("./doctor")).examine());
 
-addFitCommands(program);
+const fitCommandsAdded = addFitCommands(program, process.argv.slice(2, 4));
 
 program
   .command("papers")
@@ -150,7 +150,9 @@ process.stdout.on("error", (error) => {
   fail(new SetupError(`The output could not be written (${codeOf(error)}); free some space, or send it elsewhere.`));
 });
 
-program.parseAsync().catch((error: unknown) => {
-  if (error instanceof CommanderError) process.exitCode ||= error.exitCode === 0 ? 0 : 2;
-  else fail(error);
-});
+fitCommandsAdded
+  .then(() => program.parseAsync())
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) process.exitCode ||= error.exitCode === 0 ? 0 : 2;
+    else fail(error);
+  });

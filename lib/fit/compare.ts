@@ -1,21 +1,17 @@
-import { availableParallelism } from "node:os";
 import { InputError, lookUp, messageOf, requireCount, SetupError } from "../errors";
-import { packagePath } from "../io/folders";
-import { breathe, interruptible } from "../io/notebook";
-import { type Progress, progress } from "../io/progress";
-import { sum } from "../math/arrays";
+import { interruptible } from "../io/notebook";
 import { ratioEstimate } from "../math/statistics";
 import type { Model } from "../nn/model-file";
-import { Worker, withWorkers } from "../runs/workers";
-import type { Candidate, Family } from "./family";
-import { chooseByHeldOut, chooseByPenalty, type Entry } from "./ranking";
+import type { Candidate, Family, HeldOutScores } from "./family";
+import { type Errand, trialPool } from "./pool";
+import { chooseByBoth, chooseByHeldOut, chooseByPenalty, type Entry } from "./ranking";
 import type { ModelScore } from "./summary";
-import { runTrial, type Trial, type TrialResult } from "./trial";
+import type { TrialResult } from "./trial";
 
 export interface CompareOptions {
   /** A name, several, or `all`. The default is a short list that suits the data's size. */
   model?: string | readonly string[];
-  /** The share of the data that is kept for scoring. The default is 0.2, and 0 fits all of it. */
+  /** One share of the data to keep for scoring, or 0 to fit all of it. By default, the models are cross-validated. */
   holdout?: number;
   /** The default is 0. */
   seed?: number;
@@ -47,135 +43,143 @@ function chooseCandidates<Data, Facts, M>(
   facts: Facts,
   names: string[],
   notes: string[],
-): string[] {
+): Candidate<Data, Facts, M>[] {
   const wanted = all.filter(({ name, byDefault }) =>
     names.length === 0 ? byDefault(facts) : names.includes(name) || names.includes("all"),
   );
-  return wanted.flatMap(({ name, objection, beyondWeights }) => {
+  return wanted.filter(({ name, objection, beyondWeights }) => {
     const beyond = beyondWeights?.(facts);
     const reason = beyond || objection?.(facts);
     if (reason && names.includes(name) && (!beyond || wanted.every((each) => each.beyondWeights)))
       throw new InputError(`The model ${name} ${reason}.`);
     if (beyond || (reason && names.length > 0)) notes.push(`${name} was left out: it ${reason}.`);
-    return reason ? [] : [name];
+    return !reason;
   });
+}
+
+export interface Fold<Data, HeldOut> {
+  training: Data;
+  heldOut: HeldOut;
 }
 
 export interface Problem<Data, HeldOut, Facts> {
   facts: Facts;
   all: Data;
-  /** Without it, the models are fitted to all the data. */
-  split?: { training: Data; heldOut: HeldOut };
+  /** With none, the models are only fitted to all the data. The last should have the most to train on. */
+  folds: Fold<Data, HeldOut>[];
   /** Of a held-out score. */
   unit: string;
   /** What the user should know. The comparison adds to it. */
   notes: string[];
 }
 
-export interface Comparison<M> {
+export interface Comparison<M, HeldOut = unknown> {
   /** From the best score to the worst. */
   models: ModelScore[];
   best: string;
   reason: string;
-  /** The best model as it was scored, which has not seen the held-out data. */
-  scored: M;
+  /** For each fold: the best model as it was scored there, and the data that it had not seen. */
+  checked: { model: M; heldOut: HeldOut }[];
   /** The best model, fitted to all the data. */
   model: M;
   parameters: Record<string, unknown>;
+  intervals: Record<string, unknown>;
   /** What that last fit left. */
   leaves: unknown;
 }
 
-const SILENT: Progress = { update() {}, finish() {} };
-
-function scoreOf({ name, scores, logLikelihood, parameters }: Entry, unit: string): ModelScore {
-  const { value = null, standardError = null } = scores ? ratioEstimate(scores.totals, scores.counts) : {};
-  return { name, heldOut: value, standardError, unit, logLikelihood, parameters };
+/** A candidate's fits: one for each fold, and perhaps one to all the data. */
+interface Outcome {
+  byFold: TrialResult[];
+  whole?: TrialResult;
+  failure?: Error;
 }
 
-/** Fits and scores the candidates, chooses one, and fits it again to all the data. */
+function entryOf(name: string, { byFold, whole }: Outcome): Entry & Pick<TrialResult, "parameters"> {
+  const joined = (part: keyof HeldOutScores): number[] => byFold.flatMap(({ scores }) => scores?.[part] ?? []);
+  const { logLikelihood, freedom, parameters } = whole ?? byFold[0];
+  const scores = byFold.length > 0 ? { totals: joined("totals"), counts: joined("counts") } : undefined;
+  return { name, logLikelihood, freedom, parameters, scores };
+}
+
+/** Fits and scores the candidates, chooses one, and fits it to all the data. */
 export function compare<Data, HeldOut, Facts, M extends Model>(
   family: Family<Data, HeldOut, Facts, M>,
-  { facts, all, split, unit, notes }: Problem<Data, HeldOut, Facts>,
+  { facts, all, folds, unit, notes }: Problem<Data, HeldOut, Facts>,
   options: CompareOptions,
-): Promise<Comparison<M>> {
-  const { seed = 0, jobs = availableParallelism() } = options;
-  const names = chooseCandidates(family.candidates, facts, namesIn(options.model), notes);
-  const shared = { kind: family.kind, seed, facts };
+): Promise<Comparison<M, HeldOut>> {
+  const candidates = chooseCandidates(family.candidates, facts, namesIn(options.model), notes);
+  const shared = { kind: family.kind, seed: options.seed ?? 0, facts };
+  const size = family.size(all);
+  // With one fold that the user asked for, only the winner needs all the data.
+  const fitsAll = folds.length === 0 || options.holdout === undefined;
+  const trials = candidates.length * (folds.length + Number(fitsAll)) + Number(!fitsAll);
   return interruptible(async (signal) => {
-    const steps = names.length + (split ? 1 : 0);
-    const bar = options.progress === false ? SILENT : progress("Fitting models", steps);
-    const shares = new Map<string, number>();
-    const advance =
-      (step: string) =>
-      (share: number): void => {
-        shares.set(step, share);
-        bar.update(
-          Number(sum([...shares.values()]).toFixed(1)),
-          [...shares]
-            .filter(([, done]) => done < 1)
-            .map(([name]) => name)
-            .join(" and "),
-        );
-      };
-    const checkInterrupt = async (): Promise<void> => {
-      await breathe();
-      if (signal.aborted) throw new InputError("The fit was interrupted, and nothing was saved.");
-    };
-    const outcomes = new Map<string, TrialResult | Error>();
-    // The most flexible take longest, so they start first.
-    const waiting = names.toReversed();
-    const lane = async (
-      run: (trial: Trial<Data, HeldOut, Facts>, onShare: (share: number) => void) => Promise<TrialResult>,
-    ): Promise<void> => {
-      for (let name = waiting.shift(); name && !signal.aborted; name = waiting.shift()) {
-        advance(name)(0);
-        outcomes.set(
-          name,
-          await run({ ...shared, name, data: split?.training ?? all, heldOut: split?.heldOut }, advance(name)).catch(
-            (error) => error,
-          ),
-        );
-        advance(name)(1);
-      }
-    };
-    // Starting a worker takes longer than a few small fits, and each would hold a copy of large data.
-    const size = family.size(all);
-    const lanes = size < 200 || size > 3e6 ? 1 : Math.min(jobs, names.length);
-    if (lanes === 1) await lane((trial, onShare) => runTrial(family, trial, onShare, signal));
-    else {
-      const make = (): Worker<Trial, TrialResult, number> => new Worker(packagePath("dist", "fit-worker.js"));
-      await withWorkers(make, lanes, signal, (worker) => lane((trial, onShare) => worker.run(trial, onShare)));
-    }
-    await checkInterrupt();
+    const pool = trialPool(family, { size, trials, signal }, options);
+    const outcomes = new Map(candidates.map(({ name }): [string, Outcome] => [name, { byFold: [] }]));
+    // The most flexible take longest, so they start first. The last fold leads on to the fit to all the data.
+    const errands = [...outcomes].reverse().flatMap(([name, outcome]) =>
+      Array.from(
+        { length: Math.max(1, folds.length) },
+        (_, back): Errand =>
+          async (run) => {
+            const k = folds.length - 1 - back;
+            if (outcome.failure) return;
+            try {
+              if (k >= 0)
+                outcome.byFold[k] = await run({
+                  ...shared,
+                  name,
+                  data: folds[k].training,
+                  heldOut: folds[k].heldOut,
+                  skipsLikelihood: fitsAll,
+                });
+              if (fitsAll && back === 0)
+                outcome.whole = await run({ ...shared, name, data: all, earlier: outcome.byFold[k]?.leaves });
+            } catch (error) {
+              outcome.failure = error as Error;
+            }
+          },
+      ),
+    );
+    await pool.run(errands);
 
-    const entries = names.flatMap((name): Entry[] => {
-      const outcome = outcomes.get(name) as TrialResult | Error;
-      if ("file" in outcome) return [{ name, ...outcome }];
-      if (outcome instanceof SetupError || [...outcomes.values()].every((each) => !("file" in each))) throw outcome;
-      notes.push(`${name} could not be fitted, and is left out. ${messageOf(outcome)}`);
+    const entries = candidates.flatMap(({ name, parametric }) => {
+      const outcome = outcomes.get(name) as Outcome;
+      const { failure } = outcome;
+      if (!failure) return [{ ...entryOf(name, outcome), parametric }];
+      if (failure instanceof SetupError || [...outcomes.values()].every((each) => each.failure)) throw failure;
+      notes.push(`${name} could not be fitted, and is left out. ${messageOf(failure)}`);
       return [];
     });
-    const { best, reason } = split ? chooseByHeldOut(entries) : chooseByPenalty(entries, size);
-    const final = split
-      ? await runTrial(
-          family,
-          { ...shared, name: best.name, data: all, earlier: best.leaves },
-          advance(`${best.name} on all the data`),
-          signal,
-        )
-      : best;
-    await checkInterrupt();
-    bar.finish(steps);
-    const models = entries.map((entry) => scoreOf(entry, unit)).sort((a, b) => (b.heldOut ?? 0) - (a.heldOut ?? 0));
+    const choose = folds.length === 0 ? chooseByPenalty : fitsAll ? chooseByBoth : chooseByHeldOut;
+    const { best, reason } = choose(entries, size);
+    const winner = outcomes.get(best) as Outcome;
+    const refit: Errand = async (run) => {
+      winner.whole = await run({
+        ...shared,
+        name: best,
+        data: all,
+        earlier: winner.byFold[0].leaves,
+        skipsLikelihood: true,
+      });
+    };
+    if (!fitsAll) await pool.run([refit]);
+    pool.finish();
+    const models = entries.map(({ name, scores, logLikelihood, parameters }) => {
+      const { value = null, standardError = null } = scores ? ratioEstimate(scores.totals, scores.counts) : {};
+      return { name, heldOut: value, standardError, unit, logLikelihood, parameters };
+    });
+    const { file, parameters, intervals = {}, leaves } = winner.whole as TrialResult;
     return {
-      models,
-      best: best.name,
+      models: models.sort((a, b) => (b.heldOut ?? 0) - (a.heldOut ?? 0)),
+      best,
       reason,
-      scored: family.load(best.file),
-      model: family.load(final.file),
-      parameters: final.parameters,
-      leaves: final.leaves,
+      checked: folds.map(({ heldOut }, k) => ({ model: family.load(winner.byFold[k].file), heldOut })),
+      model: family.load(file),
+      parameters,
+      intervals,
+      leaves,
     };
   });
 }

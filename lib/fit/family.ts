@@ -7,6 +7,8 @@ export interface FitContext<Facts> {
   facts: Facts;
   /** What this candidate's earlier fit left, when it is fitted again on all the data. */
   earlier?: unknown;
+  /** Whether this fit is to all the data, and so may be the one that is kept. Only that one needs intervals. */
+  final?: boolean;
   /** Spread this into the trainer's options. */
   training: Pick<TrainOptions, "seed" | "progress" | "onStep" | "signal">;
 }
@@ -15,6 +17,8 @@ export interface Fitted<M> {
   model: M;
   /** In the user's units. */
   parameters: Record<string, unknown>;
+  /** Shaped like `parameters`, with a 95% `[lower, upper]` for each number that has one. */
+  intervals?: Record<string, unknown>;
   /** How many numbers were fitted. */
   freedom: number;
   /** For the refit, such as the step at which early stopping ended. */
@@ -28,6 +32,8 @@ export interface Candidate<Data, Facts, M> {
   objection?(facts: Facts): string | false;
   /** The same, for a limit of weights that ship. It is then left out with a note, and the others still run. */
   beyondWeights?(facts: Facts): string | false;
+  /** Whether it has a few parameters that `freedom` counts, so that the information criterion can judge it. */
+  parametric?: boolean;
   /** Whether it is on the short list that is tried when no model is named. */
   byDefault(facts: Facts): boolean;
   fit(data: Data, context: FitContext<Facts>): Promise<Fitted<M>> | Fitted<M>;

@@ -1,14 +1,14 @@
 import { accessSync, constants, existsSync, readFileSync, statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../errors";
 import { checkFormat } from "../io/files";
 import { type Content, explainWriteFailure, writeTogether } from "../io/writing";
 import { encodeModel, type Model, type ModelFile, readModelFile } from "../nn/model-file";
-import { show } from "../plot/show";
-import { tableOf, toCsv } from "../plot/table";
+import { show, showHtml } from "../plot/show";
+import { type Table, tableOf, toCsv } from "../plot/table";
 import { namesFormat } from "../plot/table-file";
-import { type Exhibit, reportPage } from "./report";
-import { type FitSummary, parameterTable, rankingTable } from "./summary";
+import { blocksOf, type Exhibit, htmlOf, type Reported, reportPage, textOf } from "./report";
+import { type FitSummary, parameterTable } from "./summary";
 
 // The model's file holds all that a prediction needs. The others are only to read.
 const FORMAT = 1;
@@ -25,13 +25,10 @@ export interface SaveFitOptions {
 }
 
 /** A fit as it is stored. */
-export interface StoredFit<M, Schema> {
+export interface StoredFit<M, Schema> extends Reported {
   model: M;
-  source: string;
-  summary: FitSummary;
   /** How the user's columns map to the model's numbers. */
   schema: Schema;
-  exhibits: Exhibit[];
   /** What the model predicts from. */
   data: Record<string, Float64Array>;
 }
@@ -41,7 +38,11 @@ export interface Fit<M> extends FitSummary {
   /** The best model, fitted to all the data. It works in the library's units, where `predict` works in yours. */
   model: M;
   exhibits: Exhibit[];
-  /** Shows the ranking and the checks in a notebook. */
+  /** The parameters as a table for people. */
+  estimates: Table;
+  /** The tables that `save` writes beside the model. */
+  sideFiles: string[];
+  /** Shows the report in a notebook. */
   show(): void;
   /** Writes the model and report.html into a folder. */
   save(folder: string, options?: SaveFitOptions): void;
@@ -71,19 +72,24 @@ export function openFit<M extends Model, Schema>(
   { model, data, ...stored }: StoredFit<M, Schema>,
   sideTables: Record<string, object[] | undefined> = {},
 ): Fit<M> {
-  const { source, summary, exhibits } = stored;
+  const { summary, exhibits, estimates = parameterTable(summary) } = stored;
+  const sideFiles = Object.keys(sideTables).filter((name) => sideTables[name]);
   return {
     ...summary,
     model,
     exhibits,
     toJSON: () => summary,
-    show: () => show(rankingTable(summary), parameterTable(summary), ...exhibits.map(({ figure }) => figure)),
+    estimates,
+    sideFiles,
+    show() {
+      for (const block of blocksOf(stored)) {
+        if ("figure" in block) show(block.figure);
+        if ("table" in block) show(block.table);
+        else showHtml(htmlOf(block), textOf(block));
+      }
+    },
     save(folder, { overwrite = false } = {}) {
-      checkFolder(
-        folder,
-        { overwrite },
-        Object.keys(sideTables).filter((name) => sideTables[name]),
-      );
+      checkFolder(folder, { overwrite }, sideFiles);
       const files: Record<string, Content | null> = {};
       for (const [name, header] of Object.entries(SIDE_FILES)) {
         const [path, rows] = [join(folder, name), sideTables[name]];
@@ -91,7 +97,7 @@ export function openFit<M extends Model, Schema>(
         // One that the replaced fit left would pass for this one's.
         else if (overwrite && existsSync(path) && readFileSync(path).indexOf(header) === 0) files[path] = null;
       }
-      files[join(folder, REPORT)] = reportPage(source, summary, exhibits);
+      files[join(folder, REPORT)] = reportPage(stored, basename(resolve(folder)));
       files[join(folder, MODEL)] = encodeModel(model, { data, notes: { fit: { format: FORMAT, ...stored } } });
       writeTogether(files, { overwrite });
     },

@@ -16,4 +16,5 @@ export { fitResiduals, type ResidualFit, type ResidualFitOptions } from "./resid
 export type { StateParameters } from "./states/family";
 export { fitStates, type StateFit, type StateFitOptions } from "./states/fit";
 export type { StateForecast, StatePredictOptions } from "./states/predict";
-export type { FitSummary, FitVerdict, ModelScore } from "./summary";
+export type { FitSummary, ModelScore } from "./summary";
+export type { FitVerdict } from "./verdict";

@@ -1,47 +1,85 @@
+import { sum } from "../math/arrays";
 import { ratioEstimate } from "../math/statistics";
 import type { HeldOutScores } from "./family";
-import type { TrialResult } from "./trial";
 
-export type Entry = TrialResult & { name: string };
-
-/** A gain below this many nats for each event or point is not worth a more flexible model, however sure it is. */
-const LEAST_GAIN = 0.005;
+export interface Entry {
+  name: string;
+  /** Of every fold, end to end. */
+  scores?: HeldOutScores;
+  logLikelihood: number | null;
+  freedom: number;
+  parametric?: boolean;
+}
 
 export interface Choice {
-  best: Entry;
+  best: string;
   /** Why, in a sentence. */
   reason: string;
 }
 
-const scoresOf = (entry: Entry): HeldOutScores => entry.scores as HeldOutScores;
-const meanOf = (entry: Entry): number => ratioEstimate(scoresOf(entry).totals, scoresOf(entry).counts).value;
+/** In nats for each event or point. A smaller gain is never worth a more flexible model, and a larger one always is. */
+const LEAST_GAIN = 0.002;
+const AMPLE_GAIN = 0.05;
 
-/** The simplest model that the top scorer does not clearly beat. Differences are paired, so shared luck cancels. */
+const scoresOf = (entry: Entry): HeldOutScores => entry.scores as HeldOutScores;
+const meanOf = (entry: Entry): number => sum(scoresOf(entry).totals) / sum(scoresOf(entry).counts);
+
+/**
+ * The top scorer, unless a simpler model is nearly as good: within one standard error of their paired difference, and
+ * in any case within a few nats in all or `AMPLE_GAIN` each. So a model gains nothing from a score that is noisy.
+ */
 export function chooseByHeldOut(entries: Entry[]): Choice {
   const top = entries.reduce((a, b) => (meanOf(b) > meanOf(a) ? b : a));
+  const { totals, counts } = scoresOf(top);
   const isClose = (entry: Entry): boolean => {
-    const { value, standardError } = ratioEstimate(
-      scoresOf(top).totals.map((total, i) => total - scoresOf(entry).totals[i]),
-      scoresOf(top).counts,
-    );
-    return value <= Math.max(LEAST_GAIN, 2 * (standardError ?? Infinity));
+    const gains = totals.map((total, i) => total - scoresOf(entry).totals[i]);
+    const { value, standardError } = ratioEstimate(gains, counts);
+    const most = Math.max(AMPLE_GAIN, 2 / sum(counts));
+    return value <= Math.max(LEAST_GAIN, Math.min(most, standardError ?? most));
   };
-  const best = entries.find(isClose) ?? top;
-  if (entries.length === 1) return { best, reason: `${best.name} is the only model that was fitted.` };
-  if (best === top) return { best, reason: `${best.name} scores highest on the held-out data.` };
+  const { name: best } = entries.find(isClose) ?? top;
+  if (entries.length === 1) return { best, reason: `${best} is the only model that was fitted.` };
+  if (best === top.name) return { best, reason: `${best} scores highest on the held-out data.` };
   return {
     best,
-    reason: `${top.name} scores highest on the held-out data, but not clearly above ${best.name}, which is simpler.`,
+    reason: `${top.name} scores highest on the held-out data, but ${best} is nearly as good, and simpler.`,
   };
 }
 
-/** With nothing held out, the Bayesian information criterion charges for each fitted number. */
-export function chooseByPenalty(entries: Entry[], size: number): Choice {
+/** The Bayesian information criterion, which charges half the log of the size for each fitted number. */
+function bestByPenalty(entries: Entry[], size: number): Entry {
   const merit = ({ logLikelihood, freedom }: Entry): number =>
     (logLikelihood ?? -Infinity) - (freedom * Math.log(size)) / 2;
-  const best = entries.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+  return entries.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+}
+
+export function chooseByPenalty(entries: Entry[], size: number): Choice {
+  const { name: best } = bestByPenalty(entries, size);
   return {
     best,
-    reason: `Nothing was held out, so ${best.name} was chosen by the Bayesian information criterion, which is hard on neural models.`,
+    reason: `Nothing was held out, so ${best} was chosen by the Bayesian information criterion, which is hard on neural models.`,
+  };
+}
+
+/**
+ * With every model fitted to all the data too. The criterion chooses among the parametric ones, as it wastes no data.
+ * It cannot count a network's parameters, so cross-validation then sets its choice against the others.
+ */
+export function chooseByBoth(entries: Entry[], size: number): Choice {
+  const parametric = entries.filter((entry) => entry.parametric);
+  if (parametric.length < 2) return chooseByHeldOut(entries);
+  const champion = bestByPenalty(parametric, size);
+  const others = entries.filter((entry) => !entry.parametric);
+  const { best } = chooseByHeldOut([champion, ...others]);
+  const criterion = "by the Bayesian information criterion on all the data";
+  if (best !== champion.name)
+    return {
+      best,
+      reason: `On held-out data, ${best} beats ${champion.name}, the best parametric model ${criterion}.`,
+    };
+  const rivals = others.map(({ name }) => name).join(" or ");
+  return {
+    best,
+    reason: `${best} is best ${criterion}${rivals && `, and ${rivals} does not clearly beat it on held-out data`}.`,
   };
 }

@@ -2,7 +2,7 @@ import type { Dropped } from "../io/tables/raw-table";
 import { counted, formatCount } from "../io/text";
 import { formatValue, type Table } from "../plot/table";
 import { formatEstimate } from "../runs/tables";
-import type { StateParameters } from "./states/family";
+import type { FitVerdict } from "./verdict";
 
 export interface ModelScore {
   name: string;
@@ -10,18 +10,10 @@ export interface ModelScore {
   heldOut: number | null;
   standardError: number | null;
   unit: string;
-  /** The total on the part that it was fitted to. */
+  /** The total on all the data, or with a `holdout` on the part that it was fitted to. */
   logLikelihood: number | null;
   /** As fitted to that part, in the user's units. */
   parameters: Record<string, unknown>;
-}
-
-export interface FitVerdict {
-  /** False when even the best model fits badly; null when there is too little data to say. */
-  fits: boolean | null;
-  /** In plain words. */
-  verdict: string;
-  measures: Record<string, number>;
 }
 
 /** What `fit --json` prints. */
@@ -31,10 +23,14 @@ export interface FitSummary {
   rows: number;
   dropped: Dropped[];
   best: string;
+  /** What that model is, in a sentence. */
+  description?: string;
   models: ModelScore[];
   reason: string;
   /** Of the best model, fitted to all the data. */
   parameters: Record<string, unknown>;
+  /** Shaped like `parameters`, with a 95% `[lower, upper]` for each number that has one. */
+  intervals?: Record<string, unknown>;
   /** The labels of an event's marks, in the order that the parameters use. */
   marks?: string[];
   /** Of points: X0, X1, Y0 and Y1. */
@@ -79,21 +75,8 @@ function brief(value: unknown): string {
   return formatValue(value as number | string);
 }
 
-export function parameterTable({ kind, best, parameters, marks = [] }: FitSummary): Table {
+export function parameterTable({ best, parameters, marks = [] }: FitSummary): Table {
   const title = `${best}, fitted to all the data`;
-  if (kind === "states") {
-    const { states, rates, dwellTimes, stationary } = parameters as StateParameters;
-    return {
-      title,
-      header: ["from", ...states.map((name) => `rate to ${name}`), "mean stay", "long-run share"],
-      rows: states.map((name, i) => [
-        name,
-        ...rates[i].map((rate, j) => (i === j ? "" : rate)),
-        dwellTimes[i] ?? "never left",
-        stationary[i],
-      ]),
-    };
-  }
   return {
     title,
     header: ["parameter", "value"],

@@ -12,11 +12,12 @@ export interface Trial<Data = unknown, HeldOut = unknown, Facts = unknown> {
   data: Data;
   heldOut?: HeldOut;
   earlier?: unknown;
+  skipsLikelihood?: boolean;
 }
 
 export interface TrialResult extends Omit<Fitted<Model>, "model"> {
   file: ModelFile;
-  /** On `data`. A refit does not need it, and gives 0. */
+  /** On `data`, unless `skipsLikelihood`. */
   logLikelihood: number | null;
   scores?: HeldOutScores;
 }
@@ -24,7 +25,7 @@ export interface TrialResult extends Omit<Fitted<Model>, "model"> {
 /** `onShare` hears how far training has come, from 0 to 1. */
 export async function runTrial<Data, HeldOut, Facts, M extends Model>(
   family: Family<Data, HeldOut, Facts, M>,
-  { name, seed, facts, data, heldOut, earlier }: Trial<Data, HeldOut, Facts>,
+  { name, seed, facts, data, heldOut, earlier, skipsLikelihood }: Trial<Data, HeldOut, Facts>,
   onShare: (share: number) => void,
   signal?: AbortSignal,
 ): Promise<TrialResult> {
@@ -34,10 +35,11 @@ export async function runTrial<Data, HeldOut, Facts, M extends Model>(
     rng: random(seed).split(name),
     facts,
     earlier,
+    final: heldOut === undefined,
     training: { seed, progress: false, onStep, signal },
   });
   const { model, ...rest } = fitted;
-  const logLikelihood = earlier === undefined ? family.logLikelihood(fitted, data, facts) : 0;
+  const logLikelihood = skipsLikelihood ? null : family.logLikelihood(fitted, data, facts);
   const scores = heldOut && family.heldOut(model, heldOut, facts);
   if (![logLikelihood ?? 0, ...(scores?.totals ?? [])].every(Number.isFinite))
     throw new InputError("It gives some of the data no chance at all.");

@@ -49,6 +49,12 @@ function showFigure(figure: Figure): void {
   else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
 }
 
+/** Shows HTML that is already escaped, or elsewhere prints the same as text. */
+export function showHtml(html: string, text: string): void {
+  if (inNotebook()) display({ "text/html": html, "text/plain": text });
+  else console.log(text);
+}
+
 /** Shows a PNG file. */
 export function showPicture(path: string): void {
   if (inNotebook()) display({ "image/png": readFileSync(path).toString("base64"), "text/plain": "[figure]" });

@@ -7,7 +7,7 @@ import { chart, panels } from "../../plot/charts";
 import type { Axis } from "../../plot/figure";
 import type { Regressor } from "../../regression/regressor";
 import type { Exhibit } from "../report";
-import type { FitVerdict } from "../summary";
+import type { FitVerdict } from "../verdict";
 import { contextFor } from "./candidates";
 import type { HeldOutPoints } from "./holdout";
 import type { CurveSchema } from "./read";

@@ -1,12 +1,15 @@
+import { InputError } from "../../errors";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
 import { range } from "../../math/arrays";
-import type { ModelFile } from "../../nn/model-file";
-import { loadRegressor } from "../../regression/load";
 import type { Regressor } from "../../regression/regressor";
 import { type Fit, openFit, type StoredFit } from "../folder";
+import { type Answer, type Kind, runFit } from "../kind";
+import type { CurveFacts } from "./candidates";
 import { describeCurve } from "./check";
+import { command } from "./command";
 import { curveFamily } from "./family";
+import type { HeldOutPoints } from "./holdout";
 import { type CurvePrediction, predictTable } from "./predict";
 import type { PointSet } from "./scaling";
 import { type CurveFitOptions, type StoredSchema, studyTable } from "./study";
@@ -49,16 +52,42 @@ function curveFit(stored: StoredFit<Regressor, StoredSchema>): CurveFit {
   return { ...openFit(stored), kind: "curve", outputs: schema.columns.y, predict };
 }
 
-export function restoreCurveFit(stored: StoredFit<ModelFile, unknown>): CurveFit {
-  return curveFit({ ...stored, model: loadRegressor(stored.model), schema: stored.schema as StoredSchema });
+export function answerAt(fit: Pick<CurveFit, "predict">, file: string | undefined, options: object): Answer {
+  if (file === undefined) throw new InputError("This fit predicts at the rows of a FILE of inputs; name one.");
+  const prediction = fit.predict(file, options);
+  return { prediction, table: prediction.table };
 }
 
+export const curveKind: Kind<
+  CurveFitOptions,
+  PointSet[],
+  HeldOutPoints,
+  CurveFacts,
+  Regressor,
+  StoredSchema,
+  CurveFit
+> = {
+  family: curveFamily,
+  command,
+  study(source, options) {
+    const study = studyTable(source, options);
+    return {
+      ...study,
+      async conclude(comparison) {
+        const found = await study.conclude(comparison);
+        const { columns, scaling } = found.schema;
+        const pictures = describeCurve(comparison.best, comparison.model, study.all, columns, scaling);
+        const exhibits = [...pictures.map((picture) => ({ ...picture, answers: true })), ...found.exhibits];
+        return { ...found, exhibits, data: pack(study.all) };
+      },
+    };
+  },
+  open: curveFit,
+  predictFlags: [],
+  answer: answerAt,
+};
+
 /** From a table of inputs and outputs to the best of several models, checked, and saved if `out` is given. */
-export async function fitCurve(source: TableSource, options: CurveFitOptions): Promise<CurveFit> {
-  const { stored, sets } = await studyTable(curveFamily, source, options);
-  const { columns, scaling } = stored.schema;
-  const pictures = describeCurve(stored.summary.best, stored.model, sets, columns, scaling);
-  const fit = curveFit({ ...stored, exhibits: [...pictures, ...stored.exhibits], data: pack(sets) });
-  if (options.out !== undefined) fit.save(options.out, options);
-  return fit;
+export function fitCurve(source: TableSource, options: CurveFitOptions): Promise<CurveFit> {
+  return runFit(curveKind, source, options);
 }

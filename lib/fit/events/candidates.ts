@@ -28,6 +28,7 @@ function classical(
 ): EventCandidate {
   return {
     name,
+    parametric: true,
     byDefault: () => true,
     ...rules,
     fit(data, context) {

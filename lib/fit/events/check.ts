@@ -11,7 +11,7 @@ import type { Axis } from "../../plot/figure";
 import { type Clock, lengthOf, toAxis } from "../clock";
 import type { Comparison } from "../compare";
 import type { Exhibit } from "../report";
-import type { FitVerdict } from "../summary";
+import type { FitVerdict } from "../verdict";
 import type { EventTable } from "./read";
 
 /** With many events, any model is measurably wrong. A departure must be this large as well as sure. */

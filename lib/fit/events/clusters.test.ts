@@ -30,7 +30,7 @@ test("auto finds three rates, saves each sequence's cluster as text, and forecas
     RATES,
     { rtol: 0.15 },
   );
-  expect(readFileSync(join(out, "clusters.csv"), "utf8")).toMatch(/^sequence,cluster,probability\r?\n'=0-0,1,/);
+  expect(readFileSync(join(out, "clusters.csv"), "utf8")).toMatch(/^sequence,cluster,probability\r?\n"'=0-0",1,/);
   const saved = loadFit(out, "events");
   expect(saved.clusters).toEqual(fit.clusters);
   expectClose(saved.predict({ horizon: 10, only: "=2-0", paths: 500 }).count.mean, 160, { rtol: 0.15 });

@@ -36,7 +36,7 @@ test("Poisson's scores and forecast have their closed forms", async () => {
   expect(count).toEqual({ mean: expect.closeTo(10, 0.5), lower: 4, upper: 17 });
   expectClose(sequences[0].next[2].time, 20 + 2 * Math.LN2, { rtol: 1e-9 });
   // Eight events by time 8 give a rate of 1, and then two come in 12 units.
-  const split = await fit(rows, { model: "poisson", start: 0, end: 20 });
+  const split = await fit(rows, { model: "poisson", start: 0, end: 20, holdout: 0.2 });
   expectClose([split.models[0].heldOut, split.models[0].logLikelihood, split.parameters.rate], [-6, -8, 0.5], {
     rtol: 1e-12,
   });
@@ -112,7 +112,10 @@ test("times one second apart near 1.7e9 forecast one event a second", async () =
 test("early stopping never sees the held-out events", async () => {
   const rows = ROWS.slice(0, 501);
   const changed = rows.map(({ t }, i) => ({ t: i > 400 ? t + 5 * (i - 400) : t }));
-  const [a, b] = [await fit(rows, { model: "lognormal" }), await fit(changed, { model: "lognormal" })];
+  const [a, b] = [
+    await fit(rows, { model: "lognormal", holdout: 0.2 }),
+    await fit(changed, { model: "lognormal", holdout: 0.2 }),
+  ];
   expect(b.models[0].logLikelihood).toBe(a.models[0].logLikelihood);
   expect(b.models[0].heldOut).toBeLessThan(a.models[0].heldOut - 1);
   // The refit does see them.

@@ -1,38 +1,29 @@
 import { InputError } from "../../errors";
-import { loadEventModel } from "../../events/load";
 import type { EventModel } from "../../events/model";
 import { countScored, type EventSequence } from "../../events/sequence";
 import type { TableSource } from "../../io/tables/read";
 import { counted, formatCount } from "../../io/text";
 import { concatenate } from "../../math/arrays";
-import { random } from "../../math/random";
-import type { ModelFile } from "../../nn/model-file";
+import { toText } from "../../plot/table";
 import { lengthOf } from "../clock";
-import { type CompareOptions, type Comparison, checkOptions, compare, namesIn } from "../compare";
-import {
-  CLUSTERS_FILE,
-  checkFolder,
-  type Fit,
-  LABELS_FILE,
-  openFit,
-  type SaveFitOptions,
-  type StoredFit,
-} from "../folder";
+import { type Comparison, namesIn } from "../compare";
+import { CLUSTERS_FILE, type Fit, LABELS_FILE, openFit, type StoredFit } from "../folder";
+import { type FitOptions, type Kind, runFit, type Study } from "../kind";
 import { asFitted } from "../period";
 import { runTrial } from "../trial";
 import { LABELLERS, type Labelling, unhap } from "./candidates/unmixing";
 import { checkEvents, describeEvents } from "./check";
 import { assignClusters, checkClusters, type SequenceCluster } from "./clusters";
+import { command } from "./command";
 import { type EventFacts, factsAbout } from "./facts";
 import { eventFamily } from "./family";
-import { holdOut } from "./holdout";
+import { forecastTables } from "./forecast-tables";
+import { type HeldOutEvents, holdOut } from "./holdout";
 import { type EventLabel, packLabels, unpackLabels } from "./labels";
 import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
 import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
 
-export interface EventFitOptions extends EventColumns, CompareOptions, SaveFitOptions {
-  /** A folder for the model and its report. */
-  out?: string;
+export interface EventFitOptions extends EventColumns, FitOptions {
   /** Fits mixtures of this many processes, or with `auto` of as many as the data support, and gives each sequence its cluster. */
   clusters?: number | "auto";
 }
@@ -114,10 +105,6 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
   return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict };
 }
 
-export function restoreEventFit(stored: StoredFit<ModelFile, unknown>): EventFit {
-  return eventFit({ ...stored, model: loadEventModel(stored.model), schema: stored.schema as StoredSchema });
-}
-
 function factsOf({ sequences, schema }: EventTable, { clusters }: EventFitOptions): EventFacts {
   const { marks, clock, resolution = 0 } = schema;
   return {
@@ -149,6 +136,7 @@ async function labelEvents(
     facts: { ...facts, clusters: undefined },
     data: table.sequences,
     earlier: null,
+    skipsLikelihood: true,
   };
   const fitted = await runTrial(eventFamily, trial, () => {});
   return packLabels(table, "Although it is not the best model, unhap", fitted.leaves as Labelling);
@@ -157,71 +145,97 @@ async function labelEvents(
 /** Below this, a held-out score would be noise. */
 const FEWEST_TO_SPLIT = 10;
 
-/** From a table of events to the best of several models, checked, and saved if `out` is given. */
-export async function fitEvents(source: TableSource, options: EventFitOptions = {}): Promise<EventFit> {
-  const { holdout = 0.2, seed = 0, out, clusters } = options;
-  checkOptions(eventFamily, options);
-  const wantsLabels =
-    options.confidence !== undefined || LABELLERS.some(({ name }) => namesIn(options.model).includes(name));
-  const sideFiles = [wantsLabels ? LABELS_FILE : [], clusters === undefined ? [] : CLUSTERS_FILE].flat();
-  if (out !== undefined) checkFolder(out, options, sideFiles);
+function study(
+  source: TableSource,
+  options: EventFitOptions,
+): Study<EventSequence[], HeldOutEvents, EventFacts, EventModel, StoredSchema> {
+  const { clusters } = options;
   const table = readEventTable(source, options);
   if (clusters !== undefined) checkClusters(clusters, table);
-  const { schema, sequences, rows, dropped, notes } = table;
+  const { schema, sequences, rows, notes } = table;
   const facts = factsOf(table, options);
   if (facts.events === 0 || !(facts.span > 0)) {
     throw new InputError(
       `${table.source} has no gap between events to learn from; give more events in a sequence, or the window with --start and --end.`,
     );
   }
-  const split =
-    holdout > 0 && facts.events >= FEWEST_TO_SPLIT
-      ? holdOut(random(seed).split("holdout"), sequences, holdout)
-      : undefined;
-  if (split) {
-    const { whole, sequences: held } = split.heldOut;
-    notes.unshift(
-      `Held out: ${counted(countScored(held), "event")}, ${whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence"}.`,
-    );
-  } else if (holdout > 0)
-    notes.unshift(`A share of ${holdout} cannot be held out of ${counted(facts.events, "scored event")}.`);
   if (schema.clock.unit)
     notes.push(`Rates and decays are per ${schema.clock.unit.slice(0, -1)}, and horizons in ${schema.clock.unit}.`);
-  const unit = `nats per event, with time in ${schema.clock.unit ?? "the data's unit"}`;
-  const comparison = await compare(eventFamily, { facts, all: sequences, split, unit, notes }, options);
-  const { best, models, reason, parameters, model } = comparison;
-  const { check, exhibit } = checkEvents(
-    best,
-    comparison.scored,
-    split?.heldOut.sequences ?? sequences,
-    split !== undefined,
-  );
-  for (const { name, parameters: own } of models)
-    if (Number(own.window) < facts.longest)
-      notes.push(`${name} attends to the last ${own.window} events in each layer, and not to the whole of a sequence.`);
-  const exhibits = [exhibit, ...describeEvents(table, comparison)];
-  const labels = await labelEvents(table, facts, comparison);
-  const summary = {
-    kind: "events",
+  return {
+    table,
     rows,
-    dropped,
-    best,
-    models,
-    reason,
-    parameters,
-    ...(schema.marks.length > 0 && { marks: schema.marks }),
-    ...(clusters !== undefined && { clusters: assignClusters(model, table, clusters) }),
-    check,
-    notes,
+    facts,
+    all: sequences,
+    unit: `nats per event, with time in ${schema.clock.unit ?? "the data's unit"}`,
+    split(rng, share = 0.2) {
+      const fold = facts.events >= FEWEST_TO_SPLIT ? holdOut(rng, sequences, share) : undefined;
+      if (!fold) return undefined;
+      const { whole, sequences: held } = fold.heldOut;
+      const where = whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence";
+      return { folds: [fold], note: `Held out: ${counted(countScored(held), "event")}, ${where}.` };
+    },
+    async conclude(comparison) {
+      const {
+        best,
+        models,
+        model,
+        checked: [fold],
+      } = comparison;
+      const { check, exhibit } = checkEvents(
+        best,
+        fold?.model ?? model,
+        fold?.heldOut.sequences ?? sequences,
+        Boolean(fold),
+      );
+      for (const { name, parameters: own } of models)
+        if (Number(own.window) < facts.longest)
+          notes.push(
+            `${name} attends to the last ${own.window} events in each layer, and not to the whole of a sequence.`,
+          );
+      return {
+        check,
+        exhibits: [exhibit, ...describeEvents(table, comparison)],
+        data: { ...pack(sequences), ...(await labelEvents(table, facts, comparison)) },
+        fields: {
+          ...(schema.marks.length > 0 && { marks: schema.marks }),
+          ...(clusters !== undefined && { clusters: assignClusters(model, table, clusters) }),
+        },
+        schema: { ...schema, names: table.names },
+      };
+    },
   };
-  const fit = eventFit({
-    model,
-    source: table.source,
-    summary,
-    schema: { ...schema, names: table.names },
-    exhibits,
-    data: { ...pack(sequences), ...labels },
-  });
-  if (out !== undefined) fit.save(out, options);
-  return fit;
+}
+
+export const eventKind: Kind<
+  EventFitOptions,
+  EventSequence[],
+  HeldOutEvents,
+  EventFacts,
+  EventModel,
+  StoredSchema,
+  EventFit
+> = {
+  family: eventFamily,
+  command,
+  sideFiles({ confidence, model, clusters }) {
+    const labels = confidence !== undefined || LABELLERS.some(({ name }) => namesIn(model).includes(name));
+    return [labels ? LABELS_FILE : [], clusters === undefined ? [] : CLUSTERS_FILE].flat();
+  },
+  study,
+  open: eventFit,
+  predictFlags: ["horizon", "start", "end", "only", "paths"],
+  answer(fit, history, options) {
+    const prediction = fit.predict({ ...(options as EventPredictOptions), history });
+    const rows = prediction.futures.map(({ path, sequence, time, mark }) => [path, sequence, time, mark]);
+    return {
+      prediction,
+      table: () => ({ header: ["path", "sequence", "time", "mark"], rows }),
+      text: () => forecastTables(prediction).map(toText).join("\n\n"),
+    };
+  },
+};
+
+/** From a table of events to the best of several models, checked, and saved if `out` is given. */
+export function fitEvents(source: TableSource, options: EventFitOptions = {}): Promise<EventFit> {
+  return runFit(eventKind, source, options);
 }

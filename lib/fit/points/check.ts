@@ -5,7 +5,7 @@ import { chart } from "../../plot/charts";
 import type { IntensityModel } from "../../spatial/intensity/model";
 import { crossed } from "../../spatial/window";
 import type { Exhibit } from "../report";
-import type { FitVerdict } from "../summary";
+import type { FitVerdict } from "../verdict";
 import { type HeldOutPoints, type PointModel, stretchesOf } from "./family";
 
 type Count = { seen: number; expected: number };

@@ -30,7 +30,7 @@ test("a hill is found, counted and saved, and a constant is said to fit it badly
   const out = join(scratch(), "hill");
   const found = await fit(rows, { model: "constant,sneppp", out });
   expect([found.best, found.check.fits]).toEqual(["sneppp", true]);
-  expect(found.notes[0]).toMatch(/assumed to be the smallest box/);
+  expect(found.notes.join()).toMatch(/assumed to be the smallest box/);
   const options = {
     box: "2,4,1.5,3.5",
     places: [

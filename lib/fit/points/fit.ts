@@ -2,22 +2,20 @@ import type { TableSource } from "../../io/tables/read";
 import { formatCount } from "../../io/text";
 import { chunks, countUpTo } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
-import type { ModelFile } from "../../nn/model-file";
 import { mapPlaces, valueMap } from "../../plot/patterns";
+import { formatValue } from "../../plot/table";
 import { thinPoints } from "../../spatial/intensity/model";
 import { toUserTime } from "../clock";
-import { type CompareOptions, checkOptions, compare } from "../compare";
-import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
+import { type Fit, openFit, type StoredFit } from "../folder";
+import { type FitOptions, type Kind, runFit, type Study } from "../kind";
 import type { Exhibit } from "../report";
 import { checkPoints } from "./check";
-import { type HeldOutPoints, type PointModel, pointFamily } from "./family";
+import { command } from "./command";
+import { type HeldOutPoints, type PointFacts, type PointModel, pointFamily } from "./family";
 import { intensityAt, type PointPrediction, type PointPredictOptions, predictPoints } from "./predict";
 import { type PointColumns, type PointData, type PointSchema, readPoints } from "./read";
 
-export interface PointFitOptions extends PointColumns, CompareOptions, SaveFitOptions {
-  /** A folder for the model and its report. */
-  out?: string;
-}
+export interface PointFitOptions extends PointColumns, FitOptions {}
 
 export interface PointFit extends Fit<PointModel> {
   kind: "points";
@@ -40,10 +38,6 @@ function pointFit(stored: StoredFit<PointModel, PointSchema>): PointFit {
     window,
     predict: (options = {}) => predictPoints(model, schema, record(), options),
   };
-}
-
-export function restorePointFit(stored: StoredFit<ModelFile, unknown>): PointFit {
-  return pointFit({ ...stored, model: pointFamily.load(stored.model), schema: stored.schema as PointSchema });
 }
 
 /** Points at random, or with times the last of them. */
@@ -112,51 +106,62 @@ function mapsOf(model: PointModel, { x, y, region }: PointSchema, data: PointDat
   ];
 }
 
-/** From a table of places, with or without times, to the best of several models, checked, and saved if `out` is given. */
-export async function fitPoints(source: TableSource, options: PointFitOptions): Promise<PointFit> {
-  const { holdout = 0.2, seed = 0, out } = options;
-  checkOptions(pointFamily, options);
-  if (out !== undefined) checkFolder(out, options);
-  const { table, schema, data, resolution } = readPoints(random(seed).split("ties"), source, options);
-  const [{ dropped, notes }, rows] = [table, data.places.length];
-  const split = holdOut(random(seed).split("holdout"), data, holdout);
-  const held = split?.note ?? (holdout > 0 && `${rows} points are too few to hold a share of ${holdout} out.`);
-  notes.unshift(...describeWindow(schema, data, options.window !== undefined), ...(held ? [held] : []));
-  const facts = { region: schema.region, count: rows, timed: data.times !== undefined, resolution };
-  const unit = facts.timed
-    ? "nats per point, for its time and place, in their units"
-    : "nats per point, for its place, in its units";
-  const { best, models, reason, parameters, model, scored } = await compare(
-    pointFamily,
-    { facts, all: data, split, unit, notes },
-    options,
-  );
-  const { check, exhibit } = checkPoints(best, scored, split?.heldOut ?? { data }, split !== undefined);
-  const fit = pointFit({
-    model,
-    source: table.source,
-    summary: {
-      kind: "points",
-      rows,
-      dropped,
-      best,
-      models,
-      reason,
-      parameters,
-      window: schema.region.sides.flat(),
-      check,
-      notes,
+function study(
+  source: TableSource,
+  options: PointFitOptions,
+): Study<PointData, HeldOutPoints, PointFacts, PointModel, PointSchema> {
+  const { table, schema, data, resolution } = readPoints(random(options.seed ?? 0).split("ties"), source, options);
+  const { places, times, end = 0 } = data;
+  table.notes.unshift(...describeWindow(schema, data, options.window !== undefined));
+  return {
+    table,
+    rows: places.length,
+    facts: { region: schema.region, count: places.length, timed: times !== undefined, resolution },
+    all: data,
+    unit: times
+      ? "nats per point, for its time and place, in their units"
+      : "nats per point, for its place, in its units",
+    split(rng, share = 0.2) {
+      const fold = holdOut(rng, data, share);
+      return fold && { folds: [fold], note: fold.note };
     },
-    schema,
-    exhibits: [...mapsOf(model, schema, data), exhibit],
-    data: data.times
-      ? {
-          places: Float64Array.from(data.places.flat()),
-          times: Float64Array.from(data.times),
-          end: Float64Array.of(data.end as number),
-        }
-      : {},
-  });
-  if (out !== undefined) fit.save(out, options);
-  return fit;
+    conclude({ best, model, checked: [fold] }) {
+      const { check, exhibit } = checkPoints(best, fold?.model ?? model, fold?.heldOut ?? { data }, Boolean(fold));
+      const record = times && {
+        places: Float64Array.from(places.flat()),
+        times: Float64Array.from(times),
+        end: Float64Array.of(end),
+      };
+      return {
+        check,
+        fields: { window: schema.region.sides.flat() },
+        schema,
+        exhibits: [...mapsOf(model, schema, data).map((map) => ({ ...map, answers: true })), exhibit],
+        data: { ...record },
+      };
+    },
+  };
+}
+
+export const pointKind: Kind<PointFitOptions, PointData, HeldOutPoints, PointFacts, PointModel, PointSchema, PointFit> =
+  {
+    family: pointFamily,
+    command,
+    study,
+    open: pointFit,
+    predictFlags: ["box", "horizon", "paths"],
+    answer(fit, places, options: PointPredictOptions) {
+      const prediction = fit.predict({ ...options, places });
+      const { box, horizon, count, table } = prediction;
+      const when = horizon === undefined ? "" : ", within that horizon";
+      const sentence = `Expected in the box ${box}${when}: ${formatValue(count.mean)} points, and with 95% probability ${count.lower} to ${count.upper}.`;
+      if (places === undefined) return { prediction, table, text: () => sentence };
+      if (options.box !== undefined) prediction.notes.push(sentence);
+      return { prediction, table };
+    },
+  };
+
+/** From a table of places, with or without times, to the best of several models, checked, and saved if `out` is given. */
+export function fitPoints(source: TableSource, options: PointFitOptions): Promise<PointFit> {
+  return runFit(pointKind, source, options);
 }

@@ -45,7 +45,7 @@ test("a sound predictor is left as it is, and a biased one is shifted by its mea
     { rtol: 1e-12 },
   );
   const biased = draw(120, () => 5);
-  const { best, parameters } = await fit(biased);
+  const { best, parameters } = await fit(biased, { holdout: 0 });
   expect(best).toBe("shifted");
   expectClose(parameters.shift, mean(biased.map(({ y, said }) => y - said)), { rtol: 1e-9 });
 });

@@ -3,15 +3,19 @@ import { quoted } from "../../io/tables/raw-table";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
 import { dot } from "../../math/arrays";
-import type { ModelFile } from "../../nn/model-file";
 import { chart } from "../../plot/charts";
 import { formatValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
+import type { CurveFacts } from "../curve/candidates";
+import { answerAt } from "../curve/fit";
+import type { HeldOutPoints } from "../curve/holdout";
 import { type CurvePrediction, predictTable } from "../curve/predict";
-import { type Scaling, thinned } from "../curve/scaling";
-import { type CurveFitOptions, type StoredSchema, type Study, studyTable } from "../curve/study";
+import { type PointSet, type Scaling, thinned } from "../curve/scaling";
+import { type CurveFitOptions, type CurveStudy, type StoredSchema, selfTasks, studyTable } from "../curve/study";
 import { type Fit, openFit, type StoredFit } from "../folder";
+import { type Kind, runFit } from "../kind";
 import type { Exhibit } from "../report";
+import { command } from "./command";
 import { residualFamily } from "./family";
 
 export interface ResidualFitOptions extends Omit<CurveFitOptions, "y" | "task"> {
@@ -36,13 +40,12 @@ function residualFit(stored: StoredFit<Regressor, StoredSchema>): ResidualFit {
   return { ...openFit(stored), kind: "residuals", predict };
 }
 
-export function restoreResidualFit(stored: StoredFit<ModelFile, unknown>): ResidualFit {
-  return residualFit({ ...stored, model: residualFamily.load(stored.model), schema: stored.schema as StoredSchema });
-}
-
 /** The errors on the checked rows, before and after the correction. */
-function beforeAndAfter({ stored, scored, points }: Study): { measures: Record<string, number>; exhibit: Exhibit } {
-  const { columns, scaling } = stored.schema;
+function beforeAndAfter(
+  { columns, scaling }: StoredSchema,
+  scored: Regressor,
+  points: HeldOutPoints,
+): { measures: Record<string, number>; exhibit: Exhibit } {
   const [{ centre, spread }] = scaling.y;
   const { x, y } = thinned(points.tasks[0].target, 20_000);
   const given = x.map((row) => row[row.length - 1]);
@@ -70,8 +73,7 @@ function beforeAndAfter({ stored, scored, points }: Study): { measures: Record<s
   };
 }
 
-/** From a table with any model's predictions to a correction and error bars (Qiu et al., 2020), saved if `out` is given. */
-export async function fitResiduals(source: TableSource, options: ResidualFitOptions): Promise<ResidualFit> {
+function study(source: TableSource, options: ResidualFitOptions): CurveStudy {
   for (const role of ["y", "prediction"] as const)
     if (typeof options[role] !== "string" || options[role] === "")
       throw new InputError(`${role} must name one column, but it is ${quoted(options[role])}.`);
@@ -80,21 +82,50 @@ export async function fitResiduals(source: TableSource, options: ResidualFitOpti
     ...scaling,
     x: scaling.x.with(-1, { ...scaling.y[0], constant: false }),
   });
-  const study = await studyTable(residualFamily, source, { ...options, task: undefined }, rescale);
-  const { summary, exhibits } = study.stored;
-  const { measures, exhibit } = beforeAndAfter(study);
-  const gain = `The root mean square error there is ${formatValue(measures.rmseBefore)} as given, and ${formatValue(measures.rmseAfter)} with ${summary.best}.`;
-  const check = {
-    ...summary.check,
-    verdict: `${summary.check.verdict} ${gain}`,
-    measures: { ...summary.check.measures, ...measures },
+  const shared = studyTable(source, { ...options, task: undefined }, rescale);
+  return {
+    ...shared,
+    async conclude(comparison) {
+      const {
+        best,
+        model,
+        checked: [fold],
+      } = comparison;
+      const { check, exhibits, ...found } = await shared.conclude(comparison);
+      const { measures, exhibit } = beforeAndAfter(
+        found.schema,
+        fold?.model ?? model,
+        fold?.heldOut ?? selfTasks(shared.all),
+      );
+      const gain = `The root mean square error there is ${formatValue(measures.rmseBefore)} as given, and ${formatValue(measures.rmseAfter)} with ${best}.`;
+      shared.table.notes.unshift(CAVEAT);
+      return {
+        ...found,
+        check: { ...check, verdict: `${check.verdict} ${gain}`, measures: { ...check.measures, ...measures } },
+        exhibits: [{ ...exhibit, answers: true }, ...exhibits],
+      };
+    },
   };
-  const fit = residualFit({
-    ...study.stored,
-    summary: { ...summary, check, notes: [CAVEAT, ...summary.notes] },
-    exhibits: [exhibit, ...exhibits],
-    data: {},
-  });
-  if (options.out !== undefined) fit.save(options.out, options);
-  return fit;
+}
+
+export const residualKind: Kind<
+  ResidualFitOptions,
+  PointSet[],
+  HeldOutPoints,
+  CurveFacts,
+  Regressor,
+  StoredSchema,
+  ResidualFit
+> = {
+  family: residualFamily,
+  command,
+  study,
+  open: residualFit,
+  predictFlags: [],
+  answer: answerAt,
+};
+
+/** From a table with any model's predictions to a correction and error bars (Qiu et al., 2020), saved if `out` is given. */
+export function fitResiduals(source: TableSource, options: ResidualFitOptions): Promise<ResidualFit> {
+  return runFit(residualKind, source, options);
 }

@@ -5,7 +5,7 @@ import { countUpTo, range, sum } from "../../math/arrays";
 import { logUpperGamma } from "../../math/special";
 import { barChart } from "../../plot/charts";
 import type { Exhibit } from "../report";
-import type { FitVerdict } from "../summary";
+import type { FitVerdict } from "../verdict";
 
 /** How long a state has lasted, in units of its mean stay. A Markov process takes no notice of that. */
 const AGES = [0, 0.1, 0.4, 1, 2, Infinity];

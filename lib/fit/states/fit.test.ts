@@ -28,7 +28,7 @@ const visits = rowsOf(
 
 test("visits at irregular times give the rates, whatever the rows' order, and a saved fit forecasts", async () => {
   const out = join(scratch(), "fit");
-  const fit = await fitStates([...rng.shuffled(visits), { patient: 3, day: 99, health: "NA" }], { ...COLUMNS, out });
+  const fit = await fitStates([...rng.shuffled(visits), { patient: 3, day: 9, health: "NA" }], { ...COLUMNS, out });
   expect(fit).toMatchObject({ best: "markov", rows: 7500, dropped: [{ count: 1 }], check: { fits: true } });
   expectClose(inOrder(fit.parameters), ILLNESS.rates, { atol: 0.12 }); // three times the largest sd over such samples
   expect(fit.parameters.dwellTimes[fit.parameters.states.indexOf("dead")]).toBeNull();
@@ -52,7 +52,7 @@ test("visits at irregular times give the rates, whatever the rows' order, and a 
 
 test("a log of changes is known by its lack of repeats, and gives jumps over time spent", async () => {
   const fit = await fitStates(rowsOf(range(1000).map(() => ILLNESS.simulate(rng, 8))), COLUMNS);
-  expect(fit.notes[0]).toMatch(/change of state/);
+  expect(fit.notes.join()).toMatch(/change of state/);
   expect(fit.check.fits).toBe(true);
   expectClose(inOrder(fit.parameters), ILLNESS.rates, { atol: 0.07 }); // three sd of the largest rate of leaving
   const hours = [0, 2, 8, 10].map((hour, i) => ({

@@ -4,22 +4,19 @@ import { counted } from "../../io/text";
 import { timeScales } from "../../jumps/observables";
 import { eachStep, type StatePath } from "../../jumps/path";
 import { type JumpProcess, jumpProcess } from "../../jumps/process";
-import { type Rng, random } from "../../math/random";
+import type { Rng } from "../../math/random";
 import { quantiles } from "../../math/statistics";
-import type { ModelFile } from "../../nn/model-file";
 import { plotRates } from "../../plot/jumps";
-import { formatValue } from "../../plot/table";
-import { type CompareOptions, checkOptions, compare } from "../compare";
-import { checkFolder, type Fit, openFit, type SaveFitOptions, type StoredFit } from "../folder";
+import { formatValue, type Table } from "../../plot/table";
+import { type Fit, openFit, type StoredFit } from "../folder";
+import { type FitOptions, type Kind, runFit, type Study } from "../kind";
 import { checkStates } from "./check";
-import { countOfSteps, type StateParameters, stateFamily } from "./family";
+import { command } from "./command";
+import { countOfSteps, type StateFacts, type StateParameters, stateFamily } from "./family";
 import { endsOf, predictStates, type StateForecast, type StatePredictOptions } from "./predict";
 import { holdsChanges, readStates, type StateColumns, type StateSchema } from "./read";
 
-export interface StateFitOptions extends StateColumns, CompareOptions, SaveFitOptions {
-  /** A folder for the model and its report. */
-  out?: string;
-}
+export interface StateFitOptions extends StateColumns, FitOptions {}
 
 export interface StateFit extends Fit<JumpProcess> {
   kind: "states";
@@ -30,18 +27,27 @@ export interface StateFit extends Fit<JumpProcess> {
 
 type Schema = StateSchema & { names: string[] };
 
+function rateTable(best: string, { states, rates, dwellTimes, stationary }: StateParameters): Table {
+  return {
+    title: `${best}, fitted to all the data`,
+    header: ["from", ...states.map((name) => `rate to ${name}`), "mean stay", "long-run share"],
+    rows: states.map((name, i) => [
+      name,
+      ...rates[i].map((rate, j) => (i === j ? "" : rate)),
+      dwellTimes[i] ?? "never left",
+      stationary[i],
+    ]),
+  };
+}
+
 function stateFit(stored: StoredFit<JumpProcess, Schema>): StateFit {
   const { model, schema, data, summary } = stored;
   return {
-    ...openFit(stored),
+    ...openFit({ estimates: rateTable(summary.best, summary.parameters as StateParameters), ...stored }),
     kind: "states",
     parameters: summary.parameters as StateParameters,
     predict: (options) => predictStates(model, schema, { names: schema.names, ends: data }, options),
   };
-}
-
-export function restoreStateFit(stored: StoredFit<ModelFile, unknown>): StateFit {
-  return stateFit({ ...stored, model: stateFamily.load(stored.model), schema: stored.schema as Schema });
 }
 
 /** Whole sequences if there are many, and otherwise the end of each. */
@@ -78,52 +84,64 @@ function tooSparse(model: JumpProcess, paths: readonly StatePath[]): string[] {
   ];
 }
 
-/** From a table of states over time to their rates, checked, and saved if `out` is given. */
-export async function fitStates(source: TableSource, options: StateFitOptions): Promise<StateFit> {
-  const { holdout = 0.2, seed = 0, out, record } = options;
-  checkOptions(stateFamily, options);
-  if (out !== undefined) checkFolder(out, options);
+function study(
+  source: TableSource,
+  options: StateFitOptions,
+): Study<StatePath[], StatePath[], StateFacts, JumpProcess, Schema> {
   const { table, schema, paths: read, names } = readStates(source, options);
-  const complete = record === undefined ? holdsChanges(read) : record === "changes";
+  const complete = options.record === undefined ? holdsChanges(read) : options.record === "changes";
   const paths = read.map((path) => ({ ...path, complete }));
   if (countOfSteps(paths) === 0)
     throw new InputError(
       `No sequence of ${table.source} has two rows at different times; check the column of sequences.`,
     );
-  const split = holdOut(random(seed).split("holdout"), paths, holdout);
-  const [{ dropped, notes }, per] = [table, schema.clock.unit?.slice(0, -1) ?? "unit of time"];
-  notes.unshift(
+  const per = schema.clock.unit?.slice(0, -1) ?? "unit of time";
+  table.notes.unshift(
     complete
       ? "Each row is taken as a change of state, at its exact time. If the rows are only looks at the state, give --record snapshots."
       : "Each row is taken as a look at the state, which may change unseen between two. If every change has its row, give --record changes.",
     `Rates are per ${per}.`,
-    ...(split ? [split.note] : holdout > 0 ? [`There are too few rows to hold a share of ${holdout} out.`] : []),
   );
-  const unit = complete
-    ? `nats per row, for its state and its time in ${schema.clock.unit ?? "its units"}`
-    : "nats per row, given the one before";
-  const { best, models, reason, parameters, model, scored } = await compare(
-    stateFamily,
-    { facts: { states: schema.states }, all: paths, split, unit, notes },
-    options,
-  );
-  if (!complete) notes.push(...tooSparse(model, paths));
-  const { check, exhibit } = checkStates(best, scored, split?.heldOut ?? paths, split !== undefined);
-  const shown = jumpProcess({ rates: (parameters as StateParameters).rates, start: model.start });
-  const diagram = {
-    figure: plotRates(shown, { title: `Rates per ${per}`, names: schema.states }),
-    caption:
-      "A larger state holds more of the time in the long run. An arrow with under 1% of its state's jumps is left out.",
+  return {
+    table,
+    rows: countOfSteps(paths) + paths.length,
+    facts: { states: schema.states },
+    all: paths,
+    unit: complete
+      ? `nats per row, for its state and its time in ${schema.clock.unit ?? "its units"}`
+      : "nats per row, given the one before",
+    split(rng, share = 0.2) {
+      const fold = holdOut(rng, paths, share);
+      return fold && { folds: [fold], note: fold.note };
+    },
+    conclude({ best, model, parameters, checked: [fold] }) {
+      if (!complete) table.notes.push(...tooSparse(model, paths));
+      const { check, exhibit } = checkStates(best, fold?.model ?? model, fold?.heldOut ?? paths, Boolean(fold));
+      const shown = jumpProcess({ rates: (parameters as StateParameters).rates, start: model.start });
+      const diagram = {
+        figure: plotRates(shown, { title: `Rates per ${per}`, names: schema.states }),
+        caption:
+          "A larger state holds more of the time in the long run. An arrow with under 1% of its state's jumps is left out.",
+        answers: true,
+      };
+      return { check, schema: { ...schema, names }, exhibits: [diagram, exhibit], data: endsOf(paths) };
+    },
   };
-  const rows = countOfSteps(paths) + paths.length;
-  const fit = stateFit({
-    model,
-    source: table.source,
-    summary: { kind: "states", rows, dropped, best, models, reason, parameters, check, notes },
-    schema: { ...schema, names },
-    exhibits: [diagram, exhibit],
-    data: endsOf(paths),
-  });
-  if (out !== undefined) fit.save(out, options);
-  return fit;
+}
+
+export const stateKind: Kind<StateFitOptions, StatePath[], StatePath[], StateFacts, JumpProcess, Schema, StateFit> = {
+  family: stateFamily,
+  command,
+  study,
+  open: stateFit,
+  predictFlags: ["horizon", "start", "end", "only"],
+  answer(fit, history, options) {
+    const prediction = fit.predict({ ...(options as StatePredictOptions), history });
+    return { prediction, table: prediction.table };
+  },
+};
+
+/** From a table of states over time to their rates, checked, and saved if `out` is given. */
+export function fitStates(source: TableSource, options: StateFitOptions): Promise<StateFit> {
+  return runFit(stateKind, source, options);
 }

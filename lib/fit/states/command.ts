@@ -1,0 +1,19 @@
+import type { Command } from "../kind";
+
+export const command: Command = {
+  about: "how fast things move between a few states, and how long they stay",
+  flags: [
+    ["--time <COL>", "numbers or dates, at any spacing", { required: true }],
+    ["--state <COL>", "the state at that time", { required: true }],
+    ["--sequence <COL>", "whose state it is"],
+    ["--start <T>", "drop the rows before this time"],
+    ["--end <T>", "drop the rows after it"],
+    [
+      "--record <KIND>",
+      "whether rows are looks at the state or its every change (default: found from the data)",
+      { choices: ["snapshots", "changes"] },
+    ],
+    ["--time-unit <U>", "of rates and horizons (default for dates: seconds)"],
+  ],
+  examples: ["fit states visits.csv --time date --state stage --sequence patient --time-unit days --out visits"],
+};
