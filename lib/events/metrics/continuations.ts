@@ -50,18 +50,17 @@ export interface ContinuationScores {
   smape: number;
 }
 
-/**
- * The protocol of Zeng and others (2024). The last `events` of each longer sequence are hidden. The forecast takes the
- * mean gap and the commonest mark at each place of a few sampled futures; the defaults are 20 and 5.
- */
-export function continuationScores(
+type Sampler = EventModel & {
+  sampleAll?(rng: Rng, histories: readonly EventSequence[], options: SampleOptions): EventSequence[][];
+};
+
+/** The scores of each sequence that is longer than `events`. */
+export function continuationsBySequence(
   rng: Rng,
-  model: EventModel & {
-    sampleAll?(rng: Rng, histories: readonly EventSequence[], options: SampleOptions): EventSequence[][];
-  },
+  model: Sampler,
   sequences: readonly EventSequence[],
   { events = 20, paths = 5 }: { events?: number; paths?: number } = {},
-): ContinuationScores {
+): ContinuationScores[] {
   const long = sequences.filter(({ times }) => times.length > requireCount("events", events));
   if (long.length === 0) throw new InputError(`No sequence has more than ${events} events; hide fewer.`);
   const histories = long.map((sequence) => firstEvents(sequence, sequence.times.length - events));
@@ -71,7 +70,7 @@ export function continuationScores(
   const tally = (marks: Numbers): number[] =>
     range(model.marks).map((mark) => Array.from(marks).filter((each) => each === mark).length);
   const rms = (a: Numbers, b: Numbers): number => Math.sqrt(mean(Array.from(a, (value, i) => (value - b[i]) ** 2)));
-  const each = long.map((sequence, s): ContinuationScores => {
+  return long.map((sequence, s): ContinuationScores => {
     const given = sequence.times.length - events;
     const truth = {
       gaps: gapsOf({ ...sequence, given }),
@@ -87,6 +86,22 @@ export function continuationScores(
       smape: 200 * mean(gaps.map((gap, i) => Math.abs(gap - truth.gaps[i]) / (gap + truth.gaps[i]))),
     };
   });
+}
+
+export function meanContinuation(each: readonly ContinuationScores[]): ContinuationScores {
   const over = (name: keyof ContinuationScores): number => mean(each.map((scores) => scores[name]));
   return { otd: over("otd"), countRmse: over("countRmse"), gapRmse: over("gapRmse"), smape: over("smape") };
+}
+
+/**
+ * The protocol of Zeng and others (2024). The last `events` of each longer sequence are hidden. The forecast takes the
+ * mean gap and the commonest mark at each place of a few sampled futures; the defaults are 20 and 5.
+ */
+export function continuationScores(
+  rng: Rng,
+  model: Sampler,
+  sequences: readonly EventSequence[],
+  options: { events?: number; paths?: number } = {},
+): ContinuationScores {
+  return meanContinuation(continuationsBySequence(rng, model, sequences, options));
 }

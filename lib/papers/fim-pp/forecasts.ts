@@ -1,5 +1,6 @@
-import { fimPp } from "../../events/in-context/fim";
-import { type ContinuationScores, continuationScores } from "../../events/metrics/continuations";
+import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
+import { type FimPp, fimPp } from "../../events/in-context/fim";
+import { type ContinuationScores, continuationsBySequence, meanContinuation } from "../../events/metrics/continuations";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";
@@ -8,7 +9,9 @@ import { fitMarkovMarks } from "../../events/models/markov-marks";
 import { fitPoisson } from "../../events/models/poisson";
 import { logNormMix } from "../../events/neural/model";
 import { type EventSequence, gapsOf } from "../../events/sequence";
-import { range, sum } from "../../math/arrays";
+import { cpuMilliseconds } from "../../io/clock";
+import { argMax, chunks, range, significant, sum } from "../../math/arrays";
+import { mean, quantiles } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
@@ -36,54 +39,105 @@ export const ROWS: string[] = [
   "FIM-PP (f, S-MAPE)",
 ];
 
+const TAXI_TESTS = 400;
+
 interface ForecastSettings extends Start, Pick<Settings, "paths" | "testSequences" | "horizons"> {
   data: string;
   model: string;
   training?: { steps: number; paths: number; rate: number };
+  /** Scores up to this many test sequences, and only by forecasts. `testSequences` then sets only the validation's size. */
+  whole?: number;
+  /** Candidates for `paths`. */
+  contextSizes?: number[];
+  /** Whether its test set is the frozen benchmark of its data's name. */
+  benchmark?: true;
 }
 
 export interface Forecast {
   /** By the number of events that were hidden. */
   ahead: Record<number, ContinuationScores>;
-  next: Record<"rmse" | "accuracy" | "smape" | "nll", number>;
+  /** Of the first horizon: the mean OTD of each tenth of the test set, and the median and worst gap RMSE of a sequence. */
+  spread?: { otd: number[]; medianGapRmse: number; worstGapRmse: number };
+  next?: Record<"rmse" | "accuracy" | "smape" | "nll", number>;
   /** The mean chance that it gave each mark, after each mark. */
   follows: number[][];
   validation?: LossPoint[];
+  /** CPU seconds of all the training, and of that up to the best validation score. Both include compiling and validating. */
+  seconds?: { all: number; best: number };
+  /** The validation NLL with each of `contextSizes`. */
+  contexts?: number[];
+  benchmark?: { name: string; scores: SequenceScores };
+}
+
+type Fitted = { model: EventModel; test: EventSequence[] } & Pick<Forecast, "validation" | "seconds" | "contexts">;
+
+/** Runs a training, and notes the processor's time at each step. */
+async function timed(
+  job: JobContext,
+  train: (options: ReturnType<JobContext["training"]>) => Promise<{ validation: LossPoint[] }>,
+): Promise<Pick<Forecast, "validation" | "seconds">> {
+  const options = job.training();
+  const began = cpuMilliseconds();
+  const elapsed = (): number => significant((cpuMilliseconds() - began) / 1000, 3);
+  const stamps: number[] = [];
+  const { validation } = await train({
+    ...options,
+    onStep(done, all) {
+      stamps[done] = elapsed();
+      options.onStep?.(done, all);
+    },
+  });
+  const { step } = validation[argMax(validation.map(({ loss }) => -loss))];
+  // A resumed training lacks the time of its first part, so it reports none.
+  const unbroken = stamps[1] !== undefined;
+  return {
+    validation: validation.map((point) => ({ ...point, loss: significant(point.loss, 4) })),
+    ...(unbroken && { seconds: { all: elapsed(), best: stamps[step] ?? 0 } }),
+  };
+}
+
+function bestContext(
+  network: FimPp,
+  training: EventSequence[],
+  held: EventSequence[],
+  marks: number,
+  sizes: number[],
+): Pick<Fitted, "model" | "contexts"> {
+  const models = sizes.map((paths) => network.given(training, { marks, paths }));
+  const losses = models.map((model) => scoresPerEvent(model, held).fullNll);
+  return { model: models[argMax(losses.map((loss) => -loss))], contexts: losses.map((loss) => significant(loss, 4)) };
 }
 
 async function fitted(
-  { data, model: name, paths, testSequences, training: plan }: ForecastSettings,
+  { data, model: name, paths, testSequences, training: plan, whole, contextSizes }: ForecastSettings,
   job: JobContext,
-): Promise<{ model: EventModel; test: EventSequence[]; validation?: LossPoint[] }> {
+): Promise<Fitted> {
   const { marks, ...splits } = await splitsOf(data);
-  const [training, test] = [job.rng.split("context").shuffled(splits.training), splits.test.slice(0, testSequences)];
+  const [training, test] = [
+    job.rng.split("context").shuffled(splits.training),
+    splits.test.slice(0, whole ?? testSequences),
+  ];
   if (name in CLASSICAL) return { model: CLASSICAL[name](training, { marks }), test };
   const held = splits.validation.slice(0, Math.ceil(testSequences / 2));
   const options = plan && {
     steps: plan.steps,
     validation: held,
     validateEvery: Math.min(50, plan.steps),
-    ...job.training(),
   };
   if (options && name === "IFTPP") {
     const model = logNormMix(job.rng.split("model"), { marks, width: 32, components: 8 });
-    await model.train(training, { ...options, learningRate: cosineSchedule(0.01), clip: 1, batchSize: 32 });
-    return { model, test };
+    const recipe = { ...options, learningRate: cosineSchedule(0.01), clip: 1, batchSize: 32 };
+    return { model, test, ...(await timed(job, (own) => model.train(training, { ...recipe, ...own }))) };
   }
   const network = name === SCRATCH ? fimPp(job.rng.split("model"), networkOf(job).settings) : networkOf(job);
-  const result =
-    options &&
-    (await network.fineTune(training, {
-      ...options,
-      marks,
-      paths: plan.paths,
-      learningRate: cosineSchedule(plan.rate),
-    }));
+  if (contextSizes) return { test, ...bestContext(network, training, held, marks, contextSizes) };
+  const recipe = options && { ...options, marks, paths: plan.paths, learningRate: cosineSchedule(plan.rate) };
+  const result = recipe && (await timed(job, (own) => network.fineTune(training, { ...recipe, ...own })));
   // The unit of time is the context's largest gap, so the context keeps the size that it had in training.
   return {
     model: network.given(training, { marks, paths: plan?.paths ?? paths }),
     test,
-    validation: result?.validation,
+    ...result,
   };
 }
 
@@ -102,23 +156,39 @@ export const forecasts: Jobs<ForecastSettings, Forecast> = defineJobs({
   name: "forecast",
   group: ({ model, data }) => `${model} ${data}`,
   async run(settings, job) {
-    const { model, test, validation } = await fitted(settings, job);
+    const { model, test, ...training } = await fitted(settings, job);
     job.keep(model);
-    const ahead = settings.horizons.map((events) => [
-      events,
-      continuationScores(job.rng.split(events), model, test, { events }),
-    ]);
+    const each = settings.horizons.map((events) =>
+      continuationsBySequence(job.rng.split(events), model, test, { events }),
+    );
+    const gapErrors = each[0].map(({ gapRmse }) => gapRmse);
+    const [medianGapRmse, worstGapRmse] = quantiles(gapErrors, [0.5, 1]).map((error) => significant(error, 4));
+    const otd = chunks(each[0], Math.ceil(each[0].length / 10)).map((part) =>
+      significant(mean(part.map((scores) => scores.otd)), 4),
+    );
+    const forecast = {
+      ...training,
+      ahead: Object.fromEntries(settings.horizons.map((events, i) => [events, meanContinuation(each[i])])),
+      spread: { otd, medianGapRmse, worstGapRmse },
+      ...(settings.benchmark && { benchmark: { name: settings.data, scores: sequenceScores(model, test) } }),
+    };
+    if (settings.whole) return { ...forecast, follows: [] };
     const { rmse, accuracy, smape } = nextEventScores(job.rng.split("next"), model, test);
     return {
-      ahead: Object.fromEntries(ahead),
+      ...forecast,
       next: { rmse, accuracy, smape, nll: scoresPerEvent(model, test).fullNll },
       follows: settings.data === "taxi" ? followsOf(model, test) : [],
-      validation,
     };
   },
 });
 
-export function planForecasts(settings: Settings, seed: number, data: string, models: string[] = ROWS): Job[] {
+export function planForecasts(
+  settings: Settings,
+  seed: number,
+  data: string,
+  models: string[] = ROWS,
+  wholeSeeds = 0,
+): Job[] {
   const { paths, testSequences, horizons } = settings;
   return models.flatMap((model) => {
     const networked = model.startsWith("FIM") || model === SCRATCH;
@@ -132,9 +202,30 @@ export function planForecasts(settings: Settings, seed: number, data: string, mo
       ? { steps: settings.fineTuneSteps, paths: settings.fineTunePaths, rate: settings.learningRate }
       : undefined;
     const repeated =
-      model in CLASSICAL || model === FROZEN || model === TUNED || (model === SCRATCH && data === "taxi");
-    return range(repeated ? settings.seeds : settings.otherSeeds).map((i) =>
-      forecasts.plan({ ...start, data, model, paths, testSequences, horizons, training }, seed + i, needs),
-    );
+      model in CLASSICAL ||
+      [FROZEN, TUNED].includes(model) ||
+      (model === SCRATCH && data === "taxi") ||
+      (model === "IFTPP" && data !== "taobao");
+    const usual = { ...start, data, model, paths, testSequences, horizons, training };
+    if (repeated && wholeSeeds > 0) {
+      const whole = {
+        ...usual,
+        horizons: horizons.slice(0, 1),
+        whole: settings.wholeSequences,
+        ...(model === FROZEN && { contextSizes: settings.contextSizes }),
+      };
+      return range(wholeSeeds).map((i) =>
+        forecasts.plan(
+          { ...whole, ...(data === "taxi" && i === 0 && whole.whole >= TAXI_TESTS && { benchmark: true }) },
+          seed + i,
+          needs,
+        ),
+      );
+    }
+    return range(repeated ? settings.seeds : settings.otherSeeds).map((i) => forecasts.plan(usual, seed + i, needs));
   });
 }
+
+/** How many seeds score all of a set's test sequences, if any do. */
+export const wholeSeedsOf = ({ wholeData, wholeSeeds }: Settings, data: string): number =>
+  wholeSeeds[wholeData.indexOf(data)] ?? 0;

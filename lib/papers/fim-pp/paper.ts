@@ -1,6 +1,6 @@
 import type { Paper } from "../../runs/paper";
 import { curves, onOrders, statistics, summaries } from "./data";
-import { forecasts, TUNED } from "./forecasts";
+import { FROZEN, forecasts } from "./forecasts";
 import { pretrainings } from "./networks";
 import { contexts, families, trials } from "./on-the-prior";
 import { fewer, headStart, nextEvent, twenty } from "./real";
@@ -11,7 +11,10 @@ export const fimPpPaper: Paper<Settings> = {
   title: "In-Context Learning of Temporal Point Processes with Foundation Inference Models",
   citation: "Berghaus, Seifner, Cvejoski, Ojeda and Sánchez, ICLR 2026",
   profiles,
+  longRun: { experiments: ["figure-4", "figure-5", "table-3"], coreHours: 1.4 },
   inWords: {
+    wholeData: "every set",
+    wholeSeeds: "10",
     shipped: "a model of 16 million weights",
     pretrainingSteps: "five days on an A100",
     testSequences: "all",
@@ -19,9 +22,9 @@ export const fimPpPaper: Paper<Settings> = {
   },
   headline: {
     table: "table-3-taxi",
-    row: TUNED,
+    row: FROZEN,
     column: "OTD, 20",
-    about: "Fine-tuned FIM-PP's forecasts of 20 events on Taxi",
+    about: "Zero-shot FIM-PP's forecasts of 20 events on Taxi",
     figure: "figure-4",
   },
   jobKinds: [pretrainings, trials, summaries, curves, forecasts],

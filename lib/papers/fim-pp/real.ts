@@ -1,5 +1,5 @@
 import type { ContinuationScores } from "../../events/metrics/continuations";
-import { distinct, range } from "../../math/arrays";
+import { argMax, distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import { type Condition, differences, judge } from "../../runs/claims";
@@ -7,7 +7,17 @@ import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
 import { NAMES, setsOf } from "./data";
-import { type Forecast, FROZEN, forecasts, MARKOV, planForecasts, ROWS, SCRATCH, TUNED } from "./forecasts";
+import {
+  type Forecast,
+  FROZEN,
+  forecasts,
+  MARKOV,
+  planForecasts,
+  ROWS,
+  SCRATCH,
+  TUNED,
+  wholeSeedsOf,
+} from "./forecasts";
 import { PUBLISHED } from "./published";
 import type { Settings } from "./settings";
 
@@ -31,13 +41,29 @@ const valuesOf = (
 const NOTES: Record<string, string[]> = {
   taxi: [
     "zs is frozen, and f is fine-tuned. At quick, the S-MAPE rows start from the weights that ship, and are pretrained on briefly with that loss.",
+    "A constant rate has a lower OTD for 20 events here than the published zero-shot FIM-PP, and than four of the quoted baselines. Our copy of Taxi was never compared with CDiff's, so the quoted rows may rest on other data.",
   ],
   taobao: [
     "We read each event's stored gap. The published FIM-PP rows seem to use the stored times, whose gaps are up to 100 times longer.",
   ],
   stackoverflow: ["Our cut and our unit of time, the mean gap, are not the paper's, so compare only our rows."],
-  amazon: ["The training part is not published, so five sixths of the validation part stand in."],
+  amazon: [
+    "The training part is not published, so five sixths of the validation part stand in.",
+    "No gap in the data exceeds 0.8, but IFTPP's mixture of log-normals keeps a heavy tail, and a rare draw is hundreds of times longer. One such draw can swamp the mean gap RMSE, so a lead in that column is no win. OTD caps what an event can cost.",
+  ],
 };
+
+function wholeNotes(records: readonly JobRecord[], data: string): string[] {
+  const [whole] = forecasts.valuesOf(records, "whole", { data }).filter(Boolean);
+  if (!whole) return [];
+  const models = forecasts.valuesOf(records, "model", { data, whole });
+  const sizes = forecasts
+    .among(records, { data, model: FROZEN })
+    .map(({ settings, result }) => settings.contextSizes?.[argMax((result.contexts ?? []).map((loss) => -loss))]);
+  return [
+    `These are scored on all the test sequences, up to ${whole}, and the others on the first ${forecasts.valuesOf(records, "testSequences")[0]}: ${models.join(", ")}. By the validation NLL, the frozen model's context has at most ${sizes.join(", ")} sequences.`,
+  ];
+}
 
 function tableOf(
   records: readonly JobRecord[],
@@ -61,7 +87,7 @@ function tableOf(
     title: `${title}: ${NAMES[data]}`,
     rowName: "model",
     errorOver: SEEDS,
-    notes: NOTES[data],
+    notes: [...NOTES[data], ...wholeNotes(records, data)],
     cells,
   };
 }
@@ -74,7 +100,8 @@ export const twenty: Experiment<Settings> = {
   title: "Tables 1 and 3: the next 20 events",
   core: true,
   data: setsOf,
-  jobs: everyForecast,
+  jobs: (settings, seed) =>
+    settings.data.flatMap((data) => planForecasts(settings, seed, data, ROWS, wholeSeedsOf(settings, data))),
   report(records) {
     const onTaxi = (model: string, metric: keyof ContinuationScores): number[] =>
       valuesOf(records, "taxi", model, ({ ahead }) => ahead[20]?.[metric]);
@@ -128,7 +155,7 @@ export const fewer: Experiment<Settings> = {
   },
 };
 
-const NEXT: Record<string, [keyof Forecast["next"], string]> = {
+const NEXT: Record<string, [keyof Required<Forecast>["next"], string]> = {
   RMSE: ["rmse", "the data's unit of time"],
   accuracy: ["accuracy", "share of the marks"],
   sMAPE: ["smape", "percent of a gap"],
@@ -159,7 +186,7 @@ export const nextEvent: Experiment<Settings> = {
       unit: (column) => NEXT[column.split(" ")[1]][1],
       measured(model, column) {
         const [name, metric] = column.split(" ");
-        return valuesOf(records, name.toLowerCase(), model, ({ next }) => next[NEXT[metric][0]]);
+        return valuesOf(records, name.toLowerCase(), model, ({ next }) => next?.[NEXT[metric][0]]);
       },
       published: lookUpIn(
         columns.filter((column) => !column.endsWith("NLL")),
@@ -177,7 +204,7 @@ export const nextEvent: Experiment<Settings> = {
         y: { title: "last mark" },
       }),
     );
-    const accuracy = (model: string): number[] => valuesOf(records, "taxi", model, ({ next }) => next.accuracy);
+    const accuracy = (model: string): number[] => valuesOf(records, "taxi", model, ({ next }) => next?.accuracy);
     const notes = [
       "We predict the mean wait, for every event. The authors' code takes one draw, and the quoted baselines score only the last event.",
     ];
@@ -209,7 +236,8 @@ export const headStart: Experiment<Settings> = {
   title: "Figure 5: fine-tuning against training from scratch",
   core: true,
   data: () => ["tpp-taxi"],
-  jobs: (settings, seed) => planForecasts(settings, seed, "taxi", [TUNED, SCRATCH]),
+  jobs: (settings, seed) =>
+    planForecasts(settings, seed, "taxi", [TUNED, SCRATCH, "IFTPP"], wholeSeedsOf(settings, "taxi")),
   report(records) {
     const after = (model: string, steps: number): number[] =>
       valuesOf(records, "taxi", model, ({ validation }) => validation?.find(({ step }) => step === steps)?.loss);
@@ -229,8 +257,24 @@ export const headStart: Experiment<Settings> = {
       unit: "validation NLL, in nats per event",
       measured: (row, model) => after(model, Number(row)),
     });
+    const times = cellsOf({
+      rows: [TUNED, SCRATCH, "IFTPP"],
+      columns: ["to the best validation score", "in all"],
+      unit: "CPU seconds, with compiling and validating",
+      measured: (model, column) =>
+        valuesOf(records, "taxi", model, ({ seconds }) => seconds?.[column === "in all" ? "all" : "best"]),
+    });
     return {
-      tables: [{ id: "figure-5", title: frame.title, rowName: "steps", errorOver: SEEDS, cells }],
+      tables: [
+        { id: "figure-5", title: frame.title, rowName: "steps", errorOver: SEEDS, cells },
+        {
+          id: "figure-5-time",
+          title: "Section 5.2: the time of training on Taxi",
+          rowName: "model",
+          errorOver: SEEDS,
+          cells: times,
+        },
+      ].filter((table) => table.cells.length > 0),
       figures: { "figure-5": chart(series, frame) },
       claims: [
         judge("head-start", "After 100 steps, the pretrained start has the lower validation NLL.", [

@@ -16,6 +16,13 @@ export type Settings = {
   data: string[];
   testSequences: number;
   horizons: number[];
+  /** Table 3 and Figure 5 score their main models on all the test sequences of these sets, each with so many seeds. */
+  wholeData: string[];
+  wholeSeeds: number[];
+  /** The most test sequences there. */
+  wholeSequences: number;
+  /** There, the validation NLL chooses the frozen model's context among these sizes. */
+  contextSizes: number[];
   fineTuneSteps: number;
   fineTunePaths: number;
   learningRate: number;
@@ -33,6 +40,10 @@ const paper: Settings = {
   data: ["taxi", "taobao", "stackoverflow", "amazon"],
   testSequences: 2000,
   horizons: [20, 10, 5],
+  wholeData: [],
+  wholeSeeds: [],
+  wholeSequences: 2000,
+  contextSizes: [64, 256, 2000],
   fineTuneSteps: 20_000,
   fineTunePaths: 2000,
   learningRate: 5e-5,
@@ -52,6 +63,8 @@ const quick: Settings = {
   learningRate: 1e-3,
 };
 
+const long: Settings = { ...quick, wholeData: ["taxi", "stackoverflow", "amazon"], wholeSeeds: [10, 5, 5] };
+
 const smoke: Settings = {
   ...quick,
   seeds: 1,
@@ -63,8 +76,12 @@ const smoke: Settings = {
   data: ["taxi"],
   testSequences: 1,
   horizons: [2],
+  wholeData: ["taxi"],
+  wholeSeeds: [1],
+  wholeSequences: 1,
+  contextSizes: [1, 2],
   fineTuneSteps: 1,
   fineTunePaths: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
