@@ -1,18 +1,31 @@
 import { differences, judge } from "../../runs/claims";
+import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { fits, MARGINAL, planFit, references, sizes, testingOf } from "./fits";
+import { fits, MARGINAL, planMainFit, references, sizes, testingOf } from "./fits";
 import { TABLE_I, TABLE_IV } from "./published";
-import { dataOf, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
+import { dataOf, repeats, runsOf, type Score, scoresOf, scoreTable, setsIn } from "./scores";
 import type { Settings } from "./settings";
 
 const allModels: Experiment<Settings>["jobs"] = (settings, seed) =>
   settings.data.flatMap((data) => [
-    ...repeats(settings.seeds, seed).map((each) => references.plan(testingOf(settings, data), each)),
+    ...repeats(settings.seeds, seed).map((each) =>
+      references.plan({ ...testingOf(settings, data), ...(settings.largeModels.length > 0 && { sequences: 0 }) }, each),
+    ),
     ...settings.models.flatMap((model) =>
-      repeats(settings.seeds, seed).map((each) => planFit(settings, each, data, model)),
+      repeats(settings.seeds, seed).map((each) => planMainFit(settings, each, data, model)),
     ),
   ]);
+
+const FIRST_GUESS = "BMTPP, its guess at flow time 0";
+
+function splitsNote(records: readonly JobRecord[], data: string): string {
+  const lengths = fits.valuesOf(records, "steps", { data });
+  if (lengths.length === 1) return "Every row has the same splits, which differ by more than most models do.";
+  const steps = Math.min(...lengths);
+  const less = fits.valuesOf(records, "model", { data, steps });
+  return `Trained less, for ${steps} steps on a part of the data with its own splits: ${less.join(", ")}. The other rows share their splits, which differ by more than most models do.`;
+}
 
 export const comparison: Experiment<Settings> = {
   id: "table-2",
@@ -24,13 +37,22 @@ export const comparison: Experiment<Settings> = {
     const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...fits.valuesOf(records, "model")]];
     const notes = [
       "Predicting a gap of 0 would score a MAPE of 1, better than any row, so MAPE says little. The published Stack Overflow split has a commoner commonest mark than a random one.",
-      "Every row has the same splits, which differ by more than most models do.",
+      "BMTPP's mark is the likeliest over its draws, while most rivals have exact probabilities. Its guess at flow time 0 needs no draws, and has seen only the history.",
     ];
+    const measured = (data: string, model: string, score: Score): number[] =>
+      model !== FIRST_GUESS
+        ? scoresOf(records, data, model, score)
+        : runsOf(records, { data, model: "BMTPP" }).flatMap(({ firstGuess }) =>
+            score === "accuracy" ? (firstGuess ?? []) : [],
+          );
     const ratio = (data: string): number[] =>
       scoresOf(records, data, "BMTPP", "crps").map((value, i) => value / scoresOf(records, data, MARGINAL, "crps")[i]);
     return {
       tables: sets.map((data) =>
-        scoreTable("Table II", data, rows, (model, score) => scoresOf(records, data, model, score), notes),
+        scoreTable("Table II", data, [...rows, FIRST_GUESS], (model, score) => measured(data, model, score), [
+          ...notes,
+          splitsNote(records, data),
+        ]),
       ),
       claims: [
         judge(

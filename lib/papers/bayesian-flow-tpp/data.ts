@@ -1,3 +1,4 @@
+import { splitInThree } from "../../benchmarks/events";
 import { lookUp } from "../../errors";
 import type { Splits } from "../../events/data/benchmarks";
 import { loadEvents } from "../../events/data/datasets";
@@ -34,12 +35,8 @@ function paired(rng: Rng): EventSequence {
 
 /** As in the paper's protocol, the unit of time makes the whole log 50 long. */
 export async function splitsOf(rng: Rng, { data, sequences, length }: DataSpec): Promise<Splits> {
-  const split = (all: EventSequence[], marks: number): Splits => {
-    const [first, second] = [0.6, 0.8].map((share) => Math.floor(share * all.length));
-    return { marks, training: all.slice(0, first), validation: all.slice(first, second), test: all.slice(second) };
-  };
   if (data === PAIRED)
-    return split(
+    return splitInThree(
       range(sequences).map((i) => paired(rng.split("paired").split(i))),
       2,
     );
@@ -57,7 +54,7 @@ export async function splitsOf(rng: Rng, { data, sequences, length }: DataSpec):
     start: 0,
     end: (each.end - each.start) / unit,
   }));
-  return split(scaled, SETS[data].marks);
+  return splitInThree(scaled, SETS[data].marks);
 }
 
 /** The first sequences that hold so many events, or at 0 all of them. */

@@ -3,6 +3,7 @@ import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { type NextEventScores, nextEventScores, scoreDraws } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";
+import { firstGuessAccuracy } from "../../events/neural/first-guess";
 import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
 import { stepsPerEpoch } from "../../events/neural/objective";
@@ -39,6 +40,8 @@ export interface FitSettings
     Pick<Settings, "width" | "depth" | "steps" | "learningRate" | "batchSize"> {
   model: string;
   samplingSteps: number;
+  /** How often a cosine schedule validates. The default is twice. */
+  validations?: number;
 }
 
 export interface FitResult extends NextEventScores {
@@ -48,6 +51,8 @@ export interface FitResult extends NextEventScores {
   tie: number;
   /** The paper's vector c. */
   covariances?: number[];
+  /** For a flow, the accuracy of its guess at flow time 0. */
+  firstGuess?: number;
 }
 
 const allGaps = (sequences: readonly EventSequence[]): number[] =>
@@ -78,7 +83,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
         ? {
             steps,
             learningRate: cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) }),
-            validateEvery: Math.ceil(steps / 2),
+            validateEvery: Math.ceil(steps / (settings.validations ?? 2)),
           }
         : { steps: 200 * epoch, learningRate, validateEvery: 5 * epoch };
     const adversarial = design.decoder === "gan";
@@ -118,6 +123,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
           futures.flatMap((future) => Array.from(future.marks ?? [])),
         ) || 0,
       covariances: covariancesOf(model),
+      ...(design.decoder === "bayesian-flow" && { firstGuess: firstGuessAccuracy(model.network, tested) }),
     };
   },
 });
@@ -142,6 +148,21 @@ export function planFit(
     { ...testingOf(settings, data), model, width, depth, steps, learningRate, batchSize, samplingSteps, ...changes },
     seed,
   );
+}
+
+/** A fit of Table II or Figure 3. */
+export function planMainFit(settings: Settings, seed: number, data: string, model: string): Job {
+  const large = [...settings.largeModels, ...(data === "MOOC" ? settings.largeOnMooc : [])];
+  if (!large.includes(model === SEPARATE ? "BMTPP" : model)) return planFit(settings, seed, data, model);
+  const { largeWidth: width, largeSteps: steps, largeFlowSteps } = settings;
+  const changes = {
+    sequences: 0,
+    width,
+    steps,
+    validations: 12,
+    ...(model !== "TCDDM" && { samplingSteps: largeFlowSteps }),
+  };
+  return planFit(settings, seed, data, model, changes);
 }
 
 /** The weights of a trained flow, sampled with another number of steps. */

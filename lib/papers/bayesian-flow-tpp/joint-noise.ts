@@ -5,7 +5,7 @@ import { differences, judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { PAIRED } from "./data";
-import { fits, planFit, SEPARATE } from "./fits";
+import { fits, planFit, planMainFit, SEPARATE } from "./fits";
 import { COLUMNS, dataOf, repeats, runsOf, scoresOf, scoreTable, setsIn } from "./scores";
 import type { Settings } from "./settings";
 
@@ -19,7 +19,7 @@ export const jointNoise: Experiment<Settings> = {
   jobs: (settings, seed) =>
     settings.data.flatMap((data) =>
       ["BMTPP", SEPARATE].flatMap((model) =>
-        repeats(settings.seeds, seed).map((each) => planFit(settings, each, data, model)),
+        repeats(settings.seeds, seed).map((each) => planMainFit(settings, each, data, model)),
       ),
     ),
   report(records) {

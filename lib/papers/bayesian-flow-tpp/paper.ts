@@ -10,7 +10,10 @@ export const bayesianFlowTpp: Paper<Settings> = {
   title: "Marked Temporal Bayesian Flow Point Processes",
   citation: "Chen, Fan, Liu and Cao, 2024",
   profiles,
+  longRun: { experiments: ["table-2", "figure-3", "tables-1-4"], coreHours: 1.5 },
   inWords: {
+    largeModels: "every model",
+    largeOnMooc: "every model",
     sequences: "all",
     length: "all",
     steps: "200 epochs",

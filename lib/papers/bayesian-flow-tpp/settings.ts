@@ -28,6 +28,12 @@ export type Settings = {
   depths: number[];
   widths: number[];
   pairedSteps: number;
+  /** In Table II and Figure 3, these models get all the sequences, and the width, steps and K below; so do those of the second list on MOOC. */
+  largeModels: string[];
+  largeOnMooc: string[];
+  largeWidth: number;
+  largeSteps: number;
+  largeFlowSteps: number;
 };
 
 const paper: Settings = {
@@ -52,6 +58,11 @@ const paper: Settings = {
   depths: [1, 2, 3],
   widths: [8, 16, 32],
   pairedSteps: 3000,
+  largeModels: [],
+  largeOnMooc: [],
+  largeWidth: 32,
+  largeSteps: 3000,
+  largeFlowSteps: 100,
 };
 
 const quick: Settings = {
@@ -71,6 +82,12 @@ const quick: Settings = {
   sweptSteps: [5, 25, 100, 500],
   sweepEvents: 400,
   pairedSteps: 1000,
+};
+
+const long: Settings = {
+  ...quick,
+  largeModels: ["RMTPP", "LogNorm", "TCVAE", "TCGAN", "TCDDM", "BMTPP"],
+  largeOnMooc: ["SAHP", "THP"],
 };
 
 const smoke: Settings = {
@@ -94,4 +111,4 @@ const smoke: Settings = {
   pairedSteps: 2,
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

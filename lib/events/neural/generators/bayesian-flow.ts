@@ -135,6 +135,9 @@ export function bayesianFlow(rng: Rng, { inputs, width, marks, layers = 2, gener
             .add(last.logShares.mul(oneHot).sum(1));
           return flowLoss(z, oneHot, forFlow, seen.tensor).sub(reconstruction);
         },
+        firstGuess: () =>
+          guessWithin(seen.tensor)({ gap: tf.zeros([rows]), mark: tf.zeros([rows, marks]) }, tf.zeros([rows]))
+            .logShares,
         draw(key) {
           const { z, logShares } = sampleFlow(guessWithin(seen.tensor), schedule, rho, key, rows, steps);
           return { z, logits: logShares };

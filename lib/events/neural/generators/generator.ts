@@ -10,6 +10,8 @@ export interface EventGenerator {
   bound?(z: Tensor, mark: Tensor, key: Key): Tensor;
   /** `logits` are those of the mark, if it makes that too. */
   draw(key: Key): { z: Tensor; logits?: Tensor };
+  /** For a flow: the log probability of each mark at flow time 0, from the history alone. */
+  firstGuess?(): Tensor;
 }
 
 export interface GeneratorOptions {

@@ -18,6 +18,7 @@ import {
   simulate,
   upTo,
 } from "../..";
+import { firstGuessAccuracy } from "../first-guess";
 import { eventObjective } from "../objective";
 import { correlationsOf, sampleFlow } from "./bayesian-flow";
 import { continuousLoss, flowSchedule, jointNoise, markMessage, stepLoss } from "./flow-formulas";
@@ -250,5 +251,37 @@ test("the flow's prediction sees neither its event nor a later one, and its loss
   });
   expect(() => model.sample(random(0), { times: [], start: 0, end: 1e6 }, { events: 1 })).toThrow(
     /no wait as long as the 1000000/,
+  );
+});
+
+test("the flow's first guess learns marks that alternate, and cannot see marks that are coin flips", async () => {
+  vi.stubEnv("STOCHLAB_COMPILE", "graph");
+  const rng = random(0);
+  const made = (markAt) =>
+    range(32).map(() => ({
+      times: range(16).map((i) => i + rng.uniform()),
+      marks: range(16).map(markAt),
+      start: 0,
+      end: 16,
+    }));
+  const model = neuralEvents(random(1), { encoder: "markov", decoder: "bayesian-flow", width: 4, marks: 2 });
+  await model.train(
+    made((i) => i % 2),
+    { steps: 80, learningRate: 0.03, progress: false },
+  );
+  expect(
+    firstGuessAccuracy(
+      model.network,
+      made((i) => i % 2),
+    ),
+  ).toBeGreaterThan(0.9);
+  // The sd of a share of 512 flips is 0.022.
+  expectClose(
+    firstGuessAccuracy(
+      model.network,
+      made(() => rng.integer(0, 1)),
+    ),
+    0.5,
+    { atol: 0.07 },
   );
 });
