@@ -1,14 +1,15 @@
 import { withCompileMode } from "../../engine";
 import { neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
-import { linspace, range, significant } from "../../math/arrays";
+import { stepsPerEpoch } from "../../events/neural/objective";
+import { argMax, linspace, range, significant } from "../../math/arrays";
 import { correlation, mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { mapPlaces } from "../../plot/patterns";
 import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
 import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
 import { withPlaces } from "../../spatial/excitation/placed";
-import type { SpaceTimeProcess } from "../../spatial/excitation/process";
+import type { SpaceTimeProcess, SpaceTimeSequence } from "../../spatial/excitation/process";
 import {
   expectedNext,
   meanRelativeError,
@@ -25,9 +26,11 @@ import type { Settings } from "./settings";
 export const TRUTH = "True model";
 const MAPPED = "Poisson, with a map";
 export const BARRIER = "DNSK+Barrier";
+const SOFTPLUS = "DNSK+Softplus";
+export const UNBOUNDED = "DNSK+Barrier, the paper's loss";
 export const DEEP: Record<string, Partial<DeepKernelOptions>> = {
   NSMPP: { kernel: "spectral", timeRank: 5 },
-  "DNSK+Softplus": { positivity: "softplus" },
+  [SOFTPLUS]: { positivity: "softplus" },
   [BARRIER]: {},
 };
 const TEMPORAL: Record<string, NeuralEventsOptions> = {
@@ -35,14 +38,37 @@ const TEMPORAL: Record<string, NeuralEventsOptions> = {
   NH: { encoder: "ctlstm", decoder: "nhp" },
   THP: { encoder: "transformer", decoder: "thp" },
 };
-export const ROWS: string[] = ["Poisson", MAPPED, ...Object.keys(TEMPORAL), "PHP+exp", ...Object.keys(DEEP), TRUTH];
+export const ROWS: string[] = [
+  "Poisson",
+  MAPPED,
+  ...Object.keys(TEMPORAL),
+  "PHP+exp",
+  ...Object.keys(DEEP),
+  UNBOUNDED,
+  TRUTH,
+];
+
+/** The trained rivals that the paper's claims name, on each set. */
+const RIVALS: Record<string, string[]> = {
+  exponential: [SOFTPLUS, "NH"],
+  "non-stationary": [SOFTPLUS, "NH"],
+  "infinite-rank": [SOFTPLUS, "THP"],
+  line: [SOFTPLUS, "NSMPP"],
+  inhibition: [SOFTPLUS, "THP"],
+  mixture: [SOFTPLUS, "NSMPP"],
+  earthquakes: [SOFTPLUS, "THP"],
+  orders: ["NH"],
+  badges: ["NH"],
+};
 
 export interface FitSettings extends ProblemSpec {
   model: string;
   testSide: number;
   pictured: boolean;
   deep?: Pick<Settings, "width" | "epochs" | "grid" | "offsetPoints" | "restarts"> & { batchSize: number };
-  temporal?: { width: number; steps: number; rate: number };
+  /** With `epochs`, it makes that many passes in place of `steps`. */
+  temporal?: { width: number; steps: number; rate: number; epochs?: number };
+  revision?: number;
 }
 
 /** The side of a picture, in pixels, and the lags at which a kernel over the plane is shown. */
@@ -53,7 +79,7 @@ export interface Fit extends SpaceTimeScores {
   relativeError?: number;
   /** Of the kernel with the true one, over past times and lags. */
   correlation?: number;
-  /** Of the last event of each test sequence. */
+  /** Of the last event of each test sequence. The accuracy is of every event, given its time. */
   next?: Record<"timeMae" | "timeRmse" | "placeMae" | "accuracy", number>;
   /** For an event in the middle of the plane: the mean kernel at distances 0.25 to 0.3, and its peak at each shown lag. */
   ring?: number;
@@ -79,18 +105,16 @@ async function fitted(
   if (name === TRUTH) return truth as SpaceTimeProcess;
   if (temporal) {
     const model = neuralEvents(job.rng.split("model"), { ...TEMPORAL[name], width: temporal.width, marks });
+    const sequences = training.map((sequence) => ({ ...sequence, start: 0 }));
+    const batches = { batchSize: 32, chunk: 64 };
     const plan = {
-      steps: temporal.steps,
+      steps: temporal.epochs ? temporal.epochs * stepsPerEpoch(model.network, sequences, batches) : temporal.steps,
       learningRate: cosineSchedule(temporal.rate),
       clip: 1,
-      batchSize: 32,
-      chunk: 64,
+      ...batches,
       ...job.training(),
     };
-    await model.train(
-      training.map((sequence) => ({ ...sequence, start: 0 })),
-      plan,
-    );
+    await model.train(sequences, plan);
     return withPlaces(model, region, truth || region.sides.length === 0 ? undefined : map());
   }
   if (!deep)
@@ -99,7 +123,13 @@ async function fitted(
       excitation: name === "PHP+exp",
       background: name === MAPPED ? map() : undefined,
     });
-  const options = { ...design, ...DEEP[name], width: deep.width, offsetPoints: deep.offsetPoints };
+  const options = {
+    ...design,
+    ...DEEP[name],
+    ...(name === UNBOUNDED && { bounded: false }),
+    width: deep.width,
+    offsetPoints: deep.offsetPoints,
+  };
   const starts = (options.timeRank ?? 1) > 1 ? deep.restarts : 1;
   const held = training.slice(0, starts > 1 ? Math.ceil(training.length / 10) : 0);
   // A small record would otherwise get a step or two in each epoch.
@@ -140,18 +170,38 @@ function kernelMaps(
   return [places.map((_, at) => columns[at % PIXELS][Math.floor(at / PIXELS)])];
 }
 
+/** How often each event's mark has the highest λ at its place, just before its time. */
+function markAccuracy(model: SpaceTimeProcess, test: SpaceTimeSequence[]): number {
+  if (model.marks === 1) return 1;
+  const hits = test.flatMap((sequence) => {
+    const { times, marks } = sequence;
+    const before = times.map((time, i) => time - 1e-6 * (time - (times[i - 1] ?? 0)));
+    const places = model.region.sides.length > 0 ? (sequence.places as number[][]) : [[]];
+    const grid = model.onGrid(sequence, before, places);
+    return times.map((_, i) => {
+      const from = (i * places.length + Math.min(i, places.length - 1)) * model.marks;
+      return Number(argMax(grid.subarray(from, from + model.marks)) === marks?.[i]);
+    });
+  });
+  return mean(hits);
+}
+
 function nextErrors(model: SpaceTimeProcess, { test }: Problem, side: number): Fit["next"] {
   const errors = test.map((sequence) => {
     const last = sequence.times.length - 1;
-    const { time, place, mark } = expectedNext(model, sequence, last, { side });
+    const { time, place } = expectedNext(model, sequence, last, { side });
     return [
       Math.abs(time - sequence.times[last]),
       Math.hypot(...place.map((value, k) => value - (sequence.places?.[last][k] ?? 0))),
-      Number(mark === (sequence.marks?.[last] ?? 0)),
     ];
   });
-  const [timeMae, placeMae, accuracy] = range(3).map((k) => mean(errors.map((row) => row[k])));
-  return { timeMae, timeRmse: Math.sqrt(mean(errors.map(([error]) => error ** 2))), placeMae, accuracy };
+  const [timeMae, placeMae] = range(2).map((k) => mean(errors.map((row) => row[k])));
+  return {
+    timeMae,
+    timeRmse: Math.sqrt(mean(errors.map(([error]) => error ** 2))),
+    placeMae,
+    accuracy: markAccuracy(model, test),
+  };
 }
 
 function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem, kernels: number[][]): Fit["pictures"] {
@@ -249,23 +299,43 @@ export function planFits(
   const simulated = data in KERNELS;
   const usable = (model: string): boolean =>
     (model !== TRUTH || simulated) &&
+    (!(model in DEEP) || model === BARRIER || isAmong(settings.deepRivalsOn, data)) &&
+    (model !== UNBOUNDED || data === "mixture") &&
     (model !== MAPPED || ["earthquakes", "shootings"].includes(data)) &&
     (!(model in TEMPORAL) || (isAmong(settings.temporalOn, data) && data !== "vectors"));
+  const rivals = RIVALS[data] ?? [];
+  const equalSeeds: number | undefined = settings.judgedSeeds[settings.judgedOn.indexOf(data)];
   return models.filter(usable).flatMap((model) => {
+    const deep = deepOf(settings, data);
     const own = {
-      ...(model in DEEP && { deep: { ...deepOf(settings, data), ...(model === "NSMPP" && { restarts: 1 }) } }),
+      ...((model in DEEP || model === UNBOUNDED) && { deep }),
       ...(model in TEMPORAL && {
-        temporal: { width: settings.temporalWidth, steps: settings.temporalSteps, rate: settings.temporalRate },
+        temporal: {
+          width: settings.temporalWidth,
+          steps: settings.temporalSteps,
+          rate: settings.temporalRate,
+          ...(simulated && rivals.includes(model) && { epochs: deep.epochs }),
+        },
       }),
     };
+    const revised =
+      ["inhibition", "orders", "badges"].includes(data) ||
+      (data === "earthquakes" && [BARRIER, SOFTPLUS].includes(model));
     const shown = model === BARRIER || model === TRUTH || (model === "NSMPP" && simulated && !KERNELS[data][1].radius);
-    const count =
-      judged.includes(model) || (judged.length > 0 && Object.keys(own).length === 0)
-        ? settings.seeds
-        : settings.otherSeeds;
+    const cheap = Object.keys(own).length === 0;
+    let count = judged.includes(model) || (judged.length > 0 && cheap) ? settings.seeds : settings.otherSeeds;
+    if (equalSeeds && (cheap || model === BARRIER || rivals.includes(model))) count = equalSeeds;
+    if (equalSeeds && model === UNBOUNDED) count = settings.seeds;
     return range(count).map((i) =>
       fits.plan(
-        { ...specOf(settings, data), model, testSide: settings.testSide, pictured: shown && i === 0, ...own },
+        {
+          ...specOf(settings, data),
+          model,
+          testSide: settings.testSide,
+          pictured: shown && i === 0,
+          ...own,
+          ...(revised && { revision: 2 }),
+        },
         seed + i,
       ),
     );

@@ -86,7 +86,8 @@ type TimingSettings = {
 export const timings: Jobs<TimingSettings, { times: number[]; evaluations: number; events: number }> = defineJobs({
   name: "timing",
   async run({ data, model: name, longer, width, grid, offsetPoints }, { rng }) {
-    const truth = kernelBenchmark(data);
+    // Kernel (v) is timed at a higher rate than it is fitted at, so that the events dominate the cost.
+    const truth = kernelBenchmark(data, data === "inhibition" ? { baseline: 0.2, horizon: 20 } : {});
     const horizon = longer * truth.horizon;
     const sequences = range(Math.min(64, 8 * width)).map((i) => truth.sample(rng.split(i), horizon));
     const model = deepKernel(rng.split("model"), {

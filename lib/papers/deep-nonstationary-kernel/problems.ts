@@ -102,7 +102,11 @@ function withVectors(rng: Rng, count: number): Whole {
 }
 
 const RECORDS: Record<string, (rng: Rng, count: number) => Promise<Whole> | Whole> = {
-  earthquakes: (rng) => mapped(rng, "earthquakes", 30),
+  async earthquakes(rng) {
+    const { design, all } = await mapped(rng, "earthquakes", 30);
+    // Aftershocks follow within minutes, and an even table's first cell would last 3.7 hours. This one's lasts 6 seconds.
+    return { design: { ...design, lagPower: 3 }, all };
+  },
   shootings: (rng) => mapped(rng, "shootings", 10),
   orders: async () => runsOf((await loadRecord("orders")).sequences, 2),
   badges: async () => runsOf(await loadEvents("stackoverflow"), 22),

@@ -1,7 +1,7 @@
 import { differences, judge } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { lookUpIn } from "../../runs/tables";
-import { BARRIER, planFits, valuesOf } from "./fits";
+import { BARRIER, fits, planFits, valuesOf } from "./fits";
 import { SETS } from "./problems";
 import { type Column, intensityMaps, kernelsInSpace, PER_EVENT, tableOf } from "./reports";
 import type { Settings } from "./settings";
@@ -154,7 +154,14 @@ export const marked: Experiment<Settings> = {
             unit: "mean gaps, for the last event of each sequence",
             read: (fit) => fit.next?.timeRmse,
           },
-          [`${name} accuracy`]: { data, unit: "share of those events' marks", read: (fit) => fit.next?.accuracy },
+          [`${name} accuracy`]: {
+            data,
+            unit:
+              fits.among(records, { revision: 2 }).length > 0
+                ? "share of the marks of all test events, each given its time"
+                : "share of those events' marks",
+            read: (fit) => fit.next?.accuracy,
+          },
         }),
       ),
     );

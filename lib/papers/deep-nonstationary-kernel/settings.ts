@@ -4,6 +4,9 @@ export type Settings = {
   /** For the fits that a claim rests on, and for the others. */
   seeds: number;
   otherSeeds: number;
+  /** On these data, both DNSKs and the rivals that the claims name all get the number of seeds at the same place. */
+  judgedOn: string[];
+  judgedSeeds: number[];
   /** With a rank above 1, the best of so many starts is kept, on these data. */
   restarts: number;
   restartsOn: string[];
@@ -24,6 +27,8 @@ export type Settings = {
   offsetPoints: number;
   /** Places along a side, when a test integrates λ. */
   testSide: number;
+  /** The data on which NSMPP and the softplus are tried. */
+  deepRivalsOn: string[];
   /** The data on which RMTPP, NH and THP are tried, and their training. */
   temporalOn: string[];
   temporalSteps: number;
@@ -39,6 +44,8 @@ export type Settings = {
 const paper: Settings = {
   seeds: 5,
   otherSeeds: 5,
+  judgedOn: [],
+  judgedSeeds: [],
   restarts: 3,
   restartsOn: ["all"],
   width: 64,
@@ -53,6 +60,7 @@ const paper: Settings = {
   grid: [50, 20],
   offsetPoints: 1500,
   testSide: 40,
+  deepRivalsOn: ["all"],
   temporalOn: ["all"],
   temporalSteps: 6000,
   temporalWidth: 64,
@@ -83,6 +91,23 @@ const quick: Settings = {
   markedSequences: 400,
 };
 
+const long: Settings = {
+  ...quick,
+  judgedOn: [
+    "exponential",
+    "non-stationary",
+    "infinite-rank",
+    "line",
+    "inhibition",
+    "mixture",
+    "earthquakes",
+    "orders",
+    "badges",
+    "shootings",
+  ],
+  judgedSeeds: [4, 4, 4, 4, 4, 5, 5, 5, 5, 3],
+};
+
 const smoke: Settings = {
   ...quick,
   seeds: 1,
@@ -98,7 +123,8 @@ const smoke: Settings = {
   grid: [2, 2],
   offsetPoints: 12,
   testSide: 2,
-  temporalOn: ["shootings"],
+  deepRivalsOn: ["mixture"],
+  temporalOn: ["exponential"],
   temporalSteps: 1,
   temporalWidth: 4,
   markedSequences: 10,
@@ -107,4 +133,4 @@ const smoke: Settings = {
   timedLengths: [1, 2],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

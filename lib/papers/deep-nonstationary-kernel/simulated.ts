@@ -1,10 +1,12 @@
+import { argMax } from "../../math/arrays";
+import { mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
 import { type Condition, differences, judge } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { lookUpIn, type ResultTable } from "../../runs/tables";
+import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
 import { kernelBenchmark } from "../../spatial/excitation/benchmarks";
-import { BARRIER, type Fit, planFits, TRUTH, valuesOf } from "./fits";
+import { BARRIER, type Fit, fits, planFits, ROWS, TRUTH, UNBOUNDED, valuesOf } from "./fits";
 import { KERNELS } from "./problems";
 import {
   type Column,
@@ -41,6 +43,53 @@ const ERRORS = lookUpIn(NAMES.map(labelOf), {
   [BARRIER]: [0.039, 0.016, 0.031, 0.028, 0.021, 0.082, 0.064],
 });
 
+function trainingNote(records: readonly JobRecord[]): string[] {
+  const equal = fits.among(records).filter(({ settings }) => settings.temporal?.epochs);
+  const names = new Set(equal.map(({ settings }) => `${settings.model} on ${labelOf(settings.data)}`));
+  return names.size > 0
+    ? [`Of RMTPP, NH and THP, only these get as many epochs as DNSK: ${[...names].join(", ")}.`]
+    : [];
+}
+
+/** Levels depend on the base rate and the window, which the paper leaves out. A lead depends on them less. */
+function marginsOf(records: readonly JobRecord[]): ResultTable {
+  const rivals = ROWS.filter((model) => ![BARRIER, UNBOUNDED, TRUTH].includes(model));
+  const strongest = (data: string): { rival: string; leads: number[] } => {
+    const own = valuesOf(records, data, BARRIER);
+    const each = rivals
+      .map((rival) => ({
+        rival,
+        leads: valuesOf(records, data, rival)
+          .slice(0, own.length)
+          .map((value, run) => own[run] - value),
+      }))
+      .filter(({ leads }) => leads.length > 0);
+    return each[argMax(each.map(({ leads }) => -mean(leads)))];
+  };
+  const columns = IN_SPACE.map(labelOf);
+  return {
+    id: "table-2-margins",
+    title: "Table 2, in space and time: the lead in log-likelihood over the strongest rival",
+    rowName: "model",
+    errorOver: "seeds, on each of which both have the same data",
+    notes: [
+      `Our strongest rivals: ${IN_SPACE.map((data) => `${strongest(data).rival} on ${labelOf(data)}`).join(", ")}.`,
+    ],
+    cells: cellsOf({
+      rows: [BARRIER],
+      columns,
+      unit: PER_EVENT,
+      measured: (_, column) => strongest(IN_SPACE[columns.indexOf(column)]).leads,
+      published(row, column) {
+        const others = rivals.flatMap((rival) => LIKELIHOODS(rival, column) ?? []);
+        return others.length > 0
+          ? Number(((LIKELIHOODS(row, column) as number) - Math.max(...others)).toFixed(3))
+          : undefined;
+      },
+    }),
+  };
+}
+
 function tablesOf(records: readonly JobRecord[], id: string, kernels: string[]): ResultTable[] {
   const columns = (unit: string, read: Column["read"]): Record<string, Column> =>
     Object.fromEntries(kernels.map((data) => [labelOf(data), { data, unit, read }]));
@@ -48,6 +97,13 @@ function tablesOf(records: readonly JobRecord[], id: string, kernels: string[]):
   const notes = [
     "The paper gives no baselines, horizons or regions, so compare only the differences between rows. We integrate max(λ, 0) numerically, and learn μ.",
     "RMTPP, NH and THP model times alone, and place their events uniformly.",
+    ...(kernels === IN_TIME
+      ? []
+      : [
+          "In space, DNSK+Barrier has our bounded loss, which takes back what a negative λ saves.",
+          "Kernel (v) as printed is faint: at any base rate from 0.01 to 0.2, the truth is under 0.01 nats from Poisson.",
+        ]),
+    ...trainingNote(records),
   ];
   return [
     tableOf(
@@ -127,7 +183,9 @@ export const inTime: Experiment<Settings> = {
           },
           ...["PHP+exp", "NSMPP"].map((model) => ({
             label: `${labelOf(data)}, ${model} − DNSK`,
-            measured: differences(valuesOf(records, data, model, errorOf), valuesOf(records, data, BARRIER, errorOf)),
+            measured: valuesOf(records, data, model, errorOf).map(
+              (error, run) => error - valuesOf(records, data, BARRIER, errorOf)[run],
+            ),
             atLeast: 0,
           })),
         ]),
@@ -155,7 +213,7 @@ export const inSpace: Experiment<Settings> = {
         ({ peaks }) => peaks && Math.hypot(...peaks[lag].map((step) => step - wanted)),
       );
     return {
-      tables: tablesOf(records, "table-2-space", IN_SPACE),
+      tables: [...tablesOf(records, "table-2-space", IN_SPACE), marginsOf(records)],
       figures: {
         "figure-a2": overTime(records, line, "Figure A.2"),
         "figure-a2-intensity": curveOf(records, line),

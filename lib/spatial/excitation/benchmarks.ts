@@ -81,8 +81,9 @@ const BENCHMARKS: Record<string, Benchmark> = {
   },
   inhibition: {
     region: SQUARE,
-    baseline: 0.2,
-    horizon: 20,
+    // An event sets off about 0.01 others, so the kernel is faint at any baseline, and a high one drowns it.
+    baseline: 0.05,
+    horizon: 50,
     reach: 10,
     products: [
       {
@@ -127,12 +128,12 @@ export interface KnownProcess extends SpaceTimeProcess {
 }
 
 /** `exponential`, `non-stationary` and `infinite-rank` have no space, `line` has one side, and `inhibition`, `mixture` and `clipped-mixture` two. */
-export function kernelBenchmark(name: string): KnownProcess {
-  const design = lookUp("kernel", name, BENCHMARKS);
+export function kernelBenchmark(name: string, changes: { baseline?: number; horizon?: number } = {}): KnownProcess {
+  const design = { ...lookUp("kernel", name, BENCHMARKS), ...changes };
   return {
     ...separableHawkes({ ...design, background: (places) => places.map(() => design.baseline) }),
     kind: `the true ${name} process`,
-    settings: { name },
+    settings: { name, ...changes },
     horizon: design.horizon,
     sample: (rng, end = design.horizon) => simulateHawkes(rng, design, end),
   };

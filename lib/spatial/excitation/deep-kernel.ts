@@ -40,6 +40,8 @@ export interface DeepKernelOptions {
   /** Of the tables of φ and of v's integral. The defaults are 50 and 1,500. */
   lagPoints?: number;
   offsetPoints?: number;
+  /** Above 1, φ reads this root of the lag, and its table crowds towards 0, as aftershocks need. The default is 1. */
+  lagPower?: number;
   /** Fixes μ, per unit of time, area and mark. By default it is learnt. */
   baseline?: number;
 }
@@ -87,6 +89,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
     positivity = form === "spectral" ? "softplus" : "barrier",
     timeRank = form === "spectral" ? 5 : 1,
     lagPoints = 50,
+    lagPower = 1,
     offsetPoints = 1500,
     bounded = true,
   } = options;
@@ -95,7 +98,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
     dimensions > 0 ? (options.spaceRank ?? 1) : 1,
     kinds > 1 ? (options.markRank ?? 2) : 1,
   ];
-  for (const [name, value] of Object.entries({ horizon, reach, radius, baseline: baseline ?? 1 }))
+  for (const [name, value] of Object.entries({ horizon, reach, radius, lagPower, baseline: baseline ?? 1 }))
     requirePositive(name, value);
   for (const [name, value] of Object.entries({ timeRank, spaceRank, markRank, offsetPoints, marks: kinds }))
     requireCount(name, value);
@@ -107,6 +110,7 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
   const shared = { width, timeRank, spaceRank, markRank, lagPoints, offsetPoints };
   const shape = {
     ...shared,
+    lagPower,
     halves: region.sides.map(([low, high]) => (high - low) / 2 / radius),
     horizon: horizon / reach,
   };
@@ -271,7 +275,19 @@ export function deepKernel(rng: Rng, options: DeepKernelOptions, bases?: Bases):
     ...design,
     ...space,
     kind: "deep-kernel",
-    settings: { region, horizon, reach, radius, kernel: form, positivity, bounded, marks, ...shared, baseline },
+    settings: {
+      region,
+      horizon,
+      reach,
+      radius,
+      kernel: form,
+      positivity,
+      bounded,
+      marks,
+      ...shared,
+      baseline,
+      ...(lagPower !== 1 && { lagPower }),
+    },
     loss,
     batches,
     rates: (sequences) =>

@@ -69,6 +69,7 @@ function deep(options) {
 
 const MODELS = {
   "a kernel in time": deep({ timeRank: 2 }),
+  "a table that crowds towards lag 0": deep({ timeRank: 2, lagPower: 2, lagPoints: 6 }),
   "a kernel on a line": deep({ region: box([0, 4]), spaceRank: 2 }),
   "a kernel in the plane, with marks": deep({ region: PLANE, timeRank: 2, spaceRank: 3, marks: 3 }),
   "marks that are vectors": deep({

@@ -27,6 +27,7 @@ export interface KernelShape {
   spaceRank: number;
   markRank: number;
   lagPoints: number;
+  lagPower: number;
   offsetPoints: number;
 }
 
@@ -58,16 +59,24 @@ function bases(rng: Rng, count: number, inputs: number, width: number): Layer {
 const bySequence = (values: Tensor, { slots }: EventBatch): Tensor =>
   tf.gather(values, slots.flatten()).reshape([...slots.shape, ...values.shape.slice(1)]);
 
-/** The piecewise linear function through a table, [point, rank], on [0, 1], and its integral from 0 (appendix A.3). */
-function interpolant(table: Tensor): { at(x: Tensor): Tensor; upTo(x: Tensor): Tensor } {
+/**
+ * The piecewise linear function through a table, [point, rank], on [0, 1], and its integral from 0 (appendix A.3). Point i
+ * of n + 1 lies at (i / n) to the `power`.
+ */
+function interpolant(table: Tensor, power: number): { at(x: Tensor): Tensor; upTo(x: Tensor): Tensor } {
   const steps = table.shape[0] - 1;
   const [starts, rises] = [table.slice(0, steps), table.slice(1).sub(table.slice(0, steps))];
-  const locate = (x: Tensor): { pick(rows: Tensor): Tensor; share: Tensor } => {
-    const place = x.clipByValue(0, 1).mul(steps);
+  const edgeOf = (cell: Tensor): Tensor => cell.div(steps).pow(power);
+  const widthOf = (cell: Tensor): Tensor =>
+    power === 1 ? tf.scalar(1 / steps) : edgeOf(cell.add(1)).sub(edgeOf(cell)).expandDims(-1);
+  const locate = (x: Tensor): { pick(rows: Tensor): Tensor; share: Tensor; cell: Tensor } => {
+    const inside = x.clipByValue(0, 1);
+    const place = (power === 1 ? inside : inside.pow(1 / power)).mul(steps);
     const cell = place.floor().minimum(steps - 1);
     return {
+      cell,
       pick: (rows) => tf.gather(rows, cell.flatten().toInt()).reshape([...x.shape, -1]),
-      share: place.sub(cell).expandDims(-1),
+      share: power === 1 ? place.sub(cell).expandDims(-1) : inside.sub(edgeOf(cell)).expandDims(-1).div(widthOf(cell)),
     };
   };
   return {
@@ -76,10 +85,10 @@ function interpolant(table: Tensor): { at(x: Tensor): Tensor; upTo(x: Tensor): T
       return pick(starts).add(pick(rises).mul(share));
     },
     upTo(x) {
-      const { pick, share } = locate(x);
-      return pick(tf.cumsum(starts.add(rises.div(2)), 0, true))
-        .add(pick(starts).add(pick(rises).mul(share).div(2)).mul(share))
-        .div(steps);
+      const { pick, share, cell } = locate(x);
+      const areas = starts.add(rises.div(2)).mul(widthOf(tf.range(0, steps)));
+      const part = pick(starts).add(pick(rises).mul(share).div(2)).mul(share);
+      return pick(tf.cumsum(areas, 0, true)).add(part.mul(widthOf(cell)));
     },
   };
 }
@@ -125,6 +134,7 @@ export function displacementKernel(rng: Rng, shape: KernelShape, given?: Bases):
           .div(lagPoints - 1)
           .expandDims(1),
       ),
+      shape.lagPower,
     );
   const spread = (offsets: Tensor): Tensor => offset?.apply(offsets) ?? tf.onesLike(offsets);
   const joined = (own: Tensor, inTime: Tensor, inSpace: Tensor): Tensor =>
