@@ -25,6 +25,8 @@ export interface ClusterSettings extends DataSpec, Recipe {
   pretrainingEpochs: number;
   stepsPerBatch: number;
   restarts: number;
+  /** The most rounds of DMHP. */
+  rounds?: number;
   weightRate: number;
   /** Above 0, it is fitted to three fifths of the sequences, which this number chooses. */
   subset: number;
@@ -95,7 +97,7 @@ async function cluster(
       clusters,
       leastShare,
       restarts: settings.restarts,
-      rounds: 10,
+      rounds: settings.rounds,
     });
     return { labels: labelsBy(model, sequences), model };
   }

@@ -3,13 +3,13 @@ import { mean, quantiles } from "../../math/statistics";
 import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { type Claim, differences, judge } from "../../runs/claims";
-import type { JobRecord } from "../../runs/job";
+import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { CEILING, type ClusterResult, clusterings } from "./cluster-fits";
-import { firstProcesses, methodsIn, plan, purityOf, randOf } from "./cluster-plans";
+import { firstProcesses, largerNote, methodsIn, plan, purityOf, randOf } from "./cluster-plans";
 import { TABLE_2_PURITY, TABLE_2_RAND, TABLE_4 } from "./published";
-import type { Settings } from "./settings";
+import { LARGE, type Settings } from "./settings";
 
 function parse(row: string): [string, string[]] {
   const cut = row.lastIndexOf(" ");
@@ -34,7 +34,8 @@ function byClasses(
     measured: (method, column) => runsOf(records, method, Number(column.slice(5))).map(of),
     published,
   });
-  return { ...frame, rowName: "method", errorOver: "runs, each with its own data", cells };
+  const notes = [...(frame.notes ?? []), ...largerNote(records, LARGE.clustering.perClass)];
+  return { ...frame, notes, rowName: "method", errorOver: "runs, each with its own data", cells };
 }
 
 /** The paper draws a matrix of all pairs of sequences, whose blocks these shares are. */
@@ -102,12 +103,19 @@ export const synthetic: Experiment<Settings> = {
   title: "Table 2 and Figure 4: clustering simulated sequences",
   core: true,
   jobs(settings, seed) {
-    const rows = settings.clusterings.map(parse);
-    return [...rows.map(([, sets]): [string, string[]] => [CEILING, sets]), ...rows].flatMap(([method, sets]) =>
-      range(method === "SAHP-MIX" || method === "FATPP-MIX" ? settings.otherSeeds : settings.seeds).map((run) =>
-        plan(settings, seed + run, method, sets, { restarts: settings.restarts }),
-      ),
-    );
+    const planRow = (method: string, sets: string[], large: boolean): Job[] => {
+      const own = large ? { ...settings, ...LARGE.clustering } : settings;
+      return range(method === "SAHP-MIX" || method === "FATPP-MIX" ? own.otherSeeds : own.seeds).map((run) =>
+        plan(own, seed + run, method, sets, { restarts: own.restarts }),
+      );
+    };
+    const largeCounts = settings.largeClusterings.map((row) => parse(row)[1].length);
+    return [
+      ...settings.clusterings
+        .map(parse)
+        .flatMap(([, sets]) => planRow(CEILING, sets, largeCounts.includes(sets.length))),
+      ...settings.clusterings.flatMap((row) => planRow(...parse(row), settings.largeClusterings.includes(row))),
+    ];
   },
   report: (records) => ({
     tables: [
@@ -136,13 +144,13 @@ export const selection: Experiment<Settings> = {
   title: "Table 4: the number of clusters that is left, from twice the true number",
   core: true,
   jobs: (settings, seed) =>
-    settings.selections
-      .map(parse)
-      .flatMap(([method, sets]) =>
-        range(settings.selectionRuns).map((run) =>
-          plan(settings, seed + run, method, sets, { clusters: 2 * sets.length }),
-        ),
-      ),
+    settings.selections.flatMap((row) => {
+      const [method, sets] = parse(row);
+      const own = settings.largeSelections.includes(row) ? { ...settings, ...LARGE.selection } : settings;
+      return range(settings.selectionRuns).map((run) =>
+        plan(own, seed + run, method, sets, { clusters: 2 * sets.length }),
+      );
+    }),
   report(records) {
     const neural = clusterings.among(records).filter(({ settings }) => settings.method.endsWith("-MIX"));
     const near = mean(neural.map(({ settings, result }) => Number(Math.abs(result.found - settings.sets.length) <= 1)));

@@ -15,7 +15,9 @@ export const PROCESSES: Record<string, FiveMarkProcess> = {
   "In&Ex": "mixed",
 };
 
-const CATALOGUE: Record<string, string> = { Stock: "djia-stocks", Taobao: "tpp-taobao" };
+export const WHOLE_DAYS = "Stock, whole days";
+
+const CATALOGUE: Record<string, string> = { Stock: "djia-stocks", [WHOLE_DAYS]: "djia-stocks", Taobao: "tpp-taobao" };
 
 export const isReal = (name: string): boolean => name in CATALOGUE;
 export const catalogueSets = (names: readonly string[]): string[] =>
@@ -45,6 +47,7 @@ async function realData(rng: Rng, name: string): Promise<Pick<Data, "sequences" 
     const { training, validation, test, marks } = await loadBenchmark("taobao");
     return { sequences: [...training, ...validation, ...test], marks };
   }
+  if (name === WHOLE_DAYS) return { sequences: await loadStockMoves(), marks: 3 };
   // The times are whole days, on which a flexible density could put a spike of any height.
   const spread = (await loadStockMoves()).map((sequence) => spreadTies(rng, sequence, 1));
   return { sequences: spread.map((sequence) => firstEvents(sequence, sequence.times.length)), marks: 3 };

@@ -12,7 +12,11 @@ export const ntppMix: Paper<Settings> = {
   title: "Learning Mixture of Neural Temporal Point Processes for Event Sequence Clustering",
   citation: "Zhang, Yan, Zhang, Zhou and Yang, IJCAI 2022",
   profiles,
+  longRun: { experiments: ["table-2", "tables-1-7", "table-4", "tables-3-5"], coreHours: 3.2 },
   inWords: {
+    largeClusterings: "none apart",
+    largeSelections: "none apart",
+    largeSingleData: "none apart",
     realSequences: "all",
     singleEpochs: "not stated",
     realClusters: "not stated",
@@ -21,9 +25,9 @@ export const ntppMix: Paper<Settings> = {
   },
   headline: {
     table: "table-2-ari",
-    row: "RMTPP-MIX",
+    row: "FATPP-MIX",
     column: "K* = 5",
-    about: "RMTPP-MIX's clustering of 5 classes",
+    about: "FATPP-MIX's clustering of 5 classes",
     figure: "figure-4",
   },
   jobKinds: [singles, clusterings],

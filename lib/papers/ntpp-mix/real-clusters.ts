@@ -2,27 +2,41 @@ import { distinct, range } from "../../math/arrays";
 import { adjustedRandIndex } from "../../math/clustering/agreement";
 import { type Estimate, jackknife, mean } from "../../math/statistics";
 import { chart, type Series } from "../../plot/charts";
+import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { cellsOf, type Published } from "../../runs/tables";
 import { type ClusterResult, clusterings, FORTNIGHT, FORTNIGHT_TIMES } from "./cluster-fits";
-import { methodsIn, plan } from "./cluster-plans";
-import { catalogueSets } from "./data";
+import { largerNote, methodsIn, plan } from "./cluster-plans";
+import { catalogueSets, WHOLE_DAYS } from "./data";
 import { TABLE_3, TABLE_5 } from "./published";
-import type { Settings } from "./settings";
+import { LARGE, type Settings } from "./settings";
+
+const JUDGED = ["DMHP", "FATPP-MIX"];
+
+function planReal(settings: Settings, seed: number, method: string, set: string): Job[] {
+  return [
+    ...range(settings.otherSeeds).map((run) => plan(settings, seed + run, method, [set])),
+    ...range(JUDGED.includes(method) ? settings.stabilityRuns : 0).map((run) =>
+      plan(settings, seed, method, [set], { subset: run + 1 }),
+    ),
+  ];
+}
 
 export const realData: Experiment<Settings> = {
   id: "tables-3-5",
   title: "Tables 3 and 5, and Figure 5: clustering real sequences",
   data: (settings) => catalogueSets(settings.realData),
-  jobs: (settings, seed) =>
-    settings.realData.flatMap((set) =>
-      settings.realMethods.flatMap((method) => [
-        ...range(settings.otherSeeds).map((run) => plan(settings, seed + run, method, [set])),
-        ...range(method === "DMHP" || method === "FATPP-MIX" ? settings.stabilityRuns : 0).map((run) =>
-          plan(settings, seed, method, [set], { subset: run + 1 }),
-        ),
-      ]),
-    ),
+  jobs(settings, seed) {
+    const whole = settings.largeStock ? { ...settings, ...LARGE.stock } : settings;
+    return [
+      ...settings.realData.flatMap((set) =>
+        settings.realMethods.flatMap((method) => planReal(settings, seed, method, set)),
+      ),
+      ...settings.realMethods
+        .filter((method) => JUDGED.includes(method))
+        .flatMap((method) => planReal(whole, seed, method, WHOLE_DAYS)),
+    ];
+  },
   report(records) {
     const [rows, columns] = [
       methodsIn(records),
@@ -42,6 +56,12 @@ export const realData: Experiment<Settings> = {
         mean(kept.flatMap((a, i) => kept.slice(0, i).map((b) => adjustedRandIndex(a, b)))),
       );
     };
+    // The paper's times are whole days, so its numbers stand beside those where they were run.
+    const asPublished = columns.includes(WHOLE_DAYS) ? WHOLE_DAYS : "Stock";
+    const onStock =
+      (table: Published): Published =>
+      (row, set) =>
+        set === asPublished ? table(row, "Stock") : undefined;
     const [unit, rowName] = ["nats per sequence, higher is better", "method"];
     const shown = rows[rows.length - 1];
     const curves = (fits(shown, "Stock", false)[0]?.intensities ?? []).map(
@@ -62,14 +82,15 @@ export const realData: Experiment<Settings> = {
           rowName,
           errorOver: "runs",
           notes: [
-            "This score ignores the weights, so more clusters always raise it. The paper does not say how many it used. A two-step method's cluster gets a Hawkes process that is fitted to its members. Stock's whole days are spread within each day.",
+            "This score ignores the weights, so more clusters always raise it. The paper does not say how many it used. A two-step method's cluster gets a Hawkes process that is fitted to its members. Stock's times are spread within each day, except in a column of whole days, where a flexible intensity can gain by spikes.",
+            ...largerNote(records, LARGE.stock.realSequences),
           ],
           cells: cellsOf({
             rows,
             columns,
             unit,
             measured: (method, set) => fits(method, set, false).map(({ assigned }) => assigned),
-            published: TABLE_3,
+            published: onStock(TABLE_3),
           }),
         },
         {
@@ -94,7 +115,7 @@ export const realData: Experiment<Settings> = {
             columns,
             unit: "mean ARI between fits to subsets",
             measured: stability,
-            published: TABLE_5,
+            published: onStock(TABLE_5),
           }),
         },
       ],

@@ -1,3 +1,4 @@
+import { distinct } from "../../math/arrays";
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
@@ -43,6 +44,12 @@ export type Settings = {
   realClusters: number;
   stabilityRuns: number;
 
+  /** These rows of Tables 2 and 4, these sets of Table 7, and Stock's whole days get the sizes of `LARGE`. */
+  largeClusterings: string[];
+  largeSelections: string[];
+  largeSingleData: string[];
+  largeStock: boolean;
+
   sampleCounts: number[];
   dataSizes: number[];
   sweepMethod: string;
@@ -87,6 +94,10 @@ const paper: Settings = {
   realMethods: ["HKS+BGM", "ADM4+BGM", ...JOINT],
   realClusters: 3,
   stabilityRuns: 10,
+  largeClusterings: [],
+  largeSelections: [],
+  largeSingleData: [],
+  largeStock: false,
   sampleCounts: [1, 5, 10, 15, 20],
   dataSizes: [5000, 10_000, 15_000, 20_000],
   sweepMethod: "FATPP-MIX",
@@ -132,6 +143,34 @@ const quick: Settings = {
   sweepRates: [0.1, 0.01],
 };
 
+/** A width of 32 gives FATPP eight waves, where 16 gives it four for In-homo's five frequencies. */
+export const LARGE: Record<"clustering" | "selection" | "single" | "stock", Partial<Settings>> = {
+  clustering: {
+    width: 32,
+    perClass: 1000,
+    pretrainingEpochs: 3,
+    epochs: 8,
+    attentiveEpochs: 8,
+    restarts: 1,
+    seeds: 4,
+    otherSeeds: 4,
+  },
+  selection: { width: 32, perClass: 1000, pretrainingEpochs: 3, epochs: 50 },
+  single: { width: 32, singleSequences: 4000, singleEpochs: 100 },
+  stock: { realWidth: 32, realSequences: 0, pretrainingEpochs: 3, otherSeeds: 3 },
+};
+
+const LARGE_ROWS = [...crossed(["HKS+BGM", "DMHP", "RMTPP-MIX", "FATPP-MIX"], [2, 5]), "SAHP-MIX 5"];
+
+const long: Settings = {
+  ...quick,
+  clusterings: distinct([...quick.clusterings, ...LARGE_ROWS]),
+  largeClusterings: LARGE_ROWS,
+  largeSelections: quick.selections,
+  largeSingleData: ["In-homo"],
+  largeStock: true,
+};
+
 const smoke: Settings = {
   ...quick,
   seeds: 1,
@@ -165,4 +204,4 @@ const smoke: Settings = {
   sweepRates: [0.1],
 };
 
-export const profiles: Record<Profile, Settings> = { smoke, quick, long: quick, paper };
+export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };

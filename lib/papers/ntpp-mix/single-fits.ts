@@ -18,6 +18,8 @@ export interface SingleSettings extends DataSpec, Recipe {
   epochs: number;
   /** Trains on all the sequences, and not on three fifths. */
   whole: boolean;
+  /** How often it validates. The default is twice on a cosine schedule, and otherwise 20 times. */
+  validations?: number;
 }
 
 export interface SingleResult {
@@ -81,7 +83,7 @@ export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
         ...plan,
         steps,
         validation: settings.whole ? undefined : sequences.slice(first, second),
-        validateEvery: Math.ceil(steps / (settings.cosine ? 2 : 20)),
+        validateEvery: Math.ceil(steps / (settings.validations ?? (settings.cosine ? 2 : 20))),
         onStep(done, all) {
           began ||= cpuMilliseconds();
           seconds = (cpuMilliseconds() - began) / 1000;

@@ -13,7 +13,7 @@ import { withErrors } from "../common/errors";
 import { catalogueSets, isReal, PROCESSES, processOf } from "./data";
 import { recipeOf } from "./models";
 import { TABLE_1, TABLE_7 } from "./published";
-import type { Settings } from "./settings";
+import { LARGE, type Settings } from "./settings";
 import { CONSTANT, type SingleResult, type SingleSettings, singles, TRUTH } from "./single-fits";
 
 function plan(
@@ -116,7 +116,9 @@ export const singleModels: Experiment<Settings> = {
       range(set === "Homo" || set === "In-homo" ? settings.seeds : settings.otherSeeds).flatMap((run) =>
         [...(isReal(set) ? [] : [TRUTH]), CONSTANT, ...settings.singleModels].flatMap((model) =>
           (settings.wholeFits ? [false, true] : [false]).map((whole) =>
-            plan(settings, seed + run, set, { model, whole }),
+            settings.largeSingleData.includes(set)
+              ? plan({ ...settings, ...LARGE.single }, seed + run, set, { model, whole, validations: 20 })
+              : plan(settings, seed + run, set, { model, whole }),
           ),
         ),
       ),
@@ -133,6 +135,10 @@ export const singleModels: Experiment<Settings> = {
       notes: [
         "Each run draws its own parameters for Inhibit, Excite and In&Ex, and the paper's draws are not published, so compare those columns with the true process alone, as the table of shortfalls does.",
         "Stock's whole days are spread within each day, so that no density can gain by spikes. The published scores near −75 probably did. Taobao stands in for eCommerce.",
+        ...distinct(singles.valuesOf(records, "sets", { validations: 20 }).flat()).map(
+          (set) =>
+            `${set} has ${LARGE.single.singleSequences} sequences, a width of ${LARGE.single.width} and ${LARGE.single.singleEpochs} epochs.`,
+        ),
       ],
       cells: cellsOf({
         rows,
