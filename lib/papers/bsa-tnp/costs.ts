@@ -47,7 +47,10 @@ export const memories: Jobs<{ sizes: Sizes; context: number; targets: number; ti
     const [seen, asked] = [context, targets].map((count) =>
       range(count).map(() => [rng.uniform(-2, 2), rng.uniform(-2, 2)]),
     );
-    return peakTensorBytes(() => model.predict({ x: seen, y: seen.map(() => rng.normal()) }, asked)) / 1e6;
+    const working = peakTensorBytes(() => model.predict({ x: seen, y: seen.map(() => rng.normal()) }, asked));
+    // Every block's keys and values are held between the two stages, which that count does not see.
+    const held = 2 * sizes.depth * sizes.heads * sizes.headWidth * context * Float32Array.BYTES_PER_ELEMENT;
+    return (working + held) / 1e6;
   },
 });
 
@@ -93,7 +96,7 @@ export function costTables(records: readonly JobRecord[]): ResultTable[] {
       title: "BSA-TNP's peak memory in one prediction",
       rowName: "context, targets",
       notes: [
-        `${size} Tiles are ${held[0].settings.tile} a side. Tensors are counted from first to last use; the caller's own arrays are not.`,
+        `${size} Tiles are ${held[0].settings.tile} a side. Tensors are counted from first to last use, and the context's keys and values throughout. The caller's own arrays are left out.`,
       ],
       cells: cellsOf({ rows, columns: ["peak memory"], unit: "MB", measured: (row) => held[rows.indexOf(row)].result }),
     },

@@ -130,7 +130,7 @@ const paper: Settings = {
   scalingTargetsPerContext: 10,
   scalingTile: 1024,
   costsAtFullSize: true,
-  memoryContexts: [2048, 4096],
+  memoryContexts: [2048, 4096, 8192],
 };
 
 const quick: Settings = {
