@@ -15,10 +15,11 @@ import type { Settings } from "./settings";
 
 /** A block of this size holds all of any task's targets. */
 const ALL = 48;
+const FEW_TARGETS = "RBF, one seed trained on 1 or 2 targets too";
 const SCORE_AXIS = { title: "log-likelihood (nats per target)" };
 const NO_NUMBERS = "The paper draws this without printing numbers or naming its data; we use the RBF benchmark.";
 
-export const blockScores: Jobs<{ blockSize: number; testBatches: number }, number> = defineJobs({
+export const blockScores: Jobs<{ blockSize: number; testBatches: number; fewTargets?: boolean }, number> = defineJobs({
   name: "blocks",
   run({ blockSize, testBatches }, { needs }) {
     const model = loadRegressor(needs[0].modelPath) as BlockwiseProcess;
@@ -26,22 +27,22 @@ export const blockScores: Jobs<{ blockSize: number; testBatches: number }, numbe
   },
 });
 
-export const planBlocks = ({ blockSizes }: Settings, fit: Job, testBatches: number): Job[] =>
-  [...blockSizes, ALL].map((size) => blockScores.plan({ blockSize: size, testBatches }, fit.seed, [fit]));
+export const planBlocks = ({ blockSizes }: Settings, fit: Job, testBatches: number, variant = {}): Job[] =>
+  [...blockSizes, ALL].map((size) => blockScores.plan({ blockSize: size, testBatches, ...variant }, fit.seed, [fit]));
 
 const sizesIn = (records: readonly JobRecord[]): number[] =>
   blockScores.valuesOf(records, "blockSize").sort((a, b) => a - b);
-const scoresAt = (records: readonly JobRecord[], size: number): number[] =>
-  blockScores.among(records, { blockSize: size }).map(({ result }) => result);
+const scoresAt = (records: readonly JobRecord[], size: number, fewTargets?: boolean): number[] =>
+  blockScores.among(records, { blockSize: size, fewTargets }).map(({ result }) => result);
 
 export function blocksTable(records: readonly JobRecord[], id: string, title: string): ResultTable {
   const sizes = sizesIn(records);
   const rows = sizes.map((size) => (size === ALL ? "one block" : String(size)));
   const cells = cellsOf({
     rows,
-    columns: ["RBF"],
+    columns: ["RBF", FEW_TARGETS],
     unit: PER_TARGET,
-    measured: (row) => scoresAt(records, sizes[rows.indexOf(row)]),
+    measured: (row, column) => scoresAt(records, sizes[rows.indexOf(row)], column === FEW_TARGETS || undefined),
   });
   const tested = `Each size is scored on the same ${blockScores.valuesOf(records, "testBatches")} batches.`;
   return { id, title, rowName: "block size", errorOver: seedsIn(records), notes: [`${NO_NUMBERS} ${tested}`], cells };
@@ -51,15 +52,23 @@ export const blockSize: Experiment<Settings> = {
   id: "figure-4-left",
   title: "Figure 4 (left): the size of CMANP-AND's blocks",
   core: true,
-  jobs: (settings, seed) =>
-    range(settings.seeds).flatMap((i) => {
-      const fit = fits.plan(fitOf(settings, "gp", "cmanp-and"), seed + i);
+  jobs(settings, seed) {
+    const usual = fitOf(settings, "gp", "cmanp-and");
+    const repeats = range(settings.seeds).flatMap((i) => {
+      const fit = fits.plan(usual, seed + i);
       return [
         fit,
         ...planBlocks(settings, fit, settings.testBatches),
         firstTargets.plan({ tasks: settings.frozenTasks }, fit.seed, [fit]),
       ];
-    }),
+    });
+    if (!settings.fewTargetFit) return repeats;
+    const variant = { fewTargets: true };
+    return [
+      ...repeats,
+      ...planBlocks(settings, fits.plan({ ...usual, ...variant }, seed), settings.testBatches, variant),
+    ];
+  },
   report(records) {
     const sizes = sizesIn(records);
     const scores = (size: number): number[] => scoresAt(records, size);

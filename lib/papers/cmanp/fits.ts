@@ -2,6 +2,7 @@ import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, mean } from "../../math/statistics";
+import { runsOf } from "../../regression/batch";
 import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import type { Regressor } from "../../regression/regressor";
 import type { Task, TaskSource } from "../../regression/task";
@@ -19,6 +20,8 @@ export interface FitSettings extends DataSpec, ModelSpec {
   learningRate: number;
   guarded: boolean;
   weightDecay: number;
+  /** Cuts every second training task to 1 or 2 targets. */
+  fewTargets?: boolean;
 }
 
 export interface FitResult {
@@ -41,6 +44,14 @@ export function testScores(model: Regressor, tests: Record<string, TaskSource>, 
 
 const isTuned = (model: string): boolean => model.startsWith("cmanp");
 
+function withFewTargets(tasks: TaskSource): TaskSource {
+  return (rng) =>
+    tasks(rng).map(({ context, target }, i) => {
+      const [first] = runsOf(target, 1 + ((i >> 1) % 2));
+      return { context, target: i % 2 === 0 ? first : target };
+    });
+}
+
 /** Trains one model, and scores it on each test set. */
 export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
@@ -49,7 +60,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     const { steps, learningRate, weightDecay, testBatches } = settings;
     const { xDim, yDim, padTo, training, validation, tests } = await benchmarkOf(settings);
     const model = build(job.rng, settings, xDim, yDim);
-    await model.train(training, {
+    await model.train(settings.fewTargets ? withFewTargets(training) : training, {
       steps,
       ...rateOf(learningRate, settings.guarded, steps),
       weightDecay,

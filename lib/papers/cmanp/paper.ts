@@ -17,7 +17,7 @@ export const constantMemoryNp: Paper<Settings> = {
   title: "Memory Efficient Neural Processes via Constant Memory Attention Block",
   citation: "Feng, Tung, Hajimirsadeghi, Bengio and Ahmed, ICML 2024",
   profiles,
-  longRun: { experiments: ["table-3", "figure-4-left", "table-2-colour"], coreHours: 1.9 },
+  longRun: { experiments: ["table-3", "figure-4-left", "table-2-colour"], coreHours: 2.1 },
   inWords: {
     longerSteps: "100000",
     imageSteps: "200 epochs",

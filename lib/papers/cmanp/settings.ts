@@ -29,6 +29,8 @@ export type Settings = {
   /** For the check that the exact GP scores what it should. */
   ceilingBatches: number;
   blockSizes: number[];
+  /** Whether one more CMANP-AND is trained with half its tasks cut to 1 or 2 targets, to see why small blocks hurt. */
+  fewTargetFit: boolean;
   latentCounts: number[];
   memoryModels: string[];
   /** False measures models of the sizes above, and true those of the paper. */
@@ -85,6 +87,7 @@ const paper: Settings = {
   testBatches: 3000,
   ceilingBatches: 3000,
   blockSizes: [1, 2, 5, 10],
+  fewTargetFit: false,
   latentCounts: [8, 16, 32, 64, 128],
   memoryModels: PUBLISHED,
   memoryAtFullSize: true,
@@ -152,7 +155,12 @@ const quick: Settings = {
   eventSplits: 2,
 };
 
-const long: Settings = { ...quick, longerSteps: 25_000, colourModels: [...quick.colourModels, "lbanp-nd"] };
+const long: Settings = {
+  ...quick,
+  longerSteps: 25_000,
+  fewTargetFit: true,
+  colourModels: [...quick.colourModels, "lbanp-nd"],
+};
 
 const smoke: Settings = {
   ...quick,
@@ -169,6 +177,7 @@ const smoke: Settings = {
   testBatches: 1,
   ceilingBatches: 2,
   blockSizes: [1, 5],
+  fewTargetFit: true,
   latentCounts: [1, 2],
   memoryModels: ["tnp-d", "cmanp", "lbanp-nd"],
   memoryAtFullSize: false,
