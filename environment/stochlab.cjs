@@ -18,4 +18,10 @@ try {
   console.error(full ? `The disk that holds ${ROOT} is full; free 1 GB there and run this again.` : message);
   process.exit(1);
 }
+if (!require("node:fs").existsSync(`${ROOT}/dist/cli.js`)) {
+  console.error(
+    'This copy of stochlab was never built, as happens when npm installs from git with scripts off; run "npm run package" in a clone, and install the .tgz file that it makes.',
+  );
+  process.exit(1);
+}
 require(`${ROOT}/dist/cli.js`);

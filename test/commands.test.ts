@@ -33,9 +33,9 @@ test.each([
 });
 
 test("doctor passes here, and names the cure where set-up has not run", async () => {
-  expect(await stochlab(["doctor"])).toMatchObject({
+  expect(await stochlab(["doctor", "--full"])).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/TensorFlow 2\.\d+.* compiles and runs/),
+    stdout: expect.stringMatching(/TensorFlow 2\.\d+.* compiles and runs[\s\S]*(ok +\w+ +[\d.]+ ms a step.*\n){5}$/),
   });
   const bare = await stochlab(["doctor"], { env: { STOCHLAB_CACHE: scratch() } });
   expect(bare).toMatchObject({ code: 1, stdout: expect.stringContaining("npx stochlab setup") });

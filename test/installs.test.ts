@@ -26,7 +26,7 @@ const [project, packed] = [scratch(), scratch()];
 let asInstalled;
 
 beforeAll(async () => {
-  await run(".", "npm", "pack", "--ignore-scripts", "--pack-destination", packed);
+  await run(".", "npm", "run", "package", "--", "--pack-destination", packed);
   await run(project, "npm", "install", join(packed, readdirSync(packed)[0]));
   asInstalled = stampsIn(join(project, "node_modules"));
 });
@@ -107,16 +107,22 @@ test("a script has its types, by import and by require", async () => {
   expect(await run(project, process.execPath, "step.mjs")).toBe(await run(project, process.execPath, "step.cjs"));
 });
 
-test.each([20, 22, 24])("a training step on Node %d gives the same loss", async (major) => {
-  const folder = scratch();
-  await run(folder, "npm", "install", `node@${major}`);
-  writeFileSync(
-    join(project, "plain.cjs"),
-    `const { random } = require("stochlab");\nconst { cnp, gpBenchmark } = require("stochlab/regression");${SCRIPT}`,
-  );
-  const [version, loss] = (await run(project, join(folder, "node_modules/.bin/node"), "plain.cjs")).split(" ");
+test.each([
+  [20, 10],
+  [22, 11],
+  [24, 12],
+])("on Node %d, npm %d installs the packed copy, and a training step gives the same loss", async (major, npm) => {
+  const [tools, cwd] = [scratch(), scratch()];
+  await run(tools, "npm", "install", `node@${major}`, `npm@${npm}`);
+  const [node, cli] = [".bin/node", "npm/bin/npm-cli.js"].map((path) => join(tools, "node_modules", path));
+  // The project was installed by this machine's own npm, so that version needs no second install.
+  const isOwn = (await run(tools, "npm", "--version")).startsWith(`${npm}.`);
+  if (!isOwn)
+    await run(cwd, node, cli, "install", "--prefer-offline", "--no-audit", join(packed, readdirSync(packed)[0]));
+  const plain = `const { random } = require("stochlab");\nconst { cnp, gpBenchmark } = require("stochlab/regression");${SCRIPT}`;
+  const [version, loss] = (await run(isOwn ? project : cwd, node, "-e", plain)).split(" ");
   expect(version).toMatch(new RegExp(`^${major}\\.`));
-  expect(Number(loss)).toBeCloseTo(Number((await run(project, process.execPath, "plain.cjs")).split(" ")[1]), 4);
+  expect(Number(loss)).toBeCloseTo(Number((await run(project, process.execPath, "-e", plain)).split(" ")[1]), 4);
 });
 
 test("nothing was written inside node_modules, and the licences are there", () => {

@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { node, STOCHLAB, start, stochlab, until } from "./support/command";
@@ -53,7 +53,15 @@ test("a set-up that was killed recovers, even when two start at once", async () 
   const environments = join(env.STOCHLAB_CACHE, "environments");
   const [made, ...leftovers] = readdirSync(environments).filter((name) => !name.endsWith(".lock"));
   expect(leftovers).toEqual([]);
-  const listed = await start(join(environments, made, "bin", "python"), ["-m", "pip", "list"]).done;
+  // pip's script, like Jupyter's, names the folder that it was installed in.
+  const listed = await start(join(environments, made, "bin", "pip"), ["list"]).done;
   expect(listed.stdout).toMatch(/^jupyterlab /m);
   expect(await stochlab(["setup"], { env })).toMatchObject({ code: 0, stderr: expect.not.stringContaining("…") });
+});
+
+test("a copy that was never built says so in one sentence", async () => {
+  const copy = scratch();
+  cpSync("environment", join(copy, "environment"), { recursive: true });
+  const { code, stderr } = await node([join(copy, "environment", "stochlab.cjs"), "--help"]).done;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^This copy.*never built.*npm run package.*\n$/)]);
 });

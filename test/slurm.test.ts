@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
+import { environment } from "../lib/io/environment";
+import { writeAtomically } from "../lib/io/files";
 import { executeRun, planRun } from "../lib/runs/execute";
 import { readResults } from "../lib/runs/results";
 import { cancelRun, runStatus } from "../lib/runs/slurm/status";
@@ -133,8 +135,52 @@ test("a dry run prints the scripts and the cost, and submits and writes nothing"
   expect(existsSync(out)).toBe(false);
 });
 
-test("a submission of format 1 opens", () => {
-  expect(runStatus("test/fixtures/format-1/submitted")).toMatchObject([
+/** Runs `body` with a stand-in for one of Slurm's commands first on the path. */
+async function withStandIn(name, text, body) {
+  const folder = scratch();
+  writeFileSync(join(folder, name), `#!/bin/sh\n${text}\n`, { mode: 0o755 });
+  vi.stubEnv("PATH", `${folder}:${process.env.PATH}`);
+  await body().finally(() => vi.unstubAllEnvs());
+}
+
+test("under a user's limit, jobs share tasks or nothing is submitted, and the user's SQUEUE variables hide none", async () => {
+  const [out, trouble] = [scratch(), join(scratch(), "throw")];
+  writeFileSync(trouble, "");
+  const options = { out, set: { trouble }, sbatch: ["--hold"] };
+  await withStandIn("sacctmgr", 'echo "2|"', () =>
+    expect(send(options)).rejects.toThrow(/room for only 2.*your limit of 2/),
+  );
+  await withStandIn("sacctmgr", 'echo "3|"', async () => {
+    const { tasks, jobs, ids } = await send(options);
+    expect([tasks, jobs.length]).toEqual([2, 4]);
+    vi.unstubAllEnvs().stubEnv("SQUEUE_STATES", "RUNNING").stubEnv("SQUEUE_USERS", "nobody");
+    const again = await send(options);
+    expect(again).toMatchObject({ jobs: [], queued: 4 });
+    execFileSync("scontrol", ["release", [...ids, ...again.ids].join(",")]);
+  });
+  // The job after the one that failed, in the same task, still ran.
+  expect(await ended(out)).toMatchObject({ finished: 2, stopped: [{ reason: "Seed 1 is unlucky." }, {}] });
+});
+
+test("where every partition demands a card, the last task writes the report", async () => {
+  const [out, cache] = [scratch(), scratch()];
+  // This cluster has no cards, so the stand-in takes the request away, and refuses a job without one.
+  const sbatch = `case "$*" in *--gres=gpu*) ;; *) echo "a card is required" >&2; exit 1;; esac
+for word; do shift; [ "$word" = --gres=gpu:1 ] || set -- "$@" "$word"; done
+exec ${String(execFileSync("which", ["sbatch"])).trim()} "$@"`;
+  await withStandIn("sbatch", sbatch, async () => {
+    // The toy paper needs no engine, so the environment only has to seem installed.
+    vi.stubEnv("STOCHLAB_CACHE", cache);
+    const { folder, python, library } = environment("gpu");
+    for (const path of [python, library]) writeAtomically(path, folder);
+    expect((await send({ out, sbatch: ["--gres=gpu:1"] })).scripts.join()).not.toContain("report.log");
+  });
+  await ended(out);
+  expect(cellsIn(out)).toHaveLength(2);
+});
+
+test.each(["format-1", "format-2"])("a submission of %s opens", (format) => {
+  expect(runStatus(`test/fixtures/${format}/submitted`)).toMatchObject([
     { paper: "toy", jobs: 4, finished: 0, ended: true },
   ]);
 });

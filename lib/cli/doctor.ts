@@ -1,8 +1,11 @@
-import { doctor } from "../runs/doctor";
+import { checkDevice, doctor, type Finding } from "../runs/doctor";
 
-export function examine(): void {
-  const findings = doctor();
+function report(findings: Finding[]): boolean {
   for (const { subject, ok, detail } of findings)
     console.log(`${ok ? "ok     " : "PROBLEM"} ${subject.padEnd(12)} ${detail}`);
-  if (findings.some(({ ok }) => !ok)) process.exitCode = 1;
+  return findings.every(({ ok }) => ok);
+}
+
+export async function examine({ full }: { full?: boolean }): Promise<void> {
+  if (!report(doctor()) || (full && !report(await checkDevice()))) process.exitCode = 1;
 }

@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
 import { catalogue, fetchData, isLocal, totalBytes } from "../io/catalogue";
-import { ensureEnvironment } from "../io/environment";
+import { ensureEnvironment, nameFinalFolder } from "../io/environment";
 import { type LabOptions, openLab } from "../io/jupyter";
 import { warn } from "../io/progress";
 
@@ -12,7 +12,7 @@ export async function lab(folder: string | undefined, options: LabOptions): Prom
 }
 
 export function setup(): void {
-  ensureEnvironment();
+  nameFinalFolder(ensureEnvironment().folder);
   warn("stochlab is set up.");
 }
 

@@ -40,8 +40,9 @@ program
 program
   .command("doctor")
   .description("show versions, the device and folders, and the cure for whatever is missing")
-  .addHelpText("after", examples("doctor"))
-  .action(async () => (await import("./doctor")).examine());
+  .option("--full", "also train a small model of each family on the device, and compare with the CPU")
+  .addHelpText("after", examples("doctor", "doctor --full"))
+  .action(async (options) => (await import("./doctor")).examine(options));
 
 const fitCommandsAdded = addFitCommands(program, process.argv.slice(2, 4));
 
@@ -61,7 +62,7 @@ program
   .argument("[EXPERIMENT...]", "the default is all of them")
   .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "long", "paper"]).default("quick"))
   .option("--seed <N>", "the first seed", number, 0)
-  .option("--jobs <N>", "how many jobs run at once (default: one for each core)", number)
+  .option("--jobs <N>", "how many jobs run at once (default: one for each card, or else each core)", number)
   .option("--out <DIR>", "the run goes in DIR/SLUG", "runs")
   .option("--fresh", "throw away what these experiments have done so far")
   .option("--reuse", "keep finished jobs even if other code made them")
@@ -72,7 +73,7 @@ program
   .option("--partition <NAME>", "where they run")
   .option("--time <LIMIT>", "of each task, such as 4:00:00; one that runs out resumes from its checkpoint")
   .option("--memory <SIZE>", "of each task (default: 4G)")
-  .option("--gpus <N>", "for each task", number)
+  .option("--gpus <N>", "for each task: a number, or a type and a number, as in a100:1")
   .option("--concurrency <N>", "the most tasks at once", number)
   .option("--array-size <N>", "the most tasks in an array (default: the cluster's limit)", number)
   .option("--dry-run", "only print the scripts and the estimated core-hours")

@@ -9,8 +9,8 @@ import type { SlurmOptions } from "../runs/slurm/submit";
 
 export async function send(slug: string, options: SlurmOptions): Promise<void> {
   const all = await submit(slug, options);
-  for (const { paper, jobs, finished, queued, ids, scripts } of all) {
-    const counts = `${counted(jobs.length, "job")}; ${formatCount(finished)} had finished, and ${formatCount(queued)} were queued`;
+  for (const { paper, jobs, finished, queued, tasks, ids, scripts } of all) {
+    const counts = `${counted(jobs.length, "job")} in ${counted(tasks, "task")}; ${formatCount(finished)} had finished, and ${formatCount(queued)} were queued`;
     console.log(
       options.dryRun
         ? `# ${paper}: ${counts}\n${scripts.join("\n\n")}\n`
@@ -18,6 +18,8 @@ export async function send(slug: string, options: SlurmOptions): Promise<void> {
     );
   }
   if (!options.dryRun) return warn(`Follow it with: stochlab status ${shellWord(options.out ?? "runs")}`);
+  // A login node has no card.
+  process.env.STOCHLAB_DEVICE &&= "cpu";
   let seconds = 0;
   for (const { paper, jobs } of all)
     seconds += sum((await estimateTime(paper, options, jobs)).map((each) => each.seconds));

@@ -60,13 +60,14 @@ export function withCompileMode<T>(mode: CompileMode, body: () => T): T {
   }
 }
 
-/** What TensorFlow says of a damaged entry in the disk cache. It does not say which, and remembers the failure. */
-const DAMAGED_CACHE = /Read less bytes than requested|Serialized cache key does not match|as binary proto/;
+/** What TensorFlow says of an entry in the disk cache that is damaged, or is for another card. It does not say which, and remembers the failure. */
+const DAMAGED_CACHE =
+  /Read less bytes than requested|Serialized (cache key|HLO) does not match|Compute capability mismatch|NO_BINARY_FOR_GPU|as binary proto/;
 
 function emptyDamagedCache(): void {
   const folder = compileCacheFolder();
   warn(
-    `A compiled program in ${folder} is damaged, so the folder was emptied; this function runs more slowly until you restart.`,
+    `A compiled program in ${folder} is damaged or is for another card, so the folder was emptied; this function runs more slowly until you restart.`,
   );
   for (const name of readdirSync(folder)) rmSync(join(folder, name), { force: true });
 }

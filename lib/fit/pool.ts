@@ -1,4 +1,4 @@
-import { availableParallelism } from "node:os";
+import { usualWorkers } from "../engine/native/cuda";
 import { InputError } from "../errors";
 import { packagePath } from "../io/folders";
 import { breathe } from "../io/notebook";
@@ -26,7 +26,7 @@ const SILENT: Progress = { update() {}, finish() {} };
 export function trialPool(
   family: Family<unknown, unknown, unknown, Model>,
   { size, trials, signal }: { size: number; trials: number; signal: AbortSignal },
-  { jobs = availableParallelism(), progress: shown = true }: { jobs?: number; progress?: boolean },
+  { jobs = usualWorkers(), progress: shown = true }: { jobs?: number; progress?: boolean },
 ): Pool {
   const bar = shown ? progress("Fitting models", trials) : SILENT;
   const shares = new Map<Trial, number>();
@@ -52,7 +52,8 @@ export function trialPool(
       const lanes = size < 200 || size > 3e6 ? 1 : Math.min(jobs, errands.length);
       if (lanes <= 1) await lane((trial, onShare) => breathe().then(() => runTrial(family, trial, onShare, signal)));
       else {
-        const make = (): Worker<Trial, TrialResult, number> => new Worker(packagePath("dist", "fit-worker.js"));
+        const make = (card: NodeJS.ProcessEnv): Worker<Trial, TrialResult, number> =>
+          new Worker(packagePath("dist", "fit-worker.js"), card);
         await withWorkers(make, lanes, signal, (worker) => lane((trial, onShare) => worker.run(trial, onShare)));
       }
       await breathe();

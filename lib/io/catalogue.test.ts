@@ -70,6 +70,43 @@ test.each([
   expect(existsSync(join(cache, "data"))).toBe(false);
 });
 
+test("a busy server is tried again after the wait that it asks for", async () => {
+  const times = [];
+  answer = (response) =>
+    times.push(Date.now()) > 1 ? whole(response) : response.writeHead(429, { "retry-after": "1" }).end();
+  expect((await get()).content).toEqual(CONTENT);
+  // Without the header, the first wait is a quarter of this.
+  expect(times[1] - times[0]).toBeGreaterThan(950);
+});
+
+test.each(["before", "during"])("a connection that drops %s the answer is tried again", async (when) => {
+  answer = (response) => {
+    answer = whole;
+    if (when === "before") response.destroy();
+    else
+      response.writeHead(200, { "content-length": 6000 }).write("1 2", () => setTimeout(() => response.destroy(), 20));
+  };
+  expect((await get()).content).toEqual(CONTENT);
+});
+
+test("downloads go through the proxy, unless NO_PROXY names the host", async () => {
+  const asked = [];
+  const proxy = createServer().on("connect", ({ url }, socket) => {
+    asked.push(url);
+    socket.write("HTTP/1.1 200 OK\r\n\r\n");
+    server.emit("connection", socket);
+  });
+  await new Promise((ready) => proxy.listen(0, "127.0.0.1", ready));
+  const through = async (exempt) => {
+    for (const name of ["http_proxy", "https_proxy"]) vi.stubEnv(name, `http://127.0.0.1:${proxy.address().port}`);
+    vi.stubEnv("no_proxy", exempt).stubEnv("STOCHLAB_CACHE", scratch());
+    expect((await get()).content).toEqual(CONTENT);
+    return asked.splice(0);
+  };
+  expect([await through(""), await through("127.0.0.1")]).toEqual([[new URL(origin()).host], []]);
+  proxy.close();
+});
+
 test("a damaged file in the cache is named and replaced", async () => {
   const { path } = await get();
   writeFileSync(path, "1 2");

@@ -3,6 +3,7 @@ import { basename, join, resolve } from "node:path";
 import { unzipSync } from "fflate";
 import { messageOf, SetupError, unknownName } from "../errors";
 import { sum } from "../math/arrays";
+import { download } from "./download";
 import { DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
 import { cachePath, packagePath } from "./folders";
 import { progress, warn } from "./progress";
@@ -24,7 +25,6 @@ export interface DataSet {
   files: DataFile[];
 }
 
-const STALL_SECONDS = 60;
 /** The catalogue does not know the size of an archive, so a download of one stops here. */
 const LARGEST_ARCHIVE = 2 ** 28;
 
@@ -84,35 +84,17 @@ function unpacked(archive: Buffer, { member = "", bytes }: DataFile): Buffer {
   }
 }
 
-async function download(set: DataSet, file: DataFile): Promise<Buffer> {
+async function fetchFile(set: DataSet, file: DataFile): Promise<Buffer> {
   const mirror = process.env.STOCHLAB_MIRROR?.replace(/\/$/, "");
   const url = mirror ? `${mirror}/${set.name}/${file.name}` : file.url;
   const archived = file.member !== undefined && !mirror;
   const cure = `try again, or put the file at ${join("FOLDER", set.name, file.name)} and set STOCHLAB_DATA to FOLDER`;
-  const controller = new AbortController();
-  const stall = setTimeout(
-    () => controller.abort(new Error(`nothing came for ${STALL_SECONDS} s`)),
-    1000 * STALL_SECONDS,
-  );
   const bar = progress(`Downloading ${set.name}/${file.name}`, file.bytes);
-  const pieces: Uint8Array[] = [];
-  let received = 0;
-  try {
-    const response = await fetch(url, { signal: controller.signal });
-    if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
-    for await (const piece of response.body) {
-      stall.refresh();
-      pieces.push(piece);
-      received += piece.length;
-      if (received > (archived ? LARGEST_ARCHIVE : file.bytes)) break;
-      bar.update(Math.min(received, file.bytes));
-    }
-  } catch (error) {
-    throw new SetupError(`Downloading ${url} failed (${messageOf((error as Error).cause ?? error)}); ${cure}.`);
-  } finally {
-    clearTimeout(stall);
-  }
-  const content = archived ? unpacked(Buffer.concat(pieces), file) : Buffer.concat(pieces);
+  const onProgress = (bytes: number): void => bar.update(Math.min(bytes, file.bytes));
+  const body = await download(url, archived ? LARGEST_ARCHIVE : file.bytes, onProgress).catch((error) => {
+    throw new SetupError(`Downloading ${url} failed (${messageOf(error)}); ${cure}.`);
+  });
+  const content = archived ? unpacked(body, file) : body;
   const fault = faultOf(file, content);
   if (fault) throw new SetupError(`The download of ${url} is damaged (${fault}) and was not kept; ${cure}.`);
   bar.finish(file.bytes, "bytes");
@@ -129,7 +111,7 @@ export async function obtain(set: DataSet, file: DataFile): Promise<{ path: stri
     if (supplied) throw new DamagedFileError(path, fault, `replace it from ${file.url}, or delete it`);
     warn(new DamagedFileError(path, fault, "downloading it again").message);
   }
-  const content = await download(set, file);
+  const content = await fetchFile(set, file);
   writeAtomically(path, content);
   return { path, content };
 }

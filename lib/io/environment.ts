@@ -1,10 +1,21 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statfsSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statfsSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { SetupError } from "../errors";
 import { explainWriteFailure, sha256 } from "./files";
 import { cachePath, packagePath } from "./folders";
 import { takeLock } from "./lock";
+import { checkPlatform, thisPlatform, wantsCuda } from "./platform";
 
 const TENSORFLOW_VERSION = "2.21.0";
 /** Python never imports the wheel, so any version that it was built for will do, whatever Python is here. */
@@ -23,7 +34,7 @@ export interface Environment {
 /** Where this machine's environment is, or will be. Its name follows from the requirements. */
 export function environment(device: string | undefined = process.env.STOCHLAB_DEVICE): Environment {
   const { platform, arch } = process;
-  const cuda = platform === "linux" && (device === "gpu" || (device !== "cpu" && existsSync("/dev/nvidiactl")));
+  const cuda = wantsCuda(thisPlatform(), device);
   const plain = platform === "linux" && arch === "x64" ? "tensorflow-cpu" : "tensorflow";
   const wheel = `${cuda ? "tensorflow[and-cuda]" : plain}==${TENSORFLOW_VERSION}`;
   const key = sha256(readFileSync(packagePath("environment", "requirements.txt")), wheel, platform, arch);
@@ -97,11 +108,21 @@ function install(target: Environment, staging: string): void {
     rmSync(join(staging, unused), { recursive: true, force: true });
 }
 
+/** A virtual environment's scripts name the folder that it was made in, which is then renamed. */
+export function nameFinalFolder(folder: string): void {
+  const scripts = readdirSync(join(folder, "bin"), { withFileTypes: true }).filter((entry) => entry.isFile());
+  for (const path of [join(folder, "pyvenv.cfg"), ...scripts.map(({ name }) => join(folder, "bin", name))]) {
+    const text = readFileSync(path, "latin1");
+    const renamed = text.replace(/(?<=[\da-f]{12})\.partial-\w{6}/g, "");
+    if (renamed !== text) writeFileSync(path, renamed, "latin1");
+  }
+}
+
 /** Makes the environment unless it is there. It is built aside and renamed, so an interrupted set-up leaves no half. */
 export function ensureEnvironment(device?: string): Environment {
   const target = environment(device);
   if (isReady(target)) return target;
-  if (process.platform === "win32") throw new SetupError("stochlab does not run on Windows itself; use it in WSL2.");
+  checkPlatform(thisPlatform());
   const parent = dirname(target.folder);
   const prefix = `${basename(target.folder)}.partial-`;
   let release = (): void => {};
@@ -121,6 +142,7 @@ export function ensureEnvironment(device?: string): Environment {
     try {
       const staging = mkdtempSync(join(parent, prefix));
       install(target, staging);
+      nameFinalFolder(staging);
       rmSync(target.folder, { recursive: true, force: true });
       renameSync(staging, target.folder);
     } finally {

@@ -3,10 +3,11 @@ import { join, resolve } from "node:path";
 import { InputError } from "../errors";
 import { packagePath } from "../io/folders";
 import { estimateRun, executeRun, type Plan, planRun, type RunOptions, type TimeEstimate } from "../runs/execute";
+import type { Job } from "../runs/job";
 import type { Profile } from "../runs/paper";
 import { readResults } from "../runs/results";
 import { openRun, type Run } from "../runs/run";
-import { type SlurmOptions, type Submitted, submitPlans } from "../runs/slurm/submit";
+import { type SecondsOf, type SlurmOptions, type Submitted, submitPlans } from "../runs/slurm/submit";
 import { PAPERS, paperNamed } from "./registry";
 
 const workerScript = (): string => packagePath("dist", "paper-worker.js");
@@ -34,9 +35,17 @@ export function plansOf(slug: string, options: RunOptions): Plan[] {
   return (slug === "all" ? PAPERS : [paperNamed(slug)]).map((paper) => planRun(paper, options));
 }
 
+/** A job takes about as long as a recorded one with its settings did. */
+const recordedSeconds: SecondsOf = ({ paper: { slug } }) => {
+  const keyOf = ({ kind, settings }: Job): string => JSON.stringify([kind, settings]);
+  const jobs = isRecorded(slug) ? readResults(packagePath("figures", slug, "results.json")).jobs : [];
+  const seconds = new Map(jobs.map((job) => [keyOf(job), job.seconds]));
+  return (job) => seconds.get(keyOf(job));
+};
+
 /** Submits the unfinished jobs of a paper, or of `all`, to Slurm, with a last job that writes each report. */
 export async function submit(slug: string, options: SlurmOptions = {}): Promise<Submitted[]> {
-  return submitPlans(plansOf(slug, options), workerScript(), options);
+  return submitPlans(plansOf(slug, options), workerScript(), options, recordedSeconds);
 }
 
 /** The folders with a results.json: the given one, or else those inside it. */

@@ -91,7 +91,7 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   "pt-te-tnp": ptTeTnp,
   "local-cnp": localCnp,
   "flow-np": flowNp,
-  ndp,
+  ndp: (rng, saved) => ndp(rng, { skipLast: false, ...saved }),
   pds: (rng, saved) => pds(rng, { keepsStart: false, ...saved }),
   metafun: metaFun,
   nmdp,

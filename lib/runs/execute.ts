@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { basename, join, resolve } from "node:path";
+import { cards, noCard, usualWorkers } from "../engine/native/cuda";
 import { InputError, lookUp, requireCount } from "../errors";
 import { fetchData } from "../io/catalogue";
 import { ensureEnvironment } from "../io/environment";
@@ -37,7 +37,7 @@ export interface RunOptions {
   profile?: Profile;
   /** The default is 0. */
   seed?: number;
-  /** How many run at once. The default is one for each core. */
+  /** How many run at once. The default is one for each card, or with none, for each core. */
   jobs?: number;
   /** The run goes in a folder named for the paper, inside this one. The default is `runs`. */
   out?: string;
@@ -87,7 +87,9 @@ export function workerEnvironment({ profile }: Plan): NodeJS.ProcessEnv {
 }
 
 async function prepare(plan: Plan, script: string, options: RunOptions, signal: AbortSignal): Promise<Crew> {
-  const workers = requireCount("jobs", options.jobs ?? availableParallelism());
+  const workers = requireCount("jobs", options.jobs ?? usualWorkers());
+  const { fault } = cards();
+  if (fault && process.env.STOCHLAB_DEVICE === "gpu") throw noCard(fault);
   for (const name of new Set(dataOf(plan))) await fetchData(name);
   ensureEnvironment();
   return { script, paper: plan.paper.slug, workers, environment: workerEnvironment(plan), signal };
@@ -138,6 +140,7 @@ async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]
     seed,
     commit: distinct("commit"),
     machine: distinct("machine"),
+    device: [...new Set(records.map(({ device = "CPU" }) => device))].join(" and "),
     seconds: Math.round(10 * sum(records.map(({ seconds }) => seconds))) / 10,
     settings,
     overrides: Object.fromEntries(Object.entries(plan.overrides).filter(([name]) => name in settings)),

@@ -1,5 +1,5 @@
 export type { Claim, Verdict } from "./claims";
-export { doctor, type Finding } from "./doctor";
+export { checkDevice, doctor, type Finding } from "./doctor";
 export type { RunOptions, TimeEstimate } from "./execute";
 export type { JobRecord } from "./job";
 export { loadModel } from "./load-model";

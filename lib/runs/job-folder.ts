@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { cardInUse } from "../engine/native/library";
 import { lookUp } from "../errors";
 import { DamagedFileError, readVersionedJson, writeAtomically } from "../io/files";
 import { warn } from "../io/progress";
@@ -23,6 +24,7 @@ export const jobRecordSchema: z.ZodType<JobRecord> = z.object({
   seconds: z.number(),
   commit: z.string(),
   machine: z.string(),
+  device: z.string().optional(),
 });
 
 export const jobFolder = (run: string, id: string): string => join(run, "jobs", id);
@@ -106,6 +108,7 @@ export async function runJob(kinds: readonly JobKind[], run: string, job: Job): 
     seconds,
     commit,
     machine: describeMachine(),
+    device: cardInUse(),
   };
   writeRecord(run, record);
   for (const path of filesIn(folder, /\.(checkpoint|partial)$/)) rmSync(path, { force: true });

@@ -24,6 +24,8 @@ export interface JobRecord<Settings = object, Result = unknown> {
   seconds: number;
   commit: string;
   machine: string;
+  /** The model of the card that it ran on. On the CPU it has none. */
+  device?: string;
 }
 
 export interface JobContext {

@@ -82,9 +82,9 @@ export async function reportFiles(
       page.push(`${format === "pdf" ? "" : "!"}[${name}](${file})\n`);
     }
     page.push(...result.claims.map(claimTable).map(toMarkdown));
-    const { id, profile, seed, seconds, machine, commit } = result;
+    const { id, profile, seed, seconds, machine, device = "CPU", commit } = result;
     page.push(
-      `${escapeMarkdown(`Experiment ${id}, profile ${profile}, seed ${seed}: ${formatDuration(seconds)} of one core (${machine}), at commit ${commit}.`)}\n`,
+      `${escapeMarkdown(`Experiment ${id}, profile ${profile}, seed ${seed}: ${formatDuration(seconds)} of one ${device === "CPU" ? "core" : device} (${machine}), at commit ${commit}.`)}\n`,
     );
   }
   if (paper.omitted)

@@ -15,6 +15,8 @@ export interface ExperimentResult {
   seed: number;
   commit: string;
   machine: string;
+  /** "CPU", or the model of a card. */
+  device?: string;
   /** Of one core, summed over its jobs. Experiments that share a job each count it. */
   seconds: number;
   /** The settings that it depends on. */
@@ -47,6 +49,7 @@ const experiment = z.object({
   seed: z.int(),
   commit: text,
   machine: text,
+  device: text.optional(),
   seconds: z.number(),
   settings,
   overrides: settings,

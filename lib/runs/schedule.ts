@@ -37,7 +37,7 @@ export function serveJobs(kindsOf: (paper: string) => readonly JobKind[]): void 
 
 function together(crew: Crew, count: number, lane: (worker: Worker<JobTask, number>) => Promise<void>): Promise<void> {
   return withWorkers(
-    () => new Worker<JobTask, number>(crew.script, crew.environment),
+    (card) => new Worker<JobTask, number>(crew.script, { ...card, ...crew.environment }),
     Math.min(crew.workers, count),
     crew.signal,
     lane,

@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { Worker as Thread } from "node:worker_threads";
+import { cardFor } from "../engine/native/cuda";
 import { InputError, messageOf, SetupError } from "../errors";
 
 interface Reply {
@@ -122,12 +123,12 @@ export function serve<Task, Result, Note>(handle: (task: Task, notify: (note: No
 
 /** Runs `lane` once for each of `count` workers, and stops them all at the end or when `signal` aborts. */
 export async function withWorkers<Task, Result, Note>(
-  make: () => Worker<Task, Result, Note>,
+  make: (card: NodeJS.ProcessEnv) => Worker<Task, Result, Note>,
   count: number,
   signal: AbortSignal,
   lane: (worker: Worker<Task, Result, Note>) => Promise<void>,
 ): Promise<void> {
-  const workers = Array.from({ length: count }, make);
+  const workers = Array.from({ length: count }, (_, i) => make(cardFor(i)));
   const stop = (): void => {
     for (const worker of workers) worker.stop();
   };

@@ -1,17 +1,17 @@
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { build } from "tsdown";
 
-/** Builds the toy paper's worker, and gives its path. Test files that run at once each name a folder of their own. */
-export async function buildToyWorker(name) {
+/** Builds the toy paper's worker, or another script, and gives its path. Test files that run at once each name a folder of their own. */
+export async function buildToyWorker(name, entry = "test/support/toy-worker.ts") {
   const outDir = resolve("node_modules/.cache", `toy-${name}`);
   await build({
     config: false,
-    entry: "test/support/toy-worker.ts",
+    entry,
     outDir,
     format: "cjs",
     dts: false,
     logLevel: "silent",
     deps: { skipNodeModulesBundle: true },
   });
-  return join(outDir, "toy-worker.cjs");
+  return join(outDir, `${basename(entry, ".ts")}.cjs`);
 }

@@ -1,11 +1,13 @@
 import { mkdirSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { arch, cpus } from "node:os";
+import { join } from "node:path";
 import type * as Koffi from "koffi";
 import { InputError, messageOf, SetupError } from "../../errors";
 import { ensureEnvironment, environment } from "../../io/environment";
 import { sha256 } from "../../io/files";
-import { cachePath, packagePath } from "../../io/folders";
+import { cachePath } from "../../io/folders";
+import { warn } from "../../io/progress";
+import { cards, cudaFlags, koffi, loadCudaLibraries, noCard } from "./cuda";
 
 /** An address in native memory, which only TensorFlow looks behind. */
 export type Pointer = { readonly __pointer: unique symbol };
@@ -79,15 +81,24 @@ const SIGNATURES = {
 export interface Library {
   c: Record<keyof typeof SIGNATURES, ReturnType<Koffi.LibraryHandle["func"]>>;
   context: Pointer;
+  /** The model of the card that it runs on, or else why it runs on none though CUDA is installed. */
+  card?: string;
+  cardFault?: string;
   status: Pointer;
   /** Passes on the result of a call that took `status`, or throws TensorFlow's complaint. */
   checked<T>(result: T): T;
 }
 
-/** Compiled programs are machine code, so their folder is keyed by the processor and by TensorFlow's version. */
+/** Compiled programs are machine code, so their folder is keyed by the processor, the card and TensorFlow's version. */
 export function compileCacheFolder(): string {
   const features = process.platform === "linux" && readFileSync("/proc/cpuinfo", "utf8").match(/^(flags|Features).*/m);
-  const key = sha256(arch(), cpus()[0]?.model ?? "", features ? features[0] : "", environment().wheel);
+  const key = sha256(
+    arch(),
+    cpus()[0]?.model ?? "",
+    features ? features[0] : "",
+    environment().wheel,
+    cards().names[0] ?? "",
+  );
   return cachePath("compiled", key.slice(0, 12));
 }
 
@@ -118,18 +129,27 @@ function setFlags(): void {
 
 function load(): Library {
   const config = configuration();
-  const { library: path, folder } = ensureEnvironment();
+  const isDemanded = process.env.STOCHLAB_DEVICE === "gpu";
+  const { names, fault: driverFault } = cards();
+  // Before 12 GB are installed in vain.
+  if (isDemanded && driverFault) throw noCard(driverFault);
+  const { library: path, folder, cuda } = ensureEnvironment();
+  const nvidia = join(folder, "engine", "nvidia");
+  let cardFault = cuda ? (driverFault ?? loadCudaLibraries(nvidia)) : undefined;
+  if (cuda && !process.env.XLA_FLAGS?.includes(cudaFlags(nvidia)))
+    process.env.XLA_FLAGS = `${cudaFlags(nvidia)} ${process.env.XLA_FLAGS ?? ""}`;
   setFlags();
-  const koffi: typeof Koffi = createRequire(packagePath("package.json"))("koffi");
   let shared: Koffi.LibraryHandle;
   try {
-    shared = koffi.load(path);
+    shared = koffi().load(path);
   } catch (error) {
     throw new SetupError(
       `TensorFlow did not load (${messageOf(error)}); delete ${folder} and run "npx stochlab setup".`,
     );
   }
-  koffi.struct("TF_Output", { oper: "void *", index: "int" });
+  // TF32 keeps only 10 bits of a float32 in products. This is tsl::enable_tensor_float_32_execution.
+  if (cuda) shared.func("void _ZN3tsl32enable_tensor_float_32_executionEb(bool)")(false);
+  koffi().struct("TF_Output", { oper: "void *", index: "int" });
   const functions = Object.entries(SIGNATURES).map(([name, type]) => [
     name,
     shared.func(type.replace("(", `${name}(`)),
@@ -150,22 +170,39 @@ function load(): Library {
   };
   const options: Pointer = c.TFE_NewContextOptions();
   checked(c.TFE_ContextOptionsSetConfig(options, config, config.length, status));
-  return { c, status, checked, context: checked(c.TFE_NewContext(options, status)) };
+  const base = { c, status, checked, context: checked<Pointer>(c.TFE_NewContext(options, status)) };
+  if (cuda && !devicesOf(base).includes("GPU"))
+    cardFault ??= `TensorFlow does not take the ${names[0]}, which may be too old for it or have too old a driver`;
+  if (cardFault && !isDemanded && !cardFault.includes("hides")) warn(`This runs on the CPU, because ${cardFault}.`);
+  return { ...base, cardFault, card: cardFault ? undefined : names[0] };
 }
 
-let loaded: Library | undefined;
-
-/** TensorFlow, loaded on first use, and installed first if set-up has not run. */
-export function library(): Library {
-  loaded ??= load();
-  return loaded;
-}
-
-/** TensorFlow's version and the kinds of device that it found, such as `CPU`. */
-export function engineInfo(): { version: string; devices: string[] } {
-  const { c, context, status, checked } = library();
+function devicesOf({ c, context, status, checked }: Library): string[] {
   const list: Pointer = checked(c.TFE_ContextListDevices(context, status));
   const devices = Array.from({ length: c.TF_DeviceListCount(list) }, (_, i) => c.TF_DeviceListType(list, i, status));
   c.TF_DeleteDeviceList(list);
-  return { version: c.TF_Version(), devices };
+  return devices;
+}
+
+let loaded: Library | undefined;
+let refusal: SetupError | undefined;
+
+/** TensorFlow, loaded on first use, and installed first if set-up has not run. */
+export function library(): Library {
+  if (!loaded) {
+    loaded = load();
+    if (loaded.cardFault && process.env.STOCHLAB_DEVICE === "gpu") refusal = noCard(loaded.cardFault);
+  }
+  if (refusal) throw refusal;
+  return loaded;
+}
+
+/** The model of the card that this process has computed on, if it has. */
+export const cardInUse = (): string | undefined => loaded?.card;
+
+export const deviceName = (): string => library().card ?? "CPU";
+
+/** TensorFlow's version and the kinds of device that it found, such as `CPU`. */
+export function engineInfo(): { version: string; devices: string[] } {
+  return { version: library().c.TF_Version(), devices: devicesOf(library()) };
 }

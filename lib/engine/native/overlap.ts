@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { library, type Pointer } from "./library";
+import { cardInUse, library, type Pointer } from "./library";
 
 /** Executors with a thread of their own, one for each call that is running aside. */
 const spare: Pointer[] = [];
@@ -7,8 +7,9 @@ let here: Pointer | undefined;
 /** What is to be done while the next calls run. The last goes with the first call. */
 const waiting: (() => void)[] = [];
 
+/** A card does best with one whole call at a time. */
 export function hasSecondCore(): boolean {
-  return (Number(process.env.STOCHLAB_THREADS) || availableParallelism()) > 1;
+  return !cardInUse() && (Number(process.env.STOCHLAB_THREADS) || availableParallelism()) > 1;
 }
 
 /**

@@ -10,7 +10,7 @@ const loosely = (name: string): string =>
     .replace(/^#|[\s_\-\u200b\ufeff]+/g, "");
 
 /** The places of a name in a header. Case, spaces and underscores matter only if they tell columns apart. */
-export function placesOf(header: readonly string[], name: string): number[] {
+function placesOf(header: readonly string[], name: string): number[] {
   const where = (same: (given: string) => boolean): number[] => header.flatMap((given, i) => (same(given) ? [i] : []));
   const exact = where((given) => given.trim() === name.trim());
   const loose = loosely(name);

@@ -37,12 +37,12 @@ export interface RunIdentity {
 }
 
 /** What tells runs apart that have one model, data and options. Early checkpoints lack it. */
-export interface Origin {
+interface Origin {
   /** The trainable weights that the caller gave, and those of the first step with the fixed ones. */
   given: Float32Array;
   start: Pick<Weights<Float32Array>, "trainable" | "fixed">;
-  /** The first step's loss and gradient norm, and whether its batch was halved, which changes its draws. */
-  firstStep?: [loss: number, norm: number, halved: boolean];
+  /** The first step's loss and gradient norm, and how its batch was split, which changes its draws. */
+  firstStep?: [loss: number, norm: number, split: string];
 }
 
 export interface Checkpoint {
@@ -70,7 +70,7 @@ const position = z.object({
 const record = z.object({
   run: z.string(),
   parts: z.record(z.string(), z.string()).optional(),
-  firstStep: z.tuple([z.number(), z.number(), z.boolean()]).optional(),
+  firstStep: z.tuple([z.number(), z.number(), z.coerce.string()]).optional(),
   position,
   seconds: z.number().default(0),
 });

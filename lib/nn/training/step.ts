@@ -1,4 +1,5 @@
 import { foldIn, type HostArray, jit, type Key, type Tensor, tf, valueAndGradient } from "../../engine";
+import { cardInUse } from "../../engine/native/library";
 import { inPairs } from "../../engine/native/overlap";
 import { collectUpdates, type Parameter, withWeights } from "../parameter";
 import type { Weights } from "./checkpoint";
@@ -84,7 +85,9 @@ export function adamStep<Batch>(
   const options = { xla: objective.xla };
   const whole: Step<Batch> = jit((weights, batch, key, rates) => {
     const { result, updated } = withWeights(fixed, weights.fixed, () =>
-      collectUpdates(fixed, () => slopeOf(weights.trainable, batch, key, objective.pieces?.(batch) ?? 1)),
+      collectUpdates(fixed, () =>
+        slopeOf(weights.trainable, batch, key, (!cardInUse() && objective.pieces?.(batch)) || 1),
+      ),
     );
     return descend({ ...weights, fixed: updated }, result, rates);
   }, options);

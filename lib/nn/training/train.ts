@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
+import { cardInUse } from "../../engine/native/library";
 import { meanwhile } from "../../engine/native/overlap";
 import {
   DivergedError,
@@ -37,6 +38,9 @@ function diverged(step: number, loss: number, learningRate: number): DivergedErr
       : `the likely cause is too high a learning rate (${learningRate.toPrecision(2)}), so lower it or set clip`;
   return new DivergedError(`${fault} at step ${step + 1}; ${cause}.`);
 }
+
+/** How a step took its batch, which decides its random draws. */
+const splitOf = ({ halved }: { halved?: boolean }): string => (cardInUse() ? "whole" : halved ? "halves" : "pieces");
 
 function mapWeights<A, B>({ trainable, fixed, first, second }: Weights<A>, f: (vector: A) => B): Weights<B> {
   return { trainable: f(trainable), fixed: f(fixed), first: f(first), second: f(second) };
@@ -129,11 +133,11 @@ async function run<Batch>(
   if (checkpoint) checkStart(checkpoint, model, given, start);
   if (checkpoint && origin?.firstStep) {
     // A loss is code, so the only way to know it is to take the run's first step again.
-    const [loss, norm, halved] = origin.firstStep;
+    const [loss, norm, split] = origin.firstStep;
     tf.tidy(() => {
       const again = stepFrom(onDevice({ ...fresh.weights, ...origin.start }), 0, batchAt(0));
       const now = again.report.dataSync();
-      if (Boolean(again.halved) === halved && !areAlike(now, [loss, norm], 1e-3))
+      if (splitOf(again) === split && !areAlike(now, [loss, norm], 1e-3))
         throw otherRun(
           checkpoint,
           `its loss differs, and began at ${loss.toPrecision(5)} where this one begins at ${now[0].toPrecision(5)}`,
@@ -177,7 +181,7 @@ async function run<Batch>(
       const result = meanwhile(prepareNext, () => stepFrom(weights, position.step, batch));
       const [loss, norm] = result.report.dataSync();
       if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step));
-      if (origin && position.step === 0) origin.firstStep = [loss, norm, Boolean(result.halved)];
+      if (origin && position.step === 0) origin.firstStep = [loss, norm, splitOf(result)];
       recordLoss(position, loss, steps);
       return { ...result.weights };
     });

@@ -1,28 +1,26 @@
 import { spawnSync } from "node:child_process";
 import { codeOf, InputError, SetupError } from "../../errors";
 
-/** Runs one of Slurm's commands, with no shell, and gives what it printed. */
-export function slurm(command: string, args: readonly string[], input?: string): string {
-  const { error, status, stdout, stderr } = spawnSync(command, args, { input, encoding: "utf8", maxBuffer: 2 ** 28 });
+/** A user's defaults that would hide jobs from us, or make an array of the report. */
+const MISLEADING = /^(SQUEUE_|SCANCEL_|SBATCH_ARRAY_INX$)/;
+
+/** Runs one of Slurm's commands, with no shell and without the variables in `unset`, and gives what it printed. */
+export function slurm(command: string, args: readonly string[], input?: string, unset: readonly string[] = []): string {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !MISLEADING.test(name) && !unset.includes(name)),
+  );
+  const { error, status, stdout, stderr } = spawnSync(command, args, {
+    input,
+    env,
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
   if (codeOf(error) === "ENOENT")
     throw new SetupError(`Slurm's ${command} is not on the path; run this on a cluster's login node.`);
   if (status === 0) return stdout;
   const said = (stderr?.trim() || String(error?.message)).replace(/\s*\n\s*/g, "; ");
   const Failure = command === "sbatch" && !/contact|config/i.test(said) ? InputError : SetupError;
   throw new Failure(`Slurm's ${command} failed: ${said}`);
-}
-
-/** Slurm's own default allows one more. */
-export const USUAL_ARRAY_SIZE = 1000;
-
-export function largestArray(): number {
-  const config = slurm("scontrol", ["show", "config"]);
-  const limits = [/^MaxArraySize\s*=\s*(\d+)/m, /max_array_tasks=(\d+)/]
-    .flatMap((pattern) => config.match(pattern)?.[1] ?? [])
-    .map(Number);
-  if (limits.includes(0))
-    throw new SetupError("This cluster allows no job arrays; run stochlab reproduce inside one large job instead.");
-  return limits.length > 0 ? Math.min(...limits) : USUAL_ARRAY_SIZE;
 }
 
 export interface QueuedTask {

@@ -36,9 +36,10 @@ function submittedRuns(folder: string): { run: string; submissions: Submission[]
 
 function logOf(run: string, submissions: readonly Submission[], job: string): string | undefined {
   const logs = submissions.flatMap(({ name, arrays }) =>
-    arrays.flatMap((jobs, i) =>
-      jobs.includes(job) ? [join(submissionFolder(run, name), `${i}-${jobs.indexOf(job)}.log`)] : [],
-    ),
+    arrays.flatMap((tasks, i) => {
+      const task = tasks.findIndex((jobs) => jobs.includes(job));
+      return task < 0 ? [] : [join(submissionFolder(run, name), `${i}-${task}.log`)];
+    }),
   );
   return logs.findLast(existsSync);
 }
@@ -49,10 +50,14 @@ export function runStatus(folder: string): RunStatus[] {
     // The queue is read first: a job that ends in between then counts as finished, and not as stopped.
     const active = activeTasks(submissions);
     const { paper, planned } = submissions[submissions.length - 1];
-    const [left, states] = [
-      planned.filter((job) => !isFinished(run, job)),
-      new Map(active.map(({ job, running }) => [job, running])),
-    ];
+    const left = planned.filter((job) => !isFinished(run, job));
+    const isLeft = new Set(left);
+    // A task runs its jobs one at a time.
+    const states = new Map(
+      active.flatMap(({ jobs, running }) =>
+        jobs.filter((job) => isLeft.has(job)).map((job, i) => [job, running && i === 0]),
+      ),
+    );
     const [running, waiting] = [true, false].map((state) => left.filter((job) => states.get(job) === state).length);
     const stopped = left
       .filter((job) => !states.has(job))

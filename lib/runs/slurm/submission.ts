@@ -12,12 +12,14 @@ export interface Submission {
   paper: string;
   /** What a task needs to plan the same jobs again. */
   options: Pick<RunOptions, "experiments" | "profile" | "seed" | "set">;
-  /** The ids of all the plan's jobs, and of those in each array. */
+  /** The ids of all the plan's jobs, and of those in each task of each array. */
   planned: string[];
-  arrays: string[][];
+  arrays: string[][][];
+  /** Whether the last task writes the report, since the report's own job may find no place to run. */
+  tasksReport?: boolean;
 }
 
-const FORMAT = 1;
+const FORMAT = 2;
 const FILE = "submission.json";
 const ids = z.array(z.string().regex(/^[\w-]+$/));
 const schema = z.object({
@@ -25,7 +27,9 @@ const schema = z.object({
   paper: z.string(),
   options: z.custom<Submission["options"]>((value) => typeof value === "object" && value !== null),
   planned: ids,
-  arrays: z.array(ids),
+  // In format 1, a task was one job.
+  arrays: z.array(z.array(z.preprocess((task) => [task].flat(), ids))),
+  tasksReport: z.boolean().optional(),
 });
 
 export const submissionFolder = (run: string, name: string): string => join(run, "slurm", name);
@@ -52,11 +56,11 @@ export function submissionsOf(run: string): Submission[] {
     .map(readSubmission);
 }
 
-/** The tasks that wait or run, each with the id of its job. A report has none. */
-export function activeTasks(submissions: readonly Submission[]): (QueuedTask & { job?: string })[] {
+/** The tasks that wait or run, each with the ids of its jobs. A report has none. */
+export function activeTasks(submissions: readonly Submission[]): (QueuedTask & { jobs: string[] })[] {
   const names = submissions.flatMap(({ name, arrays }) => [nameOf(name), ...arrays.map((_, i) => nameOf(name, i))]);
   return queued(names).map((task) => ({
     ...task,
-    job: submissions.find(({ name }) => name === task.submission)?.arrays[task.array ?? -1]?.[task.index],
+    jobs: submissions.find(({ name }) => name === task.submission)?.arrays[task.array ?? -1]?.[task.index] ?? [],
   }));
 }
