@@ -125,3 +125,20 @@ export function inWords(length: number, { unit }: Pick<Clock, "unit">): string {
   ) ?? { name: unit, amount: length };
   return `${formatValue(amount)} ${amount === 1 ? name.slice(0, -1) : name}`;
 }
+
+/** A unit of time to show results in. */
+export interface ShownUnit {
+  /** As in "per day" and "3 days". */
+  name: string;
+  plural: string;
+  /** On the model's clock. */
+  length: number;
+}
+
+/** The largest everyday unit that is no longer than `length`, or with `keep` the clock's own. */
+export function unitFor(length: number, clock: Clock, keep = false): ShownUnit {
+  if (clock.unit === undefined) return { name: "unit of time", plural: "units of time", length: 1 };
+  const fitting = ["years", "days", "hours", "minutes"].find((name) => (lengthOf(name, clock) as number) <= length);
+  const plural = keep ? clock.unit : (fitting ?? clock.unit);
+  return { name: plural.slice(0, -1), plural, length: lengthOf(plural, clock) as number };
+}

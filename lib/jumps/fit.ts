@@ -3,6 +3,7 @@ import { chunks, range, sum } from "../math/arrays";
 import { multiplyTransposed, transposed } from "../math/linear-algebra";
 import { minimise } from "../math/optimise";
 import { quantiles } from "../math/statistics";
+import { reaching } from "./observables";
 import { countStates, eachStep, type StatePath } from "./path";
 import { type JumpProcess, jumpProcess, withDiagonal } from "./process";
 import { stepsOf } from "./transitions";
@@ -12,9 +13,11 @@ export interface JumpFitOptions {
   states?: number;
   /**
    * The default is `likelihood`. `logarithm` is the matrix logarithm of the counts, with its negative rates cut to 0.
-   * It needs one gap throughout and a series that converges, and otherwise gives way to the likelihood.
+   * It needs one gap throughout, every jump allowed and a series that converges, and otherwise gives way to the likelihood.
    */
   method?: "likelihood" | "logarithm";
+  /** [from][to]: whether that jump can happen. The others get a rate of 0. The default is all, but none out of an `exact` state. */
+  allowed?: readonly (readonly boolean[])[];
 }
 
 export interface StepCounts {
@@ -37,8 +40,8 @@ export function countSteps(paths: readonly StatePath[], states: number): StepCou
 function logarithmOf(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] | undefined {
   const [size, gap] = [counts.length, sum(exposure) / sum(counts.flat())];
   let regular = true;
-  eachStep(paths, (_from, _to, own, { complete }) => {
-    regular &&= !complete && Math.abs(own / gap - 1) < 1e-6;
+  eachStep(paths, (_from, _to, own, { complete, exact }) => {
+    regular &&= !complete && !exact?.length && Math.abs(own / gap - 1) < 1e-6;
   });
   if (!regular) return undefined;
   const rest = Float64Array.from(
@@ -67,45 +70,102 @@ const UNSEEN = 1e-6;
 const JUMPS_PER_GAP = 3;
 const STIFFNESS = 5;
 
-function medianGap(paths: readonly StatePath[]): number {
+export function medianGap(paths: readonly StatePath[]): number {
   const gaps: number[] = [];
   eachStep(paths, (_from, _to, gap) => gaps.push(gap));
   return quantiles(gaps, [0.5])[0];
 }
 
-function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts): number[][] {
-  const [size, steps, floor] = [counts.length, sum(counts.flat()), UNSEEN / sum(exposure)];
-  const exact = countSteps(
+/** The log-likelihood as a function of the rates, with its gradient in each rate between two states, flat. */
+export function jumpLikelihood(
+  paths: readonly StatePath[],
+  size: number,
+): (rates: number[][]) => { value: number; slopes: Float64Array } {
+  const { counts, exposure } = countSteps(
     paths.filter(({ complete }) => complete),
     size,
   );
+  const { chances } = stepsOf(
+    paths.filter(({ complete }) => !complete),
+    size,
+  );
+  return (rates) => {
+    const free = new Float64Array(size * size);
+    const slopes = new Float64Array(size * size);
+    let value = sum(chances(Float64Array.from(withDiagonal(rates).flat()), free).map(Math.log));
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) {
+        if (i === j) continue;
+        const seen = counts[i][j];
+        value += (seen && seen * Math.log(rates[i][j])) - exposure[i] * rates[i][j];
+        slopes[i * size + j] = free[i * size + j] - free[i * size + i] + ((seen && seen / rates[i][j]) - exposure[i]);
+      }
+    }
+    return { value, slopes };
+  };
+}
+
+type Moves = NonNullable<JumpFitOptions["allowed"]>;
+
+function likeliest(paths: readonly StatePath[], { counts, exposure }: StepCounts, allowed: Moves): number[][] {
+  const [size, steps, floor] = [counts.length, sum(counts.flat()), UNSEEN / sum(exposure)];
+  const whereAllowed = (value: (i: number, j: number) => number): number[][] =>
+    allowed.map((row, i) => row.map((can, j) => (can ? value(i, j) : 0)));
   const loose = paths.filter(({ complete, times }) => !complete && times.length > 1);
-  if (loose.length === 0) return counts.map((row, i) => row.map((count) => (count ? count / exposure[i] : floor)));
-  const { chances } = stepsOf(loose, size);
+  if (loose.length === 0) return whereAllowed((i, j) => (counts[i][j] ? counts[i][j] / exposure[i] : floor));
+  const watched = countSteps(
+    paths.filter(({ complete }) => complete),
+    size,
+  ).exposure;
+  const likelihood = jumpLikelihood(paths, size);
   const cap = JUMPS_PER_GAP / medianGap(loose);
   // In the roots of the expected shares of jumps, the curvature is about even, and a rate can reach 0.
   const units = exposure.map((time) => (time > 0 ? steps / time : 0));
   const ratesAt = (roots: Float64Array): number[][] =>
-    withDiagonal(range(size).map((i) => range(size).map((j) => floor + units[i] * roots[i * size + j] ** 2)));
+    whereAllowed((i, j) => floor + units[i] * roots[i * size + j] ** 2);
   const objective = (roots: Float64Array, gradient: Float64Array): number => {
-    const [rates, slopes] = [ratesAt(roots), new Float64Array(size * size)];
-    let total = sum(chances(Float64Array.from(rates.flat()), slopes).map(Math.log));
+    const rates = ratesAt(roots);
+    let { value, slopes } = likelihood(rates);
     for (let i = 0; i < size; i++) {
       for (let j = 0; j < size; j++) {
-        if (i === j) continue;
-        const rate = rates[i][j];
+        if (!allowed[i][j]) continue;
         // Complete paths bound the rates out of any state that they stay in.
-        const excess = exact.exposure[i] > 0 ? 0 : Math.max(0, Math.log(rate / cap));
-        total += exact.counts[i][j] * Math.log(rate) - exact.exposure[i] * rate - STIFFNESS * excess ** 2;
-        const direct = (exact.counts[i][j] - 2 * STIFFNESS * excess) / rate - exact.exposure[i];
-        const slope = slopes[i * size + j] - slopes[i * size + i] + direct;
+        const excess = watched[i] > 0 ? 0 : Math.max(0, Math.log(rates[i][j] / cap));
+        value -= STIFFNESS * excess ** 2;
+        const slope = slopes[i * size + j] - (2 * STIFFNESS * excess) / rates[i][j];
         gradient[i * size + j] = (-2 * slope * units[i] * roots[i * size + j]) / steps;
       }
     }
-    return -total / steps;
+    return -value / steps;
   };
-  const first = counts.flatMap((row, i) => row.map((count, j) => (i === j ? 0 : Math.sqrt((count + 0.1) / steps))));
+  const first = whereAllowed((i, j) => Math.sqrt((counts[i][j] + 0.1) / steps)).flat();
   return ratesAt(minimise(objective, first, { iterations: 300, tolerance: 1e-8 }).x);
+}
+
+/** The first step of the paths that the allowed jumps cannot make. Between snapshots, it may take several. */
+export function impossibleStep(paths: readonly StatePath[], allowed: Moves): { from: number; to: number } | undefined {
+  const links = allowed.map((row) => row.map(Number));
+  const sources = allowed.map((_, to) => reaching(links, [to]));
+  let found: { from: number; to: number } | undefined;
+  eachStep(paths, (from, to, _gap, { complete }) => {
+    if (from !== to && !(complete ? allowed[from][to] : sources[to].has(from))) found ??= { from, to };
+  });
+  return found;
+}
+
+function movesOf(paths: readonly StatePath[], states: number, given?: Moves): Moves {
+  if (given && (given.length !== states || given.some((row) => row?.length !== states)))
+    throw new InputError(`allowed must be a square table with a row for each of the ${states} states.`);
+  const final = new Set(paths.flatMap(({ exact = [] }) => exact));
+  const allowed = range(states).map((i) =>
+    range(states).map((j) => i !== j && !final.has(i) && Boolean(given?.[i][j] ?? true)),
+  );
+  const step = impossibleStep(paths, allowed);
+  if (step)
+    throw new InputError(
+      `A path goes from state ${step.from} to ${step.to}, which no allowed jumps do; allow that one, and list only final states as exact.`,
+    );
+  return allowed;
 }
 
 /**
@@ -119,6 +179,8 @@ export function fitJumpProcess(paths: readonly StatePath[], options: JumpFitOpti
   if (sum(counted.exposure) === 0) throw new InputError("A fit needs at least one path with two observations.");
   const start = range(states).fill(0);
   for (const path of paths) start[path.states[0]] += 1 / paths.length;
-  const rates = (method === "logarithm" && logarithmOf(paths, counted)) || likeliest(paths, counted);
+  const allowed = movesOf(paths, states, options.allowed);
+  const rates =
+    (method === "logarithm" && !options.allowed && logarithmOf(paths, counted)) || likeliest(paths, counted, allowed);
   return jumpProcess({ rates, start });
 }

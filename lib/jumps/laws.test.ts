@@ -3,10 +3,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { expectClose } from "../../test/support/close";
 import { scratch } from "../../test/support/folders";
+import { atVisits } from "../../test/support/visits";
 import { linspace, random, range, sum } from "../math";
 import { compositeRule } from "../math/quadrature";
 import { rebuildModel, saveModel } from "../nn/model-file";
 import { fimMjp, fitJumpProcess, histograms, jumpPrior, jumpProcess, pretrainedFimMjp, priorWindows } from ".";
+import { jumpLikelihood } from "./fit";
 
 const prior = jumpPrior({ states: [2, 3, 4] });
 const forSeeds = (numRuns, check) =>
@@ -30,6 +32,17 @@ function reloaded(model, builders) {
   const path = join(scratch(), "model.safetensors");
   saveModel(model, path);
   return rebuildModel("model", builders, path);
+}
+
+/** Visits to a process whose last state is made final, and entered at known times. */
+function withDeaths(rng, { rates, states }, count = 40) {
+  const last = states - 1;
+  const mortal = jumpProcess({ rates: rates.map((row, i) => row.map((rate) => (i === last ? 0 : rate + 0.1))) });
+  const paths = range(count).map(() => {
+    const visits = [0, ...irregular(rng, 6, 0.3)];
+    return atVisits(mortal.simulate(rng, visits[6], rng.integer(0, last - 1)), visits, last);
+  });
+  return { mortal, paths, last };
 }
 
 describe("a jump process", () => {
@@ -58,6 +71,32 @@ describe("a jump process", () => {
       const { nodes, weights } = compositeRule([0, 1, 2]);
       const jumps = range(process.states - 1).flatMap((k) => [...nodes].map((t, i) => weights[i] * density(t, k + 1)));
       expectClose(sum(jumps) + density(2, 0), 1, { atol: 1e-9 });
+    }));
+
+  test("the density of an exact entry integrates to the chance of being there", () =>
+    forSeeds(10, (rng) => {
+      const { mortal, last } = withDeaths(rng, prior.process(rng), 0);
+      const { nodes, weights } = compositeRule([0, 0.5, 1, 2]);
+      const logs = mortal.logProbs([...nodes].map((time) => ({ times: [0, time], states: [0, last], exact: [last] })));
+      expectClose(sum(logs.map(([log], i) => weights[i] * Math.exp(log))), mortal.transitions(2)[0][last], {
+        atol: 1e-8,
+      });
+    }));
+
+  test("the gradient of the likelihood matches finite differences, with exact entries and complete paths", () =>
+    forSeeds(4, (rng) => {
+      const { mortal, paths, last } = withDeaths(rng, prior.process(rng));
+      const all = [...paths, mortal.simulate(rng, 3, 0)];
+      const { value, slopes } = jumpLikelihood(all, mortal.states)(mortal.rates);
+      const total = (from, to, step) =>
+        sum(
+          jumpProcess({ rates: mortal.rates.with(from, mortal.rates[from].with(to, mortal.rates[from][to] + step)) })
+            .logProbs(all)
+            .flat(),
+        );
+      expectClose(value, total(0, 1, 0), { rtol: 1e-8 });
+      for (const to of [1, last])
+        expectClose(slopes[to], (total(0, to, 1e-5) - total(0, to, -1e-5)) / 2e-5, { rtol: 1e-4, atol: 1e-4 });
     }));
 
   test("its samples follow its probabilities", () =>
@@ -138,6 +177,11 @@ const ESTIMATORS = [
   { name: "the likelihood", read: classical("likelihood"), symmetric: true },
   { name: "the logarithm", read: classical("logarithm"), symmetric: true },
   { name: "the likelihood of complete paths", read: classical("likelihood"), draw: completeOf, symmetric: true },
+  {
+    name: "the likelihood with exact entries",
+    read: classical("likelihood"),
+    draw: (rng, truth) => withDeaths(rng, truth).paths,
+  },
   ...["lstm", "transformer", "steps", "pretrained"].map((name) => ({ name, read: network(name) })),
   { name: "lstm, in several batches", read: network("lstm", 5) },
   // By design it keeps the last path's token, so that path must stay last.

@@ -10,7 +10,12 @@ export interface StatePath {
   states: number[];
   /** True if every jump is here, at its own time. Otherwise these are snapshots, and anything may lie between two. */
   complete?: boolean;
+  /** Among snapshots: final states whose entry is timed exactly, as a death is. The state just before it is unknown. */
+  exact?: readonly number[];
 }
+
+export const isExactEntry = (from: number, to: number, { exact }: StatePath): boolean =>
+  from !== to && exact !== undefined && exact.includes(to);
 
 /** Checks the paths, and gives `states` or else one more than their largest state. */
 export function countStates(paths: readonly StatePath[], states?: number): number {

@@ -2,7 +2,7 @@ import { InputError, requireFinite, requireNonNegative } from "../errors";
 import { chunks, dot, range, sum } from "../math/arrays";
 import type { Rng } from "../math/random";
 import type { Model } from "../nn/model-file";
-import { countStates, eachStep, type StatePath, snapshots } from "./path";
+import { countStates, eachStep, isExactEntry, type StatePath, snapshots } from "./path";
 import { rateExponential, stepsOf } from "./transitions";
 
 export interface JumpSettings {
@@ -23,7 +23,7 @@ export interface JumpProcess extends Model {
   transitions(time: number): number[][];
   /** The law of the state, so long after it was `from`, which is by default the start. */
   distribution(time: number, from?: readonly number[]): number[];
-  /** For each path, the log probability of each state given the one before. Of a complete path, it is a density in time. */
+  /** For each path, the log probability of each state given the one before. Of a jump that is timed exactly, it is a density in time. */
   logProbs(paths: readonly StatePath[]): number[][];
   /** Gillespie's algorithm: every jump from time 0 on, and the state at `until`. */
   simulate(rng: Rng, until: number, first?: number): StatePath;
@@ -122,9 +122,11 @@ export function jumpProcess(settings: JumpSettings): JumpProcess {
         states,
       ).chances(flat);
       let next = 0;
-      const chanceOf = (from: number, to: number, gap: number): number => {
+      const chanceOf = (from: number, to: number, gap: number, path: StatePath): number => {
         const chance = chances[next++];
-        return chance < RARE ? exponential(gap)[from * states + to] : chance;
+        if (!isExactEntry(from, to, path)) return chance < RARE ? exponential(gap)[from * states + to] : chance;
+        const inward = exits.map((row) => row[to]);
+        return chance < RARE * sum(inward) ? dot(inward, exponential(gap).subarray(from * states)) : chance;
       };
       return paths.map((path) => {
         const logs: number[] = [];
@@ -132,7 +134,7 @@ export function jumpProcess(settings: JumpSettings): JumpProcess {
           logs.push(
             path.complete
               ? rates[from][from] * gap + (from === to ? 0 : Math.log(rates[from][to]))
-              : Math.log(chanceOf(from, to, gap)),
+              : Math.log(chanceOf(from, to, gap, path)),
           ),
         );
         return logs;

@@ -1,5 +1,5 @@
 import { range } from "../math/arrays";
-import { eachStep, type StatePath } from "./path";
+import { eachStep, isExactEntry, type StatePath } from "./path";
 
 /** Enough for float64, once the matrix is scaled to a norm of a half. */
 const TERMS = 14;
@@ -81,16 +81,23 @@ const BARYCENTRIC = ANGLES.map((angle, n) => (-1) ** n * Math.sin(angle));
 
 /** Steps between snapshots, arranged so that any number of different gaps costs few exponentials. */
 export interface Steps {
-  /** The probability of each step. With `slopes`, the gradient of their total logarithm in F is added to it. */
+  /**
+   * The probability of each step, or of an exact entry its density in time. With `slopes`, the gradient of their total
+   * logarithm in F is added to it.
+   */
   chances(rates: Float64Array, slopes?: Float64Array): Float64Array;
+  /** The distribution of the state at each step's end, given that at its start. [step, state], flat. */
+  distributions(rates: Float64Array): Float64Array;
 }
 
 export function stepsOf(paths: readonly StatePath[], size: number): Steps {
   const [cells, gaps]: number[][] = [[], []];
+  const entries: boolean[] = [];
   const octaves = new Map<number, Set<number>>();
   const octaveOf = (gap: number): number => Math.floor(Math.log2(gap));
-  eachStep(paths, (from, to, gap) => {
+  eachStep(paths, (from, to, gap, path) => {
     cells.push(from * size + to);
+    entries.push(isExactEntry(from, to, path));
     gaps.push(gap);
     const seen = octaves.get(octaveOf(gap)) ?? new Set();
     if (seen.size <= NODES) octaves.set(octaveOf(gap), seen.add(gap));
@@ -108,32 +115,70 @@ export function stepsOf(paths: readonly StatePath[], size: number): Steps {
     return own >= 0 ? own : ~first;
   });
   const [area, weights] = [size * size, new Float64Array(NODES)];
+  const atNodes = (rates: Float64Array): { exponentials: Exponential[]; values: Float64Array } => {
+    const exponentials = nodes.map((gap) => rateExponential(rates, size, gap));
+    const values = new Float64Array(nodes.length * area);
+    for (const [n, { value }] of exponentials.entries()) values.set(value, n * area);
+    return { exponentials, values };
+  };
+  // The nodes of the step that was last weighed.
+  let first = 0;
+  let count = 0;
+  /** Writes a step's `weights`, and gives their sum. */
+  const weigh = (step: number): number => {
+    const between = places[step] < 0;
+    first = between ? ~places[step] : places[step];
+    count = between ? NODES : 1;
+    let total = 0;
+    for (let n = 0; n < count; n++) {
+      weights[n] = between ? BARYCENTRIC[n] / (gaps[step] - nodes[first + n]) : 1;
+      total += weights[n];
+    }
+    return total;
+  };
+  const gather = (values: Float64Array, cell: number): number => {
+    let total = 0;
+    for (let n = 0; n < count; n++) total += weights[n] * values[(first + n) * area + cell];
+    return total;
+  };
   return {
     chances(rates, slopes) {
-      const exponentials = nodes.map((gap) => rateExponential(rates, size, gap));
-      const [values, back] = [0, 1].map(() => new Float64Array(nodes.length * area));
-      for (const [n, { value }] of exponentials.entries()) values.set(value, n * area);
+      const { exponentials, values } = atNodes(rates);
+      const back = new Float64Array(values.length);
       const chances = new Float64Array(gaps.length);
       for (let i = 0; i < gaps.length; i++) {
-        const between = places[i] < 0;
-        const first = between ? ~places[i] : places[i];
-        const count = between ? NODES : 1;
-        const at = first * area + cells[i];
-        let total = 0;
-        let chance = 0;
-        for (let n = 0; n < count; n++) {
-          weights[n] = between ? BARYCENTRIC[n] / (gaps[i] - nodes[first + n]) : 1;
-          total += weights[n];
-          chance += weights[n] * values[at + n * area];
-        }
+        const total = weigh(i);
+        const to = cells[i] % size;
+        const row = cells[i] - to;
+        let chance = entries[i] ? 0 : gather(values, cells[i]);
+        // Σ P(from → k) · F(k → to) over the state k just before the entry (Kay, 1986).
+        if (entries[i])
+          for (let k = 0; k < size; k++) if (k !== to) chance += gather(values, row + k) * rates[k * size + to];
         chances[i] = Math.max(0, chance / total);
-        if (slopes) for (let n = 0; n < count; n++) back[at + n * area] += weights[n] / chance;
+        if (!slopes) continue;
+        if (!entries[i]) for (let n = 0; n < count; n++) back[(first + n) * area + cells[i]] += weights[n] / chance;
+        for (let k = 0; entries[i] && k < size; k++) {
+          if (k === to) continue;
+          slopes[k * size + to] += gather(values, row + k) / chance;
+          for (let n = 0; n < count; n++)
+            back[(first + n) * area + row + k] += (weights[n] * rates[k * size + to]) / chance;
+        }
       }
       for (const [n, { pull }] of slopes ? exponentials.entries() : []) {
         const part = pull(back.subarray(n * area, (n + 1) * area));
         for (let at = 0; slopes && at < area; at++) slopes[at] += part[at];
       }
       return chances;
+    },
+    distributions(rates) {
+      const { values } = atNodes(rates);
+      const all = new Float64Array(gaps.length * size);
+      for (let i = 0; i < gaps.length; i++) {
+        const total = weigh(i);
+        const row = cells[i] - (cells[i] % size);
+        for (let k = 0; k < size; k++) all[i * size + k] = Math.max(0, gather(values, row + k) / total);
+      }
+      return all;
     },
   };
 }

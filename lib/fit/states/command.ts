@@ -13,7 +13,15 @@ export const command: Command = {
       "whether rows are looks at the state or its every change (default: found from the data)",
       { choices: ["snapshots", "changes"] },
     ],
+    [
+      "--exact <STATE|none>",
+      "final states whose rows give the very time of entry, as for a death (default: found from the gaps)",
+    ],
+    ["--allow <MOVES>", "the only moves that can happen, in quotes: 'well>ill,ill>dead' (default: all)"],
     ["--time-unit <U>", "of rates and horizons (default for dates: seconds)"],
   ],
-  examples: ["fit states visits.csv --time date --state stage --sequence patient --time-unit days --out visits"],
+  examples: [
+    "fit states visits.csv --time date --state stage --sequence patient --time-unit days --out visits",
+    "fit states visits.csv --time year --state stage --sequence patient --exact dead --allow 'well>ill,ill>dead'",
+  ],
 };

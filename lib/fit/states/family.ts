@@ -10,6 +10,12 @@ import { type Candidate, type Family, inBlocks } from "../family";
 export interface StateFacts {
   /** The label of each state. */
   states: string[];
+  /** [from][to]: the moves that can happen. */
+  allowed: boolean[][];
+  /** Whether the user limited them. */
+  limited: boolean;
+  /** The final states whose entry is timed exactly, among snapshots. */
+  exact: number[];
 }
 
 export interface StateParameters extends Record<string, unknown> {
@@ -42,19 +48,28 @@ function parametersOf(model: JumpProcess, paths: readonly StatePath[], { states 
 
 type StateCandidate = Candidate<StatePath[], StateFacts, JumpProcess>;
 
-const estimator = (name: string, estimate: (paths: StatePath[], states: number) => JumpProcess): StateCandidate => ({
+const estimator = (name: string, estimate: (paths: StatePath[], facts: StateFacts) => JumpProcess): StateCandidate => ({
   name,
   byDefault: () => true,
   fit(paths, { facts }) {
-    const model = estimate(paths, facts.states.length);
-    return { model, parameters: parametersOf(model, paths, facts), freedom: model.states * (model.states - 1) };
+    const model = estimate(paths, facts);
+    return { model, parameters: parametersOf(model, paths, facts), freedom: sum(facts.allowed.flat().map(Number)) };
   },
 });
 
-const markov = estimator("markov", (paths, states) => fitJumpProcess(paths, { states }));
+export const likeliestProcess = (paths: readonly StatePath[], { allowed }: Pick<StateFacts, "allowed">): JumpProcess =>
+  fitJumpProcess(paths, { states: allowed.length, allowed });
+
+const markov: StateCandidate = { ...estimator("markov", likeliestProcess), parametric: true };
 
 const pretrained: StateCandidate = {
-  ...estimator("pretrained", (paths, states) => pretrainedFimMjp().infer(priorWindows(paths), { states }).process),
+  ...estimator("pretrained", (paths, { allowed }) => {
+    const { rates, start } = pretrainedFimMjp().infer(priorWindows(paths), { states: allowed.length }).process;
+    return jumpProcess({ rates: rates.map((row, i) => row.map((rate, j) => (allowed[i][j] ? rate : 0))), start });
+  }),
+  // It would read an exact entry as one more look.
+  byDefault: ({ exact }) => exact.length === 0,
+  objection: ({ limited }) => limited && "cannot be told which moves are allowed; leave --allow out, or use markov",
   beyondWeights({ states: { length } }) {
     const { states: most } = pretrainedFimMjp().settings;
     return length > most && `was trained for at most ${most} states, and there are ${length}`;

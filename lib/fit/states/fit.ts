@@ -1,18 +1,23 @@
 import { InputError } from "../../errors";
 import type { TableSource } from "../../io/tables/read";
-import { counted } from "../../io/text";
+import { medianGap } from "../../jumps/fit";
 import { timeScales } from "../../jumps/observables";
 import { eachStep, type StatePath } from "../../jumps/path";
-import { type JumpProcess, jumpProcess } from "../../jumps/process";
-import type { Rng } from "../../math/random";
+import type { JumpProcess } from "../../jumps/process";
+import { significant } from "../../math/arrays";
+import { random } from "../../math/random";
 import { quantiles } from "../../math/statistics";
-import { plotRates } from "../../plot/jumps";
-import { formatValue, type Table } from "../../plot/table";
+import type { Table } from "../../plot/table";
+import { type Clock, inWords, unitFor } from "../clock";
 import { type Fit, openFit, type StoredFit } from "../folder";
 import { type FitOptions, type Kind, runFit, type Study } from "../kind";
 import { checkStates } from "./check";
 import { command } from "./command";
-import { countOfSteps, type StateFacts, type StateParameters, stateFamily } from "./family";
+import { stateExhibits, stateTable } from "./exhibits";
+import { countOfSteps, likeliestProcess, type StateFacts, type StateParameters, stateFamily } from "./family";
+import { splitPaths } from "./holdout";
+import { type StateIntervals, stateIntervals } from "./intervals";
+import { settleMoves } from "./moves";
 import { endsOf, predictStates, type StateForecast, type StatePredictOptions } from "./predict";
 import { holdsChanges, readStates, type StateColumns, type StateSchema } from "./read";
 
@@ -21,12 +26,16 @@ export interface StateFitOptions extends StateColumns, FitOptions {}
 export interface StateFit extends Fit<JumpProcess> {
   kind: "states";
   parameters: StateParameters;
+  intervals?: StateIntervals;
+  /** The final states whose entry was taken as timed exactly, among snapshots. */
+  exact?: string[];
   /** The probability of each state, some time after each sequence's last row. */
   predict(options: StatePredictOptions): StateForecast;
 }
 
 type Schema = StateSchema & { names: string[] };
 
+/** For a fit that was stored with no table of its own. */
 function rateTable(best: string, { states, rates, dwellTimes, stationary }: StateParameters): Table {
   return {
     title: `${best}, fitted to all the data`,
@@ -46,41 +55,19 @@ function stateFit(stored: StoredFit<JumpProcess, Schema>): StateFit {
     ...openFit({ estimates: rateTable(summary.best, summary.parameters as StateParameters), ...stored }),
     kind: "states",
     parameters: summary.parameters as StateParameters,
-    predict: (options) => predictStates(model, schema, { names: schema.names, ends: data }, options),
+    intervals: summary.intervals as StateIntervals | undefined,
+    predict: (options) => predictStates(model, schema, { names: schema.names, ends: data, draws: data.draws }, options),
   };
 }
 
-/** Whole sequences if there are many, and otherwise the end of each. */
-function holdOut(
-  rng: Rng,
-  paths: StatePath[],
-  share: number,
-): { training: StatePath[]; heldOut: StatePath[]; note: string } | undefined {
-  const moving = paths.filter(({ times }) => times.length > 1);
-  const part = (path: StatePath, from: number, to?: number): StatePath => ({
-    ...path,
-    times: path.times.slice(from, to),
-    states: path.states.slice(from, to),
-  });
-  const cut = ({ times }: StatePath): number => Math.round((1 - share) * (times.length - 1));
-  const [order, count, whole] = [rng.shuffled(moving), Math.round(share * moving.length), moving.length >= 20];
-  const training = whole ? order.slice(count) : moving.map((path) => part(path, 0, cut(path) + 1));
-  const heldOut = whole ? order.slice(0, count) : moving.map((path) => part(path, cut(path)));
-  if (countOfSteps(training) < 8 || countOfSteps(heldOut) < 2) return undefined;
-  const held = whole
-    ? `${counted(count, "sequence")} at random`
-    : `the last ${counted(countOfSteps(heldOut), "row")}, each given the one before`;
-  return { training, heldOut, note: `Held out: ${held}.` };
-}
-
 /** Snapshots that are further apart than the process remembers cannot tell how fast it is. */
-function tooSparse(model: JumpProcess, paths: readonly StatePath[]): string[] {
+function tooSparse(model: JumpProcess, paths: readonly StatePath[], clock: Clock): string[] {
   const gaps: number[] = [];
   eachStep(paths, (_from, _to, gap) => gaps.push(gap));
   const [[short], [fastest]] = [quantiles(gaps, [0.1]), timeScales(model)];
   if (fastest > short / 3) return [];
   return [
-    `The fastest time scale, ${formatValue(fastest)}, is far below the gaps between rows, so the largest rates are unsure and may be higher.`,
+    `The fastest time scale, ${inWords(fastest, clock)}, is far below the gaps between rows, so the largest rates are unsure and may be higher.`,
   ];
 }
 
@@ -89,42 +76,71 @@ function study(
   options: StateFitOptions,
 ): Study<StatePath[], StatePath[], StateFacts, JumpProcess, Schema> {
   const { table, schema, paths: read, names } = readStates(source, options);
-  const complete = options.record === undefined ? holdsChanges(read) : options.record === "changes";
-  const paths = read.map((path) => ({ ...path, complete }));
-  if (countOfSteps(paths) === 0)
+  const { clock, states } = schema;
+  const complete = options.record ? options.record === "changes" : options.exact === undefined && holdsChanges(read);
+  const steps = countOfSteps(read);
+  if (steps === 0)
     throw new InputError(
       `No sequence of ${table.source} has two rows at different times; check the column of sequences.`,
     );
-  const per = schema.clock.unit?.slice(0, -1) ?? "unit of time";
+  const assumed: string[] = [];
+  const facts = settleMoves(
+    read.map((path) => ({ ...path, complete })),
+    states,
+    options,
+    assumed,
+  );
+  const paths = read.map((path) => ({ ...path, complete, exact: facts.exact }));
   table.notes.unshift(
     complete
       ? "Each row is taken as a change of state, at its exact time. If the rows are only looks at the state, give --record snapshots."
       : "Each row is taken as a look at the state, which may change unseen between two. If every change has its row, give --record changes.",
-    `Rates are per ${per}.`,
+    ...assumed,
+    `The parameters' rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
   );
   return {
     table,
-    rows: countOfSteps(paths) + paths.length,
-    facts: { states: schema.states },
+    rows: steps + paths.length,
+    facts,
     all: paths,
-    unit: complete
-      ? `nats per row, for its state and its time in ${schema.clock.unit ?? "its units"}`
-      : "nats per row, given the one before",
-    split(rng, share = 0.2) {
-      const fold = holdOut(rng, paths, share);
-      return fold && { folds: [fold], note: fold.note };
+    unit:
+      complete || facts.exact.length > 0
+        ? `nats per row, for its state and any exact time in ${clock.unit ?? "its units"}`
+        : "nats per row, given the one before",
+    split(rng, share) {
+      const isSlow = steps > 50_000 || (states.length > 8 && !complete);
+      return splitPaths(rng, paths, share ?? 0.2, share === undefined && !isSlow ? 5 : 1);
     },
-    conclude({ best, model, parameters, checked: [fold] }) {
-      if (!complete) table.notes.push(...tooSparse(model, paths));
-      const { check, exhibit } = checkStates(best, fold?.model ?? model, fold?.heldOut ?? paths, Boolean(fold));
-      const shown = jumpProcess({ rates: (parameters as StateParameters).rates, start: model.start });
-      const diagram = {
-        figure: plotRates(shown, { title: `Rates per ${per}`, names: schema.states }),
-        caption:
-          "A larger state holds more of the time in the long run. An arrow with under 1% of its state's jumps is left out.",
-        answers: true,
+    conclude({ best, model, checked, ...found }) {
+      const parameters = found.parameters as StateParameters;
+      if (!complete) table.notes.push(...tooSparse(model, paths, clock));
+      const likeliest = best === "markov" ? model : likeliestProcess(paths, facts);
+      const rng = random(options.seed ?? 0).split("draws");
+      const { intervals, draws } = stateIntervals(rng, paths, likeliest, facts.allowed, parameters);
+      const span = paths.reduce((most, { times }) => Math.max(most, times[times.length - 1] - times[0]), 0);
+      const { check, exhibits } = checkStates(
+        best,
+        states,
+        checked.length > 0 ? checked : [{ model, heldOut: paths }],
+        {
+          unseen: checked.length > 0,
+          more: [`Nothing tests horizons beyond ${inWords(span, clock)}, or a sequence unlike these.`],
+        },
+      );
+      const stays = parameters.dwellTimes.filter((stay) => stay !== null);
+      const horizon = Math.min(span, 3 * Math.max(medianGap(paths), ...stays));
+      const unit = unitFor(horizon / 3, clock, options.timeUnit !== undefined);
+      const exact = facts.exact.map((state) => states[state]);
+      return {
+        check,
+        description: `Each sequence moves between ${states.length} states, at steady rates that depend only on the state that it is in${exact.length > 0 ? `, and entry into ${exact.join(" or ")} is timed exactly` : ""}.`,
+        fields: { intervals, exact },
+        schema: { ...schema, names, span },
+        estimates: stateTable(best, parameters, intervals, unit),
+        exhibits: [...stateExhibits(model, parameters, { paths, draws, horizon, unit }), ...exhibits],
+        predictWith: `--horizon ${significant(horizon / unit.length / 2, 1)}${clock.unit ? unit.plural : ""}`,
+        data: { ...endsOf(paths), draws },
       };
-      return { check, schema: { ...schema, names }, exhibits: [diagram, exhibit], data: endsOf(paths) };
     },
   };
 }

@@ -7,6 +7,7 @@ import type { JumpProcess } from "../../jumps/process";
 import type { Table } from "../../plot/table";
 import { durationOf, inWords, toUserTime } from "../clock";
 import { asFitted, type PeriodOptions } from "../period";
+import { chanceBands } from "./intervals";
 import { readStates, type StateSchema } from "./read";
 
 export interface StatePredictOptions extends FileOptions, ValueOptions, PeriodOptions {
@@ -23,7 +24,15 @@ export interface StateForecast {
   unit?: string;
   states: string[];
   /** Each sequence's last time and state, and the probability of each state at the horizon. */
-  sequences: { sequence: string; from: number | string | null; state: string; probabilities: number[] }[];
+  sequences: {
+    sequence: string;
+    from: number | string | null;
+    state: string;
+    probabilities: number[];
+    /** The 95% interval of each probability. Fits that were saved by version 0.1.0 have none. */
+    lower?: number[];
+    upper?: number[];
+  }[];
   dropped: Dropped[];
   notes: string[];
   table(): Table;
@@ -40,7 +49,7 @@ export function endsOf(paths: readonly StatePath[]): Record<"times" | "states", 
 export function predictStates(
   model: JumpProcess,
   schema: StateSchema,
-  fitted: { names: string[]; ends: Record<string, Float64Array> },
+  fitted: { names: string[]; ends: Record<string, Float64Array>; draws?: Float64Array },
   options: StatePredictOptions,
 ): StateForecast {
   if (options?.horizon === undefined)
@@ -57,24 +66,39 @@ export function predictStates(
   const { names, ends } = read ? { names: read.names, ends: endsOf(read.paths) } : fitted;
   if (only !== undefined && !names.includes(String(only))) throw unknownName("sequence", only, names.slice(0, 20));
   const laws = model.transitions(horizon);
+  const bands = fitted.draws && chanceBands(model, fitted.draws, horizon);
   const sequences = names
     .map((name, i) => ({
       sequence: name,
       from: toUserTime(clock, ends.times[i]),
       state: states[ends.states[i]],
       probabilities: laws[ends.states[i]],
+      ...bands?.[ends.states[i]],
     }))
     .filter((each) => only === undefined || each.sequence === String(only));
+  const notes = [`The horizon is ${inWords(horizon, clock)}.`];
+  if (schema.span !== undefined && horizon > schema.span)
+    notes.push(
+      `No sequence was followed for more than ${inWords(schema.span, clock)}, so nothing shows that the rates hold that long.`,
+    );
+  const columns = ["P", ...(bands ? ["lower", "upper"] : [])];
   return {
     horizon,
     unit: clock.unit,
     states,
     sequences,
     dropped: read?.table.dropped ?? [],
-    notes: [`The horizon is ${inWords(horizon, clock)}.`, ...(read?.table.notes ?? [])],
+    notes: [...notes, ...(read?.table.notes ?? [])],
     table: () => ({
-      header: ["sequence", "from", "state", ...states.map((name) => `P(${name})`)],
-      rows: sequences.map((each) => [each.sequence, each.from, each.state, ...each.probabilities]),
+      header: ["sequence", "from", "state", ...columns.flatMap((column) => states.map((name) => `${column}(${name})`))],
+      rows: sequences.map((each) => [
+        each.sequence,
+        each.from,
+        each.state,
+        ...each.probabilities,
+        ...(each.lower ?? []),
+        ...(each.upper ?? []),
+      ]),
     }),
   };
 }

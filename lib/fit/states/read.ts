@@ -15,6 +15,10 @@ export interface StateColumns extends FileOptions, ValueOptions, PeriodOptions {
   sequence?: string;
   /** Whether the rows are looks at the state, or its every change. The default is `changes` only if no state repeats. */
   record?: "snapshots" | "changes";
+  /** Final states whose rows give the very time of entry, or `none`. The default is to tell from the gaps. */
+  exact?: string | readonly string[];
+  /** The only moves that can happen, as in "well>ill,ill>dead". */
+  allow?: string | readonly string[];
   /** Of rates and horizons. The default for dates is seconds. */
   timeUnit?: string;
 }
@@ -25,6 +29,8 @@ export interface StateSchema extends Pick<StateColumns, "time" | "state" | "sequ
   /** The label of each state. */
   states: string[];
   reading?: Reading;
+  /** The longest time for which a sequence was followed. */
+  span?: number;
 }
 
 export interface StateTable {
