@@ -37,7 +37,12 @@ export function stateTable(
       ? [row(`long-run share of ${from}`, stationary[i], intervals.stationary[i])]
       : []),
   ]);
-  return { title: `${best}, fitted to all the data`, header: ["parameter", "estimate", "95% interval"], rows, notes: [`Rates are per ${unit.name}, and stays are in ${unit.plural}.`] };
+  return {
+    title: `${best}, fitted to all the data`,
+    header: ["parameter", "estimate", "95% interval"],
+    rows,
+    notes: [`Rates are per ${unit.name}, and stays are in ${unit.plural}.`],
+  };
 }
 
 const MOST_STARTS = 3;
