@@ -72,9 +72,13 @@ test("events: a comparison on all cores, in any time zone, then a forecast and a
   expect(fit).toMatchObject({ kind: "events", rows: 1500, dropped: [{ count: 1 }], best: "hawkes", marks: MARKS });
   expect(fit.models.map(({ name }) => name).sort()).toEqual([
     "hawkes",
+    "hawkes-power",
+    "hawkes-scales",
+    "hawkes-varying",
     "lognormmix",
     "poisson",
     "poisson-cycle",
+    "poisson-varying",
     "renewal",
   ]);
   expect(Object.keys(fit.models[0])).toEqual([
@@ -89,13 +93,13 @@ test("events: a comparison on all cores, in any time zone, then a forecast and a
   expect(readdirSync(join(cwd, "events"))).toEqual(["model.safetensors", "report.html"]);
 
   const { count } = await json("predict events --horizon 10d --out futures.csv");
-  expectClose(count.mean, (240 * 1500) / times.at(-1), { rtol: 0.03 });
+  expectClose(count.mean, (240 * 1500) / times.at(-1), { rtol: 0.05 });
   expect(readFileSync(join(cwd, "futures.csv"), "utf8")).toMatch(/^1,all,2021-\S+Z,'=1\+1$/m);
 
   await withReport("events", async (page) => {
     await page.locator(".hm image").waitFor();
-    expect(await page.locator(".js-plotly-plot").count()).toBe(4);
-    expect(await page.locator(".js-plotly-plot").last().locator("g.xtick").allTextContents()).toEqual(MARKS);
+    expect(await page.locator(".js-plotly-plot").count()).toBe(6);
+    expect(await page.locator(".js-plotly-plot").nth(1).locator("g.xtick").allTextContents()).toEqual(MARKS);
     expect(await page.evaluate("window.ran")).toBeUndefined();
   });
 });

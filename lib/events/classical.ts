@@ -15,7 +15,7 @@ export interface ProcessState {
   /** The probability of each mark. The array may be reused by the next call. */
   marks(wait: number): Numbers;
   /** Moves on to an event. */
-  advance(wait: number, mark: number): void;
+  advance(wait: number, mark: number, magnitude?: number): void;
   copy(): ProcessState;
   /** A bound on λ from this wait on, which is checked at every try. */
   ceiling?(from: number): Ceiling;
@@ -30,6 +30,8 @@ export interface ClassicalDesign<Settings> {
   marks: number;
   /** The state at the start of a window, with no history. */
   begin(start: number): ProcessState;
+  /** For a process that reacts to the events' magnitudes, which it does not score. */
+  drawMagnitude?(rng: Rng): number;
 }
 
 /** A process in float64 that needs no engine. */
@@ -70,7 +72,7 @@ export function classicalModel<Settings extends object>(design: ClassicalDesign<
     for (let i = 0; i < count; i++) {
       const wait = sequence.times[i] - waitBegan(sequence, i);
       visit?.(state, i, wait);
-      state.advance(wait, markOf(sequence, i));
+      state.advance(wait, markOf(sequence, i), sequence.magnitudes?.[i]);
     }
     return state;
   };
@@ -116,13 +118,19 @@ export function classicalModel<Settings extends object>(design: ClassicalDesign<
       const present = replay(history, history.times.length);
       return openFutures(history, marked, options).map((future) => {
         const state = present.copy();
+        const magnitudes: number[] = [];
         let time = waitBegan(history, history.times.length);
         for (let elapsed = history.end - time; ; elapsed = 0) {
           const wait = drawWait(state, rng, elapsed);
           const mark = marked && wait < Infinity ? rng.categorical(state.marks(wait)) : 0;
           time += wait;
-          if (!future.add(time, mark)) return future.sequence();
-          state.advance(wait, mark);
+          const magnitude = design.drawMagnitude?.(rng);
+          if (magnitude !== undefined) magnitudes.push(magnitude);
+          if (!future.add(time, mark)) {
+            const drawn = future.sequence();
+            return magnitude === undefined ? drawn : { ...drawn, magnitudes: magnitudes.slice(0, drawn.times.length) };
+          }
+          state.advance(wait, mark, magnitude);
         }
       });
     },

@@ -15,6 +15,7 @@ import {
   refineUnmixing,
   selectExogenous,
 } from ".";
+import { fitVaryingHawkes } from "./models/varying/fit";
 
 eventLaws("poisson", fitPoisson);
 for (const family of ["log-normal", "gamma", "weibull"])
@@ -23,6 +24,14 @@ eventLaws("self-correcting", fitSelfCorrecting);
 // A day is a fixed share of the longest window, so that it follows a change of units.
 eventLaws("cyclic poisson", (data) => fitCyclicPoisson(data, { day: data[3].end / 52 }));
 eventLaws("hawkes", fitHawkes);
+// Every part is forced in, on a clock that changes.
+for (const kernel of ["scales", "power"])
+  eventLaws(`varying hawkes, ${kernel}`, (data) => {
+    const day = data[3].end / 400;
+    const calendar = { day, monday: 0, newYear: 0, zone: { changes: [17.3 * day], shifts: [0, day / 24] } };
+    const groups = { daily: "present", weekly: "present", weekend: "present", yearly: "present", level: "both" };
+    return fitVaryingHawkes(data, { kernel, calendar, groups, parts: Object.keys(groups) }).model;
+  });
 eventLaws("tritpp", fitTriangular);
 // The width is a share of the longest window, as the day is above.
 const short = (data) => ({ width: data[3].end / 130, cells: 20, steps: 300 });

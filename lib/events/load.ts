@@ -15,6 +15,7 @@ import { poisson } from "./models/poisson";
 import { renewal } from "./models/renewal";
 import { selfCorrecting } from "./models/self-correcting";
 import { triangular } from "./models/triangular";
+import { VARYING_HAWKES, varyingHawkes } from "./models/varying/model";
 import { neuralEvents } from "./neural/model";
 import { sineRenewal } from "./simulators/delayed";
 import { finiteHawkes } from "./unmixing/finite-hawkes";
@@ -34,6 +35,7 @@ export const EVENT_MODELS: Record<string, Rebuild> = {
   renewal: fromSettings(renewal),
   "self-correcting": fromSettings(selfCorrecting),
   hawkes: fromSettings(hawkes),
+  [VARYING_HAWKES]: fromSettings(varyingHawkes),
   "basis-hawkes": fromSettings(basisHawkes),
   "binned-hawkes": fromSettings(binnedHawkes),
   "gp-regressive": fromSettings(gpRegressive),

@@ -16,6 +16,8 @@ export interface EventSequence {
   side?: Numbers;
   /** How sure a detector was of each event, from 0 to 1. Fits that tell real events from noise use it; no score does. */
   confidence?: Numbers;
+  /** The size of each event. ETAS reacts to it, and no score includes it. */
+  magnitudes?: Numbers;
   /** Which of a model's sequence embeddings is this sequence's. */
   id?: number;
 }
@@ -110,13 +112,14 @@ export function firstEvents(
   end: number = waitBegan(sequence, count),
 ): EventSequence {
   const head = (values: Numbers): Float64Array => new Float64Array(count).map((_, i) => values[i]);
-  const { times, marks, side, confidence, given = 0 } = sequence;
+  const { times, marks, side, confidence, magnitudes, given = 0 } = sequence;
   return {
     ...sequence,
     times: head(times),
     marks: marks && head(marks),
     side: side && head(side),
     ...(confidence && { confidence: head(confidence) }),
+    ...(magnitudes && { magnitudes: head(magnitudes) }),
     end,
     given: Math.min(given, count),
   };
@@ -124,7 +127,7 @@ export function firstEvents(
 
 /** The last `count` events, in a window that opens at the first of them if any were cut. */
 export function lastEvents(sequence: EventSequence, count: number): EventSequence {
-  const { times, marks, side, confidence, given = 0 } = sequence;
+  const { times, marks, side, confidence, magnitudes, given = 0 } = sequence;
   const cut = times.length - count;
   if (cut <= 0) return sequence;
   const tail = (values: Numbers): Float64Array => new Float64Array(count).map((_, i) => values[cut + i]);
@@ -134,6 +137,7 @@ export function lastEvents(sequence: EventSequence, count: number): EventSequenc
     marks: marks && tail(marks),
     side: side && tail(side),
     ...(confidence && { confidence: tail(confidence) }),
+    ...(magnitudes && { magnitudes: tail(magnitudes) }),
     start: times[cut],
     given: Math.max(1, given - cut),
   };
@@ -171,7 +175,7 @@ export function spreadTies(
   moves: (index: number) => boolean = () => true,
 ): EventSequence {
   const half = requirePositive("resolution", resolution) / 2;
-  const { times, marks, side, confidence, start, end } = sequence;
+  const { times, marks, side, confidence, magnitudes, start, end } = sequence;
   const moved = Float64Array.from(times).map((time, i) =>
     moves(i) ? rng.uniform(Math.max(start, time - half), Math.min(end, time + half)) : time,
   );
@@ -186,5 +190,6 @@ export function spreadTies(
     marks: marks && reorder(marks),
     side: side && reorder(side),
     ...(confidence && { confidence: reorder(confidence) }),
+    ...(magnitudes && { magnitudes: reorder(magnitudes) }),
   };
 }

@@ -73,13 +73,13 @@ export interface Problem<Data, HeldOut, Facts> {
   notes: string[];
 }
 
-export interface Comparison<M, HeldOut = unknown> {
+export interface Comparison<M, HeldOut = unknown, Data = unknown> {
   /** From the best score to the worst. */
   models: ModelScore[];
   best: string;
   reason: string;
-  /** For each fold: the best model as it was scored there, and the data that it had not seen. */
-  checked: { model: M; heldOut: HeldOut }[];
+  /** For each fold: the best model as it was scored there, what that fit left, and the data that it had not seen. */
+  checked: (Fold<Data, HeldOut> & { model: M; leaves: unknown })[];
   /** The best model, fitted to all the data. */
   model: M;
   parameters: Record<string, unknown>;
@@ -107,7 +107,7 @@ export function compare<Data, HeldOut, Facts, M extends Model>(
   family: Family<Data, HeldOut, Facts, M>,
   { facts, all, folds, unit, notes }: Problem<Data, HeldOut, Facts>,
   options: CompareOptions,
-): Promise<Comparison<M, HeldOut>> {
+): Promise<Comparison<M, HeldOut, Data>> {
   const candidates = chooseCandidates(family.candidates, facts, namesIn(options.model), notes);
   const shared = { kind: family.kind, seed: options.seed ?? 0, facts };
   const size = family.size(all);
@@ -175,7 +175,7 @@ export function compare<Data, HeldOut, Facts, M extends Model>(
       models: models.sort((a, b) => (b.heldOut ?? 0) - (a.heldOut ?? 0)),
       best,
       reason,
-      checked: folds.map(({ heldOut }, k) => ({ model: family.load(winner.byFold[k].file), heldOut })),
+      checked: winner.byFold.map((own, k) => ({ ...folds[k], model: family.load(own.file), leaves: own.leaves })),
       model: family.load(file),
       parameters,
       intervals,

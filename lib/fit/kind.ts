@@ -18,6 +18,8 @@ export interface Conclusion<M, Schema> extends Omit<StoredFit<M, Schema>, "model
   check: FitVerdict;
   /** What the winning model is, in a sentence. */
   description?: string;
+  /** Where they are found only for the winner, and not by its fit. */
+  intervals?: Record<string, unknown>;
   /** Fields of the summary that only this kind has. */
   fields?: object;
   /** The model to keep, where it is more than the winner. */
@@ -35,7 +37,9 @@ export interface Study<Data, HeldOut, Facts, M, Schema> {
   unit: string;
   /** One fold with that share held out, or with none given, folds that use all the data. Nothing if there is too little. */
   split(rng: Rng, share?: number): { folds: Fold<Data, HeldOut>[]; note: string } | undefined;
-  conclude(comparison: Comparison<M, HeldOut>): Conclusion<M, Schema> | Promise<Conclusion<M, Schema>>;
+  /** Slower models to add to the default ones, now that those have been compared. */
+  further?(comparison: Comparison<M, HeldOut, Data>): string[];
+  conclude(comparison: Comparison<M, HeldOut, Data>): Conclusion<M, Schema> | Promise<Conclusion<M, Schema>>;
 }
 
 /** A flag of the command, as in "--time <COL>", with its help. */
@@ -83,13 +87,27 @@ export async function runFit<
   const { holdout, seed = 0, out } = options;
   checkOptions(kind.family, options);
   if (out !== undefined) checkFolder(out, options, kind.sideFiles?.(options));
-  const { table, rows, facts, all, unit, split, conclude } = kind.study(source, options);
+  const { table, rows, facts, all, unit, split, further, conclude } = kind.study(source, options);
   const { dropped, notes } = table;
   const parts = holdout === 0 ? undefined : split(random(seed).split("holdout"), holdout);
   if (holdout !== 0) notes.unshift(parts?.note ?? "There is too little data to hold any out.");
-  const comparison = await compare(kind.family, { facts, all, folds: parts?.folds ?? [], unit, notes }, options);
-  const { check, description, fields, model = comparison.model, ...stored } = await conclude(comparison);
-  const { best, models, reason, parameters, intervals } = comparison;
+  const problem = { facts, all, folds: parts?.folds ?? [], unit, notes };
+  let comparison = await compare(kind.family, problem, options);
+  const added = options.model === undefined ? (further?.(comparison) ?? []) : [];
+  if (added.length > 0) {
+    const names = [...comparison.models.map(({ name }) => name), ...added];
+    comparison = await compare(kind.family, problem, { ...options, model: names });
+  }
+  const { best, models, reason, parameters } = comparison;
+  const conclusion = await conclude(comparison);
+  const {
+    check,
+    description,
+    fields,
+    model = comparison.model,
+    intervals = comparison.intervals,
+    ...stored
+  } = conclusion;
   const summary = {
     ...{ kind: kind.family.kind, rows, dropped, best, description, models, reason, parameters, intervals },
     ...fields,

@@ -29,7 +29,7 @@ function scoring(information: Float64Array, gradient: Float64Array, vector: Floa
 }
 
 /** The leading sequences, cut to hold about `budget` scored events. */
-function leading(sequences: readonly EventSequence[], budget: number): EventSequence[] {
+export function leading(sequences: readonly EventSequence[], budget: number): EventSequence[] {
   let left = budget;
   return sequences.flatMap((sequence) => {
     const wanted = left;

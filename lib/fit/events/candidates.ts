@@ -1,5 +1,4 @@
 import type { ClassicalModel } from "../../events/classical";
-import { fitCyclicPoisson } from "../../events/models/cyclic-poisson";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import { fitPoisson } from "../../events/models/poisson";
 import { fitRenewal } from "../../events/models/renewal";
@@ -11,10 +10,12 @@ import type { EventSequence } from "../../events/sequence";
 import type { Rng } from "../../math/random";
 import { countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
+import type { Fitted } from "../family";
 import { LAG_CANDIDATES } from "./candidates/lags";
-import { classicalMixture, neuralMixture } from "./candidates/mixtures";
+import { classicalMixture, countClusters, neuralMixture } from "./candidates/mixtures";
 import { fineTuned, zeroShot } from "./candidates/pretrained";
 import { FINITE_KERNELS, triTpp } from "./candidates/unmixing";
+import { EXCITED_RATES, MOVING_RATES } from "./candidates/varying";
 import type { EventCandidate, EventFacts } from "./facts";
 import { holdOut, shortened } from "./holdout";
 
@@ -33,9 +34,11 @@ function classical(
     ...rules,
     fit(data, context) {
       const { facts } = context;
-      if (facts.clusters) return classicalMixture(data, context, (members) => fit(members, facts), freedom(facts));
-      const model = fit(data, facts);
-      return { model, parameters: { ...model.settings }, freedom: freedom(facts) };
+      const fitted = (members: EventSequence[]): Fitted<ClassicalModel> => {
+        const model = fit(members, facts);
+        return { model, parameters: { ...model.settings }, freedom: freedom(facts) };
+      };
+      return facts.clusters ? classicalMixture(data, context, fitted) : fitted(data);
     },
   };
 }
@@ -62,7 +65,8 @@ function neural(name: string, design: NeuralEventsOptions, rules: Rules = {}): E
       const { rng, facts, earlier, training } = context;
       const make = (stream: Rng): NeuralEventModel =>
         neuralEvents(stream, { width: facts.events < 2000 ? 16 : 32, marks: facts.marks, ...design });
-      if (facts.clusters) return neuralMixture(data, context, make);
+      if (facts.clusters)
+        return neuralMixture(data, context, make, await countClusters(data, context, EVENT_CANDIDATES));
       const model = make(rng.split("model"));
       const { steps: most, ...recipe } = {
         ...neuralRecipe(facts),
@@ -91,30 +95,6 @@ function neural(name: string, design: NeuralEventsOptions, rules: Rules = {}): E
   };
 }
 
-const cycles = ({ day = Number.NaN, span, resolution }: EventFacts): { daily: boolean; weekly: boolean } => ({
-  daily: span >= 2 * day && resolution < day / 2,
-  weekly: span >= 14 * day && resolution < 2 * day,
-});
-
-const cyclic = classical(
-  "poisson-cycle",
-  // A date with no clock stands for its whole day, and was spread around midnight.
-  (data, facts) =>
-    fitCyclicPoisson(data, {
-      marks: facts.marks,
-      day: facts.day as number,
-      origin: cycles(facts).daily ? 0 : -facts.resolution / 2,
-      ...cycles(facts),
-    }),
-  (facts) => facts.marks + 23 * Number(cycles(facts).daily) + 6 * Number(cycles(facts).weekly),
-  {
-    objection(facts) {
-      if (facts.day === undefined) return "needs to know how long a day is; give --time-unit";
-      return !cycles(facts).daily && !cycles(facts).weekly && "needs at least two days of times, or two weeks of dates";
-    },
-  },
-);
-
 const hawkesRules: Rules = {
   byDefault: ({ marks }) => marks <= 30,
   objection: (facts) =>
@@ -137,6 +117,9 @@ const clockObjection = ({ sequences, longest }: EventFacts): string | false =>
   (sequences < 20 || longest > 500) &&
   `needs at least 20 sequences of at most 500 events, since it reads the time since each began, and there are ${sequences} of up to ${longest}`;
 
+/** Whether `lognormmix` may be tried unasked. On a few unmarked sequences it is tried only if the others fail. */
+export const suitsNetwork = ({ events, clusters }: EventFacts): boolean => events >= 500 && !clusters;
+
 /** From the simplest to the most flexible. A new model adds one line. */
 export const EVENT_CANDIDATES: EventCandidate[] = [
   classical("poisson", fitPoisson, ({ marks }) => marks),
@@ -145,9 +128,10 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
     objection: needs(3),
     byDefault: () => false,
   }),
+  ...MOVING_RATES,
   classical("hawkes", fitHawkes, ({ marks }) => marks + marks * marks + 1, hawkesRules),
+  ...EXCITED_RATES,
   ...FINITE_KERNELS.map(alone),
-  cyclic,
   ...[...LAG_CANDIDATES, triTpp, zeroShot].map(alone),
   neural("exponential", { decoder: "exponential" }),
   neural("rmtpp", { decoder: "rmtpp" }),
@@ -156,7 +140,7 @@ export const EVENT_CANDIDATES: EventCandidate[] = [
   neural(
     "lognormmix",
     { decoder: "lognormmix", components: 8 },
-    { byDefault: ({ events, clusters }) => events >= 500 && !clusters },
+    { byDefault: (facts) => suitsNetwork(facts) && (facts.marks > 1 || facts.sequences >= 20) },
   ),
   neural("fullynn", { decoder: "fullynn" }),
   neural("sosflow", { decoder: "sosflow" }),

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { scratch } from "../../../test/support/folders";
-import { poisson, simulate } from "../../events";
+import { hawkes, poisson, simulate } from "../../events";
 import { adjustedRandIndex, random } from "../../math";
 import { fitEvents, loadFit } from "..";
 
@@ -29,6 +29,9 @@ test("auto finds three rates, saves each sequence's cluster as text, and forecas
     fit.parameters.clusters.map(({ rate }) => rate),
     RATES,
     { rtol: 0.15 },
+  );
+  expect(fit.intervals.clusters.map(({ rate: [lower, upper] }, k) => lower < RATES[k] && RATES[k] < upper)).toContain(
+    true,
   );
   expect(readFileSync(join(out, "clusters.csv"), "utf8")).toMatch(/^sequence,cluster,probability\r?\n"'=0-0",1,/);
   const saved = loadFit(out, "events");
@@ -60,3 +63,15 @@ test.each([
   [{ clusters: 2, model: "cgprpp" }, /cgprpp cannot be a cluster's model/],
   [{ model: "fatpp", sequence: undefined }, /fatpp needs at least 20 sequences/],
 ])("%j is refused", (options, message) => expect(fitEvents(ROWS, { ...OPTIONS, ...options })).rejects.toThrow(message));
+
+test("auto finds one population where no model that it is given is right for it, and so does a network", async () => {
+  const bursty = hawkes({ baseline: 0.5, branching: 0.6, decay: 3 });
+  const rows = simulate(random(0), bursty, { until: 30, paths: 20 }).flatMap(({ times }, who) =>
+    times.map((at) => ({ at, who })),
+  );
+  vi.stubEnv("STOCHLAB_COMPILE", "graph");
+  for (const model of ["poisson", "renewal", "hawkes,hawkes-varying", "exponential"]) {
+    const { parameters } = await fitEvents(rows, { ...OPTIONS, end: 30, clusters: "auto", model, holdout: 0 });
+    expect(parameters.weights, model).toEqual([1]);
+  }
+});

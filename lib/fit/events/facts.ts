@@ -1,4 +1,5 @@
 import type { EventModel } from "../../events/model";
+import type { Calendar } from "../../events/models/varying/calendar";
 import { countScored, type EventSequence } from "../../events/sequence";
 import type { Candidate } from "../family";
 
@@ -10,12 +11,14 @@ export interface EventFacts {
   longest: number;
   /** From the first start to the last end. */
   span: number;
-  /** The length of a day, if the unit of time is known. */
-  day?: number;
+  /** If the unit of time is known. */
+  calendar?: Calendar;
   /** The step to which the times were rounded, or 0. */
   resolution: number;
   /** Whether the events have confidences. */
   confident?: boolean;
+  /** Whether they have magnitudes. */
+  sized?: boolean;
   /** If given, each model is a mixture of this many. */
   clusters?: number | "auto";
 }
@@ -33,5 +36,6 @@ export function factsAbout(sequences: readonly EventSequence[]): Omit<EventFacts
       watched.reduce((last, { end }) => Math.max(last, end), -Infinity) -
       watched.reduce((first, { start }) => Math.min(first, start), Infinity),
     confident: sequences[0].confidence !== undefined,
+    sized: sequences[0].magnitudes !== undefined,
   };
 }

@@ -7,6 +7,7 @@ import { type Family, inBlocks } from "../family";
 import { EVENT_CANDIDATES } from "./candidates";
 import type { EventFacts } from "./facts";
 import type { HeldOutEvents } from "./holdout";
+import { following } from "./uncertainty/futures";
 
 /** Every score is the log-likelihood of times and marks over whole windows, quiet stretches included. */
 export const eventFamily: Family<EventSequence[], HeldOutEvents, EventFacts, EventModel> = {
@@ -16,7 +17,7 @@ export const eventFamily: Family<EventSequence[], HeldOutEvents, EventFacts, Eve
   size: countScored,
   logLikelihood: ({ model }, data) => totalLogLikelihood(model, data),
   heldOut(model, { sequences, whole }) {
-    const scores = model.score(sequences);
+    const scores = following(model, sequences).score(sequences);
     if (whole) return { totals: scores.map(totalOf), counts: scores.map(({ logTime }) => logTime.length) };
     const terms = concatenate(scores.map(({ logTime, logMark }) => logTime.map((term, i) => term + logMark[i])));
     terms[terms.length - 1] -= sum(scores.map(({ tail }) => tail));

@@ -33,7 +33,9 @@ test("Poisson's scores and forecast have their closed forms", async () => {
   const whole = await fit(rows, { model: "poisson", start: 0, end: 20, holdout: 0 });
   expect(whole.models[0]).toMatchObject({ heldOut: null, logLikelihood: expect.closeTo(10 * Math.log(0.5) - 10, 10) });
   const { count, sequences } = whole.predict({ horizon: 20 });
-  expect(count).toEqual({ mean: expect.closeTo(10, 0.5), lower: 4, upper: 17 });
+  // The rate is Gamma(10.5, 20), so the count is negative binomial, with the quantiles 3 and 21.
+  expectClose([count.mean, count.lower, count.upper], [10.5, 3, 21], { atol: 1 });
+  expectClose(whole.intervals.rate, [0.257, 0.887], { rtol: 0.1 });
   expectClose(sequences[0].next[2].time, 20 + 2 * Math.LN2, { rtol: 1e-9 });
   // Eight events by time 8 give a rate of 1, and then two come in 12 units.
   const split = await fit(rows, { model: "poisson", start: 0, end: 20, holdout: 0.2 });
@@ -93,7 +95,7 @@ test.each([
   ["rounding near 1.7e9", (t) => 1.7e9 + Math.floor(t), /rounded to 1 seconds/],
 ])("with a third of the times tied by %s, no model wins by a spike", async (_, round, policy) => {
   const rows = draw(poisson({ rate: 0.9 }), { events: 2500 }).map(({ t }) => ({ t: round(t) }));
-  const { best, models, notes, dropped } = await fit(rows, { model: `${CLASSICAL},lognormmix` });
+  const { best, models, notes, dropped } = await fit(rows, { model: `${CLASSICAL},lognormmix`, holdout: 0.2 });
   expect([best, dropped]).toEqual(["poisson", []]);
   expect(models[0].heldOut - scoreOf({ models }, "poisson").heldOut).toBeLessThan(0.02);
   expect(notes.join()).toMatch(policy);
@@ -153,7 +155,7 @@ test("marks: who excites whom, one unseen in training, and text that stays text,
   expect([found.best, found.marks, found.notes[0]]).toEqual([
     "hawkes",
     labels,
-    expect.stringMatching(/8 whole sequences/),
+    expect.stringMatching(/40 whole sequences, in 3 folds/),
   ]);
   expectClose(found.parameters.branching, truth.settings.branching, { atol: 0.07 });
   expect(readFileSync(join(out, "report.html"), "utf8")).not.toContain("<script>alert");

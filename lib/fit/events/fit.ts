@@ -5,23 +5,26 @@ import type { TableSource } from "../../io/tables/read";
 import { counted, formatCount } from "../../io/text";
 import { concatenate } from "../../math/arrays";
 import { toText } from "../../plot/table";
-import { lengthOf } from "../clock";
-import { type Comparison, namesIn } from "../compare";
+import { namesIn } from "../compare";
 import { CLUSTERS_FILE, type Fit, LABELS_FILE, openFit, type StoredFit } from "../folder";
 import { type FitOptions, type Kind, runFit, type Study } from "../kind";
 import { asFitted } from "../period";
 import { runTrial } from "../trial";
+import { EVENT_CANDIDATES, suitsNetwork } from "./candidates";
 import { LABELLERS, type Labelling, unhap } from "./candidates/unmixing";
-import { checkEvents, describeEvents } from "./check";
+import { type EventComparison, missesGaps } from "./check/check";
 import { assignClusters, checkClusters, type SequenceCluster } from "./clusters";
+import { checkMagnitudes } from "./columns";
 import { command } from "./command";
+import { concludeEvents } from "./conclude";
 import { type EventFacts, factsAbout } from "./facts";
 import { eventFamily } from "./family";
-import { forecastTables } from "./forecast-tables";
-import { type HeldOutEvents, holdOut } from "./holdout";
+import { foldsOf, type HeldOutEvents, holdOut } from "./holdout";
 import { type EventLabel, packLabels, unpackLabels } from "./labels";
-import { type EventForecast, forecastTable, type HorizonOptions, meanRate } from "./predict";
+import { type EventForecast, forecastTable, type HorizonOptions } from "./predict";
 import { type EventColumns, type EventSchema, type EventTable, readEventTable } from "./read";
+import { forecastTables } from "./report/forecast-tables";
+import { type DrawLayout, packDraws, unpackDraws } from "./uncertainty/stored";
 
 export interface EventFitOptions extends EventColumns, FitOptions {
   /** Fits mixtures of this many processes, or with `auto` of as many as the data support, and gives each sequence its cluster. */
@@ -30,7 +33,7 @@ export interface EventFitOptions extends EventColumns, FitOptions {
 
 export interface EventPredictOptions
   extends HorizonOptions,
-    Omit<EventColumns, "time" | "mark" | "sequence" | "confidence" | "timeUnit"> {
+    Omit<EventColumns, "time" | "mark" | "numericMarks" | "magnitude" | "sequence" | "confidence" | "timeUnit"> {
   /** Another history, with the columns of the fitted one. The default is the fitted one. */
   history?: TableSource;
 }
@@ -48,19 +51,26 @@ export interface EventFit extends Fit<EventModel> {
   predict(options: EventPredictOptions): EventForecast;
 }
 
-type StoredSchema = EventSchema & { names: string[] };
+type StoredSchema = EventSchema & {
+  names: string[];
+  /** How `data.draws` holds settings from the posterior. */
+  draws?: DrawLayout;
+  /** The horizon at which forecasts were tested. */
+  tested?: number;
+};
 
 /** The sequences end to end. `windows` has each one's start, end, length and number of given events. */
 function pack(sequences: readonly EventSequence[]): Record<string, Float64Array> {
   return {
     ...(sequences[0].confidence && { confidence: concatenate(sequences.map(({ confidence = [] }) => confidence)) }),
+    ...(sequences[0].magnitudes && { magnitudes: concatenate(sequences.map(({ magnitudes = [] }) => magnitudes)) }),
     times: concatenate(sequences.map(({ times }) => times)),
     marks: concatenate(sequences.map(({ marks = [] }) => marks)),
     windows: concatenate(sequences.map(({ start, end, times, given = 0 }) => [start, end, times.length, given])),
   };
 }
 
-function unpack({ times, marks, confidence, windows }: Record<string, Float64Array>): EventSequence[] {
+function unpack({ times, marks, confidence, magnitudes, windows }: Record<string, Float64Array>): EventSequence[] {
   const sequences: EventSequence[] = [];
   for (let at = 0, from = 0; at < windows.length; from += windows[at + 2], at += 4) {
     const [start, end, count, given] = windows.subarray(at, at + 4);
@@ -68,6 +78,7 @@ function unpack({ times, marks, confidence, windows }: Record<string, Float64Arr
       times: times.subarray(from, from + count),
       marks: marks.length > 0 ? marks.subarray(from, from + count) : undefined,
       ...(confidence && { confidence: confidence.subarray(from, from + count) }),
+      ...(magnitudes && { magnitudes: magnitudes.subarray(from, from + count) }),
       start,
       end,
       given,
@@ -80,23 +91,16 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
   const { model, schema, data } = stored;
   const sequences = unpack(data);
   const predict: EventFit["predict"] = (options) => {
+    const draws = schema.draws ? unpackDraws(schema.draws, data.draws) : [];
+    const fitted = { model, draws, sequences, parameters: stored.summary.parameters, tested: schema.tested };
     if (options?.history === undefined) {
       if (options?.start !== undefined || options?.end !== undefined)
         throw new InputError("--start and --end describe the window of another history; give its file too.");
-      return forecastTable(
-        model,
-        { schema, sequences, names: schema.names, dropped: [], notes: [] },
-        meanRate(sequences),
-        options,
-      );
+      return forecastTable(fitted, { schema, sequences, names: schema.names, dropped: [], notes: [] }, options);
     }
-    const { time, mark, sequence, resolution } = schema;
-    const table = readEventTable(
-      options.history,
-      { time, mark, sequence, resolution, ...asFitted(schema, options) },
-      schema,
-    );
-    return forecastTable(model, table, meanRate(sequences), options);
+    const { time, mark, magnitude, sequence, resolution } = schema;
+    const columns = { time, mark, magnitude, sequence, resolution, ...asFitted(schema, options) };
+    return forecastTable(fitted, readEventTable(options.history, columns, schema), options);
   };
   const labels = data.real && unpackLabels(data, sequences, schema);
   const { clusters } = stored.summary as Pick<EventFit, "clusters">;
@@ -105,12 +109,13 @@ function eventFit(stored: StoredFit<EventModel, StoredSchema>): EventFit {
   return { ...fit, ...labelled, kind: "events", sequences, marks: schema.marks, predict };
 }
 
-function factsOf({ sequences, schema }: EventTable, { clusters }: EventFitOptions): EventFacts {
-  const { marks, clock, resolution = 0 } = schema;
+function factsOf({ sequences, schema, calendar, datesOnly }: EventTable, { clusters }: EventFitOptions): EventFacts {
+  const resolution = Math.max(schema.resolution ?? 0, datesOnly && calendar ? calendar.day : 0);
   return {
     ...factsAbout(sequences),
-    marks: Math.max(1, marks.length),
-    day: lengthOf("days", clock),
+    marks: Math.max(1, schema.marks.length),
+    // A rounded time stands for the step that it opens, and was spread to both sides.
+    calendar: calendar && { ...calendar, monday: -Math.min(resolution, calendar.day) / 2 },
     resolution,
     clusters,
   };
@@ -120,7 +125,7 @@ function factsOf({ sequences, schema }: EventTable, { clusters }: EventFitOption
 async function labelEvents(
   table: EventTable,
   facts: EventFacts,
-  { best, leaves }: Comparison<EventModel>,
+  { best, leaves }: EventComparison,
 ): Promise<Record<string, Float64Array>> {
   if (LABELLERS.some(({ name }) => name === best)) return packLabels(table, best, leaves as Labelling);
   if (!facts.confident) return {};
@@ -145,6 +150,15 @@ async function labelEvents(
 /** Below this, a held-out score would be noise. */
 const FEWEST_TO_SPLIT = 10;
 
+/** Fewer folds where the data are large or the models slow. With one, a fifth is held out. */
+function foldCount(facts: EventFacts, named: string[]): number {
+  const tried = EVENT_CANDIDATES.filter(({ name, byDefault }) =>
+    named.length > 0 ? named.includes(name) || named.includes("all") : byDefault(facts),
+  );
+  if (facts.events < 30 || facts.events > 20_000 || facts.clusters) return 1;
+  return tried.every(({ parametric }) => parametric) ? 3 : named.length > 0 ? 1 : 2;
+}
+
 function study(
   source: TableSource,
   options: EventFitOptions,
@@ -159,6 +173,9 @@ function study(
       `${table.source} has no gap between events to learn from; give more events in a sequence, or the window with --start and --end.`,
     );
   }
+  const leastMagnitude = facts.sized ? checkMagnitudes(sequences, notes) : undefined;
+  if (!schema.clock.unit && options.model === undefined)
+    notes.push("The times have no unit, so no cycle was looked for; --time-unit gives them one.");
   if (schema.clock.unit)
     notes.push(`Rates and decays are per ${schema.clock.unit.slice(0, -1)}, and horizons in ${schema.clock.unit}.`);
   return {
@@ -167,40 +184,50 @@ function study(
     facts,
     all: sequences,
     unit: `nats per event, with time in ${schema.clock.unit ?? "the data's unit"}`,
-    split(rng, share = 0.2) {
-      const fold = facts.events >= FEWEST_TO_SPLIT ? holdOut(rng, sequences, share) : undefined;
-      if (!fold) return undefined;
-      const { whole, sequences: held } = fold.heldOut;
-      const where = whole ? `in ${formatCount(held.length)} whole sequences` : "at the end of each sequence";
-      return { folds: [fold], note: `Held out: ${counted(countScored(held), "event")}, ${where}.` };
+    split(rng, share) {
+      if (facts.events < FEWEST_TO_SPLIT) return undefined;
+      const count = share === undefined ? foldCount(facts, namesIn(options.model)) : 1;
+      const folds = count > 1 ? foldsOf(rng, sequences, count) : [holdOut(rng, sequences, share ?? 0.2) ?? []].flat();
+      if (folds.length === 0) return undefined;
+      const held = folds.flatMap(({ heldOut }) => heldOut.sequences);
+      const where = folds[0].heldOut.whole
+        ? `in ${formatCount(held.length)} whole sequences`
+        : "at the end of each sequence";
+      const turns = folds.length > 1 ? `, in ${folds.length} folds` : "";
+      return { folds, note: `Held out: ${counted(countScored(held), "event")}, ${where}${turns}.` };
+    },
+    further(comparison) {
+      const tried = comparison.models.some(({ name }) => name === "lognormmix");
+      return !tried && !facts.sized && suitsNetwork(facts) && missesGaps(comparison, sequences) ? ["lognormmix"] : [];
     },
     async conclude(comparison) {
-      const {
-        best,
-        models,
-        model,
-        checked: [fold],
-      } = comparison;
-      const { check, exhibit } = checkEvents(
-        best,
-        fold?.model ?? model,
-        fold?.heldOut.sequences ?? sequences,
-        Boolean(fold),
-      );
+      const { best, models, model } = comparison;
+      const { draws, tested, ...conclusion } = concludeEvents(table, comparison, options.seed ?? 0);
+      const packed = draws.length > 0 ? packDraws(draws) : undefined;
       for (const { name, parameters: own } of models)
         if (Number(own.window) < facts.longest)
           notes.push(
             `${name} attends to the last ${own.window} events in each layer, and not to the whole of a sequence.`,
           );
       return {
-        check,
-        exhibits: [exhibit, ...describeEvents(table, comparison)],
-        data: { ...pack(sequences), ...(await labelEvents(table, facts, comparison)) },
+        ...conclusion,
+        data: {
+          ...pack(sequences),
+          ...(await labelEvents(table, facts, comparison)),
+          ...(packed && { draws: packed.values }),
+        },
         fields: {
           ...(schema.marks.length > 0 && { marks: schema.marks }),
           ...(clusters !== undefined && { clusters: assignClusters(model, table, clusters) }),
         },
-        schema: { ...schema, names: table.names },
+        schema: {
+          ...schema,
+          // No other model needs the column in a later history.
+          ...(best === "etas" ? { leastMagnitude } : { magnitude: undefined }),
+          names: table.names,
+          draws: packed?.layout,
+          tested,
+        },
       };
     },
   };
@@ -226,10 +253,14 @@ export const eventKind: Kind<
   predictFlags: ["horizon", "start", "end", "only", "paths"],
   answer(fit, history, options) {
     const prediction = fit.predict({ ...(options as EventPredictOptions), history });
-    const rows = prediction.futures.map(({ path, sequence, time, mark }) => [path, sequence, time, mark]);
+    const sized = prediction.futures.some(({ magnitude }) => magnitude !== undefined);
+    const header = ["path", "sequence", "time", "mark", ...(sized ? (["magnitude"] as const) : [])] as const;
     return {
       prediction,
-      table: () => ({ header: ["path", "sequence", "time", "mark"], rows }),
+      table: () => ({
+        header: [...header],
+        rows: prediction.futures.map((future) => header.map((name) => future[name])),
+      }),
       text: () => forecastTables(prediction).map(toText).join("\n\n"),
     };
   },

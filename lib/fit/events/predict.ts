@@ -1,16 +1,19 @@
 import { InputError, lookUp, requireCount } from "../../errors";
 import { type CountInterval, countInterval } from "../../events/forecast";
-import type { EventModel } from "../../events/model";
+import { type EventModel, ExplosionError } from "../../events/model";
+import { VARYING_HAWKES } from "../../events/models/varying/model";
 import { nextEvent } from "../../events/next-event";
 import { countScored, type EventSequence, exposure } from "../../events/sequence";
 import type { Dropped } from "../../io/tables/raw-table";
 import { formatCount } from "../../io/text";
-import { linspace, range } from "../../math/arrays";
+import { linspace, range, significant, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { durationOf, inWords, toAxis, toUserTime } from "../clock";
+import { explosionOf } from "./parameters";
 import type { EventSchema, EventTable } from "./read";
+import { costOf, eachFuture, ensembleOf, type Forecaster, following } from "./uncertainty/futures";
 
 export interface HorizonOptions {
   /** How far to look past the end of each sequence: a number in the fit's unit, or text such as "7d". */
@@ -42,11 +45,13 @@ export interface EventForecast {
   horizon: number;
   unit: string | null;
   paths: number;
+  /** Whether each future has its own parameters, drawn from their posterior. */
+  uncertainParameters: boolean;
   countByMark: (CountInterval & { mark: string })[];
   /** Only the first 20 have `next` and `nextMark`. */
   sequences: SequenceForecast[];
   /** The events of a few sampled futures. */
-  futures: { path: number; sequence: string; time: UserTime; mark?: string }[];
+  futures: { path: number; sequence: string; time: UserTime; mark?: string; magnitude?: number }[];
   dropped: Dropped[];
   notes: string[];
   /** The count as it builds up. */
@@ -58,7 +63,7 @@ const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /** As many paths as a few seconds allow, and never so few that the interval's ends are the extremes. */
 function pathsFor(model: EventModel, sequences: readonly EventSequence[], expected: number, horizon: string): number {
-  const work = (expected + 5 * sequences.length) * (model.parts ? 10 : 1);
+  const work = (expected + 5 * sequences.length) * costOf(model);
   if (work > 5e6) {
     throw new InputError(
       `A horizon of ${horizon} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
@@ -85,13 +90,34 @@ function describeNext(
   };
 }
 
-/** `rate` is the fitted data's events per unit of time, from which the work is foreseen. */
+/** A fit, as forecasts need it. */
+export interface FittedEvents extends Forecaster {
+  /** Those that it was fitted to, from which the work is foreseen. */
+  sequences: readonly EventSequence[];
+  parameters: object;
+  /** The horizon at which its forecasts were tested. */
+  tested?: number;
+}
+
+/** Runs `work`, and says plainly why it stopped if a future grows without bound. */
+function unlessExploding<T>(explosion: string | undefined, horizon: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ExplosionError)) throw error;
+    const cause = explosion ?? "The fitted rate grows very fast.";
+    throw new ExplosionError(`${cause} Within ${horizon} there are too many events to simulate; shorten the horizon.`);
+  }
+}
+
+/** With `brief`, for a report, it uses few draws and leaves out the next event. */
 export function forecastTable(
-  model: EventModel,
+  fitted: FittedEvents,
   table: Omit<EventTable, "source" | "rows" | "origins">,
-  rate: number,
   options: HorizonOptions,
+  { brief = false } = {},
 ): EventForecast {
+  const { model, draws, tested } = fitted;
   const { schema, dropped, notes } = table;
   const { clock } = schema;
   if (options?.horizon === undefined)
@@ -104,52 +130,65 @@ export function forecastTable(
     options.only === undefined
       ? known
       : [lookUp("sequence", options.only, Object.fromEntries(known.map((each) => [each.name, each])))];
-  const expected = rate * horizon * chosen.length;
-  const suggested = pathsFor(
-    model,
-    chosen.map(({ history }) => history),
-    expected,
-    inWords(horizon, clock),
-  );
+  const histories = chosen.map(({ history }) => history);
+  const ahead = inWords(horizon, clock);
+  const explosion = explosionOf(fitted.parameters);
+  const streams = random(options.seed ?? 0);
+  const current = following(model, table.sequences);
+  let each = meanRate(fitted.sequences) * horizon;
+  // One large earthquake may set off as many events as the whole record holds.
+  const room = 20_000 + (histories[0]?.magnitudes ? 10 * countScored(fitted.sequences) : 0);
+  if (histories.length > 0 && (explosion || current.kind === VARYING_HAWKES)) {
+    // The past rate says little about such a future, so a few paths look ahead, and a hopeless horizon fails at once.
+    if (!explosion) pathsFor(model, histories, each * chosen.length, ahead);
+    const plan = { until: histories[0].end + horizon, paths: 4, limit: Math.ceil(Math.min(1e6, room + 100 * each)) };
+    const pilots = unlessExploding(explosion, ahead, () =>
+      explosion || each < 1e5 ? current.sample(streams.split("pilot"), histories[0], plan) : [],
+    );
+    each = Math.max(each, sum(pilots.map(({ times }) => times.length)) / plan.paths);
+  }
+  const expected = each * chosen.length;
+  const suggested = pathsFor(model, histories, expected, ahead);
   const paths = requireCount("--paths", options.paths ?? suggested);
+  const until = histories.reduce((last, { end }) => Math.max(last, end), -Infinity) + horizon;
+  const models = ensembleOf(fitted, table.sequences, {
+    most: brief ? 100 : paths,
+    work: brief ? 1e6 : 3e7,
+    ahead: { rng: streams.split("levels"), until },
+  });
   const tally = (count: number): Float64Array[] => range(count).map(() => new Float64Array(paths));
   const [byMark, byStep] = [tally(schema.marks.length), tally(STEPS)];
   const futures: EventForecast["futures"] = [];
-  const atOnce = Math.max(1, Math.floor(4e6 / (1 + rate * horizon)));
+  const atOnce = Math.max(1, Math.floor(4e6 / (1 + each)));
   const shown = Math.min(SHOWN_PATHS, Math.floor(SHOWN_EVENTS / (1 + expected)));
 
   const sequences = chosen.map(({ history, name }, place): SequenceForecast => {
-    const rng = random(options.seed ?? 0)
-      .split("futures")
-      .split(name);
-    const counts: number[] = [];
-    while (counts.length < paths) {
-      const limit = Math.ceil(20_000 + 100 * rate * horizon);
-      for (const { times, marks } of model.sample(rng, history, {
-        until: history.end + horizon,
-        paths: Math.min(atOnce, paths - counts.length),
-        limit,
-      })) {
-        const path = counts.push(times.length) - 1;
-        for (let i = 0; i < times.length; i++) {
-          const mark = marks?.[i] ?? 0;
-          if (byMark.length > 0) byMark[mark][path]++;
-          byStep[Math.min(STEPS - 1, Math.floor((STEPS * (times[i] - history.end)) / horizon))][path]++;
-          if (path < shown)
-            futures.push({
-              path: path + 1,
-              sequence: name,
-              time: toUserTime(clock, times[i]),
-              mark: schema.marks[mark],
-            });
-        }
+    const counts = new Float64Array(paths);
+    const plan = { until: history.end + horizon, paths, atOnce, limit: Math.ceil(room + 100 * each) };
+    const add = ({ times, marks, magnitudes }: EventSequence, path: number): void => {
+      counts[path] = times.length;
+      for (let i = 0; i < times.length; i++) {
+        const mark = marks?.[i] ?? 0;
+        if (byMark.length > 0) byMark[mark][path]++;
+        byStep[Math.min(STEPS - 1, Math.floor((STEPS * (times[i] - history.end)) / horizon))][path]++;
+        if (path < shown)
+          futures.push({
+            path: path + 1,
+            sequence: name,
+            time: toUserTime(clock, times[i]),
+            mark: schema.marks[mark],
+            ...(magnitudes && { magnitude: significant(magnitudes[i], 6) }),
+          });
       }
-    }
+    };
+    unlessExploding(explosion, ahead, () =>
+      eachFuture(streams.split("futures").split(name), models, history, plan, add),
+    );
     return {
       sequence: name,
       from: toUserTime(clock, history.end),
       count: countInterval(counts, LEVEL),
-      ...(place < DETAILED && describeNext(model, history, schema)),
+      ...(!brief && place < DETAILED && describeNext(current, history, schema)),
     };
   });
 
@@ -175,11 +214,17 @@ export function forecastTable(
     horizon,
     unit: clock.unit ?? null,
     paths,
+    uncertainParameters: draws.length > 0,
     countByMark,
     sequences,
     futures,
     dropped,
-    notes: [`The horizon is ${inWords(horizon, clock)}.`, ...notes],
+    notes: [
+      ...(explosion ? [explosion] : []),
+      `The horizon is ${ahead}.`,
+      ...(tested && horizon > 1.5 * tested ? [`Forecasts were tested only ${inWords(tested, clock)} ahead.`] : []),
+      ...notes,
+    ],
     figure,
   };
 }

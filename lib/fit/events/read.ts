@@ -1,9 +1,10 @@
 import { InputError } from "../../errors";
+import type { Calendar } from "../../events/models/varying/calendar";
 import type { EventSequence } from "../../events/sequence";
 import { EASY_TPP } from "../../io/tables/grid";
 import { labelsOf, placesAmong } from "../../io/tables/labels";
 import { numbersOf } from "../../io/tables/numbers";
-import { badCell, countDropped, type Dropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
+import { countDropped, type Dropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
 import { counted, formatCount } from "../../io/text";
@@ -12,6 +13,8 @@ import { random } from "../../math/random";
 import { formatValue } from "../../plot/table";
 import { type Clock, durationOf } from "../clock";
 import { type Moment, readTimeline } from "../period";
+import { asWholeDays, calendarAround } from "./calendar";
+import { checkMarks, confidencesOf } from "./columns";
 import { findRounding, undoRounding } from "./ties";
 
 export interface EventColumns extends FileOptions, ValueOptions {
@@ -21,6 +24,10 @@ export interface EventColumns extends FileOptions, ValueOptions {
   layout?: "table" | "lines";
   /** The column that says what kind each event is. */
   mark?: string;
+  /** Says that the decimal numbers in `mark` are labels, such as codes. Many of them are otherwise refused. */
+  numericMarks?: boolean;
+  /** The column of each event's size, such as an earthquake's magnitude. It adds the model `etas`. */
+  magnitude?: string;
   /** The column that says which sequence each event belongs to. */
   sequence?: string;
   /** The column that says how sure a detector was of each event. With it, each is labelled real or noise. */
@@ -38,11 +45,13 @@ export interface EventColumns extends FileOptions, ValueOptions {
 }
 
 /** How a table's columns became sequences. A later table is read in the same way. */
-export interface EventSchema extends Pick<EventColumns, "mark" | "sequence" | "dateFormat" | "timeZone"> {
+export interface EventSchema extends Pick<EventColumns, "mark" | "magnitude" | "sequence" | "dateFormat" | "timeZone"> {
   time: string;
   clock: Clock;
   /** The label of each mark; none if the events have no marks. */
   marks: string[];
+  /** The smallest magnitude that the model knows of. */
+  leastMagnitude?: number;
   resolution?: number;
   reading?: Reading;
 }
@@ -55,12 +64,14 @@ export interface EventTable {
   names: string[];
   /** For each sequence, the row of each event, counted from 1, and its time before ties were spread. */
   origins: { rows: Float64Array; times: Float64Array }[];
+  /** If the unit of time is known. */
+  calendar?: Calendar;
+  /** Whether the times were dates with no clock. */
+  datesOnly?: boolean;
   rows: number;
   dropped: Dropped[];
   notes: string[];
 }
-
-const MOST_MARKS = 1000;
 
 const pick = (values: ArrayLike<number>, rows: ArrayLike<number>): Float64Array =>
   new Float64Array(rows.length).map((_, i) => values[rows[i]]);
@@ -71,33 +82,21 @@ function gather(
   times: Float64Array,
   marks?: Int32Array,
   confidence?: Float64Array,
+  magnitudes?: Float64Array,
 ): Omit<EventSequence, "start" | "end"> {
+  const by = (values: ArrayLike<number> | undefined, a: number, b: number): number =>
+    values ? values[a] - values[b] : 0;
   const order = (a: number, b: number): number =>
-    times[a] - times[b] || (marks ? marks[a] - marks[b] : 0) || (confidence ? confidence[a] - confidence[b] : 0);
+    times[a] - times[b] || by(marks, a, b) || by(confidence, a, b) || by(magnitudes, a, b);
   if (rows.some((row, i) => i > 0 && order(rows[i - 1], row) > 0)) rows.sort(order);
   return {
     times: pick(times, rows),
     marks: marks && pick(marks, rows),
     ...(confidence && { confidence: pick(confidence, rows) }),
+    ...(magnitudes && { magnitudes: pick(magnitudes, rows) }),
     // The rows ride along as side information, because spreading ties reorders the events.
     side: rows,
   };
-}
-
-/** Confidences from 0 to 1, with NaN where one is missing. */
-function confidencesOf(table: RawTable, column: string, { decimal }: ValueOptions): Float64Array {
-  const values = numbersOf(table, column, decimal);
-  const negative = values.findIndex((value) => value < 0);
-  if (negative >= 0)
-    throw badCell(table, column, negative, "is below 0; shift the confidences so that 0 is the least sure");
-  const largest = values.reduce((most, value) => Math.max(most, value || 0), 0);
-  if (largest === 0)
-    throw new InputError(
-      `${table.source} has no confidence above 0 in ${quoted(column)}; name another column, or none.`,
-    );
-  if (largest >= 0.5 && largest <= 1) return values;
-  table.notes.push(`The confidences were divided by the largest, ${formatValue(largest)}, so that they run up to 1.`);
-  return values.map((value) => value / largest);
 }
 
 /** Gives each sequence its window. An event at its very start has no gap for a model to score. */
@@ -132,7 +131,7 @@ function inWindows(
 /** With `known`, the table is read as the one that a model was fitted to. */
 export function readEventTable(source: TableSource, options: EventColumns, known?: EventSchema): EventTable {
   const { layout = known?.reading?.layout } = options;
-  const column = (["mark", "confidence", "sequence"] as const).find((role) => options[role] !== undefined);
+  const column = (["mark", "magnitude", "confidence", "sequence"] as const).find((role) => options[role] !== undefined);
   if (layout === "lines" && column && !(known && column === "sequence"))
     throw new InputError(
       `--layout lines holds only times, so it has no column for --${column}; leave one of them out.`,
@@ -148,6 +147,10 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   if (sure !== undefined && required.includes(sure))
     throw new InputError(`The column ${quoted(sure)} cannot be the confidence too; name a column of its own.`);
   if (sure !== undefined) required.push(sure);
+  const { magnitude } = options;
+  if (magnitude !== undefined && required.includes(magnitude))
+    throw new InputError(`The column ${quoted(magnitude)} cannot be the magnitude too; name a column of its own.`);
+  if (magnitude !== undefined) required.push(magnitude);
   let table: RawTable;
   try {
     const optional = [options.sequence ?? EASY_TPP.sequence];
@@ -165,19 +168,19 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     sequence !== undefined && table.columns.has(sequence) ? labelsOf(table, sequence, { subjects: true }) : undefined;
   const { times, clock, start, end, dateFormat, isOutside } = readTimeline(table, time, options, groups, known?.clock);
   const kinds = mark === undefined ? undefined : labelsOf(table, mark);
-  if (kinds && !known && kinds.names.length > MOST_MARKS) {
-    throw new InputError(
-      `The column ${quoted(mark)} has ${kinds.names.length} different marks, and the limit is ${MOST_MARKS}; group them, or use it as --sequence if it is an id.`,
-    );
-  }
+  if (kinds && !known) checkMarks(table, mark as string, kinds.names, easy || options.numericMarks);
   const markNames = known?.marks ?? kinds?.names ?? [];
   const recoded = placesAmong(markNames, kinds?.names ?? []);
   const marks = kinds?.codes.map((code) => recoded[code] ?? -1);
   const confidence = sure === undefined ? undefined : confidencesOf(table, sure, options);
+  const magnitudes = magnitude === undefined ? undefined : numbersOf(table, magnitude, options.decimal);
   const faultOf = (row: number): string | undefined => {
     if (Number.isNaN(times[row])) return `no value in ${quoted(time)}`;
     if (groups && groups.codes[row] < 0) return `no value in ${quoted(sequence)}`;
     if (confidence && Number.isNaN(confidence[row])) return `no value in ${quoted(sure)}`;
+    if (magnitudes && Number.isNaN(magnitudes[row])) return `no value in ${quoted(magnitude)}`;
+    if (magnitudes && magnitudes[row] < (known?.leastMagnitude ?? -Infinity))
+      return "a magnitude below the fitted ones";
     if (marks && marks[row] < 0)
       return kinds?.codes[row] === -1 ? `no value in ${quoted(mark)}` : "a mark that the model has never seen";
     return isOutside(row) ? "outside the window" : undefined;
@@ -201,12 +204,14 @@ export function readEventTable(source: TableSource, options: EventColumns, known
     );
 
   let sequences: EventSequence[] = members.map((each) => ({
-    ...gather(each, times, marks, confidence),
+    ...gather(each, times, marks, confidence, magnitudes),
     start: start ?? -Infinity,
     end: end ?? Infinity,
   }));
+  const calendar = calendarAround(sequences, clock, options.timeZone);
+  const dates = clock.origin === undefined ? undefined : asWholeDays(sequences, calendar as Calendar);
   const rounding = findRounding(
-    sequences,
+    dates ?? sequences,
     options.resolution === undefined ? undefined : durationOf("--resolution", options.resolution, clock),
   );
   if (rounding) {
@@ -228,6 +233,7 @@ export function readEventTable(source: TableSource, options: EventColumns, known
   const schema = {
     time,
     mark,
+    magnitude,
     sequence: groups && sequence,
     dateFormat,
     timeZone: options.timeZone,
@@ -250,6 +256,8 @@ export function readEventTable(source: TableSource, options: EventColumns, known
       times: pick(times, side),
     })),
     names: groups?.names ?? ["all"],
+    calendar,
+    datesOnly: dates !== undefined,
     rows,
     dropped,
     notes,

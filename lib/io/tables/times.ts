@@ -1,4 +1,4 @@
-import { DateTime, Info } from "luxon";
+import { DateTime, Info, type Zone } from "luxon";
 import { InputError, lookUp } from "../../errors";
 import { type DateOrder, parseDate } from "./date-text";
 import { joinTimeColumns } from "./joined-times";
@@ -35,11 +35,16 @@ const LATEST = 4.2e9;
 /** Dates that pass for numbers: from 202103 to 20210304143000, and 03.2021. */
 const DIGITS = /^\s*((18|19|20|21)(\d\d){2,6}(\.0)?|(0\d|1[0-2])\.(19|20)\d\d)\s*$/;
 
-/** From a wall clock in a zone to UTC. An hour that the clocks repeat is read as its first time. */
-function zoneReader(timeZone: string): (wall: number) => number {
+export function zoneNamed(timeZone: string): Zone {
   const zone = Info.normalizeZone(timeZone.replace(/^[-+]/, "UTC$&"));
   if (!zone.isValid || zone.type === "system")
     throw new InputError(`There is no time zone called ${quoted(timeZone)}; give one such as UTC or Europe/Paris.`);
+  return zone;
+}
+
+/** From a wall clock in a zone to UTC. An hour that the clocks repeat is read as its first time. */
+function zoneReader(timeZone: string): (wall: number) => number {
+  const zone = zoneNamed(timeZone);
   const shifts = new Map<number, number>();
   return (wall) => {
     const slot = 1800 * Math.floor(wall / 1800);

@@ -1,4 +1,3 @@
-import { EVENT_CANDIDATES } from "../../fit/events/candidates";
 import type { Profile } from "../../runs/paper";
 
 export type Settings = {
@@ -70,7 +69,13 @@ const paper: Settings = {
   regimeFutures: 100,
   regimeEvents: 3000,
   rankedData: ["Taxi", "Taobao", "Earthquake"],
-  rankedModels: [...EVENT_CANDIDATES.map(({ name }) => name), "bmtpp", "tcddm", "tcvae", "tcgan"],
+  rankedModels: [
+    ...["poisson", "renewal", "self-correcting", "hawkes", "fadin", "marked-fadin", "tpp-select", "unhap"],
+    ...["unhap-plain", "stoc-unhap", "variational-hawkes", "poisson-cycle", "hawkes-basis", "hawkes-binned", "gprpp"],
+    ...["cgprpp", "tritpp", "pretrained", "exponential", "rmtpp", "lognormal", "weibull", "lognormmix", "fullynn"],
+    ...["sosflow", "dsflow", "bins", "nhp", "thp", "sahp", "amdn", "cmhp", "dec-ode", "fatpp", "pretrained-tuned"],
+    ...["bmtpp", "tcddm", "tcvae", "tcgan"],
+  ],
   rankedTraining: 0,
   rankedTest: 0,
 };

@@ -93,8 +93,15 @@ function onChosenGrid({ name, most, trialEvents, memories, fit }: Design): LagCa
   };
 }
 
-function hawkesFit(model: ClassicalModel, marks: number, { points }: LagGrid): Fitted<ClassicalModel> {
-  return { model, parameters: { ...model.settings }, freedom: marks * (1 + marks * points) };
+/** `kernels` is [effect][cause][point], and `massOf` gives the events that one of them sets off. */
+function hawkesFit(
+  model: ClassicalModel,
+  kernels: number[][][],
+  massOf: (kernel: number[]) => number,
+): Fitted<ClassicalModel> {
+  const matrix = kernels.map((row) => row.map(massOf));
+  const branching = model.marks > 1 ? matrix : matrix[0][0];
+  return { model, parameters: { ...model.settings, branching }, freedom: model.marks + kernels.flat(2).length };
 }
 
 function gpCandidate(name: string, variational: boolean): LagCandidate {
@@ -121,7 +128,11 @@ export const LAG_CANDIDATES: LagCandidate[] = [
     name: "hawkes-basis",
     most: { marks: 50, work: 1_000_000 },
     trialEvents: 5000,
-    fit: (data, setup) => hawkesFit(fitBasisHawkes(data, setup), setup.marks, setup.grid),
+    fit(data, setup) {
+      const model = fitBasisHawkes(data, setup);
+      // Half of the Gaussian at 0 lies before the event.
+      return hawkesFit(model, model.settings.weights, (kernel) => sum(kernel) - kernel[0] / 2);
+    },
   }),
   onChosenGrid({
     name: "hawkes-binned",
@@ -129,7 +140,8 @@ export const LAG_CANDIDATES: LagCandidate[] = [
     trialEvents: 20_000,
     fit(data, { marks, grid: { spacing, points }, onStep }) {
       const grid = { spacing: spacing / 2, points: 2 * points };
-      return hawkesFit(fitBinnedHawkes(data, { marks, grid, onStep }), marks, grid);
+      const model = fitBinnedHawkes(data, { marks, grid, onStep });
+      return hawkesFit(model, model.settings.kernels, (kernel) => sum(kernel) * grid.spacing);
     },
   }),
   gpCandidate("gprpp", true),

@@ -1,11 +1,13 @@
+import type { ClassicalModel } from "../../../events/classical";
 import { fitTriangular } from "../../../events/models/triangular-fit";
 import type { EventSequence } from "../../../events/sequence";
 import { selectExogenous } from "../../../events/unmixing/exogenous";
+import type { FiniteHawkesSettings } from "../../../events/unmixing/finite-hawkes";
 import { type RefinedUnmixing, refineUnmixing } from "../../../events/unmixing/refine";
 import { fitFadin, fitUnhap, type Unmixing } from "../../../events/unmixing/unhap";
 import { fitVariationalHawkes } from "../../../events/unmixing/variational-hawkes";
 import { formatCount } from "../../../io/text";
-import { sum } from "../../../math/arrays";
+import { range, sum } from "../../../math/arrays";
 import type { Rng } from "../../../math/random";
 import type { EventCandidate, EventFacts } from "../facts";
 
@@ -27,6 +29,12 @@ const within =
     (events > most && `takes at most ${formatCount(most)} events, and there are ${formatCount(events)}`) ||
     (marks > mostMarks && `takes at most ${mostMarks} marks, and there are ${marks}`);
 
+function parametersOf({ settings, marks }: ClassicalModel<FiniteHawkesSettings>): Record<string, unknown> {
+  const matrix = range(marks).map(() => range(marks).fill(0));
+  for (const { effect = 0, cause = 0, branching } of settings.kernels) matrix[effect][cause] += branching;
+  return { ...settings, branching: marks > 1 ? matrix : matrix[0][0] };
+}
+
 type Fit = (data: EventSequence[], marks: number, rng: Rng) => Unmixing | RefinedUnmixing;
 
 function parametric(name: string, fit: Fit, { noisy = false, most = 200_000 } = {}): EventCandidate {
@@ -44,7 +52,7 @@ function parametric(name: string, fit: Fit, { noisy = false, most = 200_000 } = 
         branching: sum(kernels.map(({ branching }) => branching)) / marks,
       };
       const freedom = marks * (noisy ? 2 : 1) + kernels.length * (kernels[0].shape === "exponential" ? 2 : 3);
-      return { model, parameters: { ...model.settings }, freedom, ...(noisy && { leaves }) };
+      return { model, parameters: parametersOf(model), freedom, ...(noisy && { leaves }) };
     },
   };
 }
@@ -75,7 +83,7 @@ export const FINITE_KERNELS: EventCandidate[] = [
     objection: within(200_000),
     fit(data, { facts: { marks } }) {
       const model = fitVariationalHawkes(data, { marks });
-      return { model, parameters: { ...model.settings }, freedom: marks + model.settings.kernels.length };
+      return { model, parameters: parametersOf(model), freedom: marks + model.settings.kernels.length };
     },
   },
 ];

@@ -1,9 +1,11 @@
-import { significant } from "../../math/arrays";
-import { type Table, tableOf } from "../../plot/table";
-import { inWords } from "../clock";
-import type { EventForecast } from "./predict";
+import { significant } from "../../../math/arrays";
+import { type Table, tableOf } from "../../../plot/table";
+import { inWords } from "../../clock";
+import type { EventForecast } from "../predict";
 
-export function forecastTables({ count, countByMark, sequences, horizon, unit, paths }: EventForecast): Table[] {
+export function forecastTables(forecast: EventForecast): Table[] {
+  const { count, countByMark, sequences, horizon, unit, paths, uncertainParameters } = forecast;
+  const basis = uncertainParameters ? "include the uncertainty of the parameters" : "take the parameters as true";
   const counts = [
     { of: "all", ...count },
     ...countByMark.map(({ mark, ...rest }) => ({ of: `mark ${mark}`, ...rest })),
@@ -36,7 +38,7 @@ export function forecastTables({ count, countByMark, sequences, horizon, unit, p
   return [
     {
       ...tableOf(counts, `Events in the next ${inWords(horizon, { unit: unit ?? undefined })}`),
-      notes: [`The intervals hold 95% of ${paths} sampled futures, and take the model as true.`],
+      notes: [`The intervals hold 95% of ${paths} sampled futures, and ${basis}.`],
     },
     { ...tableOf(next, "When the next event comes, by quantile"), notes: more },
   ];
