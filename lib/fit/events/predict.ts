@@ -62,11 +62,17 @@ const [LEVEL, DETAILED, SHOWN_PATHS, SHOWN_EVENTS, STEPS] = [0.95, 20, 5, 20_000
 const PROBABILITIES = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /** As many paths as a few seconds allow, and never so few that the interval's ends are the extremes. */
-function pathsFor(model: EventModel, sequences: readonly EventSequence[], expected: number, horizon: string): number {
+function pathsFor(
+  model: EventModel,
+  sequences: readonly EventSequence[],
+  expected: number,
+  horizon: string,
+  explosion?: string,
+): number {
   const work = (expected + 5 * sequences.length) * costOf(model);
   if (work > 5e6) {
-    throw new InputError(
-      `A horizon of ${horizon} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
+    throw new ExplosionError(
+      `${explosion ? `${explosion} ` : ""}A horizon of ${horizon} would hold about ${formatCount(Math.round(expected))} events, too many to simulate; shorten it, or forecast one sequence with --only.`,
     );
   }
   return Math.max(100, Math.min(4000, 100 * Math.floor(2e5 / work)));
@@ -141,14 +147,18 @@ export function forecastTable(
   if (histories.length > 0 && (explosion || current.kind === VARYING_HAWKES)) {
     // The past rate says little about such a future, so a few paths look ahead, and a hopeless horizon fails at once.
     if (!explosion) pathsFor(model, histories, each * chosen.length, ahead);
-    const plan = { until: histories[0].end + horizon, paths: 4, limit: Math.ceil(Math.min(1e6, room + 100 * each)) };
+    const plan = {
+      until: histories[0].end + horizon,
+      paths: 4,
+      limit: Math.ceil(Math.min(brief ? 3e4 : 1e6, room + 100 * each)),
+    };
     const pilots = unlessExploding(explosion, ahead, () =>
       explosion || each < 1e5 ? current.sample(streams.split("pilot"), histories[0], plan) : [],
     );
     each = Math.max(each, sum(pilots.map(({ times }) => times.length)) / plan.paths);
   }
   const expected = each * chosen.length;
-  const suggested = pathsFor(model, histories, expected, ahead);
+  const suggested = pathsFor(model, histories, expected, ahead, explosion);
   const paths = requireCount("--paths", options.paths ?? suggested);
   const until = histories.reduce((last, { end }) => Math.max(last, end), -Infinity) + horizon;
   const models = ensembleOf(fitted, table.sequences, {

@@ -38,7 +38,10 @@ function rowsOf(parameters: Parameters, intervals: Parameters, schema: EventSche
   const { clock, marks } = schema;
   const { title, factor } = rateUnit(clock, rate);
   const perTime: Show = (value) => formatValue(significant(value * factor, 3));
-  const asTime: Show = (value) => (clock.unit ? inWords(value, clock) : formatValue(significant(value, 3)));
+  const asTime: Show = (value) =>
+    clock.unit
+      ? inWords(value, clock).replace(/^[\d.]+/, (amount) => plain(Number(amount)))
+      : formatValue(significant(value, 3));
   const nested = (list: unknown, bands: unknown, label: (i: number) => string): Row[] =>
     (list as Parameters[]).flatMap((own, i) =>
       rowsOf(own, (bands as Parameters[] | undefined)?.[i] ?? {}, schema, rate).map(
@@ -47,11 +50,14 @@ function rowsOf(parameters: Parameters, intervals: Parameters, schema: EventSche
     );
 
   return Object.entries(parameters).flatMap(([name, value]): Row[] => {
+    if (value === undefined) return [];
     const interval = intervals[name];
     const listed = (label: string, show: Show, falling = false): Row[] =>
       typeof value === "number"
         ? [rowOf(label, value, interval, show, falling)]
-        : (value as number[]).map((own, i) => rowOf(`${label} ${i + 1}`, own, (interval as unknown[])?.[i], show, falling));
+        : (value as number[]).map((own, i) =>
+            rowOf(`${label} ${i + 1}`, own, (interval as unknown[])?.[i], show, falling),
+          );
     const field = (label: string, key: string, show = plain): Row =>
       rowOf(label, (value as Record<string, number>)[key], (interval as Parameters)?.[key], show);
     if (name in CYCLES) {
@@ -97,7 +103,13 @@ function rowsOf(parameters: Parameters, intervals: Parameters, schema: EventSche
 }
 
 /** The winner's parameters for people. `rate` is the data's, and settles the unit of time. */
-export function estimatesOf(best: string, parameters: Parameters, intervals: Parameters, schema: EventSchema, rate: number): Table {
+export function estimatesOf(
+  best: string,
+  parameters: Parameters,
+  intervals: Parameters,
+  schema: EventSchema,
+  rate: number,
+): Table {
   return {
     title: `${best}, fitted to all the data`,
     header: ["parameter", "value", "95% interval"],
@@ -111,7 +123,8 @@ function movement(backgrounds: BackgroundParameters[]): string {
   const has = (name: keyof BackgroundParameters): boolean =>
     backgrounds.some((own) => (Array.isArray(own[name]) ? (own[name] as number[]).some((f) => f !== 1) : own[name]));
   const [{ level }] = backgrounds;
-  const trend = backgrounds.length > 1 || !level ? "a trend" : level.end > level.start ? "a rising trend" : "a falling trend";
+  const trend =
+    backgrounds.length > 1 || !level ? "a trend" : level.end > level.start ? "a rising trend" : "a falling trend";
   const parts = [
     ...(has("trend") ? [trend] : []),
     ...(has("wander") ? ["a wandering level"] : []),
@@ -131,5 +144,5 @@ export function descriptionOf(best: string, parameters: Parameters): string {
   if (best.startsWith("poisson")) return `Events come at ${rate}, with no sign that one sets off another (${best}).`;
   if (!("branching" in parameters)) return `The next event depends on the earlier ones, by the model ${best}.`;
   const sized = best === "etas" ? ", and a larger one more" : "";
-  return `Events come at ${rate}, and each sets off ${offspringOf(parameters).toFixed(2)} others on average${sized} (${best}).`;
+  return `Some events come by themselves, at ${rate}, and each sets off ${offspringOf(parameters).toFixed(2)} others on average${sized} (${best}).`;
 }

@@ -42,7 +42,9 @@ function inLogs({ kind, settings }: EventModel, data: EventSequence[]): Draw | u
   const size = free.length;
   const hessian = new Float64Array(size * size).map((_, at) => {
     const along = (a: number, b: number): number => {
-      const logs = range(size).map((j) => step * (a * Number(j === at % size) + b * Number(j === Math.floor(at / size))));
+      const logs = range(size).map(
+        (j) => step * (a * Number(j === at % size) + b * Number(j === Math.floor(at / size))),
+      );
       return totalLogLikelihood(rebuilt({ kind, settings: moved(logs) }), some);
     };
     if (at % size > at / size) return 0;
@@ -107,13 +109,20 @@ function drawOf(model: EventModel, data: EventSequence[], leaves: unknown): Draw
 }
 
 /** Settings from the posterior of a model that was fitted to `data` and left `leaves`. A network has none. */
-export function drawSettings(rng: Rng, model: EventModel, data: EventSequence[], leaves: unknown, count: number): object[] {
+export function drawSettings(
+  rng: Rng,
+  model: EventModel,
+  data: EventSequence[],
+  leaves: unknown,
+  count: number,
+): object[] {
   const draw = drawOf(model, data, leaves);
   return draw ? range(count).map(() => draw(rng)) : [];
 }
 
 /** The draws that forecasts use. If the fit is stable then so is each, because one that explodes would swamp the mean. */
 export function forForecasts(model: EventModel, draws: readonly object[]): object[] {
+  if (draws.length === 0) return [];
   const branchingOf = (settings: object): Branching | undefined => (settings as { branching?: Branching }).branching;
   const fitted = branchingOf(model.settings);
   let centred = draws;
@@ -121,7 +130,10 @@ export function forForecasts(model: EventModel, draws: readonly object[]): objec
     // Each of many links that are 0 can only err upwards, and that adds up.
     const all = draws.map((draw) => branchingOf(draw) as number[][]);
     const scales = fitted.map((row, m) => row.map((value, c) => value / (mean(all.map((each) => each[m][c])) || 1)));
-    centred = draws.map((draw, i) => ({ ...draw, branching: mapBranching(all[i], (value, m, c) => value * scales[m][c]) }));
+    centred = draws.map((draw, i) => ({
+      ...draw,
+      branching: mapBranching(all[i], (value, m, c) => value * scales[m][c]),
+    }));
   }
   // The largest column sum bounds the spectral radius, and is far cheaper.
   const isStable = (draw: object): boolean => {
