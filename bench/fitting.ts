@@ -9,10 +9,14 @@ import { type Case, overTurns } from "./case";
 
 const TURNS = 3;
 const REPORT_PEAK =
-  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS, "busy", process.cpuUsage().user + process.cpuUsage().system))';
 
 /** Times the whole command, from starting Node to the saved report, on a file of these lines. */
-function timeFit(lines: string[], [kind, ...flags]: string[], turns = TURNS): { seconds: number; megabytes: number }[] {
+function timeFit(
+  lines: string[],
+  [kind, ...flags]: string[],
+  turns = TURNS,
+): { seconds: number; busy: number; megabytes: number }[] {
   const folder = mkdtempSync(join(tmpdir(), "stochlab-bench-"));
   try {
     writeFileSync(join(folder, "table.csv"), `${lines.join("\n")}\n`);
@@ -33,6 +37,8 @@ function timeFit(lines: string[], [kind, ...flags]: string[], turns = TURNS): { 
       if (status !== 0) throw new Error(stderr);
       return {
         seconds: (performance.now() - started) / 1000,
+        // Processor time, without any workers'.
+        busy: Number(stderr.match(/busy (\d+)/)?.[1]) / 1e6,
         megabytes: Number(stderr.match(/peak (\d+)/)?.[1]) / 1000,
       };
     });
@@ -98,3 +104,37 @@ export const compareCurve: Case = within(60, "s", () => seconds(timeFit(curveLin
 export const compareTasks: Case = within(60, "s", () =>
   seconds(timeFit(curveLines(50), [...CURVE, "--task", "task"], 1)),
 );
+
+/** Hourly values with a daily and a yearly season, and swings that fade. */
+function hourlyLines(rows: number): string[] {
+  const rng = random(0);
+  let swing = 0;
+  const lines = range(rows).map((hour) => {
+    swing = 0.95 * swing + rng.normal(0, 0.5);
+    const value = swing + 4 * Math.sin((2 * Math.PI * hour) / 24) + 10 * Math.sin((2 * Math.PI * hour) / 8766);
+    return `${new Date(1.4e12 + 3.6e6 * hour).toISOString()},${rng.normal(value, 0.3).toFixed(2)}`;
+  });
+  return ["x,y", ...lines];
+}
+
+/** The default comparison on one core: its time and its memory on 100,000 rows, and its growth from 10,000. */
+export const compareLongSeries: Case = async () => {
+  const [short, middling, long] = [1e3, 1e4, 1e5].map(
+    (rows) => timeFit(hourlyLines(rows), [...CURVE, "--jobs", "1"], 1)[0],
+  );
+  console.error(JSON.stringify({ "1,000 rows": short, "10,000 rows": middling, "100,000 rows": long }));
+  const shares = [
+    short.busy / 60,
+    long.busy / 60,
+    long.megabytes / 1000,
+    long.busy / middling.busy / 12,
+    middling.busy / short.busy / 12,
+  ];
+  const ours = Math.max(...shares);
+  return {
+    ...overTurns([{ ours, peer: 1 }]),
+    unit: "the largest share of a limit",
+    against: "60 s, 1 GB, 12 times",
+    limit: 1,
+  };
+};

@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { mean } from "stochlab/math";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
+import { CURVE_CASES } from "./calibration/curves";
 import type { Case, Measurement } from "./case";
 import { againstSpeculation, eventFutures, eventSampling, scoringGrowth } from "./event-speed";
 import { firstPrediction } from "./first-prediction";
@@ -61,12 +62,13 @@ const CASES: Record<string, Case> = {
   "compare-events": compareEvents,
   "compare-curve": compareCurve,
   "compare-tasks": compareTasks,
+  ...CURVE_CASES,
 };
 
 const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix", "thp"], 0.75];
 
 /** These take many minutes, so they run only when named. */
-const SLOW = ["bsa-tnp-memory"];
+const SLOW = ["bsa-tnp-memory", "calibration"];
 
 /** Each case gets a fresh process, so that none inherits another's memory. */
 function measure(name: string): Measurement & { name: string } {
@@ -85,11 +87,12 @@ async function main(): Promise<void> {
     allowPositionals: true,
   });
   if (values.here) return console.log(JSON.stringify(await CASES[values.here]()));
-  for (const name of positionals) lookUp("case", name, CASES);
+  // A name also stands for the cases that continue it after a slash.
+  const isAmong = (name: string, names: string[]): boolean => names.some((each) => `${name}/`.startsWith(`${each}/`));
+  for (const name of positionals)
+    if (!Object.keys(CASES).some((each) => isAmong(each, [name]))) lookUp("case", name, CASES);
   const wanted = (name: string): boolean =>
-    positionals.length > 0
-      ? [name, name.split("/")[0]].some((each) => positionals.includes(each))
-      : !SLOW.includes(name);
+    positionals.length > 0 ? isAmong(name, positionals) : !isAmong(name, SLOW);
   const cases = Object.keys(CASES).filter(wanted).map(measure);
   const ratios = cases.filter(({ name }) => AVERAGED.includes(name)).map(({ ratio }) => Math.log(ratio));
   const geometricMean = ratios.length === AVERAGED.length ? Math.exp(mean(ratios)) : undefined;

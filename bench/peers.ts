@@ -6,13 +6,14 @@ import { findPython } from "../lib/io/environment";
 import { sha256 } from "../lib/io/files";
 import { cachePath, packagePath } from "../lib/io/folders";
 
-/** The peers get a virtual environment of their own, made on first use. */
-function peerPython(): string {
-  const requirements = packagePath("bench", "peers", "requirements.txt");
+/** The peers get a virtual environment of their own, made on first use. A module with its own list needs no PyTorch. */
+function peerPython(module: string): string {
+  const own = packagePath("bench", "peers", `${module}.txt`);
+  const requirements = existsSync(own) ? own : packagePath("bench", "peers", "requirements.txt");
   const folder = cachePath("peers", sha256(readFileSync(requirements)).slice(0, 12));
   const [python, stamp] = [join(folder, "bin", "python"), join(folder, "installed")];
   if (existsSync(stamp)) return python;
-  console.error(`Installing the peers in ${folder}; they take several gigabytes…`);
+  console.error(`Installing the peers in ${folder}; they may take several gigabytes…`);
   const commands = [
     [findPython().command, "-m", "venv", "--clear", folder],
     [python, "-m", "pip", "install", "--quiet", "--no-compile", "-r", requirements],
@@ -47,7 +48,7 @@ export async function withPeer<T>(
   settingsWith: (path: string) => object,
   body: (peer: Peer) => T | Promise<T>,
 ): Promise<T> {
-  const [python, folder] = [peerPython(), mkdtempSync(join(tmpdir(), "stochlab-bench-"))];
+  const [python, folder] = [peerPython(name.split(".")[0]), mkdtempSync(join(tmpdir(), "stochlab-bench-"))];
   const pipes = ["questions", "answers"].map((pipe) => join(folder, pipe));
   if (spawnSync("mkfifo", pipes).status !== 0) throw new Error(`mkfifo could not make pipes in ${folder}.`);
   const caches = {

@@ -4,7 +4,7 @@ import { quantiles, random, range } from "stochlab/math";
 import { tableOf, toMarkdown } from "stochlab/plot";
 import { fitGaussianProcess, pointScores, pretrained, type Regressor, type Task } from "stochlab/regression";
 import { aq } from "stochlab/tables";
-import { type PointSet, scaleSet, scalingOf, subset } from "../lib/fit/curve/scaling";
+import { type PointSet, scaleSet, scalingOf, subset } from "../lib/regression/scaling";
 import type { Case } from "./case";
 
 type Row = Record<string, string | number>;
@@ -53,7 +53,7 @@ function read({ file, x, y, only }: Series): PointSet {
   return { x: points.map(([at]) => [at]), y: points.map(([, value]) => [value]) };
 }
 
-/** Both models get the task as `fit curve` would give it: scaled by the context alone. */
+/** Both models get the task scaled by the context alone. */
 function taskOf(set: PointSet, hidden: (i: number) => boolean): Task {
   const [context, target] = [false, true].map((side) =>
     subset(

@@ -214,6 +214,7 @@ test.each([
   ["predict events", /--horizon/],
   ["predict events --horizon 1 --out futures.csv", /already exists.*--overwrite/],
   ["predict curve", /takes a FILE/],
+  ["predict curve new.csv --horizon 1", /not both/],
   ["predict nowhere --horizon 1", /holds no fit/],
 ])("%s exits with 2 and one line", async (command, message) => {
   const { code, stdout, stderr } = await run(command);

@@ -4,7 +4,7 @@ import { ratioEstimate } from "../math/statistics";
 import type { Model } from "../nn/model-file";
 import type { Candidate, Family, HeldOutScores } from "./family";
 import { type Errand, trialPool } from "./pool";
-import { chooseByBoth, chooseByHeldOut, chooseByPenalty, type Entry } from "./ranking";
+import { type Choice, chooseByBoth, chooseByHeldOut, chooseByPenalty, chooseForecaster, type Entry } from "./ranking";
 import type { ModelScore } from "./summary";
 import type { TrialResult } from "./trial";
 
@@ -62,11 +62,19 @@ export interface Fold<Data, HeldOut> {
   heldOut: HeldOut;
 }
 
+/** A second contest, whose winner is kept beside the first's. */
+export interface Forecasts<Data, HeldOut> {
+  folds: Fold<Data, HeldOut>[];
+  /** Whether a candidate takes part. */
+  admits(name: string): boolean;
+}
+
 export interface Problem<Data, HeldOut, Facts> {
   facts: Facts;
   all: Data;
   /** With none, the models are only fitted to all the data. The last should have the most to train on. */
   folds: Fold<Data, HeldOut>[];
+  forecasts?: Forecasts<Data, HeldOut>;
   /** Of a held-out score. */
   unit: string;
   /** What the user should know. The comparison adds to it. */
@@ -86,26 +94,33 @@ export interface Comparison<M, HeldOut = unknown, Data = unknown> {
   intervals: Record<string, unknown>;
   /** What that last fit left. */
   leaves: unknown;
+  /** The same for forecasts, if the problem has them. */
+  forecasts?: Comparison<M, HeldOut, Data>;
 }
 
 /** A candidate's fits: one for each fold, and perhaps one to all the data. */
 interface Outcome {
   byFold: TrialResult[];
+  ahead: TrialResult[];
   whole?: TrialResult;
   failure?: Error;
 }
 
-function entryOf(name: string, { byFold, whole }: Outcome): Entry & Pick<TrialResult, "parameters"> {
-  const joined = (part: keyof HeldOutScores): number[] => byFold.flatMap(({ scores }) => scores?.[part] ?? []);
+function entryOf(
+  name: string,
+  { byFold, whole }: Outcome,
+  scored: TrialResult[],
+): Entry & Pick<TrialResult, "parameters"> {
+  const joined = (part: keyof HeldOutScores): number[] => scored.flatMap(({ scores }) => scores?.[part] ?? []);
   const { logLikelihood, freedom, parameters } = whole ?? byFold[0];
-  const scores = byFold.length > 0 ? { totals: joined("totals"), counts: joined("counts") } : undefined;
+  const scores = scored.length > 0 ? { totals: joined("totals"), counts: joined("counts") } : undefined;
   return { name, logLikelihood, freedom, parameters, scores };
 }
 
 /** Fits and scores the candidates, chooses one, and fits it to all the data. */
 export function compare<Data, HeldOut, Facts, M extends Model>(
   family: Family<Data, HeldOut, Facts, M>,
-  { facts, all, folds, unit, notes }: Problem<Data, HeldOut, Facts>,
+  { facts, all, folds, forecasts, unit, notes }: Problem<Data, HeldOut, Facts>,
   options: CompareOptions,
 ): Promise<Comparison<M, HeldOut, Data>> {
   const candidates = chooseCandidates(family.candidates, facts, namesIn(options.model), notes);
@@ -113,10 +128,13 @@ export function compare<Data, HeldOut, Facts, M extends Model>(
   const size = family.size(all);
   // With one fold that the user asked for, only the winner needs all the data.
   const fitsAll = folds.length === 0 || options.holdout === undefined;
-  const trials = candidates.length * (folds.length + Number(fitsAll)) + Number(!fitsAll);
+  const forecasters = candidates.filter(({ name }) => forecasts?.admits(name));
+  const origins = forecasts?.folds ?? [];
+  const trials =
+    candidates.length * (folds.length + Number(fitsAll)) + forecasters.length * origins.length + Number(!fitsAll);
   return interruptible(async (signal) => {
     const pool = trialPool(family, { size, trials, signal }, options);
-    const outcomes = new Map(candidates.map(({ name }): [string, Outcome] => [name, { byFold: [] }]));
+    const outcomes = new Map(candidates.map(({ name }): [string, Outcome] => [name, { byFold: [], ahead: [] }]));
     // The most flexible take longest, so they start first. The last fold leads on to the fit to all the data.
     const errands = [...outcomes].reverse().flatMap(([name, outcome]) =>
       Array.from(
@@ -142,44 +160,75 @@ export function compare<Data, HeldOut, Facts, M extends Model>(
           },
       ),
     );
-    await pool.run(errands);
+    const ahead = forecasters.flatMap(({ name }) =>
+      origins.map(
+        ({ training: data, heldOut }, k): Errand =>
+          async (run) => {
+            const outcome = outcomes.get(name) as Outcome;
+            try {
+              outcome.ahead[k] = await run({ ...shared, name, data, heldOut, skipsLikelihood: true });
+            } catch (error) {
+              outcome.failure = error as Error;
+            }
+          },
+      ),
+    );
+    await pool.run([...errands, ...ahead]);
 
-    const entries = candidates.flatMap(({ name, parametric }) => {
-      const outcome = outcomes.get(name) as Outcome;
-      const { failure } = outcome;
-      if (!failure) return [{ ...entryOf(name, outcome), parametric }];
+    const fitted = candidates.filter(({ name }) => {
+      const { failure } = outcomes.get(name) as Outcome;
+      if (!failure) return true;
       if (failure instanceof SetupError || [...outcomes.values()].every((each) => each.failure)) throw failure;
       notes.push(`${name} could not be fitted, and is left out. ${messageOf(failure)}`);
-      return [];
+      return false;
     });
-    const choose = folds.length === 0 ? chooseByPenalty : fitsAll ? chooseByBoth : chooseByHeldOut;
-    const { best, reason } = choose(entries, size);
-    const winner = outcomes.get(best) as Outcome;
-    const refit: Errand = async (run) => {
-      winner.whole = await run({
-        ...shared,
-        name: best,
-        data: all,
-        earlier: winner.byFold[0].leaves,
-        skipsLikelihood: true,
+    const contest = async (
+      entrants: typeof candidates,
+      side: "byFold" | "ahead",
+      choose: (entries: Entry[], size: number) => Choice,
+    ): Promise<Comparison<M, HeldOut, Data>> => {
+      const entries = entrants.map(({ name, parametric, extrapolates }) => {
+        const outcome = outcomes.get(name) as Outcome;
+        // With one fold, the likelihoods are all of its training part, though the first winner has been fitted again.
+        return {
+          ...entryOf(name, fitsAll ? outcome : { ...outcome, whole: undefined }, outcome[side]),
+          parametric,
+          extrapolates,
+        };
       });
+      const { best, reason } = choose(entries, size);
+      const winner = outcomes.get(best) as Outcome;
+      const refit: Errand = async (run) => {
+        winner.whole = await run({
+          ...shared,
+          name: best,
+          data: all,
+          earlier: winner.byFold[0].leaves,
+          skipsLikelihood: true,
+        });
+      };
+      if (!winner.whole) await pool.run([refit]);
+      const models = entries.map(({ name, scores, logLikelihood, parameters }) => {
+        const { value = null, standardError = null } = scores ? ratioEstimate(scores.totals, scores.counts) : {};
+        return { name, heldOut: value, standardError, unit, logLikelihood, parameters };
+      });
+      const { file, parameters, intervals = {}, leaves } = winner.whole as TrialResult;
+      const checked = (side === "ahead" ? origins : folds).map((fold, k) => ({
+        ...fold,
+        model: family.load(winner[side][k].file),
+        leaves: winner[side][k].leaves,
+      }));
+      models.sort((a, b) => (b.heldOut ?? 0) - (a.heldOut ?? 0));
+      return { models, best, reason, checked, model: family.load(file), parameters, intervals, leaves };
     };
-    if (!fitsAll) await pool.run([refit]);
+    const found = await contest(
+      fitted,
+      "byFold",
+      folds.length === 0 ? chooseByPenalty : fitsAll ? chooseByBoth : chooseByHeldOut,
+    );
+    const entrants = fitted.filter((each) => forecasters.includes(each));
+    if (entrants.length > 0) found.forecasts = await contest(entrants, "ahead", chooseForecaster);
     pool.finish();
-    const models = entries.map(({ name, scores, logLikelihood, parameters }) => {
-      const { value = null, standardError = null } = scores ? ratioEstimate(scores.totals, scores.counts) : {};
-      return { name, heldOut: value, standardError, unit, logLikelihood, parameters };
-    });
-    const { file, parameters, intervals = {}, leaves } = winner.whole as TrialResult;
-    return {
-      models: models.sort((a, b) => (b.heldOut ?? 0) - (a.heldOut ?? 0)),
-      best,
-      reason,
-      checked: winner.byFold.map((own, k) => ({ ...folds[k], model: family.load(own.file), leaves: own.leaves })),
-      model: family.load(file),
-      parameters,
-      intervals,
-      leaves,
-    };
+    return found;
   });
 }

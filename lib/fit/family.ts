@@ -34,6 +34,8 @@ export interface Candidate<Data, Facts, M> {
   beyondWeights?(facts: Facts): string | false;
   /** Whether it has a few parameters that `freedom` counts, so that the information criterion can judge it. */
   parametric?: boolean;
+  /** Whether it is made to carry a series on, so that its likelihood speaks for its forecasts. */
+  extrapolates?: boolean;
   /** Whether it is on the short list that is tried when no model is named. */
   byDefault(facts: Facts): boolean;
   fit(data: Data, context: FitContext<Facts>): Promise<Fitted<M>> | Fitted<M>;

@@ -3,7 +3,7 @@ import type { TableSource } from "../io/tables/read";
 import { type Rng, random } from "../math/random";
 import type { Model } from "../nn/model-file";
 import type { Table } from "../plot/table";
-import { type CompareOptions, type Comparison, checkOptions, compare, type Fold } from "./compare";
+import { type CompareOptions, type Comparison, checkOptions, compare, type Fold, type Forecasts } from "./compare";
 import type { Family } from "./family";
 import { checkFolder, type Fit, type SaveFitOptions, type StoredFit } from "./folder";
 import type { FitVerdict } from "./verdict";
@@ -37,6 +37,8 @@ export interface Study<Data, HeldOut, Facts, M, Schema> {
   unit: string;
   /** One fold with that share held out, or with none given, folds that use all the data. Nothing if there is too little. */
   split(rng: Rng, share?: number): { folds: Fold<Data, HeldOut>[]; note: string } | undefined;
+  /** For a kind that keeps a second model for forecasts: their folds in time, which are none if the share is 0. */
+  forecasts?(share?: number): Forecasts<Data, HeldOut> | undefined;
   /** Slower models to add to the default ones, now that those have been compared. */
   further?(comparison: Comparison<M, HeldOut, Data>): string[];
   conclude(comparison: Comparison<M, HeldOut, Data>): Conclusion<M, Schema> | Promise<Conclusion<M, Schema>>;
@@ -87,11 +89,11 @@ export async function runFit<
   const { holdout, seed = 0, out } = options;
   checkOptions(kind.family, options);
   if (out !== undefined) checkFolder(out, options, kind.sideFiles?.(options));
-  const { table, rows, facts, all, unit, split, further, conclude } = kind.study(source, options);
+  const { table, rows, facts, all, unit, split, forecasts, further, conclude } = kind.study(source, options);
   const { dropped, notes } = table;
   const parts = holdout === 0 ? undefined : split(random(seed).split("holdout"), holdout);
   if (holdout !== 0) notes.unshift(parts?.note ?? "There is too little data to hold any out.");
-  const problem = { facts, all, folds: parts?.folds ?? [], unit, notes };
+  const problem = { facts, all, folds: parts?.folds ?? [], forecasts: forecasts?.(parts ? holdout : 0), unit, notes };
   let comparison = await compare(kind.family, problem, options);
   const added = options.model === undefined ? (further?.(comparison) ?? []) : [];
   if (added.length > 0) {

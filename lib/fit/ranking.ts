@@ -9,6 +9,7 @@ export interface Entry {
   logLikelihood: number | null;
   freedom: number;
   parametric?: boolean;
+  extrapolates?: boolean;
 }
 
 export interface Choice {
@@ -47,10 +48,12 @@ export function chooseByHeldOut(entries: Entry[]): Choice {
 }
 
 /** The Bayesian information criterion, which charges half the log of the size for each fitted number. */
+function meritOf({ logLikelihood, freedom }: Entry, size: number): number {
+  return (logLikelihood ?? -Infinity) - (freedom * Math.log(size)) / 2;
+}
+
 function bestByPenalty(entries: Entry[], size: number): Entry {
-  const merit = ({ logLikelihood, freedom }: Entry): number =>
-    (logLikelihood ?? -Infinity) - (freedom * Math.log(size)) / 2;
-  return entries.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+  return entries.reduce((a, b) => (meritOf(b, size) > meritOf(a, size) ? b : a));
 }
 
 export function chooseByPenalty(entries: Entry[], size: number): Choice {
@@ -81,5 +84,34 @@ export function chooseByBoth(entries: Entry[], size: number): Choice {
   return {
     best,
     reason: `${best} is best ${criterion}${rivals && `, and ${rivals} does not clearly beat it on held-out data`}.`,
+  };
+}
+
+/** The errors of one forecast go together, so its mean score counts once, and there are about this many. */
+const INDEPENDENT_FORECASTS = 8;
+/** In nats: the most that the criterion counts for, and the handicap of a model that is not made to forecast. */
+const [MOST_LEAD, HANDICAP] = [3, 4];
+
+/**
+ * A few forecasts are too noisy to choose by, and the likelihood tells only of the next step. So the two are added,
+ * with the criterion's lead cut to a few nats: it settles close contests, and forecasts that fail overrule it.
+ */
+export function chooseForecaster(entries: Entry[], size: number): Choice {
+  const merit = (entry: Entry): number =>
+    entry.parametric ? meritOf(entry, size) - (entry.extrapolates ? 0 : HANDICAP) : -Infinity;
+  const favourite = entries.reduce((a, b) => (merit(b) > merit(a) ? b : a));
+  if (!favourite.scores) return chooseByPenalty(favourite.parametric ? [favourite] : entries, size);
+  if (!favourite.parametric || entries.length === 1) return chooseByHeldOut(entries);
+  const worth = (entry: Entry): number =>
+    INDEPENDENT_FORECASTS * meanOf(entry) -
+    Math.min(MOST_LEAD + (entry.extrapolates ? 0 : HANDICAP), merit(favourite) - merit(entry));
+  const { name: best } = entries.reduce((a, b) => (worth(b) > worth(a) ? b : a));
+  const criterion = "the Bayesian information criterion favours for forecasts";
+  return {
+    best,
+    reason:
+      best === favourite.name
+        ? `${best} is the model that ${criterion}, and no other forecasts clearly better.`
+        : `${best} forecasts better than ${favourite.name}, which ${criterion}.`,
   };
 }

@@ -31,6 +31,10 @@ export interface FitSummary {
   parameters: Record<string, unknown>;
   /** Shaped like `parameters`, with a 95% `[lower, upper]` for each number that has one. */
   intervals?: Record<string, unknown>;
+  /** Of a series: the same for the model that is kept for forecasts, which were tested up to `horizon` ahead. */
+  forecast?: Pick<FitSummary, "best" | "models" | "reason" | "parameters" | "intervals"> & { horizon: number };
+  /** Of curves and residuals: the kind of values that each output takes. */
+  outputKinds?: string[];
   /** The labels of an event's marks, in the order that the parameters use. */
   marks?: string[];
   /** Of points: X0, X1, Y0 and Y1. */
@@ -46,18 +50,31 @@ function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): 
 }
 
 export function rankingTable(summary: FitSummary): Table {
-  const { models, best, reason, check } = summary;
+  const { models, best, reason, check, forecast } = summary;
+  const score = ({ heldOut, standardError }: ModelScore): string =>
+    heldOut === null ? "none" : formatEstimate({ value: heldOut, standardError });
+  const ahead = (name: string): string[] =>
+    forecast?.models
+      .filter((model) => model.name === name)
+      .map((model) => `${score(model)}${name === forecast.best ? " (best)" : ""}`) ?? [];
   return {
-    title: `The best model is ${best}`,
-    header: ["model", "held-out log-likelihood", "log-likelihood of the fitted part"],
-    rows: models.map(({ name, heldOut, standardError, logLikelihood }) => [
-      name === best ? `${name} (best)` : name,
-      heldOut === null ? "none" : formatEstimate({ value: heldOut, standardError }),
-      logLikelihood?.toFixed(1) ?? "",
+    title: `The best model is ${best}${forecast && forecast.best !== best ? `, and for forecasts ${forecast.best}` : ""}`,
+    header: [
+      "model",
+      "held-out log-likelihood",
+      ...(forecast ? ["of forecasts"] : []),
+      "log-likelihood of the fitted part",
+    ],
+    rows: models.map((model) => [
+      model.name === best ? `${best} (best)` : model.name,
+      score(model),
+      ...(forecast ? [ahead(model.name).join()] : []),
+      model.logLikelihood?.toFixed(1) ?? "",
     ]),
     notes: [
       `Higher is better. Held-out scores are in ${models[0].unit}, ± a standard error.`,
       reason,
+      ...(forecast ? [forecast.reason] : []),
       check.verdict,
       describeRows(summary),
       ...summary.notes,

@@ -78,7 +78,8 @@ export function correlation(a: Numbers, b: Numbers): number {
 /** Σ totals / Σ counts, with its error over the groups, which must be independent of each other. */
 export function ratioEstimate(totals: Numbers, counts: Numbers): Estimate {
   const value = sum(totals) / sum(counts);
-  const residuals = Float64Array.from(totals, (total, i) => (total - value * counts[i]) / mean(counts));
+  const usual = mean(counts);
+  const residuals = Float64Array.from(totals, (total, i) => (total - value * counts[i]) / usual);
   return { value, standardError: estimate(residuals).standardError };
 }
 

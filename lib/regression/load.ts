@@ -9,6 +9,8 @@ import { ndp } from "./generative/diffusion/ndp";
 import { flowNp } from "./generative/flow/flow-np";
 import { markovNp } from "./generative/markov-np";
 import { scoreNp } from "./generative/score/score-np";
+import { type HurdleSettings, hurdle } from "./latent/hurdle";
+import { type LatentSettings, latentGp } from "./latent/model";
 import { cavia, maml } from "./models/adapting";
 import { cmanp } from "./models/attention/cmanp";
 import { cmanpAnd } from "./models/attention/cmanp-and";
@@ -47,6 +49,8 @@ import type { NeuralProcess } from "./neural-process";
 import type { Regressor } from "./regressor";
 import { type ApproximateSettings, approximatelyEquivariant } from "./wrappers/approximately-equivariant";
 import { type AutoregressiveSettings, autoregressive } from "./wrappers/autoregressive";
+import { gapsAndForecasts, type PairSettings } from "./wrappers/gaps-and-forecasts";
+import { type ScaledSettings, scaled } from "./wrappers/scaled";
 import { type TransformedSettings, transformed } from "./wrappers/transformed";
 
 /** Every kind of regressor that a file can hold, and how its settings rebuild it. A new model adds one line. */
@@ -56,6 +60,13 @@ export const REGRESSORS: Record<string, (rng: Rng, settings: object) => Regresso
   linear: (_, settings) => linearRegression(settings as LinearSettings),
   "separate-outputs": (rng, settings) =>
     separateOutputs((settings as SeparateSettings).outputs.map((each) => inner(rng, each))),
+  "latent-gp": (_, settings) => latentGp(settings as LatentSettings),
+  hurdle: (_, settings) => hurdle(settings as HurdleSettings),
+  scaled: (rng, settings) => scaled(inner(rng, (settings as ScaledSettings).model), settings as ScaledSettings),
+  "gaps-and-forecasts": (rng, settings) => {
+    const { gaps, forecasts, input } = settings as PairSettings;
+    return gapsAndForecasts(inner(rng, gaps), inner(rng, forecasts), input);
+  },
   cnp,
   "tnp-d": tnpD,
   canp,

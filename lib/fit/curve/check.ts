@@ -1,224 +1,262 @@
-import { formatCount } from "../../io/text";
-import { linspace, range, sum } from "../../math/arrays";
+import { counted } from "../../io/text";
+import { distinct, linspace, range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
-import { normalQuantile } from "../../math/special";
-import { correlation, mean, ratioEstimate, standardDeviation } from "../../math/statistics";
-import { chart, panels } from "../../plot/charts";
-import type { Axis } from "../../plot/figure";
-import type { Regressor } from "../../regression/regressor";
-import type { Exhibit } from "../report";
-import type { FitVerdict } from "../verdict";
-import { contextFor } from "./candidates";
+import { normalCdf, normalQuantile } from "../../math/special";
+import { correlation, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
+import { formatValue } from "../../plot/table";
+import { hasMass } from "../../regression/likelihoods/distributions";
+import { marginalsOf, type Regressor } from "../../regression/regressor";
+import { thinned } from "../../regression/scaling";
+import { type Finding, type FitVerdict, levelOf, verdictOf } from "../verdict";
+import type { CurveFacts } from "./facts";
 import type { HeldOutPoints } from "./holdout";
-import type { CurveSchema } from "./read";
-import { type PointSet, type Scale, type Scaling, thinned } from "./scaling";
+import { lengthInWords } from "./series";
 
-/** One output of one checked point, in the model's units. */
-interface Residual {
-  task: number;
+/** One output of one checked point. */
+export interface Residual {
+  /** Which task or forecast it is in, counting through all the folds. */
+  group: number;
   output: number;
   x: number[];
   y: number;
   mean: number;
-  /** (y − mean) / sd, or for a law that is not normal, the standard normal's value at the same quantile. */
+  /** The last value that the model had seen. */
+  last: number;
+  /** The standard normal's value at the same quantile. A value with a chance of its own is spread over that. */
   z: number;
 }
 
-const [FEWEST_POINTS, MOST_CHECKED, MOST_DRAWN] = [20, 20_000, 1500];
+export type Checked = { model: Regressor; heldOut: HeldOutPoints }[];
 
-const inUnits = ({ centre, spread }: Scale, value: number): number => centre + spread * value;
+/** The test of one use of a model. */
+export interface Test {
+  residuals: Residual[];
+  check: FitVerdict;
+  /** For each output, the factor on the normal scores of its intervals that makes them hold. */
+  stretch: number[];
+}
+
+const [FEWEST_POINTS, MOST_CHECKED] = [20, 20_000];
+const Z = normalQuantile(0.975);
+
 const percent = (share: number): string => `${(100 * share).toFixed(0)}%`;
-const within = ({ z }: Residual, level: number): number => Number(Math.abs(z) <= normalQuantile(0.5 + level / 2));
+const twoSided = (z: number): number => 2 * normalCdf(-Math.abs(z));
+const rootMeanSquare = (errors: number[]): number => Math.sqrt(mean(errors.map((error) => error * error)));
 
-function residualsOf(model: Regressor, { tasks }: HeldOutPoints): Residual[] {
-  return tasks.flatMap(({ context, target }, task) => {
+export function coverageOf(residuals: readonly Residual[], level: number): number {
+  const edge = normalQuantile(0.5 + level / 2);
+  return residuals.filter(({ z }) => Math.abs(z) <= edge).length / residuals.length;
+}
+
+export const LEVELS: number[] = linspace(0.05, 0.95, 19);
+
+function residualsOf(checked: Checked, { outputs }: CurveFacts): Residual[] {
+  const rng = random(0);
+  const tasks = checked.flatMap(({ model, heldOut }) => heldOut.tasks.map((task) => ({ model, ...task })));
+  return tasks.flatMap(({ model, context, target }, group) => {
     const { x, y } = thinned(target, Math.ceil(MOST_CHECKED / tasks.length));
-    const predicted = model.predict(contextFor(model, context), x);
-    const laws = predicted.marginals?.();
-    const normalScore = (level: number): number => normalQuantile(Math.min(1 - 1e-12, Math.max(1e-12, level)));
+    const predicted = model.predict(context, x);
+    const marginals = marginalsOf(predicted);
     return y.flat().map((value, at) => {
-      const [outputs, centre] = [y[0].length, predicted.mean[at]];
-      return {
-        task,
-        output: at % outputs,
-        x: x[Math.floor(at / outputs)],
-        y: value,
-        mean: centre,
-        z: laws ? normalScore(laws[at].cdf(value)) : (value - centre) / predicted.sd[at],
-      };
+      const output = at % outputs.length;
+      const { cdf } = marginals[at];
+      const upper = cdf(value);
+      const level = hasMass(outputs[output].support, value)
+        ? rng.uniform(value > 0 ? cdf(value - 1) : 0, upper)
+        : upper;
+      const z = normalQuantile(Math.min(1 - 1e-12, Math.max(1e-12, level)));
+      const last = context.y.at(-1)?.[output] ?? Number.NaN;
+      return { group, output, x: x[Math.floor(at / outputs.length)], y: value, mean: predicted.mean[at], last, z };
     });
   });
 }
 
-/** A departure counts when it is both sure, by three standard errors, and large enough to matter. */
-function faultsOf(residuals: Residual[], { whole, tasks }: HeldOutPoints, schema: CurveSchema): string[] {
-  const count = residuals.length;
-  const coverageFault = (level: number, least: number): string | false => {
-    const [hits, sizes] = [tasks.map(() => 0), tasks.map(() => 0)];
-    for (const residual of residuals) {
-      hits[residual.task] += within(residual, level);
-      sizes[residual.task]++;
-    }
-    const { value, standardError } = ratioEstimate(hits, sizes);
-    const error = Math.max(Math.sqrt((level * (1 - level)) / count), (whole && standardError) || 0);
-    return (
-      Math.abs(value - level) > Math.max(least, 3 * error) &&
-      `its ${percent(level)} intervals hold ${percent(value)} of the values`
-    );
-  };
+/** Where the fit is exact, what is left is rounding, and has no distribution to check. */
+function isExact(residuals: readonly Residual[]): boolean {
+  return distinct(residuals.map(({ output }) => output)).every((output) => {
+    const own = residuals.filter((each) => each.output === output);
+    const size = standardDeviation(own.map(({ y }) => y)) || Math.abs(own[0].y) || 1;
+    return own.every((each) => Math.abs(each.y - each.mean) < 1e-3 * size);
+  });
+}
+
+/** The standard error of the coverage of a level. */
+type ErrorOf = (residuals: readonly Residual[], level: number) => number;
+
+const ifIndependent: ErrorOf = ({ length }, level) => Math.sqrt((level * (1 - level)) / length);
+
+const overGroups: ErrorOf = (residuals, level) => {
+  const [hits, sizes] = [new Map<number, number>(), new Map<number, number>()];
+  const edge = normalQuantile(0.5 + level / 2);
+  for (const { group, z } of residuals) {
+    hits.set(group, (hits.get(group) ?? 0) + Number(Math.abs(z) <= edge));
+    sizes.set(group, (sizes.get(group) ?? 0) + 1);
+  }
+  return Math.max(
+    ifIndependent(residuals, level),
+    ratioEstimate([...hits.values()], [...sizes.values()]).standardError ?? 0,
+  );
+};
+
+/** Forecasts share their targets, and each error carries on into the next. */
+const ofForecasts: ErrorOf = (residuals, level) => {
+  const own = residuals.filter(({ output }) => output === residuals[0].output);
+  const follows = range(own.length).filter((i) => i > 0 && own[i].group === own[i - 1].group);
+  const carried = Math.max(0, sum(follows.map((i) => own[i].z * own[i - 1].z)) / sum(own.map(({ z }) => z * z)));
+  const independent = Math.max(4, ((own.length / 3) * (1 - carried)) / (1 + carried));
+  return Math.sqrt((level * (1 - level)) / independent);
+};
+
+/** A miss that the chart shows plainly is doubtful even if it may be chance. Intervals that are too wide are no worse. */
+function coverageFindings(residuals: Residual[], errorOf: ErrorOf): Finding[] {
+  const [wide, narrow] = [
+    { level: 0.95, matters: 0.04, plain: 0.1 },
+    { level: 0.5, matters: 0.12, plain: 0.3 },
+  ].map(({ level, matters, plain }): Finding => {
+    const miss = coverageOf(residuals, level) - level;
+    const found = levelOf(twoSided(miss / errorOf(residuals, level)), Math.abs(miss) / matters);
+    const isDoubtful = found === "fits" ? Math.abs(miss) > plain : miss > 0;
+    return {
+      level: isDoubtful ? "doubtful" : found,
+      text: `its ${percent(level)} intervals hold ${percent(level + miss)} of the values`,
+    };
+  });
+  return narrow.level === "fits" ? [wide] : [wide, narrow];
+}
+
+function patternFindings(residuals: Residual[], { inputs, tasks }: CurveFacts): Finding[] {
+  const numbers = range(inputs.length).filter((k) => inputs[k].varies && !inputs[k].levels);
+  const judged = (r: number, count: number, tries: number, text: string): Finding => ({
+    level: levelOf(tries * twoSided(r * Math.sqrt(count)), Math.abs(r) / 0.2),
+    text,
+  });
   const sizes = residuals.map(({ z }) => Math.abs(z));
   const drivers = [
-    ...schema.x.map((name, k) => ({ name, values: residuals.map(({ x }) => x[k]) })),
+    ...numbers.map((k) => ({ name: inputs[k].name, values: residuals.map(({ x }) => x[k]) })),
     { name: "the prediction", values: residuals.map((each) => each.mean) },
-  ];
-  const driver = drivers.find(
-    ({ values }) => Math.abs(correlation(sizes, values)) > Math.max(0.2, 3.5 / Math.sqrt(count)),
-  );
+  ].map(({ name, values }) => ({ name, r: Math.abs(correlation(sizes, values)) }));
+  const { name, r } = drivers.reduce((a, b) => (b.r > 1.1 * a.r ? b : a));
+  const uneven = `its errors change in size with ${name}, so its intervals are too narrow in some places and too wide in others`;
   // Points at one x come sorted by y, which would look like a pattern.
-  const ordered = random(0)
-    .shuffled(residuals)
-    .filter(({ output }) => output === 0)
-    .sort((a, b) => a.x[0] - b.x[0])
-    .map(({ z }) => z);
-  const runs =
-    tasks.length === 1 &&
-    correlation(ordered.slice(1), ordered.slice(0, -1)) > Math.max(0.2, 3.5 / Math.sqrt(ordered.length));
-  return [
-    coverageFault(0.95, 0.03) || coverageFault(0.5, 0.08),
-    driver &&
-      `its errors change in size with ${driver.name}, so its intervals are too narrow in some places and too wide in others`,
-    runs && `its errors run in a pattern along ${schema.x[0]}, so it misses part of the shape`,
-  ].filter((fault) => typeof fault === "string");
+  const own = random(0).shuffled(residuals.filter(({ output }) => output === 0));
+  const runs = (tasks > 1 ? [] : numbers).map((k) => {
+    const ordered = own.toSorted((a, b) => a.x[k] - b.x[k]).map(({ z }) => z);
+    const carried = Math.max(0, correlation(ordered.slice(1), ordered.slice(0, -1)));
+    return judged(
+      carried,
+      own.length,
+      numbers.length,
+      `its errors run in a pattern along ${inputs[k].name}, so it misses part of the shape`,
+    );
+  });
+  return [judged(r, sizes.length, drivers.length, uneven), ...runs].filter(({ level }) => level !== "fits");
 }
 
-/** Coverage, calibration and residuals, on points that the model has not seen if `heldOut`. */
-export function checkCurve(
-  name: string,
-  model: Regressor,
-  points: HeldOutPoints,
-  heldOut: boolean,
-  schema: CurveSchema,
-  scaling: Scaling,
-): { check: FitVerdict; exhibits: Exhibit[] } {
-  const residuals = residualsOf(model, points);
-  const coverage = (level: number): number => mean(residuals.map((residual) => within(residual, level)));
-  const variance = standardDeviation(residuals.map(({ y }) => y)) ** 2;
-  const explained =
-    variance > 0 ? 1 - sum(residuals.map((each) => (each.y - each.mean) ** 2)) / (residuals.length - 1) / variance : 1;
-  const where = `${formatCount(residuals.length)} ${heldOut ? "held-out values" : "values that it was fitted to"}`;
-  // Where the fit is exact, what is left is rounding, and has no law to check.
-  const exact = residuals.every((each) => Math.abs(each.y - each.mean) < 1e-3);
-  const faults = exact ? [] : faultsOf(residuals, points, schema);
-  const fits = residuals.length < FEWEST_POINTS ? null : faults.length === 0;
-  const weak = explained < 0.05 ? ` The inputs say almost nothing about ${schema.y.join(" and ")}.` : "";
-  const verdict =
-    fits === null
-      ? `There are too few points to tell whether ${name} fits: only ${where}.`
-      : fits
-        ? `The check finds no serious fault with ${name} on ${where}: its 95% intervals hold ${percent(coverage(0.95))} of them, and it explains ${percent(Math.max(0, explained))} of their variance.${weak}`
-        : `Even the best model, ${name}, fits badly: on ${where}, ${faults.join(", and ")}. Treat its intervals with care.${weak}`;
-
-  const levels = linspace(0.05, 0.95, 19);
-  const calibration = chart(
-    [
-      { name, x: levels, y: levels.map(coverage), style: "both" },
-      { name: "perfect", x: [0, 1], y: [0, 1], look: "ink" },
-    ],
-    {
-      title: "Calibration",
-      x: { title: "stated probability of the interval" },
-      y: { title: "share of values inside it" },
-    },
-  );
-  const scatter = schema.y.map((output, k) => {
-    const own = residuals
-      .filter((each) => each.output === k)
-      .filter((_, i, all) => i % Math.ceil(all.length / MOST_DRAWN) === 0);
-    const series = {
-      x: own.map((each) => inUnits(scaling.y[k], each.mean)),
-      y: own.map(({ z }) => z),
-      style: "points",
-      look: 0,
-    } as const;
-    return chart([series], {
-      title: `Residuals of ${output}`,
-      x: { title: `predicted ${output}` },
-      y: { title: "error (predicted sds)" },
-    });
+/** `misses` says whether an output's coverage is far enough off to be mended. */
+function stretchOf(residuals: Residual[], { outputs }: CurveFacts, misses: (own: Residual[]) => boolean): number[] {
+  return outputs.map(({ support }, output) => {
+    const own = residuals.filter((each) => each.output === output);
+    if (own.length < 8 || isExact(own) || !misses(own)) return 1;
+    const [edge] = quantiles(
+      own.map(({ z }) => Math.abs(z)),
+      [0.95],
+    );
+    return Math.min(3.5, Math.max(support === "real" || support === "positive" ? 0.6 : 1, edge / Z));
   });
-  return {
-    check: {
-      fits,
-      verdict,
-      measures: {
-        values: residuals.length,
-        coverage95: coverage(0.95),
-        coverage50: coverage(0.5),
-        varianceExplained: explained,
-      },
+}
+
+function calibration(stretch: number[]): string[] {
+  const ways = distinct(
+    stretch.filter((factor) => factor !== 1).map((factor) => (factor > 1 ? "widened" : "narrowed")),
+  );
+  return ways.length > 0 ? [`Its 95% intervals have since been ${ways.join(" or ")} to hold those values.`] : [];
+}
+
+/** Coverage and residuals among the data, on points that the model has not seen if `isHeldOut`. */
+export function testGaps(name: string, checked: Checked, isHeldOut: boolean, facts: CurveFacts): Test {
+  const residuals = residualsOf(checked, facts);
+  const errorOf = checked[0].heldOut.whole ? overGroups : ifIndependent;
+  const explained = mean(
+    facts.outputs.map((_, output) => {
+      const own = residuals.filter((each) => each.output === output);
+      const variance = standardDeviation(own.map(({ y }) => y)) ** 2;
+      return variance > 0 ? 1 - sum(own.map((each) => (each.y - each.mean) ** 2)) / (own.length - 1) / variance : 1;
+    }),
+  );
+  const stretch = stretchOf(residuals, facts, (own) => {
+    const miss = Math.abs(coverageOf(own, 0.95) - 0.95);
+    return isHeldOut && miss > Math.max(0.015, 2.3 * errorOf(own, 0.95));
+  });
+  const findings: Finding[] = isExact(residuals)
+    ? [{ level: "fits", text: "it is exact" }]
+    : [
+        ...coverageFindings(residuals, errorOf),
+        ...patternFindings(residuals, facts),
+        { level: "fits", text: `it explains ${percent(Math.max(0, explained))} of their variance` },
+      ];
+  const names = facts.outputs.map((output) => output.name).join(" and ");
+  const check = verdictOf({
+    name,
+    on: isHeldOut
+      ? counted(residuals.length, "held-out value")
+      : `${counted(residuals.length, "value")} that it was fitted to`,
+    findings,
+    tooFew: residuals.length < FEWEST_POINTS,
+    measures: {
+      values: residuals.length,
+      coverage95: coverageOf(residuals, 0.95),
+      coverage50: coverageOf(residuals, 0.5),
+      varianceExplained: explained,
     },
-    exhibits: [
-      {
-        figure: calibration,
-        caption: `How often the intervals hold the ${where}. Below the diagonal they are too narrow; above it, too wide.`,
-      },
-      {
-        figure: scatter.length > 1 ? panels(scatter, { columns: 2 }) : scatter[0],
-        caption: "A good fit leaves a level band with no pattern, and 95% of it between −2 and 2.",
-      },
-    ],
+    more: [...calibration(stretch), ...(explained < 0.05 ? [`The inputs say almost nothing about ${names}.`] : [])],
+  });
+  return { residuals, check, stretch };
+}
+
+/** The same for forecasts from rolling origins, which reached up to `horizon` ahead. */
+export function testForecasts(name: string, checked: Checked, horizon: number, facts: CurveFacts): Test {
+  const residuals = residualsOf(checked, facts);
+  const first = residuals.filter(({ output }) => output === 0);
+  const forecastRmse = rootMeanSquare(first.map((each) => each.y - each.mean));
+  const lastValueRmse = rootMeanSquare(first.map((each) => each.y - each.last));
+  // So few of the errors are independent that a miss is seldom sure, and intervals that are too narrow cost more.
+  const stretch = stretchOf(residuals, facts, (own) => coverageOf(own, 0.95) < 0.9);
+  const skill: Finding = {
+    level: forecastRmse > 2 * lastValueRmse ? "doubtful" : "fits",
+    text: `its error in ${facts.outputs[0].name} is ${formatValue(forecastRmse)}, where repeating the last value gives ${formatValue(lastValueRmse)}`,
   };
+  const forecasts = counted(distinct(residuals.map(({ group }) => group)).length, "forecast");
+  const check = verdictOf({
+    name,
+    on: `${forecasts} of up to ${lengthInWords(horizon, facts.series ?? {})} ahead`,
+    findings: isExact(residuals)
+      ? [{ level: "fits", text: "it is exact" }]
+      : [...coverageFindings(residuals, ofForecasts), skill],
+    tooFew: residuals.length < FEWEST_POINTS,
+    measures: {
+      forecastValues: residuals.length,
+      forecastCoverage95: coverageOf(residuals, 0.95),
+      forecastCoverage50: coverageOf(residuals, 0.5),
+      forecastRmse,
+      lastValueRmse,
+    },
+    more: calibration(stretch),
+  });
+  return { residuals, check, stretch };
 }
 
-/** The fitted curve through the points of the first few tasks, if there is one input that varies. */
-export function describeCurve(
-  name: string,
-  model: Regressor,
-  sets: PointSet[],
-  schema: CurveSchema,
-  scaling: Scaling,
-): Exhibit[] {
-  const varying = range(scaling.x.length).filter((k) => !scaling.x[k].constant);
-  if (varying.length !== 1) return [];
-  const [input] = varying;
-  const axis: Axis = { title: schema.x[input], dates: schema.dates[input] };
-  const placed = (rows: number[][]): number[] =>
-    rows.map((row) => inUnits(scaling.x[input], row[input]) * (axis.dates ? 86_400_000 : 1));
-  const all = Float64Array.from(sets.flatMap(({ x }) => x.map((row) => row[input]))).sort();
-  const grid = linspace(all[0], all[all.length - 1], 300).map((value) =>
-    scaling.x.map((_, k) => (k === input ? value : 0)),
-  );
-  const figures = sets.slice(0, 4).flatMap((set, task) => {
-    const { mean: centre, quantile } = model.predict(contextFor(model, set), grid);
-    const drawn = thinned(set, MOST_DRAWN);
-    return scaling.y.map((scale, k) => {
-      const own = (values: number[]): number[] =>
-        values.filter((_, at) => at % scaling.y.length === k).map((value) => inUnits(scale, value));
-      return chart(
-        [
-          { name: "data", x: placed(drawn.x), y: own(drawn.y.flat()), style: "points", look: 5 },
-          {
-            name: `${name}: mean and 95%`,
-            x: placed(grid),
-            y: own(centre),
-            lower: own(quantile(0.025)),
-            upper: own(quantile(0.975)),
-            look: "ink",
-          },
-        ],
-        {
-          // A label may name a person, and the report is passed around.
-          title: schema.task ? `Task ${task + 1} of ${sets.length}` : "The fitted curve",
-          x: axis,
-          y: { title: schema.y[k] },
-        },
-      );
-    });
-  });
-  return [
-    {
-      figure: figures.length > 1 ? panels(figures, { columns: 2 }) : figures[0],
-      caption: "The best model, fitted to all the data. The band should hold 95% of new points.",
-    },
-  ];
+/** The worse of the two tests decides, and comes first. What was not tested comes last. */
+export function overall(gaps: FitVerdict, forecasts: FitVerdict | undefined, untested: string): FitVerdict {
+  if (!forecasts) return { ...gaps, verdict: `${gaps.verdict} ${untested}` };
+  const badness = ({ level, fits }: FitVerdict): number =>
+    level === "fits badly" ? 3 : fits === false ? 2 : Number(!fits);
+  const both = [
+    { ...forecasts, verdict: `Forecasts: ${forecasts.verdict}` },
+    { ...gaps, verdict: `Filling gaps: ${gaps.verdict}` },
+  ].sort((a, b) => badness(b) - badness(a));
+  return {
+    ...both[0],
+    verdict: [...both.map(({ verdict }) => verdict), untested].join(" "),
+    measures: { ...gaps.measures, ...forecasts.measures },
+  };
 }

@@ -35,6 +35,22 @@ test("a line chooses linear, whose parameters and likelihood are those of least 
   );
 });
 
+test("a line's intervals are those of Student's t", async () => {
+  const rows = [0, 2, 1, 4].map((y, i) => ({ x: i - 1, y }));
+  const found = await fit(rows, { model: "linear", holdout: 0 });
+  const [t, variance] = [4.3027, 2.7 / 2];
+  const [slope, half] = [t * Math.sqrt(variance / 5), t * Math.sqrt(variance * 1.25)];
+  const [{ lower, upper }] = found.predict([{ x: 0.5 }]).rows;
+  expectClose(
+    [found.intervals.slopes[0], [lower, upper]],
+    [
+      [1.1 - slope, 1.1 + slope],
+      [1.75 - half, 1.75 + half],
+    ],
+    { atol: 3e-3 },
+  );
+});
+
 test("a wave chooses the GP, whose intervals cover new points", async () => {
   const found = await fit(WAVE);
   expect([found.best, found.check.fits]).toEqual(["gp", true]);
@@ -105,7 +121,7 @@ test("across tasks that share a step, a neural process wins, and a new task is p
         task,
       ).map((row) => ({ ...row, task })),
     );
-  const found = await fit(rows, { task: "task", model: "linear,gp,cnp" });
+  const found = await fit(rows, { task: "task", model: "linear,gp,cnp", holdout: 0.2 });
   expect([found.best, found.notes[0]]).toEqual(["cnp", expect.stringMatching(/16 whole tasks/)]);
   const asked = [{ x: 1, y: 0.5 }, { x: 2, y: 0.5 }, { x: 0.5, y: 0.5 }, { x: 5 }].map((row) => ({
     ...row,

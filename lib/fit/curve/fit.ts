@@ -1,18 +1,20 @@
 import { InputError } from "../../errors";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
-import { range } from "../../math/arrays";
+import { significant } from "../../math/arrays";
 import type { Regressor } from "../../regression/regressor";
+import type { PointSet } from "../../regression/scaling";
 import { type Fit, openFit, type StoredFit } from "../folder";
 import { type Answer, type Kind, runFit } from "../kind";
-import type { CurveFacts } from "./candidates";
-import { describeCurve } from "./check";
+import type { StoredSchema, Tested } from "./answers";
 import { command } from "./command";
+import { answerExhibits, stepsAhead } from "./exhibits";
+import type { CurveFacts } from "./facts";
 import { curveFamily } from "./family";
 import type { HeldOutPoints } from "./holdout";
-import { type CurvePrediction, predictTable } from "./predict";
-import type { PointSet } from "./scaling";
-import { type CurveFitOptions, type StoredSchema, studyTable } from "./study";
+import { type CurvePrediction, forecastTable, predictTable } from "./predict";
+import { unpack } from "./storage";
+import { type CurveFitOptions, studyTable } from "./study";
 
 export interface CurveFit extends Fit<Regressor> {
   kind: "curve";
@@ -20,42 +22,38 @@ export interface CurveFit extends Fit<Regressor> {
   outputs: string[];
   /**
    * Predicts at each row's inputs. With tasks, a row's task chooses its curve; for a task that is new, the rows that
-   * have outputs are its context.
+   * have outputs are its context. In place of a table, `{ horizon: "24mo" }` carries a series on.
    */
-  predict(table: TableSource, options?: FileOptions & ValueOptions): CurvePrediction;
-}
-
-/** The scaled points end to end, and how many each task has. */
-function pack(sets: readonly PointSet[]): Record<string, Float64Array> {
-  const joined = (side: "x" | "y"): Float64Array => Float64Array.from(sets.flatMap((set) => set[side].flat()));
-  return { x: joined("x"), y: joined("y"), counts: Float64Array.from(sets, ({ x }) => x.length) };
-}
-
-function unpack(data: Record<string, Float64Array>, { scaling }: StoredSchema): PointSet[] {
-  let end = 0;
-  return Array.from(data.counts, (count) => {
-    end += count;
-    const [x, y] = (["x", "y"] as const).map((side) => {
-      const width = scaling[side].length;
-      return range(count).map((i) =>
-        Array.from(data[side].subarray((end - count + i) * width, (end - count + i + 1) * width)),
-      );
-    });
-    return { x, y };
-  });
+  predict(table: TableSource | { horizon: number | string }, options?: FileOptions & ValueOptions): CurvePrediction;
 }
 
 function curveFit(stored: StoredFit<Regressor, StoredSchema>): CurveFit {
-  const { model, schema, data } = stored;
-  const predict: CurveFit["predict"] = (table, options = {}) =>
-    predictTable(model, { ...schema, sets: unpack(data, schema) }, table, options);
-  return { ...openFit(stored), kind: "curve", outputs: schema.columns.y, predict };
+  const predict: CurveFit["predict"] = (table, options = {}) => {
+    const horizon = (table as { horizon?: unknown } | undefined)?.horizon;
+    return typeof horizon === "number" || typeof horizon === "string"
+      ? forecastTable(unpack(stored), horizon)
+      : predictTable(unpack(stored), table as TableSource, options);
+  };
+  return { ...openFit(stored), kind: "curve", outputs: stored.schema.columns.y, predict };
 }
 
-export function answerAt(fit: Pick<CurveFit, "predict">, file: string | undefined, options: object): Answer {
-  if (file === undefined) throw new InputError("This fit predicts at the rows of a FILE of inputs; name one.");
+export function answerAt(
+  fit: { predict(table: TableSource, options: object): CurvePrediction },
+  file: string | undefined,
+  options: object,
+): Answer {
+  if (file === undefined) throw new InputError("This fit takes a FILE of inputs, and predicts at its rows; name one.");
   const prediction = fit.predict(file, options);
   return { prediction, table: prediction.table };
+}
+
+/** A horizon that was tested, as a flag takes it. */
+function suggestedHorizon(tested: Tested): string {
+  const { step = 1, months, unit } = tested.series ?? {};
+  const steps = stepsAhead(tested);
+  if (months) return `${steps * months}mo`;
+  if (unit === "days" && step < 0.9) return `${significant(24 * steps * step, 3)}h`;
+  return `${significant(steps * step, 3)}${unit?.[0] ?? ""}`;
 }
 
 export const curveKind: Kind<
@@ -69,22 +67,23 @@ export const curveKind: Kind<
 > = {
   family: curveFamily,
   command,
-  study(source, options) {
-    const study = studyTable(source, options);
-    return {
-      ...study,
-      async conclude(comparison) {
-        const found = await study.conclude(comparison);
-        const { columns, scaling } = found.schema;
-        const pictures = describeCurve(comparison.best, comparison.model, study.all, columns, scaling);
-        const exhibits = [...pictures.map((picture) => ({ ...picture, answers: true })), ...found.exhibits];
-        return { ...found, exhibits, data: pack(study.all) };
-      },
-    };
-  },
+  study: (source, options) =>
+    studyTable(source, options, (found, fitted, facts) => ({
+      ...found,
+      exhibits: [...answerExhibits(fitted, facts), ...found.exhibits],
+      predictWith: facts.series ? `--horizon ${suggestedHorizon(fitted.tested as Tested)}` : "new-rows.csv",
+    })),
   open: curveFit,
-  predictFlags: [],
-  answer: answerAt,
+  predictFlags: ["horizon"],
+  answer(fit, file, options: { horizon?: string }) {
+    const { horizon } = options;
+    if (horizon === undefined && file === undefined && fit.forecast)
+      throw new InputError("This fit takes a FILE of inputs or a --horizon; give one.");
+    if (horizon === undefined) return answerAt(fit, file, options);
+    if (file !== undefined) throw new InputError("A curve takes a FILE of inputs or a --horizon, but not both.");
+    const prediction = fit.predict({ horizon });
+    return { prediction, table: prediction.table };
+  },
 };
 
 /** From a table of inputs and outputs to the best of several models, checked, and saved if `out` is given. */

@@ -6,11 +6,12 @@ import { badCell, countDropped, quoted, type RawTable, type Reading } from "../.
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import { type DateFormat, type Times, timesOf, type ValueOptions } from "../../io/tables/times";
 import { range } from "../../math/arrays";
+import type { PointSet } from "../../regression/scaling";
 import { type PeriodOptions, periodOf } from "../period";
-import type { PointSet } from "./scaling";
+import { readOutcomes, readText } from "./text";
 
 export interface CurveColumns extends FileOptions, ValueOptions, PeriodOptions {
-  /** The columns of inputs: numbers or dates. "date+time" joins two into one. */
+  /** The columns of inputs: numbers, dates or text. "date+time" joins two into one. */
   x: string | readonly string[];
   /** The columns of outputs. */
   y: string | readonly string[];
@@ -24,6 +25,12 @@ export interface CurveSchema extends Pick<CurveColumns, "task" | "dateFormat" | 
   y: string[];
   /** Which inputs are dates. They become days since 1970. */
   dates: boolean[];
+  /** Which inputs are times of day. They become seconds. */
+  clocks?: boolean[];
+  /** For each input that is text, its levels. Its values are their places here. */
+  levels?: (string[] | null)[];
+  /** For each output that is written in two words, those for 0 and for 1. */
+  outcomes?: (string[] | null)[];
   reading?: Reading;
 }
 
@@ -77,8 +84,12 @@ export function readCurveRows(
     throw new InputError(`The column ${quoted(twice)} is named twice; give each column one role.`);
   if (prediction && yNames.length > 1) throw new InputError(`y must name one column, but it is ${quoted(options.y)}.`);
   let dateFormat: DateFormat | undefined = options.dateFormat;
+  const texts = xNames.map((name, k) =>
+    name === prediction || (known && !known.levels?.[k]) ? undefined : readText(table, name, known?.levels?.[k]),
+  );
   const inputs = xNames.map((name, k): Times => {
     if (name === prediction) return { values: numbersOf(table, name, options.decimal), dates: false };
+    if (texts[k]) return { values: texts[k].values, dates: false };
     const read = timesOf(
       table,
       name,
@@ -97,9 +108,12 @@ export function readCurveRows(
     return read;
   });
   const x = inputs.map(({ values, dates }) => (dates ? values.map((seconds) => seconds / 86_400) : values));
-  const y = yNames.map((name) =>
+  const outcomes = yNames.map((name, k) =>
+    known && !known.outcomes?.[k] ? undefined : readOutcomes(table, name, known?.outcomes?.[k]),
+  );
+  const y = yNames.map((name, k) =>
     !known || table.columns.has(name)
-      ? numbersOf(table, name, options.decimal)
+      ? (outcomes[k]?.values ?? numbersOf(table, name, options.decimal))
       : new Float64Array(table.length).fill(Number.NaN),
   );
   const tasks = task === undefined ? undefined : labelsOf(table, task, { subjects: true });
@@ -108,6 +122,9 @@ export function readCurveRows(
     y: yNames,
     task,
     dates: inputs.map(({ dates }) => dates),
+    clocks: inputs.map(({ clocks = false }) => clocks),
+    levels: texts.map((text) => text?.levels ?? null),
+    outcomes: outcomes.map((outcome) => outcome?.levels ?? null),
     dateFormat,
     timeZone: options.timeZone,
     reading: table.reading,

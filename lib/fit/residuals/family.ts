@@ -1,15 +1,15 @@
-import { dot, sum } from "../../math/arrays";
-import { mean } from "../../math/statistics";
 import { rebuildModel } from "../../nn/model-file";
+import type { KernelTerm } from "../../regression/latent/design";
+import { type Form, searchLatent } from "../../regression/latent/search";
+import { REGRESSORS } from "../../regression/load";
 import { type Regressor, taskByTask } from "../../regression/regressor";
-import { fitRio, type RioOptions } from "../../regression/residuals/fit";
 import { type Rio, type RioSettings, rio } from "../../regression/residuals/rio";
 import { toRows } from "../../regression/task";
-import type { CurveCandidate, CurveFacts } from "../curve/candidates";
+import type { CurveCandidate, CurveFacts } from "../curve/facts";
 import { curveFamily } from "../curve/family";
-import type { PointSet } from "../curve/scaling";
+import { kernelForm, LINEAR_RULES, latent, linearForm, MOST_LENGTHS, varyingOf } from "../curve/latent";
 
-/** Its inputs end with the prediction. All that it knows is in its settings, so it ignores the context. */
+/** What version 0.1.0 stored. Its inputs end with the prediction, and it ignores the context. */
 function asRegressor(model: Rio): Regressor {
   const predict: Regressor["predict"] = (_, inputs) => {
     const rows = toRows("x", inputs).map((row) => Array.from(row));
@@ -21,63 +21,45 @@ function asRegressor(model: Rio): Regressor {
   return { ...model, density: "marginal", predict, logProbs: taskByTask(predict) };
 }
 
-const errorsOf = ({ x, y }: PointSet): number[] => x.map((row, i) => y[i][0] - row[row.length - 1]);
+function correction(name: string, formOf: (facts: CurveFacts) => Form, rules: Partial<CurveCandidate>): CurveCandidate {
+  return latent(
+    name,
+    (sets, support, facts) => searchLatent({ ...formOf(facts), corrects: true }, support, sets),
+    rules,
+  );
+}
 
 /** One error bar for every row, around the prediction as it is or moved by its mean error. */
-function flat(name: string, shifts: boolean): CurveCandidate {
-  return {
-    name,
-    byDefault: () => true,
-    fit([rows], { facts }) {
-      const offset = shifts ? mean(errorsOf(rows)) : 0;
-      const left = errorsOf(rows).map((error) => error - offset);
-      // An exact predictor would have an infinite density.
-      const noiseVariance = Math.max(1e-12, dot(left, left) / left.length);
-      const empty = { terms: [], anchors: [], mean: [], root: [] };
-      const model = asRegressor(
-        rio({ xDim: rows.x[0].length - 1, target: "residual", offset, noiseVariance, ...empty }),
-      );
-      const { spread } = facts.scaling.y[0];
-      return {
-        model,
-        parameters: { shift: offset * spread, noise: Math.sqrt(noiseVariance) * spread },
-        freedom: shifts ? 2 : 1,
-      };
-    },
-  };
-}
-
-function inUnits({ terms, noiseVariance, xDim }: RioSettings, { scaling }: CurveFacts): Record<string, unknown> {
-  const { spread } = scaling.y[0];
-  const described = terms.map(({ from, variance, lengthscales }) => {
-    const lengths = lengthscales.map((length, k) =>
-      scaling.x[from + k].constant ? null : length * scaling.x[from + k].spread,
-    );
-    const scale = Math.sqrt(variance) * spread;
-    return from === xDim
-      ? { predictionScale: scale, predictionLengthscale: lengths[0] }
-      : { inputScale: scale, inputLengthscales: lengths };
+function flat(name: string, intercept: boolean): CurveCandidate {
+  const formOf = (facts: CurveFacts): Form => ({
+    ...linearForm(facts),
+    intercept,
+    slopes: [],
+    levels: [],
+    plain: true,
   });
-  return Object.assign({ noise: Math.sqrt(noiseVariance) * spread }, ...described);
+  return correction(name, formOf, { parametric: true });
 }
 
-function corrected(name: string, options: RioOptions, byDefault: CurveCandidate["byDefault"]): CurveCandidate {
-  return {
-    name,
+const inputsOf = (facts: CurveFacts): number[] => varyingOf(facts).filter((k) => k < facts.inputs.length - 1);
+
+/** A GP on the errors whose kernel is one of the inputs plus one of the prediction (Qiu et al., 2020). */
+function residualGp(
+  name: string,
+  sees: ("input" | "output")[],
+  ard: boolean,
+  byDefault: CurveCandidate["byDefault"],
+): CurveCandidate {
+  const termsOf = (facts: CurveFacts): KernelTerm[] =>
+    sees
+      .map((side) =>
+        side === "input" ? { inputs: inputsOf(facts), ard } : { inputs: [facts.inputs.length - 1], ard: false },
+      )
+      .filter(({ inputs }) => inputs.length > 0);
+  return correction(name, (facts) => ({ ...kernelForm(facts, "rbf", termsOf(facts)), slopes: [] }), {
     byDefault,
-    fit([{ x, y }], { rng, facts }) {
-      const data = {
-        x: x.map((row) => row.slice(0, -1)),
-        y: y.flat(),
-        predictions: x.map((row) => row[row.length - 1]),
-      };
-      // With so few rows, the exact GP costs no more than the sparse one.
-      const model = fitRio(rng, data, { method: x.length <= 300 ? "exact" : "collapsed", iterations: 100, ...options });
-      const lengths = options.ard ? x[0].length - 2 : 0;
-      const freedom = 1 + 2 * model.settings.terms.length + lengths + model.settings.mean.length / 2;
-      return { model: asRegressor(model), parameters: inUnits(model.settings, facts), freedom };
-    },
-  };
+    objection: (facts) => termsOf(facts).length === 0 && "needs an input that varies",
+  });
 }
 
 export const residualFamily: typeof curveFamily = {
@@ -86,12 +68,21 @@ export const residualFamily: typeof curveFamily = {
   candidates: [
     flat("uncorrected", false),
     flat("shifted", true),
-    corrected("rio-output", { kernel: "output" }, () => false),
-    corrected("rio-input", { kernel: "input" }, () => false),
-    corrected("rio", {}, () => true),
-    corrected("rio-ard", { ard: true }, ({ scaling }) => scaling.x.length > 2 && scaling.x.length <= 31),
+    correction("glm", linearForm, LINEAR_RULES),
+    residualGp("rio-output", ["output"], false, () => false),
+    residualGp("rio-input", ["input"], false, () => false),
+    residualGp("rio", ["input", "output"], false, () => true),
+    residualGp(
+      "rio-ard",
+      ["input", "output"],
+      true,
+      (facts) => inputsOf(facts).length > 1 && inputsOf(facts).length <= MOST_LENGTHS,
+    ),
   ],
-  load: (file) => rebuildModel("correction", { rio: (_, settings) => asRegressor(rio(settings as RioSettings)) }, file),
-  logLikelihood: ({ model }, [rows], facts) =>
-    sum(curveFamily.heldOut(model, { tasks: [{ context: rows, target: rows }], whole: true }, facts).totals),
+  load: (file) =>
+    rebuildModel(
+      "correction",
+      { ...REGRESSORS, rio: (_, settings) => asRegressor(rio(settings as RioSettings)) },
+      file,
+    ),
 };

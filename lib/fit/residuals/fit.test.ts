@@ -53,12 +53,25 @@ test("a sound predictor is left as it is, and a biased one is shifted by its mea
 test("repeated rows and exact predictions give finite answers", async () => {
   const exact = range(6).flatMap(() => draw(10, () => 0).map((row) => ({ ...row, said: row.y })));
   const found = await fit(exact, { model: "all" });
-  expect(found.models.length).toBe(6);
+  expect(found.models.length).toBe(7);
   expectClose(
     found.predict(exact).rows.map(({ upper }) => upper),
     exact.map(({ y }) => y),
     { atol: 0.01 },
   );
+});
+
+test("an outcome that is 0 where the prediction is, and skewed elsewhere, gets intervals of each kind", async () => {
+  const rng = random(1);
+  const rows = range(200).map((i) => {
+    const said = i % 2 ? rng.uniform(5, 50) : 0;
+    return { x: rng.uniform(), said, y: said * Math.exp(rng.normal(0, 0.5)) };
+  });
+  const [none, some] = (await fit(rows, { model: "uncorrected,glm" })).predict(
+    [0, 20].map((said) => ({ x: 0.5, said })),
+  ).rows;
+  expect([none.lower, none.upper]).toEqual([0, 0]);
+  expectClose([some.lower, some.upper], [20 * Math.exp(-0.98), 20 * Math.exp(0.98)], { rtol: 0.25 });
 });
 
 test("the prediction must be one column of numbers", async () => {

@@ -1,6 +1,5 @@
-import { distinct, dot, range, sum } from "../../math/arrays";
+import { distinct, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { normalLogDensity } from "../../math/special";
 import { countParameters } from "../../nn/module";
 import type { TrainOptions } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -18,112 +17,25 @@ import { type ConvCnpOptions, convCnp } from "../../regression/models/convolutio
 import { boxAround } from "../../regression/models/equivariant/fixed-inputs";
 import type { EquivariantProcess } from "../../regression/models/equivariant/opening";
 import { teTnp } from "../../regression/models/equivariant/te-tnp";
-import { fitGaussianProcess, type GpFitOptions } from "../../regression/models/gp-fit";
 import { griddedTnp } from "../../regression/models/gridded/gridded-tnp";
-import { fitLinear } from "../../regression/models/linear";
 import { nmdp } from "../../regression/models/mixture/nmdp";
 import { acnp } from "../../regression/models/pooled/acnp";
 import { canp } from "../../regression/models/pooled/canp";
 import { rcnp } from "../../regression/models/relational/rcnp";
-import { outputOf, separateOutputs } from "../../regression/models/separate-outputs";
+import { separateOutputs } from "../../regression/models/separate-outputs";
 import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
 import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
-import type { Observations, TaskSource } from "../../regression/task";
+import { type PointSet, scaleSet, scalingOf, subset, thinned } from "../../regression/scaling";
+import type { TaskSource } from "../../regression/task";
 import {
   type ApproximateSettings,
   approximatelyEquivariant,
 } from "../../regression/wrappers/approximately-equivariant";
-import type { Candidate, FitContext, Fitted } from "../family";
+import { scaled } from "../../regression/wrappers/scaled";
+import type { CurveCandidate } from "./facts";
 import { ENOUGH_TASKS, hide } from "./holdout";
-import { type PointSet, type Scale, type Scaling, subset, thinned } from "./scaling";
-
-export interface CurveFacts {
-  tasks: number;
-  /** The names of the outputs. */
-  outputs: string[];
-  scaling: Scaling;
-}
-
-export type CurveCandidate = Candidate<PointSet[], CurveFacts, Regressor>;
-
-type FitOne = (sets: Observations[], y: Scale, context: FitContext<CurveFacts>) => Fitted<Regressor>;
-
-/** A model with one output, fitted to each output in turn. */
-function byOutput(name: string, fitOne: FitOne): CurveCandidate {
-  return {
-    name,
-    byDefault: () => true,
-    fit(data, context) {
-      const { outputs, scaling } = context.facts;
-      const earlier = (context.earlier ?? []) as unknown[];
-      const each = scaling.y.map((y, k) =>
-        fitOne(
-          data.map((set) => outputOf(set, k, outputs.length)),
-          y,
-          { ...context, earlier: earlier[k] },
-        ),
-      );
-      const leaves = each.map((fitted) => fitted.leaves);
-      if (each.length === 1) return { ...each[0], leaves };
-      const parameters = Object.fromEntries(each.map((fitted, k) => [outputs[k], fitted.parameters]));
-      return {
-        model: separateOutputs(each.map(({ model }) => model)),
-        parameters,
-        freedom: sum(each.map(({ freedom }) => freedom)),
-        leaves,
-      };
-    },
-  };
-}
-
-const linear: FitOne = (sets, y, { facts: { scaling } }) => {
-  const model = fitLinear(sets);
-  const [level, ...steps] = model.settings.mean;
-  const slopes = steps.map((step, k) => (step * y.spread) / scaling.x[k].spread);
-  const intercept =
-    y.centre +
-    y.spread * level -
-    dot(
-      slopes,
-      scaling.x.map(({ centre }) => centre),
-    );
-  const parameters = { intercept, slopes, noise: model.settings.noise * y.spread };
-  if (sets.length > 1) return { model, parameters, freedom: 2 * slopes.length + 3 };
-  // Under a flat prior the evidence says nothing, so this is the likelihood at its maximum.
-  const { x, y: values } = sets[0] as { x: number[][]; y: number[] };
-  const residuals = x.map((row, i) => values[i] - level - dot(steps, row));
-  const sd = Math.max(1e-6, Math.sqrt(dot(residuals, residuals) / residuals.length));
-  return {
-    model: { ...model, evidence: () => sum(residuals.map((residual) => normalLogDensity(residual, 0, sd))) },
-    parameters,
-    freedom: slopes.length + 2,
-  };
-};
-
-const gp: FitOne = (sets, y, { rng, facts: { scaling }, earlier }) => {
-  const model = fitGaussianProcess(rng, sets, { start: earlier as GpFitOptions["start"] });
-  const { kernel, noise } = model.settings;
-  const lengthscales = [kernel.lengthscale]
-    .flat()
-    .map((length, k) => (scaling.x[k].constant ? null : length * scaling.x[k].spread));
-  const parameters = {
-    kernel: kernel.name,
-    lengthscales,
-    scale: kernel.scale * y.spread,
-    noise: noise * y.spread,
-    mean: y.centre,
-    sparse: model.kind !== "gp",
-  };
-  return { model, parameters, freedom: lengthscales.length + 3, leaves: { kernel, noise } };
-};
-
-const ready: CurveCandidate = {
-  ...byOutput("pretrained", () => ({ model: pretrained("series"), parameters: {}, freedom: 0 })),
-  byDefault: () => false,
-  objection: ({ scaling: { x } }) => x.length > 1 && `takes one input, and there are ${x.length}; use gp`,
-};
 
 const [BATCH, MOST_CONTEXT, TARGETS, STEPS] = [16, 64, 16, 1500];
 
@@ -157,8 +69,8 @@ function neural(
     byDefault: () => usual,
     objection: ({ tasks }) =>
       tasks < ENOUGH_TASKS && `learns across tasks, and needs at least ${ENOUGH_TASKS}; name their column with --task`,
-    async fit(data, { rng, facts: { scaling }, earlier, training }) {
-      const model = make(rng.split("model"), { xDim: scaling.x.length, yDim: scaling.y.length });
+    async fit(data, { rng, facts: { inputs, outputs }, earlier, training }) {
+      const model = make(rng.split("model"), { xDim: inputs.length, yDim: outputs.length });
       const schedule = cosineSchedule(3e-3, { warmup: 50 });
       const recipe = { clip: 1, learningRate: (step: number) => schedule(step, STEPS), ...extra, ...training };
       const aside = typeof earlier === "number" ? 0 : Math.min(64, Math.ceil(0.15 * data.length));
@@ -205,10 +117,17 @@ const FEW_DRAWS = { draws: 64, targetsAtOnce: TARGETS };
 const gridFor = ({ xDim }: Dimensions): ConvCnpOptions =>
   xDim === 1 ? { span: 15.9, pointsPerUnit: 16, depth: 5 } : { span: 15.5, pointsPerUnit: 2, depth: 3, width: 16 };
 
-/** From the simplest to the most flexible. A new model adds one line. */
-export const CURVE_CANDIDATES: CurveCandidate[] = [
-  byOutput("linear", linear),
-  byOutput("gp", gp),
+const ready: CurveCandidate = {
+  name: "pretrained",
+  byDefault: () => false,
+  objection: ({ inputs }) => inputs.length > 1 && `takes one input, and there are ${inputs.length}; use gp`,
+  fit(_, { facts: { outputs } }) {
+    const each = outputs.map(() => pretrained("series"));
+    return { model: each.length > 1 ? separateOutputs(each) : each[0], parameters: {}, freedom: 0 };
+  },
+};
+
+const ON_STANDARD_VALUES: CurveCandidate[] = [
   ready,
   neural("cnp", (rng, size) => cnp(rng, { ...size, width: 64, sdFloor: 0.01 }), true),
   neural(
@@ -298,8 +217,25 @@ export const CURVE_CANDIDATES: CurveCandidate[] = [
  * training showed it fewer. The pretrained one reads mostly neighbours, so it can take far more. One that samples sees
  * no more than in training, because it reads them at every step.
  */
-export function contextFor(model: Regressor, set: PointSet): PointSet {
-  if (!model.parts) return set;
-  if (model.approximation) return thinned(set, MOST_CONTEXT);
-  return thinned(set, ["local-cnp", "separate-outputs"].includes(model.kind) ? 8192 : 512);
+export function mostContextOf({ parts, approximation, kind }: Regressor): number {
+  if (!parts || kind === "scaled" || kind === "gaps-and-forecasts") return Infinity;
+  if (approximation) return MOST_CONTEXT;
+  return ["local-cnp", "separate-outputs"].includes(kind) ? 8192 : 512;
 }
+
+/** Each is standardised by the rows that it is fitted to, and by no others. */
+export const NETWORKS: CurveCandidate[] = ON_STANDARD_VALUES.map((network) => ({
+  ...network,
+  byDefault: (facts) => network.byDefault(facts) && facts.inputs.every(({ levels }) => !levels),
+  objection: (facts) =>
+    facts.inputs.some(({ levels }) => levels) ? "takes no text inputs; use gp" : (network.objection?.(facts) ?? false),
+  async fit(data, context) {
+    const scaling = scalingOf(data);
+    const { model, ...rest } = await network.fit(
+      data.map((set) => scaleSet(scaling, set)),
+      context,
+    );
+    const supports = context.facts.outputs.map(({ support }) => support);
+    return { ...rest, model: scaled(model, { scaling, supports, mostContext: mostContextOf(model) }) };
+  },
+}));

@@ -1,5 +1,5 @@
-import { evenly, type Numbers, range } from "../../math/arrays";
-import { mean, standardDeviation } from "../../math/statistics";
+import { evenly, type Numbers, range } from "../math/arrays";
+import { mean, standardDeviation } from "../math/statistics";
 
 /** The points of one task, as rows. */
 export interface PointSet {

@@ -1,0 +1,25 @@
+import type { Support } from "../../regression/likelihoods/distributions";
+import type { Regressor } from "../../regression/regressor";
+import type { PointSet } from "../../regression/scaling";
+import type { Candidate } from "../family";
+import type { Series } from "./series";
+
+export interface InputFacts {
+  name: string;
+  varies: boolean;
+  /** Of text. */
+  levels?: string[];
+  /** Of a time: "days", "seconds" or "years". */
+  unit?: string;
+}
+
+/** What is known of all the rows. It has no scale and no other statistic, which would tell of the held-out values. */
+export interface CurveFacts {
+  tasks: number;
+  inputs: InputFacts[];
+  outputs: { name: string; support: Support }[];
+  series?: Series;
+}
+
+/** It sees the values in the user's units, with dates in days and text as the places of its levels. */
+export type CurveCandidate = Candidate<PointSet[], CurveFacts, Regressor>;
