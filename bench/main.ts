@@ -5,6 +5,9 @@ import { mean } from "stochlab/math";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import { CURVE_CASES } from "./calibration/curves";
+import type { Study } from "./calibration/figures";
+import { POINT_CASES } from "./calibration/points";
+import { STATE_CASES } from "./calibration/states";
 import type { Case, Measurement } from "./case";
 import { againstSpeculation, eventFutures, eventSampling, scoringGrowth } from "./event-speed";
 import { firstPrediction } from "./first-prediction";
@@ -21,7 +24,7 @@ import { largeProduct, TRAINING } from "./training";
 import { twoJobs } from "./two-jobs";
 import { unhapFit } from "./unmixing";
 
-const CASES: Record<string, Case> = {
+const CASES: Record<string, Case | Study> = {
   ...TRAINING,
   "flow-sampling": flowSampling,
   "event-sampling": eventSampling,
@@ -63,6 +66,8 @@ const CASES: Record<string, Case> = {
   "compare-curve": compareCurve,
   "compare-tasks": compareTasks,
   ...CURVE_CASES,
+  ...POINT_CASES,
+  ...STATE_CASES,
 };
 
 const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix", "thp"], 0.75];
@@ -71,14 +76,16 @@ const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix
 const SLOW = ["bsa-tnp-memory", "calibration"];
 
 /** Each case gets a fresh process, so that none inherits another's memory. */
-function measure(name: string): Measurement & { name: string } {
+function measure(name: string): (Measurement & { name: string })[] {
   console.error(`Measuring ${name}…`);
   const { status, stdout } = spawnSync(process.execPath, [__filename, "--here", name], {
     stdio: ["ignore", "pipe", "inherit"],
     encoding: "utf8",
   });
   if (status !== 0) throw new Error(`The case ${name} failed.`);
-  return { name, ...JSON.parse(stdout) };
+  return [JSON.parse(stdout)]
+    .flat()
+    .map(({ figure, ...rest }) => ({ name: figure ? `${name}: ${figure}` : name, ...rest }));
 }
 
 async function main(): Promise<void> {
@@ -93,7 +100,7 @@ async function main(): Promise<void> {
     if (!Object.keys(CASES).some((each) => isAmong(each, [name]))) lookUp("case", name, CASES);
   const wanted = (name: string): boolean =>
     positionals.length > 0 ? isAmong(name, positionals) : !isAmong(name, SLOW);
-  const cases = Object.keys(CASES).filter(wanted).map(measure);
+  const cases = Object.keys(CASES).filter(wanted).flatMap(measure);
   const ratios = cases.filter(({ name }) => AVERAGED.includes(name)).map(({ ratio }) => Math.log(ratio));
   const geometricMean = ratios.length === AVERAGED.length ? Math.exp(mean(ratios)) : undefined;
   if (values.json) console.log(JSON.stringify({ cases, geometricMean }, null, 2));

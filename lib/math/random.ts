@@ -97,6 +97,18 @@ export class Rng {
       : this.binomial(rank - 1, chance / middle);
   }
 
+  /** Exact for any mean: a late arrival's time is a gamma variable, and settles most of the count (Devroye, 1986). */
+  poisson(mean: number): number {
+    if (mean > 30) {
+      const rank = Math.floor(0.875 * mean);
+      const time = this.gamma(rank);
+      return time < mean ? rank + this.poisson(mean - time) : this.binomial(rank - 1, mean / time);
+    }
+    let count = 0;
+    for (let time = this.exponential(); time < mean; time += this.exponential()) count++;
+    return count;
+  }
+
   studentT(degrees: number): number {
     return this.normal() / Math.sqrt(this.gamma(degrees / 2, 2) / degrees);
   }

@@ -5,7 +5,7 @@ import { readBytes } from "../io/files";
 import { chunks, dot, linspace, range, significant } from "../math/arrays";
 import { DEGREE, unitVector } from "../math/sphere";
 import type { IntensityModel } from "../spatial/intensity/model";
-import { crossed, type Region } from "../spatial/window";
+import { contains, crossed, type Region } from "../spatial/window";
 import { chart, heatmap } from "./charts";
 import { type Attributes, type Figure, plainText } from "./figure";
 
@@ -67,7 +67,7 @@ export interface PatternPlotOptions {
   points?: readonly number[][];
 }
 
-/** Values at `mapPlaces` in colour. On the sphere the coasts are drawn too. */
+/** Values at `mapPlaces` in colour. A polygon is outlined, and blank outside. On the sphere the coasts are drawn too. */
 export function valueMap(region: Region, values: readonly number[], options: PatternPlotOptions = {}): Figure {
   const {
     title,
@@ -84,7 +84,7 @@ export function valueMap(region: Region, values: readonly number[], options: Pat
   };
   const figure = heatmap(
     chunks(
-      values.map((value) => significant(value, 3)),
+      values.map((value, i) => (region.rings && !contains(region, places[i]) ? Number.NaN : significant(value, 3))),
       side,
     ),
     { title, colour, x, y, ...along, height: 480 },
@@ -96,6 +96,12 @@ export function valueMap(region: Region, values: readonly number[], options: Pat
         180,
       ),
     );
+  if (region.rings) {
+    const corners = region.rings.flatMap((ring) => [...ring, ring[0], []]);
+    const [east, north] = [0, 1].map((k) => corners.map((corner) => corner[k] ?? null));
+    const line = { color: INK, width: 1.2 };
+    figure.data.push({ type: "scatter", mode: "lines", x: east, y: north, line, hoverinfo: "skip", showlegend: false });
+  }
   const drawn = points.filter((_, i) => i % Math.ceil(points.length / 2000) === 0);
   const [dots] = chart([{ x: drawn.map(([east]) => east), y: drawn.map(([, north]) => north), style: "points" }], {
     x,

@@ -28,6 +28,7 @@ test.each(Object.entries(scores))("%s of format 1 scores as it did", (name, expe
             [0.3, 0.6],
             [0.4, 0.6],
           ],
+          magnitudes: [3.5, 3],
           end: 2,
         },
       ]);

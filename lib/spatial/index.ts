@@ -38,4 +38,4 @@ export {
 } from "./intensity/model";
 export { fitPermanental, type PermanentalOptions } from "./intensity/permanental";
 export { logLinear, type Sneppp, type SnepppOptions, type SnepppTrainOptions, sneppp } from "./intensity/sneppp";
-export { box, intervals, type Region, type Sides, sphere, type Window } from "./window";
+export { box, intervals, polygon, type Region, type Sides, sphere, type Window } from "./window";

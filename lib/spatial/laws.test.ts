@@ -3,6 +3,9 @@ import { intensityLaws, spaceTimeLaws } from "../../test/support/spatial-laws";
 import { fitHawkes } from "../events";
 import { random } from "../math";
 import { constantIntensity, deepKernel, fitPermanental, fitSpatialHawkes, logLinear, sneppp, withPlaces } from ".";
+import { fitContagion } from "./contagion/fit";
+import { fitKernelMap } from "./intensity/kernel-map";
+import { fitTrendSurface } from "./intensity/trend-surface";
 
 vi.stubEnv("STOCHLAB_COMPILE", "graph");
 
@@ -15,6 +18,8 @@ intensityLaws("constant", (window, points) => constantIntensity({ window, count:
 intensityLaws("log-linear", (window, points) => trained(logLinear(random(0), { window }), points, { steps: 5 }), {
   network: true,
 });
+intensityLaws("a trend surface", fitTrendSurface);
+intensityLaws("a kernel map", (region, points) => fitKernelMap(region, points).model, { isotropic: true });
 for (const options of [{ activation: "cos" }, { activation: "exp" }, { activation: "sin", components: 2 }])
   intensityLaws(
     `SNEPPP with ${JSON.stringify(options)}`,
@@ -29,6 +34,11 @@ for (const method of ["fourier", "nystrom", "naive"])
   );
 
 spaceTimeLaws("exponential and Gaussian", (region, sequences) => fitSpatialHawkes(region, sequences));
+for (const kernel of [undefined, "exponential", "omori"])
+  spaceTimeLaws(
+    `contagion with the kernel ${kernel}`,
+    (region, sequences) => fitContagion(region, sequences[2], { kernel }).model,
+  );
 spaceTimeLaws(
   "a temporal model with places",
   (region, sequences) => withPlaces(fitHawkes(sequences.map(({ times, end }) => ({ times, start: 0, end }))), region),

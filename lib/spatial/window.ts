@@ -1,8 +1,9 @@
 import { InputError } from "../errors";
-import { linspace, type Numbers, product, range, sum } from "../math/arrays";
+import { countUpTo, linspace, type Numbers, product, range, sum } from "../math/arrays";
 import { compositeRule } from "../math/quadrature";
 import type { Rng } from "../math/random";
 import { DEGREE, unitVector } from "../math/sphere";
+import { areaOf, boundsOf, clippedTo, outlineOf, type Rings, unionOf } from "./rings";
 
 /** The lowest and the highest value of each coordinate. */
 export type Sides = readonly (readonly number[])[];
@@ -13,6 +14,8 @@ export interface Region {
   sphere?: boolean;
   /** For one coordinate: the separate stretches of it that were watched. */
   pieces?: Sides;
+  /** For two coordinates: the polygon that was watched, which `sides` enclose. */
+  rings?: Rings;
 }
 
 /** A product of regions, such as a map and a span of time. A point has the coordinates of each in turn. */
@@ -44,6 +47,22 @@ export function sphere(sides: Sides = GLOBE): Region {
   return { sides, sphere: true };
 }
 
+/**
+ * A window from rings of [x, y] corners. A ring inside another is a hole. On the sphere, edges are straight in
+ * longitude and latitude, as in GeoJSON.
+ */
+export function polygon(given: Rings, { sphere: round = false }: { sphere?: boolean } = {}): Region {
+  const wrong = given.flat().findIndex((corner) => !(corner?.length === 2 && corner.every(Number.isFinite)));
+  if (wrong >= 0)
+    throw new InputError(
+      `Corner ${wrong} of the polygon is ${given.flat()[wrong]}; give a list of rings, each a list of [x, y].`,
+    );
+  const rings = unionOf([given]);
+  if (rings.length === 0)
+    throw new InputError("The polygon covers no area; give at least three corners that are not in a line.");
+  return { ...(round ? sphere : (sides: Sides) => box(...sides))(boundsOf(rings.flat())), rings };
+}
+
 /** Stretches of a line, in order. */
 export function intervals(...pieces: Sides): Region {
   if (
@@ -57,8 +76,13 @@ export function intervals(...pieces: Sides): Region {
 export const toWindow = (given: Region | Window): Window => ("sides" in given ? [given] : given);
 export const sidesOf = (window: Window): Sides => window.flatMap(({ sides }) => sides);
 
-export const isWholeSphere = ({ sides: [east, north], sphere: round }: Region): boolean =>
-  Boolean(round) && east[1] - east[0] === 360 && north[1] - north[0] === 180;
+export const isWholeSphere = ({ sides: [east, north], sphere: round, rings }: Region): boolean =>
+  Boolean(round) && !rings && east[1] - east[0] === 360 && north[1] - north[0] === 180;
+
+/** The same longitude, in the turn that is nearest to the region's middle. */
+export function nearestTurn({ sides: [[west, east]] }: Region, longitude: number): number {
+  return longitude - 360 * Math.round((longitude - (west + east) / 2) / 360);
+}
 
 /** Each region's share of a list that has an item for each coordinate. */
 export function byRegion<T>(window: Window, items: readonly T[]): T[][] {
@@ -81,7 +105,29 @@ export function boxesOf({ sides, pieces, sphere: round }: Region, part: Sides = 
     .filter((cut) => cut.every(([low, high]) => low < high));
 }
 
+/** The regions that make up the part of one that lies within a box. */
+export function partsWithin(region: Region, part: Sides): Region[] {
+  return boxesOf(region, part)
+    .map((sides) => ({ sides, sphere: region.sphere, rings: region.rings && clippedTo(region.rings, sides) }))
+    .filter(({ rings }) => rings?.length !== 0);
+}
+
+/** The area of a unit of x by a unit of y, at a height. */
+const areaAt = ({ sphere: round }: Region, y: number): number => (round ? DEGREE ** 2 * Math.cos(y * DEGREE) : 1);
+
+const AREAS = new WeakMap<Rings, number>();
+
 export function measureOf(region: Region, part?: Sides): number {
+  const { rings } = region;
+  if (rings && part) return sum(partsWithin(region, part).map((piece) => measureOf(piece)));
+  if (rings) {
+    if (!AREAS.has(rings))
+      AREAS.set(
+        rings,
+        areaOf(rings, (y) => areaAt(region, y)),
+      );
+    return AREAS.get(rings) as number;
+  }
   const size = (sides: Sides): number =>
     region.sphere
       ? (sides[0][1] - sides[0][0]) * DEGREE * (Math.sin(sides[1][1] * DEGREE) - Math.sin(sides[1][0] * DEGREE))
@@ -91,7 +137,9 @@ export function measureOf(region: Region, part?: Sides): number {
 
 export const volumeOf = (window: Window): number => product(window.map((region) => measureOf(region)));
 
-export function contains({ sides, pieces, sphere: round }: Region, point: Numbers): boolean {
+export function contains(region: Region, point: Numbers): boolean {
+  const { sides, pieces, sphere: round, rings } = region;
+  if (rings) return outlineOf(rings).holds(round ? nearestTurn(region, point[0]) : point[0], point[1]);
   if (pieces) return pieces.some(([from, to]) => point[0] >= from && point[0] <= to);
   return sides.every(([low, high], k) =>
     round && k === 0 ? (((point[0] - low) % 360) + 360) % 360 <= high - low : point[k] >= low && point[k] <= high,
@@ -116,8 +164,38 @@ export function embed({ sides, sphere: round }: Region, point: Numbers): number[
   return round ? unitVector(point) : sides.map(([low, high], k) => (point[k] - low) / (high - low));
 }
 
+const STRIPS = new WeakMap<Rings, { heights: number[]; below: number[] }>();
+
+/** The height is where so much of the polygon lies below, and x is so far along the chords at that height. */
+function pointInPolygon(region: Region, rings: Rings, shares: Numbers): number[] {
+  const { chords } = outlineOf(rings);
+  const widthOf = (own: number[][]): number => sum(own.map(([from, to]) => to - from));
+  if (!STRIPS.has(rings)) {
+    const breaks = [...linspace(region.sides[1][0], region.sides[1][1], 1025), ...rings.flat().map(([, y]) => y)];
+    const heights = [...new Set(breaks)].sort((a, b) => a - b);
+    const below = [0];
+    for (let i = 1; i < heights.length; i++) {
+      const middle = (heights[i - 1] + heights[i]) / 2;
+      below.push(below[i - 1] + (heights[i] - heights[i - 1]) * widthOf(chords(middle)) * areaAt(region, middle));
+    }
+    STRIPS.set(rings, { heights, below });
+  }
+  const { heights, below } = STRIPS.get(rings) as Record<"heights" | "below", number[]>;
+  const area = Math.min(1 - 1e-9, Math.max(1e-9, shares[1])) * below[below.length - 1];
+  const i = countUpTo(below, area) - 1;
+  const y = heights[i] + ((area - below[i]) / (below[i + 1] - below[i])) * (heights[i + 1] - heights[i]);
+  const own = chords(y);
+  let left = shares[0] * widthOf(own);
+  for (const [from, to] of own) {
+    if (left <= to - from) return [from + left, y];
+    left -= to - from;
+  }
+  return [...rings[0][0]];
+}
+
 /** The point at these shares of the way through a region, spaced so that equal shares give equal areas. */
 export function pointAt(region: Region, shares: Numbers): number[] {
+  if (region.rings) return pointInPolygon(region, region.rings, shares);
   const along = ([low, high]: readonly number[], share: number): number => low + share * (high - low);
   if (region.sphere) {
     const heights = region.sides[1].map((latitude) => Math.sin(latitude * DEGREE));
@@ -151,9 +229,31 @@ export function cellCentres(region: Region, count: number): number[][] {
   );
 }
 
+/** Nodes along the chords of a polygon, with weights that add up to its area. */
+function polygonNodes(region: Region, panels: number): { points: number[][]; weights: number[] } {
+  const [[west, east], [south, north]] = boundsOf((region.rings as Rings).flat());
+  const { chords } = outlineOf(region.rings as Rings);
+  const rows = compositeRule(linspace(south, north, panels + 1));
+  const nodes = rows.nodes.flatMap((y, i) =>
+    chords(y).flatMap(([from, to]) => {
+      const along = compositeRule(
+        linspace(from, to, 1 + Math.max(1, Math.round((panels * (to - from)) / (east - west)))),
+      );
+      return along.nodes.map((x, k) => ({
+        point: [x, y],
+        weight: along.weights[k] * rows.weights[i] * areaAt(region, y),
+      }));
+    }),
+  );
+  const scale = measureOf(region) / sum(nodes.map(({ weight }) => weight));
+  return { points: nodes.map(({ point }) => point), weights: nodes.map(({ weight }) => weight * scale) };
+}
+
 /** Gauss-Legendre nodes over the part of a region within `part`, with ten for each of `panels` along a side. */
 export function nodesOf(region: Region, panels: number, part?: Sides): { points: number[][]; weights: number[] } {
-  const each = boxesOf(region, part).map((sides) => {
+  const each = (part || !region.rings ? partsWithin(region, part ?? region.sides) : [region]).map((piece) => {
+    if (piece.rings) return polygonNodes(piece, panels);
+    const { sides } = piece;
     const rules = sides.map(([low, high]) => compositeRule(linspace(low, high, panels + 1)));
     const points = crossed(rules.map(({ nodes }) => nodes));
     const area = (i: number): number => (region.sphere ? DEGREE ** 2 * Math.cos(points[i][1] * DEGREE) : 1);

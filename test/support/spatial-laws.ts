@@ -35,9 +35,10 @@ function reloaded(model) {
 
 /**
  * The property tests of a Poisson process's intensity. `make(region, points)` fits one, however roughly. One whose
- * fit depends on the order of the points gives the reason as `ordered`.
+ * fit depends on the order of the points gives the reason as `ordered`. An `isotropic` one takes distances, so
+ * its axes change units together.
  */
-export function intensityLaws(name, make, { network = false, ordered = "" } = {}) {
+export function intensityLaws(name, make, { network = false, ordered = "", isotropic = false } = {}) {
   describe(name, () => {
     let model;
     beforeAll(async () => {
@@ -76,7 +77,7 @@ export function intensityLaws(name, make, { network = false, ordered = "" } = {}
     });
 
     test("a change of units and origin moves the likelihood by the Jacobian", async () => {
-      const factors = [1000, 3];
+      const factors = isotropic ? [3000 ** 0.5, 3000 ** 0.5] : [1000, 3];
       const [points, probes] = [POINTS, PROBES].map((some) => some.map(moved(factors)));
       const other = await make(movedBox(factors), points);
       expectClose(
@@ -123,7 +124,12 @@ const SEQUENCES = [9, 2, 14].map((pairs, s) => {
       ];
     })
     .sort((a, b) => a.time - b.time);
-  return { times: events.map(({ time }) => time), places: events.map(({ place }) => place), end: 6 };
+  return {
+    times: events.map(({ time }) => time),
+    places: events.map(({ place }) => place),
+    magnitudes: events.map(() => rng.exponential(2)),
+    end: 6,
+  };
 });
 
 /** The property tests of a process in space and time. `make(region, sequences)` fits one, however roughly. */
@@ -167,7 +173,8 @@ export function spaceTimeLaws(name, make, { saves = true } = {}) {
 
     test("a change of units and origin moves the likelihood by the Jacobian", async () => {
       const factors = [1000, 1000];
-      const sequences = SEQUENCES.map(({ times, places, end }) => ({
+      const sequences = SEQUENCES.map(({ times, places, magnitudes, end }) => ({
+        magnitudes,
         times: times.map((time) => 3600 * time),
         places: places.map(moved(factors)),
         end: 3600 * end,

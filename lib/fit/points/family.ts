@@ -1,186 +1,148 @@
 import { countUpTo, linspace, range, sum } from "../../math/arrays";
+import { quantiles } from "../../math/statistics";
 import { rebuildModel } from "../../nn/model-file";
-import { countParameters } from "../../nn/module";
-import { cosineSchedule } from "../../nn/training/schedules";
-import { historyOf, type SpaceTimeSequence } from "../../spatial/excitation/process";
-import { fitSpatialHawkes, type SpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
-import { constantIntensity, type IntensityModel, thinPoints } from "../../spatial/intensity/model";
-import { fitPermanental } from "../../spatial/intensity/permanental";
-import { logLinear, type Sneppp, sneppp } from "../../spatial/intensity/sneppp";
-import { placeLoss } from "../../spatial/intensity/start";
+import { type ContagionOptions, fitContagion } from "../../spatial/contagion/fit";
+import { triggeringOf } from "../../spatial/contagion/kernels";
+import { levelAt } from "../../spatial/contagion/level";
+import type { Contagion, Dynamics } from "../../spatial/contagion/process";
+import type { SpaceTimeSequence } from "../../spatial/excitation/process";
+import type { SpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
+import type { IntensityModel } from "../../spatial/intensity/model";
 import { SPATIAL_MODELS } from "../../spatial/load";
-import { measureOf, type Region } from "../../spatial/window";
-import { type Candidate, type Family, type FitContext, type Fitted, inBlocks } from "../family";
+import type { Region } from "../../spatial/window";
+import { type Candidate, type Family, inBlocks } from "../family";
+import { constant, type FitMap, type FittedMap, kernels, type PointFacts, sloped, smooth, squared } from "./maps";
 import type { PointData } from "./read";
 
-export interface PointFacts {
-  region: Region;
-  count: number;
-  timed: boolean;
-  /** The step of the coordinates, where places repeat. */
-  resolution: number;
-}
+/** With times it is a `Contagion`, or in a fit that version 0.1.0 stored, a `SpatialHawkes`. */
+export type PointModel = IntensityModel | Contagion | SpatialHawkes;
 
-/** With times, it is always a Hawkes process, whose branching may be 0. */
-export type PointModel = IntensityModel | SpatialHawkes;
-
-/** With times, `data` is the whole record, of which what follows `from` is scored. */
+/** With times, `data` is the record so far, of which what follows `from` is scored. */
 export interface HeldOutPoints {
   data: PointData;
   from?: number;
 }
 
-type FitMap = (
-  places: number[][],
-  context: FitContext<PointFacts>,
-) => Promise<Fitted<IntensityModel>> | Fitted<IntensityModel>;
-
-const constant: FitMap = (places, { facts: { region } }) => ({
-  model: constantIntensity({ window: region, count: places.length }),
-  parameters: { intensity: places.length / measureOf(region) },
-  freedom: 1,
-});
-
-/** The best overall scale expects as many points as there are. */
-function rescaled(model: Sneppp, count: number): Sneppp {
-  model.parts.scale.values[0] *= count / model.total();
-  return model;
+function parametersOf(region: Region, { baseline, trend, surges, kernel }: Dynamics): Record<string, number> {
+  const drift = {
+    ...(trend.slope !== 0 && { trend: levelAt(trend, trend.span) / levelAt(trend, 0) }),
+    ...(surges.length > 0 && { surge: sum(surges) }),
+  };
+  if (!kernel) return { baseline, ...drift };
+  const { spread } = kernel;
+  if (kernel.family === "exponential")
+    return { baseline, branching: kernel.branching, decay: kernel.decay, spread, ...drift };
+  const { k, alpha, c, p, magnitudes, gamma, q } = kernel;
+  const { branching } = triggeringOf(region, kernel);
+  return { baseline, k, alpha, c, p, b: magnitudes.b, branching, spread, gamma, q, ...drift };
 }
 
-const sloped: FitMap = async (places, { rng, facts: { region }, training }) => {
-  const model = logLinear(rng, { window: region });
-  await model.train(places, { steps: 400, learningRate: cosineSchedule(0.08), weightDecay: 0, ...training });
-  return {
-    model: rescaled(model, places.length),
-    parameters: { expectedCount: places.length },
-    freedom: region.sphere ? 4 : 3,
-  };
-};
-
-const MOST_STEPS = 1000;
-const STEPS_PER_CHECK = 20;
-
-interface Trained {
-  model: Sneppp;
-  spread: number;
-  steps: number;
+interface Design extends Pick<ContagionOptions, "learns" | "moves" | "kernel"> {
+  /** With times, a map that `learns` starts from a flat one, or from this if it is no kernel estimate. */
+  map: FitMap;
+  /** The fewest points at which it is tried by default. A network never is. */
+  from?: number;
+  needsTimes?: boolean;
 }
 
-/** The start and the length of training that some points, kept out of it, liked best. A refit takes them to all points. */
-const squared: FitMap = async (places, { rng, facts: { region, count }, earlier, training }) => {
-  const units = count < 500 ? 32 : count < 5000 ? 64 : 128;
-  const start = (spread: number): Sneppp => sneppp(rng.split("model"), { window: region, units, spread });
-  const spreads = count < 1000 ? [4] : [8, 30, 60];
-  const { kept, rest } = thinPoints(rng.split("validation"), places, Math.max(0.85, 1 - 3000 / places.length));
-  const plan = { batchSize: 4096, ...training };
-  const validated = async (spread: number): Promise<Trained> => {
-    const model = start(spread);
-    const validate = (): number => placeLoss(model, rest);
-    const stopping = { steps: MOST_STEPS, validateEvery: STEPS_PER_CHECK, patience: 8, validate };
-    const { best } = await model.train(kept, { ...plan, ...stopping });
-    return { model, spread, steps: best?.step ?? STEPS_PER_CHECK };
-  };
-  let found: Trained;
-  if (earlier === undefined && rest.length > 0 && kept.length > 0) {
-    found = await validated(spreads[0]);
-    for (const spread of spreads.slice(1)) {
-      const finer = await validated(spread);
-      if (placeLoss(finer.model, rest) >= placeLoss(found.model, rest)) break;
-      found = finer;
-    }
-  } else {
-    const { spread = spreads[0], steps = STEPS_PER_CHECK } = (earlier ?? {}) as Partial<Trained>;
-    found = { model: start(spread), spread, steps };
-    await found.model.train(places, { ...plan, steps });
-  }
-  const { model, spread, steps } = found;
-  return {
-    model: rescaled(model, places.length),
-    parameters: { expectedCount: places.length, units, steps },
-    freedom: countParameters(model),
-    leaves: { spread, steps },
-  };
-};
-
-const smooth: FitMap = (places, { rng, facts: { region } }) => {
-  const model = fitPermanental(rng, region, places, { grid: [1 / 3, 1, 3] });
-  return { model, parameters: { expectedCount: model.expectedCount() }, freedom: model.settings.weights.length };
-};
-
-function candidate(
-  name: string,
-  fitMap: FitMap,
-  excitation: boolean,
-  byDefault: (facts: PointFacts) => boolean,
-): Candidate<PointData, PointFacts, PointModel> {
+function candidate(name: string, design: Design): Candidate<PointData, PointFacts, PointModel> {
+  const {
+    map: fitMap,
+    from = Infinity,
+    learns = false,
+    moves = true,
+    kernel,
+    needsTimes = kernel !== undefined,
+  } = design;
+  const objection = ({ timed, sized, count }: PointFacts): string | false =>
+    (needsTimes && !timed && "needs a column of times; name it with --time") ||
+    (kernel === "omori" && !sized && "needs a column of magnitudes; name it with --magnitude") ||
+    (fitMap === smooth && count > 50_000 && "takes up to 50,000 points; use kernel or sneppp");
   return {
     name,
-    byDefault: (facts) => (facts.timed || !excitation) && byDefault(facts),
-    objection: ({ timed, count }) =>
-      (excitation && !timed && "needs a column of times; name it with --time") ||
-      (fitMap === smooth && count > 50_000 && "takes up to 50,000 points; use sneppp"),
+    objection,
+    parametric: from < Infinity,
+    byDefault: (facts) => facts.count >= from && !objection(facts),
     async fit(data, context) {
-      const map = await fitMap(data.places, { ...context, earlier: context.earlier ?? undefined });
-      const { region, timed, resolution } = context.facts;
+      const { region, timed } = context.facts;
+      const own = timed && fitMap === kernels ? constant : fitMap;
+      const map = await own(data.places, { ...context, earlier: context.earlier ?? undefined });
       if (!timed) return map;
-      const model = fitSpatialHawkes(region, [data as SpaceTimeSequence], {
-        background: map.model,
-        excitation,
-        resolution,
-      });
-      const { baseline, branching, decay, spread } = model.settings;
-      const parameters = { baseline, ...(excitation && { branching, decay, spread }) };
-      return { model, parameters, freedom: map.freedom + (excitation ? 3 : 0), leaves: map.leaves };
+      const options = { background: map.model, learns, moves, kernel };
+      const { model, freedom } = fitContagion(region, data as SpaceTimeSequence, options);
+      const parameters = parametersOf(region, model.settings);
+      const drawn = context.final ? model.settings.draws.map((draw) => parametersOf(region, draw)) : [];
+      const intervals = Object.keys(drawn[0] ?? {}).map((key) => [
+        key,
+        quantiles(
+          drawn.map((each) => each[key]),
+          [0.025, 0.975],
+        ),
+      ]);
+      return {
+        model,
+        parameters,
+        intervals: Object.fromEntries(intervals),
+        freedom: freedom + map.freedom - 1,
+        leaves: map.leaves,
+      };
     },
   };
 }
 
-/** Events seen and expected, and the sum of their log intensities, in equal stretches of the held-out time. */
+/** The points seen and expected in equal stretches of the held-out time, and where each stretch begins among the points. */
 export function stretchesOf(
-  model: SpatialHawkes,
+  model: Contagion,
   { data, from = 0 }: HeldOutPoints,
   count: number,
-): { seen: number; expected: number; logs: number }[] {
+): { seen: number; expected: number; first: number }[] {
   const record = data as SpaceTimeSequence;
-  const [rates] = model.rates([record]);
   const stops = linspace(from, record.end, count + 1).with(-1, record.end);
   const before = stops.map((stop) => (stop > 0 ? countUpTo(record.times, stop) : 0));
-  const areas = stops.map((end, i) => (end > 0 ? model.expected([{ ...historyOf(record, before[i]), end }])[0] : 0));
+  const areas = model.compensator(record, stops);
   return range(count).map((i) => ({
     seen: before[i + 1] - before[i],
     expected: areas[i + 1] - areas[i],
-    logs: sum(rates.slice(before[i], before[i + 1]).map(Math.log)),
+    first: before[i],
   }));
+}
+
+function stretchScores(model: Contagion, heldOut: HeldOutPoints, count: number): Record<"totals" | "counts", number[]> {
+  const [rates] = model.rates([heldOut.data as SpaceTimeSequence]);
+  const stretches = stretchesOf(model, heldOut, count);
+  return {
+    totals: stretches.map(
+      ({ seen, expected, first }) => sum(rates.slice(first, first + seen).map(Math.log)) - expected,
+    ),
+    counts: stretches.map(({ seen }) => seen),
+  };
 }
 
 export const pointFamily: Family<PointData, HeldOutPoints, PointFacts, PointModel> = {
   kind: "points",
   candidates: [
-    candidate("constant", constant, false, () => true),
-    candidate("log-linear", sloped, false, ({ count }) => count >= 20),
-    candidate("hawkes", constant, true, ({ count }) => count >= 20),
-    candidate("permanental", smooth, false, ({ count, timed }) => count >= 20 && count <= 5000 && !timed),
-    candidate("sneppp", squared, false, ({ count }) => count >= 100),
-    candidate("sneppp-hawkes", squared, true, ({ count }) => count >= 100),
+    candidate("constant", { map: constant, from: 0, moves: false }),
+    candidate("drifting", { map: constant, from: 20, needsTimes: true }),
+    candidate("log-linear", { map: sloped, from: 20 }),
+    candidate("kernel", { map: kernels, from: 20, learns: true }),
+    candidate("hawkes", { map: kernels, from: 20, learns: true, kernel: "exponential" }),
+    candidate("etas", { map: kernels, from: 20, learns: true, kernel: "omori" }),
+    candidate("permanental", { map: smooth }),
+    candidate("sneppp", { map: squared }),
+    candidate("sneppp-hawkes", { map: squared, learns: true, kernel: "exponential" }),
   ],
   load: (file) => rebuildModel("model of points", SPATIAL_MODELS, file) as PointModel,
   size: ({ places }) => places.length,
-  logLikelihood({ model }, data) {
-    if ("intensity" in model) return sum(model.intensity(data.places).map(Math.log)) - model.expectedCount();
-    const [{ logs, expected }] = stretchesOf(model, { data }, 1);
-    return logs - expected;
+  logLikelihood(fitted, data) {
+    const { model } = fitted;
+    if (!("intensity" in model)) return stretchScores(model as Contagion, { data }, 1).totals[0];
+    return (
+      (fitted as FittedMap).logLikelihood ?? sum(model.intensity(data.places).map(Math.log)) - model.expectedCount()
+    );
   },
   heldOut(model, heldOut) {
-    if ("intensity" in model) {
-      const total = model.expectedCount();
-      const scores = model.intensity(heldOut.data.places).map((rate) => Math.log(rate / total));
-      // The points are sorted by place, and each block should be a fair sample of them.
-      return inBlocks(range(40).flatMap((block) => scores.filter((_, i) => i % 40 === block)));
-    }
-    const stretches = stretchesOf(model, heldOut, 20);
-    return {
-      totals: stretches.map(({ logs, expected }) => logs - expected),
-      counts: stretches.map(({ seen }) => seen),
-    };
+    if (!("intensity" in model)) return stretchScores(model as Contagion, heldOut, 10);
+    const total = model.expectedCount();
+    return inBlocks(model.intensity(heldOut.data.places).map((rate) => Math.log(rate / total)));
   },
 };

@@ -1,5 +1,7 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { aftershocks, ETAS } from "../../../test/support/aftershocks";
 import { expectClose } from "../../../test/support/close";
 import { scratch } from "../../../test/support/folders";
 import { random, range } from "../../math";
@@ -16,11 +18,11 @@ const table = (intensity, seed = 0) =>
 const FLAT = table(() => 6);
 
 test("even points choose the constant, whose count in a box is its share of the area", async () => {
-  const found = await fit(FLAT, { window: "0,10,0,5", model: "constant,permanental" });
+  const found = await fit(FLAT, { window: "0,10,0,5", model: "constant,log-linear,kernel" });
   expect([found.best, found.check.fits, found.window]).toEqual(["constant", true, [0, 10, 0, 5]]);
   expectClose(found.models.find(({ name }) => name === "constant").heldOut, -Math.log(50), { rtol: 1e-12 });
   const { count, notes } = found.predict({ box: [8, 12, 0, 5 * (50 / FLAT.length)] });
-  // The 2.5% and 97.5% points of a Poisson count of mean 10.
+  // The 2.5% and 97.5% points of a Poisson count of mean 10, which 300 points leave in little doubt.
   expectClose(Object.values(count), [10, 4, 17], { rtol: 1e-12 });
   expect(notes.join()).toMatch(/beyond the window/);
 });
@@ -56,7 +58,7 @@ test("with times it finds self-excitation only where there is some, and forecast
     { region: FIELD, baseline: 0.04, reach: 5, products, bound: (lag) => 4 * Math.exp(-2 * lag) },
     200,
   );
-  const options = { time: "t", window: "0,10,0,5", model: "constant,hawkes" };
+  const options = { time: "t", window: "0,10,0,5", model: "constant,hawkes", holdout: 0.2 };
   const found = await fit(
     places.map(([x, y], i) => ({ x, y, t: times[i] })),
     options,
@@ -85,9 +87,116 @@ test("on the sphere areas shrink towards the poles, and a box may cross the date
   await expect(fit(rows, { sphere: true, x: "y", y: "x" })).rejects.toThrow(/not a latitude/);
 });
 
+const corners = (text) => text.split(" ").map((corner) => corner.split(",").map(Number));
+const WEDGE = table(([x, y]) => (y < x / 2 && !(x > 6 && x < 8 && y > 1 && y < 2) ? 12 : 0));
+const RINGS = [corners("0,0 10,0 10,5 0,0"), corners("6,1 8,1 8,2 6,2 6,1")];
+function file(name, text) {
+  const path = join(scratch(), name);
+  writeFileSync(path, text);
+  return path;
+}
+
+test("a polygon with a hole is read from GeoJSON or from corners, and a saved fit keeps it", async () => {
+  const feature = { type: "Feature", properties: {}, geometry: { type: "MultiPolygon", coordinates: [RINGS] } };
+  const numbered = RINGS.flatMap((ring, k) => ring.slice(1).map((corner) => `${k};${corner.join(";")}`));
+  const windows = [
+    file("wedge.geojson", `\ufeff${JSON.stringify({ type: "FeatureCollection", features: [feature] })}`),
+    file("closed.csv", `lon,lat\r\n${RINGS.flat().join("\r\n")}`),
+    file("bare.csv", RINGS.flat().join("\n")),
+    file("numbered.csv", `Ring;X;Y\n${numbered.join("\n")}`),
+    RINGS,
+  ];
+  const out = join(scratch(), "wedge");
+  for (const window of windows) {
+    const found = await fit([...WEDGE, { x: 7, y: 1.5 }], {
+      window,
+      model: "constant",
+      ...(window === RINGS && { out }),
+    });
+    expectClose([found.area, found.parameters.intensity, found.dropped[0].count], [23, WEDGE.length / 23, 1], {
+      rtol: 1e-9,
+    });
+  }
+  const { count, rows } = loadFit(out, "points").predict({ box: "6,10,0,2", places: [{ x: 7, y: 1.5 }] });
+  expectClose(count.mean, (6 * WEDGE.length) / 23, { rtol: 1e-9 });
+  expect(rows).toEqual([{ intensity: null }]);
+});
+
+test("with no window, a triangle is estimated, and its intensity is right inside and unknown outside", async () => {
+  const found = await fit(table(([x, y]) => (y < x / 2 ? 12 : 0)));
+  expect([found.best, /estimated from them/.test(found.notes.join())]).toEqual(["constant", true]);
+  expectClose(found.area, 25, { rtol: 0.05 });
+  expect(found.predict({ places: [{ x: 2, y: 4 }] }).rows).toEqual([{ intensity: null }]);
+});
+
+test.each(["log-linear", "kernel", "permanental", "sneppp"])(
+  "%s expects as many points as there are, in a polygon too",
+  async (model) => {
+    const rng = random(2);
+    const rows = corners("3,0.6 9,3 9,0.8").flatMap(([x, y]) =>
+      range(15).map(() => ({ x: rng.normal(x, 0.1), y: rng.normal(y, 0.1) })),
+    );
+    const found = await fit(rows, { window: RINGS, model, holdout: 0 });
+    const halves = ["0,5,0,5", "5,10,0,5"].map((box) => found.predict({ box }).count.mean);
+    expectClose([found.predict().count.mean, halves[0] + halves[1]], [45, 45], { rtol: 0.01 });
+  },
+);
+
+const NO_CONTAGION = {
+  "shared addresses": (rng) => {
+    const sites = range(25).map(() => ({ x: rng.uniform(0, 10), y: rng.uniform(0, 5) }));
+    return range(250).map(() => ({ ...rng.choice(sites), t: rng.uniform(0, 100) }));
+  },
+  "rounded places": (rng) => FLAT.map(({ x, y }) => ({ x: Math.round(x), y: Math.round(y), t: rng.uniform(0, 100) })),
+  "rows that repeat": (rng) =>
+    FLAT.slice(0, 200).flatMap((row, i) => range(i % 3 ? 1 : 2).fill({ ...row, t: rng.integer(0, 9999) / 100 })),
+  "a rising rate": (rng) => FLAT.map((row) => ({ ...row, t: 100 * Math.sqrt(rng.uniform()) })),
+  "a cycle": (rng) => FLAT.map((row) => ({ ...row, t: 10 * rng.integer(0, 9) + rng.uniform(0, 4) })),
+};
+test.each(Object.keys(NO_CONTAGION))("%s: no contagion, even for hawkes alone", async (name) => {
+  const rows = NO_CONTAGION[name](random(3));
+  const found = await fit(rows, { time: "t", model: "hawkes", holdout: 0 });
+  expect(found.parameters.branching).toBeLessThan(0.15);
+});
+
+test("rows that repeat are merged, and counted again in a forecast", async () => {
+  const rows = NO_CONTAGION["rows that repeat"](random(3));
+  const found = await fit(rows, { time: "t", model: "constant", holdout: 0 });
+  expectClose([found.rows, found.predict().count.mean], [267, 267], { rtol: 0.01 });
+});
+
+test("an explosive fit is called so, and a long horizon is refused", async () => {
+  const rng = random(4);
+  const rows = FLAT.slice(0, 100).map((row) => ({ ...row, t: Math.log(rng.uniform(1, 200)) }));
+  const found = await fit(rows, { time: "t" });
+  expect([found.check.fits, /explosive/.test(found.check.verdict)]).toEqual([false, true]);
+  expect(() => found.predict({ horizon: 1000 })).toThrow(/explosive.*shorter horizon/);
+});
+
+test("with magnitudes, etas wins and finds its parameters, and its saved fit forecasts the same", async () => {
+  const out = join(scratch(), "quakes");
+  const options = { time: "t", magnitude: "m", window: "0,100,0,100", model: "hawkes,etas", holdout: 0, out };
+  const found = await fit(aftershocks(random(0), 500), options);
+  expect([found.best, found.check.level]).toEqual(["etas", "fits"]);
+  for (const [name, value] of Object.entries(ETAS)) {
+    const [lower, upper] = found.intervals[name];
+    // About three standard errors.
+    expectClose(found.parameters[name], value, { atol: 0.8 * (upper - lower) });
+  }
+  expectClose(found.parameters.branching, 0.58, { atol: 0.12 });
+  const asked = { horizon: 20, paths: 50 };
+  expect(loadFit(out, "points").predict(asked).count).toEqual(found.predict(asked).count);
+});
+
 test("bad input is named", async () => {
   await expect(fit(FLAT, { window: "0,10,5" })).rejects.toThrow(/four numbers/);
   await expect(fit(FLAT, { window: "20,30,0,5" })).rejects.toThrow(/outside the window/);
   await expect(fit(FLAT.map(({ x }) => ({ x, y: 1 })))).rejects.toThrow(/cover no area/);
   await expect(fit(FLAT, { model: "hawkes" })).rejects.toThrow(/--time/);
+  await expect(fit(FLAT, { window: "county.geojson" })).rejects.toThrow(/neither a file/);
+  await expect(fit(FLAT, { window: corners("0,0 10,5 10,0 0,5") })).rejects.toThrow(/crosses itself/);
+  await expect(fit(FLAT, { window: corners("0,0 1,1 2,2") })).rejects.toThrow(/covers no area/);
+  await expect(fit(FLAT, { window: { type: "Point", coordinates: [1, 2] } })).rejects.toThrow(/no Polygon/);
+  await expect(fit(FLAT, { window: file("cut.json", '{"type": "Poly') })).rejects.toThrow(/not valid JSON/);
+  await expect(fit(FLAT, { magnitude: "m" })).rejects.toThrow(/--magnitude needs/);
 });

@@ -1,25 +1,32 @@
 import type { TableSource } from "../../io/tables/read";
-import { formatCount } from "../../io/text";
-import { chunks, countUpTo } from "../../math/arrays";
-import { type Rng, random } from "../../math/random";
-import { mapPlaces, valueMap } from "../../plot/patterns";
+import { chunks, significant } from "../../math/arrays";
+import { random } from "../../math/random";
 import { formatValue } from "../../plot/table";
-import { thinPoints } from "../../spatial/intensity/model";
-import { toUserTime } from "../clock";
+import type { Contagion } from "../../spatial/contagion/process";
+import type { SpaceTimeSequence } from "../../spatial/excitation/process";
+import { isWholeSphere, measureOf } from "../../spatial/window";
+import { type Clock, inWords, toUserTime, unitFor } from "../clock";
+import { namesIn } from "../compare";
 import { type Fit, openFit, type StoredFit } from "../folder";
 import { type FitOptions, type Kind, runFit, type Study } from "../kind";
-import type { Exhibit } from "../report";
 import { checkPoints } from "./check";
 import { command } from "./command";
-import { type HeldOutPoints, type PointFacts, type PointModel, pointFamily } from "./family";
-import { intensityAt, type PointPrediction, type PointPredictOptions, predictPoints } from "./predict";
+import { explosionOf } from "./counts";
+import { intensityExhibit, pointTable, processExhibits } from "./exhibits";
+import { type HeldOutPoints, type PointModel, pointFamily } from "./family";
+import { splitPoints } from "./holdout";
+import type { PointFacts } from "./maps";
+import { type PointPrediction, type PointPredictOptions, predictPoints } from "./predict";
 import { type PointColumns, type PointData, type PointSchema, readPoints } from "./read";
 
 export interface PointFitOptions extends PointColumns, FitOptions {}
 
 export interface PointFit extends Fit<PointModel> {
   kind: "points";
+  /** X0, X1, Y0 and Y1. They enclose a `polygon`, whose holes run clockwise. */
   window: number[];
+  polygon?: number[][][];
+  area?: number;
   /** The expected count in a box, and the intensity at any places. */
   predict(options?: PointPredictOptions): PointPrediction;
 }
@@ -29,6 +36,7 @@ function pointFit(stored: StoredFit<PointModel, PointSchema>): PointFit {
   const record = (): PointData => ({
     places: chunks(Array.from(data.places ?? []), 2),
     times: Array.from(data.times ?? []),
+    magnitudes: data.magnitudes && Array.from(data.magnitudes),
     end: data.end?.[0],
   });
   const window = schema.region.sides.flat();
@@ -40,103 +48,118 @@ function pointFit(stored: StoredFit<PointModel, PointSchema>): PointFit {
   };
 }
 
-/** Points at random, or with times the last of them. */
-function holdOut(
-  rng: Rng,
-  data: PointData,
-  share: number,
-): { training: PointData; heldOut: HeldOutPoints; note: string } | undefined {
-  const { places, times } = data;
-  if (share === 0 || places.length < 10) return undefined;
-  if (!times) {
-    const { kept, rest } = thinPoints(rng, places, 1 - share);
-    const note = `Held out: ${formatCount(rest.length)} points at random.`;
-    return kept.length >= 3 && rest.length > 0
-      ? { training: { places: kept }, heldOut: { data: { places: rest } }, note }
-      : undefined;
-  }
-  const from = times[Math.max(2, Math.min(times.length - 2, Math.round((1 - share) * times.length) - 1))];
-  const count = countUpTo(times, from);
-  const note = `Held out: the last ${formatCount(times.length - count)} points in time, each given all before it.`;
-  return {
-    training: { places: places.slice(0, count), times: times.slice(0, count), end: from },
-    heldOut: { data, from },
-    note,
-  };
-}
-
 function describeWindow(
   { x, y, region, clock, start = 0 }: PointSchema,
   { end = 0 }: PointData,
   given: boolean,
 ): string[] {
-  const [east, north] = region.sides.map(([low, high]) => `from ${low} to ${high}`);
-  const assumed = region.sphere ? "the whole sphere" : "the smallest box that holds the points";
-  const caveat = `It is assumed to be ${assumed}. If points were looked for in more or less than that, give --window.`;
+  const [east, north] = region.sides.map(([low, high]) => `from ${significant(low, 10)} to ${significant(high, 10)}`);
+  const shape = region.rings ? `a polygon of area ${formatValue(measureOf(region))}, within ` : "";
+  const assumed = region.rings
+    ? "The points clearly fill no box, so it was estimated from them"
+    : `It is assumed to be ${isWholeSphere(region) ? "the whole sphere" : "the smallest box that holds the points"}`;
+  const caveat = `${assumed}. If points were looked for in more or less than that, give --window.`;
   return [
-    `The window is ${x} ${east} and ${y} ${north}${region.sphere ? ", with areas in steradians" : ""}.${given ? "" : ` ${caveat}`}`,
+    `The window is ${shape}${x} ${east} and ${y} ${north}${region.sphere ? ", with areas in steradians" : ""}.${given ? "" : ` ${caveat}`}`,
     ...(clock
       ? [
-          `Time runs from ${toUserTime(clock, start)} to ${toUserTime(clock, start + end)}. Rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
+          `Time runs from ${toUserTime(clock, start)} to ${toUserTime(clock, start + end)}. The parameters' rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
         ]
       : []),
   ];
 }
 
-function mapsOf(model: PointModel, { x, y, region }: PointSchema, data: PointData): Exhibit[] {
-  const [places, axes] = [mapPlaces(region, 80), [x, y]];
-  const area = region.sphere ? "steradian" : "unit of area";
-  const colour = `log10 of points per ${area}${data.times ? " and unit of time" : ""}`;
-  const map = (title: string, rates: number[], points?: number[][]): Exhibit["figure"] => {
-    // A squared intensity touches 0, which would stretch the scale.
-    const floor = rates.reduce((a, b) => Math.max(a, b)) / 1000;
-    return valueMap(
-      region,
-      rates.map((rate) => Math.log10(Math.max(rate, floor))),
-      { title, axes, colour, points },
-    );
-  };
-  const caption = "The best model, fitted to all the data, with up to 2,000 of the points.";
-  if ("intensity" in model) return [{ figure: map("The intensity", model.intensity(places), data.places), caption }];
-  const quiet = intensityAt(model, { places: [], times: [], end: data.end }, places);
-  const now = model.settings.branching > 0 && map("As the record ends", intensityAt(model, data, places));
-  return [
-    { figure: map("Points that nothing set off", quiet, data.places), caption },
-    ...(now ? [{ figure: now, caption: "The same, with what the latest points still add to it." }] : []),
+const MAPS: Record<string, string> = {
+  "constant-intensity": "evenly over the window",
+  "trend-surface": "more densely towards one side of the window",
+};
+const describeMap = ({ kind }: { kind: string }): string => MAPS[kind] ?? "more densely in some places than in others";
+
+function describeProcess({ settings, background }: Contagion, { branching }: Record<string, unknown>): string {
+  const { mixing, trend, surges, kernel } = settings;
+  const moves = [
+    ...(trend.slope === 0 ? [] : [trend.slope > 0 ? "rises" : "falls"]),
+    ...(surges.length > 0 ? ["swells and ebbs everywhere at once"] : []),
   ];
+  const rate = moves.length > 0 ? `a rate that ${moves.join(", and ")}` : "a steady rate";
+  const nearby = kernel
+    ? `each sets off ${formatValue(significant(branching as number, 2))} more nearby`
+    : "none sets off others nearby";
+  return `Points fall ${describeMap(mixing ? { kind: "" } : background)}, at ${rate}, and ${nearby}.`;
 }
+
+/** Past so many points, one share is held out. */
+const MOST_FOR_FOLDS = 10_000;
 
 function study(
   source: TableSource,
   options: PointFitOptions,
 ): Study<PointData, HeldOutPoints, PointFacts, PointModel, PointSchema> {
-  const { table, schema, data, resolution } = readPoints(random(options.seed ?? 0).split("ties"), source, options);
-  const { places, times, end = 0 } = data;
-  table.notes.unshift(...describeWindow(schema, data, options.window !== undefined));
+  const rng = random(options.seed ?? 0);
+  const { table, schema, data, used } = readPoints(rng.split("ties"), source, options);
+  const { places, times, magnitudes, end = 0 } = data;
+  const { region, clock } = schema;
+  const isEstimated = options.window === undefined;
+  table.notes.unshift(...describeWindow(schema, data, !isEstimated));
   return {
     table,
-    rows: places.length,
-    facts: { region: schema.region, count: places.length, timed: times !== undefined, resolution },
+    rows: used,
+    facts: { region, count: places.length, timed: times !== undefined, sized: magnitudes !== undefined },
     all: data,
     unit: times
       ? "nats per point, for its time and place, in their units"
       : "nats per point, for its place, in its units",
-    split(rng, share = 0.2) {
-      const fold = holdOut(rng, data, share);
-      return fold && { folds: [fold], note: fold.note };
+    split(stream, share) {
+      const isSlow =
+        places.length > MOST_FOR_FOLDS || namesIn(options.model).some((name) => /^(sneppp|all)/.test(name));
+      if (share !== undefined || isSlow) return splitPoints(stream, data, share ?? 0.2, 1);
+      return times ? splitPoints(stream, data, 0.15, 3) : splitPoints(stream, data, 0.2, 5);
     },
-    conclude({ best, model, checked: [fold] }) {
-      const { check, exhibit } = checkPoints(best, fold?.model ?? model, fold?.heldOut ?? { data }, Boolean(fold));
+    conclude({ best, model, parameters, intervals, checked }) {
+      const process = "replay" in model ? model : undefined;
+      const explosion = process && explosionOf(process, clock as Clock);
+      const longest = Math.max(...checked.map(({ heldOut }) => (heldOut.data.end ?? 0) - (heldOut.from ?? 0)));
+      const untested = !clock
+        ? "Nothing tests whether new points would follow the same map."
+        : checked.length > 0
+          ? `Nothing tests forecasts beyond ${inWords(longest, clock)}, and none follows a daily or yearly cycle.`
+          : "No forecast was tested.";
+      const { check, exhibits } = checkPoints(rng.split("check"), {
+        ...{ name: best, region, clock, explosion, unseen: checked.length > 0, more: [untested] },
+        tested: checked.length > 0 ? checked : [{ model, heldOut: { data } }],
+      });
+      const unit = unitFor(end / 20, clock ?? {}, options.timeUnit !== undefined);
+      const answers =
+        "intensity" in model
+          ? [intensityExhibit(model, schema, places, isEstimated)]
+          : processExhibits(
+              rng.split("futures"),
+              model as Contagion,
+              data as SpaceTimeSequence,
+              schema,
+              unit,
+              isEstimated,
+            );
+      const description = process ? describeProcess(process, parameters) : `Points fall ${describeMap(model)}.`;
+      const quarter = region.sides.flatMap(([low, high]) =>
+        [low, (low + high) / 2].map((edge) => significant(edge, 7)),
+      );
       const record = times && {
         places: Float64Array.from(places.flat()),
         times: Float64Array.from(times),
+        ...(magnitudes && { magnitudes: Float64Array.from(magnitudes) }),
         end: Float64Array.of(end),
       };
       return {
         check,
-        fields: { window: schema.region.sides.flat() },
+        description: explosion ? `${description} ${explosion}` : description,
+        fields: { window: region.sides.flat(), polygon: region.rings, area: measureOf(region) },
         schema,
-        exhibits: [...mapsOf(model, schema, data).map((map) => ({ ...map, answers: true })), exhibit],
+        estimates: pointTable(best, parameters, intervals, schema, unit),
+        exhibits: [...answers, ...exhibits],
+        predictWith: clock
+          ? `--horizon ${significant(end / 10 / unit.length, 1)}${clock.unit ? unit.plural : ""}`
+          : `--box ${quarter}`,
         data: { ...record },
       };
     },

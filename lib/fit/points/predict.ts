@@ -2,19 +2,20 @@ import { InputError, requireCount } from "../../errors";
 import { countDropped, type Dropped } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
-import { countUpTo, range } from "../../math/arrays";
-import { findRoot } from "../../math/optimise";
+import { sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
-import { logUpperGamma } from "../../math/special";
 import { mean, quantiles } from "../../math/statistics";
 import type { Table } from "../../plot/table";
+import type { Contagion } from "../../spatial/contagion/process";
 import type { SpaceTimeSequence } from "../../spatial/excitation/process";
 import type { SpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
-import { samplePattern } from "../../spatial/intensity/model";
-import { contains, measureOf, type Region } from "../../spatial/window";
-import { durationOf, inWords } from "../clock";
+import { measureOf, type Sides } from "../../spatial/window";
+import { type Clock, durationOf, inWords } from "../clock";
+import { type Count, evidenceFor, forecast, poissonCount, summarised, uncertainCount } from "./counts";
 import type { PointModel } from "./family";
-import { type BoxOption, type PointData, type PointSchema, placesIn, sidesFrom } from "./read";
+import { hawkesFutures } from "./hawkes-futures";
+import { type PointData, type PointSchema, placesIn } from "./read";
+import { type BoxOption, sidesFrom } from "./window";
 
 export interface PointPredictOptions extends FileOptions, ValueOptions {
   /** Where to count. The default is the whole window. */
@@ -32,7 +33,7 @@ export interface PointPredictOptions extends FileOptions, ValueOptions {
 export interface PointPrediction {
   box: number[];
   horizon?: number;
-  /** The interval holds the count with probability 95%, if the model is true. */
+  /** The interval holds the count with probability 95%, allowing for the parameters' uncertainty. */
   count: { mean: number; lower: number; upper: number };
   /** One for each row of `places`: points per unit of area, and with times, per unit of time as the record ends. */
   rows?: { intensity: number | null }[];
@@ -42,76 +43,65 @@ export interface PointPrediction {
   table(): Table;
 }
 
-function poissonCount(expected: number): PointPrediction["count"] {
-  const quantile = (probability: number): number => {
-    const reached = (count: number): number => Math.exp(logUpperGamma(Math.floor(count) + 1, expected)) - probability;
-    return expected > 0 ? Math.round(findRoot(reached, 0, 2 * expected + 50)) : 0;
-  };
-  return { mean: expected, lower: quantile(0.025), upper: quantile(0.975) };
-}
-
-/** Over all the futures. */
-const MOST_EVENTS = 2e7;
-
-/** The count in each future, drawn generation by generation. */
-function futureCounts(
-  rng: Rng,
-  model: SpatialHawkes,
-  record: SpaceTimeSequence,
-  horizon: number,
-  within: Region,
-  paths: number,
-): number[] {
-  const { baseline, branching, decay, reach } = model.settings;
-  const { background } = model;
-  const thinning = 4000 / background.expectedCount();
-  const pool = samplePattern(rng, {
-    window: background.window,
-    intensity: (points) => background.intensity(points).map((rate) => rate * thinning),
-  });
-  const past = record.times.flatMap((time, i) =>
-    record.end - time < reach ? [{ time: time - record.end, place: record.places?.[i] as number[] }] : [],
-  );
-  /** The share of an event's offspring that is born between now and the horizon, and the lag at which that begins. */
-  const due = (time: number): { share: number; from: number } => {
-    const from = Math.max(0, -time);
-    return { from, share: Math.exp(-decay * from) - Math.exp(-decay * Math.min(reach, horizon - time)) };
-  };
-  let total = 0;
-  const owed = past.map(({ time }) => {
-    total += branching * due(time).share;
-    return total;
-  });
-  let drawn = 0;
-  const arrivals = (expected: number, each: (at: number) => void): void => {
-    for (let at = rng.exponential(); at < expected; at += rng.exponential()) {
-      if (++drawn > MOST_EVENTS)
-        throw new InputError(
-          `These futures hold more than 20 million events; choose a shorter horizon than ${horizon}, or fewer paths.`,
-        );
-      each(at);
-    }
-  };
-  return range(paths).map(() => {
-    const events: typeof past = [];
-    const beget = ({ time, place }: (typeof past)[number]): void => {
-      const [{ from, share }, landed] = [due(time), model.step(rng, place)];
-      if (landed)
-        events.push({ time: time - Math.log(Math.exp(-decay * from) - rng.uniform() * share) / decay, place: landed });
-    };
-    arrivals(baseline * horizon, (at) =>
-      events.push({ time: at / baseline, place: pool[rng.integer(0, pool.length - 1)] }),
-    );
-    arrivals(total, (at) => beget(past[countUpTo(owed, at)]));
-    for (const event of events) arrivals(branching * due(event.time).share, () => beget(event));
-    return events.filter(({ place }) => contains(within, place)).length;
-  });
-}
-
 /** Per unit of area, and with times per unit of time, just after the record's end. */
-export function intensityAt(model: PointModel, record: PointData, places: readonly number[][]): number[] {
+function intensityAt(model: PointModel, record: PointData, places: readonly number[][]): number[] {
   if ("intensity" in model) return model.intensity(places);
   return Array.from(model.onGrid(record as SpaceTimeSequence, [(record.end as number) * (1 + 1e-12)], places));
+}
+
+interface Asked extends Pick<PointPredictOptions, "box" | "paths" | "seed"> {
+  sides: Sides;
+  horizon: number;
+  clock: Clock;
+  batches?: number[][];
+  notes: string[];
+}
+
+function hawkesCount(model: SpatialHawkes, record: SpaceTimeSequence, asked: Asked): Count {
+  const { background, settings } = model;
+  const expected = settings.baseline * asked.horizon;
+  if (settings.branching === 0)
+    return poissonCount((expected * background.expectedCount(asked.sides)) / background.expectedCount());
+  const { paths = Math.max(20, Math.min(2000, Math.floor(3e5 / expected))), seed = 0 } = asked;
+  const counts = hawkesFutures(random(seed), model, record, asked.horizon, asked.sides, requireCount("paths", paths));
+  const [lower, upper] = quantiles(counts, [0.025, 0.975]);
+  asked.notes.push(`The count is from ${paths} sampled futures.`);
+  return { mean: mean(counts), lower: Math.floor(lower), upper: Math.ceil(upper) };
+}
+
+/** The rows of so many incidents, each like one of those that were fitted. */
+function rowsIn(rng: Rng, incidents: number, batches: number[][]): number {
+  let left = incidents;
+  let pool = sum(batches.map(([, count]) => count));
+  let rows = 0;
+  for (const [size, count] of batches) {
+    const drawn = rng.binomial(left, count / pool);
+    rows += size * drawn;
+    left -= drawn;
+    pool -= count;
+  }
+  return rows;
+}
+
+function countAhead(model: Contagion, record: SpaceTimeSequence, asked: Asked): Count {
+  const { sides, horizon, clock, notes, batches, paths, seed = 0 } = asked;
+  const { baseline, trend, surges, kernel, mixing } = model.settings;
+  const { map } = model.replay(record);
+  if (paths !== undefined) requireCount("paths", paths);
+  if (!batches && !kernel && surges.length === 0 && trend.slope === 0) {
+    const share = map.mass(sides) / map.mass();
+    const evidence = evidenceFor(model.background, mixing !== undefined, sides, share, record.times.length);
+    return uncertainCount(baseline * horizon * share, evidence);
+  }
+  const box = asked.box === undefined ? undefined : sides;
+  const { counts, stopped } = forecast(random(seed), model, record, clock, { horizon, paths, map, box });
+  notes.push(`The count is from ${counts.length} sampled futures.`);
+  if (stopped > 0.01 * counts.length)
+    notes.push(
+      `${stopped} of them grew explosively and were cut short, so the mean and the upper end may be far higher.`,
+    );
+  const rng = random(seed).split("batches");
+  return summarised(counts.map(([count]) => (batches ? rowsIn(rng, count, batches) : count)));
 }
 
 export function predictPoints(
@@ -124,7 +114,7 @@ export function predictPoints(
   const round = Boolean(region.sphere);
   const sides = options.box === undefined ? region.sides : sidesFrom("The box", options.box, round);
   const notes: string[] = [];
-  if (measureOf(region, sides) < measureOf({ ...region, sides }) * (1 - 1e-9))
+  if (options.box !== undefined && measureOf(region, sides) < measureOf({ sides, sphere: round }) * (1 - 1e-6))
     notes.push("The box reaches beyond the window, and only points inside the window are counted.");
   if (!clock && options.horizon !== undefined)
     throw new InputError("This fit has no times, so it takes no horizon; fit again with --time.");
@@ -132,24 +122,22 @@ export function predictPoints(
     clock &&
     (options.horizon === undefined ? (record.end as number) : durationOf("The horizon", options.horizon, clock));
   if (clock) notes.push(`The horizon is ${inWords(horizon as number, clock)}.`);
-  const countOf = (): PointPrediction["count"] => {
-    if ("intensity" in model) return poissonCount(model.expectedCount(sides));
-    const { background, settings } = model;
-    const expected = settings.baseline * (horizon as number);
-    if (settings.branching === 0)
-      return poissonCount((expected * background.expectedCount(sides)) / background.expectedCount());
-    const { paths = Math.max(20, Math.min(2000, Math.floor(3e5 / expected))), seed = 0 } = options;
-    const counts = futureCounts(
-      random(seed),
-      model,
-      record as SpaceTimeSequence,
-      horizon as number,
-      { ...region, sides },
-      requireCount("paths", paths),
-    );
-    const [lower, upper] = quantiles(counts, [0.025, 0.975]);
-    notes.push(`The count is from ${paths} sampled futures.`);
-    return { mean: mean(counts), lower: Math.floor(lower), upper: Math.ceil(upper) };
+  const countOf = (): Count => {
+    if (!("intensity" in model)) {
+      const asked = {
+        ...options,
+        sides,
+        horizon: horizon as number,
+        clock: clock as Clock,
+        batches: schema.batches,
+        notes,
+      };
+      const sequence = record as SpaceTimeSequence;
+      return "replay" in model ? countAhead(model, sequence, asked) : hawkesCount(model, sequence, asked);
+    }
+    const expected = model.expectedCount(sides);
+    if (schema.count === undefined) return poissonCount(expected);
+    return uncertainCount(expected, evidenceFor(model, false, sides, expected / schema.count, schema.count));
   };
   const answer = { box: sides.flat(), horizon, count: countOf() };
   if (options.places === undefined) {
@@ -170,9 +158,11 @@ export function predictPoints(
     record,
     usable.filter((place) => typeof place !== "string"),
   ).reverse();
+  const { batches = [[1, 1]] } = schema;
+  const rowsEach = sum(batches.map(([size, count]) => size * count)) / sum(batches.map(([, count]) => count));
   const rows = usable.map((place) => {
     if (typeof place === "string") countDropped(table.dropped, place);
-    return { intensity: typeof place === "string" ? null : (rates.pop() as number) };
+    return { intensity: typeof place === "string" ? null : rowsEach * (rates.pop() as number) };
   });
   const cells = (): Table["rows"] =>
     given.map((place, row) => [...(typeof place === "string" ? [null, null] : place), rows[row].intensity]);

@@ -3,22 +3,24 @@ import { numbersOf } from "../../io/tables/numbers";
 import { badCell, countDropped, quoted, type RawTable, type Reading } from "../../io/tables/raw-table";
 import { type FileOptions, readColumns, type TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
+import { formatCount } from "../../io/text";
 import { range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { box, contains, type Region, type Sides, sphere } from "../../spatial/window";
+import { contains, type Region, sphere } from "../../spatial/window";
 import type { Clock } from "../clock";
 import { type PeriodOptions, readTimeline } from "../period";
-
-/** X0, X1, Y0, Y1: as numbers, or as text with commas. */
-export type BoxOption = string | readonly number[];
+import { settlePlaces, stepOf } from "./places";
+import { readWindow, type WindowOption } from "./window";
 
 export interface PointColumns extends FileOptions, ValueOptions, PeriodOptions {
   /** On the sphere, the longitude and the latitude in degrees. */
   x: string;
   y: string;
   time?: string;
-  /** Where points were looked for. The default is the smallest box that holds them all, or the whole sphere. */
-  window?: BoxOption;
+  /** The size of each point, for `etas`. */
+  magnitude?: string;
+  /** Where points were looked for. The default is estimated from them. */
+  window?: WindowOption;
   sphere?: boolean;
   /** Of rates and horizons. The default for dates is seconds. */
   timeUnit?: string;
@@ -31,32 +33,18 @@ export interface PointSchema extends Pick<PointColumns, "x" | "y" | "time"> {
   /** The clock's time at which the record starts, from which models count. */
   start?: number;
   reading?: Reading;
+  /** How many points were fitted, which says how sure the map is. Fits that were saved by version 0.1.0 have none. */
+  count?: number;
+  /** Where rows were merged into incidents: each number of rows, with how many incidents had it. */
+  batches?: number[][];
 }
 
 export interface PointData {
   places: number[][];
   /** In order, from 0 to `end`. */
   times?: number[];
+  magnitudes?: number[];
   end?: number;
-}
-
-/** On the sphere, a box may run east across the date line, as in 170,-170. */
-export function sidesFrom(name: string, given: BoxOption, round: boolean): Sides {
-  const numbers =
-    typeof given === "string"
-      ? given.split(",").map((text) => (text.trim() === "" ? Number.NaN : Number(text)))
-      : given;
-  const [west, far, south, north] = numbers;
-  const east = round && far < west ? far + 360 : far;
-  if (numbers.length !== 4 || !numbers.every(Number.isFinite) || !(west < east && south < north))
-    throw new InputError(
-      `${name} must be four numbers X0,X1,Y0,Y1 with X0 < X1 and Y0 < Y1, but it is ${quoted(String(given))}.`,
-    );
-  const sides = [
-    [west, east],
-    [south, north],
-  ];
-  return round ? sphere(sides).sides : sides;
 }
 
 /** Each row's place, or why it has none. Longitudes are turned into the region's range. */
@@ -87,13 +75,41 @@ export function placesIn(
   });
 }
 
-/** The least step between different values. */
-function stepOf(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).sort();
-  return sorted.reduce(
-    (least, value, i) => (value > sorted[i - 1] ? Math.min(least, value - sorted[i - 1]) : least),
-    Infinity,
-  );
+interface Row {
+  place: number[];
+  at: number;
+  magnitude: number;
+}
+
+/**
+ * Whether rows that share both their time and their place are too many for chance, which would as often put them one
+ * step of time apart. They are then one incident with several rows.
+ */
+function hasBatches(rows: readonly Row[], step: number): boolean {
+  const latest = new Map<string, number>();
+  let together = 0;
+  let apart = 0;
+  for (const { place, at } of rows) {
+    const lag = at - (latest.get(String(place)) ?? -Infinity);
+    if (lag === 0) together++;
+    else if (lag < 1.5 * step) apart++;
+    latest.set(String(place), at);
+  }
+  return together > 2 * apart && rows.length - together >= FEWEST;
+}
+
+/** Keeps the last of each run of rows with one time and place, and counts the runs of each length. */
+function mergeBatches(rows: Row[]): number[][] {
+  const lengths = new Map<number, number>();
+  let kept = 0;
+  for (let first = 0, i = 0; i < rows.length; i++) {
+    if (rows[i + 1]?.at === rows[i].at && String(rows[i + 1].place) === String(rows[i].place)) continue;
+    lengths.set(i + 1 - first, (lengths.get(i + 1 - first) ?? 0) + 1);
+    rows[kept++] = rows[i];
+    first = i + 1;
+  }
+  rows.length = kept;
+  return [...lengths];
 }
 
 const FEWEST = 3;
@@ -102,9 +118,9 @@ export function readPoints(
   rng: Rng,
   source: TableSource,
   options: PointColumns,
-): { table: RawTable; schema: PointSchema; data: PointData; resolution: number } {
-  const { x, y, time, window, sphere: round = false } = options;
-  const names = [x, y, ...(time === undefined ? [] : [time])];
+): { table: RawTable; schema: PointSchema; data: PointData; used: number } {
+  const { x, y, time, magnitude, window, sphere: round = false } = options;
+  const names = [x, y, ...[time, magnitude].filter((name) => name !== undefined)];
   if (names.some((name) => typeof name !== "string"))
     throw new InputError("Points need one column for x and one for y.");
   const twice = names.find((name, i) => names.indexOf(name) < i);
@@ -112,16 +128,22 @@ export function readPoints(
     throw new InputError(`The column ${quoted(twice)} is named twice; give each column one role.`);
   if (time === undefined && (options.start ?? options.end) !== undefined)
     throw new InputError("--start and --end need a column of times; name it with --time.");
-  const sides = window === undefined ? undefined : sidesFrom("The window", window, round);
-  const given = round ? sphere(sides) : sides && box(...sides);
+  if (time === undefined && magnitude !== undefined)
+    throw new InputError("--magnitude needs a column of times; name it with --time.");
+  const given = window === undefined ? undefined : readWindow(window, options, round);
   const table = readColumns(source, { required: names }, options);
-  const found = placesIn(table, options, round, given);
+  const found = placesIn(table, options, round, given ?? (round ? sphere() : undefined));
   const read = time === undefined ? undefined : readTimeline(table, time, options);
-  const rows = found.flatMap((given, row) => {
+  const sizes = magnitude === undefined ? undefined : numbersOf(table, magnitude, options.decimal);
+  const rows = found.flatMap((own, row): Row[] => {
     const at = read?.times[row] ?? 0;
-    const place = read?.isOutside(row) ? "outside the window" : given;
-    if (typeof place !== "string" && !Number.isNaN(at)) return [{ place, at }];
-    countDropped(table.dropped, typeof place === "string" ? place : `no value in ${quoted(time)}`);
+    const size = sizes?.[row] ?? 0;
+    const place = read?.isOutside(row) ? "outside the window" : own;
+    if (typeof place !== "string" && !Number.isNaN(at + size)) return [{ place, at, magnitude: size }];
+    countDropped(
+      table.dropped,
+      typeof place === "string" ? place : `no value in ${quoted(Number.isNaN(at) ? time : magnitude)}`,
+    );
     return [];
   });
   if (rows.length < FEWEST) {
@@ -129,38 +151,47 @@ export function readPoints(
     throw new InputError(`A fit needs at least ${FEWEST} points, but ${table.source} has ${rows.length}${lost}.`);
   }
   // The order of the file changes nothing.
-  rows.sort((a, b) => a.at - b.at || a.place[0] - b.place[0] || a.place[1] - b.place[1]);
-  const coordinates = [0, 1].map((k) => rows.map(({ place }) => place[k]));
-  const around = coordinates.map((values) => [Math.min, Math.max].map((end) => values.reduce((a, b) => end(a, b))));
-  const flat = around.findIndex(([low, high]) => low === high);
-  if (!given && flat >= 0)
-    throw new InputError(
-      `Every point has ${names[flat]} = ${around[flat][0]}, so they cover no area; give the window with --window.`,
+  rows.sort((a, b) => a.at - b.at || a.place[0] - b.place[0] || a.place[1] - b.place[1] || a.magnitude - b.magnitude);
+  const step = stepOf(rows.map(({ at }) => at));
+  if (read && step === Infinity) throw new InputError(`Every point has the same ${time}; leave --time out.`);
+  const used = rows.length;
+  const batches = read && hasBatches(rows, step) ? mergeBatches(rows) : undefined;
+  if (batches)
+    table.notes.push(
+      `Rows with the same time and place are taken as one incident, and not as contagion. The model is of the ${formatCount(rows.length)} incidents, and predictions count their rows again.`,
     );
-  const region = given ?? box(...around);
-  const repeats = new Set(rows.map(({ place }) => String(place))).size < rows.length;
-  const resolution = repeats ? Math.min(...coordinates.map(stepOf)) : 0;
-  const schema = { x, y, region, reading: table.reading };
-  if (!read) return { table, schema, data: { places: rows.map(({ place }) => place) }, resolution };
+  const isTied = read !== undefined && rows.some(({ at }, i) => at === rows[i - 1]?.at);
+  const { region, places } = settlePlaces(
+    rng.split("places"),
+    rows.map(({ place }) => place),
+    { given, round, names, notes: table.notes },
+  );
+  const schema = { x, y, region, reading: table.reading, count: rows.length };
+  if (!read) return { table, schema, data: { places }, used };
 
   const { clock, start = rows[0].at } = read;
-  for (const row of rows) row.at -= start;
-  const step = stepOf(rows.map(({ at }) => at));
-  if (step === Infinity) throw new InputError(`Every point has the same ${time}; leave --time out.`);
-  let end = rows[rows.length - 1].at;
-  if (rows.some(({ at }, i) => at === rows[i - 1]?.at)) {
+  const events = rows.map((row, i) => ({ ...row, place: places[i], at: row.at - start }));
+  let end = events[events.length - 1].at;
+  if (isTied) {
     table.notes.push(
       `Some times are tied, so all were spread at random over their step of ${significant(step, 3)} ${clock.unit ?? "units"}.`,
     );
-    for (const row of rows) row.at += rng.uniform(0, step);
-    rows.sort((a, b) => a.at - b.at);
+    for (const event of events) event.at += rng.uniform(0, step);
+    events.sort((a, b) => a.at - b.at);
     end += step;
   }
   end = Math.max(end, (read.end ?? start) - start);
+  if (sizes && events.every((event) => event.magnitude === events[0].magnitude))
+    throw new InputError(`Every point has ${magnitude} = ${events[0].magnitude}; leave --magnitude out.`);
   return {
     table,
-    schema: { ...schema, time, clock, start },
-    data: { places: rows.map(({ place }) => place), times: rows.map(({ at }) => at), end },
-    resolution,
+    schema: { ...schema, time, clock, start, batches },
+    data: {
+      places: events.map(({ place }) => place),
+      times: events.map(({ at }) => at),
+      ...(sizes && { magnitudes: events.map((event) => event.magnitude) }),
+      end,
+    },
+    used,
   };
 }

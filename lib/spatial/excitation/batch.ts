@@ -1,7 +1,7 @@
 import { bucket, hostFloats, hostIntegers, type OnHost, type Tensor } from "../../engine";
 import { sum } from "../../math/arrays";
 import type { Region } from "../window";
-import { eachPair, type SpaceTimeSequence } from "./process";
+import { type Completed, eachPair } from "./process";
 
 /** Networks count time in reaches, and place in radii from the middle of the region. */
 export interface Units {
@@ -40,15 +40,11 @@ export function scaledPlace({ region, radius }: Units, place: ArrayLike<number>)
 }
 
 /** A sequence in the networks' units, with its pairs. */
-export interface Prepared extends Required<SpaceTimeSequence> {
+export interface Prepared extends Completed {
   pairs: [earlier: number, later: number][];
 }
 
-export function prepare(
-  units: Units,
-  { times, places, marks, end }: Required<SpaceTimeSequence>,
-  paired: boolean,
-): Prepared {
+export function prepare(units: Units, { times, places, marks, end }: Completed, paired: boolean): Prepared {
   const [own, pairs] = [places.map((place) => scaledPlace(units, place)), [] as Prepared["pairs"]];
   if (paired)
     eachPair(

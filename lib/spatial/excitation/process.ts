@@ -11,6 +11,8 @@ export interface SpaceTimeSequence {
   places?: number[][];
   /** The kind of each event, counted from 0. */
   marks?: number[];
+  /** The size of each event, for a model that needs it. */
+  magnitudes?: number[];
   end: number;
 }
 
@@ -28,11 +30,13 @@ export interface SpaceTimeProcess extends Model {
   influence?(time: number, place: Numbers, lags: readonly number[], offsets: readonly number[][]): Float64Array;
 }
 
+export type Completed = Required<Omit<SpaceTimeSequence, "magnitudes">>;
+
 /** Checks a sequence, and fills in what it may leave out. */
 export function completed(
   { region, marks: kinds }: Pick<SpaceTimeProcess, "region" | "marks">,
   sequence: SpaceTimeSequence,
-): Required<SpaceTimeSequence> {
+): Completed {
   const { times, end } = sequence ?? {};
   if (!Array.isArray(times) || !(end > 0 && end < Infinity))
     throw new InputError(`A sequence is { times, places, end } with an end above 0, but this one's end is ${end}.`);
@@ -64,18 +68,31 @@ export function eachPair(
 }
 
 /** The first `count` events. */
-export function historyOf({ times, places, marks, end }: SpaceTimeSequence, count: number): SpaceTimeSequence {
-  return { times: times.slice(0, count), places: places?.slice(0, count), marks: marks?.slice(0, count), end };
+export function historyOf(
+  { times, places, marks, magnitudes, end }: SpaceTimeSequence,
+  count: number,
+): SpaceTimeSequence {
+  return {
+    times: times.slice(0, count),
+    places: places?.slice(0, count),
+    marks: marks?.slice(0, count),
+    ...(magnitudes && { magnitudes: magnitudes.slice(0, count) }),
+    end,
+  };
 }
 
 /** Cuts a long record into windows of one length, each timed from its own start. What is left over is dropped. */
-export function inWindows({ times, places, marks, end }: SpaceTimeSequence, length: number): SpaceTimeSequence[] {
+export function inWindows(
+  { times, places, marks, magnitudes, end }: SpaceTimeSequence,
+  length: number,
+): SpaceTimeSequence[] {
   const windows = Array.from({ length: Math.floor(end / length) }, (): number[] => []);
   for (const [i, time] of times.entries()) windows[Math.floor(time / length)]?.push(i);
   return windows.map((members, k) => ({
     times: members.map((i) => Math.min(length, Math.max(0, times[i] - k * length))),
     ...(places && { places: members.map((i) => places[i]) }),
     ...(marks && { marks: members.map((i) => marks[i]) }),
+    ...(magnitudes && { magnitudes: members.map((i) => magnitudes[i]) }),
     end: length,
   }));
 }

@@ -1,11 +1,11 @@
 import { InputError } from "../../errors";
-import { dot, type Numbers, product, range, squaredDistance, sum } from "../../math/arrays";
+import { type Numbers, range, squaredDistance, sum } from "../../math/arrays";
 import { minimiseWithin } from "../../math/optimise";
 import type { Rng } from "../../math/random";
-import { normalCdf } from "../../math/special";
-import { DEGREE, unitVector } from "../../math/sphere";
+import { DEGREE } from "../../math/sphere";
 import { constantIntensity, type IntensityModel } from "../intensity/model";
-import { contains, isWholeSphere, measureOf, type Region } from "../window";
+import { keptShare, stepFrom, straight } from "../steps";
+import { contains, measureOf, type Region } from "../window";
 import { completed, eachPair, type SpaceTimeProcess, type SpaceTimeSequence } from "./process";
 import { separableHawkes } from "./separable";
 
@@ -32,21 +32,6 @@ export interface SpatialHawkes extends SpaceTimeProcess {
   step(rng: Rng, place: number[]): number[] | undefined;
 }
 
-/** Distances are straight lines. On a sphere that makes the Gaussian a von Mises-Fisher density. */
-const straight = (region: Region, place: Numbers): Numbers => (region.sphere ? unitVector(place) : place);
-
-/** The share of a Gaussian about `place` that lies in the region. On a part of the sphere, its edges count as straight. */
-function keptShare(region: Region, place: Numbers, sd: number): number {
-  const between = ([low, high]: readonly number[], at: number, spread: number): number =>
-    normalCdf((high - at) / spread) - normalCdf((low - at) / spread);
-  if (!region.sphere) return product(region.sides.map((side, k) => between(side, place[k], sd)));
-  if (isWholeSphere(region)) return -Math.expm1(-2 / sd ** 2);
-  const [east, [south, north]] = region.sides;
-  const longitude = east[0] + ((((place[0] - east[0]) % 360) + 360) % 360);
-  const around = east[1] - east[0] === 360 ? 1 : between(east, longitude, sd / DEGREE / Math.cos(place[1] * DEGREE));
-  return around * between([south === -90 ? -Infinity : south, north === 90 ? Infinity : north], place[1], sd / DEGREE);
-}
-
 /** A Hawkes process whose kernel is exponential in time and Gaussian in space, over any map of where events start. */
 export function spatialHawkes(settings: SpatialHawkesSettings, map?: IntensityModel): SpatialHawkes {
   const { region, baseline, branching, decay, reach, shares } = settings;
@@ -71,15 +56,6 @@ export function spatialHawkes(settings: SpatialHawkesSettings, map?: IntensityMo
     background: level,
     products: branching > 0 ? [kernel] : [],
   });
-  const stepOnSphere = (rng: Rng, place: number[]): number[] => {
-    const cosine = 1 + sd * sd * Math.log1p(rng.uniform() * Math.expm1(-2 / sd ** 2));
-    const [from, any] = [unitVector(place), range(3).map(() => rng.normal())];
-    const aside = any.map((value, k) => value - dot(any, from) * from[k]);
-    const [x, y, z] = from.map(
-      (value, k) => cosine * value + Math.sqrt((1 - cosine ** 2) / dot(aside, aside)) * aside[k],
-    );
-    return [Math.atan2(y, x) / DEGREE, Math.atan2(z, Math.hypot(x, y)) / DEGREE];
-  };
   return {
     ...process,
     kind: "spatial-hawkes",
@@ -98,7 +74,7 @@ export function spatialHawkes(settings: SpatialHawkesSettings, map?: IntensityMo
         return baseline * end + branching * sum(kept);
       }),
     step(rng, place) {
-      const landed = region.sphere ? stepOnSphere(rng, place) : place.map((value) => rng.normal(value, sd));
+      const landed = stepFrom(rng, region, place, sd);
       return contains(region, landed) ? landed : undefined;
     },
   };

@@ -41,7 +41,7 @@ export interface Factor extends Module {
   gram(part?: Sides): Tensor;
 }
 
-/** Of ten nodes each, by the number of coordinates. Training on a part of the sphere pays for them at every step. */
+/** Of ten nodes each, by the number of coordinates. Training on a polygon or a part of the sphere pays for them at every step. */
 const [PANELS, TRAINING_PANELS] = [[1, 100, 16, 4, 2], 6];
 
 export function factor(rng: Rng, region: Region, count: number, options: FactorOptions): Factor {
@@ -53,7 +53,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
   const gaussian = requireCount("components", components, 0) > 0;
   const width = region.sphere ? 3 : region.sides.length;
   const uniform = ["cos", "sin", "exp", ...(region.sphere || width === 1 ? ["relu"] : [])];
-  if (gaussian ? region.sphere || region.pieces : !uniform.includes(activation))
+  if (gaussian ? region.sphere || region.pieces || region.rings : !uniform.includes(activation))
     throw new InputError(
       `${activation} with ${components} components has no closed form on this region; use ${uniform.join(", ")} with 0 components, or any activation with some on a box.`,
     );
@@ -111,7 +111,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
   };
   const lengthsOf = (w: Tensor): Tensor => w.square().sum(0).add(1e-30).sqrt();
   const gram = (part?: Sides): Tensor => {
-    if (part && (mixture || region.sphere)) return byQuadrature(PANELS[region.sides.length] ?? 1, part);
+    if (part && (mixture || region.sphere || region.rings)) return byQuadrature(PANELS[region.sides.length] ?? 1, part);
     if (mixture) {
       const shares = tf.unstack(tf.softmax(mixture.logits.tensor));
       const [centres, scales] = [moved(mixture.centres.tensor), mixture.logScales.tensor.exp()].map((each) =>
@@ -132,7 +132,7 @@ export function factor(rng: Rng, region: Region, count: number, options: FactorO
         }),
       );
     }
-    if (region.sphere && !isWholeSphere(region)) return byQuadrature(TRAINING_PANELS);
+    if (region.rings || (region.sphere && !isWholeSphere(region))) return byQuadrature(TRAINING_PANELS);
     if (region.sphere) return bordered((w, b) => sphereKernel(activation, w, b));
     return boxesOf(region, part).reduce(
       (total: Tensor, sides) => {
