@@ -66,7 +66,7 @@ export function parentsIn(region: Region, sequence: SpaceTimeSequence, needsMagn
   };
 }
 
-/** The sum over a point's parents then errs by about 1%. */
+/** The sum over a point's parents then errs by about 2%. */
 const DETAIL = 250;
 
 /**
