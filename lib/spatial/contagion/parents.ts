@@ -28,6 +28,8 @@ interface Node {
 
 /** Up to so many earlier points, the sum is exact. */
 const FEW = 150;
+/** A node is opened if it could be worth so many times what opens one. */
+const HIDDEN = 30;
 
 export interface Parents {
   /** In order. */
@@ -145,8 +147,11 @@ export function parentFinder(
     const spread = square < extent ? pilot.inSpace(0, node.squaredWidth + extent / 12) : nearest;
     return node.productivity * inTime * Math.min(nearest, spread);
   };
+  const bound = (node: Node): number =>
+    node.productivity * pilot.inTime(now - node.latest) * pilot.inSpace(squareTo(node), node.squaredWidth);
   const take = (node: Node, worth: number): void => {
-    if (worth > least && node.left && node.right) {
+    // A node around the place may hide a close parent, however little it is worth on average.
+    if (node.left && node.right && (worth > least || bound(node) > HIDDEN * least)) {
       take(node.left, guess(node.left));
       take(node.right, guess(node.right));
       return;
