@@ -37,7 +37,7 @@ test("the tree's sum over earlier points is the sum over all of them", () => {
   ).map((extra) => extra + 1e-4);
   const [rates] = processWith(OMORI).rates([recordOf(QUAKES)]);
   expectClose(rates.slice(0, 150), byDefinition.slice(0, 150), { rtol: 1e-9 });
-  expect(mean(rates.map((rate, i) => Math.abs(rate / byDefinition[i] - 1)))).toBeLessThan(0.03);
+  expect(mean(rates.map((rate, i) => Math.abs(rate / byDefinition[i] - 1)))).toBeLessThan(0.01);
   // Errors of that size, with no bias, cancel to within these.
   expectClose(mean(rates.map((rate, i) => rate / byDefinition[i])), 1, { atol: 0.004 });
   expectClose(sum(rates.map(Math.log)), sum(byDefinition.map(Math.log)), { atol: 3 });

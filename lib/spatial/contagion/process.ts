@@ -66,8 +66,8 @@ export function parentsIn(region: Region, sequence: SpaceTimeSequence, needsMagn
   };
 }
 
-/** The sum over a point's parents then errs by about 2%. */
-const DETAIL = 250;
+/** The sum over a point's parents then errs by under 1%. */
+const DETAIL = 100;
 
 /**
  * λ(t, s) = (baseline · trend + surges) · map(s) + Σ kernel. The map learns where points fall, and the surges follow a
