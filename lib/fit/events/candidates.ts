@@ -123,7 +123,8 @@ export const suitsNetwork = ({ events, clusters }: EventFacts): boolean => event
 /** From the simplest to the most flexible. A new model adds one line. */
 export const EVENT_CANDIDATES: EventCandidate[] = [
   classical("poisson", fitPoisson, ({ marks }) => marks),
-  classical("renewal", fitRenewal, ({ marks }) => marks + 1, { objection: needs(3) }),
+  // The family of the gaps is fitted too.
+  classical("renewal", fitRenewal, ({ marks }) => marks + 2, { objection: needs(3) }),
   classical("self-correcting", fitSelfCorrecting, ({ marks }) => marks + 2, {
     objection: needs(3),
     byDefault: () => false,

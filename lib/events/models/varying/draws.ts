@@ -1,10 +1,11 @@
 import { dot, logSum, softmax } from "../../../math/arrays";
 import { drawGutenbergRichter } from "../../../math/gutenberg-richter";
+import { multiplyVector } from "../../../math/linear-algebra";
 import type { Rng } from "../../../math/random";
 import { countScored, type EventSequence, exposure } from "../../sequence";
 import type { HawkesSettings } from "../hawkes";
 import { frameFor } from "./design";
-import { byGroup, type Guess, optionsOf, priorsOf, quadraticAt } from "./evidence";
+import { byGroup, type Guess, optionsOf, priorsOf, type Quadratic, quadraticAt } from "./evidence";
 import { joined, ofMark, type Posterior } from "./fit";
 import { type Likelihood, likelihoodOf } from "./likelihood";
 import { exponentialsOf, type VaryingHawkesSettings } from "./model";
@@ -60,6 +61,34 @@ export function varyingHawkesDraws(sequences: readonly EventSequence[], posterio
   return (rng) => joined(parts.map((draw) => draw(rng)));
 }
 
+/** Up to this many events, the posterior is too skewed for Laplace's approximation, and cheap enough to do better. */
+const FEW_EVENTS = 400;
+const WIDENING = 1.3;
+const THINNING = 4;
+
+/** The posterior itself, by a Metropolis chain whose proposals are that approximation, widened. */
+function corrected(
+  likelihood: Likelihood,
+  { information }: Quadratic,
+  centre: Float64Array,
+  propose: (rng: Rng, scale: number) => Float64Array,
+): (rng: Rng) => Float64Array {
+  const logWeight = (x: Float64Array): number => {
+    const away = x.map((value, j) => (value - centre[j]) / WIDENING);
+    return dot(away, multiplyVector(information, away)) / 2 - likelihood.loss(x, 0, away);
+  };
+  let current = centre;
+  let weight = logWeight(centre);
+  return (rng) => {
+    for (let step = 0; step < THINNING; step++) {
+      const proposed = propose(rng, WIDENING);
+      const rival = logWeight(proposed);
+      if (Math.log(rng.uniform()) < rival - weight) [current, weight] = [proposed, rival];
+    }
+    return current;
+  };
+}
+
 /** The same for a plain Hawkes process with one decay. `share` says how much of its data these sequences are. */
 export function hawkesDraws(
   sequences: readonly EventSequence[],
@@ -73,14 +102,13 @@ export function hawkesDraws(
   const likelihood = likelihoodOf(sequences, { marks, unit, frame: frameFor(sequences, { parts: [] }), kernel });
   const roots = [...baselines.map((rate) => rate * unit), ...([branching].flat(2) as number[])].map(Math.sqrt);
   const x = Float64Array.from([...roots, Math.log((decay as number) * unit)]);
-  const [{ draw }] = optionsOf(
-    likelihood,
-    quadraticAt(likelihood, { x, power: 0, choices: [], cost: 0 }, true),
-    [],
-    -1,
-  );
+  const quadratic = quadraticAt(likelihood, { x, power: 0, choices: [], cost: 0 }, true);
+  const [{ draw }] = optionsOf(likelihood, quadratic, [], -1);
+  const scaled = (rng: Rng, scale: number): Float64Array => draw(rng).map((value, j) => x[j] + scale * (value - x[j]));
+  const isSmall = marks === 1 && countScored(sequences) <= FEW_EVENTS;
+  const next = isSmall ? corrected(likelihood, quadratic, x, scaled) : (rng: Rng) => scaled(rng, Math.sqrt(share));
   return (rng) => {
-    const drawn = draw(rng).map((value, j) => x[j] + Math.sqrt(share) * (value - x[j]));
+    const drawn = next(rng);
     const found = likelihood.settingsAt(bounded(drawn, marks, likelihood), 0, []);
     return { baseline: found.baseline, branching: found.branching ?? 0, decay: exponentialsOf(found.kernel).decays[0] };
   };
