@@ -61,15 +61,15 @@ export function estimateOutline(places: number[][]): number[][][] | undefined {
     const rings = loops.map((loop) => loop.map((point) => places[point]));
     return { rings, area: areaOf(rings), corners: [...new Set(loops.flat())] };
   };
-  const isClearlyLess = ({ area, corners }: Hull, outer: number): boolean => {
+  /** How many points the ground between a hull and an outer area should have held. */
+  const lackingBeside = ({ area, corners }: Hull, outer: number): number => {
     const [rim] = quantiles(
       corners.map((point) => densities[point]),
       [0.25],
     );
     // Even points have about 0.4 of their density at a sharp edge, where half the neighbours are missing.
     const density = thick < 5.5 * thin || rim > (0.25 * count) / area ? count / area : rim;
-    const lacking = density * (outer - area) - corners.length;
-    return lacking > Math.max(0.03 * count, 5 + 4 * Math.sqrt(corners.length));
+    return density * (outer - area);
   };
 
   // A circle is void if it would have held so many points.
@@ -86,12 +86,19 @@ export function estimateOutline(places: number[][]): number[][][] | undefined {
   const strays = places.filter((_, point) => !covered.has(point));
   const convex = hullOf([Array.from(mesh.hull).reverse()]);
   const carved = hullOf(ringsAround(mesh, kept));
-  const hasVoids = carved.area > 0 && isClearlyLess(carved, convex.area);
+  // Chance alone leaves about two thirds of a point outside each edge of an alpha shape.
+  const byChance = (2 / 3) * carved.corners.length - convex.corners.length;
+  const hasVoids =
+    carved.area > 0 && lackingBeside(carved, convex.area) > byChance + 3 * Math.sqrt(carved.corners.length);
   // Many small islands are clusters of points, and not the ground that was searched.
   if (hasVoids && !carved.rings.some((ring) => areaOf([ring]) > carved.area / 3)) return undefined;
-  const hull = hasVoids && strays.length <= 0.02 * count ? carved : convex;
   const [[west, east], [south, north]] = boundsOf(places);
-  if (!isClearlyLess(hull, (east - west) * (north - south))) return undefined;
+  const isNoBox = (tried: Hull): boolean =>
+    lackingBeside(tried, (east - west) * (north - south)) - tried.corners.length >
+    Math.max(0.03 * count, 5 + 4 * Math.sqrt(tried.corners.length));
+  const isCarved = hasVoids && strays.length <= 0.02 * count;
+  if (!(isNoBox(convex) || (isCarved && isNoBox(carved)))) return undefined;
+  const hull = isCarved ? carved : convex;
 
   const lengths = edgesOf(hull.rings).map(([x0, y0, x1, y1]) => Math.hypot(x1 - x0, y1 - y0));
   // That expectation is for a hull of arcs. An alpha shape's straight edges already hold the segments that those cut off.

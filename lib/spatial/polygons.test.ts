@@ -41,7 +41,7 @@ test("its uniform points are uniform, and its share of a Gaussian is that of dra
   for (const [x, y, sd] of corners("5,4.9,0.2 11,3,1.5 18,10,8")) {
     const share = sum(range(40_000).map(() => Number(isIn([rng.normal(x, sd), rng.normal(y, sd)])))) / 40_000;
     expectClose(keptShare(WEDGE, [x, y], sd), share, { atol: 0.008 });
-    expectClose(keptShares(WEDGE, sd)([x, y]), share, { atol: 0.02 });
+    expectClose(keptShares(WEDGE, sd)([x, y]), share, { atol: 0.01 });
   }
 });
 

@@ -144,7 +144,7 @@ export function outlineOf(rings: Rings): Outline {
     if (!coarser.has(octave))
       coarser.set(
         octave,
-        edgeFinder(onGrid(rings, (whole, scale) => simplifyPaths(whole(rings), (2 ** octave * scale) / 30))),
+        edgeFinder(onGrid(rings, (whole, scale) => simplifyPaths(whole(rings), (2 ** octave * scale) / 100))),
       );
     return coarser.get(octave) as typeof near;
   };

@@ -34,11 +34,15 @@ export function keptShare(region: Region, place: Numbers, sd: number): number {
   return around * between([south === -90 ? -Infinity : south, north === 90 ? Infinity : north], place[1], sd / DEGREE);
 }
 
+/** Catmull-Rom, so far between the middle two of four evenly spaced values. */
+const spline = (a: number, b: number, c: number, d: number, u: number): number =>
+  b + (u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))) / 2;
+
 const LATTICES = new WeakMap<Rings, Map<number, Map<number, number>>>();
 
 /**
  * `keptShare` for an sd that is asked about at many places. A wide Gaussian meets many edges of a polygon, so its shares
- * are worked out half an sd apart, and interpolated to within 1%.
+ * are worked out half an sd apart, and interpolated. Straight lines would do that too low, and so flatter a density.
  */
 export function keptShares(region: Region, sd: number): (place: Numbers) => number {
   const { rings, sides } = region;
@@ -49,10 +53,13 @@ export function keptShares(region: Region, sd: number): (place: Numbers) => numb
   LATTICES.set(rings, bySd.set(sd, known));
   const [[west], [south]] = sides;
   const at = (i: number, j: number): number => {
-    const key = 256 * i + j;
+    const key = 256 * (i + 2) + j;
     const north = south + j * step;
     if (!known.has(key))
-      known.set(key, keptShare(region, [west + i * step, region.sphere ? Math.min(90, north) : north], sd));
+      known.set(
+        key,
+        keptShare(region, [west + i * step, region.sphere ? Math.max(-90, Math.min(90, north)) : north], sd),
+      );
     return known.get(key) as number;
   };
   return (place) => {
@@ -60,8 +67,9 @@ export function keptShares(region: Region, sd: number): (place: Numbers) => numb
     const up = (place[1] - south) / step;
     const i = Math.floor(across);
     const j = Math.floor(up);
-    const along = (row: number): number => at(i, row) + (across - i) * (at(i + 1, row) - at(i, row));
-    return (1 - up + j) * along(j) + (up - j) * along(j + 1);
+    const along = (row: number): number =>
+      spline(at(i - 1, row), at(i, row), at(i + 1, row), at(i + 2, row), across - i);
+    return spline(along(j - 1), along(j), along(j + 1), along(j + 2), up - j);
   };
 }
 

@@ -122,6 +122,18 @@ test("a polygon with a hole is read from GeoJSON or from corners, and a saved fi
   expect(rows).toEqual([{ intensity: null }]);
 });
 
+test("even points in a thin polygon stay constant, as no map gains from its edges", async () => {
+  const window = corners("0,0 10,4 10,5 9,5 0,1");
+  expect(
+    (
+      await fit(
+        table(() => 150),
+        { window, model: "constant,kernel", holdout: 0 },
+      )
+    ).best,
+  ).toBe("constant");
+});
+
 test("with no window, a triangle is estimated, and its intensity is right inside and unknown outside", async () => {
   const found = await fit(table(([x, y]) => (y < x / 2 ? 12 : 0)));
   expect([found.best, /estimated from them/.test(found.notes.join())]).toEqual(["constant", true]);

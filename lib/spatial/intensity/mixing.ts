@@ -1,6 +1,6 @@
 import { type Numbers, range, sum } from "../../math/arrays";
 import { OCTAVES, sdAt, straight } from "../steps";
-import type { Region } from "../window";
+import { isWholeSphere, type Region } from "../window";
 import { kernelSum } from "./kernel-sum";
 
 /**
@@ -21,6 +21,8 @@ export interface Foresight {
   densities: Float64Array;
   /** The weight of the earlier points. */
   before: Float64Array;
+  /** How far off the densities may be, as a share, where the mass that an edge cuts off is only approximate. */
+  error: number;
 }
 
 export function foresightOf(region: Region, places: readonly number[][], weights?: Numbers): Foresight {
@@ -35,7 +37,7 @@ export function foresightOf(region: Region, places: readonly number[][], weights
       layer.add(point, weights?.[i] ?? 1);
     }
   }
-  return { densities, before };
+  return { densities, before, error: region.rings || (region.sphere && !isWholeSphere(region)) ? 0.003 : 0 };
 }
 
 /** In nats. A map that gains less over its base is noise. */
@@ -46,7 +48,7 @@ const LEAST_GAIN = 3;
  * if the base alone does as well.
  */
 export function fitMixing(
-  { densities, before }: Foresight,
+  { densities, before, error }: Foresight,
   base: Numbers,
   { rates, extras, start }: { rates?: Numbers; extras?: Numbers; start?: Mixing } = {},
 ): { mixing?: Mixing; densities: Float64Array; gain: number } {
@@ -90,7 +92,7 @@ export function fitMixing(
   // An octave that explains no point would only cost time.
   shares = shares.map((share) => (share * count < 0.3 ? 0 : share));
   const gain = step().total - plain;
-  return gain > LEAST_GAIN
+  return gain > LEAST_GAIN + error * count
     ? { mixing: { concentration, shares }, densities: mixed, gain }
     : { densities: Float64Array.from(base), gain: 0 };
 }
