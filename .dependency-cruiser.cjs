@@ -11,7 +11,7 @@ const levels = [
   ["benchmarks"],
   ["fit", "danfo", "tables"],
   ["papers"],
-  ["cli"],
+  ["cli", "kernel"],
 ];
 
 const upwardsOnly = levels.flatMap((level, depth) =>

@@ -35,6 +35,7 @@ export const library: UserConfig = {
     index: "lib/index.ts",
     cli: "lib/cli/main.ts",
     "fit-worker": "lib/fit/worker.ts",
+    kernel: "lib/kernel/main.ts",
     "device-check": "lib/runs/device-check.ts",
     "paper-worker": "lib/papers/worker.ts",
     ...Object.fromEntries(folders.map((folder) => [folder, `lib/${folder}/index.ts`])),

@@ -15,6 +15,15 @@ export class DivergedError extends Error {
   override name = "DivergedError";
 }
 
+/** Stop was pressed in a notebook. A model in training keeps its weights. */
+export class InterruptedError extends Error {
+  override name = "InterruptedError";
+
+  constructor() {
+    super("The cell was stopped. What it had made so far is kept.");
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

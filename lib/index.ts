@@ -7,3 +7,6 @@ export { saveModel } from "./nn/model-file";
 export { saveFigure } from "./plot/files";
 export { show } from "./plot/show";
 export { loadModel } from "./runs/load-model";
+export { describe } from "./tables/describe";
+export { plot } from "./tables/plot";
+export { readTable } from "./tables/read";

@@ -80,33 +80,34 @@ test("the printed address opens start-here, and Run All draws charts that answer
   await page.close();
 });
 
-test("a wrong argument is a type error", async () => {
-  const page = await openCells("types", [
-    'import { hawkes } from "stochlab/events";\nhawkes({ baseline: 1, branching: 0.5, decay: "fast" });',
-  ]);
-  await choose(page, "Run", "Run All Cells");
-  expect(await outputs(page).first().textContent()).toMatch(
-    /Type 'string' is not assignable to type 'number \| number\[\]'/,
+test("the export as HTML, sanitised as it is by default, has headings, table headers and figures", async () => {
+  const page = await browser.newPage();
+  const exported = await fetch(
+    `${address.origin}/nbconvert/html/papers/sneppp.ipynb${address.search}&sanitize_html=true`,
   );
+  await page.route("**", (route) => route.abort());
+  await page.setContent(await exported.text());
+  await page.locator(".js-plotly-plot .main-svg").first().waitFor();
+  expect(await page.locator("h1").textContent()).toMatch(/^Exact, fast and expressive/);
+  expect(await page.locator("th").count()).toBeGreaterThan(10);
+  expect(await page.locator("body").innerText()).not.toMatch(/<\/?(h\d|th|p|small|details)\b/);
   await page.close();
 });
 
-test("an interrupt stops training, keeps the weights, and the kernel lives on", async () => {
+test("the status is Busy until Stop, which shows an error, and a wrong argument is a type error", async () => {
   const page = await openCells("interrupt", [
-    `import { random } from "stochlab";
-     import { cnp, gpBenchmark } from "stochlab/regression";
-     const model = cnp(random(0), { width: 16 });
-     const tasks = gpBenchmark({ context: [3, 16], targets: [3, 16] });
-     const score = () => model.logProbs(tasks(random(1))).reduce((a, b) => a + b);
-     const before = score();`,
-    'const result = await model.train(tasks, { steps: 1e7, onStep: (step) => step === 300 && console.log("under way") });',
-    'console.log("training was", result.stopped, "and improved:", score() > before);',
+    "await null;",
+    'console.log("under", "way");\nawait new Promise(() => {});',
+    'import { hawkes } from "stochlab/events";\nhawkes({ baseline: 1, branching: 0.5, decay: "fast" });',
   ]);
   await choose(page, "Run", "Run All Cells");
   await outputs(page).getByText("under way").waitFor();
+  await page.getByText("stochlab | Busy").waitFor();
   await choose(page, "Kernel", "Interrupt Kernel");
-  expect(await outputs(page).getByText("training was").textContent()).toContain(
-    "training was interrupted and improved: true",
-  );
+  await outputs(page).getByText("The cell was stopped").waitFor();
+  await page.getByText("stochlab | Idle").waitFor();
+  await page.locator(".jp-InputArea-editor").nth(2).click();
+  await page.keyboard.press("Control+Enter");
+  await outputs(page).getByText("Type 'string' is not assignable to type 'number | number[]'").waitFor();
   await page.close();
 });

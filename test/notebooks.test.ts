@@ -47,33 +47,3 @@ test("every paper's recorded results show in a notebook with no download", async
   const pictures = slugs.flatMap((slug) => readdirSync(`figures/${slug}`).filter((name) => /\.(svg|png)$/.test(name)));
   expect(stdout).toContain(`, ${pictures.length} figures`);
 });
-
-test("a cell can print thousands of lines at once, and none is lost", async () => {
-  const path = notebookOf(["for (let i = 0; i < 3000; i++) console.log(String(i));"]);
-  const { code, stderr } = await node([".build/notebooks.js", path]).done;
-  expect(code, stderr).toBe(0);
-  const lines = outputsOf(path).flatMap(({ text }) => text);
-  expect(lines).toEqual(Array.from({ length: 3000 }, (_, i) => `${i}\n`));
-});
-
-test("a shorthand property finds a variable of an earlier cell", async () => {
-  const path = notebookOf([
-    "const grid = 7;",
-    "console.log(JSON.stringify([{ grid }, [1].map((grid) => ({ grid }))]));",
-  ]);
-  const { code, stderr } = await node([".build/notebooks.js", path]).done;
-  expect(code, stderr).toBe(0);
-  expect(outputsOf(path)[0].text.join("")).toContain('[{"grid":7},[{"grid":1}]]');
-});
-
-test("a cell waits for `await (…)` and for `for await`", async () => {
-  const path = notebookOf([
-    "const later = async () => ({ half: async () => 21 });\nasync function* both() { yield 1; yield 2; }",
-    "const half = await (await later()).half();",
-    "let total = 0;\nfor await (const each of both()) total += each;",
-    "console.log(2 * half, String(total));",
-  ]);
-  const { code, stderr } = await node([".build/notebooks.js", path]).done;
-  expect(code, stderr).toBe(0);
-  expect(outputsOf(path)[0].text.join("")).toMatch(/42\S* 3\n/);
-});

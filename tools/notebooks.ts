@@ -73,12 +73,9 @@ function compact(png: Buffer, zoom: number): string {
   );
 }
 
-/** At its own width, which `show` may have moved, and then no wider than a cell. */
-function pictureOf({ data, layout }: Figure): Promise<Buffer> {
-  const width = Number(layout.width ?? (layout.meta as { width?: number } | undefined)?.width);
-  if (!width) return toPng({ data, layout }, ZOOM);
-  return toPng({ data, layout: { ...layout, width } }, Math.min(ZOOM, CELL_WIDTH / width));
-}
+/** As a cell on a laptop shows it. */
+const pictureOf = ({ data, layout }: Figure): Promise<Buffer> =>
+  toPng({ data, layout: { ...layout, width: CELL_WIDTH } }, ZOOM);
 
 /** Jupyter would give each number a line of its own. */
 function textOf(notebook: Notebook): string {

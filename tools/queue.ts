@@ -1,11 +1,12 @@
 // Records the papers at `long`, cheapest first: `npm run queue -- plan | run DIR | record DIR [--jobs N] [SLUG…]`.
 // See docs/contributing.md.
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import { join, relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { InputError, lookUp, messageOf } from "../lib/errors";
+import { sha256 } from "../lib/io/files";
 import { packagePath } from "../lib/io/folders";
 import { redraw } from "../lib/papers/redraw";
 import { PAPERS, paperNamed } from "../lib/papers/registry";
@@ -74,7 +75,16 @@ function builtCopy(folder: string): string {
   const staged = `${copy}.${process.pid}`;
   for (const part of ["package.json", "dist", ".build", "environment", "data", "figures", "tools"])
     cpSync(packagePath(part), join(staged, part), { recursive: true });
-  symlinkSync(packagePath("node_modules"), join(staged, "node_modules"));
+  // Workers load packages for hours, so a later `npm install` must not reach them. Builds share a copy if they can.
+  const modules = join(folder, ".builds", sha256(readFileSync(packagePath("package-lock.json"), "utf8")).slice(0, 12));
+  if (!existsSync(modules)) {
+    cpSync(packagePath("node_modules"), join(staged, "new", "node_modules"), {
+      recursive: true,
+      verbatimSymlinks: true,
+    });
+    renameSync(join(staged, "new"), modules);
+  }
+  symlinkSync(join(modules, "node_modules"), join(staged, "node_modules"));
   writeFileSync(join(staged, "dist", "commit"), commit);
   renameSync(staged, copy);
   return copy;

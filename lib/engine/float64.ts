@@ -1,4 +1,5 @@
 import { InputError } from "../errors";
+import { restoring } from "../io/notebook";
 import { unrounded } from "./backend";
 import { mode } from "./native/binding";
 import { DataType } from "./native/types";
@@ -25,14 +26,17 @@ export function withFloat64<T>(body: () => T): T {
   const before = { float: mode.float, array: globalThis.Float32Array };
   mode.float = DataType.TF_DOUBLE;
   globalThis.Float32Array = remembering;
-  try {
-    const result = body();
-    if (typeof (result as Partial<Promise<unknown>> | undefined)?.then === "function") {
-      throw new InputError("withFloat64 ends when its function returns, so that function must not be async.");
-    }
-    return result;
-  } finally {
-    mode.float = before.float;
-    globalThis.Float32Array = before.array;
-  }
+  return restoring(
+    () => {
+      const result = body();
+      if (typeof (result as Partial<Promise<unknown>> | undefined)?.then === "function") {
+        throw new InputError("withFloat64 ends when its function returns, so that function must not be async.");
+      }
+      return result;
+    },
+    () => {
+      mode.float = before.float;
+      globalThis.Float32Array = before.array;
+    },
+  );
 }

@@ -2,11 +2,14 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, messageOf, unknownName } from "../errors";
 import { cpuMilliseconds } from "../io/clock";
+import { restoring } from "../io/notebook";
 import { warn } from "../io/progress";
 import { idsOf, tensorOf } from "./backend";
 import { isFloat64 } from "./float64";
 import { binding } from "./native/binding";
+import { isProgram } from "./native/graph";
 import { compileCacheFolder } from "./native/library";
+import { makeRoomForProgram } from "./native/renewal";
 import { isRecording } from "./tape";
 import { isTracing, trace } from "./trace";
 import { type Flattened, flatten, scoped } from "./tree";
@@ -53,11 +56,9 @@ function compileMode(): CompileMode {
 export function withCompileMode<T>(mode: CompileMode, body: () => T): T {
   const before = chosen;
   chosen = mode;
-  try {
-    return body();
-  } finally {
+  return restoring(body, () => {
     chosen = before;
-  }
+  });
 }
 
 /** What TensorFlow says of an entry in the disk cache that is damaged, or is for another card. It does not say which, and remembers the failure. */
@@ -85,6 +86,7 @@ export function jit<Args extends unknown[], Result>(
   const compile = (given: Flattened<Args>, mode: CompileMode): { name: string; result: Flattened<Result> } => {
     let result: Flattened<Result> | undefined;
     compiled++;
+    if (xla && mode === "xla") makeRoomForProgram();
     const { name } = trace(
       (declare) => {
         result = flatten(body(...given.rebuild(given.leaves.map(declare))));
@@ -113,7 +115,8 @@ export function jit<Args extends unknown[], Result>(
       return result.rebuild(outputs.map(tensorOf));
     };
     try {
-      return launch(programs.get(key) ?? clocked("tracing", () => compile(given, mode)));
+      const known = programs.get(key);
+      return launch(known && isProgram(known.name) ? known : clocked("tracing", () => compile(given, mode)));
     } catch (error) {
       if (!DAMAGED_CACHE.test(messageOf(error))) throw error;
       emptyDamagedCache();

@@ -1,4 +1,5 @@
 import * as tf from "@tensorflow/tfjs";
+import { restoring } from "../io/notebook";
 
 // tfjs keeps one gradient tape in its engine's state. Everything that reaches into that state is in this file.
 
@@ -48,13 +49,11 @@ function withTape<T>(activeTape: TapeNode[] | null, body: () => T): T {
   const { state } = engine();
   const before = { activeTape: state.activeTape, gradientDepth: state.gradientDepth, kernelDepth: state.kernelDepth };
   Object.assign(state, { activeTape, gradientDepth: activeTape ? 1 : 0, kernelDepth: 0 });
-  try {
-    return body();
-  } finally {
+  return restoring(body, () => {
     // What a tape saved is kept from tf.tidy, and tfjs frees it only after a backward pass that succeeds.
     for (const { saved } of state.activeTape ?? []) tf.dispose(saved);
     Object.assign(state, before);
-  }
+  });
 }
 
 /** Runs `body` unseen by any gradient that is being taken. It may take gradients of its own. */

@@ -1,6 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
 import { InputError } from "../errors";
-import { withoutDraws } from "../math/random";
+import { restoring } from "../io/notebook";
+import { refuseDraws } from "../math/random";
 import { forgetTracedData, idsOf, tensorOf, typeOf } from "./backend";
 import { actualType, adopt, mode, wireOf } from "./native/binding";
 import { Graph, type Wire } from "./native/graph";
@@ -39,12 +40,12 @@ function refusingDraws<T>(body: () => T): T {
     if (name && JAVASCRIPT_DRAWS.test(name)) throw new InputError(DRAW_REFUSED);
     startScope.call(engine, name);
   };
-  try {
-    return withoutDraws(DRAW_REFUSED, body);
-  } finally {
+  const allowDraws = refuseDraws(DRAW_REFUSED);
+  return restoring(body, () => {
+    allowDraws();
     Math.random = random;
     engine.startScope = startScope;
-  }
+  });
 }
 
 export function isTracing(): boolean {
@@ -65,14 +66,17 @@ export function trace(body: (declare: Declare) => tf.Tensor[], xla: boolean = mo
     return { name, inputs, captured: [...graph.captures.keys()] };
   };
   mode.graph = graph;
-  try {
-    let program: Program | undefined;
-    scoped(() => {
-      program = offTape(() => (outer ? record() : refusingDraws(record)));
-    });
-    return program as Program;
-  } finally {
-    mode.graph = outer;
-    graph.close();
-  }
+  return restoring(
+    () => {
+      let program: Program | undefined;
+      scoped(() => {
+        program = offTape(() => (outer ? record() : refusingDraws(record)));
+      });
+      return program as Program;
+    },
+    () => {
+      mode.graph = outer;
+      graph.close();
+    },
+  );
 }

@@ -1,5 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
 import { InputError } from "../errors";
+import { restoring } from "../io/notebook";
 
 // Compiled functions and loops take and return trees: tensors nested in arrays and plain objects.
 
@@ -62,5 +63,17 @@ export function flatten<T>(tree: T): Flattened<T> {
 
 /** Like tf.tidy, for any tree: frees every tensor that `body` made and did not return. */
 export function scoped<T>(body: () => T): T {
-  return tf.tidy(body as () => tf.TensorContainer) as T;
+  const { state } = tf.engine();
+  const {
+    kernelDepth,
+    scopeStack: { length },
+  } = state;
+  return restoring(
+    () => tf.tidy(body as () => tf.TensorContainer) as T,
+    () => {
+      // Only Stop leaves scopes open.
+      while (state.scopeStack.length > length) tf.engine().endScope();
+      state.kernelDepth = kernelDepth;
+    },
+  );
 }

@@ -1,6 +1,7 @@
 import { escapeHtml } from "../io/text";
 import { type Figure, toPlain } from "../plot/figure";
 import { plotlySource } from "../plot/headless";
+import { reflow } from "../plot/reflow";
 import { PLOTLY_CONFIG } from "../plot/show";
 import { type Table, toHtml } from "../plot/table";
 import { type FitSummary, parameterTable, rankingTable } from "./summary";
@@ -86,9 +87,7 @@ export function reportPage(reported: Reported, folder: string): string {
   const { source, summary } = reported;
   const title = escapeHtml(`${source}: fit of ${summary.kind === "curve" ? "a curve" : summary.kind}`);
   const blocks = blocksOf(reported, folder);
-  const figures = blocks.flatMap((block) =>
-    "figure" in block ? [toPlain({ ...block.figure, layout: { ...block.figure.layout, width: undefined } })] : [],
-  );
+  const figures = blocks.flatMap((block) => ("figure" in block ? [toPlain(block.figure)] : []));
   const body = blocks.map((block) =>
     "figure" in block
       ? `<figure><div class="plot"></div><figcaption>${htmlOf(block)}</figcaption></figure>`
@@ -103,7 +102,11 @@ ${body.join("\n")}
 <script>
 const figures = ${JSON.stringify(figures).replaceAll("<", "\\u003c")};
 const config = ${JSON.stringify({ ...PLOTLY_CONFIG, responsive: true })};
-document.querySelectorAll(".plot").forEach((place, i) => Plotly.newPlot(place, { ...figures[i], config }));
+const reflow = ${reflow};
+const draw = (place, i) => Plotly.react(place, { ...reflow(figures[i], place.clientWidth), config });
+const drawAll = () => document.querySelectorAll(".plot").forEach(draw);
+drawAll();
+addEventListener("resize", drawAll);
 </script></body></html>
 `;
 }

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { InputError } from "../errors";
 import { ensureEnvironment } from "./environment";
 import { explainWriteFailure, sha256, writeAtomically } from "./files";
@@ -61,8 +61,12 @@ export function openLab(folder?: string, { port, browser = true }: LabOptions = 
   if (prepareLab(root).copied) warn(`Copied the notebooks to ${root}.`);
   const { python } = ensureEnvironment();
   const options = [
-    `--config=${packagePath("environment", "jupyter.json")}`,
+    `--config=${packagePath("environment", "jupyter.py")}`,
     "--ip=127.0.0.1",
+    ...[
+      packagePath("environment", "templates"),
+      dirname(createRequire(packagePath("package.json")).resolve("plotly.js-dist")),
+    ].map((path) => `--HTMLExporter.extra_template_paths=${path}`),
     ...(existsSync(join(root, "start-here.ipynb")) ? ["--LabApp.default_url=/lab/tree/start-here.ipynb"] : []),
     ...(port === undefined ? [] : [`--port=${port}`]),
     ...(browser ? [] : ["--no-browser"]),

@@ -1,19 +1,28 @@
 import { randomUUID } from "node:crypto";
+import { InterruptedError } from "../errors";
 
 /** One output in several forms, by MIME type. Jupyter shows the richest that it knows. */
 export type MimeBundle = Record<string, unknown>;
 
-type Send = (message: { data: MimeBundle; metadata: object; transient: object }, update: boolean) => void;
+/** What our kernel shares with the library, which may be another copy than its own. */
+export interface KernelLink {
+  send(message: { data: MimeBundle; metadata: object; transient: object }, update: boolean): void;
+  /** Work that Stop asks to end, and then waits for. */
+  works: Set<{ stop(): void; ended: Promise<unknown> }>;
+  /** What is still to be undone. Stop can cut code off without running its `finally` blocks. */
+  undo: (() => void)[];
+}
 
-/** Our kernel leaves this behind (environment/kernel.cjs). */
-const kernel = (): Send | undefined => Reflect.get(globalThis, Symbol.for("stochlab.display"));
+export const KERNEL_LINK: symbol = Symbol.for("stochlab.kernel");
+
+const kernel = (): KernelLink | undefined => Reflect.get(globalThis, KERNEL_LINK);
 
 export function inNotebook(): boolean {
   return kernel() !== undefined;
 }
 
 export function display(data: MimeBundle, metadata: object = {}): void {
-  kernel()?.({ data, metadata, transient: {} }, false);
+  kernel()?.send({ data, metadata, transient: {} }, false);
 }
 
 /** An output that redraws in place each time that the returned function is called. */
@@ -21,7 +30,7 @@ export function liveDisplay(): (data: MimeBundle) => void {
   const transient = { display_id: randomUUID() };
   let shown = false;
   return (data) => {
-    kernel()?.({ data, metadata: {}, transient }, shown);
+    kernel()?.send({ data, metadata: {}, transient }, shown);
     shown = true;
   };
 }
@@ -31,23 +40,31 @@ export function breathe(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
+/** `try { body } finally { restore }`, for state that must be restored even if Stop cuts `body` off. */
+export function restoring<T>(body: () => T, restore: () => void): T {
+  const undo = kernel()?.undo;
+  undo?.push(restore);
+  try {
+    return body();
+  } finally {
+    undo?.pop();
+    restore();
+  }
+}
+
 /**
- * Runs `work` with a signal that a kernel interrupt aborts. The cell then ends normally, so its variables survive.
+ * Runs `work` with a signal that a notebook's Stop aborts. Once it has put its things in order, the cell ends.
  * Outside a notebook, Ctrl-C keeps its usual meaning and only `outer` can abort.
  */
 export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>, outer?: AbortSignal): Promise<T> {
-  if (!inNotebook()) return work(outer ?? new AbortController().signal);
-  // A SIGINT listener added during a cell's synchronous part makes an interrupt kill the kernel.
-  await breathe();
+  const works = kernel()?.works;
+  if (!works) return work(outer ?? new AbortController().signal);
   const controller = new AbortController();
-  const stop = (): void => controller.abort();
-  const parked = process.listeners("SIGINT");
-  process.on("SIGINT", stop);
-  for (const listener of parked) process.off("SIGINT", listener);
-  try {
-    return await work(outer ? AbortSignal.any([outer, controller.signal]) : controller.signal);
-  } finally {
-    for (const listener of parked) process.on("SIGINT", listener);
-    process.off("SIGINT", stop);
-  }
+  const signal = outer ? AbortSignal.any([outer, controller.signal]) : controller.signal;
+  // It starts in a turn of its own, where Stop cannot cut it off.
+  const entry = { stop: (): void => controller.abort(), ended: breathe().then(() => work(signal)) };
+  works.add(entry);
+  const result = await entry.ended.finally(() => works.delete(entry));
+  if (controller.signal.aborted) throw new InterruptedError();
+  return result;
 }

@@ -8,23 +8,6 @@ export function escapeMarkdown(text: string): string {
   return text.replace(/[\\`*_[\]<>|$&~]/g, "\\$&").replace(/\s*[\r\n]\s*/g, " ");
 }
 
-const LATEX: Record<string, string> = {
-  "\\": "\\textbackslash{}",
-  "~": "\\textasciitilde{}",
-  "^": "\\textasciicircum{}",
-  "<": "\\textless{}",
-  ">": "\\textgreater{}",
-  "|": "\\textbar{}",
-  "[": "{[}",
-  "±": "$\\pm$",
-  "−": "$-$",
-  "×": "$\\times$",
-};
-
-export function escapeLatex(text: string): string {
-  return text.replace(/[\\~^<>|[±−×&%$#_{}]/g, (character) => LATEX[character] ?? `\\${character}`);
-}
-
 export function formatDuration(seconds: number): string {
   if (seconds < 90) return `${Math.round(seconds)} s`;
   if (seconds < 5400) return `${Math.round(seconds / 60)} min`;

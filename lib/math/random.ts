@@ -3,15 +3,13 @@ import type { Numbers } from "./arrays";
 
 let refusal: string | undefined;
 
-/** Runs `body` with every draw refused. The engine uses it, because a draw made while tracing would be frozen. */
-export function withoutDraws<T>(reason: string, body: () => T): T {
+/** Refuses every draw until the returned function is called. A draw made while the engine traces would be frozen. */
+export function refuseDraws(reason: string): () => void {
   const before = refusal;
   refusal = reason;
-  try {
-    return body();
-  } finally {
+  return () => {
     refusal = before;
-  }
+  };
 }
 
 /** The finaliser of MurmurHash3. */

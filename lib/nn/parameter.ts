@@ -1,6 +1,7 @@
 import { type Tensor, tf, toTensor } from "../engine";
 import { isTracing } from "../engine/trace";
 import { InputError, requireCount } from "../errors";
+import { restoring } from "../io/notebook";
 import { product } from "../math/arrays";
 
 export interface ParameterOptions {
@@ -61,23 +62,24 @@ export function withWeights<T>(parameters: readonly Parameter[], flat: Tensor, b
   const sizes = parameters.map(({ values }) => values.length);
   const pieces = sizes.length > 1 ? tf.split(flat, sizes) : [flat];
   bound = new Map([...before, ...parameters.map((p, i): [Parameter, Tensor] => [p, pieces[i].reshape(p.shape)])]);
-  try {
-    return body();
-  } finally {
+  return restoring(body, () => {
     bound = before;
-  }
+  });
 }
 
 /** Runs `body`, then gives `parameters` as one vector, with the updates that it asked for. */
 export function collectUpdates<T>(parameters: readonly Parameter[], body: () => T): { result: T; updated: Tensor } {
   const asked = new Map<Parameter, Tensor>();
   updates = asked;
-  try {
-    const result = body();
-    const pieces = parameters.map((p) => (asked.get(p) ?? p.tensor).flatten());
-    return { result, updated: pieces.length > 0 ? tf.concat(pieces) : tf.zeros([0]) };
-  } finally {
-    updates = undefined;
-    tf.dispose([...asked.values()]);
-  }
+  return restoring(
+    () => {
+      const result = body();
+      const pieces = parameters.map((p) => (asked.get(p) ?? p.tensor).flatten());
+      return { result, updated: pieces.length > 0 ? tf.concat(pieces) : tf.zeros([0]) };
+    },
+    () => {
+      updates = undefined;
+      tf.dispose([...asked.values()]);
+    },
+  );
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../errors";
 import { INK } from "../io/colours";
 import type { Numbers } from "../math/arrays";
-import { significant } from "../math/arrays";
+import { distinct, significant } from "../math/arrays";
 import {
   type Attributes,
   baseLayout,
@@ -15,11 +15,13 @@ import {
   SYMBOLS,
   translucent,
 } from "./figure";
+import type { Grid } from "./reflow";
 
 export interface Series {
   /** A series with no name stays out of the legend. */
   name?: string;
   x: Numbers;
+  /** A value that is null or NaN leaves a gap. */
   y: Numbers;
   /** The default is `line`. A `rug` is a tick at each point. */
   style?: "line" | "points" | "both" | "steps" | "rug" | "faint";
@@ -33,8 +35,12 @@ export interface Series {
 }
 
 /** Seven digits are more than a screen shows, and keep notebooks small. Large offsets, as in dates, keep all theirs. */
-function compact(values: Numbers): number[] {
-  return Array.from(values, (value) => (Math.abs(value) < 1e4 ? significant(Number(value), 7) : value));
+function compact(values: ArrayLike<number | null | undefined>): number[] {
+  return Array.from(values, (given) => {
+    // Plotly leaves a gap at NaN.
+    const value = given ?? Number.NaN;
+    return Math.abs(value) < 1e4 ? significant(Number(value), 7) : value;
+  });
 }
 
 function errorBars(error: Numbers | undefined, color: string): Attributes | undefined {
@@ -165,15 +171,35 @@ export interface PanelOptions {
   height?: number;
 }
 
-/** Heat maps with no scale of their own get a common one. Otherwise their colour bars would lie on top of each other. */
-function sharingScale(traces: readonly Attributes[]): Attributes[] {
-  const maps = traces.filter(({ type, zmin }) => type === "heatmap" && zmin === undefined);
-  const values = maps.flatMap(({ z }) => (z as number[][]).flat()).filter(Number.isFinite);
-  const [zmin, zmax] = [Math.min, Math.max].map((end) => values.reduce((a, b) => end(a, b), values[0]));
-  return traces.map((trace) => (maps.includes(trace) ? { ...trace, zmin, zmax, showscale: trace === maps[0] } : trace));
+const quantityOf = ({ colorbar }: Attributes): unknown =>
+  (colorbar as { title?: { text?: string } } | undefined)?.title?.text;
+const quantitiesIn = (traces: readonly Attributes[]): unknown[] =>
+  distinct(traces.filter(({ type }) => type === "heatmap").flatMap((trace) => quantityOf(trace) ?? []));
+
+/** Heat maps of one quantity share a scale, unless they have their own. With several quantities, each bar stands beside a panel. */
+function sharingScale(traces: readonly Attributes[], layout: Attributes): Attributes[] {
+  const several = quantitiesIn(traces).length > 1;
+  return traces.map((trace) => {
+    if (trace.type !== "heatmap") return trace;
+    const alike = traces.filter(
+      (other) => other.type === "heatmap" && (!several || quantityOf(other) === quantityOf(trace)),
+    );
+    const maps = alike.filter(({ zmin }) => zmin === undefined);
+    const values = maps.flatMap(({ z }) => (z as number[][]).flat()).filter(Number.isFinite);
+    const [zmin, zmax] = [Math.min, Math.max].map((end) => values.reduce((a, b) => end(a, b), values[0]));
+    const scaled = maps.includes(trace)
+      ? { ...trace, zmin, zmax, showscale: trace === maps.at(several ? -1 : 0) }
+      : trace;
+    if (!several || !trace.colorbar) return scaled;
+    const [across, [low, high]] = ["x", "y"].map(
+      (side) => (layout[String(trace[`${side}axis`]).replace(side, `${side}axis`)] as { domain: number[] }).domain,
+    );
+    const beside = { x: across[1], xpad: 4, y: (low + high) / 2, len: high - low, ypad: 0 };
+    return { ...scaled, colorbar: { ...trace.colorbar, ...beside } };
+  });
 }
 
-/** Figures with one pair of axes each, on a grid with one legend and one colour scale. */
+/** Figures with one pair of axes each, on a grid with one legend, and one colour scale for each quantity. */
 export function panels(figures: readonly Figure[], options: PanelOptions = {}): Figure {
   const { title, columns = figures.length, width = 900, height = 300 } = options;
   const rows = Math.ceil(figures.length / columns);
@@ -188,11 +214,12 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
     const size = (1 - gap * (count - 1)) / count;
     return [place * (size + gap), Math.min(1, place * (size + gap) + size)];
   };
+  const gap = quantitiesIn(figures.flatMap((figure) => figure.data)).length > 1 ? 150 : 80;
   const listed = new Set<unknown>();
   const annotations: Attributes[] = [];
   const data = figures.flatMap((figure, i) => {
     const n = i === 0 ? "" : String(i + 1);
-    const across = domain(i % columns, columns, 80 / (width - 200));
+    const across = domain(i % columns, columns, Math.min(0.8 / columns, gap / (width - 200)));
     const down = domain(rows - 1 - Math.floor(i / columns), rows, 88 / (rows * height - 88));
     layout[`xaxis${n}`] = { ...(figure.layout.xaxis as Attributes), domain: across, anchor: `y${n}` };
     const upright = figure.layout.yaxis as Attributes | undefined;
@@ -203,6 +230,7 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
     const text = (figure.layout.title as { text?: string } | undefined)?.text;
     if (text)
       annotations.push({
+        name: `panel ${i}`,
         text,
         xref: "paper",
         yref: "paper",
@@ -218,5 +246,7 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
       return { ...trace, xaxis: `x${n}`, yaxis: `y${n}`, showlegend };
     });
   });
-  return { data: sharingScale(data), layout: { ...layout, annotations, showlegend: listed.size > 0 } };
+  const grid: Grid = { count: figures.length, columns, rowHeight: height, gap };
+  const meta = { ...(layout.meta as object), grid };
+  return { data: sharingScale(data, layout), layout: { ...layout, meta, annotations, showlegend: listed.size > 0 } };
 }

@@ -57,7 +57,7 @@ function axisLayout({ title, log, range, dates, ticks }: Axis): Attributes {
   return {
     ...AXIS,
     title: { text: plainText(title), standoff: 8, font: { size: 13 } },
-    ...(log && { type: "log", minorloglabels: "complete" }),
+    ...(log && { type: "log", minorloglabels: "complete", tickformat: ",~g" }),
     ...(dates && { type: "date" }),
     ...(range && { range: log ? range.map(Math.log10) : range }),
     ...(ticks && { tickvals: ticks, ticktext: ticks.map(String) }),
@@ -93,7 +93,7 @@ export function toPlain(figure: Figure): Figure {
 
 /** Marks a figure that shows the rows of a data set, so that it is recorded as a picture and never as numbers. */
 export function showingRawData(figure: Figure): Figure {
-  return { ...figure, layout: { ...figure.layout, meta: { rawData: true } } };
+  return { ...figure, layout: { ...figure.layout, meta: { ...(figure.layout.meta as object), rawData: true } } };
 }
 
 export function showsRawData({ layout }: Figure): boolean {

@@ -3,7 +3,7 @@ import { buffer } from "node:stream/consumers";
 import type * as Resvg from "@resvg/resvg-js";
 import type PdfDocument from "pdfkit";
 import type svgToPdf from "svg-to-pdfkit";
-import { lookUp } from "../errors";
+import { InputError, lookUp } from "../errors";
 import { writeAtomically } from "../io/files";
 import { type Figure, toPlain } from "./figure";
 import { load, plotlyWindow } from "./headless";
@@ -43,24 +43,22 @@ export async function toPng(figure: Figure, zoom = 2): Promise<Buffer> {
   return svgToPng(await toSvg(figure), zoom);
 }
 
-/** PDF's standard fonts have Latin-1 only, and no fonts are embedded, so other letters are spelt out. */
-const SPELT: Record<string, string> = {
-  "−": "-",
-  "\u200b": "",
-  "≤": "&lt;=",
-  "≥": "&gt;=",
-  τ: "tau",
-  λ: "lambda",
-  σ: "sigma",
-  ℓ: "l",
-};
+/** It is as narrow as the Arial that figures are laid out for. */
+const pdfFont = (bold: boolean): string =>
+  load.resolve(`dejavu-fonts-ttf/ttf/DejaVuSansCondensed${bold ? "-Bold" : ""}.ttf`);
 
 async function toPdf(figure: Figure): Promise<Buffer> {
-  const svg = (await toSvg(figure)).replace(/[^\0-\xff]/g, (letter) => SPELT[letter] ?? letter);
+  const svg = (await toSvg(figure)).replaceAll("\u200b", "");
   const [width, height] = sizeOf(figure);
   const [Document, draw]: [typeof PdfDocument, typeof svgToPdf] = [load("pdfkit"), load("svg-to-pdfkit")];
-  const document = new Document({ size: [width, height], margin: 0 });
-  draw(document, svg, 0, 0, { width, height, assumePt: true });
+  const document = new Document({ size: [width, height], margin: 0, font: pdfFont(false) });
+  const { font } = Reflect.get(document, "_font");
+  const lacking = svg.match(/[^\0-\x7f]/gu)?.find((letter) => !font.hasGlyphForCodePoint(letter.codePointAt(0)));
+  if (lacking)
+    throw new InputError(
+      `The font of our PDFs, DejaVu Sans, has no "${lacking}"; save the figure as SVG, or change its text.`,
+    );
+  draw(document, svg, 0, 0, { width, height, assumePt: true, fontCallback: (_, bold) => pdfFont(bold) });
   document.end();
   return buffer(document);
 }

@@ -6,6 +6,7 @@ import { scratch } from "../../test/support/folders";
 import { COLOURS } from "../io/colours";
 import { jumpProcess } from "../jumps";
 import { barChart, chart, heatmap, panels, plotRates, saveFigure, show, toCsv, toLatex, toMarkdown, toSvg } from ".";
+import { reflow } from "./reflow";
 import { toHtml } from "./table";
 
 const HOSTILE = '<a href="x">$1 & 2$</a>';
@@ -90,7 +91,7 @@ test("users' text stays text in every kind of table", () => {
   expect(
     [...new JSDOM(toHtml(table)).window.document.querySelectorAll("td")].map((cell) => [cell.textContent]),
   ).toEqual(table.rows);
-  expect(toCsv(table)).toContain("\n'=1+1\n");
+  expect(toCsv(table)).toContain(`\n"'=1+1"\n`);
   expect(toMarkdown(table)).toContain("| \\<script\\>\\|\\_x\\_ |");
   expect(toLatex(table)).toContain("\\textbackslash{}input\\{a\\} 5\\%");
 });
@@ -111,15 +112,33 @@ test("each diagram in panels keeps its labels, on its own axes", () => {
   expect(annotations.map(({ text, xref }) => `${text} ${xref}`)).toEqual(["0.25 x", "0.25 x", "7 x2", "7 x2"]);
 });
 
-test("in a notebook, only a figure too wide for a cell gives up its width", () => {
-  const [kernel, layouts] = [Symbol.for("stochlab.display"), []];
-  globalThis[kernel] = ({ data }) => layouts.push(data["application/vnd.plotly.v1+json"].layout);
+test("in a notebook, a figure gives up its width, to fill the cell", () => {
+  const [kernel, layouts] = [Symbol.for("stochlab.kernel"), []];
+  globalThis[kernel] = { send: ({ data }) => layouts.push(data["application/vnd.plotly.v1+json"].layout) };
   onTestFinished(() => void Reflect.deleteProperty(globalThis, kernel));
   const wide = panels([lines, lines], { width: 1400, height: 250 });
   show(lines, wide);
-  expect(layouts.map(({ width, height }) => [width, height])).toEqual([
-    [720, 380],
-    [undefined, 250],
-  ]);
+  expect(layouts.map(({ width }) => width)).toEqual([undefined, undefined]);
   expect(wide.layout.width).toBe(1400);
+});
+
+test("panels of different quantities get their own scales, and wrap on a phone", () => {
+  const map = (colour, top) =>
+    heatmap([[0, top]], {
+      title: `the ${colour}`,
+      colour,
+      rows: [0],
+      columns: [0, 1],
+      x: { title: "x" },
+      y: { title: "y" },
+    });
+  const figure = panels([map("mean", 100), map("mean", 300), map("sd", 2)]);
+  expect(figure.data.map(({ zmax, showscale }) => [zmax, showscale])).toEqual([
+    [300, false],
+    [300, true],
+    [2, true],
+  ]);
+  const { data, layout } = reflow(figure, 390);
+  expect([layout.width, layout.height, layout.xaxis3.domain, data[2].colorbar.x]).toEqual([undefined, 900, [0, 1], 1]);
+  expect(layout.yaxis.domain[0]).toBeGreaterThan(layout.yaxis2.domain[1]);
 });

@@ -1,58 +1,45 @@
 import { readFileSync } from "node:fs";
+import { inspect } from "node:util";
 import { InputError } from "../errors";
 import { display, inNotebook } from "../io/notebook";
 import { type Figure, toPlain } from "./figure";
-import { type Table, tableOf, toHtml, toText } from "./table";
+import { reflow } from "./reflow";
+import { type Table, toHtml, toText } from "./table";
+import { briefly, isList, listText, modelTable, objectTable, rowsTable, shortTable } from "./views";
 
 /** An arquero table, or anything else that gives its rows as objects. */
 export interface HasObjects {
   objects(): object[];
 }
 
-/** A figure, a table, rows as objects, an arquero table, a danfo DataFrame, or one object as one row. */
-export type Showable = Figure | Table | HasObjects | object;
-
-const MOST_ROWS = 100;
+/** Anything but a promise. */
+export type Showable = unknown;
 
 export const PLOTLY_CONFIG = { showSendToCloud: false, displaylogo: false };
 
-function showTable(whole: Table): void {
-  const { rows, notes = [] } = whole;
-  const table =
-    rows.length > MOST_ROWS
-      ? {
-          ...whole,
-          rows: rows.slice(0, MOST_ROWS),
-          notes: [`The first ${MOST_ROWS} of ${rows.length} rows.`, ...notes],
-        }
-      : whole;
-  if (inNotebook()) display({ "text/html": toHtml(table), "text/plain": toText(table) });
-  else console.log(toText(table));
-}
-
 /** In pixels: what a laptop's window leaves for a cell's output. */
-export const CELL_WIDTH = 1000;
-
-/** A wider figure would be cut off with its legend, so it takes the cell's width, and keeps its own in `meta`. */
-function fittingCell(figure: Figure): Figure {
-  const { width, meta, ...rest } = figure.layout;
-  if (!(Number(width) > CELL_WIDTH)) return figure;
-  return { ...figure, layout: { ...rest, autosize: true, meta: { ...(meta as object), width } } };
-}
-
-function showFigure(figure: Figure): void {
-  if (inNotebook())
-    display({
-      "application/vnd.plotly.v1+json": { ...toPlain(fittingCell(figure)), config: PLOTLY_CONFIG },
-      "text/plain": "[figure]",
-    });
-  else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
-}
+export const CELL_WIDTH = 850;
 
 /** Shows HTML that is already escaped, or elsewhere prints the same as text. */
 export function showHtml(html: string, text: string): void {
   if (inNotebook()) display({ "text/html": html, "text/plain": text });
   else console.log(text);
+}
+
+const showTable = (table: Table): void => showHtml(toHtml(table), toText(table));
+
+function showText(text: string): void {
+  if (inNotebook()) display({ "text/plain": text });
+  else console.log(text);
+}
+
+function showFigure(figure: Figure): void {
+  if (inNotebook())
+    display({
+      "application/vnd.plotly.v1+json": { ...reflow(toPlain(figure), CELL_WIDTH), config: PLOTLY_CONFIG },
+      "text/plain": "[figure]",
+    });
+  else console.log("[A figure. Outside a notebook, write it with saveFigure(figure, path).]");
 }
 
 /** Shows a PNG file. */
@@ -61,19 +48,60 @@ export function showPicture(path: string): void {
   else console.log(`[A picture: ${path}]`);
 }
 
-/** Shows figures and tables in a notebook. A table may be an array of objects, or arquero's. Elsewhere, tables print as text. */
+const isRecord = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !isList(value) && !(value instanceof Date);
+
+function call<T>(item: object, method: string, ...args: unknown[]): T | undefined {
+  const found = Reflect.get(item, method);
+  return typeof found === "function" ? found.apply(item, args) : undefined;
+}
+
+function showOne(item: unknown): unknown {
+  if (isList(item)) {
+    const rows = item as unknown[];
+    if (!(Array.isArray(item) && rows.length > 0 && rows.every(isRecord))) return showText(listText(item));
+    return rows.length <= 12 && rows.every(isFigure) ? show(...rows) : showTable(rowsTable(rows as object[]));
+  }
+  if (!isRecord(item)) return showText(briefly(item));
+  if (isFigure(item)) return showFigure(item);
+  const fields = item as Record<string, unknown>;
+  if (Array.isArray(fields.header) && Array.isArray(fields.rows)) {
+    const table = item as Table;
+    return showTable(shortTable(table));
+  }
+  if (typeof fields.show === "function") return call(item, "show");
+  if (typeof fields.objects === "function")
+    return showTable(rowsTable(call(item, "objects", { limit: 100 }) as object[], call(item, "numRows")));
+  if (Array.isArray(fields.columns) && Array.isArray(fields.values))
+    return showTable(
+      shortTable(
+        { header: fields.columns, rows: fields.values.slice(0, 100).map((row) => (Array.isArray(row) ? row : [row])) },
+        fields.values.length,
+      ),
+    );
+  if (typeof fields.table === "function") return showOne(call(item, "table"));
+  if ("parts" in item || ("kind" in item && "settings" in item)) return showTable(modelTable(item as object));
+  if (typeof fields.dataSync === "function")
+    return showText(`A tensor of shape [${fields.shape}]: ${listText(call(item, "dataSync") as Float32Array)}`);
+  const isPlain = [Object.prototype, null].includes(Object.getPrototypeOf(item)) && !(inspect.custom in item);
+  if (!isPlain) return showText(briefly(item));
+  if (typeof fields.figure === "function") showOne(call(item, "figure"));
+  return showTable(objectTable(item));
+}
+
+function isFigure(item: unknown): item is Figure {
+  return isRecord(item) && "layout" in item && Array.isArray(Reflect.get(item, "data"));
+}
+
+/** Shows anything, briefly: numbers, text, tables of any kind, figures, fits, forecasts and models. Outside a notebook it prints text. */
 export function show(...items: Showable[]): void {
   for (const item of items) {
-    if (typeof item !== "object" || item === null || item instanceof Promise) {
-      throw new InputError(
-        `show takes figures and tables, not ${item}; await a promise, and print the rest with console.log.`,
-      );
-    }
-    if (Array.isArray(item)) showTable(tableOf(item));
-    else if ("objects" in item) showTable(tableOf(item.objects()));
-    else if ("header" in item && "rows" in item) showTable(item);
-    else if ("data" in item && "layout" in item) showFigure(item);
-    else if ("columns" in item && "values" in item) showTable({ header: item.columns, rows: item.values } as Table);
-    else showTable(tableOf([item]));
+    if (item instanceof Promise) throw new InputError("show was given a promise; put await before it.");
+    showOne(item);
   }
+}
+
+/** Shows the value of a cell's last line. */
+export function showResult(value: unknown): unknown {
+  return value instanceof Promise ? showText("A promise. Put await before it to get its value.") : showOne(value);
 }

@@ -1,6 +1,7 @@
 import Papa from "papaparse";
-import { escapeHtml, escapeLatex, escapeMarkdown } from "../io/text";
+import { escapeHtml, escapeMarkdown } from "../io/text";
 import { distinct, significant } from "../math/arrays";
+import type { Estimate } from "../math/statistics";
 
 export type TableValue = string | number | boolean | null | undefined;
 
@@ -11,12 +12,22 @@ export interface Table {
   rows: TableValue[][];
   /** Sentences that go below it. */
   notes?: string[];
+  /** More of them, folded away where a page can do that. */
+  details?: string[];
 }
 
 /** Four significant digits, but a whole number in full. */
 export function formatValue(value: TableValue): string {
   if (typeof value !== "number") return String(value ?? "");
   return String(Number.isInteger(value) ? value : Math.abs(value) >= 1000 ? Math.round(value) : significant(value, 4));
+}
+
+/** With as many decimals as the error bar supports, and at most four. */
+export function formatEstimate({ value, standardError }: Estimate): string {
+  if (!standardError || !Number.isFinite(standardError)) return formatValue(value);
+  const decimals = Math.max(0, Math.min(standardError < 0.001 ? 4 : 3, 1 - Math.floor(Math.log10(standardError))));
+  const [shown, error] = [value.toFixed(decimals), standardError.toFixed(decimals)];
+  return `${Number(shown) === 0 ? shown.replace("-", "") : shown} ± ${Number(error) === 0 ? "<0.0001" : error}`;
 }
 
 /** A table of objects, with a column for each field. */
@@ -39,31 +50,19 @@ export function toCsv({ header, rows }: Table, { delimiter = "," }: { delimiter?
   return `${Papa.unparse([header, ...rows], { delimiter, newline: "\n", quotes, escapeFormulae })}\n`;
 }
 
+const folded = (parts: string[]): string[] =>
+  parts.length > 0 ? ["<details><summary><small>Settings and notes</small></summary>", ...parts, "</details>"] : [];
+
 /** The table with its title and notes. Text in it stays text. */
-export function toMarkdown({ title, header, rows, notes = [] }: Table): string {
+export function toMarkdown({ title, header, rows, notes = [], details = [] }: Table): string {
   const line = (row: TableValue[]): string =>
     `| ${row.map((value) => escapeMarkdown(formatValue(value))).join(" | ")} |`;
   const grid = [line(header), `|${header.map(() => "---|").join("")}`, ...rows.map(line)].join("\n");
-  return `${[...(title ? [`**${escapeMarkdown(title)}**`] : []), grid, ...notes.map(escapeMarkdown)].join("\n\n")}\n`;
+  return `${[...(title ? [`**${escapeMarkdown(title)}**`] : []), grid, ...notes.map(escapeMarkdown), ...folded(details.map(escapeMarkdown))].join("\n\n")}\n`;
 }
 
-/** Needs the package booktabs. */
-export function toLatex({ title, header, rows, notes = [] }: Table): string {
-  const line = (row: TableValue[]): string => `${row.map((value) => escapeLatex(formatValue(value))).join(" & ")} \\\\`;
-  const caption = `\\caption{${escapeLatex([title && `${title}.`, ...notes].filter(Boolean).join(" "))}}`;
-  const grid = [
-    `\\begin{tabular}{${"l".repeat(header.length)}}`,
-    "\\toprule",
-    line(header),
-    "\\midrule",
-    ...rows.map(line),
-    "\\bottomrule",
-    "\\end{tabular}",
-  ];
-  return `${["\\begin{table}", "\\centering", caption, ...grid, "\\end{table}"].join("\n")}\n`;
-}
-
-export function toHtml({ title, header, rows, notes = [] }: Table): string {
+export function toHtml({ title, header, rows, notes = [], details = [] }: Table): string {
+  const small = (note: string): string => `<p><small>${escapeHtml(note)}</small></p>`;
   const line = (tag: string, row: TableValue[]): string =>
     `<tr>${row.map((value) => `<${tag} style="text-align:left">${escapeHtml(formatValue(value))}</${tag}>`).join("")}</tr>`;
   return [
@@ -71,13 +70,14 @@ export function toHtml({ title, header, rows, notes = [] }: Table): string {
     '<div class="tex2jax_ignore mathjax_ignore">',
     title ? `<p><b>${escapeHtml(title)}</b></p>` : "",
     `<table><thead>${line("th", header)}</thead><tbody>${rows.map((row) => line("td", row)).join("")}</tbody></table>`,
-    ...notes.map((note) => `<p><small>${escapeHtml(note)}</small></p>`),
+    ...notes.map(small),
+    ...folded(details.map(small)),
     "</div>",
   ].join("");
 }
 
 /** Aligned columns for a terminal. Control characters are dropped, so that no text can steer it. */
-export function toText({ title, header, rows, notes = [] }: Table): string {
+export function toText({ title, header, rows, notes = [], details = [] }: Table): string {
   const inert = (text: string): string => text.replace(/\p{Cc}/gu, " ");
   const cells = [header, ...rows].map((row) => row.map((value) => inert(formatValue(value))));
   const widths = header.map((_, k) => cells.reduce((most, row) => Math.max(most, row[k]?.length ?? 0), 0));
@@ -87,5 +87,5 @@ export function toText({ title, header, rows, notes = [] }: Table): string {
       .join("  ")
       .trimEnd(),
   );
-  return [...(title ? [inert(title)] : []), ...lines, ...notes.map(inert)].join("\n");
+  return [...(title ? [inert(title)] : []), ...lines, ...[...notes, ...details].map(inert)].join("\n");
 }

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { expectClose } from "../../test/support/close";
 import { packagePath } from "../io/folders";
 import { mean, normalLogDensity, random, range } from "../math";
@@ -71,6 +71,8 @@ test("the default models have the published numbers of weights", () => {
 test.each(["cnp-rbf", "tnp-d-rbf", "cmanp-small-rbf"])(
   "the shipped %s scores what its file says, on tasks that it never saw",
   (name) => {
+    // Batches have many shapes, and XLA would compile each.
+    vi.stubEnv("STOCHLAB_COMPILE", "graph");
     const { notes } = readModelFile(packagePath("data", "weights", `${name}.safetensors`));
     const batches = drawBatches(random(9), gpBenchmark(), 200);
     const { value, standardError } = logLikelihoodPerTarget(pretrained(name), batches);

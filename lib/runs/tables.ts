@@ -1,5 +1,7 @@
 import { type Estimate, estimate } from "../math/statistics";
-import { formatValue, type Table } from "../plot/table";
+import { formatEstimate, type Table } from "../plot/table";
+
+export { formatEstimate };
 
 export interface Cell {
   row: string;
@@ -51,14 +53,6 @@ export function cellsOf({ rows, columns, unit, measured, published }: CellGrid):
     .filter((cell) => cell.value !== null || cell.published !== null);
 }
 
-/** With as many decimals as the error bar supports, and at most four. */
-export function formatEstimate({ value, standardError }: Estimate): string {
-  if (!standardError || !Number.isFinite(standardError)) return formatValue(value);
-  const decimals = Math.max(0, Math.min(standardError < 0.001 ? 4 : 3, 1 - Math.floor(Math.log10(standardError))));
-  const [shown, error] = [value.toFixed(decimals), standardError.toFixed(decimals)];
-  return `${Number(shown) === 0 ? shown.replace("-", "") : shown} ± ${Number(error) === 0 ? "<0.0001" : error}`;
-}
-
 /** A unit whose values, 1 and 0, are shown as words. */
 export const YES_OR_NO = "yes or no";
 
@@ -75,8 +69,18 @@ export function readable({ title, rowName, errorOver, notes = [], cells }: Resul
   const find = (row: string, column: string): Cell | undefined =>
     cells.find((cell) => cell.row === row && cell.column === column);
   const units = distinct("unit").filter((unit) => unit !== YES_OR_NO);
+  // A header has room for a unit, but not for the words that qualify it.
+  const shortUnit = (column: string): string | undefined => {
+    const [unit, other] = new Set(cells.filter((cell) => cell.column === column).map((cell) => cell.unit));
+    return other === undefined && unit !== YES_OR_NO ? unit.match(/^[^,;(]{1,30}?(?= ?[,;(]|$)/)?.[0] : undefined;
+  };
+  const headed = (column: string): string => {
+    const unit = shortUnit(column);
+    return unit && !column.includes(unit) ? `${column} (${unit})` : column;
+  };
+  const unsaid = units.filter((unit) => units.length === 1 || !columns.some((column) => shortUnit(column) === unit));
   const key = [
-    units.length > 0 && `Unit: ${units.join("; ")}.`,
+    unsaid.length > 0 && `Unit: ${unsaid.join("; ")}.`,
     errorOver &&
       cells.some(({ standardError }) => standardError !== null) &&
       `± is the standard error over ${errorOver}.`,
@@ -84,12 +88,13 @@ export function readable({ title, rowName, errorOver, notes = [], cells }: Resul
   ];
   return {
     title,
-    header: [rowName, ...columns],
+    header: [rowName, ...columns.map(headed)],
     rows: distinct("row").map((row) => [
       row,
       ...columns.map((column) => find(row, column)).map((cell) => (cell ? formatCell(cell) : "")),
     ]),
-    notes: [key.filter(Boolean).join(" "), ...notes, ...setting].filter(Boolean),
+    notes: [key.filter(Boolean).join(" ")].filter(Boolean),
+    details: [...notes, ...setting],
   };
 }
 

@@ -1,7 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { Worker as Thread } from "node:worker_threads";
 import { cardFor } from "../engine/native/cuda";
+import { shareOfMappings } from "../engine/native/renewal";
 import { InputError, messageOf, SetupError } from "../errors";
 
 interface Reply {
@@ -11,16 +11,6 @@ interface Reply {
 }
 
 const KNOWN_ERRORS: Record<string, new (message: string) => Error> = { InputError, SetupError };
-
-/** The share of Linux's limit on memory mappings that a process holds. It is 0 where there is no such limit. */
-function shareOfMappings(pid: number | undefined): number {
-  try {
-    const held = readFileSync(`/proc/${pid}/maps`, "latin1").split("\n").length;
-    return held / Number(readFileSync("/proc/sys/vm/max_map_count", "latin1"));
-  } catch {
-    return 0;
-  }
-}
 
 /** Idle processes, by their script and environment, while `keepWorkersWarm` is in force. */
 let warm: { key: string; child: ChildProcess }[] | undefined;

@@ -62,6 +62,15 @@ export function wireOf(graph: Graph, id: number): Wire {
   return actualType(value.dtype) === value.dtype ? value : graph.add("Cast", castFrom(value.dtype), [value])[0];
 }
 
+/** Copies every tensor out of TensorFlow's memory. Each goes back when it is next used. */
+export function moveToHost(): void {
+  for (const [id, value] of values) {
+    if (!("pointer" in value)) continue;
+    values.set(id, { shape: value.shape, dtype: value.dtype, data: download(value) });
+    release(value);
+  }
+}
+
 export function closedOver(): InputError {
   return new InputError(
     "A compiled function used a tensor or variable from outside it, whose value would be frozen; pass it as an argument.",

@@ -26,10 +26,12 @@ const LIST_INPUTS: Record<string, number> = { AddN: 0, Pack: 0, Einsum: 0, State
 const TRUE = Uint8Array.of(0x28, 1);
 
 /**
- * Programs are named by a hash of their nodes. TensorFlow never frees what it compiled, so this is what keeps memory
+ * Programs are named by a hash of their nodes. TensorFlow cannot free a single program, so this is what keeps memory
  * flat when a cell runs again, and what lets the disk cache know a program in another process.
  */
 const registered = new Set<string>();
+
+export const forgetPrograms = (): void => registered.clear();
 
 export const isProgram = (name: string): boolean => registered.has(name);
 

@@ -50,6 +50,8 @@ const SIGNATURES = {
   TFE_NewContextOptions: "void *()",
   TFE_ContextOptionsSetConfig: "void (void *, void *, size_t, void *)",
   TFE_NewContext: "void *(void *, void *)",
+  TFE_DeleteContext: "void (void *)",
+  TFE_DeleteExecutor: "void (void *)",
   TFE_ContextAddFunction: "void (void *, void *, void *)",
   TFE_NewExecutor: "void *(bool, bool, int)",
   TFE_ContextGetExecutorForThread: "void *(void *)",
@@ -81,6 +83,7 @@ const SIGNATURES = {
 export interface Library {
   c: Record<keyof typeof SIGNATURES, ReturnType<Koffi.LibraryHandle["func"]>>;
   context: Pointer;
+  options: Pointer;
   /** The model of the card that it runs on, or else why it runs on none though CUDA is installed. */
   card?: string;
   cardFault?: string;
@@ -170,7 +173,7 @@ function load(): Library {
   };
   const options: Pointer = c.TFE_NewContextOptions();
   checked(c.TFE_ContextOptionsSetConfig(options, config, config.length, status));
-  const base = { c, status, checked, context: checked<Pointer>(c.TFE_NewContext(options, status)) };
+  const base = { c, status, checked, options, context: checked<Pointer>(c.TFE_NewContext(options, status)) };
   if (cuda && !devicesOf(base).includes("GPU"))
     cardFault ??= `TensorFlow does not take the ${names[0]}, which may be too old for it or have too old a driver`;
   if (cardFault && !isDemanded && !cardFault.includes("hides")) warn(`This runs on the CPU, because ${cardFault}.`);
@@ -195,6 +198,13 @@ export function library(): Library {
   }
   if (refusal) throw refusal;
   return loaded;
+}
+
+/** No tensor or program of the old context may be used afterwards. */
+export function renewContext(): void {
+  const own = library();
+  own.c.TFE_DeleteContext(own.context);
+  own.context = own.checked(own.c.TFE_NewContext(own.options, own.status));
 }
 
 /** The model of the card that this process has computed on, if it has. */

@@ -1,8 +1,10 @@
 import { availableParallelism } from "node:os";
+import { restoring } from "../../io/notebook";
 import { cardInUse, library, type Pointer } from "./library";
 
 /** Executors with a thread of their own, one for each call that is running aside. */
 const spare: Pointer[] = [];
+let made = 0;
 let here: Pointer | undefined;
 /** What is to be done while the next calls run. The last goes with the first call. */
 const waiting: (() => void)[] = [];
@@ -19,11 +21,9 @@ export function hasSecondCore(): boolean {
 export function meanwhile<T>(work: () => void, body: () => T): T {
   const before = waiting.length;
   if (hasSecondCore()) waiting.push(work);
-  try {
-    return body();
-  } finally {
+  return restoring(body, () => {
     waiting.splice(before);
-  }
+  });
 }
 
 /** Maps items to what one compiled call gives for each. With a second core, two calls run at once. */
@@ -47,19 +47,28 @@ export function overlapped(launch: () => void): void {
   }
   const { c, context, status, checked } = library();
   here ??= c.TFE_ContextGetExecutorForThread(context);
+  made += Number(spare.length === 0);
   const aside: Pointer = spare.pop() ?? c.TFE_NewExecutor(true, true, 0);
   c.TFE_ContextSetExecutorForThread(context, aside);
-  try {
-    try {
-      launch();
-    } finally {
-      c.TFE_ContextSetExecutorForThread(context, here);
-    }
-    work();
-  } finally {
-    c.TFE_ExecutorWaitForAllPendingNodes(aside, status);
-    c.TFE_ExecutorClearError(aside);
-    spare.push(aside);
-  }
+  restoring(
+    () => {
+      restoring(launch, () => c.TFE_ContextSetExecutorForThread(context, here));
+      work();
+    },
+    () => {
+      c.TFE_ExecutorWaitForAllPendingNodes(aside, status);
+      c.TFE_ExecutorClearError(aside);
+      spare.push(aside);
+    },
+  );
   checked(undefined);
+}
+
+/** Deletes the executors, unless a call is running on one. */
+export function dropExecutors(): boolean {
+  if (spare.length < made) return false;
+  for (const executor of spare.splice(0)) library().c.TFE_DeleteExecutor(executor);
+  made = 0;
+  here = undefined;
+  return true;
 }

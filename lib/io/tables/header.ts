@@ -23,18 +23,21 @@ export interface Header {
 
 export const isEmpty = (cell: unknown): boolean =>
   cell === undefined || cell === null || (typeof cell === "string" && cell.trim() === "");
-export const isComment = (cells: Cells): boolean => typeof cells[0] === "string" && /^\s*(#(\s|#|$)|```)/.test(cells[0]);
+export const isComment = (cells: Cells): boolean =>
+  typeof cells[0] === "string" && /^\s*(#(\s|#|$)|```)/.test(cells[0]);
 /** A row such as "s, kg, [°C]" below the header: no cell starts with a digit, where those of the next row do. */
 function isUnits(cells: Cells, next: Cells): boolean {
   const numeric = next.flatMap((cell, k) => (startsWithDigit(cell) ? [cells[k]] : []));
   const isUnit = (cell: unknown): boolean => !isMissing(cell) && /^\s*([[(].*[\])]|\D{1,6}\d?)\s*$/.test(String(cell));
-  return numeric.some(isUnit) && !cells.some(startsWithDigit) && (numeric.length > 1 || /^\s*[[(]/.test(String(numeric[0])));
+  return (
+    numeric.some(isUnit) && !cells.some(startsWithDigit) && (numeric.length > 1 || /^\s*[[(]/.test(String(numeric[0])))
+  );
 }
 
 const startsWithDigit = (cell: unknown): boolean => /^\s*[-+.]?\d/.test(String(cell));
 
 /** The first row that names the wanted columns and is as wide as the rows below it. A title does neither. */
-export function findHeader(top: readonly Cells[], { required }: Wanted): Header {
+export function findHeader(top: readonly Cells[], { required, every }: Wanted): Header {
   const filled = top.map((cells, row) => ({ cells, row })).filter(({ cells }) => !cells.every(isEmpty));
   const headers = filled.slice(0, TOP_ROWS / 2).map(({ cells, row }, k) => {
     const names = Array.from(cells, (cell) => String(cell ?? ""));
@@ -43,7 +46,13 @@ export function findHeader(top: readonly Cells[], { required }: Wanted): Header 
     // Failing the names, the likeliest header is wanted for the message that lists the columns.
     const shape = (Math.round(2 * alike) / 2) * (names.filter(Boolean).length > 1 ? 1 : 0.4);
     const units = isUnits(top[row + 1] ?? [], top[row + 2] ?? []);
-    return { row, names, shape, units, score: hasColumns(names, required) ? 2 + alike : shape };
+    return {
+      row,
+      names,
+      shape,
+      units,
+      score: hasColumns(names, required) && !(every && names.every(startsWithDigit)) ? 2 + alike : shape,
+    };
   });
   const firstBest = (merit: "score" | "shape"): Header =>
     headers.reduce<(typeof headers)[number]>(

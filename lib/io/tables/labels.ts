@@ -7,7 +7,11 @@ const ROUNDED_ID = /^\d[.,]\d{1,5}E\+(1[1-9]|2\d)$/;
 
 /** Spellings that nobody could tell apart by eye: Unicode's forms, kinds of space, and what is invisible. */
 const asSeen = (text: string): string =>
-  text.normalize("NFC").replace(/[\0\u200b\ufeff]/g, "").replace(/[\u00a0\u202f]/g, " ").trim();
+  text
+    .normalize("NFC")
+    .replace(/[\0\u200b\ufeff]/g, "")
+    .replace(/[\u00a0\u202f]/g, " ")
+    .trim();
 
 /** A label is its text. */
 function labelOf(cell: unknown): string | undefined {
@@ -33,7 +37,11 @@ export interface Labels {
 
 /** Labels that are probably one, spelt in two ways. Those of `subjects` may name people, so they are not quoted. */
 function noteTwins(table: RawTable, column: string, names: readonly string[], subjects: boolean): void {
-  const folds = { case: (label: string): string => label.toLowerCase(), "zeros after the point": withoutZeros, "spacing or a full stop": (label: string): string => label.normalize("NFKC").replace(/\s+|\.$/g, "") };
+  const folds = {
+    case: (label: string): string => label.toLowerCase(),
+    "zeros after the point": withoutZeros,
+    "spacing or a full stop": (label: string): string => label.normalize("NFKC").replace(/\s+|\.$/g, ""),
+  };
   for (const [difference, fold] of Object.entries(folds)) {
     const first = new Map(names.toReversed().map((name) => [fold(name), name]));
     const twins = names.filter((name) => first.get(fold(name)) !== name);
@@ -45,7 +53,12 @@ function noteTwins(table: RawTable, column: string, names: readonly string[], su
   }
 }
 
-export function labelsOf(table: RawTable, column: string, { subjects = false }: { subjects?: boolean } = {}): Labels {
+/** `exact` takes them as they come, with no word about those that look wrong. */
+export function labelsOf(
+  table: RawTable,
+  column: string,
+  { subjects = false, exact = false }: { subjects?: boolean; exact?: boolean } = {},
+): Labels {
   const cells = cellsOf(table, column);
   const distinct = new Map<unknown, string | undefined>();
   for (let row = 0; row < cells.length; row++) {
@@ -53,13 +66,13 @@ export function labelsOf(table: RawTable, column: string, { subjects = false }: 
     if (distinct.has(cell)) continue;
     if (typeof cell === "object" && cell !== null && !(cell instanceof Date))
       throw badCell(table, column, row, "is not a label; give text or a number");
-    if (typeof cell === "string" && ROUNDED_ID.test(cell))
+    if (!exact && typeof cell === "string" && ROUNDED_ID.test(cell))
       throw badCell(table, column, row, "is an id that a spreadsheet has rounded; export that column as text");
     if (distinct.set(cell, labelOf(cell)).size > 5e6)
       throw badCell(table, column, row, "passes the limit of 5 million different labels; name a column that repeats");
   }
   const names = inOrder(new Set([...distinct.values()].filter((label) => label !== undefined)));
-  noteTwins(table, column, names, subjects);
+  if (!exact) noteTwins(table, column, names, subjects);
   const places = new Map<string | undefined, number>(names.map((name, i) => [name, i]));
   return { names, codes: new Int32Array(cells.length).map((_, row) => places.get(distinct.get(cells[row])) ?? -1) };
 }

@@ -48,9 +48,13 @@ export function hasColumns(header: readonly string[], names: readonly string[]):
 export function locate(
   source: string,
   header: readonly string[],
-  { required, optional = [] }: Wanted,
+  { required, optional = [], every }: Wanted,
 ): Map<string, number> {
   const places = new Map<string, number>();
+  for (const [i, given] of every ? header.entries() : []) {
+    const name = given.trim() || `column ${i + 1}`;
+    places.set(places.has(name) ? `${name} (${i + 1})` : name, i);
+  }
   const needed = required.flatMap((name) => partsOf(header, name));
   for (const name of [...needed, ...optional]) {
     const found = placesOf(header, name);

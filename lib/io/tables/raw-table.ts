@@ -15,6 +15,8 @@ export interface Wanted {
   /** Each may be a list with commas, and may join columns with `+`. */
   required: readonly string[];
   optional?: readonly string[];
+  /** Set to get all the columns. */
+  every?: boolean;
   /** Set if the table might hold a sequence of times on each line, and nobody has said whether it does. */
   mayBeLines?: boolean;
 }

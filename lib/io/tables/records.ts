@@ -82,7 +82,7 @@ export function objectReader(
       addPaths(paths, records);
       const header = [...paths.keys()];
       const optional = [...wanted.required.flatMap((name) => partsOf(header, name)), ...(wanted.optional ?? [])];
-      for (const place of new Set(locate(source, header, { required: [], optional }).values())) {
+      for (const place of new Set(locate(source, header, { required: [], optional, every: wanted.every }).values())) {
         const path = paths.get(header[place]) as string[];
         const cells = byField.get(header[place]) ?? Array.from({ length: count });
         byField.set(header[place], cells);

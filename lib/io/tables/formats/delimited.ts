@@ -68,8 +68,10 @@ function chooseLayout(
       };
     }
     const header = findHeader(rows, wanted);
+    // With no names to go by, spaces may only be those inside the values of one column.
+    const isSplit = header.names.length > 1 && !(wanted.every && each in ALIGNED && header.row > 0);
     // A header of one column fits any delimiter, and the one that never occurs would hide a real one.
-    return { delimiter: each, rows, header, merit: header.score + (header.names.length > 1 ? 0.1 : 0) };
+    return { delimiter: each, rows, header, merit: header.score + (isSplit ? 0.1 : 0) };
   });
   const best = layouts.reduce((a, b) => (b.merit > a.merit + 0.05 ? b : a));
   if (wanted.mayBeLines && layouts.some(({ rows }) => looksLikeLines(rows)))
