@@ -59,7 +59,7 @@ export function latent(name: string, search: Search, rules: Partial<CurveCandida
           posteriorOf(settings[p], pointsOf(split(set)[p], inputs.length));
         // The search may have read only a sample of the rows.
         const whole = parts.map((part, p) =>
-          final && own.length === 1 && part.rows > 2000 ? posterior(own[0], p) : part.inferences[0],
+          final && own.length === 1 && data[0].x.length > MOST_EXACT ? posterior(own[0], p) : part.inferences[0],
         );
         const model: Regressor = {
           ...(parts.length > 1 ? hurdle({ chance: settings[0], amount: settings[1] }) : latentGp(settings[0])),

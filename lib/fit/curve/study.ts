@@ -54,7 +54,7 @@ function inputFacts({ x, dates, clocks, levels }: CurveSchema, ranges: number[][
   return x.map((name, k) => {
     const [low, high] = ranges[k];
     const isYears =
-      !levels?.[k] && low >= 1000 && high <= 2200 && (/year|^yr$/i.test(name) || (low >= 1800 && high <= 2100));
+      !levels?.[k] && low >= 1000 && high <= 2200 && (/year|^yr$/i.test(name) || (low >= 1800 && high <= 2100 && ranges[k].every(Number.isInteger)));
     const unit = dates[k] ? "days" : clocks?.[k] ? "seconds" : isYears ? "years" : undefined;
     return { name, varies: low < high, levels: levels?.[k] ?? undefined, unit };
   });
@@ -129,6 +129,7 @@ export function studyTable(
   const named = namesIn(options.model);
   const isNetwork = (name: string): boolean => NETWORKS.some((network) => network.name === name);
   const trains = sets.length >= 10 && (named.length === 0 || named.includes("all") || named.some(isNetwork));
+  const isSlow = trains || rows > LARGE;
   const isDiscrete = supports.every((support) => support === "count" || support === "binary");
 
   return {
@@ -138,9 +139,9 @@ export function studyTable(
     all: sets,
     unit: `nats per point, each scored alone, ${isDiscrete ? "of the chance of its value" : "in the units of y"}`,
     split(rng, share) {
-      const count = share !== undefined ? 1 : rows > LARGE ? 2 : rows >= 500 || trains ? 3 : 5;
+      const count = share !== undefined ? 1 : isSlow ? 2 : rows >= 500 ? 3 : 5;
       const folds =
-        rows >= FEWEST_TO_SPLIT ? gapFolds(rng, sets, count, share ?? (rows > LARGE ? 0.2 : 1 / count)) : [];
+        rows >= FEWEST_TO_SPLIT ? gapFolds(rng, sets, count, share ?? (isSlow ? 0.2 : 1 / count)) : [];
       if (folds.length === 0) return undefined;
       const scored = formatCount(countScored(folds));
       const tasks = folds.flatMap(({ heldOut }) => heldOut.tasks).length;

@@ -103,7 +103,7 @@ export function distributionOf(
     : student(mean, Math.sqrt(variance + noise), degrees);
   const line = rescaled(standard, offset + centre, spread);
   const bulk = (variance + noise * studentVariance(Math.max(4, tails ?? 1e9))) * spread ** 2;
-  return restricted(unlinked(line, link, bulk, Math.max(1, noise) * spread ** 2), support, link !== "identity");
+  return restricted(unlinked(line, link, bulk, (output.skew ?? 1) * Math.max(1, noise) * spread ** 2), support, link !== "identity");
 }
 
 export function logDensityOf({ errors, variances }: Innovations): number {

@@ -52,6 +52,10 @@ function outputScale(view: View, support: Support, y: Float64Array, said?: Float
   if (view.likelihood === "bernoulli") return { ...view, support, centre: 0, spread: 1 };
   if (view.likelihood === "poisson") return { ...view, support, centre: Math.log(mean(y) + 0.01), spread: 1 };
   const moments = momentsOf(y.map(LINKS[view.link].of));
+  if (view.link === "log") {
+    const skew = (2 * (Math.log(mean(y)) - moments.centre)) / moments.spread ** 2;
+    return { ...view, support, ...moments, skew: Math.min(1, skew) };
+  }
   if (!said || view.link !== "identity") return { ...view, support, ...moments };
   const errors = y.map((value, i) => value - said[i]);
   const spread = Math.sqrt(dot(errors, errors) / errors.length) || moments.spread;
