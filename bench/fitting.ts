@@ -117,24 +117,7 @@ function hourlyLines(rows: number): string[] {
   return ["x,y", ...lines];
 }
 
-/** The default comparison on one core: its time and its memory on 100,000 rows, and its growth from 10,000. */
-export const compareLongSeries: Case = async () => {
-  const [short, middling, long] = [1e3, 1e4, 1e5].map(
-    (rows) => timeFit(hourlyLines(rows), [...CURVE, "--jobs", "1"], 1)[0],
-  );
-  console.error(JSON.stringify({ "1,000 rows": short, "10,000 rows": middling, "100,000 rows": long }));
-  const shares = [
-    short.busy / 60,
-    long.busy / 60,
-    long.megabytes / 1000,
-    long.busy / middling.busy / 12,
-    middling.busy / short.busy / 12,
-  ];
-  const ours = Math.max(...shares);
-  return {
-    ...overTurns([{ ours, peer: 1 }]),
-    unit: "the largest share of a limit",
-    against: "60 s, 1 GB, 12 times",
-    limit: 1,
-  };
-};
+/** The default comparison of so many hours, on one core. */
+export function hourlyFit(rows: number): { busy: number; megabytes: number } {
+  return timeFit(hourlyLines(rows), [...CURVE, "--jobs", "1"], 1)[0];
+}

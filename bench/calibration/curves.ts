@@ -1,42 +1,33 @@
 import { mean, range } from "stochlab/math";
 import { tableOf, toMarkdown } from "stochlab/plot";
-import type { Case, Measurement } from "../case";
-import { compareLongSeries } from "../fitting";
+import { hourlyFit } from "../fitting";
 import { withPeer } from "../peers";
 import { ourForecast, ourGaps, peerForecasts } from "./curves/against-peers";
 import { NAMED_SERIES } from "./curves/named-series";
 import { type Outcome, pooled, simulate } from "./curves/simulations";
 import { TRUTHS } from "./curves/truths";
-
-const RUNS = Number(process.env.SIMULATIONS ?? 100);
-
-/** The table goes to standard error. Each of `shares` is over 1 where its limit is missed. */
-function measured(rows: object[], shares: number[], against: string): Measurement {
-  console.error(toMarkdown(tableOf(rows)));
-  const ratio = Math.max(...shares);
-  return { ours: ratio, peer: 1, ratio, spread: 0, unit: "the largest share of a limit", against, limit: 1 };
-}
+import { atLeast, atMost, type Figure, SIMULATIONS, type Study } from "./figures";
 
 const coverage =
-  (kind: string): Case =>
+  (kind: string): Study =>
   async () => {
-    const rows = [];
+    const figures: Figure[] = [];
     for (const size of [15, 100, 1000]) {
       const outcomes: Outcome[] = [];
-      for (const run of range(RUNS)) outcomes.push(...(await simulate(kind, size, run)));
-      rows.push(...pooled(outcomes).map((found) => ({ kind, size, runs: RUNS, ...found })));
+      for (const run of range(SIMULATIONS)) outcomes.push(...(await simulate(kind, size, run)));
+      for (const { use, held, worstFifth } of pooled(outcomes)) {
+        const name = `${size} rows, ${use}`;
+        figures.push(held > 0.95 && !TRUTHS[kind].discrete ? atMost(name, held, 0.98) : atLeast(name, held, 0.92));
+        if (size === 1000) figures.push(atLeast(`${name}, worst fifth`, worstFifth, 0.9));
+      }
     }
-    const shares = rows.flatMap(({ size, held, worstFifth }) => [
-      (0.95 - held) / 0.03,
-      TRUTHS[kind].discrete ? 0 : (held - 0.95) / 0.03,
-      size === 1000 ? (0.95 - worstFifth) / 0.05 : 0,
-    ]);
-    return measured(rows, shares, "92 to 98% held, and 90% in each fifth");
+    return figures;
   };
 
 const geometricMean = (ratios: number[]): number => Math.exp(mean(ratios.map(Math.log)));
 
-const forecasts: Case = () =>
+/** The table of each series goes to standard error. */
+const forecasts: Study = () =>
   withPeer(
     "series.Forecaster",
     () => ({}),
@@ -46,27 +37,38 @@ const forecasts: Case = () =>
         const [{ ets, arima }, { model, error, held }] = [await peerForecasts(peer, series), await ourForecast(series)];
         rows.push({ series, model, error, held, overEts: error / ets.error, overArima: error / arima.error });
       }
-      const overEts = geometricMean(rows.map((row) => row.overEts));
-      const overArima = geometricMean(rows.map((row) => row.overArima));
-      const held = mean(rows.map((row) => row.held));
-      const all = { series: "all", held, overEts, overArima };
-      return measured([...rows, all], [overEts, overArima, 0.88 / held], "each peer's error, and 88% held");
+      console.error(toMarkdown(tableOf(rows)));
+      return [
+        atMost("error over ETS's", geometricMean(rows.map((row) => row.overEts)), 1),
+        atMost("error over ARIMA's", geometricMean(rows.map((row) => row.overArima)), 1),
+        atLeast("held", mean(rows.map((row) => row.held)), 0.88),
+      ];
     },
   );
 
-const gaps: Case = async () => {
+const gaps: Study = async () => {
   const rows = [];
   for (const series of Object.keys(NAMED_SERIES)) {
     const { error, lines, held } = await ourGaps(series);
     rows.push({ series, error, held, overLines: error / lines });
   }
-  const overLines = geometricMean(rows.map((row) => row.overLines));
-  return measured([...rows, { series: "all", overLines }], [overLines], "straight lines");
+  console.error(toMarkdown(tableOf(rows)));
+  return [atMost("error over straight lines'", geometricMean(rows.map((row) => row.overLines)), 1)];
 };
 
-export const CURVE_CASES: Record<string, Case> = {
+const size: Study = async () => {
+  const [short, middling, long] = [1e3, 1e4, 1e5].map(hourlyFit);
+  return [
+    atMost("1,000 rows", short.busy, 60, "s"),
+    atMost("100,000 rows", long.busy, 60, "s"),
+    atMost("their memory", long.megabytes, 1000, "MB"),
+    atMost("ten times the rows", Math.max(long.busy / middling.busy, middling.busy / short.busy), 12, "times"),
+  ];
+};
+
+export const CURVE_CASES: Record<string, Study> = {
   ...Object.fromEntries(Object.keys(TRUTHS).map((kind) => [`calibration/curve/${kind}`, coverage(kind)])),
   "calibration/curve/real-forecasts": forecasts,
   "calibration/curve/real-gaps": gaps,
-  "calibration/curve/size": compareLongSeries,
+  "calibration/curve/size": size,
 };

@@ -29,7 +29,7 @@ export interface OutputScale {
   link: Link;
   centre: number;
   spread: number;
-  /** Of a log link: the variance of a normal that would put the mean as far above the median as the data do. */
+  /** Of a log scale: the variance of a normal that would put the mean as far above the median as the data do. */
   skew?: number;
   /** Whether the last input is a prediction to which f is added. */
   offset?: boolean;

@@ -97,13 +97,18 @@ export function distributionOf(
 ): Distribution {
   const { likelihood, link, support, centre, spread } = output;
   const doubt = studentVariance(Math.max(4, degrees));
-  if (likelihood !== "normal") return discreteDistribution(likelihood, centre + mean, doubt * (variance + noise));
+  if (likelihood !== "normal")
+    return discreteDistribution(likelihood, centre + mean, doubt * (variance + noise), output.skew);
   const standard = tails
     ? withHeavyNoise(mean, doubt * variance, doubt * noise, tails)
     : student(mean, Math.sqrt(variance + noise), degrees);
   const line = rescaled(standard, offset + centre, spread);
   const bulk = (variance + noise * studentVariance(Math.max(4, tails ?? 1e9))) * spread ** 2;
-  return restricted(unlinked(line, link, bulk, (output.skew ?? 1) * Math.max(1, noise) * spread ** 2), support, link !== "identity");
+  return restricted(
+    unlinked(line, link, bulk, (output.skew ?? 1) * Math.max(1, noise) * spread ** 2),
+    support,
+    link !== "identity",
+  );
 }
 
 export function logDensityOf({ errors, variances }: Innovations): number {

@@ -50,7 +50,11 @@ function linkOf(said: Float64Array, { likelihood, link }: View, isChance: boolea
 
 function outputScale(view: View, support: Support, y: Float64Array, said?: Float64Array): OutputScale {
   if (view.likelihood === "bernoulli") return { ...view, support, centre: 0, spread: 1 };
-  if (view.likelihood === "poisson") return { ...view, support, centre: Math.log(mean(y) + 0.01), spread: 1 };
+  if (view.likelihood === "poisson") {
+    // The half that keeps a 0 finite hides the skew of rare counts, so they are allowed some in any case.
+    const skew = 2 * (Math.log(mean(y) + 0.5) - mean(y.map((count) => Math.log(count + 0.5))));
+    return { ...view, support, centre: Math.log(mean(y) + 0.01), spread: 1, skew: skew + 5 / (1 + mean(y)) };
+  }
   const moments = momentsOf(y.map(LINKS[view.link].of));
   if (view.link === "log") {
     const skew = (2 * (Math.log(mean(y)) - moments.centre)) / moments.spread ** 2;

@@ -86,10 +86,9 @@ function leastReaching(cdf: (count: number) => number, probability: number, gues
 }
 
 /** The Poisson log-normal distribution. */
-function mixedPoisson(m: number, v: number): Distribution {
+function mixedPoisson(m: number, v: number, seen: number): Distribution {
   const s = Math.sqrt(v);
-  // Past this variance, a far tail would rule the mean.
-  const mean = finiteExp(m + Math.min(v, 5) / 2);
+  const mean = finiteExp(m + Math.min(v, seen) / 2);
   // P(Y ≤ k) = P(f < log G) for a gamma variable G of shape k + 1. The quadrature runs over the narrower of the two.
   const cdf = (y: number): number => {
     const shape = Math.floor(y) + 1;
@@ -111,9 +110,9 @@ function mixedPoisson(m: number, v: number): Distribution {
   };
 }
 
-/** The distribution of y when f is normal. */
-export function discreteDistribution(likelihood: Discrete, mean: number, variance: number): Distribution {
-  if (likelihood === "poisson") return mixedPoisson(mean, variance);
+/** The distribution of y when f is normal. As in `unlinked`, a count's mean allows for a variance of at most `seen`. */
+export function discreteDistribution(likelihood: Discrete, mean: number, variance: number, seen = 5): Distribution {
+  if (likelihood === "poisson") return mixedPoisson(mean, variance, seen);
   // The rarer outcome has the more exact chance.
   const rare = Math.exp(tilted(likelihood, 1, -Math.abs(mean), variance).logMass);
   return bernoulli(mean < 0 ? rare : 1 - rare);
