@@ -5,6 +5,7 @@ import { mean } from "stochlab/math";
 import { show } from "stochlab/plot";
 import { lookUp } from "../lib/errors";
 import { CURVE_CASES } from "./calibration/curves";
+import { EVENT_CASES } from "./calibration/events";
 import type { Study } from "./calibration/figures";
 import { POINT_CASES } from "./calibration/points";
 import { STATE_CASES } from "./calibration/states";
@@ -66,6 +67,7 @@ const CASES: Record<string, Case | Study> = {
   "compare-curve": compareCurve,
   "compare-tasks": compareTasks,
   ...CURVE_CASES,
+  ...EVENT_CASES,
   ...POINT_CASES,
   ...STATE_CASES,
 };
