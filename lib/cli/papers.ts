@@ -5,6 +5,7 @@ import { papers } from "../papers/overview";
 import { type RedrawOptions, redraw } from "../papers/redraw";
 import { estimateTime, plansOf, reproduce } from "../papers/reproduce";
 import { toText } from "../plot/table";
+import { claimTable, outcomeOf } from "../runs/claims";
 import type { RunOptions } from "../runs/execute";
 import { readableTables } from "../runs/report";
 import { keepWorkersWarm } from "../runs/workers";
@@ -20,7 +21,8 @@ export function list({ json }: { json?: boolean }): void {
       console.log(
         `  ${id.padEnd(14)} ${about} [${core ? "core, " : ""}${recorded ? `recorded at ${recorded}` : "not recorded"}]`,
       );
-      for (const { verdict, text } of claims) console.log(`      ${verdict.padEnd(5)}  ${text}`);
+      for (const claim of claims)
+        console.log(`      ${claim.kind === "paper" ? "claim" : "check"} ${outcomeOf(claim)}: ${claim.text}`);
     }
   }
 }
@@ -58,8 +60,7 @@ async function printRun(slug: string, options: RunOptions): Promise<void> {
   for (const result of results.experiments) {
     if (result.profile !== profile || (experiments.length > 0 && !experiments.includes(result.id))) continue;
     for (const table of readableTables(result)) console.log(`${toText(table)}\n`);
-    for (const { verdict, text, measured } of result.claims)
-      console.log(`${verdict.toUpperCase()}: ${text}\n  ${measured}\n`);
+    for (const claim of result.claims) console.log(`${toText(claimTable(claim))}\n`);
   }
   warn(`The results, tables and figures are in ${folder}.`);
   if (failures.length === 0) return;

@@ -12,7 +12,7 @@ import { type Results, readResults, recordsOf } from "../runs/results";
 import { foreignFile, hasOurReadme, withList } from "../runs/written";
 import { PAPERS, paperNamed } from "./registry";
 import { runFolders } from "./reproduce";
-import { scoreboard } from "./scoreboard";
+import { REACH_PICTURE, reachFigure, scoreboard } from "./scoreboard";
 
 export interface RedrawOptions {
   /** The default is every paper that has results. */
@@ -82,7 +82,7 @@ export async function redraw({
       const experiment = paper.experiments.find(({ id }) => id === result.id);
       if (!experiment) continue;
       result.differences = differencesOf(paper, result.settings);
-      Object.assign(result, await summarise(experiment, recordsOf(results, result), result.profile));
+      Object.assign(result, await summarise(paper, experiment, recordsOf(results, result), result.profile));
     }
     const files = await reportFiles(paper, results, format);
     const seemsOurs = (name: string): boolean =>
@@ -96,7 +96,9 @@ export async function redraw({
     .sort()
     .flatMap((name) => drawn.get(name) ?? resultsIn(join(out, name)) ?? []);
   // A README of the user's own stays, since no paper's folder needs the scoreboard.
-  const page = { "README.md": scoreboard(listed, (path) => join(out, path) in all || existsSync(join(out, path))) };
+  const has = (path: string): boolean =>
+    path === REACH_PICTURE || join(out, path) in all || existsSync(join(out, path));
+  const page = { "README.md": scoreboard(listed, has), [REACH_PICTURE]: await RENDERERS.svg(reachFigure(listed)) };
   if (!foreignFile(out, page, () => hasOurReadme(out))) Object.assign(all, withList(out, page));
   writeTogether(all);
   return chosen.map(({ paper }) => resolve(out, paper));

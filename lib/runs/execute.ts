@@ -145,7 +145,7 @@ async function resultOf(plan: Plan, experiment: Experiment, records: JobRecord[]
     settings,
     overrides: Object.fromEntries(Object.entries(plan.overrides).filter(([name]) => name in settings)),
     differences: differencesOf(paper, settings),
-    ...(await summarise(experiment, records, profile)),
+    ...(await summarise(paper, experiment, records, profile)),
     jobs: records.map(({ id }) => id),
   };
 }

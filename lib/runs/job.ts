@@ -3,6 +3,7 @@ import { distinct } from "../math/arrays";
 import type { Rng } from "../math/random";
 import type { Model } from "../nn/model-file";
 import type { TrainOptions } from "../nn/training/options";
+import type { Row } from "./measurements";
 
 /** A piece of work, as plain data. Its result depends on nothing else. */
 export interface Job {
@@ -44,6 +45,8 @@ export interface JobKind<Settings extends object = object, Result = unknown> {
   name: string;
   /** The result must survive JSON, and hold no rows of a data set. */
   run(settings: Settings, context: JobContext): Promise<Result> | Result;
+  /** Its measurements. The default is every number in its result, named by its path. */
+  rows?(result: Result, settings: Settings): Row[];
   /** Jobs of one group cost about the same, so a time estimate tries one of each. The default is one group per setting. */
   group?(settings: Settings): string;
   /** For long work that reports no steps: a shorter job that an estimate times instead, and how many of it make this one. */
@@ -69,6 +72,7 @@ export function matches(settings: object, where: object): boolean {
   );
 }
 
+/** A kind of job: a pure function of its settings and seed. */
 export function defineJobs<Settings extends object, Result>(kind: JobKind<Settings, Result>): Jobs<Settings, Result> {
   const among: Jobs<Settings, Result>["among"] = (records, where = {}) =>
     records

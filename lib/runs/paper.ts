@@ -2,7 +2,8 @@ import { InputError, lookUp } from "../errors";
 import { significant } from "../math/arrays";
 import type { Figure } from "../plot/figure";
 import type { Claim } from "./claims";
-import type { Job, JobKind, JobRecord } from "./job";
+import type { Job, JobKind } from "./job";
+import type { Measurements } from "./measurements";
 import type { ResultTable } from "./tables";
 
 export type Profile = "smoke" | "quick" | "long" | "paper";
@@ -36,7 +37,26 @@ export interface Experiment<S extends Settings = Settings> {
   /** `seed` is the run's; repeats use the seeds that follow it. */
   jobs(settings: S, seed: number): Job[];
   /** Needs no engine, so that recorded results redraw in seconds. */
-  report(records: readonly JobRecord[]): Report | Promise<Report>;
+  report(all: Measurements): Report | Promise<Report>;
+}
+
+/** A row of the headline's column, or a cell elsewhere in its experiment. */
+type Place = string | Partial<Record<"table" | "row" | "column", string>>;
+
+/** The cell and the figure that stand for a paper on the scoreboard. */
+export interface Headline extends Record<"table" | "row" | "column" | "figure", string> {
+  /** Names the cell for a reader who lacks its table. */
+  about: string;
+  /** What they must know to compare it. */
+  caveat?: string;
+  /** The strongest published rival. */
+  rival?: Place;
+  /** The trivial answer, from which our share of the published result is measured. */
+  floor?: Place | number;
+  /** The share of the paper's training that these settings give the headline's model. */
+  training?(settings: Settings): number;
+  /** The likeliest cause of a gap, with its evidence. */
+  cause?: string;
 }
 
 export interface Paper<S extends Settings = Settings> {
@@ -48,11 +68,7 @@ export interface Paper<S extends Settings = Settings> {
   longRun?: { experiments: string[]; coreHours: number };
   /** The paper's own value in words, for settings whose value in the `paper` profile would not explain itself. */
   inWords?: Record<string, string>;
-  /**
-   * The cell and the figure that stand for it on the scoreboard. `about` names the cell for a reader who lacks its
-   * table, and `caveat` is what they must know to compare it.
-   */
-  headline?: Record<"table" | "row" | "column" | "about" | "figure", string> & { caveat?: string };
+  headline?: Headline;
   jobKinds: JobKind[];
   experiments: Experiment<S>[];
   /** What of the paper is not here, and why. */

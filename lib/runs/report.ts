@@ -6,6 +6,7 @@ import { toLatex } from "../plot/latex";
 import { type Table, tableOf, toCsv, toMarkdown } from "../plot/table";
 import { claimTable } from "./claims";
 import type { JobRecord } from "./job";
+import { measurementsOf } from "./measurements";
 import { type Experiment, type Paper, PROFILES, type Report } from "./paper";
 import { type ExperimentResult, type Results, recordsOf, resultsText, tablesOf } from "./results";
 import { readable } from "./tables";
@@ -13,11 +14,12 @@ import { withList } from "./written";
 
 /** What a report adds to an experiment's result. A smoke run judges no claim. */
 export async function summarise(
+  { jobKinds }: Paper,
   experiment: Experiment,
   records: readonly JobRecord[],
   profile: string,
 ): Promise<Pick<ExperimentResult, "tables" | "cells" | "claims">> {
-  const { tables = [], claims = [] } = await experiment.report(records);
+  const { tables = [], claims = [] } = await experiment.report(measurementsOf(jobKinds, records));
   return {
     tables: tables.map(({ cells: _, ...table }) => table),
     cells: tables.flatMap(({ id, cells }) => cells.map((cell) => ({ table: id, ...cell }))),
@@ -27,7 +29,8 @@ export async function summarise(
 
 /** An experiment that the paper no longer has reports nothing. */
 export async function reportOf(paper: Paper, results: Results, result: ExperimentResult): Promise<Report> {
-  return paper.experiments.find(({ id }) => id === result.id)?.report(recordsOf(results, result)) ?? {};
+  const experiment = paper.experiments.find(({ id }) => id === result.id);
+  return experiment?.report(measurementsOf(paper.jobKinds, recordsOf(results, result))) ?? {};
 }
 
 export async function figuresOf({ figures, rawFigures = {} }: Report): Promise<Record<string, Figure>> {
@@ -62,12 +65,12 @@ export async function reportFiles(
     page.push(`## ${escapeMarkdown(result.title)}\n`);
     const shown = readableTables(result);
     for (const [i, { id, errorOver, cells }] of tablesOf(result).entries()) {
-      const rows = cells.map(({ row, column, value, standardError, published, unit }) => ({
+      const rows = cells.map(({ row, column, value, standardError, published, unit, exact }) => ({
         row,
         column,
         value,
         standardError,
-        errorOver,
+        errorOver: exact ? "nothing: it is exact" : errorOver,
         published,
         unit,
       }));

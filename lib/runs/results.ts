@@ -42,6 +42,21 @@ export interface Results {
 const [text, maybe] = [z.string(), z.number().nullable()];
 const fileName = text.regex(/^[\w-]+$/);
 const settings = z.record(text, z.union([z.number(), text, z.boolean(), z.array(z.number()), z.array(text)]));
+const verdict = z.enum(["holds", "fails", "open"]);
+const bound = z.number().optional();
+const condition = z.object({
+  label: text,
+  atLeast: bound,
+  atMost: bound,
+  published: bound,
+  premise: z.literal(true).optional(),
+  value: maybe,
+  standardError: maybe,
+  errorOver: text.optional(),
+  interval: z.tuple([z.number(), z.number()]).nullable(),
+  share: bound,
+  verdict,
+});
 const experiment = z.object({
   id: fileName,
   title: text,
@@ -66,14 +81,19 @@ const experiment = z.object({
       standardError: maybe,
       published: maybe,
       unit: text,
+      exact: z.literal(true).optional(),
     }),
   ),
   claims: z.array(
     z.object({
       id: text,
       text,
-      verdict: z.enum(["holds", "fails", "open"]),
+      // Claims that were stored with no kind were not held to the papers' own words.
+      kind: z.enum(["paper", "check"]).default("check"),
+      verdict,
       measured: text,
+      conditions: z.array(condition).default([]),
+      share: bound,
       undertrained: z.literal(true).optional(),
     }),
   ),

@@ -11,10 +11,12 @@ import { claimTable } from "./claims";
 import { type JobRecord, matches } from "./job";
 import { modelPath } from "./job-folder";
 import { loadModel } from "./load-model";
+import { type Measurements, measurementsOf } from "./measurements";
 import type { Paper } from "./paper";
 import { figuresOf, readableTables, reportOf } from "./report";
-import type { ExperimentResult, Results } from "./results";
+import { type ExperimentResult, type Results, recordsOf } from "./results";
 import type { JobFailure } from "./schedule";
+import { verdictTables } from "./standing";
 
 /** A paper's results, from a run of yours or as recorded. */
 export interface Run {
@@ -24,9 +26,13 @@ export interface Run {
   failures: JobFailure[];
   /** Every cell of every table, or of one experiment's, as an arquero table. */
   cells(experiment?: string): Arquero.ColumnTable;
+  /** What the jobs measured, for `pivot`, `curves` and `beats`. */
+  measurements(experiment?: string): Measurements;
   /** Every claim with its verdict, as an arquero table. */
   claims(): Arquero.ColumnTable;
   figures(experiment: string): Promise<Record<string, Figure>>;
+  /** Shows the headline beside the published number, and the verdict on each of the paper's own claims. */
+  showVerdicts(): void;
   /** Shows the tables, figures and claims of some experiments, or of all. */
   show(...experiments: string[]): Promise<void>;
   /** The jobs whose settings, kind and seed include `where`. */
@@ -52,11 +58,13 @@ export function openRun(paper: Paper, folder: string, results: Results, failures
       arquero().from(
         choose(id ? [id] : []).flatMap((result) => result.cells.map((cell) => ({ experiment: result.id, ...cell }))),
       ),
+    measurements: (id) => measurementsOf(paper.jobKinds, id ? recordsOf(results, choose([id])[0]) : results.jobs),
     claims: () =>
       arquero().from(
         results.experiments.flatMap((result) => result.claims.map((claim) => ({ experiment: result.id, ...claim }))),
       ),
     figures: async (id) => figuresOf(await reportOf(paper, results, choose([id])[0])),
+    showVerdicts: () => show(...verdictTables(paper.headline, results)),
     async show(...ids) {
       for (const result of choose(ids)) {
         const { figures = {}, rawFigures = {} } = await reportOf(paper, results, result);

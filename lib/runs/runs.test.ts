@@ -7,7 +7,6 @@ import { toyPaper } from "../../test/support/toy-paper";
 import { jit, tf } from "../engine";
 import { parameter } from "../nn/parameter";
 import { train } from "../nn/training/train";
-import { beatsTrivial, claimTable, judge } from "./claims";
 import { costOf, estimateJob, planTrials } from "./estimate";
 import { executeRun } from "./execute";
 import { jobId } from "./job";
@@ -84,17 +83,6 @@ test("a job's name follows from its settings, in any order, and its seed", () =>
   const job = { kind: "a", settings: { x: 1, y: 2 }, seed: 0 };
   expect(jobId({ ...job, settings: { y: 2, x: 1 } })).toBe(jobId(job));
   expect(jobId({ ...job, seed: 1 })).not.toBe(jobId(job));
-});
-
-test.each([
-  [[3, 3.1, 2.9], "holds"],
-  [[-3, -3.1, -2.9], "fails"],
-  [[3, -1, 1], "open"],
-  [[3], "open"],
-  [[], "open"],
-  [0.5, "holds"],
-])("a claim that %j is at least 0: %s", (measured, verdict) => {
-  expect(judge("id", "text", [{ label: "x", measured, atLeast: 0 }]).verdict).toBe(verdict);
 });
 
 test.each([
@@ -247,33 +235,3 @@ test.each([
 ])("%d with an error of %d shows as %s", (value, standardError, text) => {
   expect(formatEstimate({ value, standardError })).toBe(text);
 });
-
-test("a claim's table has a row for each condition, whatever its label holds", () => {
-  const claim = judge("id", "It works.", [
-    { label: "noise (high): a − b; paired", measured: { value: -0.5, standardError: 0.1 }, atLeast: 0 },
-    { label: "slope", measured: 1, atLeast: 0.8, atMost: 1.2 },
-    { label: "late", measured: [], atMost: 2 },
-  ]);
-  expect(claimTable(claim)).toMatchObject({
-    title: "This claim fails: It works.",
-    rows: [
-      ["noise (high): a − b; paired", "-0.50 ± 0.10", "at least 0", "fails"],
-      ["slope", "1", "0.8 to 1.2", "holds"],
-      ["late", "not run", "at most 2", "open"],
-    ],
-  });
-});
-
-test.each([
-  [[0.5, 0.6, 0.7], 1, "holds", undefined],
-  [[0.5, 0.6, 0.7], -1, "fails", undefined],
-  [[-0.1, 0, 0.2], 1, "open", true],
-  [[-0.5, -0.6, -0.7], -1, "open", true],
-])(
-  "with a rival that leads the trivial baseline by %j, a gain of %d gives: %s",
-  (lead, gain, verdict, undertrained) => {
-    const claim = judge("id", "It wins.", [{ label: "gain", measured: gain, atLeast: 0 }, beatsTrivial("Rival", lead)]);
-    expect([claim.verdict, claim.undertrained]).toEqual([verdict, undertrained]);
-    expect(claimTable(claim).title.includes("undertrained")).toBe(Boolean(undertrained));
-  },
-);

@@ -1,5 +1,5 @@
-import { type Estimate, estimate } from "../math/statistics";
 import { formatEstimate, type Table } from "../plot/table";
+import { type Measured, summarised } from "./summary";
 
 export { formatEstimate };
 
@@ -12,6 +12,8 @@ export interface Cell {
   published: number | null;
   /** With its divisor, as in "nats per gap". */
   unit: string;
+  /** A count or a constant, which has no error. */
+  exact?: true;
 }
 
 export interface ResultTable {
@@ -30,15 +32,16 @@ export interface CellGrid {
   rows: readonly string[];
   columns: readonly string[];
   unit: string | ((column: string) => string);
-  /** One value for each seed or split, an estimate, or an exact number. None leaves only the published value. */
-  measured(row: string, column: string): readonly number[] | Estimate | number | undefined;
+  /** Nothing leaves only the published value. */
+  measured(row: string, column: string): Measured;
   published?: Published;
 }
 
+/** Cells by their labels, for a table that is no `pivot` of measurements. */
 export function cellsOf({ rows, columns, unit, measured, published }: CellGrid): Cell[] {
-  const summarise = (found: ReturnType<CellGrid["measured"]>): Pick<Cell, "value" | "standardError"> => {
-    if (typeof found === "number" || found === undefined) return { value: found ?? null, standardError: null };
-    return "length" in found ? (found.length > 0 ? estimate(found) : summarise(undefined)) : found;
+  const summarise = (given: Measured): Pick<Cell, "value" | "standardError" | "exact"> => {
+    const { value = null, standardError = null, exact } = summarised(given) ?? {};
+    return { value, standardError, ...(exact && { exact }) };
   };
   return rows
     .flatMap((row) =>
@@ -56,7 +59,7 @@ export function cellsOf({ rows, columns, unit, measured, published }: CellGrid):
 /** A unit whose values, 1 and 0, are shown as words. */
 export const YES_OR_NO = "yes or no";
 
-function formatCell({ value, standardError, published, unit }: Cell): string {
+export function formatCell({ value, standardError, published, unit }: Cell): string {
   const word = (number: number): string | undefined => (unit === YES_OR_NO ? (number ? "yes" : "no") : undefined);
   const ours = value === null ? "" : (word(value) ?? formatEstimate({ value, standardError }));
   return published === null ? ours : `${ours} [${word(published) ?? published}]`.trim();

@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { InputError } from "../../lib/errors";
 import { range } from "../../lib/math/arrays";
 import { chart } from "../../lib/plot/charts";
-import { judge } from "../../lib/runs/claims";
+import { check } from "../../lib/runs/claims";
 import { defineJobs } from "../../lib/runs/job";
 import { cellsOf } from "../../lib/runs/tables";
 
@@ -44,7 +44,7 @@ export const toyPaper = {
       id: "mean",
       title: "The mean square",
       jobs: plan,
-      report(records) {
+      report({ records }) {
         const values = squares.among(records).map(({ result }) => result.value);
         const cells = cellsOf({
           rows: ["square"],
@@ -58,7 +58,7 @@ export const toyPaper = {
           figures: {
             curve: chart([{ x: range(values.length), y: values }], { x: { title: "seed" }, y: { title: "square" } }),
           },
-          claims: [judge("small", "It is small.", [{ label: "mean", measured: values, atMost: 10 }])],
+          claims: [check("small", "It is small.", [{ label: "mean", measured: values, atMost: 10 }])],
         };
       },
     },
@@ -66,7 +66,7 @@ export const toyPaper = {
       id: "sum",
       title: "The sum",
       jobs: (all, seed) => [totals.plan({}, 0, plan(all, seed))],
-      report(records) {
+      report({ records }) {
         const cells = cellsOf({
           rows: ["square"],
           columns: ["sum"],

@@ -2,7 +2,7 @@ import { estimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { EXACT, GIBBS_CENTRES, gibbsPicture, NEAR, SEEN, UNSEEN } from "./benchmarks";
@@ -83,12 +83,12 @@ function claims(records: readonly JobRecord[]): Claim[] {
     return value / (standardError ?? Number.NaN);
   };
   return [
-    judge(
+    check(
       "gibbs-gain",
       "In distribution, each approximate model beats its strict twin by 0.03 or more, and by more near the change.",
       [...trained(records), ...overTwins(records, SEEN, 0.03), ...moreNear],
     ),
-    judge(
+    check(
       "gibbs-outside",
       "Out of distribution, each approximate model is at most 0.05 below its strict twin, and the plain TNP is 0.3 or more below TNP (~T).",
       [
@@ -97,7 +97,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         { label: "TNP (~T) over TNP", measured: lead(records, "TNP (~T)", "TNP", UNSEEN), atLeast: 0.3 },
       ],
     ),
-    judge(
+    check(
       "gibbs-bound",
       "No model beats the exact GP by more than 3 paired standard errors.",
       [SEEN, UNSEEN].map((condition) => ({
@@ -114,7 +114,7 @@ export const changePoint: Experiment<Settings> = {
   title: "Table 1, left, and Figures 1, 3 and 4: a length scale that changes at one place",
   core: true,
   jobs: allModels,
-  report(records) {
+  report({ records }) {
     const notes = [
       "Tasks near the change are those in distribution whose centre is within 3 of it.",
       "Several published scores are above what the exact GP reaches on the tasks that the paper describes, so some detail of its tasks must differ. Compare the gaps between rows.",
@@ -133,7 +133,7 @@ export const gibbsProbes: Experiment<Settings> = {
   id: "tables-3-4",
   title: "Tables 3 and 4: the Gibbs models on their own context, and how far they are from equivariant",
   jobs: allModels,
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       scoreTable(
         records,
@@ -164,7 +164,7 @@ export const gibbsSweep: Experiment<Settings> = {
         settings.seeds,
       ),
     ),
-  report: (records) =>
+  report: ({ records }) =>
     sweepReport(records, "On the Gibbs process", {
       id: "table-5",
       title: "Table 5: fixed inputs on the Gibbs process",

@@ -2,12 +2,11 @@ import { argMax, distinct } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { beatsTrivial, type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { beatsTrivial, type Claim, type Condition, check, differences, undertrainedNote } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Report } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { withErrors } from "../common/errors";
-import { undertrainedNote } from "../common/undertrained";
 import { SEEN, TRIVIAL } from "./benchmarks";
 import { DEVIATION, fits, references, type Scores } from "./fits";
 import { countOf, isApproximate, twinOf } from "./models";
@@ -112,7 +111,7 @@ function sweepClaim(records: Records, name: string, id: string, data: string): C
   const scores = sweep.map(({ runs }) => bySeed(runs, SEEN));
   const [first, ...later] = scores.slice(1).map((each, i) => differences(each, scores[i]));
   const best = scores[argMax(scores.map(mean))];
-  return judge(
+  return check(
     id,
     `${data}, ${name} gains most from its first fixed input, and with the most it is within 0.02 of its best.`,
     [

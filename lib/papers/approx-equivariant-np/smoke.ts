@@ -84,7 +84,7 @@ export const plumes: Experiment<Settings> = {
       settings.otherSeeds,
     );
   },
-  report(records) {
+  report({ records }) {
     const { benchmark, design } = fits.among(records, { model: "PT-TNP" })[0].settings;
     const notes = [
       "The published numbers are for another solver. The paper gives no obstacle, inflow or scaling, so ours are guesses, and only the order of the rows can be compared.",

@@ -1,7 +1,7 @@
 import type { Figure } from "../../plot/figure";
 import { mapGroups } from "../../plot/map-groups";
 import { fieldScales } from "../../regression/datasets/temperature-patches";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -105,7 +105,7 @@ export const maps: Experiment<Settings> = {
   core: true,
   data,
   jobs: allMaps,
-  report(records) {
+  report({ records }) {
     const notes = [
       STAND_IN,
       "Out of distribution, the paper gives the plain PT-TNP only as below −10⁶.",
@@ -122,7 +122,7 @@ export const maps: Experiment<Settings> = {
         }),
       ],
       rawFigures: { "figure-2": () => relief(records) },
-      claims: [judge("temperature-gain", text, [...trained(records), ...overTwins(records, SEEN, 0.03)])],
+      claims: [check("temperature-gain", text, [...trained(records), ...overTwins(records, SEEN, 0.03)])],
     };
   },
 };
@@ -139,7 +139,7 @@ export const spaceTime: Experiment<Settings> = {
       spaceTimeModels(settings),
       settings.otherSeeds,
     ),
-  report(records) {
+  report({ records }) {
     const notes = [
       STAND_IN,
       "Elevation is from ETOPO5, and the fixed inputs read only longitude and latitude. Out of distribution, the paper gives the plain PT-TNP only as below −10²⁶.",
@@ -162,7 +162,7 @@ export const dropping: Experiment<Settings> = {
     const design = named(all, "ConvCNP (~T)");
     return RATES.map((dropout) => ({ ...design, fixed: { ...design.fixed, dropout } }));
   }),
-  report(records) {
+  report({ records }) {
     const at = (rate: number): Scores[] =>
       fits
         .among(records)
@@ -185,7 +185,7 @@ export const dropping: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge("temperature-dropout", text, [{ label: "0.5 over 0", measured: differences(half, never), atLeast: 0.1 }]),
+        check("temperature-dropout", text, [{ label: "0.5 over 0", measured: differences(half, never), atLeast: 0.1 }]),
       ],
     };
   },
@@ -196,7 +196,7 @@ export const temperatureProbes: Experiment<Settings> = {
   title: "Tables 7 and 8: the temperature models on their own context, and how far they are from equivariant",
   data,
   jobs: allMaps,
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       scoreTable(
         records,
@@ -231,7 +231,7 @@ export const temperatureSweep: Experiment<Settings> = {
   title: "Table 9: the number of fixed inputs, on temperature",
   data,
   jobs: onMaps((all, { sweep }) => swept(all, "ConvCNP (~T)", sweep)),
-  report: (records) =>
+  report: ({ records }) =>
     sweepReport(records, "On temperature", {
       id: "table-9",
       title: "Table 9: fixed inputs on temperature",

@@ -1,4 +1,4 @@
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -33,7 +33,7 @@ export const comparison: Experiment<Settings> = {
   core: true,
   data: dataOf,
   jobs: allModels,
-  report(records) {
+  report({ records }) {
     const [sets, rows] = [setsIn(records), [MARGINAL, "Previous mark", ...fits.valuesOf(records, "model")]];
     const notes = [
       "Predicting a gap of 0 would score a MAPE of 1, better than any row, so MAPE says little. The published Stack Overflow split has a commoner commonest mark than a random one.",
@@ -55,7 +55,7 @@ export const comparison: Experiment<Settings> = {
         ]),
       ),
       claims: [
-        judge(
+        check(
           "learns",
           "BMTPP's CRPS is at most 1.05 times that of no history, and its accuracy on MOOC is at least 0.2.",
           [
@@ -63,7 +63,7 @@ export const comparison: Experiment<Settings> = {
             { label: "accuracy", measured: scoresOf(records, "MOOC", "BMTPP", "accuracy"), atLeast: 0.2 },
           ],
         ),
-        judge(
+        check(
           "no-leap",
           "BMTPP's accuracy is within 0.03 of a softmax on the same encoder, which is TCVAE's. The paper has it 0.09 to 0.17 above.",
           sets.map((data) => ({
@@ -86,7 +86,7 @@ export const likelihoods: Experiment<Settings> = {
   title: "Tables I and IV: the data, and likelihoods or what stands for them",
   data: dataOf,
   jobs: (settings, seed) => [...settings.data.map((data) => sizes.plan({ data }, seed)), ...allModels(settings, seed)],
-  report(records) {
+  report({ records }) {
     const sets = setsIn(records);
     const facts = (data: string): Record<string, number> => sizes.among(records, { data })[0].result;
     const notes = [

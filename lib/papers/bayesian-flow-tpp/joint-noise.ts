@@ -1,7 +1,7 @@
 import { countUpTo, linspace } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { barChart, panels } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { PAIRED } from "./data";
@@ -22,7 +22,7 @@ export const jointNoise: Experiment<Settings> = {
         repeats(settings.seeds, seed).map((each) => planMainFit(settings, each, data, model)),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [sets, rows] = [setsIn(records), ["BMTPP", SEPARATE]];
     const bars = PAPER_COLUMNS.map((title) => {
       const groups = rows.map((name) => {
@@ -58,7 +58,7 @@ export const jointNoise: Experiment<Settings> = {
         "figure-3": panels(bars, { title: "Figure 3: with and without joint noise", width: 1100 }),
       },
       claims: [
-        judge(
+        check(
           "joint-noise",
           "Joint noise improves all three scores.",
           sets.flatMap((data) =>
@@ -86,7 +86,7 @@ export const dependence: Experiment<Settings> = {
         planFit(settings, each, PAIRED, model, { steps: settings.pairedSteps, learningRate: 0.01, testEvents: 100 }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const ties = (model: string): number[] => runsOf(records, { model }).map(({ tie }) => tie);
     const cells = cellsOf({
       rows: ["True process", ...fits.valuesOf(records, "model")],
@@ -109,7 +109,7 @@ export const dependence: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "dependence",
           "BMTPP's samples have the true correlation of 0.958 within 0.1. With separate heads it is under 0.1.",
           [

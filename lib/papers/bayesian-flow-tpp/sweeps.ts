@@ -1,7 +1,7 @@
 import { distinct } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { withErrors } from "../common/errors";
 import { catalogueSets } from "./data";
@@ -26,7 +26,7 @@ export const samplingSteps: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const all = resamplings.among(records).map(({ settings }) => settings);
     const [sets, counts] = [
       distinct(all.map(({ data }) => data)),
@@ -58,7 +58,7 @@ export const samplingSteps: Experiment<Settings> = {
       ),
       figures: { "figure-4": panels(figures, { title: "Figure 4: the steps of sampling", columns: 2, height: 250 }) },
       claims: [
-        judge(
+        check(
           "steps",
           "The CRPS with 100 steps is no worse than with 5, and within 5% of that with 500.",
           sets.flatMap((data) => [
@@ -81,7 +81,7 @@ export const sensitivity: Experiment<Settings> = {
         repeats(settings.otherSeeds, seed).map((each) => planFit(settings, each, data, "BMTPP", size)),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const values = (field: "depth" | "width"): number[] => fits.valuesOf(records, field).sort((a, b) => a - b);
     // The usual size is the one that both sweeps share.
     const usual = {

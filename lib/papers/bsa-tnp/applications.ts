@@ -15,7 +15,7 @@ export const multiresolution: Experiment<Settings> = {
     const { otherSeeds: seeds, multiresolutionSteps: steps, learningRate } = settings;
     return planStudy(settings, seed, { benchmark, models: ["PT-TE-TNP", "BSA-TNP"], seeds, steps, learningRate });
   },
-  async report(records) {
+  async report({ records }) {
     const look = {
       title: "Figure 6: predicted means, with half the context within ± 0.5",
       colour: "field (prior sds)",
@@ -50,7 +50,7 @@ export const temperature: Experiment<Settings> = {
         constantRate: true,
       }),
     ),
-  report(records) {
+  report({ records }) {
     const [south, north] = ["era5-south", "era5-north"].map((name) => onBenchmark(records, name));
     const look = {
       title: "Figure 3: a forecast six hours ahead, in the north-east",
@@ -98,7 +98,7 @@ export const airQuality: Experiment<Settings> = {
     const benchmark = { name: "beijing", batchSize, context: [beijingContext], targets };
     return planStudy(settings, seed, { benchmark, models: TRANSFORMERS, seeds, steps, learningRate: 1e-3 });
   },
-  report(records) {
+  report({ records }) {
     const notes = [
       "We have 5 of the paper's 12 sites. Time is in days from the context's end, and the rest is min-max scaled.",
     ];
@@ -136,7 +136,7 @@ export const generic: Experiment<Settings> = {
       test: { testBatches },
     });
   },
-  report(records) {
+  report({ records }) {
     const notes = [
       "Exact Bayes is by quadrature, and stands in for NUTS. The published numbers are over five tasks, with errors near 0.15, and have 10 covariates.",
     ];

@@ -2,7 +2,7 @@ import { range } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { type Claim, type Condition, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { withErrors } from "../common/errors";
@@ -24,7 +24,7 @@ const UNCHANGED = { atLeast: -1e-3, atMost: 1e-3 };
 function transferClaims(records: Records, id: string, harm: number): Claim[] {
   const doubling = cost(records, "BSA-TNP", "scaled");
   return [
-    judge(
+    check(
       `${id}-shift`,
       `A shift of 10 changes BSA-TNP's NLL by less than 0.001, and worsens TNP-D's by more than ${harm}.`,
       [
@@ -32,7 +32,7 @@ function transferClaims(records: Records, id: string, harm: number): Claim[] {
         { label: "TNP-D", measured: cost(records, "TNP-D", "shifted"), atLeast: harm },
       ],
     ),
-    judge(`${id}-scale`, "Doubling the domain costs BSA-TNP less than 0.15, and costs TNP-D and PT-TE-TNP more.", [
+    check(`${id}-scale`, "Doubling the domain costs BSA-TNP less than 0.15, and costs TNP-D and PT-TE-TNP more.", [
       { label: "BSA-TNP", measured: doubling, atMost: 0.15 },
       ...["TNP-D", "PT-TE-TNP"].map((model) => ({
         label: `${model} − BSA-TNP`,
@@ -72,7 +72,7 @@ export const fields: Experiment<Settings> = {
   title: "Table 1: Gaussian fields in the plane, shifted and scaled",
   core: true,
   jobs: planFields,
-  report(records) {
+  report({ records }) {
     const behind = (model: string, ahead: string): Condition => ({
       label: `${model} − ${ahead}`,
       measured: differences(scoresOf(records, model, "plain"), scoresOf(records, ahead, "plain")),
@@ -89,7 +89,7 @@ export const fields: Experiment<Settings> = {
       tables: [conditionTable(records, CONDITIONS, frame)],
       claims: [
         ...transferClaims(records, "gp", 1),
-        judge(
+        check(
           "gp-ranking",
           "At equal steps BSA-TNP trails only the exact GP, and its 95% intervals cover 92% to 98%.",
           [
@@ -133,7 +133,7 @@ export const epidemic: Experiment<Settings> = {
     const { seeds, sirSteps: steps, learningRate } = settings;
     return planStudy(settings, seed, { benchmark, models: Object.keys(COMPARED), seeds, steps, learningRate });
   },
-  async report(records) {
+  async report({ records }) {
     const early = (model: string): number[] => fits.among(records, { model }).map(({ result }) => result.curve[0].loss);
     const recall = fits.among(records, { model: "BSA-TNP" }).map(({ result }) => result.recall as number);
     const notes = [MOVES, "The targets include the context."];
@@ -153,7 +153,7 @@ export const epidemic: Experiment<Settings> = {
       figures: { "figure-2": await predictionMaps(records, look, cornersOf), "figure-5": convergence(records) },
       claims: [
         ...transferClaims(records, "sir", 0.1),
-        judge(
+        check(
           "sir-convergence",
           "BSA-TNP is ahead of TNP-D after a tenth of the steps, and in the end gives observed cells their class with probability above 0.9.",
           [
@@ -193,7 +193,7 @@ export const sphere: Experiment<Settings> = {
     };
     return planStudy(settings, seed, { benchmark, models: Object.keys(ON_THE_SPHERE), seeds, steps, learningRate });
   },
-  async report(records) {
+  async report({ records }) {
     const conditions = ROTATIONS.slice(1).flatMap((rotation) => {
       const [geodesic, rbf, embed] = ["Geodesic", "RBF", "Embed"].map((model) =>
         cost(records, model, rotation, ROTATIONS[0]),
@@ -222,7 +222,7 @@ export const sphere: Experiment<Settings> = {
       ],
       figures: { "figure-4": await predictionMaps(records, look, () => [-halfWidth, halfWidth]) },
       claims: [
-        judge("rotation", "A rotation leaves Geodesic unchanged, worsens RBF, and worsens Embed the most.", conditions),
+        check("rotation", "A rotation leaves Geodesic unchanged, worsens RBF, and worsens Embed the most.", conditions),
       ],
     };
   },

@@ -4,7 +4,7 @@ import { estimate, logSlope } from "../../math/statistics";
 import { distanceBias } from "../../nn/layers/distance-bias";
 import { chart } from "../../plot/charts";
 import { bsaTnp } from "../../regression/models/spatial/bsa-tnp";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -103,7 +103,7 @@ export const scaling: Experiment<Settings> = {
     );
     return [...planFields(settings, seed), ...timed, ...planCosts(settings, seed)];
   },
-  report(records) {
+  report({ records }) {
     const all = timings.among(records);
     const contexts = distinct(all.map(({ settings }) => settings.context)).sort((a, b) => a - b);
     const runs = contexts.map((context) => timings.among(records, { context }));
@@ -153,7 +153,7 @@ export const scaling: Experiment<Settings> = {
       ],
       figures: { "table-9": figure },
       claims: [
-        judge(
+        check(
           "scaling",
           "The largest tensor of logits does not grow with the points, and time grows with their square.",
           [

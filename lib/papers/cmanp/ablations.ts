@@ -3,7 +3,7 @@ import { type Estimate, estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -69,7 +69,7 @@ export const blockSize: Experiment<Settings> = {
       ...planBlocks(settings, fits.plan({ ...usual, ...variant }, seed), settings.testBatches, variant),
     ];
   },
-  report(records) {
+  report({ records }) {
     const sizes = sizesIn(records);
     const scores = (size: number): number[] => scoresAt(records, size);
     const found = sizes.map((size) => estimate(scores(size)));
@@ -83,7 +83,7 @@ export const blockSize: Experiment<Settings> = {
       tables: [blocksTable(records, "figure-4-left", title), ...firstTargetTables(records)],
       figures: { "figure-4-left": chart([{ ...series, style: "both" }], { title, x, y: SCORE_AXIS }) },
       claims: [
-        judge(
+        check(
           "small-blocks-score-higher",
           withLatents(
             records,
@@ -116,7 +116,7 @@ export const latentCount: Experiment<Settings> = {
       ),
     );
   },
-  report(records) {
+  report({ records }) {
     const all = fits.among(records);
     const counts = distinct(all.map(({ settings }) => settings.options.latents)).sort((a, b) => a - b);
     const score = (count: number, sweep: string): Estimate | undefined => {

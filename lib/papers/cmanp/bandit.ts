@@ -72,7 +72,7 @@ export const bandit: Experiment<Settings> = {
       ),
     ];
   },
-  report(records) {
+  report({ records }) {
     const columns = DELTAS.map((delta) => `δ = ${delta}`);
     const { rounds, runs } = games.among(records)[0].settings;
     const cells = cellsOf({

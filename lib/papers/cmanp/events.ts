@@ -74,7 +74,7 @@ export const events: Experiment<Settings> = {
     ROWS.flatMap((row) =>
       range(eventSplits).map((split) => eventFits.plan({ row, sequences, width, steps }, seed + split)),
     ),
-  report(records) {
+  report({ records }) {
     const cells = cellsOf({
       rows: ROWS,
       columns: distinct([...Object.keys(UNITS), ...TABLE_4_COLUMNS]),

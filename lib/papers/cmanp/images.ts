@@ -8,7 +8,7 @@ import { mosaic } from "../../plot/mosaic";
 import { completeImage, imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import { type Task, toRows } from "../../regression/task";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -122,7 +122,7 @@ export const emnist: Experiment<Settings> = {
       .filter((model) => ["cnp", "tnp-d", "lbanp", "cmanp"].includes(model))
       .map((model) => completions.plan({ model }, seed, [fits.plan(fitOf(settings, "emnist", model), seed)])),
   ],
-  report(records) {
+  report({ records }) {
     const columns = ["seen classes", "unseen classes"];
     const notes = [
       "We train on 1,500 digits where the paper has 24,000, and test on 355 other digits and 7,205 letters, all from EMNIST's training split. The sd is at least 0.1 from CNP to BANP, and 0.05 in the others.",
@@ -139,7 +139,7 @@ export const emnist: Experiment<Settings> = {
       ],
       rawFigures: { "figure-9": () => completionFigure(records) },
       claims: [
-        judge(
+        check(
           "seen-classes-score-higher",
           withLatents(records, "Every model scores higher on digits, which it was trained on, than on letters."),
           gaps,
@@ -159,7 +159,7 @@ export const colour: Experiment<Settings> = {
       const models = settings.colourModels.filter((model) => side === 32 || TABLE_2(labelOf(model), `CelebA ${side}`));
       return planImages(settings, String(side), models, seed, settings.colourSeeds);
     }),
-  report(records) {
+  report({ records }) {
     const sides = ["32", "64", "128"];
     const table = scoresTable(records, [...sides.map(colourColumn), ...sides.map((side) => `CelebA ${side}`)]);
     return {

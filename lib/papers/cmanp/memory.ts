@@ -5,7 +5,7 @@ import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import type { StreamingProcess } from "../../regression/models/attention/streaming";
 import type { Observations } from "../../regression/task";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -97,7 +97,7 @@ export const memory: Experiment<Settings> = {
     );
     return [...series, updateTimes.plan({ ...spec("cmanp"), after: settings.updateAfter }, seed)];
   },
-  report(records) {
+  report({ records }) {
     const growth = (model: string, varied: Varied): Growth | undefined =>
       footprints.among(records, { model, varied })[0]?.result;
     const exponent = (model: string, varied: Varied): number | undefined => {
@@ -147,7 +147,7 @@ export const memory: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "constant-memory",
           "In the context's size, CMANP's memory is constant, LBANP's linear and TNP-D's quadratic, and CMANP's updates do not slow down.",
           [

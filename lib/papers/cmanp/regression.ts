@@ -8,7 +8,7 @@ import { loadRegressor, pretrained } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import type { Regressor } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { type Claim, type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -113,16 +113,16 @@ function claimsOf(records: readonly JobRecord[]): Claim[] {
     atLeast: 0,
   }));
   return [
-    judge("ceilings", "The exact GP scores 1.52 ± 0.04 on RBF, and no model beats its own ceiling by more than 0.04.", [
+    check("ceilings", "The exact GP scores 1.52 ± 0.04 on RBF, and no model beats its own ceiling by more than 0.04.", [
       { label: "exact GP", measured: exact ?? [], atLeast: 1.48, atMost: 1.56 },
       ...belowCeiling,
     ]),
-    judge(
+    check(
       "attention-helps",
       "On RBF, TNP-D beats CANP and CANP beats CNP, each by 0.1, and every model scores lower on Matérn.",
       [gap("tnp-d", "canp", { atLeast: 0.1 }), gap("canp", "cnp", { atLeast: 0.1 }), ...onMatern],
     ),
-    judge(
+    check(
       "constant-memory-costs-little",
       withLatents(records, "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3."),
       [
@@ -171,7 +171,7 @@ export const regression: Experiment<Settings> = {
     ...planFits(settings, "gp", settings.models, seed, settings.seeds),
     ...planFrozen(settings, seed),
   ],
-  report(records) {
+  report({ records }) {
     const table = scoresTable(records);
     const notes = [
       "Each exact GP knows the task's length scale and sd, and is the ceiling of the rows just above it. The models from CNP to BANP cannot predict an sd below 0.1, which explains much of their distance from TNP-D.",
@@ -200,7 +200,7 @@ export const regressionOnce: Experiment<Settings> = {
       return GROUPS[model] === "joint" ? fit : curves.plan({ model }, seed, [fit]);
     }),
   ],
-  report(records) {
+  report({ records }) {
     const notes = [
       "Each model is trained once, and the CMANPs with the first of their weight decays. All are tested on the same batches, so they share most of the error.",
       "The shipped TNP-D is the library's tnp-d-rbf, which had the paper's sizes and 100,000 steps whatever the profile.",

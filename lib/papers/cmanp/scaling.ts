@@ -62,7 +62,7 @@ export const scaling: Experiment<Settings> = {
       trials.plan({ side, blockSize, images: settings.imageTestBatches, sizes }, seed, [fit]),
     );
   },
-  report(records) {
+  report({ records }) {
     const all = trials.among(records).sort((a, b) => a.settings.blockSize - b.settings.blockSize);
     const points = pointsFor(all[0].settings.side);
     const rows = new Map(

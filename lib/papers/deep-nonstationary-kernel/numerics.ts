@@ -6,7 +6,7 @@ import { logSlope, mean } from "../../math/statistics";
 import { loadWeights, readModelFile } from "../../nn/model-file";
 import { chart, panels } from "../../plot/charts";
 import { mapPlaces, valueMap } from "../../plot/patterns";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -42,7 +42,7 @@ export const ranks: Experiment<Settings> = {
   title: "Figure 1: the rank of a kernel, in two forms",
   core: true,
   jobs: () => Object.keys(FORMS).map((form) => spectra.plan({ form }, 0)),
-  report(records) {
+  report({ records }) {
     const valuesOf = (form: string): number[] => spectra.among(records, { form })[0].result;
     const rank = (values: number[], bits: number): number =>
       values.filter((value) => value > SIZE * 2 ** -bits * values[0]).length;
@@ -133,7 +133,7 @@ export const timing: Experiment<Settings> = {
       timings.plan({ data: "inhibition", model: BARRIER, longer, width, grid, offsetPoints }, seed),
     ),
   ],
-  report(records) {
+  report({ records }) {
     const timesOf = (data: string, model: string): number[] =>
       timings.among(records, { data, model, longer: 1 })[0].result.times;
     const labels = TIMED.map((data) => KERNELS[data][0]);
@@ -162,7 +162,7 @@ export const timing: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "faster",
           "The barrier trains 3 times as fast as NSMPP or more.",
           TIMED.map((data, i) => ({
@@ -171,7 +171,7 @@ export const timing: Experiment<Settings> = {
             atLeast: 3,
           })),
         ),
-        judge("linear", "At a fixed rate, the networks' evaluations grow no faster than the events.", [
+        check("linear", "At a fixed rate, the networks' evaluations grow no faster than the events.", [
           {
             label: "slope",
             measured: logSlope(
@@ -218,7 +218,7 @@ export const resolutions: Experiment<Settings> = {
       ),
     );
   },
-  report(records) {
+  report({ records }) {
     const all = new Map(
       rescores
         .among(records)

@@ -1,4 +1,4 @@
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { lookUpIn } from "../../runs/tables";
 import { BARRIER, fits, planFits, valuesOf } from "./fits";
@@ -20,7 +20,7 @@ export const earthquakes: Experiment<Settings> = {
   core: true,
   data: () => [SETS.earthquakes],
   jobs: (settings, seed) => planFits(settings, seed, "earthquakes", [BARRIER]),
-  report(records) {
+  report({ records }) {
     const data = "earthquakes";
     const columns: Record<string, Column> = {
       "log-likelihood": likelihood(data),
@@ -59,7 +59,7 @@ export const earthquakes: Experiment<Settings> = {
         ),
       },
       claims: [
-        judge("beats-poisson", "DNSK beats a constant rate by 0.3 nats per event.", [
+        check("beats-poisson", "DNSK beats a constant rate by 0.3 nats per event.", [
           { label: "gain", measured: gain, atLeast: 0.3 },
         ]),
       ],
@@ -72,7 +72,7 @@ export const crime: Experiment<Settings> = {
   title: "Table 4 and Figure 3: crime",
   data: () => [SETS.shootings],
   jobs: (settings, seed) => planFits(settings, seed, "shootings", []),
-  report(records) {
+  report({ records }) {
     const quoted: Column = { data: "none", unit: "as published", read: () => undefined };
     const published = lookUpIn(["Atlanta robbery", "Atlanta burglary"], {
       RMTPP: [-2.349, -0.246],
@@ -111,7 +111,7 @@ export const vectors: Experiment<Settings> = {
   id: "table-4-text",
   title: "Table 4 and Figure A.4: marks that are vectors, on a stand-in",
   jobs: (settings, seed) => planFits(settings, seed, "vectors", []),
-  report(records) {
+  report({ records }) {
     const columns = {
       simulated: likelihood("vectors"),
       "Atlanta reports": { data: "none", unit: "as published", read: () => undefined },
@@ -143,7 +143,7 @@ export const marked: Experiment<Settings> = {
   title: "Table 3: events with marks",
   data: () => Object.values(MARKED).map((data) => SETS[data]),
   jobs: (settings, seed) => Object.values(MARKED).flatMap((data) => planFits(settings, seed, data, [])),
-  report(records) {
+  report({ records }) {
     const columns: Record<string, Column> = Object.assign(
       {},
       ...Object.entries(MARKED).map(

@@ -1,7 +1,7 @@
 import { argMax } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
@@ -156,7 +156,7 @@ export const inTime: Experiment<Settings> = {
   core: true,
   jobs: (settings, seed) =>
     IN_TIME.flatMap((data) => planFits(settings, seed, data, data === "exponential" ? [BARRIER] : [BARRIER, "NSMPP"])),
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: tablesOf(records, "table-2-time", IN_TIME),
     figures: {
       "figure-2-ii": overTime(records, IN_TIME[1], "Figure 2"),
@@ -167,12 +167,12 @@ export const inTime: Experiment<Settings> = {
       ),
     },
     claims: [
-      judge(
+      check(
         "near-the-truth",
         "DNSK is within 0.02 nats of the true model, with a relative error under 0.08.",
         IN_TIME.flatMap((data) => nearTruth(records, data, 0.02, 0.08)),
       ),
-      judge(
+      check(
         "recovers-the-kernel",
         "On (ii) and (iii) its kernel correlates above 0.85 with the truth, and its error is below PHP+exp's and NSMPP's.",
         IN_TIME.slice(1).flatMap((data): Condition[] => [
@@ -202,7 +202,7 @@ export const inSpace: Experiment<Settings> = {
     IN_SPACE.flatMap((data) =>
       planFits(settings, seed, data, ["inhibition", "clipped-mixture"].includes(data) ? [BARRIER] : []),
     ),
-  report(records) {
+  report({ records }) {
     const [line, inhibition, , mixture] = IN_SPACE;
     const ringOf = (model: string): number[] => valuesOf(records, inhibition, model, (fit) => fit.ring);
     const missed = (lag: number, wanted: number): number[] =>
@@ -232,7 +232,7 @@ export const inSpace: Experiment<Settings> = {
         "figure-a3-intensity": intensityMaps(records, mixture, "Figure A.3: the intensity on a test sequence"),
       },
       claims: [
-        judge(
+        check(
           "finds-both-effects",
           "On the code's (vi), DNSK is within 0.05 nats of the truth with an error under 0.15, and finds both peaks within 0.2.",
           [
@@ -241,7 +241,7 @@ export const inSpace: Experiment<Settings> = {
             { label: "delayed peak", measured: missed(1, 0.8), atMost: 0.2 },
           ],
         ),
-        judge(
+        check(
           "finds-inhibition",
           "On (v) its kernel is negative at distances of 0.25 to 0.3, and λ is negative on under 1% of the test grid.",
           [
@@ -258,7 +258,7 @@ export const inSpace: Experiment<Settings> = {
           ],
         ),
         // The claim above was met by a kernel that is nearly 0, so this one was added.
-        judge("inhibition-has-depth", "On (v) that ring has at least a quarter of its true depth.", [
+        check("inhibition-has-depth", "On (v) that ring has at least a quarter of its true depth.", [
           {
             label: "share of the true depth",
             measured: ringOf(BARRIER).map((depth) => depth / ringOf(TRUTH)[0]),

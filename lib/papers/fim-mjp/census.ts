@@ -33,7 +33,7 @@ export const thePrior: Experiment<Settings> = {
   id: "figures-5-6",
   title: "Figures 5 and 6: the prior",
   jobs: ({ testProcesses: processes }, seed) => STATES.map((states) => censuses.plan({ states, processes }, seed)),
-  report(records) {
+  report({ records }) {
     const all = STATES.map((states) => censuses.among(records, { states })[0].result);
     const reads: Record<string, (census: Census) => number[]> = {
       "jumps in a path": ({ jumps }) => jumps,

@@ -59,7 +59,7 @@ export const designs: Experiment<Settings> = {
       ),
     ];
   },
-  report(records) {
+  report({ records }) {
     const counts = trials.valuesOf(records, "paths").sort((a, b) => a - b);
     const cells = cellsOf({
       rows: [...Object.keys(DESIGNS), CLASSICAL, CONSTANT],

@@ -7,7 +7,7 @@ import { random } from "../../math/random";
 import { chart, type Series } from "../../plot/charts";
 import type { Figure, Frame } from "../../plot/figure";
 import { plotRates } from "../../plot/jumps";
-import { type Condition, judge } from "../../runs/claims";
+import { type Condition, check } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -53,7 +53,7 @@ export const channel: Experiment<Settings> = {
   core: true,
   data: () => ["ion-channel"],
   jobs: planned("channel", "simulated-channel"),
-  report(records) {
+  report({ records }) {
     const shares = columnsOf(LEVELS, SHARE, stationaryLaw);
     const real = [
       "The paper's recording is not public. Another channel's stands in, cut into 100 windows of 100 samples.",
@@ -112,7 +112,7 @@ export const channel: Experiment<Settings> = {
       ],
       rawFigures: { "figure-10": channelFigure },
       claims: [
-        judge(
+        check(
           "reads-the-channel",
           "Its populations are within 0.08 of the labels' shares, and the two main rates within 1.5 times the counted ones.",
           [
@@ -158,7 +158,7 @@ export const peptide: Experiment<Settings> = {
   core: true,
   data: () => ["alanine-dipeptide"],
   jobs: planned("peptide", "simulated-peptide"),
-  report(records) {
+  report({ records }) {
     const real = [
       "The paper's simulation is not public. Four runs of 10 ns stand in, with four states, in windows of 20 ps. These labels are not Markov, so the time scales are for a lag of 1 ps.",
     ];
@@ -211,7 +211,7 @@ export const peptide: Experiment<Settings> = {
       },
       rawFigures: { "figure-9": peptideFigure },
       claims: [
-        judge(
+        check(
           "reads-the-dipeptide",
           "Its populations are within 0.1 of the labels' shares, and the slowest time scale is over 3 times the next.",
           [
@@ -239,7 +239,7 @@ export const twoStates: Experiment<Settings> = {
   id: "tables-17-19",
   title: "Tables 17 to 19: folding and switching",
   jobs: planned("folding", "switching"),
-  report(records) {
+  report({ records }) {
     const [rng, folds] = [random(0), ["folded", "unfolded"]];
     const radii = foldingRadii(rng, { points: 1500 });
     const frame = {
@@ -298,7 +298,7 @@ export const distances: Experiment<Settings> = {
   title: "Tables 2 and 9: simulating from the estimate",
   data: () => ["ion-channel", "alanine-dipeptide"],
   jobs: planned(...Object.values(COMPARED)),
-  report(records) {
+  report({ records }) {
     const columns = Object.keys(COMPARED);
     const published = lookUpIn(columns, {
       [MAIN]: [0.27, 0.41, 1.39, 0.014],

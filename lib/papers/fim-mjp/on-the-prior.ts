@@ -4,7 +4,7 @@ import { range, significant } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart } from "../../plot/charts";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -94,7 +94,7 @@ export const byStates: Experiment<Settings> = {
       FEW_PATHS.map((paths) => planTrial(settings, seed, rowOf(settings, seed, model), {}, paths)),
     ),
   ],
-  report(records) {
+  report({ records }) {
     const [models, counts] = [[MAIN, CLASSICAL, CONSTANT], STATES.map((count) => `${count} states`)];
     const withStates = (model: string, column: string): ReturnType<typeof resultOf> =>
       resultOf(records, { model, prior: { states: [Number.parseInt(column, 10)] } });
@@ -185,7 +185,7 @@ export const byStates: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "reads-unseen-processes",
           "From 64 paths, its median error is under 0.6 of the constant's and 1.6 of the classical fit's. Error and variance fall with the paths.",
           [
@@ -213,7 +213,7 @@ export const byNoise: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const errors = (model: string, noise: number): number[] =>
       trials.among(records, { model, prior: { noise } }).map(({ result }) => mean(result.errors));
     const cells = cellsOf({
@@ -227,7 +227,7 @@ export const byNoise: Experiment<Settings> = {
     return {
       tables: [{ ...frame, notes: [VARIANTS_NOTE], cells }],
       claims: [
-        judge(
+        check(
           "noise-must-match",
           "Each noise model wins at its own level, and the 1% model is at least 1.5 times worse at 10%.",
           [

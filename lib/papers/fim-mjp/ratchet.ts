@@ -5,7 +5,7 @@ import { flashingRatchet, ratchetOf } from "../../jumps/simulators/systems";
 import { distinct, linspace, range } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -31,7 +31,7 @@ export const ratchet: Experiment<Settings> = {
   title: "Tables 1 and 16, and Figure 4: the flashing ratchet",
   core: true,
   jobs: (settings, seed) => planReadings(settings, seed, { system }),
-  report(records) {
+  report({ records }) {
     const knobs = columnsOf(["V", "r", "b"], "the ratchet's own units", (process) => Object.values(ratchetOf(process)));
     const columns: Columns = {
       ...knobs,
@@ -76,7 +76,7 @@ export const ratchet: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "reads-the-ratchet",
           "V, r and b are within 25% of 1, and every absent link is slower than every present one.",
           [
@@ -107,7 +107,7 @@ export const entropy: Experiment<Settings> = {
         [MAIN, CLASSICAL].map((model) => rowOf(settings, seed, model)),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [models, potentials] = [[MAIN, CLASSICAL, TRUTH], readings.valuesOf(records, "potential") as number[]];
     const produced = (model: string, potential: number): number[] =>
       (model === TRUTH ? [flashingRatchet({ potential })] : processesOf(records, { model, potential })).map((process) =>
@@ -138,7 +138,7 @@ export const entropy: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "entropy-rises",
           "The entropy production rises over V = 0.5, 1 and 1.5.",
           [1, 1.5].map((high) => ({
@@ -167,7 +167,7 @@ export const manyPaths: Experiment<Settings> = {
       planReadings(settings, seed, { system, atOnce, histograms: 0 }, rows),
     );
   },
-  report(records) {
+  report({ records }) {
     const [models, counts] = [[MAIN, ...Object.keys(POOLED)], readings.valuesOf(records, "atOnce").map(String)];
     const columns = models.flatMap((model) => [`${model}: error`, `${model}: expected`]);
     const published = lookUpIn([columns[0], columns[1], columns[4], columns[5]], {
@@ -225,7 +225,7 @@ export const gauge: Experiment<Settings> = {
     distinct([100, 1000].map((paths) => Math.ceil(paths * dataShare))).flatMap((paths) =>
       potentials.map((potential) => gauges.plan({ potential, paths, histograms }, seed)),
     ),
-  report(records) {
+  report({ records }) {
     const series = gauges.valuesOf(records, "paths").map((paths): Series => {
       const own = gauges.among(records, { paths });
       return {

@@ -79,7 +79,7 @@ export const statistics: Experiment<Settings> = {
   data: setsOf,
   jobs: ({ data, testProcesses }, seed) =>
     ["prior", ...data].map((name) => summaries.plan({ data: name, processes: testProcesses }, seed)),
-  report(records) {
+  report({ records }) {
     const all = new Map(
       summaries.among(records).map(({ settings, result }) => [NAMES[settings.data] ?? "The prior, 22 marks", result]),
     );
@@ -140,7 +140,7 @@ export const onOrders: Experiment<Settings> = {
     const { needs, ...start } = startOf(settings, seed, "likelihood");
     return [curves.plan(start, seed, needs)];
   },
-  report(records) {
+  report({ records }) {
     const [{ result }] = curves.among(records);
     const drawn = async (): Promise<Figure> => {
       const { times, marks } = (await orders()).shown;

@@ -8,7 +8,7 @@ import { linspace, range, significant } from "../../math/arrays";
 import { estimate, jackknife, mean, quantiles, ratioEstimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -125,7 +125,7 @@ export const families: Experiment<Settings> = {
     settings.families.flatMap((family) =>
       MARKS.map((marks) => planTrial(settings, seed, { family, marks, paths: settings.paths })),
     ),
-  report(records) {
+  report({ records }) {
     const all = new Map(
       trials.among(records).map(({ settings, result }) => [`${settings.family}, ${settings.marks}`, result]),
     );
@@ -178,7 +178,7 @@ export const families: Experiment<Settings> = {
         ),
       },
       claims: [
-        judge(
+        check(
           "uses-the-context",
           "With 3 marks and at most 5 events of history, another process's context costs 0.05 nats per event.",
           [
@@ -192,7 +192,7 @@ export const families: Experiment<Settings> = {
             },
           ],
         ),
-        judge(
+        check(
           "reads-unseen-processes",
           "Its median error on Poisson rates is under 20%, and elsewhere it closes a third of the gap from Poisson to the truth.",
           [
@@ -207,7 +207,7 @@ export const families: Experiment<Settings> = {
             },
           ],
         ),
-        judge("beyond-the-prior", "With power-law kernels it still beats a fitted Poisson process.", [
+        check("beyond-the-prior", "With power-law kernels it still beats a fitted Poisson process.", [
           { label: "gain", measured: pooled((trial) => !trainedOn(trial), gain), atLeast: 0 },
         ]),
       ],
@@ -223,7 +223,7 @@ export const contexts: Experiment<Settings> = {
   title: "Figure 6: the size of the context",
   core: true,
   jobs: (settings, seed) => settings.testedPaths.map((paths) => planTrial(settings, seed, { marks: 3, paths })),
-  report(records) {
+  report({ records }) {
     const [counts, models] = [trials.valuesOf(records, "paths"), MODELS.slice(0, -1)];
     const series = models.map((name): Series => {
       const found = counts.map((paths) => estimate(errorsOf(records, name, paths)));
@@ -251,7 +251,7 @@ export const contexts: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "more-context-helps",
           "The intensity's error falls from 1 to 4 to 16 paths, and is at most 5% higher at 64.",
           [4, 16, 64].map(

@@ -2,7 +2,7 @@ import type { ContinuationScores } from "../../events/metrics/continuations";
 import { argMax, distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
@@ -102,7 +102,7 @@ export const twenty: Experiment<Settings> = {
   data: setsOf,
   jobs: (settings, seed) =>
     settings.data.flatMap((data) => planForecasts(settings, seed, data, ROWS, wholeSeedsOf(settings, data))),
-  report(records) {
+  report({ records }) {
     const onTaxi = (model: string, metric: keyof ContinuationScores): number[] =>
       valuesOf(records, "taxi", model, ({ ahead }) => ahead[20]?.[metric]);
     return {
@@ -110,7 +110,7 @@ export const twenty: Experiment<Settings> = {
         .valuesOf(records, "data")
         .map((data) => tableOf(records, data, "table-3", "Tables 1 and 3, 20 events ahead", [20])),
       claims: [
-        judge(
+        check(
           "fine-tuning-helps",
           "On Taxi, fine-tuning brings OTD under 19.5, and sMAPE is 77 ± 5 with it and without.",
           [
@@ -130,7 +130,7 @@ export const fewer: Experiment<Settings> = {
   title: "Tables 4 and 5, and Figure 3: the next 10 and 5 events",
   data: setsOf,
   jobs: everyForecast,
-  report(records) {
+  report({ records }) {
     const [sets, [horizons]] = [forecasts.valuesOf(records, "data"), forecasts.valuesOf(records, "horizons")];
     const each = Object.entries(METRICS).map(([title, [metric]]) => {
       const over = (model: string, events: number): number =>
@@ -169,7 +169,7 @@ export const nextEvent: Experiment<Settings> = {
   data: (settings) => setsOf({ ...settings, data: settings.data.filter((data) => NEXT_SETS.includes(data)) }),
   jobs: (settings, seed) =>
     settings.data.filter((data) => NEXT_SETS.includes(data)).flatMap((data) => planForecasts(settings, seed, data)),
-  report(records) {
+  report({ records }) {
     const columns = NEXT_SETS.flatMap((data) => Object.keys(NEXT).map((metric) => `${NAMES[data]} ${metric}`));
     const published = {
       "A-NHP": [0.32, 0.91, 85.13, 0.53, 0.47, 129.13],
@@ -218,7 +218,7 @@ export const nextEvent: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "learns-to-alternate",
           "On Taxi, the next mark is right under 60% of the time when frozen, and at least 88% when fine-tuned.",
           [
@@ -238,7 +238,7 @@ export const headStart: Experiment<Settings> = {
   data: () => ["tpp-taxi"],
   jobs: (settings, seed) =>
     planForecasts(settings, seed, "taxi", [TUNED, SCRATCH, "IFTPP"], wholeSeedsOf(settings, "taxi")),
-  report(records) {
+  report({ records }) {
     const after = (model: string, steps: number): number[] =>
       valuesOf(records, "taxi", model, ({ validation }) => validation?.find(({ step }) => step === steps)?.loss);
     const series = [TUNED, SCRATCH].map((name): Series => {
@@ -277,7 +277,7 @@ export const headStart: Experiment<Settings> = {
       ].filter((table) => table.cells.length > 0),
       figures: { "figure-5": chart(series, frame) },
       claims: [
-        judge("head-start", "After 100 steps, the pretrained start has the lower validation NLL.", [
+        check("head-start", "After 100 steps, the pretrained start has the lower validation NLL.", [
           { label: "lead", measured: differences(after(SCRATCH, 100), after(TUNED, 100)), atLeast: 0 },
         ]),
       ],

@@ -1,4 +1,4 @@
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { bySeed, DIAGONAL, EXACT, modelsOn, planFits, scoreTable } from "./fits";
 import { PROCESSES, TABLE_3, TABLES_1_2 } from "./published";
@@ -10,7 +10,7 @@ export const processes: Experiment<Settings> = {
   core: true,
   jobs: (settings, seed) =>
     settings.processes.flatMap((data) => planFits(settings, data, modelsOn(settings, data), seed)),
-  report(records) {
+  report({ records }) {
     const lead = (over: string, column: string): number[] =>
       differences(bySeed(records, "FlowNP", column), bySeed(records, over, column));
     return {
@@ -26,11 +26,11 @@ export const processes: Experiment<Settings> = {
         }),
       ],
       claims: [
-        judge("between-cnp-and-gp", "On RBF, FlowNP beats the CNP by at least 0.3, and does not beat the exact GP.", [
+        check("between-cnp-and-gp", "On RBF, FlowNP beats the CNP by at least 0.3, and does not beat the exact GP.", [
           { label: "FlowNP − CNP", measured: lead("CNP", "RBF"), atLeast: 0.3 },
           { label: "FlowNP − exact GP", measured: lead(EXACT, "RBF"), atMost: 0 },
         ]),
-        judge(
+        check(
           "learns-correlations",
           "On Fixed RBF, FlowNP beats the best model of independent targets by at least 0.5.",
           [{ label: "FlowNP − diagonal GP", measured: lead(DIAGONAL, "Fixed RBF"), atLeast: 0.5 }],
@@ -55,7 +55,7 @@ export const ablation: Experiment<Settings> = {
       planFits(shorter, data, settings.variants, seed, () => settings.otherSeeds),
     );
   },
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       scoreTable(records, {
         id: "table-3",

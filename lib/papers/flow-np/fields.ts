@@ -60,7 +60,7 @@ export const images: Experiment<Settings> = {
       ...(["plain", "stochastic", "noisier"] as const).map((sampler) => complete("cifar10", "flow-np", sampler)),
     ];
   },
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       scoreTable(records, {
         id: "table-2-images",
@@ -133,7 +133,7 @@ export const weather: Experiment<Settings> = {
     ...planFits(settings, "era5-uk-t2m", modelsOn(settings, "era5-uk-t2m"), seed),
     maps.plan({ stride: settings.weatherStride }, seed, [fits.plan(fitOf(settings, "era5-uk-t2m", "flow-np"), seed)]),
   ],
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       scoreTable(records, {
         id: "table-2-weather",

@@ -8,7 +8,7 @@ import type { FlowNp } from "../../regression/generative/flow/flow-np";
 import { loadRegressor } from "../../regression/load";
 import type { Regressor } from "../../regression/regressor";
 import type { FunctionTask } from "../../regression/simulators/random-functions";
-import { type Condition, judge } from "../../runs/claims";
+import { type Condition, check } from "../../runs/claims";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -59,7 +59,7 @@ export const stepFunctions: Experiment<Settings> = {
         withFit(jumps, { model, samples: settings.stepSamples }, settings, "step", seed + i),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [between, above] = Object.keys(SHARES);
     const shares = (model: string, how: string, which: string): number[] =>
       jumps
@@ -95,7 +95,7 @@ export const stepFunctions: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "two-modes",
           "At x = 0, at most 10% of FlowNP's samples fall between the steps, against at least 25% of the TNP's, and half are ones, alone or within a function.",
           [
@@ -192,7 +192,7 @@ export const sampling: Experiment<Settings> = {
       ),
     ];
   },
-  report(records) {
+  report({ records }) {
     const drawn = draws.among(records).map(({ result }) => result);
     const found = Object.fromEntries(
       costs.among(records).map(({ settings, result }) => [labelOf(settings.model), result]),
@@ -236,7 +236,7 @@ export const sampling: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "calls-do-not-grow",
           "A sample of FlowNP takes 100 network calls for any number of targets, and one of the TNP takes a call for each.",
           [

@@ -17,7 +17,7 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import type { Regressor } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -106,7 +106,7 @@ export const solvers: Experiment<Settings> = {
       ),
     ]);
   },
-  report(records) {
+  report({ records }) {
     const counts = solves.valuesOf(records, "steps").sort((a, b) => a - b);
     const steps = counts[counts.length - 1];
     // Rows and points are compared with each other, so each has only the seeds that all of them have.
@@ -160,7 +160,7 @@ export const solvers: Experiment<Settings> = {
       ],
       figures: { "figure-8": panels(figures, { title: "Figure 8: the log-likelihood by the number of steps" }) },
       claims: [
-        judge(
+        check(
           "euler-overstates",
           "At 100 steps, Euler's method overstates the likelihood by 0.05 to 0.2, and the midpoint rule is within 0.02 of RK4.",
           [

@@ -1,6 +1,6 @@
 import { significant, sum } from "../../math/arrays";
 import { panels } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -57,7 +57,7 @@ export const viewing: Experiment<Settings> = {
   core: true,
   data: () => ["iptv"],
   jobs: planIptv,
-  report(records) {
+  report({ records }) {
     const of = (method: string): Fit[] => chosen(records, "iptv", method);
     const totals = (method: string): number[] => of(method).map(({ result }) => sum(result.test));
     const rows = [...METHODS, CONSTANT];
@@ -107,7 +107,7 @@ export const viewing: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "iptv",
           `On IPTV, CGPRPP falls short of HP-GS by at most 2.2% of that model's lead over HP-LS, and both beat a constant rate. ${describeGrid(records)}`,
           [
@@ -154,7 +154,7 @@ export const labOrders: Experiment<Settings> = {
       ...draws.map((draw) => fits.plan({ ...problem, method: "NSMMPP", width, steps }, draw)),
     ];
   },
-  report(records) {
+  report({ records }) {
     const scores = (method: string): number[] => testScores(chosen(records, "daily-orders", method));
     const columns: Record<string, (method: string) => number[]> = {
       total: scores,
@@ -210,7 +210,7 @@ export const nextTimes: Experiment<Settings> = {
   title: "Table 8 of the supplement: predicting the time of the next event",
   data: () => ["iptv"],
   jobs: (settings, seed) => [...planAllDraws(settings, seed, "renewal"), ...planIptv(settings, seed)],
-  report(records) {
+  report({ records }) {
     const errors = (method: string, column: string): number[] =>
       chosen(records, column.toLowerCase() as Problem["data"], method).map(({ result }) => result.rmse as number);
     const columns = ["renewal", "IPTV"];

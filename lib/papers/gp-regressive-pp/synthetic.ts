@@ -1,7 +1,7 @@
 import { argMax, distinct } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { type Claim, type Condition, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -68,7 +68,7 @@ function renewalClaims(records: readonly JobRecord[]): Claim[] {
   const [low, high] = [extremes(of("CGPRPP"), -1), extremes(of("CGPRPP"))];
   const dips = of("HP-GS").flatMap(({ result }) => result.curve.map((value) => value - result.baseline));
   return [
-    judge(
+    check(
       "renewal",
       "On the renewal set, CGPRPP beats both Hawkes baselines by 120 nats, and is within 40 of the true model.",
       [
@@ -80,7 +80,7 @@ function renewalClaims(records: readonly JobRecord[]): Claim[] {
         { label: "CGPRPP − true model", measured: gain(of("CGPRPP"), of(TRUTH)), atLeast: -40, atMost: 40 },
       ],
     ),
-    judge(
+    check(
       "lull-and-rush",
       "CGPRPP finds the lull near a lag of 5 and the rush near 15, while HP-GS never goes below its baseline.",
       [
@@ -106,7 +106,7 @@ function hawkesClaim(records: readonly JobRecord[]): Claim {
       { label: "lag of its peak", measured: extremes(own).lags, atLeast: 9, atMost: 11 },
     ];
   });
-  return judge(
+  return check(
     "hawkes",
     "On the Hawkes set with Q of 10 or more, CGPRPP is within 40 nats of HP-GS, both beat HP-LS, and its curve peaks near 10.",
     [{ label: "HP-GS − HP-LS", measured: gain(basis, binned), atLeast: 0 }, ...conditions],
@@ -135,7 +135,7 @@ export const synthetic: Experiment<Settings> = {
   title: "Table 1 and Figure 2: a renewal process and a Hawkes process",
   core: true,
   jobs: (settings, seed) => (["renewal", "hawkes"] as const).flatMap((data) => planAllDraws(settings, seed, data)),
-  report(records) {
+  report({ records }) {
     const of = (method: string, column: string): Fit[] => chosen(records, column.toLowerCase() as Data, method);
     const shared = { rowName: "model", errorOver: `${of(TRUTH, "renewal").length} draws of the data` };
     const columns = ["renewal", "Hawkes"];
@@ -196,7 +196,7 @@ export const memoryLengths: Experiment<Settings> = {
   title: "Figure 4 of the supplement: conditional or variational, and how much memory",
   core: true,
   jobs: (settings, seed) => planSynthetic(settings, seed, "hawkes", [...VARIANTS, CONSTANT, TRUTH]),
-  report(records) {
+  report({ records }) {
     const memories = memoriesIn(records);
     const of = (method: string, memory?: number): Fit[] =>
       chosen(records, "hawkes", method, method === CONSTANT ? undefined : memory);
@@ -231,7 +231,7 @@ export const memoryLengths: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "memory",
           "On the Hawkes set, Q = 10 beats Q = 1, and from Q = 5 on CGPRPP is at least as good as GPRPP.",
           [

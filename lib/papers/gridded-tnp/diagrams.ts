@@ -91,7 +91,7 @@ export const diagrams: Experiment<Settings> = {
   id: "figures-10-13",
   title: "Figures 10 to 13: the nodes that a target reads",
   jobs: (_, seed) => [blocks.plan({ diagrams: DIAGRAMS }, seed)],
-  report(records) {
+  report({ records }) {
     const [{ settings, result }] = blocks.among(records);
     const figure = (numbers: number[], axes: string): [string, Figure] => {
       const each = settings.diagrams.flatMap((diagram, i) =>

@@ -5,7 +5,7 @@ import { chart, panels, type Series } from "../../plot/charts";
 import { colourOf, type Figure, SYMBOLS } from "../../plot/figure";
 import { mapGrid } from "../../plot/maps";
 import { type LargeFieldOptions, largeFieldTasks } from "../../regression/simulators/large-fields";
-import { beatsTrivial, type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { beatsTrivial, type Claim, type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -202,7 +202,7 @@ function fieldClaims(
   const trained = (...models: string[]): Condition[] =>
     models.map((model) => ({ ...beatsTrivial(model, overTrivial(at(hard), model)), atLeast: LEAST_LEAD }));
   return [
-    judge(
+    check(
       "ceiling",
       "The fields have variance 1.01, the CNP scores about −1.42 at ℓ = 0.1, and no model beats the exact GP.",
       [
@@ -216,7 +216,7 @@ function fieldClaims(
         ...lengthscales.map((lengthscale) => overCeiling(at(lengthscale), lengthscale)),
       ],
     ),
-    judge(
+    check(
       "ranking",
       `At ${atLengthscale(hard)} the Swin-TNP beats the PT-TNP, by more than at ℓ = 0.5, and the PT-TNP is no worse than the CNP.`,
       [
@@ -230,7 +230,7 @@ function fieldClaims(
         },
       ],
     ),
-    judge("local-decoder", "At equal steps, reading the nearest nodes beats reading them all.", [
+    check("local-decoder", "At equal steps, reading the nearest nodes beats reading them all.", [
       ...trained(MAIN, FULL),
       { ...lead(at(hard), MAIN, FULL), atLeast: 0 },
     ]),
@@ -242,7 +242,7 @@ export const fields: Experiment<Settings> = {
   title: "Table 3 and Figures 3 and 14 to 16: large Gaussian fields",
   core: true,
   jobs: planFields,
-  report(records) {
+  report({ records }) {
     const lengthscales = distinct(references.among(records).flatMap((record) => lengthscaleOf(record) ?? [])).sort(
       (a, b) => b - a,
     );
@@ -280,7 +280,7 @@ export const smallFields: Experiment<Settings> = {
     const recipe = recipeOf(settings, settings.smallSteps, "fields");
     return planStudy({ ...recipe, problem, models, sizes: sizesOf(settings, "fields") }, seed);
   },
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       modelTable(records, [scoreColumn(records)], {
         id: "table-4",

@@ -1,7 +1,7 @@
 import { distinct, range } from "../../math/arrays";
 import { logSlope, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -30,7 +30,7 @@ export const scaling: Experiment<Settings> = {
       ...plan(FULL, Math.min(...scalingContexts)),
     ];
   },
-  report(records) {
+  report({ records }) {
     const all = timings.among(records);
     const contextOf = ({ settings }: (typeof all)[number]): number => (settings.problem as FieldSpec).context[1];
     const contexts = distinct(all.map(contextOf)).sort((a, b) => a - b);
@@ -76,7 +76,7 @@ export const scaling: Experiment<Settings> = {
       tables: [{ id: "scaling", title, rowName: "model", errorOver: `${ratios.length} repeats`, notes, cells }],
       figures: { scaling: figure },
       claims: [
-        judge(
+        check(
           "linear-time",
           "Forward time grows no faster than the context for gridded models, and nearly with its square for the TNP.",
           [
@@ -84,7 +84,7 @@ export const scaling: Experiment<Settings> = {
             { label: "slope of the TNP", measured: slopes("TNP"), atLeast: 1.6 },
           ],
         ),
-        judge(
+        check(
           "local-decoder-time",
           `On a grid of ${nodes} by ${nodes}, reading the nearest nodes is faster than reading them all.`,
           [{ label: "time over the full decoder's", measured: ratios, atMost: 1 }],

@@ -1,9 +1,8 @@
 import { distinct } from "../../math/arrays";
 import { type Estimate, estimate } from "../../math/statistics";
-import { type Condition, differences } from "../../runs/claims";
+import { type Condition, differences, undertrainedNote } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import { cellsOf, type ResultTable } from "../../runs/tables";
-import { undertrainedNote } from "../common/undertrained";
 import { CONSTANT, fits, PRIOR, references, timings } from "./jobs";
 import { OUR_TIME, type PublishedTable, RMSE, SCORE, THEIR_TIME, WEIGHTS } from "./published";
 import type { Scores } from "./scores";

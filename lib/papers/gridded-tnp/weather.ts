@@ -1,5 +1,5 @@
 import type { Figure } from "../../plot/figure";
-import { type Claim, judge } from "../../runs/claims";
+import { type Claim, check } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -81,7 +81,7 @@ function calibration(
   const notes = ["A calibrated model gives −1.419. Ours is over all the test tasks, and the paper's over one."];
   const errorOver = "the seeds, or the test tasks of a single seed";
   const table: ResultTable = { id: `calibration-${name}`, title, rowName: "model", errorOver, notes, cells };
-  const claim: Claim = judge(
+  const claim: Claim = check(
     `calibration-${name}`,
     `On the ${name}, the Swin-TNP's normalised errors are about standard normal.`,
     [
@@ -110,7 +110,7 @@ export const stations: Experiment<Settings> = {
   core: true,
   data: () => STATION_DATA,
   jobs: (settings, seed) => planStations(settings, seed, settings.stationModels),
-  report(records) {
+  report({ records }) {
     const { table, claim, figure } = calibration(records, "stations", 19);
     const title = "Table 1: temperature at stations";
     const notes = [
@@ -133,11 +133,11 @@ export const stations: Experiment<Settings> = {
         "figure-17": stationDensity,
       },
       claims: [
-        judge("sources", "Stations and the grid together beat either alone.", [
+        check("sources", "Stations and the grid together beat either alone.", [
           { ...lead(records, MAIN, `${MAIN} grid-only`), atLeast: 0 },
           { ...lead(records, MAIN, `${MAIN} stations-only`), atLeast: 0 },
         ]),
-        judge("encoders", "On the stations, pseudo-tokens encode no worse than kernel interpolation.", [
+        check("encoders", "On the stations, pseudo-tokens encode no worse than kernel interpolation.", [
           { ...lead(records, MAIN, "Swin KI-GE"), atLeast: -0.02 },
         ]),
         claim,
@@ -157,7 +157,7 @@ export const ablations: Experiment<Settings> = {
   title: "Tables 5 to 7: the grid, the decoder and the blocks",
   data: () => STATION_DATA,
   jobs: (settings, seed) => planStations(settings, seed, settings.ablationModels),
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: ABLATIONS.map(([number, about, published, notes]) =>
       weatherTable(records, "K", {
         id: `table-${number}`,
@@ -179,7 +179,7 @@ export const richer: Experiment<Settings> = {
     const recipe = recipeOf(settings, settings.richerSteps, "stations");
     return planStudy({ ...recipe, problem, sizes: sizesOf(settings, "stations"), models: settings.richerModels }, seed);
   },
-  report(records) {
+  report({ records }) {
     const notes = [
       BRITISH,
       "A finer grid has twice the nodes along each axis. The sd's floor is 0.01: the paper gives that for the variance, which would cap its scores at 1.38.",
@@ -210,7 +210,7 @@ export const winds: Experiment<Settings> = {
       seed,
     );
   },
-  report(records) {
+  report({ records }) {
     const { table, claim, figure } = calibration(records, "winds", 22);
     const notes = [
       "A substitute: 16 days of six-hourly winds over North America at two levels, so four sources and outputs where the paper has six. Compare only the order. A model that is not multi has a single grid encoder.",
@@ -241,7 +241,7 @@ export const globe: Experiment<Settings> = {
       seed,
     );
   },
-  report(records) {
+  report({ records }) {
     const rmse = rmseColumn(records, "m/s");
     const nearLine = {
       ...rmse,

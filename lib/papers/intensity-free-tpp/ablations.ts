@@ -1,7 +1,7 @@
 import { distinct, range } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { barChart } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { PER_GAP } from "./comparisons";
@@ -20,7 +20,7 @@ export const componentCount: Experiment<Settings> = {
         planFits(settings, seed, settings.componentSplits, { data, decoder: "lognormmix", components }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const all = fits.among(records);
     const cells = cellsOf({
       rows: [...new Set(all.map(({ settings }) => LABELS[settings.data])), "Reddit", "LastFM"],
@@ -63,7 +63,7 @@ export const sideInformation: Experiment<Settings> = {
         planFits(settings, seed, settings.splits, { data: "yelp", decoder: "lognormmix", history, calendar }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const nll = (history: number, calendar: number): number[] =>
       timeNll(records, { history: history === 1, calendar: calendar === 1 });
     const cells = cellsOf({
@@ -108,7 +108,7 @@ export const sideInformation: Experiment<Settings> = {
       ],
       figures: { "figure-5": barChart(HISTORY, series, frame) },
       claims: [
-        judge(
+        check(
           "side-information-helps",
           "On Yelp, side information lowers the NLL both with and without the history.",
           lowers,

@@ -3,7 +3,7 @@ import { range } from "../../math/arrays";
 import { estimate } from "../../math/statistics";
 import { barChart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
@@ -141,7 +141,7 @@ export const synthetic: Experiment<Settings> = {
   title: "Table 5: seven decoders against the truth on simulated processes",
   core: true,
   jobs: (settings, seed) => planComparison(settings, seed, settings.processes),
-  report(records) {
+  report({ records }) {
     const comparison = comparisonOf(records);
     const notes = [
       "Each split is a fresh simulation. The published true-model scores for Hawkes1 and Hawkes2 do not match the authors' own files, on which the truth scores 0.498 and 0.013.",
@@ -161,12 +161,12 @@ export const synthetic: Experiment<Settings> = {
     return {
       tables: [table],
       claims: [
-        judge(
+        check(
           "recovers-truth",
           "LogNormMix is within 0.05 of the true model on every process, and never better by more than 0.01.",
           recovers,
         ),
-        judge(
+        check(
           "simple-laws-fall-short",
           "Each simple decoder falls well behind where its shape is wrong, and RMTPP keeps up where it is right.",
           [
@@ -192,7 +192,7 @@ export const real: Experiment<Settings> = {
   core: true,
   data: ({ realSets }) => catalogueNames(realSets),
   jobs: (settings, seed) => settings.realSets.flatMap((data) => planReal(settings, seed, data)),
-  report(records) {
+  report({ records }) {
     const comparison = comparisonOf(records);
     const notes = [`Times are in seconds. ${PARTIAL_SETS} Reddit and LastFM are only quoted.`, ...trainedLess(records)];
     if (fits.among(records, { decoder: "fullynn", revision: 2 }).length > 0) notes.push(FULLYNN_START);
@@ -212,11 +212,11 @@ export const real: Experiment<Settings> = {
         ),
       },
       claims: [
-        judge("published-scores", "LogNormMix scores 8.39 ± 0.2 on Wikipedia and 13.02 ± 0.25 on Yelp.", [
+        check("published-scores", "LogNormMix scores 8.39 ± 0.2 on Wikipedia and 13.02 ± 0.25 on Yelp.", [
           { label: "Wikipedia", measured: comparison.nll("LogNormMix", "Wikipedia"), atLeast: 8.19, atMost: 8.59 },
           { label: "Yelp", measured: comparison.nll("LogNormMix", "Yelp"), atLeast: 12.77, atMost: 13.27 },
         ]),
-        judge(
+        check(
           "mixture-beats-simple-laws",
           "LogNormMix beats one log-normal on Wikipedia and Yelp, and RMTPP by a nat on Wikipedia.",
           [
@@ -225,7 +225,7 @@ export const real: Experiment<Settings> = {
             worse(comparison, "RMTPP", "Wikipedia", { atLeast: 1 }),
           ],
         ),
-        judge(
+        check(
           "mixture-matches-flow",
           "DSFlow is within 0.1 of LogNormMix on Wikipedia and Yelp.",
           ["Wikipedia", "Yelp"].map((set) => worse(comparison, "DSFlow", set, { atLeast: -0.1, atMost: 0.1 })),
@@ -246,7 +246,7 @@ export const marked: Experiment<Settings> = {
   title: "Table 6 and Figure 3 (right): learning with marks",
   data: () => catalogueNames(["mooc"]),
   jobs: (settings, seed) => planComparison(settings, seed, ["mooc"], true),
-  report(records) {
+  report({ records }) {
     const comparison = comparisonOf(records);
     const cells = cellsOf({
       rows: comparison.rows,

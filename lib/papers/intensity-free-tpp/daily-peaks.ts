@@ -62,7 +62,7 @@ export const dailyPeaks: Experiment<Settings> = {
       });
       return hourlyChances.plan({ ...dataSpec(settings, "yelp"), decoder }, seed, [fit]);
     }),
-  report(records) {
+  report({ records }) {
     const all = hourlyChances.among(records);
     const { observed } = all[0].result;
     const x = range(HOURS).map((hour) => hour + 0.5);

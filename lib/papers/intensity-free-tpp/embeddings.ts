@@ -7,7 +7,7 @@ import { type EventSequence, eventSequence, splitInTime } from "../../events/seq
 import { linspace, range } from "../../math/arrays";
 import { nearestNeighbourAccuracy, tsne } from "../../math/neighbours";
 import { chart, panels, type Series } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -110,7 +110,7 @@ export const embeddings: Experiment<Settings> = {
     );
     return [blends.plan({ ...recipeOf(settings), events }, seed), ...maps];
   },
-  report(records) {
+  report({ records }) {
     const maps = embeddingMaps.among(records);
     const [{ settings, result }] = maps;
     const clusters = settings.processes.map((process, k): Series => {
@@ -163,7 +163,7 @@ export const embeddings: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "embeddings-find-processes",
           "An embedding's nearest neighbour comes from the same process at least 90% of the time.",
           [{ label: "accuracy", measured: accuracy, atLeast: 0.9 }],

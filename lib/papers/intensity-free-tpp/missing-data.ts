@@ -8,7 +8,7 @@ import type { Rng } from "../../math/random";
 import { estimate } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { chart, panels, type Series } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -73,7 +73,7 @@ export const missingData: Experiment<Settings> = {
     range(imputationRepeats).flatMap((repeat) =>
       (Object.keys(FILLS) as Fill[]).map((fill) => imputations.plan({ fill, steps, width, fills }, seed + repeat)),
     ),
-  report(records) {
+  report({ records }) {
     const runs = (fill: Fill): ImputationResult[] => imputations.among(records, { fill }).map(({ result }) => result);
     const final = (fill: Fill): number[] => runs(fill).map(({ curve }) => curve[curve.length - 1].loss);
     const truth = runs("none").map((run) => run.truth);
@@ -125,7 +125,7 @@ export const missingData: Experiment<Settings> = {
       x: { title: "training step" },
       y: { title: "NLL above the truth (nats per gap)" },
     });
-    const beats = (fill: Fill): Parameters<typeof judge>[2][number] => ({
+    const beats = (fill: Fill): Parameters<typeof check>[2][number] => ({
       label: `${FILLS[fill]} − sampled`,
       measured: differences(final(fill), final("sampled")),
       atLeast: 0,
@@ -152,7 +152,7 @@ export const missingData: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge("sampled-imputation-wins", "Sampled imputation gives the lowest NLL on the complete sequence.", [
+        check("sampled-imputation-wins", "Sampled imputation gives the lowest NLL on the complete sequence.", [
           beats("none"),
           beats("mean"),
         ]),

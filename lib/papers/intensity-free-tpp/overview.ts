@@ -95,7 +95,7 @@ export const overview: Experiment<Settings> = {
     ),
     ...realSets.map((data) => sizes.plan({ data }, 0)),
   ],
-  report(records) {
+  report({ records }) {
     const all = shapes.among(records);
     const abilities = cellsOf({
       rows: [...all.map(({ settings }) => LABELS[settings.decoder]), "Neural Hawkes"],

@@ -1,7 +1,7 @@
 import { mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -68,7 +68,7 @@ export const seirActive: Experiment<Settings> = {
     ...planActive(settings, seed, "seir", "NP"),
     ...planStudy(settings, seed, { simulator: "seir", model: "MAF", score: "random", seeds: comparedSeeds(settings) }),
   ],
-  report(records) {
+  report({ records }) {
     const lines = { ...byScore("seir", "NP"), SNL: { simulator: "seir", model: "MAF", score: "random" } };
     const published = lookUpIn([...SCORES, "SNL"], {
       3: [365.87, 435.08, 480.68, 480.22, 427.73],
@@ -96,7 +96,7 @@ export const seirActive: Experiment<Settings> = {
         "figure-5": searchMaps(picturedOf(records, lig), "Figure 5: where the error is, and where LIG looks"),
       },
       claims: [
-        judge(
+        check(
           "learns-from-eleven",
           "With 11 scenarios LIG's error is under 150 people (250 in a short run), and under 0.6 of that with 3.",
           [
@@ -104,7 +104,7 @@ export const seirActive: Experiment<Settings> = {
             { label: "11 over 3", measured: ratios(errorsOf(records, lig), errorsOf(records, lig, 3)), atMost: 0.6 },
           ],
         ),
-        judge("no-worse-than-random", "Over the rounds, LIG's error is at most 1.1 times that of random choice.", [
+        check("no-worse-than-random", "Over the rounds, LIG's error is at most 1.1 times that of random choice.", [
           { label: "ratio", measured: ratios(overRounds(lig), overRounds(random)), atMost: 1.1 },
         ]),
       ],
@@ -127,7 +127,7 @@ export const seirGp: Experiment<Settings> = {
     ),
     ...planStudy(settings, seed, { simulator: "seir", model: "NP", score: "lig", seeds: 1, pictured: true }),
   ],
-  report(records) {
+  report({ records }) {
     const published = lookUpIn(SCORES.slice(2), {
       3: [663.76, 606.81, 586.25],
       5: [637.12, 619.15, 628.54],
@@ -184,7 +184,7 @@ function offline(
           pictured: !judged && model === "STNP",
         }),
       ),
-    report(records) {
+    report({ records }) {
       const cells = cellsOf({
         rows: models,
         columns: ["error"],
@@ -219,7 +219,7 @@ function offline(
       return {
         tables,
         claims: [
-          judge(
+          check(
             "stnp-on-heat",
             "STNP's error is at most 1.05 times NP's, and under 0.012 (0.025 in a short run).",
             conditions,
@@ -275,7 +275,7 @@ function active(
     core: judged,
     data: () => STUDIES[simulator].sets,
     jobs: (settings, seed) => planActive(settings, seed, simulator, "STNP"),
-    report(records) {
+    report({ records }) {
       const { table, figure } = learningCurves(
         records,
         { id, title, notes },
@@ -283,7 +283,7 @@ function active(
         lookUpIn(SCORES, published),
       );
       const [some, all] = ["lig", OFFLINE].map((score) => errorsOf(records, { model: "STNP", score }));
-      const claim = judge(
+      const claim = check(
         "sixty-are-enough",
         "With 60 scenarios of 384, LIG's error is within 1.5 times that of the whole pool.",
         [{ label: "ratio", measured: ratios(some, all), atMost: 1.5 }],
@@ -339,7 +339,7 @@ export const groupSizes: Experiment<Settings> = {
         budget: STUDIES.heat.start + 8,
       }),
     ),
-  report(records) {
+  report({ records }) {
     const lines = Object.fromEntries(GROUPS.map((batch) => [`groups of ${batch}`, { simulator: "heat", batch }]));
     const notes = ["The paper uses LEAM-US, and we use heat. Smaller groups mean more rounds, and so more training."];
     const { table, figure } = learningCurves(

@@ -1,7 +1,7 @@
 import { dot, range } from "../../math/arrays";
 import { choleskyFactor, solveLower, solveUpper } from "../../math/linear-algebra";
 import { quantiles } from "../../math/statistics";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -52,7 +52,7 @@ export const theorem: Experiment<Settings> = {
   title: "Theorem 1: greedy against random choice, in a linear model",
   jobs: ({ dimensions, seeds }, seed) =>
     dimensions.flatMap((size) => range(seeds).map((i) => regressions.plan({ size }, seed + i))),
-  report(records) {
+  report({ records }) {
     const sizes = regressions.valuesOf(records, "size");
     const over = (size: number, read: (result: Record<string, number>) => number): number[] =>
       regressions.among(records, { size }).map(({ result }) => read(result));
@@ -94,7 +94,7 @@ export const theorem: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "greedy-rate",
           "The greedy error is within 25% of σ d / √k, and from d = 16 on, random choice is twice as bad.",
           conditions,

@@ -8,7 +8,7 @@ import { mean, quantiles } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { Nmdp } from "../../regression/models/mixture/nmdp";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -72,7 +72,7 @@ export const clustering: Experiment<Settings> = {
         fits.plan(processFit(settings, "nmdp"), seed + i),
       ]),
     ),
-  report(records) {
+  report({ records }) {
     const [runs, columns] = [embeddings.among(records), Object.keys(CLUSTERING)];
     const measured = (column: string): number[] => runs.map(({ result }) => result.measures[columns.indexOf(column)]);
     const { settings, result } = runs[0];
@@ -107,7 +107,7 @@ export const clustering: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "embedding-knows-the-kernel",
           "A linear probe on the embedding names the kernel of more than 45% of held-out tasks.",
           [{ label: "accuracy", measured: measured(columns[2]), atLeast: 0.45 }],
@@ -160,7 +160,7 @@ export const cost: Experiment<Settings> = {
   jobs: ({ width, heads, batchSize, timedSteps }, seed) => [
     timings.plan({ width, heads, guarded: false, batchSize, steps: timedSteps }, seed),
   ],
-  report(records) {
+  report({ records }) {
     const [[{ result }], rows] = [timings.among(records), Object.keys(TIMED)];
     const ratios = (k: number, over: number): number[] => result[k].map((time, turn) => time / result[over][turn]);
     const columns = ["time", "over the NP's"];
@@ -184,7 +184,7 @@ export const cost: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge("particles-are-cheap", "Twice the particles make a step less than 20% slower.", [
+        check("particles-are-cheap", "Twice the particles make a step less than 20% slower.", [
           { label: "ratio", measured: ratios(2, 1), atMost: 1.2 },
         ]),
       ],

@@ -3,7 +3,7 @@ import { withCompileMode } from "../../engine";
 import { distinct } from "../../math/arrays";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -27,7 +27,7 @@ export const tables: Experiment<Settings> = {
     );
     return planFits(settings, planned, seed, () => settings.seeds);
   },
-  report(records) {
+  report({ records }) {
     const errors = (row: string, column: string): number[] => bySeed(records, row, column, "squaredError");
     const notes = [
       SECOND_HAND,
@@ -46,7 +46,7 @@ export const tables: Experiment<Settings> = {
         }),
       ],
       claims: [
-        judge(
+        check(
           "learns-real-tables",
           "The NMDP's squared error is below 0.3 on SARCOS, and below that of predicting zero on WQ.",
           [
@@ -104,7 +104,7 @@ export const images: Experiment<Settings> = {
       ),
       completions.plan({ data, side: settings.imageSide }, seed, [fits.plan(imageFit(settings, data, "nmdp"), seed)]),
     ]),
-  report(records) {
+  report({ records }) {
     const shared = { columns: IMAGE_COLUMNS, testOf: AT_A_TENTH };
     const floor =
       "Only hidden pixels are scored. The sd is at least 0.02, and on the black of the grey images the score measures mostly that floor.";
@@ -155,7 +155,7 @@ export const expertCounts: Experiment<Settings> = {
       () => settings.otherSeeds,
     );
   },
-  report(records) {
+  report({ records }) {
     const withCount = (row: string): JobRecord[] =>
       fits.among(records).filter(({ settings }) => settings.mixture?.experts === Number(row));
     const cells = cellsOf({

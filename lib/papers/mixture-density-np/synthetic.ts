@@ -6,7 +6,7 @@ import { loadRegressor } from "../../regression/load";
 import type { Nmdp } from "../../regression/models/mixture/nmdp";
 import { marginalsOf } from "../../regression/regressor";
 import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -31,7 +31,7 @@ export const processes: Experiment<Settings> = {
       seed,
       (model) => (["cnp", ...RIVALS].includes(model) ? settings.seeds : settings.otherSeeds),
     ),
-  report(records) {
+  report({ records }) {
     const lead = (over: string, column: string): number[] =>
       differences(bySeed(records, "NMDP", column, "logLikelihood"), bySeed(records, over, column, "logLikelihood"));
     const quoted = "DNP is quoted only: the supplement does not describe it. TNP is TNP-D.";
@@ -61,7 +61,7 @@ export const processes: Experiment<Settings> = {
         }),
       ],
       claims: [
-        judge("between-cnp-and-gp", "The NMDP beats the CNP by at least 0.2 on RBF, and stays below the exact GP.", [
+        check("between-cnp-and-gp", "The NMDP beats the CNP by at least 0.2 on RBF, and stays below the exact GP.", [
           { label: "NMDP − CNP", measured: lead("CNP", "RBF"), atLeast: 0.2 },
           ...COLUMNS.map((column) => ({
             label: `NMDP − exact GP, ${column}`,
@@ -88,7 +88,7 @@ export const ablation: Experiment<Settings> = {
       seed,
       () => settings.seeds,
     ),
-  report(records) {
+  report({ records }) {
     const series = Object.keys(ABLATIONS).map((model) => {
       const curves = fits.among(records, { model }).map(({ result }) => result.curve);
       return {
@@ -126,7 +126,7 @@ export const ablation: Experiment<Settings> = {
         }),
       ],
       claims: [
-        judge("no-worse-than-one-expert", "On the mix of kernels, the NMDP is no more than 0.05 below one expert.", [
+        check("no-worse-than-one-expert", "On the mix of kernels, the NMDP is no more than 0.05 below one expert.", [
           { label: "NMDP − A1", measured: overall, atLeast: -0.05 },
         ]),
       ],
@@ -175,7 +175,7 @@ export const branches: Experiment<Settings> = {
     );
     return [...planFits(settings, planned, seed, () => settings.seeds), ...probes];
   },
-  report(records) {
+  report({ records }) {
     const of = (model: string): Shares[] => shares.among(records, { model }).map(({ result }) => result);
     const agreement = of("nmdp").map(({ truth, predicted }) => correlation(truth, predicted));
     const drawn = ["a1", "nmdp"].map((model) =>
@@ -224,7 +224,7 @@ export const branches: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "finds-two-modes",
           "With two branches, the NMDP beats one expert by at least 1, and its chance of the upper branch correlates with the true share at 0.8 or more.",
           [

@@ -73,7 +73,7 @@ export const images: Experiment<Settings> = {
         planFit(settings, study, "ndp", seed),
       ]);
     }),
-  report(records) {
+  report({ records }) {
     const runs = completions.among(records);
     const errors = Object.fromEntries(
       runs.flatMap(({ settings, result }) =>

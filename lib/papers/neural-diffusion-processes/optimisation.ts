@@ -90,7 +90,7 @@ export const thompson: Experiment<Settings> = {
         );
       }),
     ),
-  report(records) {
+  report({ records }) {
     const [objectives, rows] = [searches.valuesOf(records, "objective"), Object.keys(SURROGATES)];
     const { queries } = searches.among(records)[0].settings;
     const regretAt = (surrogate: string, objective: string, query: number): Estimate | undefined =>
@@ -181,7 +181,7 @@ export const inversion: Experiment<Settings> = {
       inversions.plan({ rounds: 4, searches: 4 * settings.searches }, seed, [planFit(settings, study, "ndp", seed)]),
     ];
   },
-  report(records) {
+  report({ records }) {
     const [{ result }] = inversions.among(records);
     const states = result[0].map(({ x, aim, places }, round) =>
       chart(

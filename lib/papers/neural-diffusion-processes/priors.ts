@@ -7,7 +7,7 @@ import { loadRegressor } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import type { Regressor } from "../../regression/regressor";
 import { sampleGaussianProcess } from "../../regression/simulators/gp-benchmark";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -70,7 +70,7 @@ export const stepFunctions: Experiment<Settings> = {
       jumps.plan({ ...size, model: "GP" }, seed + i),
     ]);
   },
-  report(records) {
+  report({ records }) {
     const columns = ["within 0.15 of 0 or 1", ...PLACES.map((place) => `ones at ${place}`)];
     const truth = [1, ...PLACES.map((place) => Number(((place + 0.4) / 0.8).toFixed(2)))];
     const shares = (model: string, k: number): number[] =>
@@ -108,7 +108,7 @@ export const stepFunctions: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "draws-steps",
           "At least 90% of the NDP's values are within 0.15 of 0 or 1, and the share of ones rises evenly between the context's points, to within 0.15.",
           [{ label: columns[0], measured: shares("NDP", 0), atLeast: 0.9 }, ...PLACES.map((_, i) => near(i + 1))],
@@ -177,7 +177,7 @@ export const lengthscales: Experiment<Settings> = {
       ]),
     );
   },
-  report(records) {
+  report({ records }) {
     const runs = scales.among(records).map(({ result }) => result);
     const measures: Record<string, (found: (typeof runs)[0][0]) => number> = {
       "sd over the samples": ({ logs }) => standardDeviation(logs),
@@ -219,7 +219,7 @@ export const lengthscales: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "finds-the-length-scale",
           "From 0 to 10 context points the samples' length scales narrow, and their median ends within a factor of 1.5 of the exact posterior's.",
           [
@@ -278,7 +278,7 @@ export const firstLook: Experiment<Settings> = {
       ),
     );
   },
-  report(records) {
+  report({ records }) {
     const runs = growths.among(records);
     const roughness = ({ samples }: Curves): number[] =>
       samples.map((y) => Math.sqrt(mean(y.slice(2).map((next, i) => (next - 2 * y[i + 1] + y[i]) ** 2))));

@@ -13,7 +13,7 @@ import { fittedNormalLogDensity } from "../../regression/generative/sampled-pred
 import { loadRegressor } from "../../regression/load";
 import type { GaussianProcessSettings } from "../../regression/models/gaussian-process";
 import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -172,7 +172,7 @@ export const regression: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [{ settings }] = scores.among(records);
     /** Paired by task, and then over the seeds if there are several. */
     const lead = (over: string): Estimate | number[] => {
@@ -208,7 +208,7 @@ export const regression: Experiment<Settings> = {
       ],
       figures: { "figure-13": panelGrid(shown, "Figure 13: samples for one test task", 3) },
       claims: [
-        judge(
+        check(
           "between-the-gps",
           "On SE with one input, the NDP beats the GP without correlations by at least 0.4, and stays below the exact GP.",
           [
@@ -216,7 +216,7 @@ export const regression: Experiment<Settings> = {
             { label: "NDP − exact GP", measured: lead(EXACT), atMost: 0 },
           ],
         ),
-        judge("near-the-exact-denoiser", "Its loss comes within 15% of the exact denoiser's.", [
+        check("near-the-exact-denoiser", "Its loss comes within 15% of the exact denoiser's.", [
           { label: "ratio of the losses", measured: ratios, atMost: 1.15 },
         ]),
       ],

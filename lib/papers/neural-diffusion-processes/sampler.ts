@@ -6,7 +6,7 @@ import { normalDivergence, posteriorLaw, repaintLaw } from "../../regression/gen
 import { loadRegressor } from "../../regression/load";
 import type { GaussianProcessSettings } from "../../regression/models/gaussian-process";
 import { posteriorOf } from "../../regression/simulators/random-functions";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -59,7 +59,7 @@ export const resampling: Experiment<Settings> = {
     TRIED.map((sampler) =>
       divergences.plan({ ...sampler, tasks: settings.exactTasks, targets: settings.exactTargets }, seed),
     ),
-  report(records) {
+  report({ records }) {
     const found = TRIED.map((sampler) => divergences.among(records, sampler)[0].result);
     const rows = TRIED.map(
       ({ levels, resamplings, skipLast }) =>
@@ -86,7 +86,7 @@ export const resampling: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "resampling-helps",
           "With a perfect network, the sampler's divergence is within 50% of 0.12 with no resampling, 0.02 with five, and 0.04 with two on 100 levels.",
           [
@@ -154,7 +154,7 @@ export const consistency: Experiment<Settings> = {
       repeats.plan({ ...shared, model: "NDP" }, seed, [planFit(settings, study, "ndp", seed)]),
     ];
   },
-  report(records) {
+  report({ records }) {
     const found = Object.fromEntries(repeats.among(records).map(({ settings, result }) => [settings.model, result]));
     const spreadOf = (bySet: number[][]): Estimate =>
       jackknife(range(bySet[0].length), (kept) => standardDeviation(bySet.map((all) => mean(kept.map((i) => all[i])))));
@@ -207,7 +207,7 @@ export const consistency: Experiment<Settings> = {
         "figure-10": panelGrid(figures, "Figure 10: the marginal at x = 0", 3),
       },
       claims: [
-        judge(
+        check(
           "nearly-consistent",
           "Changing the other targets moves the NDP's mean at x = 0 by less than 0.1 from its average.",
           shifts,

@@ -2,7 +2,7 @@ import { distinct, range, sum } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
 import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
@@ -71,7 +71,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
     runsOf(records, method, classes).map(score);
   const median = (values: number[]): number | number[] => (values.length >= 3 ? quantiles(values, [0.5])[0] : []);
   return [
-    judge(
+    check(
       "few-classes",
       "With 2 and 3 classes, RMTPP-MIX reaches a purity of 0.95 and an ARI of 0.85 in the median run, and does not beat the true likelihoods by over 0.01.",
       [2, 3].flatMap((count) => [
@@ -84,7 +84,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         },
       ]),
     ),
-    judge("five-classes", "With 5 classes, RMTPP-MIX reaches an ARI of 0.8, and beats HKS+BGM by 0.3.", [
+    check("five-classes", "With 5 classes, RMTPP-MIX reaches an ARI of 0.8, and beats HKS+BGM by 0.3.", [
       { label: "ARI", measured: of("RMTPP-MIX", 5, randOf), atLeast: 0.8 },
       {
         label: "lead over HKS+BGM",
@@ -117,7 +117,7 @@ export const synthetic: Experiment<Settings> = {
       ...settings.clusterings.flatMap((row) => planRow(...parse(row), settings.largeClusterings.includes(row))),
     ];
   },
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       byClasses(
         records,
@@ -151,7 +151,7 @@ export const selection: Experiment<Settings> = {
         plan(own, seed + run, method, sets, { clusters: 2 * sets.length }),
       );
     }),
-  report(records) {
+  report({ records }) {
     const neural = clusterings.among(records).filter(({ settings }) => settings.method.endsWith("-MIX"));
     const near = mean(neural.map(({ settings, result }) => Number(Math.abs(result.found - settings.sets.length) <= 1)));
     return {
@@ -165,7 +165,7 @@ export const selection: Experiment<Settings> = {
         ),
       ],
       claims: [
-        judge("selection", "From twice the true number, a neural mixture ends within 1 of it in most runs.", [
+        check("selection", "From twice the true number, a neural mixture ends within 1 of it in most runs.", [
           { label: "share of runs", measured: neural.length >= 3 ? near : [], atLeast: 0.51 },
         ]),
       ],

@@ -37,7 +37,7 @@ export const realData: Experiment<Settings> = {
         .flatMap((method) => planReal(whole, seed, method, WHOLE_DAYS)),
     ];
   },
-  report(records) {
+  report({ records }) {
     const [rows, columns] = [
       methodsIn(records),
       distinct(clusterings.among(records).map(({ settings }) => settings.sets[0])),

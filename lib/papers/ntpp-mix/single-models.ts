@@ -5,7 +5,7 @@ import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { plotIntensity } from "../../plot/events";
 import type { Figure } from "../../plot/figure";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
@@ -40,7 +40,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
   const turnsOf = (model: string): number =>
     resultsOf(records, model, "In-homo").reduce((total, { intensity }) => total + (intensity?.turns ?? 0), 0);
   return [
-    judge(
+    check(
       "attentive-best",
       "On held-out In-homo data, FATPP has the best log-likelihood, and the least error in each mark's intensity.",
       models
@@ -54,7 +54,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
           { label: `${model}'s further error`, measured: lead(model, "FATPP", "In-homo", errorOf), atLeast: 0 },
         ]),
     ),
-    judge(
+    check(
       "homogeneous",
       "On Homo, every model is within 0.5 of the true process on the same sequences.",
       models.map((model) => ({
@@ -64,7 +64,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         atMost: 0.5,
       })),
     ),
-    judge(
+    check(
       "turning",
       "FATPP's intensity turns between two events somewhere, and those of THP, SAHP and RMTPP never do.",
       [
@@ -123,7 +123,7 @@ export const singleModels: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [rows, columns] = [singles.valuesOf(records, "model"), distinct(singles.valuesOf(records, "sets").flat())];
     const simulated = columns.filter((set) => !isReal(set));
     const whole = singles.among(records, { whole: true }).length > 0;
@@ -206,7 +206,7 @@ export const efficiency: Experiment<Settings> = {
           choices.map((choice) => plan(settings, seed + run, "In-homo", choice)),
         );
       }),
-  report(records) {
+  report({ records }) {
     const [all, models] = [singles.among(records), singles.valuesOf(records, "model")];
     /** The value of the other setting at which this one is swept. */
     const usual = (other: "samples" | "count"): number => {

@@ -30,7 +30,7 @@ export const sweeps: Experiment<Settings> = {
           ),
         ),
     ),
-  report(records) {
+  report({ records }) {
     const all = clusterings.among(records);
     const usual = (field: (typeof SWEPT)[string]): number =>
       quantiles(

@@ -3,7 +3,7 @@ import { distinct, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { type Claim, type Condition, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type Published, type ResultTable } from "../../runs/tables";
@@ -119,22 +119,22 @@ function claimsOf(records: readonly JobRecord[], data: string): Claim[] {
     models.flatMap((model) => ["Unique-ID", "RNI"].map((other) => lead(records, data, model, other, atLeast)));
   const own: Record<string, () => Claim> = {
     [BIOISOSTERE]: () =>
-      judge("beats-the-gcn", "Orbit-Indiv solves 60% of the molecules or more, and 8 points more than the GCN.", [
+      check("beats-the-gcn", "Orbit-Indiv solves 60% of the molecules or more, and 8 points more than the GCN.", [
         { label: "Orbit-Indiv", measured: solved(records, data, "Orbit-Indiv"), atLeast: 60 },
         lead(records, data, "Orbit-Indiv", "GCN", 8),
       ]),
     [TWO]: () =>
-      judge(
+      check(
         "beats-the-baselines",
         "Orbit-Indiv and the authors' transform beat Unique-ID and RNI by 10 points.",
         beatBaselines(["Orbit-Indiv", AS_IN_CODE], 10),
       ),
     [SIX]: () =>
-      judge("beats-the-baselines", "Orbit-Indiv beats Unique-ID and RNI.", beatBaselines(["Orbit-Indiv"], 0)),
+      check("beats-the-baselines", "Orbit-Indiv beats Unique-ID and RNI.", beatBaselines(["Orbit-Indiv"], 0)),
   };
   return [
     own[data](),
-    judge("symmetry-must-break", "Of the graphs that need symmetry broken, the GCN solves none and Orbit-Indiv some.", [
+    check("symmetry-must-break", "Of the graphs that need symmetry broken, the GCN solves none and Orbit-Indiv some.", [
       { label: "GCN", measured: broken("GCN"), atMost: 0 },
       { label: "Orbit-Indiv", measured: broken("Orbit-Indiv"), atLeast: 1 },
     ]),
@@ -154,7 +154,7 @@ export function accuracyOn(data: string, id: string, core: boolean): Experiment<
       ),
       ...planFits(settings, seed, data, Object.keys(MODELS)),
     ],
-    report(records) {
+    report({ records }) {
       const trivial = references.among(records).map(({ result }) => result);
       const cellsOn = (part: "test" | "training", published?: Published): ResultTable["cells"] =>
         cellsOf({
@@ -229,7 +229,7 @@ export const losses: Experiment<Settings> = {
         true,
       ),
     ]),
-  report(records) {
+  report({ records }) {
     const gain = (data: string, model = "Orbit-Indiv"): number[] =>
       paired(solved(records, data, model, true), solved(records, data, model, false));
     const cells = cellsOf({
@@ -253,7 +253,7 @@ export const losses: Experiment<Settings> = {
         "training-loss": curves(records, "loss", "Appendix C.5: training loss", "nats per node, or slot"),
       },
       claims: [
-        judge(
+        check(
           "sorting-helps",
           "The sorting loss gains Orbit-Indiv 10 points or more on Max-Orbit-2, and changes it by less than 8 on Bioisostere.",
           [

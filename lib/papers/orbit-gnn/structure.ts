@@ -100,7 +100,7 @@ export const structure: Experiment<Settings> = {
   data: () => ["bioisostere", "qm9-smiles"],
   jobs: ({ graphs, molecules }) =>
     [BIOISOSTERE, TWO, SIX, "QM9"].map((data) => statistics.plan({ data, graphs, molecules }, 0)),
-  async report(records) {
+  async report({ records }) {
     const all = Object.fromEntries(statistics.among(records).map(({ settings, result }) => [settings.data, result]));
     const cells = cellsOf({
       rows: Object.keys(all),

@@ -3,7 +3,7 @@ import { chart, type Series } from "../../plot/charts";
 import { rbf } from "../../regression/kernels";
 import { kernelDescent } from "../../regression/models/descent/descent";
 import type { PdsOptions } from "../../regression/models/descent/pds";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -51,7 +51,7 @@ function ablation({ nameOf, claims, ...experiment }: Ablation): Experiment<Setti
   const notes = ["The paper gives neither its noise nor its scaling, so compare only the differences between rows."];
   return {
     ...experiment,
-    report(records: readonly JobRecord[]) {
+    report({ records }) {
       const place = ({ settings }: JobRecord<FitSettings>): number =>
         settings.model === "PDS" ? settings.size.steps : -1;
       const all = fits.among(records).toSorted((a, b) => place(a) - place(b));
@@ -104,7 +104,7 @@ export const ablations: Experiment<Settings>[] = [
     ],
     nameOf: ({ model, size }) => (model === "PDS" ? `M = ${size.steps}` : model),
     claims: (gap) => [
-      judge("descent-helps", "Eight steps beat none by 0.15.", [
+      check("descent-helps", "Eight steps beat none by 0.15.", [
         { label: "gain", measured: gap("M = 0", "M = 8"), atLeast: 0.15 },
       ]),
     ],
@@ -116,7 +116,7 @@ export const ablations: Experiment<Settings>[] = [
     jobs: withVariants([...PARTS, "Equation 25 as printed"], PARTS),
     nameOf: variantOf,
     claims: (gap) => [
-      judge(
+      check(
         "each-part-helps",
         "PDS beats smoothing and the uncorrected descent by 0.1, and beats TNP-D even with no transformer.",
         [
@@ -155,7 +155,7 @@ export const idea: Experiment<Settings> = {
   id: "figure-1",
   title: "Figure 1: a set as the function that fits it",
   jobs: (_, seed) => [descents.plan({}, seed)],
-  report(records) {
+  report({ records }) {
     const [{ result }] = descents.among(records);
     const series: Series[] = [
       ...result.curves.map((y, i) => ({ name: `M = ${STEPS[i]}`, x: GRID, y })),

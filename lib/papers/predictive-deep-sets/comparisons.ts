@@ -3,7 +3,7 @@ import { estimate, mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { plotPairs } from "../../plot/posterior";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -182,7 +182,7 @@ export const functions: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const models = [...Object.keys(PREDICTORS), MOMENTS, EXACT];
     const { table, figure } = againstPools(
       fits.among(records),
@@ -234,11 +234,11 @@ export const functions: Experiment<Settings> = {
       ],
       figures: { "figure-6-functions": figure, ...Object.fromEntries(pictures) },
       claims: [
-        judge("beats-tnp", "On the sinusoid, PDS beats TNP-D by 0.2, and both beat the CNP.", [
+        check("beats-tnp", "On the sinusoid, PDS beats TNP-D by 0.2, and both beat the CNP.", [
           { label: "TNP-D − PDS", measured: differences(on("TNP-D", main), on("PDS", main)), atLeast: 0.2 },
           { label: "CNP − TNP-D", measured: differences(on("CNP", main), on("TNP-D", main)), atLeast: 0 },
         ]),
-        judge(
+        check(
           "a-tenth-of-the-data",
           "On the sinusoid, PDS is at most 0.1 behind a TNP-D with ten times the data sets.",
           [
@@ -249,7 +249,7 @@ export const functions: Experiment<Settings> = {
             },
           ],
         ),
-        judge("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
+        check("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
           {
             label: "PDS − exact",
             measured: differences(
@@ -298,7 +298,7 @@ export const parameters: Experiment<Settings> = {
         }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const unit = "negative log density of all the parameters, in their own units, lower is better";
     const { table, figure } = againstPools(
       inferences.among(records),
@@ -324,7 +324,7 @@ export const parameters: Experiment<Settings> = {
       tables: [table],
       figures: { "figure-6-parameters": figure, ...Object.fromEntries(pairs) },
       claims: [
-        judge(
+        check(
           "finds-the-slope",
           "On the sinusoid, PDS beats the prior by 1 nat, is at most 0.1 behind ACE, and finds the slope from 10 points.",
           [

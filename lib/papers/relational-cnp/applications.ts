@@ -3,7 +3,7 @@ import { normalLogDensity } from "../../math/special";
 import { mean, standardDeviation } from "../../math/statistics";
 import { hareAndLynx, POPULATION_GAPS } from "../../regression/simulators/predator-prey";
 import { simulateTumour, TISSUE_SIDE, type Tissue } from "../../regression/simulators/reaction-diffusion";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { bySeed, EPOCH, planFits, planReferences } from "./fits";
@@ -48,7 +48,7 @@ export const populations: Experiment<Settings> = {
       speciesFits.plan({}, 0),
     ];
   },
-  report(records) {
+  report({ records }) {
     const tests = ["simulated", "real"].flatMap((source) => POPULATION_GAPS.map((gap) => `${gap}, ${source}`));
     const gaussian = speciesFits.among(records)[0].result;
     const table = scoreTable(records, {
@@ -62,7 +62,7 @@ export const populations: Experiment<Settings> = {
       ],
     });
     const [ours, plain] = ["rcnp", "cnp"].map((model) => bySeed(records, {}, model, "interpolation, real"));
-    const claim = judge(
+    const claim = check(
       "sim-to-real",
       "Trained on simulations only, the RCNP interpolates the real series better than the CNP, and than one Gaussian for each species.",
       [
@@ -108,7 +108,7 @@ export const tumours: Experiment<Settings> = {
     }),
     tissues.plan({}, seed),
   ],
-  report(records) {
+  report({ records }) {
     const tests = ["completion", "forecasting"];
     const tables = Object.entries(TUMOUR_TABLES).map(([problem, { id, title }]) =>
       scoreTable(records, {
@@ -159,7 +159,7 @@ export const rotation: Experiment<Settings> = {
         ...planReferences(settings, seed, study, 1),
       ];
     }),
-  report(records) {
+  report({ records }) {
     const columns = Object.fromEntries(
       KERNELS.flatMap((problem) => RANGES.map((test) => [`${problem}, ${test}`, { problem, test }])),
     );

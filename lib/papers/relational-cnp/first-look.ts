@@ -50,7 +50,7 @@ export const firstLook: Experiment<Settings> = {
     const trained = ["cnp", "rcnp"].flatMap((model) => planFits(settings, seed, study, model, 1));
     return [...trained, bands.plan({}, seed, trained), ...planReferences(settings, seed, study, 1)];
   },
-  report(records) {
+  report({ records }) {
     const figures = bands.among(records)[0].result.map(({ title, context, x, mean, sd }) => {
       const [lower, upper] = [-1.96, 1.96].map((z) => mean.map((centre, i) => centre + z * sd[i]));
       return chart(

@@ -106,7 +106,7 @@ export const images: Experiment<Settings> = {
       });
       return [...runs, ...planReferences(settings, seed, study, 1)];
     }),
-  report(records) {
+  report({ records }) {
     const names = SHOWN_PIXELS.map((count) => `${count} pixels`);
     const tables = BLOCKS.map(({ id, title, problem, test, rows }) =>
       scoreTable(records, {

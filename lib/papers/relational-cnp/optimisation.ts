@@ -85,7 +85,7 @@ export const optimisation: Experiment<Settings> = {
         ...Object.keys(REFERENCES).map((model) => searches.plan({ ...shared, regime: "", model }, seed)),
       ];
     }),
-  report(records) {
+  report({ records }) {
     const run = searches.among(records).map(({ settings }) => settings);
     const [inputs, models] = [distinct(run.map(({ xDim }) => xDim)), distinct(run.map(({ model }) => model))];
     const regimes = distinct(run.map(({ regime }) => regime)).filter(Boolean);

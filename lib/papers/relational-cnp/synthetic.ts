@@ -1,9 +1,8 @@
 import { mean } from "../../math/statistics";
-import { differences, judge } from "../../runs/claims";
+import { check, differences, undertrainedNote } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { undertrainedNote } from "../common/undertrained";
 import {
   bySeed,
   chains,
@@ -81,7 +80,7 @@ export const synthetic: Experiment<Settings> = {
       ...settings.syntheticModels.flatMap((model) => planSynthetic(settings, seed, name, model)),
       ...planReferences(settings, seed, studyOf(settings, name), settings.seeds),
     ]),
-  report(records) {
+  report({ records }) {
     const tables = Object.entries(PROCESSES).flatMap(([problem, label], i) => {
       const columns = inputsIn(records, problem).flatMap((xDim) =>
         RANGES.map((test) => [`d = ${xDim}, ${test}`, { problem, xDim, test }]),
@@ -102,7 +101,7 @@ export const synthetic: Experiment<Settings> = {
     const periodic = crossed(["weakly-periodic"], [1, 3]);
     const aboveFloor = (model: string): number[] => differences(kl("eq-1", model), kl("eq-1", FLOOR));
     const claims = [
-      judge(
+      check(
         "equivariance",
         "Out of range, the RCNP scores as it does in range, and the CNP's KL is at least twice as large.",
         periodic.flatMap((name) => [
@@ -119,7 +118,7 @@ export const synthetic: Experiment<Settings> = {
           },
         ]),
       ),
-      judge(
+      check(
         "beats-cnp",
         "At equal size and steps the RCNP beats the CNP in range, and on EQ it is near the best that independent targets allow.",
         [
@@ -131,7 +130,7 @@ export const synthetic: Experiment<Settings> = {
           { label: "RCNP − floor, eq-1", measured: aboveFloor("rcnp"), atMost: 0.08 },
         ],
       ),
-      judge(
+      check(
         "correlations",
         "On EQ with one input the RGNP goes below the floor for independent targets, and the RCNP does not.",
         [
@@ -165,7 +164,7 @@ export const forms: Experiment<Settings> = {
         ...planReferences(settings, seed, study, settings.seeds),
       ];
     }),
-  report(records) {
+  report({ records }) {
     const all = crossed(["eq", "matern"], [2, 3, 5]);
     const run = all.filter((name) => fits.among(records, caseOf(name)).length > 0);
     const tables = RANGES.map((test) =>
@@ -190,7 +189,7 @@ export const forms: Experiment<Settings> = {
       });
     return {
       tables,
-      claims: [judge("full-form", "With distances and two or more inputs, the full form beats the simple one.", gains)],
+      claims: [check("full-form", "With distances and two or more inputs, the full form beats the simple one.", gains)],
     };
   },
 };
@@ -210,7 +209,7 @@ export const chained: Experiment<Settings> = {
         );
       return [...scored, ...planReferences(shorter, seed, study, settings.seeds)];
     }),
-  report(records) {
+  report({ records }) {
     const run = chains.among(records).map(({ settings }) => settings);
     const rows = Object.fromEntries(
       run.map(({ model, xDim }) => [`AR-${shortLabelOf(model)}, d = ${xDim}`, { name: `ar-${model}`, xDim }]),
@@ -248,7 +247,7 @@ export const chained: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "autoregressive",
           "On EQ with one input, the RCNP used autoregressively goes below the floor for independent targets.",
           [{ label: "AR-RCNP − floor", measured: differences(ours, floor), atMost: 0 }],

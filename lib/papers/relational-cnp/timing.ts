@@ -4,7 +4,7 @@ import { distinct, range } from "../../math/arrays";
 import { compileModel } from "../../nn/module";
 import type { Points } from "../../regression/batch";
 import { relationalRows } from "../../regression/encoders/relational";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -69,7 +69,7 @@ export const timing: Experiment<Settings> = {
         .map((shape) => timings.plan({ ...size, ...shape, model }, seed)),
     );
   },
-  report(records) {
+  report({ records }) {
     const run = timings.among(records).map(({ settings }) => settings);
     const names = Object.fromEntries(run.map(({ model }) => [shortLabelOf(model), model]));
     const times = (model: string, xDim: number, context: number): number[] =>
@@ -113,7 +113,7 @@ export const timing: Experiment<Settings> = {
         ),
       ],
       claims: [
-        judge("cost", text, [{ label: "FullRCNP's time at 100 over that at 20", measured: ratios, atLeast: 8 }]),
+        check("cost", text, [{ label: "FullRCNP's time at 100 over that at 20", measured: ratios, atLeast: 8 }]),
       ],
     };
   },

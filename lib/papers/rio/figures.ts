@@ -33,7 +33,7 @@ export const errors: Experiment<Settings> = {
   core: true,
   data: mainData,
   jobs: planMain,
-  report(records) {
+  report({ records }) {
     const figure = byTask(
       records,
       "Figure 3: each point is a split, and those below the line beat the network",
@@ -72,7 +72,7 @@ export const intervals: Experiment<Settings> = {
   title: "Figures 4 to 8: how often the intervals hold",
   data: mainData,
   jobs: planMain,
-  report(records) {
+  report({ records }) {
     const covered = (task: string, method: string, level: number): number[] =>
       outcomesOf(records, task, method).map(({ coverage = [] }) => coverage[LEVELS.indexOf(level)]);
     const y = { title: "share of test rows inside" };
@@ -118,7 +118,7 @@ export const corrections: Experiment<Settings> = {
   title: "Figures 9 to 17: what the corrections do",
   data: mainData,
   jobs: planMain,
-  report(records) {
+  report({ records }) {
     const first = (task: string): Outcomes => fits.among(records, { task, pictured: true })[0].result;
     const spreads = byTask(records, "Figures 9, 12 and 15: the outcomes and the predictions on one split", (task) => {
       const { spreads: boxes = {} } = first(task);

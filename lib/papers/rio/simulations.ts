@@ -5,7 +5,7 @@ import { kernelSum, rbf } from "../../regression/kernels";
 import { fitRio, type RioData } from "../../regression/residuals/fit";
 import { correctionScores } from "../../regression/residuals/scores";
 import { sampleGaussianProcess } from "../../regression/simulators/gp-benchmark";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -36,7 +36,7 @@ export const sketch: Experiment<Settings> = {
   id: "figure-2",
   title: "Figure 2: around a good predictor and a poor one",
   jobs: (_, seed) => Object.keys(PREDICTORS).map((predictor) => sketches.plan({ predictor }, seed)),
-  report(records) {
+  report({ records }) {
     const each = sketches.among(records).map(({ settings: { predictor }, result }) => {
       const [lower, upper] = [-1.96, 1.96].map((z) => result.mean.map((centre, i) => centre + z * result.sd[i]));
       return chart(
@@ -110,7 +110,7 @@ export const theorems: Experiment<Settings> = {
   id: "theorems",
   title: "Section 5: residuals whose law is known",
   jobs: ({ truthDraws, truthRows }, seed) => range(truthDraws).map((i) => draws.plan({ rows: truthRows }, seed + i)),
-  report(records) {
+  report({ records }) {
     const measured = (row: string, column = COLUMNS[0]): number[] =>
       draws.among(records).map(({ result }) => result[row][COLUMNS.indexOf(column)]);
     const cells = cellsOf({
@@ -134,7 +134,7 @@ export const theorems: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge("known-truth", "Both kernels together beat either alone, and a noisier predictor gets wider intervals.", [
+        check("known-truth", "Both kernels together beat either alone, and a noisier predictor gets wider intervals.", [
           ...["R+I", "R+O"].map((name) => ({
             label: `${name} − RIO`,
             measured: differences(measured(name), measured("RIO")),

@@ -1,7 +1,7 @@
 import { range } from "../../math/arrays";
 import { pairedTests, spearman } from "../../math/paired-tests";
 import { type Estimate, estimate, jackknife, mean } from "../../math/statistics";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type Published, type ResultTable } from "../../runs/tables";
@@ -96,7 +96,7 @@ function mainClaims(records: readonly JobRecord[]): Claim[] {
   });
   const noise = (task: string, method: string): number[] => scoresOf(records, task, method, "noise");
   return [
-    judge(
+    check(
       "lowers-the-error",
       "RIO's RMSE is at most 1.01 times the network's on every task, and 0.85 times on yacht and airfoil.",
       tasks.map((task) => ({
@@ -105,7 +105,7 @@ function mainClaims(records: readonly JobRecord[]): Claim[] {
         atMost: ["yacht", "airfoil"].includes(task) ? 0.85 : 1.01,
       })),
     ),
-    judge(
+    check(
       "matches-the-table",
       "RIO's RMSE is within two published sds of Table 1, and on airfoil, concrete and power-plant its NLPD is within 0.15.",
       [
@@ -121,7 +121,7 @@ function mainClaims(records: readonly JobRecord[]): Claim[] {
         })),
       ],
     ),
-    judge(
+    check(
       "less-noise",
       "RIO fits less noise than SVGP on every task, and on yacht, heating and airfoil the variants' noise ranks as their RMSE does, by 0.8 or more.",
       [
@@ -139,7 +139,7 @@ function mainClaims(records: readonly JobRecord[]): Claim[] {
           })),
       ],
     ),
-    judge(
+    check(
       "both-kernels-help",
       "RIO's RMSE is at most 1.03 times the better of R+I's and R+O's. On airfoil R+O's is 1.15 times RIO's or more. On yacht and airfoil most rows improve.",
       [
@@ -231,7 +231,7 @@ export const main: Experiment<Settings> = {
       ),
     ),
   ],
-  report(records) {
+  report({ records }) {
     const notes = [
       "As in the paper, the outputs are not scaled and the GP sees the network's own training rows. We search over the logarithms of the kernel's settings.",
       fits.among(records, { method: "collapsed" }).length > 0
@@ -287,7 +287,7 @@ function variation(
         planFits(settings, seed, task, splits, { variants: settings.otherVariants, ...changes }),
       );
     },
-    report: (records) => ({
+    report: ({ records }) => ({
       tables: [
         scoreTable(records, id, title, "rmse", extras.published, extras.notes),
         scoreTable(records, `${id}-nlpd`, `${title}, by NLPD`, "cappedNlpd"),
@@ -343,7 +343,7 @@ export const forests: Experiment<Settings> = {
     {
       published: TABLE_7,
       claims: (records) => [
-        judge(
+        check(
           "helps-a-forest",
           "RIO lowers a forest's RMSE by a tenth or more on yacht, heating, airfoil and concrete.",
           ["yacht", "heating", "airfoil", "concrete"].map((task) => ({

@@ -41,7 +41,7 @@ export const digits: Experiment<Settings> = {
   title: "Appendix D.8, and Figures 8 and 9: MNIST",
   data: () => ["mnist"],
   jobs: (settings, seed) => [pictures.plan({ side: settings.imageSide }, seed, [planFit(settings, "mnist", seed)])],
-  report(records) {
+  report({ records }) {
     const [[{ settings, result }], [{ result: stages }]] = [pictures.among(records), fits.among(records)];
     const rows = range(2).map((row): [string, number[][]] => [
       String(row + 1),

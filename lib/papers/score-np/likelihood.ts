@@ -4,7 +4,7 @@ import { barChart } from "../../plot/charts";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
 import { loadRegressor } from "../../regression/load";
 import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
-import { type Condition, differences, judge } from "../../runs/claims";
+import { type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
@@ -90,7 +90,7 @@ export const likelihoods: Experiment<Settings> = {
         ),
       ];
     }),
-  report(records) {
+  report({ records }) {
     /** Paired by function, and then over the seeds if there are several. */
     const lead = (family: string, over?: string): Estimate | number[] => {
       const others = over ? runsOf(records, over, family, "unconditional") : [];
@@ -122,12 +122,12 @@ export const likelihoods: Experiment<Settings> = {
         { id: "table-1-unconditional", title: "The same with no context", ...tableOf(records, "unconditional") },
       ],
       claims: [
-        judge(
+        check(
           "bound-is-a-bound",
           "With no context, scoreNP's bound passes neither the exact GP's score, nor 3.19 on data with noise of sd 0.01.",
           bounds,
         ),
-        judge("beats-the-gp-on-monotonic", "On Monotonic, that bound beats the fitted GP.", [
+        check("beats-the-gp-on-monotonic", "On Monotonic, that bound beats the fitted GP.", [
           { label: "scoreNP − fitted GP", measured: lead("monotonic", BASELINES.gp), atLeast: 0 },
         ]),
       ],
@@ -148,7 +148,7 @@ export const stages: Experiment<Settings> = {
     ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i)),
     ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i, false)),
   ],
-  report(records) {
+  report({ records }) {
     const [both, alone] = [2, 1].map((count) =>
       fits.among(records).flatMap(({ result }) => (result.length === count ? [result] : [])),
     );
@@ -182,7 +182,7 @@ export const stages: Experiment<Settings> = {
         ),
       },
       claims: [
-        judge("second-stage-does-no-harm", "The second stage lowers the bound by no more than 0.05.", [
+        check("second-stage-does-no-harm", "The second stage lowers the bound by no more than 0.05.", [
           {
             label: "second − first",
             measured: differences(measured(names[1], columns[0]), measured(names[0], columns[0])),

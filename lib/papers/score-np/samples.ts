@@ -3,7 +3,7 @@ import { correlation, mean, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
 import { loadRegressor } from "../../regression/load";
 import { posteriorOf } from "../../regression/simulators/random-functions";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -72,7 +72,7 @@ export const unconditional: Experiment<Settings> = {
         priors.plan({ family, samples: settings.samples }, seed + i, [planFit(settings, family, seed + i)]),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [families, columns] = [priors.valuesOf(records, "family"), Object.keys(MEASURES)];
     const measured = (family: string, k: number, side: "measures" | "truths" = "measures"): number[] =>
       priors.among(records, { family }).map(({ result }) => result[side][k]);
@@ -106,10 +106,10 @@ export const unconditional: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge("samples-rise", "On Monotonic, at least 90% of the samples rise.", [
+        check("samples-rise", "On Monotonic, at least 90% of the samples rise.", [
           { label: "share", measured: measured("monotonic", 3), atLeast: 0.9 },
         ]),
-        judge(
+        check(
           "correlation-through-the-latent",
           "On RBF, samples correlate above 0.7 at a distance of 0.1, and within 0.25 of 0 at 1, or with a latent for each point.",
           [
@@ -187,7 +187,7 @@ export const guided: Experiment<Settings> = {
       ),
     ];
   },
-  report(records) {
+  report({ records }) {
     const all = posteriors.among(records);
     const onRbf = posteriors.among(records, { family: "rbf" });
     const measured = (name: string, k: number): number[] =>
@@ -226,7 +226,7 @@ export const guided: Experiment<Settings> = {
         ...consistencyTables(records),
       ],
       claims: [
-        judge(
+        check(
           "guidance-needs-a-scale",
           "At the context, the mean's error with a scale of 100τ is under half of that with 5τ, which keeps over half of the unguided error.",
           [

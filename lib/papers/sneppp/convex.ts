@@ -1,6 +1,6 @@
 import { linspace, range } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -34,7 +34,7 @@ export const convexity: Experiment<Settings> = {
   data: () => ["coal-disasters"],
   jobs: ({ convexUnits: units, convexIterations: iterations }, seed) =>
     range(5).map((start) => descents.plan({ units, iterations, start }, seed)),
-  report(records) {
+  report({ records }) {
     const runs = descents
       .among(records)
       .map(({ settings, result }) => ({ name: `start ${settings.start + 1}`, ...result }));
@@ -72,7 +72,7 @@ export const convexity: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge("convex", "Five starts reach the same objective, to 0.0001.", [
+        check("convex", "Five starts reach the same objective, to 0.0001.", [
           { label: "range", measured: Math.max(...ends) - Math.min(...ends), atMost: 1e-4 },
         ]),
       ],

@@ -1,7 +1,7 @@
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { globePlaces, plotGlobe } from "../../plot/patterns";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
@@ -112,7 +112,7 @@ export const globe: Experiment<Settings> = {
   core: true,
   data: () => ["modis-fires"],
   jobs: (settings, seed) => planFires(settings, seed, ["Constant", "Log-linear", RELU, BIASED, COSINES], false),
-  report(records) {
+  report({ records }) {
     const figures = fireFits
       .among(records, { pictured: true })
       .map(({ settings: { model }, result: { frames = [] } }) => [
@@ -141,7 +141,7 @@ export const globe: Experiment<Settings> = {
       ],
       figures: Object.fromEntries(figures),
       claims: [
-        judge("beats-log-linear", "On the fires, ReLU units beat the log-linear model.", [
+        check("beats-log-linear", "On the fires, ReLU units beat the log-linear model.", [
           { label: "gain", measured: gain, atLeast: 0 },
         ]),
       ],
@@ -154,7 +154,7 @@ export const spaceTime: Experiment<Settings> = {
   title: "Section 5.4: fires on the globe, through time",
   data: () => ["modis-fires"],
   jobs: (settings, seed) => planFires(settings, seed, ["Constant", ...Object.keys(MODELS)], true),
-  report(records) {
+  report({ records }) {
     const [{ frames = [] }] = fireFits.among(records, { pictured: true }).map(({ result }) => result);
     const cells = fireTable(records, {
       [RELU]: [5.42],

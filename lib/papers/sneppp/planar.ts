@@ -4,7 +4,7 @@ import { type Estimate, estimate, mean } from "../../math/statistics";
 import { panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { mapPlaces, valueMap } from "../../plot/patterns";
-import { type Claim, type Condition, differences, judge } from "../../runs/claims";
+import { type Claim, type Condition, check, differences } from "../../runs/claims";
 import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -191,20 +191,20 @@ function claimsOf(data: string, scores: (model: string, score?: keyof Omit<Fit, 
   };
   if (data === "copper")
     return [
-      judge("overfits", "On 67 points SNEPPP is worse than a constant.", [
+      check("overfits", "On 67 points SNEPPP is worse than a constant.", [
         { label: "Constant − SNEPPP", measured: behind("Constant", "exactNll"), atMost: 0 },
       ]),
     ];
   if (data === "letter")
     return [
-      judge("near-the-truth", "SNEPPP's NLL is at most 3 and within 0.15 of the truth's, and its RMSE is at most 13.", [
+      check("near-the-truth", "SNEPPP's NLL is at most 3 and within 0.15 of the truth's, and its RMSE is at most 13.", [
         { label: "NLL", measured: scores("SNEPPP", "exactNll"), atMost: 3 },
         { label: "less the truth's", measured: differences(scores("SNEPPP", "exactNll"), scores(TRUTH)), atMost: 0.15 },
         { label: "RMSE", measured: scores("SNEPPP", "rmse"), atMost: 13 },
       ]),
     ];
   return [
-    judge(
+    check(
       "beats-the-baselines",
       "SNEPPP and the log-linear model score about as published. SNEPPP beats both log-linear models by 0.3, and beats RFM.",
       [
@@ -218,7 +218,7 @@ function claimsOf(data: string, scores: (model: string, score?: keyof Omit<Fit, 
         { label: "RFM − SNEPPP", measured: behind("RFM", "nll"), atLeast: 0 },
       ],
     ),
-    judge("counts", "SNEPPP's count is within 8% on average.", [
+    check("counts", "SNEPPP's count is within 8% on average.", [
       { label: "count error", measured: scores("SNEPPP", "countError"), atMost: 0.08 },
     ]),
   ];
@@ -254,7 +254,7 @@ export function comparisonOn(data: string, id: string, title: string, core = tru
     core,
     data: () => ["spatstat-patterns"],
     jobs: (settings, seed) => planFits(settings, seed, data),
-    report(records) {
+    report({ records }) {
       const scores: Parameters<typeof claimsOf>[1] = (model, score = "nll") =>
         fits.among(records, { model }).flatMap(({ result }) => result[score] ?? []);
       const columns = Object.keys(COLUMNS);

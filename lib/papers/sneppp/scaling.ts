@@ -7,7 +7,7 @@ import { estimate, logSlope, quantiles } from "../../math/statistics";
 import { packWeights, parametersOf } from "../../nn/module";
 import { withWeights } from "../../nn/parameter";
 import { chart, panels } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -84,7 +84,7 @@ export const scaling: Experiment<Settings> = {
     ]),
     ...settings.fireShares.flatMap((share) => planFires(settings, seed, [RELU], false, share)),
   ],
-  report(records) {
+  report({ records }) {
     const [ours, naive] = ["SNEPPP", "Naive"].map((model) => {
       const runs = timings.among(records, { model });
       const x = runs.map(({ settings }) => settings.points);
@@ -164,7 +164,7 @@ export const scaling: Experiment<Settings> = {
       ].filter((table) => table.cells.length > 0),
       figures: { "figure-2": panels(each, { title: "Figure 2", columns: 2, width: 840, height: 300 }) },
       claims: [
-        judge(
+        check(
           "scales",
           "An epoch's time grows at most as N^1.2 and the naive factorisation's at least as N², and more fires fit better.",
           [

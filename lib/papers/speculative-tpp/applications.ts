@@ -76,7 +76,7 @@ export const regimes: Experiment<Settings> = {
       [planFit(settings, seed, REGIMES, "gru", "exponential")],
     ),
   ],
-  report(records) {
+  report({ records }) {
     const [{ result }] = regimeRuns.among(records);
     const rugs = result.futures.map((x, row): Series => ({ x, y: x.map(() => row + 1), style: "rug", look: 0 }));
     const figures = [
@@ -170,7 +170,7 @@ export const orderBook: Experiment<Settings> = {
       planFit(settings, seed, ORDER_BOOK, "gru", "bins"),
     ]),
   ],
-  report(records) {
+  report({ records }) {
     const [{ result }] = bookRuns.among(records);
     const pair = ["Ordinary", "Top-1"];
     const example = (title: string): Figure => {

@@ -1,6 +1,6 @@
 import { distinct, range } from "../../math/arrays";
 import { barChart } from "../../plot/charts";
-import { type Claim, differences, judge } from "../../runs/claims";
+import { type Claim, check, differences } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
@@ -74,7 +74,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
   const leastP = (sampler: string, data: string): number[] =>
     measured(records, sampler, data, ({ gapsP, marksP }) => Math.min(gapsP, marksP));
   return [
-    judge(
+    check(
       "exact",
       "With tight constants, top-1 passes both tests of exactness at p > 0.001 in every run. Keeping every proposal fails one of them in every run.",
       sets.flatMap((data) => [
@@ -82,7 +82,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         { label: "keeping all", measured: Math.max(...leastP("Keep all", data)), atMost: 0.001 },
       ]),
     ),
-    judge(
+    check(
       "steps",
       "With δ = 0.05 the step is at least 2 on Earthquake and 1.3 on Taobao, and at most 1.1 on Taxi. With δ = 0 it is no larger.",
       [
@@ -96,7 +96,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         })),
       ],
     ),
-    judge(
+    check(
       "top-two",
       "Top-2's step is at least 1.7 times top-1's. On Taxi it moves the log-likelihood by over 1, and top-1 by under 0.15.",
       [
@@ -109,7 +109,7 @@ function claims(records: readonly JobRecord[]): Claim[] {
         { label: "top-1 on Taxi", measured: of("Top-1", "Taxi", "llr"), atLeast: -0.15, atMost: 0.15 },
       ],
     ),
-    judge(
+    check(
       "calls",
       "A path's calls of the model for each event are 1 / step, but for the events that its last round draws beyond the end.",
       sets.map((data) => ({
@@ -140,7 +140,7 @@ export const quality: Experiment<Settings> = {
   core: true,
   data: dataOf,
   jobs: mainTrials,
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: [
       tableOf(records, "Table 2", "step", [
         "Top-k leaves 5% of the marks and 1% of the gaps out of its constants. Tight leaves out no marks and 0.1% of the gaps. Repaired is ours: it needs no constant and is exact. Keep all is the control that the tests must catch.",
@@ -166,7 +166,7 @@ export const timing: Experiment<Settings> = {
   core: true,
   data: dataOf,
   jobs: mainTrials,
-  report(records) {
+  report({ records }) {
     const [columns, compiled] = [setsIn(records), "Ordinary, as one compiled loop"];
     const samplers = ["Ordinary", "Top-1", "Top-2", "Top-3", "Repaired, no constant"];
     const times = (row: string, data: string): number[] => {
@@ -232,7 +232,7 @@ export const denseGrid: Experiment<Settings> = {
         planTrial(settings, seed + run, data, ["Dense grid, tight", "Dense grid, loose"]),
       ),
     ),
-  report: (records) => ({
+  report: ({ records }) => ({
     tables: (["step", "llr", "mmd", "kl"] as const).map((field) => tableOf(records, "Table 7", field)),
   }),
 };
@@ -249,7 +249,7 @@ export const variants: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const rows = distinct(
       trials
         .among(records)
@@ -291,7 +291,7 @@ export const memory: Experiment<Settings> = {
         range(settings.seeds).map((run) => planFit(settings, seed + run, data, encoder)),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const columns = fits.valuesOf(records, "data");
     const of = (row: string, data: string, field: keyof typeof TABLE_6): number[] =>
       fits.among(records, { encoder: MEMORIES[row], data }).map(({ result }) => result[field]);
@@ -318,7 +318,7 @@ export const memory: Experiment<Settings> = {
         table("rmse", "error", "RMSE of the wait, on the first 40 test sequences"),
       ],
       claims: [
-        judge(
+        check(
           "history",
           "On Taxi, the full history beats none by 0.7 in log-likelihood, and reaches an accuracy of 0.89.",
           [

@@ -3,7 +3,7 @@ import { sampleSpeculatively } from "../../events/speculative/speculative";
 import { distinct, range } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
-import { differences, judge } from "../../runs/claims";
+import { check, differences } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type ResultTable } from "../../runs/tables";
@@ -62,7 +62,7 @@ export const interactions: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const all = hawkesSteps.among(records);
     const values = (field: "marks" | "sparsity" | "decay"): number[] =>
       distinct(all.map(({ settings }) => settings[field])).sort((a, b) => a - b);
@@ -123,7 +123,7 @@ export const interactions: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge("hawkes", "The step falls as the links grow stronger or more, and is exactly 5 with none.", [
+        check("hawkes", "The step falls as the links grow stronger or more, and is exactly 5 with none.", [
           { label: "with no links", measured: mean(average({}, [strengths.indexOf(0)])), atLeast: 5, atMost: 5 },
           ...strengths.slice(1).map((strength, i) => ({
             label: `fall to ${strength}`,

@@ -70,7 +70,7 @@ export const overview: Experiment<Settings> = {
   title: "Tables 1 and 4, and Figures 2 and 5 to 7: the bounds and the data",
   data: (settings) => settings.data.map(catalogueSet),
   jobs: (settings, seed) => settings.data.map((data) => facts.plan({ data }, seed)),
-  report(records) {
+  report({ records }) {
     const all = facts.among(records);
     const sets = all.map(({ settings }) => settings.data);
     const constants = cellsOf({

@@ -83,7 +83,7 @@ export const ranking: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const sets = standings.valuesOf(records, "data");
     const ranked = (data: string): [string, Standing][] => {
       const all = standings

@@ -1,4 +1,4 @@
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import type { Job, JobRecord } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
@@ -70,7 +70,7 @@ export const marked: Experiment<Settings> = {
         plan(settings, seed, ASIDES.includes(method) ? settings.otherRuns : settings.runs, { method, until }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const at1000 = (method: string, pick: (result: FitResult) => number | undefined): number[] =>
       valuesOf(records, { method, until: 1000 }, pick);
     const [ours, truth] = [at1000("UNHaP", nll), at1000(TRUTH, nll)];
@@ -133,7 +133,7 @@ export const marked: Experiment<Settings> = {
         ...(withConfidences.cells.length > 0 ? [withConfidences] : []),
       ],
       claims: [
-        judge(
+        check(
           "likelihood",
           "At T = 1000, UNHaP's NLL is within 0.15 of the true parameters', and beats MarkedFaDIn's and FaDIn's by 0.3 or more.",
           [
@@ -145,7 +145,7 @@ export const marked: Experiment<Settings> = {
             })),
           ],
         ),
-        judge(
+        check(
           "parameters",
           "At T = 1000, UNHaP finds m and σ within 0.03, μ within 0.1 and α within 0.25, and labels 85% of the events rightly.",
           [
@@ -191,7 +191,7 @@ function againstSelection(
           ...noiseOf(settings),
         }),
       ),
-    report(records) {
+    report({ records }) {
       const cells = cellsOf({
         rows: [...LABELLERS, ALL_NOISE],
         columns: [...ERRORS, "recall"],
@@ -245,7 +245,7 @@ export const unmarked: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const scores = (method: string, until: number, noise: number): number[] =>
       valuesOf(records, { method, until, noise }, nll);
     const notes = [

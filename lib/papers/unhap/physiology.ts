@@ -3,7 +3,7 @@ import { linspace, range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, judge } from "../../runs/claims";
+import { type Claim, check } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
 import type { Experiment, Report } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -160,9 +160,9 @@ export const heartRate: Experiment<Settings> = {
     range(slots).map((index) =>
       periods.plan({ source: "ecg", index, seconds: slotSeconds, steps: ecgSteps, labelGradient }, seed),
     ),
-  report: (records) =>
+  report: ({ records }) =>
     report("ecg", records, (errors) =>
-      judge("heart-rate", "The median error of CDL + UNHaP on ECG is at most 1.5 beats per minute.", [
+      check("heart-rate", "The median error of CDL + UNHaP on ECG is at most 1.5 beats per minute.", [
         { label: "its error", measured: median(errors("CDL + UNHaP")), atMost: 1.5 },
       ]),
     ),
@@ -175,9 +175,9 @@ export const strideTime: Experiment<Settings> = {
   data: () => ["gait-imu"],
   jobs: ({ walks, gaitSteps, labelGradient }, seed) =>
     range(walks).map((index) => periods.plan({ source: "gait", index, steps: gaitSteps, labelGradient }, seed)),
-  report: (records) =>
+  report: ({ records }) =>
     report("gait", records, (errors) =>
-      judge("stride-time", "The median error of CDL + UNHaP on gait is at most 0.1 s, and below that of CDL + FaDIn.", [
+      check("stride-time", "The median error of CDL + UNHaP on gait is at most 0.1 s, and below that of CDL + FaDIn.", [
         { label: "its error", measured: median(errors("CDL + UNHaP")), atMost: 0.1 },
         {
           label: "FaDIn − UNHaP, walk by walk",

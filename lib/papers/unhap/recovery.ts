@@ -1,6 +1,6 @@
 import { distinct, linspace } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -49,7 +49,7 @@ export const parameterRecovery: Experiment<Settings> = {
       ...planLinear(settings, seed, method),
       ...planUniform(settings, seed, method),
     ]),
-  report(records) {
+  report({ records }) {
     const [windows, noises] = [levelsOf(records, "until"), levelsOf(records, "noise")];
     const errors = (noiseConfidence: Law, method: string, until: number, noise: number): number[] =>
       valuesOf(records, { noiseConfidence, method, until, noise }, (result) => result.errors?.all);
@@ -93,7 +93,7 @@ export const parameterRecovery: Experiment<Settings> = {
       ),
     );
     const claims = LAWS.map((law) =>
-      judge(
+      check(
         `robust-${WORDS[law]}`,
         `At T = 1000 with ${WORDS[law]} confidences of the noise, JointFaDIn's error grows with the noise, and at μ̃ = 1.5 UNHaP's is the smaller.`,
         [
@@ -143,7 +143,7 @@ export const labelRecovery: Experiment<Settings> = {
         ),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const [windows, excitations] = [levelsOf(records, "until"), levelsOf(records, "excitation")];
     const scenes = LAWS.toReversed().flatMap((noiseConfidence) =>
       [0.5, 1].map((noise) => ({ noiseConfidence, noise })),
@@ -200,7 +200,7 @@ export const labelRecovery: Experiment<Settings> = {
         }),
       },
       claims: [
-        judge(
+        check(
           "structure-helps",
           "With uniform confidences of the noise, μ̃ = 1 and T = 1000, F1 at α = 1.3 exceeds F1 at α = 0.2 by 0.15 or more.",
           [{ label: "the gain in F1", measured: medianGap(strong, weak), atLeast: 0.15 }],

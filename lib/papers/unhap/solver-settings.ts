@@ -5,7 +5,7 @@ import { descent } from "../../events/unmixing/solver";
 import { cpuMilliseconds } from "../../io/clock";
 import { range } from "../../math/arrays";
 import { barChart, chart, panels } from "../../plot/charts";
-import { judge } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
@@ -37,7 +37,7 @@ export const labelBatches: Experiment<Settings> = {
         }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const batches = levelsOf(records, "labelEvery");
     const rows = batches.map((b) => `b = ${b}`);
     const tables = NOISES.map((noise) => ({
@@ -109,7 +109,7 @@ export const starts: Experiment<Settings> = {
         planFits(settings, seed, settings.runs, { ...SCENE, ...choice, until, noise: 0.5 }),
       ),
     ),
-  report(records) {
+  report({ records }) {
     const windows = levelsOf(records, "until");
     const errors = (choice: (typeof CHOICES)[number], until: number): number[] =>
       valuesOf(records, { ...choice, until }, MEASURES.error[1]);
@@ -183,7 +183,7 @@ export const stepCost: Experiment<Settings> = {
   title: "Section 3: the cost of a step does not grow with the data",
   jobs: ({ timedWindows, steps, runs }, seed) =>
     range(runs).map((run) => stepTimes.plan({ windows: timedWindows, steps }, seed + run)),
-  report(records) {
+  report({ records }) {
     const all = stepTimes.among(records);
     const rows = all[0].settings.windows.map((until) => `T = ${until}`);
     const cells = cellsOf({
@@ -204,7 +204,7 @@ export const stepCost: Experiment<Settings> = {
         },
       ],
       claims: [
-        judge(
+        check(
           "constant-step",
           "A step on the parameters takes the same time, within a factor of 1.5, at T = 100 and T = 10000.",
           [

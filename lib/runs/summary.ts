@@ -1,0 +1,106 @@
+import { range } from "../math/arrays";
+import { random } from "../math/random";
+import { type Estimate, estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../math/statistics";
+import { studentQuantile } from "../math/student-t";
+import type { Keys, Measurements } from "./measurements";
+
+/** What one job measured under one seed. */
+export interface Measurement {
+  keys: Keys;
+  seed: number;
+  metric: string;
+  /** One for each test case, or a single one. */
+  values: readonly number[];
+  /** Each value's weight in the mean, such as its sequence's number of events. */
+  weights?: readonly number[];
+  /** Of a single value that sums up test data which were not kept. */
+  standardError?: number;
+  /** Every seed is tested on the same cases, so the spread of the seeds lacks their luck. */
+  sharedTests?: boolean;
+  /** Any seed would give these values, as an exact answer on a frozen test set does. */
+  deterministic?: boolean;
+  /** A count or a constant, which has no error. */
+  exact?: boolean;
+}
+
+/** An estimate, with what its interval needs. */
+export interface Summary extends Estimate {
+  /** Of Student's t. Without it the error is taken as known, which suits only one over much data. */
+  degrees?: number;
+  /** What the error is over, as in "3 seeds". */
+  errorOver?: string;
+  exact?: boolean;
+}
+
+/** Measurements, one value for each seed, or a summary. A bare number has no known error. */
+export type Measured = Measurements | readonly number[] | Summary | number | undefined;
+
+/** A count or a constant. */
+export const exactly = (value: number): Summary => ({ value, standardError: null, exact: true });
+
+function overCases({ values, weights }: Pick<Measurement, "values" | "weights">): Estimate {
+  return weights
+    ? ratioEstimate(
+        values.map((value, i) => value * weights[i]),
+        weights,
+      )
+    : estimate(values);
+}
+
+export const levelOf = (row: Measurement): number => overCases(row).value;
+
+/** Rows of different seeds, as one estimate. */
+export function summaryOf(rows: readonly Measurement[]): Summary | undefined {
+  if (rows.length === 0) return undefined;
+  const [first] = rows;
+  const cases = first.values.length;
+  const levels = rows.map(levelOf);
+  if (rows.every(({ exact }, i) => exact && levels[i] === levels[0])) return exactly(levels[0]);
+  if (rows.length === 1) {
+    const errorOver = "the test data of one seed";
+    if (cases > 1) return { ...overCases(first), degrees: cases - 1, errorOver };
+    return { value: levels[0], standardError: first.standardError ?? null, ...(first.standardError && { errorOver }) };
+  }
+  const overSeeds = { ...estimate(levels), degrees: rows.length - 1, errorOver: `${rows.length} seeds` };
+  if (cases === 1 || !rows.every(({ sharedTests, values }) => sharedTests && values.length === cases)) return overSeeds;
+  const values = range(cases).map((i) => mean(rows.map((row) => row.values[i])));
+  const ofSeeds = overSeeds.standardError ?? 0;
+  const ofCases = overCases({ values, weights: first.weights }).standardError ?? 0;
+  const standardError = Math.hypot(ofSeeds, ofCases);
+  // Welch and Satterthwaite.
+  const degrees = standardError ** 4 / (ofSeeds ** 4 / overSeeds.degrees + ofCases ** 4 / (cases - 1)) || 1;
+  return { ...overSeeds, standardError, degrees, errorOver: `${overSeeds.errorOver} and the test data` };
+}
+
+export function summarised(measured: Measured): Summary | undefined {
+  if (measured === undefined) return undefined;
+  if (typeof measured === "number") return { value: measured, standardError: null };
+  if ("rows" in measured) return measured.summary();
+  if (!("length" in measured)) return measured;
+  return measured.length > 0 ? { ...estimate(measured), degrees: measured.length - 1 } : undefined;
+}
+
+/** The 95% interval, if the error is known. */
+export function intervalOf({ value, standardError, degrees, exact }: Summary): [number, number] | null {
+  if (exact) return [value, value];
+  if (standardError === null) return null;
+  const reach = standardError * studentQuantile(0.975, Math.min(degrees ?? Infinity, 1e6));
+  return [value - reach, value + reach];
+}
+
+const RESAMPLES = 400;
+
+/** A quantile of the seeds' values, with the bootstrap's error. The default is the median. */
+export function quantileOf(measured: Measurements | readonly number[], share: number = 0.5): Summary | undefined {
+  const values = "rows" in measured ? measured.bySeed() : measured;
+  if (values.length < 2) return summarised(values[0]);
+  const rng = random(0);
+  const of = (sample: readonly number[]): number => quantiles(sample, [share])[0];
+  const again = range(RESAMPLES).map(() => of(values.map(() => values[rng.integer(0, values.length - 1)])));
+  return {
+    value: of(values),
+    standardError: standardDeviation(again),
+    degrees: values.length - 1,
+    errorOver: `${values.length} seeds, by the bootstrap`,
+  };
+}
