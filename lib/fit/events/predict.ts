@@ -121,7 +121,7 @@ export function forecastTable(
   fitted: FittedEvents,
   table: Omit<EventTable, "source" | "rows" | "origins">,
   options: HorizonOptions,
-  { brief = false } = {},
+  { brief = false }: { brief?: boolean } = {},
 ): EventForecast {
   const { model, draws, tested } = fitted;
   const { schema, dropped, notes } = table;

@@ -163,7 +163,7 @@ export function kernelProcess(
   inputs: InputScale[],
   points: Points,
   metric: Hyperparameters,
-  most = Infinity,
+  most: number = Infinity,
 ): Process {
   const { count, x } = points;
   const embed = embedding(process, inputs, metric);

@@ -76,7 +76,7 @@ export const LINKS: Record<Link, { of(y: number): number; logSlope(y: number): n
  * From z = link(y) to y. Student's tails leave y no moments, so these are for a normal z of the variance `v`. The mean
  * allows for no more of that than `seen`: beyond it, a far tail that the data say nothing of would rule the mean.
  */
-export function unlinked(z: Distribution, link: Link, v: number, seen = v): Distribution {
+export function unlinked(z: Distribution, link: Link, v: number, seen: number = v): Distribution {
   if (link === "identity") return z;
   const { of, logSlope } = LINKS[link];
   const isLog = link === "log";
