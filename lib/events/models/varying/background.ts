@@ -17,7 +17,7 @@ export interface Trend {
 }
 
 /** A log level that follows an Ornstein-Uhlenbeck process. */
-export interface Wander {
+interface Wander {
   /** Its values at even steps from the record's start to its end. */
   knots: number[];
   /** Its stationary sd, and the time in which it forgets. */

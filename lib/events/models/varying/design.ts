@@ -74,7 +74,7 @@ interface Row {
   values: number[];
 }
 
-export interface Part {
+interface Part {
   name: PartName;
   /** Where its weights begin. */
   at: number;
