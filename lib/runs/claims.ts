@@ -17,9 +17,11 @@ export interface Condition {
   published?: number;
   /** Unless this holds, the claim is open whatever the other conditions say. */
   premise?: true;
+  /** What it compares. A premise that names some voids only the conditions that share one, so others can still fail. */
+  subjects?: readonly string[];
 }
 
-export interface JudgedCondition extends Omit<Condition, "measured"> {
+export interface JudgedCondition extends Omit<Condition, "measured" | "subjects"> {
   /** Null if it was not run. */
   value: number | null;
   standardError: number | null;
@@ -45,7 +47,7 @@ export interface Claim {
   undertrained?: true;
 }
 
-function judged({ measured, ...condition }: Condition): JudgedCondition {
+function judged({ measured, subjects: _, ...condition }: Condition): JudgedCondition {
   const { atLeast = -Infinity, atMost = Infinity, published } = condition;
   const found = summarised(measured);
   if (!found || !Number.isFinite(found.value))
@@ -84,10 +86,14 @@ function judge(kind: Claim["kind"], id: string, text: string, given: readonly Co
   const shares = conditions.flatMap(({ share, premise }) => (premise ? [] : (share ?? [])));
   const claim = { id, text, kind, measured, conditions, ...(shares.length > 0 && { share: Math.min(...shares) }) };
   const unmet = conditions.filter(({ premise, verdict }) => premise && verdict !== "holds");
+  const subjectsOf = (condition: JudgedCondition): Condition["subjects"] =>
+    given[conditions.indexOf(condition)].subjects;
+  const isVoid = (condition: JudgedCondition): boolean =>
+    unmet.some((premise) => subjectsOf(premise)?.some((subject) => subjectsOf(condition)?.includes(subject)) ?? true);
+  const verdicts = conditions.filter((each) => !each.premise && !isVoid(each)).map(({ verdict }) => verdict);
+  if (verdicts.includes("fails")) return { ...claim, verdict: "fails" };
   if (unmet.length > 0)
     return { ...claim, verdict: "open", ...(unmet.some(({ value }) => value !== null) && { undertrained: true }) };
-  const verdicts = conditions.filter(({ premise }) => !premise).map(({ verdict }) => verdict);
-  if (verdicts.includes("fails")) return { ...claim, verdict: "fails" };
   return { ...claim, verdict: verdicts.includes("open") || verdicts.length === 0 ? "open" : "holds" };
 }
 

@@ -1,3 +1,4 @@
+import { cosineRecipe } from "../../benchmarks/training";
 import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -7,7 +8,6 @@ import { playWheel, uniformRegret, wheelTasks } from "../../regression/simulator
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { rateOf } from "../common/training";
 import { build, GROUPS, labelOf, type ModelSpec, modelOf, specOf } from "./models";
 import { DELTAS, TABLE_5 } from "./published";
 import type { Settings } from "./settings";
@@ -23,7 +23,7 @@ export const wheelFits: Jobs<
     const model = build(job.rng, spec, 2, 5);
     const options = {
       steps,
-      ...rateOf(learningRate, guarded, steps),
+      ...cosineRecipe(learningRate, guarded, steps),
       reconstruct: false,
       padTo: 1,
       ...job.training(),

@@ -1,3 +1,4 @@
+import { cosineRecipe } from "../../benchmarks/training";
 import { withCompileMode } from "../../engine";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -8,7 +9,6 @@ import type { Regressor } from "../../regression/regressor";
 import type { Task, TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { overRuns } from "../common/errors";
-import { rateOf } from "../common/training";
 import { benchmarkOf, type DataSpec, testSet } from "./data";
 import { build, COMPARED, GROUPS, labelOf, type ModelSpec, specOf } from "./models";
 import { profiles, type Settings } from "./settings";
@@ -62,7 +62,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     const model = build(job.rng, settings, xDim, yDim);
     await model.train(settings.fewTargets ? withFewTargets(training) : training, {
       steps,
-      ...rateOf(learningRate, settings.guarded, steps),
+      ...cosineRecipe(learningRate, settings.guarded, steps),
       weightDecay,
       padTo,
       ...job.training(),

@@ -1,3 +1,4 @@
+import { cosineRecipe } from "../../benchmarks/training";
 import { fitJumpProcess } from "../../jumps/fit";
 import { spanOf } from "../../jumps/inference/contexts";
 import { type FimMjp, type FimMjpOptions, fimMjp, pretrainedFimMjp } from "../../jumps/inference/fim";
@@ -11,7 +12,6 @@ import { shippedModel } from "../../nn/model-file";
 import { countParameters } from "../../nn/module";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
 import { loadModel } from "../../runs/load-model";
-import { rateOf } from "../common/training";
 import type { Settings } from "./settings";
 
 export const MAIN = "FIM-MJP";
@@ -37,7 +37,7 @@ export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
   miniature: (design) => ({ settings: { ...design, batchSize: 8 }, times: design.batchSize / 8 }),
   async run({ network, prior, steps, batchSize, learningRate }, job) {
     const model = fimMjp(job.rng.split("model"), network);
-    const rate = rateOf(learningRate, true, steps);
+    const rate = cosineRecipe(learningRate, true, steps);
     await model.train(jumpPrior(prior), { steps, batchSize, ...rate, clip: 5, ...job.training() });
     job.keep(model);
     return { weights: countParameters(model) };

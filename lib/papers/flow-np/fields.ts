@@ -1,3 +1,4 @@
+import { completionFigure, tileOf, viewOf } from "../../benchmarks/completion";
 import { type ImageSpec, imageSplit, isDigit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -8,7 +9,6 @@ import type { FlowNp } from "../../regression/generative/flow/flow-np";
 import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { completionFigure, tileOf, viewOf } from "../common/images";
 import { rounded } from "../common/samples";
 import { fitOf, fits, modelsOn, planFits, problemSpec, scoreTable } from "./fits";
 import { labelOf } from "./models";

@@ -1,4 +1,7 @@
+import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
 import { taskScores, testTasks } from "../../benchmarks/regression";
+import { scoresByBatch } from "../../benchmarks/scoring";
+import { cosineRecipe } from "../../benchmarks/training";
 import { withCompileMode } from "../../engine";
 import { distinct, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -9,7 +12,6 @@ import { type FunctionTask, posteriorOf } from "../../regression/simulators/rand
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { rateOf, scoresByBatch, TRIVIAL, trivialModel } from "../common/training";
 import { build, isTransformer, labelOf, type ModelSpec } from "./models";
 import { FROZEN, type Problem, type ProblemSpec, problemOf } from "./problems";
 import { PROCESSES } from "./published";
@@ -61,7 +63,12 @@ export const fits: Jobs<FitSettings, Scores> = defineJobs({
     const problem = await problemOf(settings);
     const model = build(job.rng.split("model"), settings, problem);
     const padTo = paddingFor(settings, model.approximation !== undefined);
-    await model.train(problem.training, { steps, ...rateOf(learningRate, guarded, steps), padTo, ...job.training() });
+    await model.train(problem.training, {
+      steps,
+      ...cosineRecipe(learningRate, guarded, steps),
+      padTo,
+      ...job.training(),
+    });
     job.keep(model);
     const score = await scorerOf(job.rng, problem, settings);
     return model.approximation ? score(model) : withCompileMode("graph", () => score(model));
@@ -81,7 +88,7 @@ export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs(
       logProbs: (tasks) => tasks.flatMap((task) => posteriorOf(task as FunctionTask, density).logProbs([task])),
     });
     const models = {
-      [TRIVIAL]: trivialModel(problem.yDim, 0.5),
+      [TRIVIAL_LABEL]: trivialModel(problem.yDim, 0.5),
       ...(settings.data in PROCESSES && { [DIAGONAL]: exact("marginal"), [EXACT]: exact("joint") }),
     };
     const score = await scorerOf(rng, problem, settings);
@@ -227,7 +234,7 @@ export function scoreTable(
     rowName: "model",
     errorOver: SEEDS_OR_TESTS,
     cells: cellsOf({
-      rows: [TRIVIAL, DIAGONAL, ...labels, EXACT],
+      rows: [TRIVIAL_LABEL, DIAGONAL, ...labels, EXACT],
       columns,
       unit: PER_TARGET,
       measured: (row, column) => cellOf(runsOf(records, row, column)),

@@ -1,3 +1,4 @@
+import { scoresByBatch } from "../../benchmarks/scoring";
 import { type Tensor, tf } from "../../engine";
 import { chunks, range } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";
@@ -22,7 +23,6 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS, withErrors } from "../common/errors";
-import { scoresByBatch } from "../common/training";
 import { fitOf, fits, PER_TARGET } from "./fits";
 import { TABLE_4 } from "./published";
 import type { Settings } from "./settings";

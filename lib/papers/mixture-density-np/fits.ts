@@ -1,3 +1,6 @@
+import { IMAGE_LABELS } from "../../benchmarks/completion";
+import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { cosineRecipe } from "../../benchmarks/training";
 import { withCompileMode } from "../../engine";
 import { distinct, range } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";
@@ -13,8 +16,6 @@ import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
 import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { IMAGE_LABELS } from "../common/images";
-import { rateOf, TRIVIAL, trivialModel } from "../common/training";
 import { ABLATIONS, build, LABELS, type ModelSpec } from "./models";
 import { type Problem, type ProblemSpec, problemOf, TABLES } from "./problems";
 import type { Settings } from "./settings";
@@ -60,7 +61,7 @@ export const fits: Jobs<FitSettings, { scores: Scores; curve: LossPoint[] }> = d
     const { watched } = await model.train(problem.training, {
       ...{
         steps,
-        ...rateOf(learningRate, guarded, steps),
+        ...cosineRecipe(learningRate, guarded, steps),
         validation: problem.validation,
         validateEvery: Math.ceil(steps / 10),
       },
@@ -85,7 +86,7 @@ export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs(
   async run(spec, { rng }) {
     const problem = await problemOf(spec, rng);
     const { rows, yDim } = problem;
-    const found = { [TRIVIAL]: scoresOf(problem, predictingWith(trivialModel(yDim, 0.5))) };
+    const found = { [TRIVIAL_LABEL]: scoresOf(problem, predictingWith(trivialModel(yDim, 0.5))) };
     const zero = ({ target }: Task): Prediction => {
       const count = target.x.length * yDim;
       const flat = independentNormals(range(count).fill(0), range(count).fill(rows ? 1 : 0.6));
@@ -222,7 +223,7 @@ export function scoreTable(
 ): ResultTable {
   const rows = distinct([
     ZERO,
-    TRIVIAL,
+    TRIVIAL_LABEL,
     LINEAR,
     ...Object.values(LABELS).slice(0, -1),
     "DNP",

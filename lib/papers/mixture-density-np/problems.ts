@@ -1,3 +1,4 @@
+import { IMAGE_LABELS, labelOfView, viewOf } from "../../benchmarks/completion";
 import { imageSplit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -9,7 +10,6 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { IMAGE_LABELS, labelOfView, viewOf } from "../common/images";
 import { KERNELS } from "./published";
 
 export interface ProblemSpec {

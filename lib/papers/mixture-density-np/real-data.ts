@@ -1,3 +1,4 @@
+import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, viewOf } from "../../benchmarks/completion";
 import { type ImageSpec, imageSplit } from "../../benchmarks/images";
 import { withCompileMode } from "../../engine";
 import { distinct } from "../../math/arrays";
@@ -8,7 +9,6 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, viewOf } from "../common/images";
 import { bySeed, type FitSettings, fitOf, fits, planFits, RIVALS, runsOf, scoreTable, UNITS, ZERO } from "./fits";
 import { IMAGE_SHARES, TABLES } from "./problems";
 import { IMAGE_COLUMNS, MAIN_IMAGES, MAIN_TABLES, SECOND_HAND, TABLE_6, TABLE_7, TABLE_8 } from "./published";

@@ -1,3 +1,5 @@
+import { IMAGE_LABELS } from "../../benchmarks/completion";
+import { cosineRecipe } from "../../benchmarks/training";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
 import type { TrainOptions } from "../../nn/training/options";
@@ -9,8 +11,6 @@ import { gnp } from "../../regression/models/pooled/gnp";
 import { anp } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { IMAGE_LABELS } from "../common/images";
-import { rateOf } from "../common/training";
 import { type ProblemSpec, trainingOf } from "./problems";
 import type { Settings } from "./settings";
 
@@ -49,7 +49,7 @@ function baseline(rng: Rng, { model, xDim, width, reach, context }: FitSettings)
 
 /** The paper's rate rises for 20 of its 250 epochs, falls until the 200th, and then stays. */
 function recipe({ learningRate, steps }: FitSettings): Pick<TrainOptions, "learningRate" | "clip"> {
-  if (learningRate > 0) return rateOf(learningRate, true, steps);
+  if (learningRate > 0) return cosineRecipe(learningRate, true, steps);
   const [falling, end] = [
     cosineSchedule(1e-3, { warmup: Math.floor(0.08 * steps), floor: 1e-5 }),
     Math.ceil(0.8 * steps),

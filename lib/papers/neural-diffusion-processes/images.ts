@@ -1,4 +1,6 @@
+import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, type View, viewOf } from "../../benchmarks/completion";
 import { type ImageSpec, imageSplit } from "../../benchmarks/images";
+import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
 import { range } from "../../math/arrays";
 import { estimate, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
@@ -9,8 +11,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { withErrors } from "../common/errors";
-import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, type View, viewOf } from "../common/images";
-import { TRIVIAL, trivialModel } from "../common/training";
 import { planFit } from "./fits";
 import type { Settings } from "./settings";
 
@@ -46,7 +46,9 @@ export const completions: Jobs<ImageSpec & { images: number }, Completed> = defi
       ),
       errors: {
         NDP: errorsOf(meanOfFive),
-        [TRIVIAL]: errorsOf(({ context, target }) => trivialModel(test.channels, 0.3).predict(context, target.x).mean),
+        [TRIVIAL_LABEL]: errorsOf(
+          ({ context, target }) => trivialModel(test.channels, 0.3).predict(context, target.x).mean,
+        ),
       },
     };
   },

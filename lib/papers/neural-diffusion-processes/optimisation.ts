@@ -1,3 +1,4 @@
+import { trivialModel } from "../../benchmarks/references";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -18,7 +19,6 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
 import { overRuns, withErrors } from "../common/errors";
 import { histogram, panelGrid, rounded } from "../common/samples";
-import { trivialModel } from "../common/training";
 import { planFit } from "./fits";
 import type { Settings } from "./settings";
 

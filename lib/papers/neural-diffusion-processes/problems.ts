@@ -1,3 +1,4 @@
+import { IMAGE_LABELS } from "../../benchmarks/completion";
 import { imageSplit } from "../../benchmarks/images";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
@@ -13,7 +14,6 @@ import {
   type RandomFunction,
 } from "../../regression/simulators/random-functions";
 import type { TaskSource } from "../../regression/task";
-import { IMAGE_LABELS } from "../common/images";
 
 export interface ProblemSpec {
   data: string;

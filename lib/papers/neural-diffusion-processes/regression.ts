@@ -1,3 +1,4 @@
+import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
 import { hostKey, tf, toTensors, withCompileMode } from "../../engine";
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -19,7 +20,6 @@ import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
 import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../common/samples";
-import { TRIVIAL, trivialModel } from "../common/training";
 import { LABELS, planFit, type Study, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
 import type { Settings } from "./settings";
@@ -85,7 +85,7 @@ export const scores: Jobs<ScoreSettings, Record<string, number[]>> = defineJobs(
           ),
         ),
         [DIAGONAL]: each((task) => posteriorOf(task, "marginal").logProbs([task])[0]),
-        [TRIVIAL]: each((task) => trivialModel(1, 1).logProbs([task])[0]),
+        [TRIVIAL_LABEL]: each((task) => trivialModel(1, 1).logProbs([task])[0]),
       };
     const loaded = loadRegressor(needs[0].modelPath);
     const model = settings.model === "ndp" ? (loaded as Ndp).with({ draws: settings.draws }) : loaded;
@@ -181,7 +181,7 @@ export const regression: Experiment<Settings> = {
     };
     const ratios = losses.among(records).map(({ result }) => result.ours / result.exact);
     const cells = cellsOf({
-      rows: [EXACT, FITTED, "NDP", "GNP", "ConvNP", "ANP", DIAGONAL, "ConvCNP", TRIVIAL],
+      rows: [EXACT, FITTED, "NDP", "GNP", "ConvNP", "ANP", DIAGONAL, "ConvCNP", TRIVIAL_LABEL],
       columns: COLUMNS,
       unit: "nats per target point, higher is better",
       measured: (row, column) => overRuns(runsOf(records, row, column).map(estimate)),

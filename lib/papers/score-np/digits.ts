@@ -1,3 +1,4 @@
+import { completionFigure, tileOf, type View, viewOf } from "../../benchmarks/completion";
 import { imageSplit } from "../../benchmarks/images";
 import { range } from "../../math/arrays";
 import { mosaic } from "../../plot/mosaic";
@@ -6,7 +7,6 @@ import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf } from "../../runs/tables";
-import { completionFigure, tileOf, type View, viewOf } from "../common/images";
 import { NO_CONTEXT } from "../common/samples";
 import { fits, planFit } from "./fits";
 import type { Settings } from "./settings";

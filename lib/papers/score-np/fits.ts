@@ -1,3 +1,4 @@
+import { cosineRecipe } from "../../benchmarks/training";
 import { hostKey } from "../../engine";
 import { lookUp } from "../../errors";
 import { range, sum } from "../../math/arrays";
@@ -16,7 +17,6 @@ import type { Regressor } from "../../regression/regressor";
 import type { Observations, Task, TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { NO_CONTEXT } from "../common/samples";
-import { rateOf } from "../common/training";
 import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
 import type { Settings } from "./settings";
 
@@ -29,7 +29,7 @@ interface Recipe extends ProblemSpec {
 
 const planOf = ({ learningRate, guarded }: Recipe, steps: number): TrainOptions => ({
   steps,
-  ...(guarded ? rateOf(learningRate, true, steps) : { learningRate }),
+  ...(guarded ? cosineRecipe(learningRate, true, steps) : { learningRate }),
 });
 
 /** What a stage of training left, on the test functions with no context. */
@@ -194,7 +194,7 @@ export const baselines: Jobs<BaselineSettings, Scores> = defineJobs({
     // A kernel's few logarithms have far to go, and need few functions to get there.
     const kernel = settings.model === "gp" || settings.model === "copula";
     const plan = kernel
-      ? { steps, ...rateOf(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
+      ? { steps, ...cosineRecipe(settings.model === "gp" ? 0.05 : 0.01, true, steps) }
       : planOf(settings, steps);
     const share = kernel ? 1 / 4 : settings.model === "np" ? 1 / 2 : 1;
     const cut = cutFunctions(settings, Math.ceil(share * batchSize));

@@ -1,3 +1,4 @@
+import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
 import { range } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { barChart } from "../../plot/charts";
@@ -9,7 +10,6 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
 import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { TRIVIAL, trivialModel } from "../common/training";
 import { BASELINES, baselines, fits, planBaseline, planFit, type Scores, type Stage, scoresOf, seedsOf } from "./fits";
 import { LABELS, type ProblemSpec } from "./problems";
 import type { Settings } from "./settings";
@@ -32,7 +32,7 @@ export const scores: Jobs<ProblemSpec & { row: string; testFunctions: number }, 
   name: "score",
   miniature: (settings) => ({ settings: { ...settings, testFunctions: 16 }, times: settings.testFunctions / 16 }),
   run(settings, { rng, needs }) {
-    if (settings.row === TRIVIAL) return scoresOf(rng, settings, trivialModel(1, 1).logProbs);
+    if (settings.row === TRIVIAL_LABEL) return scoresOf(rng, settings, trivialModel(1, 1).logProbs);
     if (needs.length === 0)
       return scoresOf(rng, settings, (tasks) =>
         tasks.flatMap((task) => posteriorOf(task as FunctionTask).logProbs([task])),
@@ -59,7 +59,7 @@ function tableOf(
 ): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
   const families = Object.fromEntries(Object.entries(LABELS).map(([family, label]) => [label, family]));
   const cells = cellsOf({
-    rows: [ORACLE, TRIVIAL, ...Object.values(BASELINES), OURS, ODE_FREE],
+    rows: [ORACLE, TRIVIAL_LABEL, ...Object.values(BASELINES), OURS, ODE_FREE],
     columns: Object.keys(families),
     unit: PER_POINT,
     measured: (row, column) => overRuns(runsOf(records, row, families[column], which).map(estimate)),
@@ -80,7 +80,7 @@ export const likelihoods: Experiment<Settings> = {
       return [
         ...seeds.flatMap((each) => [
           scores.plan({ ...spec, row: OURS }, each, [planFit(settings, family, each)]),
-          scores.plan({ ...spec, row: TRIVIAL }, each),
+          scores.plan({ ...spec, row: TRIVIAL_LABEL }, each),
           ...(GAUSSIAN.includes(family) ? [scores.plan({ ...spec, row: ORACLE }, each)] : []),
         ]),
         ...settings.baselines.flatMap((model) =>

@@ -1,10 +1,10 @@
-import { chunks, range } from "../../math/arrays";
-import { random } from "../../math/random";
-import { mean } from "../../math/statistics";
-import type { Figure } from "../../plot/figure";
-import { mosaic } from "../../plot/mosaic";
-import { type Images, imageTask } from "../../regression/images/tasks";
-import { type Task, toPairs } from "../../regression/task";
+import { chunks, range } from "../math/arrays";
+import { random } from "../math/random";
+import { mean } from "../math/statistics";
+import type { Figure } from "../plot/figure";
+import { mosaic } from "../plot/mosaic";
+import { type Images, imageTask } from "../regression/images/tasks";
+import { type Task, toPairs } from "../regression/task";
 
 export const IMAGE_LABELS: Record<string, string> = {
   mnist: "MNIST",
@@ -35,7 +35,8 @@ const ABSENT = -1;
 
 /** Values at some pixels as a grey tile from 0 to 255. The values run pixel by pixel, with the channels together. */
 export function tileOf(side: number, places: Task["target"]["x"], values: readonly number[]): number[] {
-  const [tile, at] = [range(side * side).fill(ABSENT), places as number[][]];
+  const tile = range(side * side).fill(ABSENT);
+  const at = places as number[][];
   const index = (place: number): number => Math.round(((place + 1) * (side - 1)) / 2);
   for (const [i, pixel] of (at.length > 0 ? chunks(values, values.length / at.length) : []).entries())
     tile[side * index(at[i][0]) + index(at[i][1])] = Math.max(0, Math.min(255, Math.round(255 * (mean(pixel) + 0.5))));
