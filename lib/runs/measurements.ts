@@ -13,6 +13,8 @@ export type Query = Record<string, Key | readonly Key[] | undefined>;
 /** A measurement as a job yields it. Its keys join the job's settings. A row with no values is dropped. */
 export interface Row extends Pick<Measurement, "metric" | "weights" | "sharedTests" | "deterministic" | "exact"> {
   keys?: Keys;
+  /** For a job that holds several independent runs: which one, from 0. It is added to the job's seed. */
+  run?: number;
   values: number | readonly number[] | Estimate | undefined | null;
 }
 
@@ -184,10 +186,10 @@ export function measurementsOf(kinds: readonly JobKind[], records: readonly JobR
   const rows = records.flatMap(({ kind, settings, seed, result }) => {
     const own = Object.fromEntries(Object.entries(settings).filter(([, value]) => isKey(value)));
     const yielded = kinds.find(({ name }) => name === kind)?.rows?.(result, settings) ?? rowsOf(result);
-    return yielded.flatMap(({ keys, values, ...rest }): Measurement[] =>
+    return yielded.flatMap(({ keys, values, run = 0, ...rest }): Measurement[] =>
       values === undefined || values === null
         ? []
-        : [{ ...rest, keys: { job: kind, ...own, ...keys }, seed, ...valuesOf(values) }],
+        : [{ ...rest, keys: { job: kind, ...own, ...keys }, seed: seed + run, ...valuesOf(values) }],
     );
   });
   return measurements(

@@ -35,6 +35,17 @@ export function entries<K extends Key>(
   return values.map((value) => [labelOf(value) ?? String(value), { [key]: value }]);
 }
 
+/** Entries for the numbers that a key takes, in rising order. */
+export function swept(all: Measurements, key: string, label: (value: number) => string = String): Entry[] {
+  const values = all.levels<number>(key).sort((a, b) => a - b);
+  return entries(key, label, values);
+}
+
+/** An entry for each pair. The second changes fastest. */
+export function crossed(first: readonly Entry[], second: readonly Entry[], separator: string = ", "): Entry[] {
+  return first.flatMap(([a, ofA]) => second.map(([b, ofB]): Entry => [a + separator + b, { ...ofA, ...ofB }]));
+}
+
 function entriesOf(all: Measurements, dimension: Dimension): readonly Entry[] {
   if (typeof dimension === "string") return entries(dimension, String, all.levels(dimension));
   return Array.isArray(dimension) ? dimension : Object.entries(dimension);
@@ -66,6 +77,8 @@ export interface PivotOptions extends ViewOptions, Pick<ResultTable, "id" | "tit
   /** With its divisor, as in "nats per event". */
   unit: string | ((query: Query) => string);
   published?: Quoted;
+  /** Where it is false, as for stand-in data or other hardware, the published number gets a column of its own. */
+  comparable?(query: Query): boolean;
 }
 
 /** A table whose cell is the measurements that match both its row and its column. Empty rows and columns are left out. */
@@ -79,13 +92,12 @@ export function pivot(all: Measurements, options: PivotOptions): ResultTable {
       const query = queryOf(ofRow, ofColumn);
       const found = read(query);
       if (found?.errorOver) errors.push(found.errorOver);
-      return cellsOf({
-        rows: [row],
-        columns: [column],
-        unit: typeof unit === "string" ? unit : unit(query),
-        measured: () => found,
-        published: () => published?.(query),
-      });
+      const shared = { rows: [row], unit: typeof unit === "string" ? unit : unit(query) };
+      const ours = { columns: [column], measured: () => found };
+      const theirs = { published: () => published?.(query) };
+      if (options.comparable?.(query) ?? true) return cellsOf({ ...shared, ...ours, ...theirs });
+      const apart = { columns: [`${column}, published`], measured: () => undefined };
+      return [...cellsOf({ ...shared, ...ours }), ...cellsOf({ ...shared, ...apart, ...theirs })];
     }),
   );
   const rowName = options.rowName ?? (typeof options.rows === "string" ? options.rows : "model");
