@@ -175,6 +175,11 @@ export function rowsOf(result: unknown, keys: Keys = {}, path: string = ""): Row
   return Object.entries(result).flatMap(([name, part]) => rowsOf(part, keys, path ? `${path}.${name}` : name));
 }
 
+/** Like `rowsOf`, for a result that holds only counts and constants. */
+export function countsOf(result: unknown, keys: Keys = {}): Row[] {
+  return rowsOf(result, keys).map((row) => ({ ...row, exact: true }));
+}
+
 function valuesOf(values: NonNullable<Row["values"]>): Pick<Measurement, "values" | "standardError"> {
   if (typeof values === "number") return { values: [values] };
   if ("length" in values) return { values };

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { defineJobs } from "./job";
-import { measurementsOf } from "./measurements";
-import { crossed, entries, pivot, swept } from "./views";
+import { countsOf, measurementsOf } from "./measurements";
+import { commonest, crossed, entries, pivot, present, swept } from "./views";
 
 const batch = defineJobs({
   name: "batch",
@@ -42,5 +42,16 @@ test("a published number that cannot be compared has its own column", () => {
     ["9", 4, 900],
     ["10", 3, null],
     ["10, published", null, 1000],
+  ]);
+});
+
+test("only measured values are present, and the commonest has the most rows", () => {
+  expect(present(all, "job", { other: "Other", batch: "Batch" })).toEqual([["Batch", { job: "batch" }]]);
+  expect(commonest(all, ["size"])).toEqual({ size: 10 });
+});
+
+test("counts are exact", () => {
+  expect(countsOf({ events: 3 }, { data: "a" })).toEqual([
+    { keys: { data: "a" }, metric: "events", values: 3, exact: true },
   ]);
 });

@@ -1,4 +1,4 @@
-import { distinct } from "../math/arrays";
+import { argMax, distinct } from "../math/arrays";
 import type { Bars, Series } from "../plot/charts";
 import type { Key, Measurements, Query } from "./measurements";
 import { type Measured, type Summary, summarised } from "./summary";
@@ -39,6 +39,22 @@ export function entries<K extends Key>(
 export function swept(all: Measurements, key: string, label: (value: number) => string = String): Entry[] {
   const values = all.levels<number>(key).sort((a, b) => a - b);
   return entries(key, label, values);
+}
+
+/** Entries for those of the labelled values that were measured, in the labels' order. */
+export function present(all: Measurements, key: string, labels: Record<string, string>): Entry[] {
+  const measured = all.levels(key);
+  const values = Object.keys(labels).filter((value) => measured.includes(value));
+  return entries(key, labels, values);
+}
+
+/** The value of each key that most rows have. In sweeps of one key at a time, it is the point that they share. */
+export function commonest(all: Measurements, keys: readonly string[]): Query {
+  const modeOf = (key: string): Key => {
+    const values = all.levels<Key>(key);
+    return values[argMax(values.map((value) => all.where({ [key]: value }).rows.length))];
+  };
+  return Object.fromEntries(keys.map((key) => [key, modeOf(key)]));
 }
 
 /** An entry for each pair. The second changes fastest. */
