@@ -1,119 +1,80 @@
-import { distinct, range } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
+import { eventCatalogue } from "../../benchmarks/event-samples";
+import { NLL_PER_GAP } from "../../benchmarks/event-units";
 import { barChart } from "../../plot/charts";
-import { check, differences } from "../../runs/claims";
+import { beats, check } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { PER_GAP } from "./comparisons";
-import { catalogueNames } from "./data";
-import { fits, planFits, timeNll } from "./fits";
+import { bars, pivot, swept } from "../../runs/views";
+import { isWhole, withQuotedSets } from "./data";
+import { planFits, validated } from "./fits";
 import { TABLE_3, TABLE_4 } from "./published";
-import { LABELS, nameOf, type Settings } from "./settings";
+import type { Settings } from "./settings";
 
 export const componentCount: Experiment<Settings> = {
   id: "table-3",
   title: "Table 3: how many components the mixture needs",
-  data: ({ realSets }) => catalogueNames(realSets),
+  data: ({ realSets }) => eventCatalogue(realSets),
   jobs: (settings, seed) =>
-    [...settings.realSets, ...settings.processes].flatMap((data) =>
-      settings.componentCounts.flatMap((components) =>
-        planFits(settings, seed, settings.componentSplits, { data, decoder: "lognormmix", components }),
-      ),
+    combinations({ data: [...settings.realSets, ...settings.processes], components: settings.componentCounts }).flatMap(
+      (point) => planFits(settings, seed, settings.componentSplits, { ...point, decoder: "lognormmix" }),
     ),
-  report({ records }) {
-    const all = fits.among(records);
-    const cells = cellsOf({
-      rows: [...new Set(all.map(({ settings }) => LABELS[settings.data])), "Reddit", "LastFM"],
-      columns: distinct(all.map(({ settings }) => settings.components))
-        .sort((a, b) => a - b)
-        .map((count) => `K = ${count}`),
-      unit: PER_GAP,
-      measured: (row, column) => timeNll(records, { data: nameOf(row), components: Number(column.slice(4)) }),
-      published: TABLE_3,
-    });
-    const errorOver = `${new Set(all.map(({ seed }) => seed)).size} splits`;
-    const notes = [
-      "A row shares its splits, so differences along it are surer than the error bars suggest. Reddit and LastFM are only quoted.",
-    ];
-    return {
-      tables: [
-        {
-          id: "table-3",
-          title: "Table 3: time NLL of LogNormMix with K components",
-          rowName: "data",
-          errorOver,
-          notes,
-          cells,
-        },
-      ],
-    };
-  },
+  report: (all) => ({
+    tables: [
+      pivot(validated(all), {
+        id: "table-3",
+        title: "Table 3: time NLL of LogNormMix with K components",
+        rowName: "data",
+        rows: withQuotedSets(all),
+        columns: swept(all, "components", (count) => `K = ${count}`),
+        metric: "timeNll",
+        unit: NLL_PER_GAP,
+        published: TABLE_3,
+        comparable: isWhole,
+        notes: [
+          "A row shares its splits, so differences along it are surer than the error bars suggest. Reddit and LastFM are only quoted.",
+        ],
+      }),
+    ],
+  }),
 };
 
-const HISTORY = ["no history", "history"];
-const CALENDAR = ["no side information", "weekend × evening"];
+const HISTORY = { "no history": { history: false }, history: { history: true } };
+const CALENDAR = { "no side information": { calendar: false }, "weekend × evening": { calendar: true } };
 
 export const sideInformation: Experiment<Settings> = {
   id: "figure-5",
   title: "Figure 5: side information on Yelp",
-  data: () => catalogueNames(["yelp"]),
+  data: () => eventCatalogue(["yelp"]),
   jobs: (settings, seed) =>
-    [false, true].flatMap((history) =>
-      [false, true].flatMap((calendar) =>
-        planFits(settings, seed, settings.splits, { data: "yelp", decoder: "lognormmix", history, calendar }),
-      ),
+    combinations({ history: [false, true], calendar: [false, true] }).flatMap((point) =>
+      planFits(settings, seed, settings.splits, { data: "yelp", decoder: "lognormmix", ...point }),
     ),
-  report({ records }) {
-    const nll = (history: number, calendar: number): number[] =>
-      timeNll(records, { history: history === 1, calendar: calendar === 1 });
-    const cells = cellsOf({
+  report(measured) {
+    const all = validated(measured).where({ metric: "timeNll" });
+    const table = pivot(all, {
+      id: "figure-5",
+      title: "Figure 5: time NLL of LogNormMix on Yelp",
+      rowName: "context",
       rows: HISTORY,
       columns: CALENDAR,
-      unit: PER_GAP,
-      measured: (row, column) => nll(HISTORY.indexOf(row), CALENDAR.indexOf(column)),
-      published: (row, column) =>
-        row === HISTORY[1] && column === CALENDAR[0] ? TABLE_4("LogNormMix", "Yelp") : undefined,
+      unit: NLL_PER_GAP,
+      published: ({ history, calendar }) =>
+        history && !calendar ? TABLE_4({ model: "lognormmix", data: "yelp" }) : undefined,
+      notes: [
+        "The paper draws these as bars and prints no numbers; the one in brackets is from its Table 4. The file has no calendar, so evening and weekend are placed at the peaks of the training data.",
+      ],
     });
-    const series = CALENDAR.map((name, calendar) => {
-      const gains = range(2).map((history) => estimate(differences(nll(0, 0), nll(history, calendar))));
-      return {
-        name,
-        values: gains.map(({ value }) => value),
-        error: gains.map(({ standardError }) => standardError ?? 0),
-      };
-    });
-    const frame = {
+    const plain = all.where({ history: false, calendar: false });
+    const saved = bars(all, { categories: HISTORY, groups: CALENDAR, show: (found) => plain.minus(found) });
+    const figure = barChart(...saved, {
       title: "Figure 5: what history and the calendar add to no context, on Yelp",
       x: { title: "context" },
       y: { title: "NLL saved (nats per gap)" },
-    };
-    const notes = [
-      "The paper draws these as bars and prints no numbers; the one in brackets is from its Table 4. The file has no calendar, so evening and weekend are placed at the peaks of the training data.",
-    ];
-    const lowers = HISTORY.map((label, history) => ({
-      label: `gain with ${label}`,
-      measured: differences(nll(history, 0), nll(history, 1)),
-      atLeast: 0,
-    }));
-    return {
-      tables: [
-        {
-          id: "figure-5",
-          title: "Figure 5: time NLL of LogNormMix on Yelp",
-          rowName: "context",
-          errorOver: `${nll(0, 0).length} splits`,
-          notes,
-          cells,
-        },
-      ],
-      figures: { "figure-5": barChart(HISTORY, series, frame) },
-      claims: [
-        check(
-          "side-information-helps",
-          "On Yelp, side information lowers the NLL both with and without the history.",
-          lowers,
-        ),
-      ],
-    };
+    });
+    const gains = Object.entries(HISTORY).map(([label, on]) =>
+      beats(all, { calendar: true }, { calendar: false }, { label: `gain with ${label}`, on, lowerIsBetter: true }),
+    );
+    const text = "On Yelp, side information lowers the NLL both with and without the history.";
+    return { tables: [table], figures: { "figure-5": figure }, claims: [check("side-information-helps", text, gains)] };
   },
 };

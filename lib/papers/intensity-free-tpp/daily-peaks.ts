@@ -1,15 +1,16 @@
+import { eventCatalogue } from "../../benchmarks/event-samples";
 import { loadEventModel } from "../../events/load";
 import { waitDistribution } from "../../events/next-event";
 import { gapsOf } from "../../events/sequence";
 import { range, sum } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
+import { mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { catalogueNames, type DataSpec, dataSpec, splitData } from "./data";
+import { entries, pivot } from "../../runs/views";
+import { type DataSpec, dataSpec, splitData } from "./data";
 import { planFits } from "./fits";
-import { LABELS, type Settings } from "./settings";
+import { MODELS, type Settings } from "./settings";
 
 const HOURS = 120;
 
@@ -29,7 +30,7 @@ function summarise(bySequence: number[][]): Hourly {
   };
 }
 
-/** A trained model's law of the next gap, beside the test gaps themselves. */
+/** A trained model's distribution of the next inter-event time, beside the test gaps themselves. */
 export const hourlyChances: Jobs<DataSpec & { decoder: string }, { model: Hourly; observed: Hourly }> = defineJobs({
   name: "hourly",
   async run(settings, { rng, needs }) {
@@ -51,7 +52,7 @@ export const hourlyChances: Jobs<DataSpec & { decoder: string }, { model: Hourly
 export const dailyPeaks: Experiment<Settings> = {
   id: "figure-9",
   title: "Figure 9: the daily rhythm in the learnt density",
-  data: () => catalogueNames(["yelp"]),
+  data: () => eventCatalogue(["yelp"]),
   jobs: (settings, seed) =>
     ["rmtpp", "fullynn", "lognormmix"].map((decoder) => {
       const [fit] = planFits(settings, seed, 1, {
@@ -62,51 +63,38 @@ export const dailyPeaks: Experiment<Settings> = {
       });
       return hourlyChances.plan({ ...dataSpec(settings, "yelp"), decoder }, seed, [fit]);
     }),
-  report({ records }) {
-    const all = hourlyChances.among(records);
-    const { observed } = all[0].result;
+  report(all) {
+    const runs = hourlyChances.among(all.records);
+    const { observed } = runs[0].result;
     const x = range(HOURS).map((hour) => hour + 0.5);
-    const figures = all.map(({ settings, result }) =>
+    const figures = runs.map(({ settings, result }) =>
       chart(
         [
           { name: "test gaps", x, y: observed.chances, style: "points", look: 5 },
           { name: "model", x, y: result.model.chances, look: "ink" },
         ],
         {
-          title: LABELS[settings.decoder],
+          title: MODELS[settings.decoder],
           x: { title: "gap (hours)", ticks: range(6).map((day) => 24 * day) },
           y: { title: "density (per hour)", range: [0, 0.04] },
         },
       ),
     );
-    const rows = {
-      "Test gaps": observed,
-      ...Object.fromEntries(all.map(({ settings, result }) => [LABELS[settings.decoder], result.model])),
-    };
-    const cells = cellsOf({
-      rows: Object.keys(rows),
-      columns: ["within 3 h of 1 to 4 days"],
-      unit: "probability of the gap",
-      measured: (row) => estimate(Reflect.get(rows, row).nearDays),
-    });
-    return {
-      tables: [
-        {
-          id: "figure-9",
-          title: "Figure 9: how much probability lies on the daily peaks",
-          rowName: "source",
-          errorOver: `${observed.nearDays.length} test restaurants`,
-          notes: ["The paper prints no numbers for this."],
-          cells,
-        },
+    const table = pivot(all, {
+      id: "figure-9",
+      title: "Figure 9: how much probability lies on the daily peaks",
+      rowName: "source",
+      rows: [
+        ["Test gaps", { metric: "observed.nearDays", decoder: runs[0].settings.decoder }],
+        ...entries("decoder", MODELS, all.levels("decoder")),
       ],
-      figures: {
-        "figure-9": panels(figures, {
-          title: "Figure 9: the next check-in on Yelp, averaged over test histories",
-          width: 1040,
-          height: 320,
-        }),
-      },
-    };
+      columns: { "within 3 h of 1 to 4 days": {} },
+      metric: "model.nearDays",
+      unit: "probability of the gap",
+      errorOver: `${observed.nearDays.length} test restaurants`,
+      notes: ["The paper prints no numbers for this."],
+    });
+    const title = "Figure 9: the next check-in on Yelp, averaged over test histories";
+    return { tables: [table], figures: { "figure-9": panels(figures, { title, width: 1040, height: 320 }) } };
   },
 };

@@ -1,10 +1,14 @@
+import { sampleOf } from "../../benchmarks/event-samples";
 import { splitInThree } from "../../benchmarks/events";
 import { type EventDataName, loadEvents } from "../../events/data/datasets";
 import { simulate } from "../../events/model";
 import { type EventSequence, eventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
+import { argMax } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { profiles, type Settings } from "./settings";
+import type { Measurements, Query } from "../../runs/measurements";
+import { type Entry, entries, present } from "../../runs/views";
+import { profiles, SETS, type Settings } from "./settings";
 
 /** A simulated set has `events`. A real one is cut to `sequences` unless that is 0. */
 export interface DataSpec {
@@ -17,6 +21,14 @@ export interface DataSpec {
 /** We have only some of their sequences. */
 export const PARTIAL: string[] = ["mooc", "stackoverflow"];
 
+export const isWhole = ({ data }: Query): boolean => !PARTIAL.includes(data as string);
+
+/** The sets that were run, and the two of which we have no copy. */
+export const withQuotedSets = (all: Measurements): Entry[] => [
+  ...present(all, "data", SETS),
+  ...entries("data", SETS, ["reddit", "lastfm"]),
+];
+
 export type Parts = Record<"training" | "validation" | "test", EventSequence[]>;
 
 export function dataSpec(settings: Settings, data: string): DataSpec {
@@ -25,8 +37,6 @@ export function dataSpec(settings: Settings, data: string): DataSpec {
     ? { data, sequences: settings.sequences, events: settings.events }
     : { data, sequences: settings.realSequences, ...(PARTIAL.includes(data) && { revision: 2 }) };
 }
-
-export const catalogueNames = (sets: readonly string[]): string[] => sets.map((name) => `tpp-${name}`);
 
 /** As the paper scores them: the first event is history only, and nothing is scored after the last. */
 export function simulated(rng: Rng, process: string, paths: number, events: number): EventSequence[] {
@@ -46,11 +56,7 @@ export function realSequences(name: string): Promise<EventSequence[]> {
 /** Whole sequences, split 60/20/20. Each seed simulates afresh. */
 export async function splitData(rng: Rng, { data, sequences, events }: DataSpec): Promise<Parts> {
   const all = events ? simulated(rng, data, sequences, events) : await realSequences(data);
-  const kept = rng
-    .split("split")
-    .shuffled(all)
-    .slice(0, sequences || undefined);
-  return splitInThree(kept, 1);
+  return splitInThree(sampleOf(rng.split("split"), all, sequences), 1);
 }
 
 /** The start of the run of `length` neighbouring bins, on a ring, that holds the most. */
@@ -61,7 +67,7 @@ function busiest(counts: number[], length: number): number {
       0,
     ),
   );
-  return totals.indexOf(Math.max(...totals));
+  return argMax(totals);
 }
 
 /**
@@ -76,7 +82,8 @@ export function withCalendar(parts: Parts): Parts {
   };
   const hourOf = (time: number): number => Math.floor(time / 3600) % 24;
   const byHour = tally(24, hourOf);
-  const [evening, lull] = [busiest(byHour, 6), byHour.indexOf(Math.min(...byHour))];
+  const evening = busiest(byHour, 6);
+  const lull = byHour.indexOf(Math.min(...byHour));
   const dayOf = (time: number): number => Math.floor((time / 3600 + 24 - lull) / 24) % 7;
   const weekend = busiest(tally(7, dayOf), 2);
   const sideOf = (time: number): number =>

@@ -4,16 +4,17 @@ import { simulate } from "../../events/model";
 import { logNormMix, type NeuralEventModel } from "../../events/neural/model";
 import { stepsPerEpoch } from "../../events/neural/objective";
 import { type EventSequence, eventSequence, splitInTime } from "../../events/sequence";
-import { linspace, range } from "../../math/arrays";
+import { linspace } from "../../math/arrays";
 import { nearestNeighbourAccuracy, tsne } from "../../math/neighbours";
 import { chart, panels, type Series } from "../../plot/charts";
-import { check } from "../../runs/claims";
+import { claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { entries, pivot } from "../../runs/views";
 import { simulated } from "./data";
 import { type Recipe, recipeOf, trainingPlan } from "./fits";
-import { LABELS, type Settings } from "./settings";
+import { SETS, type Settings } from "./settings";
 
 /** Appendix F.5: each sequence is split 60/20/20 in time, and the embeddings learn before the history is let in. */
 async function learnEmbeddings(
@@ -24,7 +25,8 @@ async function learnEmbeddings(
 ): Promise<{ model: NeuralEventModel; test: EventSequence[] }> {
   const whole = sequences.map((sequence, id) => splitInTime({ ...sequence, id }, 0.8));
   const known = whole.map(({ earlier }) => splitInTime(earlier, 0.75));
-  const [training, validation] = [known.map(({ earlier }) => earlier), known.map(({ later }) => later)];
+  const training = known.map(({ earlier }) => earlier);
+  const validation = known.map(({ later }) => later);
   const model = logNormMix(job.rng.split("model"), {
     width: recipe.width,
     components: recipe.components,
@@ -54,6 +56,10 @@ interface EmbeddingMap {
 export const embeddingMaps: Jobs<Recipe & { processes: string[]; sequences: number; events: number }, EmbeddingMap> =
   defineJobs({
     name: "embedding",
+    rows: ({ accuracy }, { sequences, processes }) => [
+      { metric: "accuracy", values: accuracy },
+      { metric: "chance", values: (sequences - 1) / (sequences * processes.length - 1), exact: true },
+    ],
     async run(settings, job) {
       const { processes, sequences, events } = settings;
       const { model, test } = await learnEmbeddings(
@@ -105,19 +111,17 @@ export const embeddings: Experiment<Settings> = {
   title: "Figures 6 and 7: an embedding for each sequence",
   jobs(settings, seed) {
     const { processes, embeddedSequences: sequences, events } = settings;
-    const maps = range(settings.embeddingSeeds).map((i) =>
-      embeddingMaps.plan({ ...recipeOf(settings), processes, sequences, events }, seed + i),
-    );
-    return [blends.plan({ ...recipeOf(settings), events }, seed), ...maps];
+    const recipe = { ...recipeOf(settings), events };
+    const maps = { seed, seeds: settings.embeddingSeeds, settings: { ...recipe, processes } };
+    return [blends.plan(recipe, seed), ...grid(embeddingMaps, { sequences: [sequences] }, maps)];
   },
-  report({ records }) {
-    const maps = embeddingMaps.among(records);
-    const [{ settings, result }] = maps;
+  report(all) {
+    const [{ settings, result }] = embeddingMaps.among(all.records);
     const clusters = settings.processes.map((process, k): Series => {
       const points = result.points.slice(k * settings.sequences, (k + 1) * settings.sequences);
-      return { name: LABELS[process], x: points.map(([x]) => x), y: points.map(([, y]) => y), style: "points" };
+      return { name: SETS[process], x: points.map(([x]) => x), y: points.map(([, y]) => y), style: "points" };
     });
-    const drawn = blends.among(records)[0].result.map(({ times, at, intensity }, i) =>
+    const drawn = blends.among(all.records)[0].result.map(({ times, at, intensity }, i) =>
       chart(
         [
           { name: "learnt intensity", x: at, y: intensity },
@@ -130,29 +134,18 @@ export const embeddings: Experiment<Settings> = {
         },
       ),
     );
-    const accuracy = maps.map((map) => map.result.accuracy);
-    const scores = {
-      "Learnt embeddings": accuracy,
-      Chance: (settings.sequences - 1) / (settings.sequences * settings.processes.length - 1),
-    };
-    const cells = cellsOf({
-      rows: Object.keys(scores),
-      columns: ["nearest neighbour is of the same process"],
+    const table = pivot(all, {
+      id: "figure-7",
+      title: "Figure 7: do the embeddings tell the processes apart?",
+      rowName: "source",
+      rows: entries("metric", { accuracy: "Learnt embeddings", chance: "Chance" }),
+      columns: { "nearest neighbour is of the same process": {} },
       unit: "share of sequences",
-      measured: (row) => Reflect.get(scores, row),
+      notes: ["The paper shows only a picture, so this measure and its threshold are ours."],
     });
     const axis = (n: number): { title: string } => ({ title: `t-SNE axis ${n} (no unit)` });
     return {
-      tables: [
-        {
-          id: "figure-7",
-          title: "Figure 7: do the embeddings tell the processes apart?",
-          rowName: "source",
-          errorOver: `${maps.length} seeds`,
-          notes: ["The paper shows only a picture, so this measure and its threshold are ours."],
-          cells,
-        },
-      ],
+      tables: [table],
       figures: {
         "figure-6": panels(drawn, { title: "Figure 6: one model, three embeddings", columns: 1, height: 210 }),
         "figure-7": chart(clusters, {
@@ -163,11 +156,13 @@ export const embeddings: Experiment<Settings> = {
         }),
       },
       claims: [
-        check(
-          "embeddings-find-processes",
-          "An embedding's nearest neighbour comes from the same process at least 90% of the time.",
-          [{ label: "accuracy", measured: accuracy, atLeast: 0.9 }],
-        ),
+        claim("embeddings-find-processes", "Learnt embeddings of sequences separate the processes behind them.", [
+          {
+            label: "nearest neighbours of the same process",
+            measured: all.where({ metric: "accuracy" }),
+            atLeast: 0.9,
+          },
+        ]),
       ],
     };
   },

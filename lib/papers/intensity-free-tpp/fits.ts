@@ -1,16 +1,15 @@
+import { EVENT_REFERENCES } from "../../benchmarks/event-references";
+import { eventRecipe } from "../../benchmarks/event-training";
 import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
 import { type PerEventScores, scoresPerEvent } from "../../events/metrics/likelihood";
-import { fitPoisson } from "../../events/models/poisson";
-import { fitRenewal } from "../../events/models/renewal";
 import { type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { DecoderName } from "../../events/neural/network";
 import { type EventTrainOptions, stepsPerEpoch } from "../../events/neural/objective";
 import type { EventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
-import { argMax, distinct, range } from "../../math/arrays";
-import { mean } from "../../math/statistics";
-import { cosineSchedule } from "../../nn/training/schedules";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { argMax, range } from "../../math/arrays";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Measurements, type Row, rowsOf } from "../../runs/measurements";
 import { type DataSpec, dataSpec, splitData, withCalendar } from "./data";
 import type { Settings } from "./settings";
 
@@ -45,20 +44,23 @@ export function recipeOf(settings: Settings): Recipe {
 export function trainingPlan(model: NeuralEventModel, training: EventSequence[], recipe: Recipe): EventTrainOptions {
   const { chunk, batchSize, steps, learningRate, weightDecay } = recipe;
   const shared = { chunk, batchSize, weightDecay };
-  if (steps > 0) {
-    const schedule = cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) });
-    return { ...shared, steps, learningRate: schedule, clip: 1, validateEvery: Math.min(200, Math.ceil(steps / 4)) };
-  }
+  if (steps > 0)
+    return { ...shared, ...eventRecipe(steps, learningRate, { warmUp: true, validations: 4, within: 200 }) };
   const epoch = stepsPerEpoch(model.network, training, recipe);
   return { ...shared, steps: 2000 * epoch, learningRate, validateEvery: epoch, patience: 100 };
 }
 
 const MOOC_MARKS = 97;
 
+function scoreRows(model: string, { timeNll, markNll, markAccuracy }: PerEventScores): Row[] {
+  return rowsOf({ timeNll, totalNll: timeNll + markNll, markAccuracy }, { model });
+}
+
 /** Trains one model on one split, and scores it. If it needs other fits, it takes the rate of the best. */
-export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+export const decoderFits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
   group: ({ weightDecay: _, ...rest }) => JSON.stringify({ ...rest, data: rest.events ? "simulated" : rest.data }),
+  rows: ({ test, validation }, { decoder: model }) => [...scoreRows(model, test), ...rowsOf({ validation }, { model })],
   async run(settings, job) {
     const { decoder, width, components, layers, marked, history, calendar } = settings;
     const split = await splitData(job.rng, settings);
@@ -107,57 +109,50 @@ export function planFits(
     settings.weightDecays.flatMap((weightDecay) => {
       const fit = { ...plain, layers, weightDecay, ...choice, ...(revised && { revision: 2 }) };
       const first = (rates ?? [fit.learningRate]).map((learningRate) =>
-        fits.plan({ ...fit, learningRate, ...(frozen && { benchmark: true }) }, seed),
+        decoderFits.plan({ ...fit, learningRate, ...(frozen && { benchmark: true }) }, seed),
       );
-      const [learningRate, trials] = first.length > 1 ? [fit.learningRate, first] : [rates?.[0] ?? fit.learningRate];
-      return [...first, ...range(splits - 1).map((i) => fits.plan({ ...fit, learningRate }, seed + 1 + i, trials))];
+      const trials = first.length > 1 ? first : undefined;
+      const learningRate = rates?.length === 1 ? rates[0] : fit.learningRate;
+      return [
+        ...first,
+        ...range(splits - 1).map((i) => decoderFits.plan({ ...fit, learningRate }, seed + 1 + i, trials)),
+      ];
     }),
   );
 }
 
-/** Of the fits to each split, the one with the lowest validation loss. */
-function bestBySplit(runs: JobRecord<FitSettings, FitResult>[]): JobRecord<FitSettings, FitResult>[] {
-  return distinct(runs.map(({ seed }) => seed)).map((split) => {
-    const rivals = runs.filter(({ seed }) => seed === split);
-    return rivals[argMax(rivals.map(({ result }) => -result.validation))];
-  });
+/** The validation loss chooses each split's rate, and then one depth and weight decay for all the splits. */
+export function validated(all: Measurements): Measurements {
+  const within = ["data", "model", "components", "history", "calendar"];
+  const among = ["layers", "weightDecay"];
+  const loss = { by: "validation", lowerIsBetter: true };
+  return all
+    .chosen({ ...loss, among: ["learningRate"], within: [...within, ...among, "seed"] })
+    .chosen({ ...loss, among, within });
 }
-
-/** The test scores on each split, of the candidate with the lowest mean validation loss. */
-export function chosenScores(records: readonly JobRecord[], where: Partial<FitSettings>): PerEventScores[] {
-  const candidates = fits
-    .among(records, where)
-    .map(({ settings: { layers, weightDecay } }) =>
-      bestBySplit(fits.among(records, { ...where, layers, weightDecay })),
-    );
-  const loss = (runs: (typeof candidates)[number]): number => mean(runs.map(({ result }) => result.validation));
-  return (candidates.sort((a, b) => loss(a) - loss(b))[0] ?? []).map(({ result }) => result.test);
-}
-
-export const timeNll = (records: readonly JobRecord[], where: Partial<FitSettings>): number[] =>
-  chosenScores(records, where).map((scores) => scores.timeNll);
 
 /** The self-correcting intensity depends on the time since the simulation began, which was 0. */
 const fromZero = (sequence: EventSequence): EventSequence => ({ ...sequence, start: 0 });
 
-export const TRUTH = "True model";
+/** The model behind each name in a stored result. */
+const STORED: Record<string, string> = {
+  "True model": "truth",
+  "Log-normal, no history": "renewal",
+  "Constant rate": "trivial",
+};
 
-/** The exact and the trivial answers on the same test gaps, by the name of their row. */
+/** The exact and the trivial answers on the same inter-event times. */
 export const references: Jobs<DataSpec & { marked: boolean }, Record<string, PerEventScores>> = defineJobs({
   name: "reference",
+  rows: (result) => Object.entries(result).flatMap(([name, scores]) => scoreRows(STORED[name], scores)),
   async run(settings, { rng }) {
     const { training, test } = await splitData(rng, settings);
     const marks = settings.marked ? MOOC_MARKS : 1;
-    const models = {
-      ...(settings.events && { [TRUTH]: benchmarkProcess(settings.data as BenchmarkProcess) }),
-      "Log-normal, no history": fitRenewal(training, { family: "log-normal", marks }),
-      "Constant rate": fitPoisson(training, { marks }),
+    const truth = settings.events && benchmarkProcess(settings.data as BenchmarkProcess);
+    return {
+      ...(truth && { "True model": scoresPerEvent(truth, test.map(fromZero)) }),
+      "Log-normal, no history": scoresPerEvent(EVENT_REFERENCES.logNormal(training, marks), test),
+      "Constant rate": scoresPerEvent(EVENT_REFERENCES.poisson(training, marks), test),
     };
-    return Object.fromEntries(
-      Object.entries(models).map(([name, model]) => [
-        name,
-        scoresPerEvent(model, name === TRUTH ? test.map(fromZero) : test),
-      ]),
-    );
   },
 });

@@ -5,15 +5,17 @@ import { type EventSequence, eventSequence, upTo } from "../../events/sequence";
 import { benchmarkProcess } from "../../events/simulators/benchmarks";
 import { countUpTo, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { estimate } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { chart, panels, type Series } from "../../plot/charts";
-import { check, differences } from "../../runs/claims";
+import type { Figure } from "../../plot/figure";
+import { beats, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { curves, entries, pivot } from "../../runs/views";
 import { simulated } from "./data";
-import type { Settings } from "./settings";
+import { MODELS, type Settings } from "./settings";
 
 type Fill = "none" | "mean" | "sampled";
 
@@ -41,6 +43,14 @@ function withHole(rng: Rng, { times, start, end }: EventSequence): PartialSequen
 export const imputations: Jobs<{ fill: Fill; steps: number; width: number; fills: number }, ImputationResult> =
   defineJobs({
     name: "imputation",
+    rows({ curve, truth, excessInHole }, { fill }) {
+      const nll = curve[curve.length - 1].loss;
+      return [
+        ...rowsOf({ nll, excess: nll - truth, excessInHole }),
+        ...curve.map(({ step, loss }) => ({ keys: { step }, metric: "curve", values: loss - truth })),
+        ...(fill === "none" ? rowsOf({ nll: truth }, { fill: "truth" }) : []),
+      ];
+    },
     async run({ fill, steps, width, fills }, job) {
       const [complete] = simulated(job.rng, "hawkes1", 1, 100);
       const partial = withHole(job.rng.split("hole"), complete);
@@ -65,98 +75,69 @@ export const imputations: Jobs<{ fill: Fill; steps: number; width: number; fills
     },
   });
 
+function sequenceWithHole({ times, hole }: ImputationResult): Figure {
+  const counted = (removed: boolean): Pick<Series, "x" | "y" | "style"> => {
+    const places = range(times.length).filter((i) => (times[i] > hole[0] && times[i] < hole[1]) === removed);
+    return { x: places.map((i) => times[i]), y: places.map((i) => i + 1), style: "points" };
+  };
+  return chart(
+    [
+      { name: "recorded events", ...counted(false), look: "ink" },
+      { name: "removed events", ...counted(true), look: 4 },
+    ],
+    { title: "The first repeat", x: { title: "time (simulated units)" }, y: { title: "events so far" } },
+  );
+}
+
+function learningCurves(all: Measurements): Figure {
+  const lines = curves(all, { x: "step", lines: entries("fill", FILLS), metric: "curve" });
+  const bands = lines.map(({ name, x, y, error = [] }) => {
+    const shifted = (sign: number): number[] => Array.from(y, (value, i) => value + sign * error[i]);
+    return { name, x, y, lower: shifted(-1), upper: shifted(1) };
+  });
+  return chart(bands, {
+    title: "The complete sequence: mean ± standard error",
+    x: { title: "training step" },
+    y: { title: "NLL above the truth (nats per gap)" },
+  });
+}
+
 export const missingData: Experiment<Settings> = {
   id: "figure-4",
   title: "Figure 4: training through missing data",
   core: true,
-  jobs: ({ imputationRepeats, imputationSteps: steps, imputationWidth: width, fills }, seed) =>
-    range(imputationRepeats).flatMap((repeat) =>
-      (Object.keys(FILLS) as Fill[]).map((fill) => imputations.plan({ fill, steps, width, fills }, seed + repeat)),
-    ),
-  report({ records }) {
-    const runs = (fill: Fill): ImputationResult[] => imputations.among(records, { fill }).map(({ result }) => result);
-    const final = (fill: Fill): number[] => runs(fill).map(({ curve }) => curve[curve.length - 1].loss);
-    const truth = runs("none").map((run) => run.truth);
-    const fills = Object.keys(FILLS) as Fill[];
-    const columns: Record<string, (fill: Fill) => number[]> = {
-      "complete sequence": final,
-      "above the truth": (fill) => differences(final(fill), truth),
-      "above the truth, on the removed gaps": (fill) => runs(fill).map(({ excessInHole }) => excessInHole),
-    };
-    const cells = cellsOf({
-      rows: ["True model", ...Object.values(FILLS)],
-      columns: Object.keys(columns),
+  jobs: ({ imputationRepeats: seeds, imputationSteps: steps, imputationWidth: width, fills }, seed) =>
+    grid(imputations, { fill: Object.keys(FILLS) as Fill[] }, { seed, seeds, settings: { steps, width, fills } }),
+  report(all) {
+    const table = pivot(all, {
+      id: "figure-4",
+      title: "Figure 4: one Hawkes sequence of 100 events, with a third of its time removed",
+      rowName: "strategy",
+      rows: entries("fill", { truth: MODELS.truth, ...FILLS }),
+      columns: entries("metric", {
+        nll: "complete sequence",
+        excess: "above the truth",
+        excessInHole: "above the truth, on the removed gaps",
+      }),
       unit: "nats per gap, lower is better",
-      measured(row, column) {
-        const fill = fills.find((each) => FILLS[each] === row);
-        return fill ? columns[column](fill) : column === "complete sequence" ? truth : undefined;
-      },
-    });
-
-    const [{ times, hole, curve }] = runs("none");
-    const count = (keep: (time: number) => boolean): Pick<Series, "x" | "y"> => ({
-      x: times.filter(keep),
-      y: range(times.length)
-        .filter((i) => keep(times[i]))
-        .map((i) => i + 1),
-    });
-    const hidden = (time: number): boolean => time > hole[0] && time < hole[1];
-    const sequence = chart(
-      [
-        { name: "recorded events", ...count((time) => !hidden(time)), style: "points", look: "ink" },
-        { name: "removed events", ...count(hidden), style: "points", look: 4 },
+      notes: [
+        "Scores are after the last step, with no early stopping. The complete sequence includes the training gaps, so a model that memorises them can pass the truth; the last column, which is ours, has none of them. The paper draws one run and prints no numbers.",
       ],
-      { title: "The first repeat", x: { title: "time (simulated units)" }, y: { title: "events so far" } },
+    });
+    const pictures = [sequenceWithHole(imputations.among(all.records)[0].result), learningCurves(all)];
+    const figure = panels(pictures, {
+      title: "Figure 4: three ways to train through a hole",
+      width: 1040,
+      height: 360,
+    });
+    const gains = (["none", "mean"] as const).map((fill) =>
+      beats(all, { fill }, { fill: "sampled" }, { label: `${FILLS[fill]} − sampled`, on: { metric: "nll" } }),
     );
-    const learning = fills.map((fill): Series => {
-      const excess = curve.map((_, i) => estimate(runs(fill).map((run) => run.curve[i].loss - run.truth)));
-      const shifted = (by: number): number[] =>
-        excess.map(({ value, standardError }) => value + by * (standardError ?? 0));
-      return {
-        name: FILLS[fill],
-        x: curve.map(({ step }) => step),
-        y: shifted(0),
-        lower: shifted(-1),
-        upper: shifted(1),
-      };
-    });
-    const curves = chart(learning, {
-      title: "The complete sequence: mean ± standard error",
-      x: { title: "training step" },
-      y: { title: "NLL above the truth (nats per gap)" },
-    });
-    const beats = (fill: Fill): Parameters<typeof check>[2][number] => ({
-      label: `${FILLS[fill]} − sampled`,
-      measured: differences(final(fill), final("sampled")),
-      atLeast: 0,
-    });
-    const notes = [
-      "Scores are after the last step, with no early stopping. The complete sequence includes the training gaps, so a model that memorises them can pass the truth; the last column, which is ours, has none of them. The paper draws one run and prints no numbers.",
-    ];
+    const text = "Imputing missing events with the model's own samples gives the lowest NLL on the complete sequence.";
     return {
-      tables: [
-        {
-          id: "figure-4",
-          title: "Figure 4: one Hawkes sequence of 100 events, with a third of its time removed",
-          rowName: "strategy",
-          errorOver: `${truth.length} repeats`,
-          notes,
-          cells,
-        },
-      ],
-      figures: {
-        "figure-4": panels([sequence, curves], {
-          title: "Figure 4: three ways to train through a hole",
-          width: 1040,
-          height: 360,
-        }),
-      },
-      claims: [
-        check("sampled-imputation-wins", "Sampled imputation gives the lowest NLL on the complete sequence.", [
-          beats("none"),
-          beats("mean"),
-        ]),
-      ],
+      tables: [table],
+      figures: { "figure-4": figure },
+      claims: [claim("sampled-imputation-wins", text, gains)],
     };
   },
 };

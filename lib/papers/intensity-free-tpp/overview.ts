@@ -1,3 +1,5 @@
+import { eventCatalogue } from "../../benchmarks/event-samples";
+import { eventRecipe } from "../../benchmarks/event-training";
 import { tf } from "../../engine";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { neuralEvents } from "../../events/neural/model";
@@ -8,16 +10,17 @@ import { linspace, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
 import { mean } from "../../math/statistics";
-import { cosineSchedule } from "../../nn/training/schedules";
 import { chart, panels } from "../../plot/charts";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { countsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, YES_OR_NO } from "../../runs/tables";
-import { catalogueNames, realSequences } from "./data";
+import { YES_OR_NO } from "../../runs/tables";
+import { entries, pivot, present } from "../../runs/views";
+import { isWhole, realSequences } from "./data";
 import { TABLE_1, TABLE_2 } from "./published";
-import { LABELS, nameOf, type Settings } from "./settings";
+import { MODELS, profiles, SETS, type Settings } from "./settings";
 
-/** A law of gaps with two modes, as [median, sd of the log] with equal weights. */
+/** A distribution of inter-event times with two modes, as [median, sd of the log] with equal weights. */
 const MODES = [
   [0.6, 0.4],
   [3, 0.15],
@@ -35,7 +38,7 @@ function drawTwoModes(rng: Rng, count: number): EventSequence {
 
 interface Shape {
   density: number[];
-  /** Nats per gap behind the true law. */
+  /** Nats per gap behind the true distribution. */
   excess: number;
   hasMean: boolean;
   hasSampler: boolean;
@@ -44,22 +47,20 @@ interface Shape {
 /** What a decoder can do, found by fitting it with no history to gaps that have two modes. */
 export const shapes: Jobs<{ decoder: string; steps: number; revision?: number }, Shape> = defineJobs({
   name: "shape",
+  rows: ({ excess, hasMean, hasSampler }, { decoder: model }) => [
+    { keys: { model }, metric: "flexible", values: Number(excess < 0.1) },
+    ...countsOf({ hasMean: Number(hasMean), hasSampler: Number(hasSampler) }, { model }),
+  ],
   async run({ decoder, steps }, job) {
-    const [training, test] = [drawTwoModes(job.rng, 4096), drawTwoModes(job.rng, 4096)];
+    const training = drawTwoModes(job.rng, 4096);
+    const test = drawTwoModes(job.rng, 4096);
     const model = neuralEvents(job.rng.split("model"), {
       encoder: "none",
       decoder: decoder as DecoderName,
       width: 16,
       components: 8,
     });
-    await model.train(training, {
-      steps,
-      learningRate: cosineSchedule(0.05),
-      clip: 1,
-      chunk: 64,
-      batchSize: 4,
-      ...job.training(),
-    });
+    await model.train(training, { ...eventRecipe(steps, 0.05), chunk: 64, batchSize: 4, ...job.training() });
     const next = nextEvent(model, eventSequence([0]));
     return {
       density: next.logDensity(WAITS).map(Math.exp),
@@ -72,74 +73,61 @@ export const shapes: Jobs<{ decoder: string; steps: number; revision?: number },
 
 export const sizes: Jobs<{ data: string }, { sequences: number; events: number }> = defineJobs({
   name: "size",
+  rows: (result) => countsOf(result),
   async run({ data }) {
     const sequences = await realSequences(data);
     return { sequences: sequences.length, events: sum(sequences.map(({ times }) => times.length)) };
   },
 });
 
-const ABILITIES: Record<string, ((shape: Shape) => boolean) | undefined> = {
-  "closed-form likelihood": undefined,
-  flexible: ({ excess }) => excess < 0.1,
-  "closed-form mean": ({ hasMean }) => hasMean,
-  "closed-form sampling": ({ hasSampler }) => hasSampler,
-};
-
 export const overview: Experiment<Settings> = {
   id: "overview",
   title: "Tables 1 and 2, and Figure 8: the decoders and the data",
-  data: ({ realSets }) => catalogueNames(realSets),
+  data: ({ realSets }) => eventCatalogue(realSets),
   jobs: ({ decoders, realSets, steps }, seed) => [
     ...decoders.map((decoder) =>
       shapes.plan({ decoder, steps: steps || 2000, ...(decoder === "fullynn" && { revision: 2 }) }, seed),
     ),
     ...realSets.map((data) => sizes.plan({ data }, 0)),
   ],
-  report({ records }) {
-    const all = shapes.among(records);
-    const abilities = cellsOf({
-      rows: [...all.map(({ settings }) => LABELS[settings.decoder]), "Neural Hawkes"],
-      columns: Object.keys(ABILITIES),
+  report(all) {
+    const abilities = pivot(all, {
+      id: "table-1",
+      title: "Table 1: what each decoder offers",
+      rows: [...present(all, "model", MODELS), ["Neural Hawkes", { model: "nhp" }]],
+      columns: entries("metric", {
+        hasLikelihood: "closed-form likelihood",
+        flexible: "flexible",
+        hasMean: "closed-form mean",
+        hasSampler: "closed-form sampling",
+      }),
       unit: YES_OR_NO,
-      measured(row, column) {
-        const [found, has] = [shapes.among(records, { decoder: nameOf(row) })[0], ABILITIES[column]];
-        return found && has && Number(has(found.result));
-      },
-      published: (row, column) => TABLE_1(column, row),
+      published: TABLE_1,
+      notes: [
+        "Flexible here means within 0.1 nats per gap of the distribution in Figure 8, after one fit. The first column and Neural Hawkes are only quoted.",
+      ],
     });
-    const counts = cellsOf({
-      rows: ["Wikipedia", "Yelp", "MOOC", "Stack Overflow", "Reddit", "LastFM"],
-      columns: ["sequences", "events"],
+    const counts = pivot(all, {
+      id: "table-2",
+      title: "Table 2: the real data",
+      rowName: "data",
+      rows: entries("data", SETS, [...profiles.paper.realSets, "reddit", "lastfm"]),
+      columns: entries("metric", String, ["sequences", "events"]),
       unit: "count",
-      measured: (row, column) =>
-        sizes.among(records, { data: nameOf(row) })[0]?.result[column as "sequences" | "events"],
       published: TABLE_2,
+      comparable: isWhole,
     });
-    const figures = all.map(({ settings, result }) =>
+    const figures = shapes.among(all.records).map(({ settings, result }) =>
       chart(
         [
           { name: "true density", x: WAITS, y: WAITS.map(twoModes), look: "ink" },
           { name: "fitted", x: WAITS, y: result.density, look: 1 },
         ],
-        { title: LABELS[settings.decoder], x: { title: "gap (simulated units)" }, y: { title: "density (per unit)" } },
+        { title: MODELS[settings.decoder], x: { title: "gap (simulated units)" }, y: { title: "density (per unit)" } },
       ),
     );
-    const notes = [
-      "Flexible here means within 0.1 nats per gap of the law in Figure 8, after one fit. The first column and Neural Hawkes are only quoted.",
-    ];
-    return {
-      tables: [
-        { id: "table-1", title: "Table 1: what each decoder offers", rowName: "model", notes, cells: abilities },
-        { id: "table-2", title: "Table 2: the real data", rowName: "data", cells: counts },
-      ],
-      figures: {
-        "figure-8": panels(figures, {
-          title: "Figure 8: each decoder fitted to gaps with two modes",
-          columns: 4,
-          width: 1040,
-          height: 250,
-        }),
-      },
-    };
+    const title = "Figure 8: each decoder fitted to gaps with two modes";
+    const figure = panels(figures, { title, columns: 4, width: 1040, height: 250 });
+    return { tables: [abilities, counts], figures: { "figure-8": figure } };
   },
 };

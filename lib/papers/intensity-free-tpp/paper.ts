@@ -3,10 +3,10 @@ import { componentCount, sideInformation } from "./ablations";
 import { marked, real, synthetic } from "./comparisons";
 import { dailyPeaks, hourlyChances } from "./daily-peaks";
 import { blends, embeddingMaps, embeddings } from "./embeddings";
-import { fits, references } from "./fits";
+import { decoderFits, references } from "./fits";
 import { imputations, missingData } from "./missing-data";
 import { overview, shapes, sizes } from "./overview";
-import { profiles, type Settings } from "./settings";
+import { MODELS, profiles, type Settings } from "./settings";
 
 const BY_EPOCHS = "up to 2,000 epochs with patience 100, at a constant rate and with no clipping";
 
@@ -26,8 +26,15 @@ export const intensityFreeTpp: Paper<Settings> = {
     column: "Wikipedia",
     about: "LogNormMix's NLL on Wikipedia",
     figure: "figure-9",
+    rival: MODELS.fullynn,
+    floor: MODELS.trivial,
+    // Padded events against the paper's limit of 2,000 epochs over 60% of Wikipedia. It may stop sooner.
+    training: ({ steps, realSteps = steps, batchSize, chunk }) =>
+      (Number(realSteps) * Number(batchSize) * Number(chunk)) / (2000 * 0.6 * 157_471) || 1,
+    cause:
+      "Less training, and the luck of a few splits: the paper's own splits differ by more than our gap, and its networks are twice as wide.",
   },
-  jobKinds: [fits, references, imputations, hourlyChances, embeddingMaps, blends, shapes, sizes],
+  jobKinds: [decoderFits, references, imputations, hourlyChances, embeddingMaps, blends, shapes, sizes],
   experiments: [
     synthetic,
     real,

@@ -141,7 +141,8 @@ const smoke: Settings = {
 
 export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
 
-export const LABELS: Record<string, string> = {
+export const MODELS: Record<string, string> = {
+  truth: "True model",
   lognormmix: "LogNormMix",
   dsflow: "DSFlow",
   sosflow: "SOSFlow",
@@ -149,6 +150,11 @@ export const LABELS: Record<string, string> = {
   lognormal: "LogNormal",
   rmtpp: "RMTPP",
   exponential: "Exponential",
+  renewal: "Log-normal, no history",
+  trivial: "Constant rate",
+};
+
+export const SETS: Record<string, string> = {
   poisson: "Poisson",
   renewal: "Renewal",
   "self-correcting": "Self-correcting",
@@ -158,7 +164,6 @@ export const LABELS: Record<string, string> = {
   yelp: "Yelp",
   mooc: "MOOC",
   stackoverflow: "Stack Overflow",
+  reddit: "Reddit",
+  lastfm: "LastFM",
 };
-
-/** The name behind a label. */
-export const nameOf = (label: string): string => Object.keys(LABELS).find((name) => LABELS[name] === label) ?? label;
