@@ -12,6 +12,7 @@ import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import { type Data, type DataSpec, dataOf, isReal } from "./data";
 import { buildModel, type Recipe, trainingOf } from "./models";
 
@@ -71,16 +72,10 @@ async function cluster(
   const { method, clusters, leastShare, epochs, stepsPerBatch } = settings;
   const { sequences, marks, classes, processes } = data;
   const rng = job.rng.split("clustering").split(settings.subset);
-  if (method === CEILING)
-    return {
-      labels: labelsBy(
-        eventMixture(
-          processes,
-          processes.map(() => 1),
-        ),
-        sequences,
-      ),
-    };
+  if (method === CEILING) {
+    const equalWeights = processes.map(() => 1);
+    return { labels: labelsBy(eventMixture(processes, equalWeights), sequences) };
+  }
   if (method in TWO_STEPS) {
     const labels = clusterInTwoSteps(rng, sequences, { method: TWO_STEPS[method], clusters, support: 0.2 });
     if (processes.length > 0) return { labels };
@@ -133,6 +128,13 @@ async function cluster(
 export const clusterings: Jobs<ClusterSettings, ClusterResult> = defineJobs({
   name: "clustering",
   group: ({ method, clusters, width, count }) => JSON.stringify([method, clusters, width, count]),
+  rows({ found, agreement, real }, { method: model, sets, subset }) {
+    const { purity, rand } = agreement ?? {};
+    const { assigned, heldOut } = real ?? {};
+    const keys = { model, data: sets[0], classes: sets.length };
+    if (subset > 0) return [{ keys, metric: "heldOut", values: heldOut, run: subset - 1 }];
+    return rowsOf({ found, miscount: Math.abs(found - sets.length), purity, rand, assigned }, keys);
+  },
   miniature(settings) {
     // Pretraining is a hundredth of a neural mixture's steps. The other methods take time in proportion to the data.
     if (settings.method.endsWith("-MIX"))

@@ -1,20 +1,23 @@
 import { distinct } from "../../math/arrays";
-import type { Job, JobRecord } from "../../runs/job";
-import { type ClusterResult, type ClusterSettings, clusterings } from "./cluster-fits";
+import { beats, beatsTrivial, type Comparison, type Condition } from "../../runs/claims";
+import { grid } from "../../runs/grid";
+import type { Job } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
+import { type ClusterSettings, clusterings } from "./cluster-fits";
 import { isReal, PROCESSES } from "./data";
 import { recipeOf } from "./models";
 import { LARGE, type Settings } from "./settings";
 
 export const firstProcesses = (count: number): string[] => Object.keys(PROCESSES).slice(0, count);
 
-export function plan(
+export function clusterSettings(
   settings: Settings,
-  seed: number,
   method: string,
   sets: string[],
   changes: Partial<ClusterSettings> = {},
-): Job {
-  const [real, { pretrainingEpochs, stepsPerBatch }] = [isReal(sets[0]), settings];
+): ClusterSettings {
+  const { pretrainingEpochs, stepsPerBatch } = settings;
+  const real = isReal(sets[0]);
   const own = real
     ? { count: settings.realSequences, clusters: settings.realClusters, weightRate: 0, epochs: settings.epochs }
     : {
@@ -36,12 +39,15 @@ export function plan(
     watched: false,
     ...(method === "DMHP" && { rounds: 15 }),
   };
-  return clusterings.plan({ ...shared, ...own, ...changes }, seed);
+  return { ...shared, ...own, ...changes };
 }
 
-export const methodsIn = (records: readonly JobRecord[]): string[] => clusterings.valuesOf(records, "method");
+export function planRuns(own: ClusterSettings, seed: number, seeds: number): Job[] {
+  return grid(clusterings, {}, { seed, seeds, settings: own });
+}
+
 /** Says which runs have `count` sequences, and so are larger than the settings that the table states. */
-export function largerNote(records: readonly JobRecord[], count: number | undefined): string[] {
+export function largerNote({ records }: Measurements, count: number | undefined): string[] {
   const large = clusterings.among(records, { count, width: LARGE.clustering.width }).map(({ settings }) => settings);
   if (large.length === 0) return [];
   const rows = distinct(
@@ -53,5 +59,13 @@ export function largerNote(records: readonly JobRecord[], count: number | undefi
   ];
 }
 
-export const purityOf = ({ agreement }: ClusterResult): number => agreement?.purity ?? Number.NaN;
-export const randOf = ({ agreement }: ClusterResult): number => agreement?.rand ?? Number.NaN;
+/** A lead of one method over another. Chance has an ARI of 0, which both must beat. */
+export function clusteringLead(all: Measurements, winner: string, rival: string, comparison: Comparison): Condition[] {
+  const subjectOf = (model: string): string => `${model} (K* = ${comparison.on?.classes})`;
+  const premises = [winner, rival].map((model) => ({
+    ...beatsTrivial(subjectOf(model), all.where({ ...comparison.on, model, metric: "rand" })),
+    subjects: [subjectOf(model)],
+  }));
+  const lead = beats(all, { model: winner }, { model: rival }, comparison);
+  return [{ ...lead, subjects: [winner, rival].map(subjectOf) }, ...premises];
+}

@@ -1,96 +1,105 @@
-import { distinct, range, sum } from "../../math/arrays";
-import { mean, quantiles } from "../../math/statistics";
+import { dot, sum } from "../../math/arrays";
 import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, check, differences } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
+import type { Job } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { CEILING, type ClusterResult, clusterings } from "./cluster-fits";
-import { firstProcesses, largerNote, methodsIn, plan, purityOf, randOf } from "./cluster-plans";
+import { type Measured, quantileOf } from "../../runs/summary";
+import type { ResultTable } from "../../runs/tables";
+import { type PivotOptions, pivot, swept } from "../../runs/views";
+import { CEILING, clusterings } from "./cluster-fits";
+import { clusteringLead, clusterSettings, firstProcesses, largerNote, planRuns } from "./cluster-plans";
 import { TABLE_2_PURITY, TABLE_2_RAND, TABLE_4 } from "./published";
 import { LARGE, type Settings } from "./settings";
 
+/** A setting such as `DMHP 3`, as a method and its processes. */
 function parse(row: string): [string, string[]] {
   const cut = row.lastIndexOf(" ");
   return [row.slice(0, cut), firstProcesses(Number(row.slice(cut + 1)))];
 }
 
-const classesIn = (records: readonly JobRecord[]): number[] =>
-  distinct(clusterings.among(records).map(({ settings }) => settings.sets.length)).sort();
-const runsOf = (records: readonly JobRecord[], method: string, classes: number): ClusterResult[] =>
-  clusterings.among(records, { method, sets: firstProcesses(classes) }).map(({ result }) => result);
-function byClasses(
-  records: readonly JobRecord[],
-  frame: Pick<ResultTable, "id" | "title" | "notes">,
-  unit: string,
-  of: (result: ClusterResult) => number,
-  published: Published,
-): ResultTable {
-  const cells = cellsOf({
-    rows: methodsIn(records),
-    columns: classesIn(records).map((count) => `K* = ${count}`),
-    unit,
-    measured: (method, column) => runsOf(records, method, Number(column.slice(5))).map(of),
-    published,
+function byClasses(all: Measurements, options: Omit<PivotOptions, "rows" | "columns">): ResultTable {
+  return pivot(all, {
+    ...options,
+    rowName: "method",
+    rows: "model",
+    columns: swept(all, "classes", (count) => `K* = ${count}`),
+    errorOver: "runs, each with its own data",
+    notes: [...(options.notes ?? []), ...largerNote(all, LARGE.clustering.perClass)],
   });
-  const notes = [...(frame.notes ?? []), ...largerNote(records, LARGE.clustering.perClass)];
-  return { ...frame, notes, rowName: "method", errorOver: "runs, each with its own data", cells };
 }
 
 /** The paper draws a matrix of all pairs of sequences, whose blocks these shares are. */
-function sharing(records: readonly JobRecord[]): Figure {
-  const classes = Math.max(...classesIn(records));
+function sharing(all: Measurements): Figure {
+  const classes = Math.max(...all.levels<number>("classes"));
   const names = firstProcesses(classes);
-  const maps = methodsIn(records).flatMap((title) =>
-    runsOf(records, title, classes)
-      .slice(0, 1)
-      .map(({ agreement }) => {
-        const shares = (agreement?.confusion ?? []).map((row) => row.map((count) => count / sum(row)));
-        const together = shares.map((a) => shares.map((b) => sum(a.map((share, k) => share * b[k]))));
-        return heatmap(together, {
-          title,
-          colour: "share of pairs in one cluster",
-          rows: names,
-          columns: names,
-          x: { title: "true process" },
-          y: { title: "" },
-        });
-      }),
-  );
-  return panels(maps, {
-    title: `Figure 4: which sequences share a cluster, with K* = ${classes}`,
-    columns: 3,
-    width: 1100,
-    height: 290,
+  const firstRuns = all
+    .levels("model")
+    .flatMap((method) => clusterings.among(all.records, { method, sets: names })[0] ?? []);
+  const maps = firstRuns.map(({ settings, result }) => {
+    const shares = (result.agreement?.confusion ?? []).map((row) => row.map((count) => count / sum(row)));
+    const together = shares.map((a) => shares.map((b) => dot(a, b)));
+    return heatmap(together, {
+      title: settings.method,
+      colour: "share of pairs in one cluster",
+      rows: names,
+      columns: names,
+      x: { title: "true process" },
+      y: { title: "" },
+    });
   });
+  const title = `Figure 4: which sequences share a cluster, with K* = ${classes}`;
+  return panels(maps, { title, columns: 3, width: 1100, height: 290 });
 }
 
-function claims(records: readonly JobRecord[]): Claim[] {
-  const of = (method: string, classes: number, score: (result: ClusterResult) => number): number[] =>
-    runsOf(records, method, classes).map(score);
-  const median = (values: number[]): number | number[] => (values.length >= 3 ? quantiles(values, [0.5])[0] : []);
+function claims(all: Measurements): Claim[] {
+  const lead = (winner: string, rival: string, classes: number): Condition[] =>
+    clusteringLead(all, winner, rival, {
+      label: `K* = ${classes}: lead of ${winner} over ${rival} in ARI`,
+      on: { classes, metric: "rand" },
+      published: TABLE_2_RAND,
+    });
+  const overHawkes = combinations({ classes: [2, 5], model: ["FATPP-MIX", "RMTPP-MIX"] }).flatMap(
+    ({ classes, model }) => lead(model, "DMHP", classes),
+  );
+  const recurrent = { model: "RMTPP-MIX" };
+  const median = (classes: number, metric: string): Measured => quantileOf(all.where(recurrent, { classes, metric }));
+  const five = { classes: 5, metric: "rand" };
   return [
+    claim(
+      "neural-beats-hawkes",
+      "Mixtures of neural point processes find the true clusters better than DMHP, a mixture of Hawkes processes.",
+      // DMHP's premise is the same for both mixtures.
+      [...new Map(overHawkes.map((each) => [each.label, each])).values()],
+    ),
+    claim(
+      "best-component",
+      "FATPP is a better component than SAHP, with five classes.",
+      lead("FATPP-MIX", "SAHP-MIX", 5),
+    ),
     check(
       "few-classes",
       "With 2 and 3 classes, RMTPP-MIX reaches a purity of 0.95 and an ARI of 0.85 in the median run, and does not beat the true likelihoods by over 0.01.",
-      [2, 3].flatMap((count) => [
-        { label: `purity with ${count}`, measured: median(of("RMTPP-MIX", count, purityOf)), atLeast: 0.95 },
-        { label: `ARI with ${count}`, measured: median(of("RMTPP-MIX", count, randOf)), atLeast: 0.85 },
-        {
-          label: `purity above the truth's with ${count}`,
-          measured: differences(of("RMTPP-MIX", count, purityOf), of(CEILING, count, purityOf)),
-          atMost: 0.01,
-        },
+      [2, 3].flatMap((classes) => [
+        { label: `purity with ${classes}`, measured: median(classes, "purity"), atLeast: 0.95 },
+        { label: `ARI with ${classes}`, measured: median(classes, "rand"), atLeast: 0.85 },
+        beats(
+          all,
+          recurrent,
+          { model: CEILING },
+          {
+            label: `purity above the truth's with ${classes}`,
+            on: { classes, metric: "purity" },
+            atMost: 0.01,
+          },
+        ),
       ]),
     ),
     check("five-classes", "With 5 classes, RMTPP-MIX reaches an ARI of 0.8, and beats HKS+BGM by 0.3.", [
-      { label: "ARI", measured: of("RMTPP-MIX", 5, randOf), atLeast: 0.8 },
-      {
-        label: "lead over HKS+BGM",
-        measured: differences(of("RMTPP-MIX", 5, randOf), of("HKS+BGM", 5, randOf)),
-        atLeast: 0.3,
-      },
+      { label: "ARI", measured: all.where(recurrent, five), atLeast: 0.8 },
+      beats(all, recurrent, { model: "HKS+BGM" }, { label: "lead over HKS+BGM", on: five, atLeast: 0.3 }),
     ]),
   ];
 }
@@ -105,9 +114,8 @@ export const synthetic: Experiment<Settings> = {
   jobs(settings, seed) {
     const planRow = (method: string, sets: string[], large: boolean): Job[] => {
       const own = large ? { ...settings, ...LARGE.clustering } : settings;
-      return range(method === "SAHP-MIX" || method === "FATPP-MIX" ? own.otherSeeds : own.seeds).map((run) =>
-        plan(own, seed + run, method, sets, { restarts: own.restarts }),
-      );
+      const seeds = method === "SAHP-MIX" || method === "FATPP-MIX" ? own.otherSeeds : own.seeds;
+      return planRuns(clusterSettings(own, method, sets, { restarts: own.restarts }), seed, seeds);
     };
     const largeCounts = settings.largeClusterings.map((row) => parse(row)[1].length);
     return [
@@ -117,25 +125,26 @@ export const synthetic: Experiment<Settings> = {
       ...settings.clusterings.flatMap((row) => planRow(...parse(row), settings.largeClusterings.includes(row))),
     ];
   },
-  report: ({ records }) => ({
+  report: (all) => ({
     tables: [
-      byClasses(
-        records,
-        { id: "table-2-purity", title: "Table 2: purity", notes: [STAND_INS] },
-        "share of sequences",
-        purityOf,
-        TABLE_2_PURITY,
-      ),
-      byClasses(
-        records,
-        { id: "table-2-ari", title: "Table 2: adjusted Rand index" },
-        "ARI, 1 at best",
-        randOf,
-        TABLE_2_RAND,
-      ),
+      byClasses(all, {
+        id: "table-2-purity",
+        title: "Table 2: purity",
+        metric: "purity",
+        unit: "share of sequences",
+        published: TABLE_2_PURITY,
+        notes: [STAND_INS],
+      }),
+      byClasses(all, {
+        id: "table-2-ari",
+        title: "Table 2: adjusted Rand index",
+        metric: "rand",
+        unit: "ARI, 1 at best",
+        published: TABLE_2_RAND,
+      }),
     ],
-    figures: { "figure-4": sharing(records) },
-    claims: claims(records),
+    figures: { "figure-4": sharing(all) },
+    claims: claims(all),
   }),
 };
 
@@ -147,26 +156,23 @@ export const selection: Experiment<Settings> = {
     settings.selections.flatMap((row) => {
       const [method, sets] = parse(row);
       const own = settings.largeSelections.includes(row) ? { ...settings, ...LARGE.selection } : settings;
-      return range(settings.selectionRuns).map((run) =>
-        plan(own, seed + run, method, sets, { clusters: 2 * sets.length }),
-      );
+      return planRuns(clusterSettings(own, method, sets, { clusters: 2 * sets.length }), seed, settings.selectionRuns);
     }),
-  report({ records }) {
-    const neural = clusterings.among(records).filter(({ settings }) => settings.method.endsWith("-MIX"));
-    const near = mean(neural.map(({ settings, result }) => Number(Math.abs(result.found - settings.sets.length) <= 1)));
+  report(all) {
+    const title = "Table 4: clusters that are left";
+    const nearer = clusteringLead(all, "RMTPP-MIX", "DMHP", {
+      label: "DMHP's error in the number of clusters, less RMTPP-MIX's",
+      on: { classes: 3, metric: "miscount" },
+      lowerIsBetter: true,
+      published: (query) => Math.abs((TABLE_4(query) as number) - 3),
+    });
+    const neural = all.where({ model: ["RMTPP-MIX", "SAHP-MIX", "FATPP-MIX"], metric: "miscount" });
     return {
-      tables: [
-        byClasses(
-          records,
-          { id: "table-4", title: "Table 4: clusters that are left" },
-          "clusters",
-          ({ found }) => found,
-          TABLE_4,
-        ),
-      ],
+      tables: [byClasses(all, { id: "table-4", title, metric: "found", unit: "clusters", published: TABLE_4 })],
       claims: [
+        claim("finds-the-number", "From six clusters, RMTPP-MIX ends nearer the true three than DMHP does.", nearer),
         check("selection", "From twice the true number, a neural mixture ends within 1 of it in most runs.", [
-          { label: "share of runs", measured: neural.length >= 3 ? near : [], atLeast: 0.51 },
+          { label: "share of runs", measured: neural.map((error) => Number(error <= 1)).pooled(), atLeast: 0.51 },
         ]),
       ],
     };

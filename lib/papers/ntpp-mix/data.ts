@@ -1,3 +1,4 @@
+import { sampleOf } from "../../benchmarks/event-samples";
 import { lookUp } from "../../errors";
 import type { ClassicalModel } from "../../events/classical";
 import { loadBenchmark, loadStockMoves } from "../../events/data/benchmarks";
@@ -56,15 +57,7 @@ async function realData(rng: Rng, name: string): Promise<Pick<Data, "sequences" 
 export async function dataOf(rng: Rng, { sets, count }: DataSpec): Promise<Data> {
   if (isReal(sets[0])) {
     const { sequences, marks } = await realData(rng.split("ties"), sets[0]);
-    return {
-      sequences: rng
-        .split("order")
-        .shuffled(sequences)
-        .slice(0, count || undefined),
-      marks,
-      classes: [],
-      processes: [],
-    };
+    return { sequences: sampleOf(rng.split("order"), sequences, count), marks, classes: [], processes: [] };
   }
   const processes = sets.map((name) => processOf(rng, name));
   const drawn = processes.flatMap((process, kind) =>

@@ -2,7 +2,7 @@ import type { Paper } from "../../runs/paper";
 import { clusterings } from "./cluster-fits";
 import { selection, synthetic } from "./clusterings";
 import { realData } from "./real-clusters";
-import { profiles, type Settings } from "./settings";
+import { LARGE, profiles, type Settings } from "./settings";
 import { singles } from "./single-fits";
 import { efficiency, singleModels } from "./single-models";
 import { sweeps } from "./sweeps";
@@ -29,6 +29,16 @@ export const ntppMix: Paper<Settings> = {
     column: "K* = 5",
     about: "FATPP-MIX's clustering of 5 classes",
     figure: "figure-4",
+    caveat: "The paper does not publish three of the processes' parameters, so we draw our own",
+    rival: "DMHP",
+    floor: 0,
+    training(settings) {
+      const large = String(settings.largeClusterings).includes("FATPP-MIX 5");
+      const { perClass, attentiveEpochs, stepsPerBatch } = { ...settings, ...(large && LARGE.clustering) };
+      return (Number(perClass) * Number(attentiveEpochs) * Number(stepsPerBatch)) / (4000 * 50 * 5);
+    },
+    cause:
+      "Less training: FATPP is the slowest of the components to learn, as Table 7 shows, and it gets a few hundredths of the paper's steps.",
   },
   jobKinds: [singles, clusterings],
   experiments: [synthetic, singleModels, selection, realData, efficiency, sweeps],

@@ -1,9 +1,9 @@
-import { lookUpIn, type Published } from "../../runs/tables";
+import { type Quoted, quoted } from "../../runs/views";
 
 const SETS = ["Homo", "In-homo", "Inhibit", "Excite", "In&Ex", "Stock"];
-const CLASSES = ["K* = 2", "K* = 3", "K* = 4", "K* = 5"];
+const CLASSES = [2, 3, 4, 5];
 
-export const TABLE_1: Published = lookUpIn(SETS, {
+export const TABLE_1: Quoted = quoted(["model", "data"], SETS, {
   RMTPP: [-23.81, -23.95, -42.56, -40.46, 26.07, -98.44],
   THP: [-23.8, -23.89, -41.35, -39.9, 26.91, -92.06],
   SAHP: [-23.7, -23.23, -43.63, -39.71, 25.87, -93.64],
@@ -12,7 +12,7 @@ export const TABLE_1: Published = lookUpIn(SETS, {
   FATPP: [-23.71, -23.01, -40.99, -39.68, 26.29, -76.91],
 });
 
-export const TABLE_7: Published = lookUpIn(SETS, {
+export const TABLE_7: Quoted = quoted(["model", "data"], SETS, {
   RMTPP: [-23.87, -24.65, -44.3, -41.35, 25.66, -102.12],
   THP: [-23.87, -24.92, -42.13, -41.45, 25.8, -91.92],
   SAHP: [-23.88, -24.61, -43.77, -40.47, 25.71, -94.16],
@@ -21,7 +21,7 @@ export const TABLE_7: Published = lookUpIn(SETS, {
   FATPP: [-23.86, -24.36, -41.29, -40.43, 25.69, -68.75],
 });
 
-export const TABLE_2_PURITY: Published = lookUpIn(CLASSES, {
+export const TABLE_2_PURITY: Quoted = quoted(["model", "classes"], CLASSES, {
   "HKS+BGM": [0.5818, 0.4892, 0.4207, 0.4795],
   "ADM4+BGM": [0.6476, 0.4567, 0.3896, 0.4801],
   "NPHC+BGM": [0.5207, 0.4384, 0.3517, 0.3222],
@@ -32,7 +32,7 @@ export const TABLE_2_PURITY: Published = lookUpIn(CLASSES, {
   "FATPP-MIX": [0.9886, 0.9916, 0.9844, 0.9834],
 });
 
-export const TABLE_2_RAND: Published = lookUpIn(CLASSES, {
+export const TABLE_2_RAND: Quoted = quoted(["model", "classes"], CLASSES, {
   "HKS+BGM": [0.0526, 0.0893, 0.0787, 0.1923],
   "ADM4+BGM": [0.1134, 0.0544, 0.0465, 0.1979],
   "NPHC+BGM": [0.0027, 0.0378, 0.0384, 0.0441],
@@ -43,36 +43,35 @@ export const TABLE_2_RAND: Published = lookUpIn(CLASSES, {
   "FATPP-MIX": [0.955, 0.9752, 0.9591, 0.9593],
 });
 
-export const TABLE_3: Published = lookUpIn(["Stock"], {
-  "HKS+BGM": [-109.03],
-  "ADM4+BGM": [-114.38],
-  DMHP: [-102.19],
-  "RMTPP-MIX": [-96.74],
-  "SAHP-MIX": [-90.93],
-  "FATPP-MIX": [-76.51],
-});
-
-export const TABLE_4: Published = lookUpIn(CLASSES, {
+export const TABLE_4: Quoted = quoted(["model", "classes"], CLASSES, {
   DMHP: [3.5, 4.9, 2.8, 4.4],
   "RMTPP-MIX": [2.4, 3.2, 4.3, 5],
   "SAHP-MIX": [2.5, 3.3, 4, 6],
   "FATPP-MIX": [2.9, 3.7, 4.6, 5],
 });
 
-export const TABLE_5: Published = lookUpIn(["Stock"], { DMHP: [0.5347], "FATPP-MIX": [0.6673] });
-
-export const TABLES_8_TO_10: Published = lookUpIn(["purity", "ARI"], {
-  "M = 1": [0.7927, 0.7053],
-  "M = 3": [0.9886, 0.9729],
-  "M = 5": [0.9828, 0.9577],
-  "M = 7": [0.9797, 0.9503],
-  "B = 64": [0.931, 0.8444],
-  "B = 128": [0.9828, 0.9577],
-  "B = 256": [0.9908, 0.9773],
-  "B = 512": [0.9892, 0.9732],
-  "η = 0.1": [0.9819, 0.9557],
-  "η = 0.05": [0.9819, 0.9558],
-  "η = 0.01": [0.9828, 0.9577],
-  "η = 0.0064": [0.9851, 0.9633],
-  "η = 0.001": [0.986, 0.9654],
+/** Tables 3 and 5, for Stock. */
+export const ON_STOCK: Quoted = quoted(["model", "metric"], ["assigned", "stability"], {
+  "HKS+BGM": [-109.03],
+  "ADM4+BGM": [-114.38],
+  DMHP: [-102.19, 0.5347],
+  "RMTPP-MIX": [-96.74],
+  "SAHP-MIX": [-90.93],
+  "FATPP-MIX": [-76.51, 0.6673],
 });
+
+/** By the hyperparameter that is swept, for FATPP-MIX with five classes. */
+export const TABLES_8_TO_10: Record<string, Quoted> = {
+  stepsPerBatch: quoted(["metric", "stepsPerBatch"], [1, 3, 5, 7], {
+    purity: [0.7927, 0.9886, 0.9828, 0.9797],
+    rand: [0.7053, 0.9729, 0.9577, 0.9503],
+  }),
+  batchSize: quoted(["metric", "batchSize"], [64, 128, 256, 512], {
+    purity: [0.931, 0.9828, 0.9908, 0.9892],
+    rand: [0.8444, 0.9577, 0.9773, 0.9732],
+  }),
+  weightRate: quoted(["metric", "weightRate"], [0.1, 0.05, 0.01, 0.0064, 0.001], {
+    purity: [0.9819, 0.9819, 0.9828, 0.9851, 0.986],
+    rand: [0.9557, 0.9558, 0.9577, 0.9633, 0.9654],
+  }),
+};

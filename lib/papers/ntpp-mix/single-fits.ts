@@ -1,12 +1,13 @@
+import { EVENT_REFERENCES } from "../../benchmarks/event-references";
+import { stepTimer } from "../../benchmarks/probes";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import type { EventModel } from "../../events/model";
-import { fitPoisson } from "../../events/models/poisson";
 import { type EventSequence, gapsOf } from "../../events/sequence";
-import { cpuMilliseconds } from "../../io/clock";
-import { linspace, range, significant } from "../../math/arrays";
+import { linspace, range, significant, sum } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import { type DataSpec, dataOf } from "./data";
 import { buildModel, type Recipe, trainingOf } from "./models";
 
@@ -39,7 +40,8 @@ function probed(model: EventModel, sequence: EventSequence): number[][][] {
   const gaps = gapsOf(sequence);
   return model.outlooks(sequence, range(gaps.length)).map((outlook, i) => {
     const waits = PROBES.map((share) => share * gaps[i]);
-    const [{ logIntensity }, shares] = [outlook.at(waits), waits.map((wait) => Array.from(outlook.marks(wait)))];
+    const { logIntensity } = outlook.at(waits);
+    const shares = waits.map((wait) => Array.from(outlook.marks(wait)));
     return range(model.marks).map((mark) => waits.map((_, k) => Math.exp(logIntensity[k]) * shares[k][mark]));
   });
 }
@@ -69,15 +71,21 @@ function beside(truth: EventModel, model: EventModel, test: EventSequence[]): Si
 export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
   name: "single",
   group: ({ model, width, samples, count }) => JSON.stringify([model, width, samples, count]),
+  rows: ({ intensity, ...scores }, { sets: [data] }) =>
+    rowsOf({ ...scores, nll: -scores.test, error: intensity?.error, turns: intensity?.turns }, { data }),
   async run(settings, job) {
     const { sequences, marks, processes } = await dataOf(job.rng, settings);
+    // Recorded results round these cuts, where `splitInThree` floors them.
     const [first, second] = [0.6, 0.8].map((share) => Math.round(share * sequences.length));
-    const [training, test] = [settings.whole ? sequences : sequences.slice(0, first), sequences.slice(second)];
-    let [model, began, seconds]: [EventModel, number, number] = [processes[0], 0, 0];
-    if (settings.model === CONSTANT) model = fitPoisson(training, { marks });
+    const training = settings.whole ? sequences : sequences.slice(0, first);
+    const test = sequences.slice(second);
+    const timer = stepTimer();
+    let model: EventModel = processes[0];
+    if (settings.model === CONSTANT) model = EVENT_REFERENCES.poisson(training, marks);
     else if (settings.model !== TRUTH) {
       const network = buildModel(job.rng.split("model"), settings.model, marks, settings);
-      const [steps, plan] = [settings.epochs * Math.ceil(training.length / settings.batchSize), job.training()];
+      const steps = settings.epochs * Math.ceil(training.length / settings.batchSize);
+      const plan = job.training();
       await network.train(training, {
         ...trainingOf(settings),
         ...plan,
@@ -85,8 +93,7 @@ export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
         validation: settings.whole ? undefined : sequences.slice(first, second),
         validateEvery: Math.ceil(steps / (settings.validations ?? (settings.cosine ? 2 : 20))),
         onStep(done, all) {
-          began ||= cpuMilliseconds();
-          seconds = (cpuMilliseconds() - began) / 1000;
+          timer.tick();
           plan.onStep?.(done, all);
         },
       });
@@ -97,7 +104,7 @@ export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
     return {
       training: perSequence(training),
       test: perSequence(test),
-      seconds,
+      seconds: sum(timer.milliseconds()) / 1000,
       intensity: processes[0] && beside(processes[0], model, test),
     };
   },

@@ -1,88 +1,77 @@
+import { leadsOverAll } from "../../benchmarks/comparisons";
+import { PER_SEQUENCE } from "../../benchmarks/event-units";
 import { simulate } from "../../events/model";
-import { distinct, range } from "../../math/arrays";
+import { sum } from "../../math/arrays";
 import { random } from "../../math/random";
-import { estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { plotIntensity } from "../../plot/events";
 import type { Figure } from "../../plot/figure";
-import { type Claim, check, differences } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { beats, type Claim, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
+import type { Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { withErrors } from "../common/errors";
+import { exactly, type Measured } from "../../runs/summary";
+import { commonest, crossed, curves, entries, pivot, swept } from "../../runs/views";
 import { catalogueSets, isReal, PROCESSES, processOf } from "./data";
 import { recipeOf } from "./models";
 import { TABLE_1, TABLE_7 } from "./published";
-import { LARGE, type Settings } from "./settings";
-import { CONSTANT, type SingleResult, type SingleSettings, singles, TRUTH } from "./single-fits";
+import { LARGE, profiles, type Settings } from "./settings";
+import { CONSTANT, type SingleSettings, singles, TRUTH } from "./single-fits";
 
-function plan(
+function singleSettings(
   settings: Settings,
-  seed: number,
   set: string,
   choice: Pick<SingleSettings, "model"> & Partial<SingleSettings>,
-): Job {
+): SingleSettings {
   const count = isReal(set) ? settings.realSequences : settings.singleSequences;
-  return singles.plan(
-    { sets: [set], count, ...recipeOf(settings, isReal(set)), epochs: settings.singleEpochs, whole: false, ...choice },
-    seed,
-  );
+  return {
+    sets: [set],
+    count,
+    ...recipeOf(settings, isReal(set)),
+    epochs: settings.singleEpochs,
+    whole: false,
+    ...choice,
+  };
 }
 
-const resultsOf = (records: readonly JobRecord[], model: string, set: string, whole = false): SingleResult[] =>
-  singles.among(records, { model, sets: [set], whole }).map(({ result }) => result);
-const errorOf = ({ intensity }: SingleResult): number => intensity?.error ?? Number.NaN;
-
-function claims(records: readonly JobRecord[]): Claim[] {
-  const models = singles.valuesOf(records, "model").filter((model) => model !== TRUTH && model !== CONSTANT);
-  const lead = (a: string, b: string, set: string, of: (result: SingleResult) => number): number[] =>
-    differences(resultsOf(records, a, set).map(of), resultsOf(records, b, set).map(of));
-  const turnsOf = (model: string): number =>
-    resultsOf(records, model, "In-homo").reduce((total, { intensity }) => total + (intensity?.turns ?? 0), 0);
+function claims(all: Measurements): Claim[] {
+  const models = profiles.paper.singleModels;
+  const rivals = models.filter((model) => model !== "FATPP");
+  const contest = { on: { data: "In-homo", metric: "test" }, trivial: CONSTANT, published: TABLE_7 };
+  const turnsOf = (model: string): Measured => {
+    const counts = all.where({ model, data: "In-homo", metric: "turns" }).bySeed();
+    return counts.length > 0 ? exactly(sum(counts)) : undefined;
+  };
+  const nearTruth = { on: { data: "Homo", metric: "test" }, atLeast: -0.5, atMost: 0.5 };
   return [
-    check(
+    claim(
       "attentive-best",
-      "On held-out In-homo data, FATPP has the best log-likelihood, and the least error in each mark's intensity.",
-      models
-        .filter((model) => model !== "FATPP")
-        .flatMap((model) => [
-          {
-            label: `its lead over ${model}`,
-            measured: lead("FATPP", model, "In-homo", ({ test }) => test),
-            atLeast: 0,
-          },
-          { label: `${model}'s further error`, measured: lead(model, "FATPP", "In-homo", errorOf), atLeast: 0 },
-        ]),
+      "FATPP is the best single model of held-out sequences whose intensity follows the clock.",
+      leadsOverAll(all, contest, ["FATPP"], rivals),
     ),
     check(
       "homogeneous",
       "On Homo, every model is within 0.5 of the true process on the same sequences.",
-      models.map((model) => ({
-        label: model,
-        measured: lead(model, TRUTH, "Homo", ({ test }) => test),
-        atLeast: -0.5,
-        atMost: 0.5,
-      })),
+      models.map((model) => beats(all, { model }, { model: TRUTH }, { label: model, ...nearTruth })),
     ),
     check(
       "turning",
       "FATPP's intensity turns between two events somewhere, and those of THP, SAHP and RMTPP never do.",
       [
         { label: "FATPP's turns", measured: turnsOf("FATPP"), atLeast: 1 },
-        ...["THP", "SAHP", "RMTPP"]
-          .filter((model) => models.includes(model))
-          .map((model) => ({ label: `${model}'s`, measured: turnsOf(model), atMost: 0 })),
+        ...["THP", "SAHP", "RMTPP"].map((model) => ({ label: `${model}'s`, measured: turnsOf(model), atMost: 0 })),
       ],
     ),
   ];
 }
 
-const [TIME, RATE] = [{ title: "time (simulated units)" }, { title: "total intensity" }];
+const TIME = { title: "time (simulated units)" };
+const RATE = { title: "total intensity" };
 
-function learntIntensities(records: readonly JobRecord[], sets: string[]): Figure {
+function learntIntensities({ records }: Measurements, sets: string[]): Figure {
   const figures = sets.map((set) => {
     const series = [TRUTH, "RMTPP", "THP", "SAHP", "FATPP"].flatMap((name, look) => {
-      const found = resultsOf(records, name, set)[0]?.intensity;
+      const found = singles.among(records, { model: name, sets: [set], whole: false })[0]?.result.intensity;
       return found
         ? [{ name, x: found.times, y: found.total, look: name === TRUTH ? ("ink" as const) : look - 1 }]
         : [];
@@ -112,81 +101,75 @@ export const singleModels: Experiment<Settings> = {
   core: true,
   data: (settings) => catalogueSets(settings.singleData),
   jobs: (settings, seed) =>
-    settings.singleData.flatMap((set) =>
-      range(set === "Homo" || set === "In-homo" ? settings.seeds : settings.otherSeeds).flatMap((run) =>
-        [...(isReal(set) ? [] : [TRUTH]), CONSTANT, ...settings.singleModels].flatMap((model) =>
-          (settings.wholeFits ? [false, true] : [false]).map((whole) =>
-            settings.largeSingleData.includes(set)
-              ? plan({ ...settings, ...LARGE.single }, seed + run, set, { model, whole, validations: 20 })
-              : plan(settings, seed + run, set, { model, whole }),
-          ),
-        ),
-      ),
-    ),
-  report({ records }) {
-    const [rows, columns] = [singles.valuesOf(records, "model"), distinct(singles.valuesOf(records, "sets").flat())];
-    const simulated = columns.filter((set) => !isReal(set));
-    const whole = singles.among(records, { whole: true }).length > 0;
-    const table = (id: string, title: string, part: "training" | "test", published: Published): ResultTable => ({
-      id,
-      title,
-      rowName: "model",
-      errorOver: "runs, each with its own data",
+    settings.singleData.flatMap((set) => {
+      const models = [...(isReal(set) ? [] : [TRUTH]), CONSTANT, ...settings.singleModels];
+      const large = settings.largeSingleData.includes(set);
+      const own = large ? { ...settings, ...LARGE.single } : settings;
+      return grid(
+        singles,
+        { model: models, whole: settings.wholeFits ? [false, true] : [false] },
+        {
+          seed,
+          seeds: set === "Homo" || set === "In-homo" ? settings.seeds : settings.otherSeeds,
+          settings: (point) => singleSettings(own, set, { ...point, ...(large && { validations: 20 }) }),
+        },
+      );
+    }),
+  report(all) {
+    const split = all.where({ whole: false });
+    const simulated = all.levels("data").filter((set) => !isReal(set));
+    const fitted = split.where({ data: simulated, model: all.levels("model").filter((model) => model !== TRUTH) });
+    const { singleSequences, width, singleEpochs } = LARGE.single;
+    const layout = { rows: "model", columns: "data", errorOver: "runs, each with its own data" };
+    const scores = {
+      ...layout,
+      unit: PER_SEQUENCE,
+      comparable: ({ data }: Query) => data === "Homo" || data === "In-homo",
       notes: [
         "Each run draws its own parameters for Inhibit, Excite and In&Ex, and the paper's draws are not published, so compare those columns with the true process alone, as the table of shortfalls does.",
         "Stock's whole days are spread within each day, so that no density can gain by spikes. The published scores near −75 probably did. Taobao stands in for eCommerce.",
-        ...distinct(singles.valuesOf(records, "sets", { validations: 20 }).flat()).map(
-          (set) =>
-            `${set} has ${LARGE.single.singleSequences} sequences, a width of ${LARGE.single.width} and ${LARGE.single.singleEpochs} epochs.`,
-        ),
+        ...all
+          .where({ validations: 20 })
+          .levels("data")
+          .map((set) => `${set} has ${singleSequences} sequences, a width of ${width} and ${singleEpochs} epochs.`),
       ],
-      cells: cellsOf({
-        rows,
-        columns,
-        unit: "nats per sequence, higher is better",
-        measured: (model, set) =>
-          resultsOf(records, model, set, whole && part === "training").map((result) => result[part]),
-        published,
-      }),
-    });
-    const errors = cellsOf({
-      rows: rows.filter((model) => model !== TRUTH),
-      columns: simulated,
-      unit: "mean squared error of a mark's intensity",
-      measured: (model, set) => resultsOf(records, model, set).map(errorOf),
-    });
-    const tested = (model: string, set: string): number[] => resultsOf(records, model, set).map(({ test }) => test);
-    const shortfalls = cellsOf({
-      rows: rows.filter((model) => model !== TRUTH),
-      columns: simulated,
-      unit: "nats per test sequence, lower is better",
-      measured: (model, set) => differences(tested(TRUTH, set), tested(model, set)),
-    });
-    return {
-      tables: [
-        table("table-1", "Table 1: log-likelihood of the training data", "training", TABLE_1),
-        table("table-7", "Table 7: log-likelihood of test data", "test", TABLE_7),
-        {
-          id: "shortfall",
-          title: "Shortfall from the true process, run by run",
-          rowName: "model",
-          errorOver: "runs",
-          cells: shortfalls,
-        },
-        {
-          id: "intensity-error",
-          title: "Learnt against true intensities",
-          rowName: "model",
-          errorOver: "runs",
-          cells: errors,
-        },
-      ],
-      figures: {
-        "figure-3": learntIntensities(records, simulated.slice(simulated.length > 4 ? 1 : 0)),
-        "figure-6": samples(singles.among(records)[0].seed),
-      },
-      claims: claims(records),
     };
+    const tables = [
+      pivot(all, {
+        ...scores,
+        id: "table-1",
+        title: "Table 1: log-likelihood of the training data",
+        where: { metric: "training", whole: all.levels<boolean>("whole").includes(true) },
+        published: TABLE_1,
+      }),
+      pivot(split, {
+        ...scores,
+        id: "table-7",
+        title: "Table 7: log-likelihood of test data",
+        metric: "test",
+        published: TABLE_7,
+      }),
+      pivot(fitted, {
+        ...layout,
+        id: "shortfall",
+        title: "Shortfall from the true process, run by run",
+        metric: "test",
+        unit: "nats per test sequence, lower is better",
+        show: (found, query) => split.where(query, { model: TRUTH }).minus(found),
+      }),
+      pivot(fitted, {
+        ...layout,
+        id: "intensity-error",
+        title: "Learnt against true intensities",
+        metric: "error",
+        unit: "mean squared error of a mark's intensity",
+      }),
+    ];
+    const figures = {
+      "figure-3": learntIntensities(all, simulated.slice(simulated.length > 4 ? 1 : 0)),
+      "figure-6": samples(Math.min(...all.levels<number>("seed"))),
+    };
+    return { tables, figures, claims: claims(split) };
   },
 };
 
@@ -202,67 +185,44 @@ export const efficiency: Experiment<Settings> = {
           ...settings.sampleCounts.map((samples) => ({ model, samples, count: usual })),
           ...settings.dataSizes.map((count) => ({ model, count })),
         ];
-        return range(settings.otherSeeds).flatMap((run) =>
-          choices.map((choice) => plan(settings, seed + run, "In-homo", choice)),
+        return grid(
+          singles,
+          { choice: choices },
+          {
+            seed,
+            seeds: settings.otherSeeds,
+            settings: ({ choice }) => singleSettings(settings, "In-homo", choice),
+          },
         );
       }),
-  report({ records }) {
-    const [all, models] = [singles.among(records), singles.valuesOf(records, "model")];
-    /** The value of the other setting at which this one is swept. */
-    const usual = (other: "samples" | "count"): number => {
-      const counts = all.map(({ settings }) => all.filter((each) => each.settings[other] === settings[other]).length);
-      return all[counts.indexOf(Math.max(...counts))].settings[other];
+  report(all) {
+    const figure = (title: string, x: string, fixed: string, axis: string): Figure => {
+      const panel = (metric: string, y: string): Figure =>
+        chart(curves(all, { x, lines: "model", metric, where: commonest(all, [fixed]) }), {
+          x: { title: axis },
+          y: { title: y },
+        });
+      return panels([panel("seconds", "training (CPU seconds)"), panel("nll", "test NLL (nats per sequence)")], {
+        title,
+      });
     };
-    const figure = (title: string, swept: "samples" | "count", other: "samples" | "count", axis: string): Figure => {
-      const panel = (y: string, of: (result: SingleResult) => number): Figure =>
-        chart(
-          models.map((name) => {
-            const where = { model: name, [other]: usual(other) };
-            const x = singles.valuesOf(records, swept, where).sort((a, b) => a - b);
-            const found = x.map((at) =>
-              estimate(singles.among(records, { ...where, [swept]: at }).map(({ result }) => of(result))),
-            );
-            return {
-              name,
-              x,
-              ...withErrors(found),
-              style: "both" as const,
-            };
-          }),
-          { x: { title: axis }, y: { title: y } },
-        );
-      return panels(
-        [
-          panel("training (CPU seconds)", ({ seconds }) => seconds),
-          panel("test NLL (nats per sequence)", ({ test }) => -test),
-        ],
-        { title },
-      );
-    };
-    const label = ({ model, samples, count }: SingleSettings): string => `${model}, S = ${samples}, ${count} sequences`;
-    const cells = cellsOf({
-      rows: distinct(all.map(({ settings }) => label(settings))),
-      columns: ["seconds", "test NLL"],
-      unit: (column) => (column === "seconds" ? "CPU seconds of training" : "nats per sequence, lower is better"),
-      measured: (row, column) =>
-        all
-          .filter(({ settings }) => label(settings) === row)
-          .map(({ result }) => (column === "seconds" ? result.seconds : -result.test)),
-    });
-    const notes = [
-      "For L events, Table 6 of the paper gives a step's cost as O(L²) for AMDN and THP, and O(S L²) for FATPP. AMDN has no integral, so S does not touch it.",
-    ];
-    return {
-      tables: [
-        {
-          id: "table-6",
-          title: "Table 6: cost and fit on In-homo",
-          rowName: "setting",
-          errorOver: "runs",
-          notes,
-          cells,
-        },
+    const sizes = crossed(
+      swept(all, "samples", (count) => `S = ${count}`),
+      swept(all, "count", (count) => `${count} sequences`),
+    );
+    const table = pivot(all, {
+      id: "table-6",
+      title: "Table 6: cost and fit on In-homo",
+      rowName: "setting",
+      rows: crossed(entries("model", String, all.levels("model")), sizes),
+      columns: entries("metric", { seconds: "seconds", nll: "test NLL" }),
+      unit: ({ metric }) => (metric === "seconds" ? "CPU seconds of training" : "nats per sequence, lower is better"),
+      notes: [
+        "For L events, Table 6 of the paper gives a step's cost as O(L²) for AMDN and THP, and O(S L²) for FATPP. AMDN has no integral, so S does not touch it.",
       ],
+    });
+    return {
+      tables: [table],
       figures: {
         "figure-7": figure("Figure 7: points of the integral", "samples", "count", "points in each gap, S"),
         "figure-8": figure("Figure 8: the size of the data", "count", "samples", "sequences"),

@@ -1,98 +1,66 @@
-import { distinct, linspace, range } from "../../math/arrays";
-import { quantiles } from "../../math/statistics";
+import { linspace } from "../../math/arrays";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { combinations } from "../../runs/grid";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { commonest, type Entry, entries, pivot, swept } from "../../runs/views";
 import { clusterings } from "./cluster-fits";
-import { firstProcesses, plan, purityOf, randOf } from "./cluster-plans";
+import { clusterSettings, firstProcesses, planRuns } from "./cluster-plans";
 import { TABLES_8_TO_10 } from "./published";
 import type { Settings } from "./settings";
 
-const SWEPT: Record<string, "stepsPerBatch" | "batchSize" | "weightRate"> = {
-  M: "stepsPerBatch",
-  B: "batchSize",
-  η: "weightRate",
-};
+const SYMBOLS = { stepsPerBatch: "M", batchSize: "B", weightRate: "η" };
 
 export const sweeps: Experiment<Settings> = {
   id: "tables-8-10",
   title: "Tables 8 to 10, and Figures 9 to 11: the settings of EM",
-  jobs: (settings, seed) =>
-    Object.entries({ M: settings.sweepSteps, B: settings.sweepBatches, η: settings.sweepRates }).flatMap(
-      ([name, values]) =>
-        values.flatMap((value) =>
-          range(settings.otherSeeds).map((run) =>
-            plan(settings, seed + run, settings.sweepMethod, firstProcesses(settings.sweepClasses), {
-              [SWEPT[name]]: value,
-              watched: true,
-            }),
-          ),
-        ),
-    ),
-  report({ records }) {
-    const all = clusterings.among(records);
-    const usual = (field: (typeof SWEPT)[string]): number =>
-      quantiles(
-        all.map(({ settings }) => settings[field]),
-        [0.5],
-      )[0];
-    const groups = Object.entries(SWEPT).map(([name, field]) => ({
-      name,
-      runs: all
-        .filter(({ settings }) =>
-          Object.values(SWEPT).every((other) => other === field || settings[other] === usual(other)),
-        )
-        .sort((a, b) => a.settings[field] - b.settings[field])
-        .map(({ settings, seed, result }) => ({
-          first: seed === all[0].seed,
-          label: `${name} = ${settings[field] || "B / N"}`,
-          epochs: settings.epochs,
-          result,
-        })),
-    }));
-    const runs = groups.flatMap((group) => group.runs);
-    const cells = cellsOf({
-      rows: distinct(runs.map(({ label }) => label)),
-      columns: ["purity", "ARI"],
-      unit: "1 at best",
-      measured: (row, column) =>
-        runs.filter(({ label }) => label === row).map(({ result }) => (column === "ARI" ? randOf : purityOf)(result)),
-      published: TABLES_8_TO_10,
-    });
-    const figures = groups.map(({ name, runs: some }, i): [string, Figure] => [
-      `figure-${9 + i}`,
-      chart(
-        some
-          .filter(({ first }) => first)
-          .map(({ label, epochs, result: { curve = [] } }) => ({
-            name: label,
-            x: linspace(1, epochs, curve.length),
-            y: curve.map(({ loss }) => loss),
-          })),
-        {
-          title: `Figure ${9 + i}: training with each ${name}`,
-          x: { title: "epoch" },
-          y: { title: "ARI on 128 of the sequences" },
-          height: 320,
-        },
-      ),
-    ]);
-    const notes = [
-      "M is the steps on each batch, B the batch's size, and η the rate of the weights. The figures show the first run of each.",
+  jobs(settings, seed) {
+    const changes = [
+      ...combinations({ stepsPerBatch: settings.sweepSteps }),
+      ...combinations({ batchSize: settings.sweepBatches }),
+      ...combinations({ weightRate: settings.sweepRates }),
     ];
-    return {
-      tables: [
-        {
-          id: "tables-8-10",
-          title: "Tables 8 to 10: the settings of EM",
-          rowName: "setting",
-          errorOver: "runs",
-          notes,
-          cells,
-        },
+    const sets = firstProcesses(settings.sweepClasses);
+    return changes.flatMap((change) =>
+      planRuns(
+        clusterSettings(settings, settings.sweepMethod, sets, { ...change, watched: true }),
+        seed,
+        settings.otherSeeds,
+      ),
+    );
+  },
+  report(all) {
+    const usual = commonest(all, Object.keys(SYMBOLS));
+    const groups = Object.entries(SYMBOLS).map(([key, symbol]) => {
+      const rows = swept(all, key, (value) => `${symbol} = ${value || "B / N"}`);
+      return { key, symbol, rows: rows.map(([label, query]): Entry => [label, { ...usual, ...query }]) };
+    });
+    const table = pivot(all, {
+      id: "tables-8-10",
+      title: "Tables 8 to 10: the settings of EM",
+      rowName: "setting",
+      rows: groups.flatMap(({ key, rows }) => rows.map(([label, query]): Entry => [label, { ...query, sweep: key }])),
+      columns: entries("metric", { purity: "purity", rand: "ARI" }),
+      unit: "1 at best",
+      show: (_, query) => all.where(query, { sweep: undefined }),
+      published: (query) => TABLES_8_TO_10[query.sweep as string](query),
+      comparable: () => all.where({ model: "FATPP-MIX", classes: 5 }).rows.length > 0,
+      notes: [
+        "M is the steps on each batch, B the batch's size, and η the rate of the weights. The figures show the first run of each. The published numbers are for FATPP-MIX with five classes.",
       ],
-      figures: Object.fromEntries(figures),
-    };
+    });
+    const figures = groups.map(({ symbol, rows }, i): [string, Figure] => {
+      const lines = rows.flatMap(([name, query]) => {
+        const [first] = clusterings.among(all.records, query);
+        const y = (first?.result.curve ?? []).map(({ loss }) => loss);
+        return first ? { name, x: linspace(1, first.settings.epochs, y.length), y } : [];
+      });
+      const title = `Figure ${9 + i}: training with each ${symbol}`;
+      return [
+        `figure-${9 + i}`,
+        chart(lines, { title, x: { title: "epoch" }, y: { title: "ARI on 128 of the sequences" }, height: 320 }),
+      ];
+    });
+    return { tables: [table], figures: Object.fromEntries(figures) };
   },
 };
