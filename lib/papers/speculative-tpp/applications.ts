@@ -1,3 +1,4 @@
+import { allGaps } from "../../benchmarks/event-samples";
 import { loadEventModel } from "../../events/load";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { transitionCounts } from "../../events/speculative/comparison";
@@ -7,11 +8,12 @@ import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
+import { entries, pivot } from "../../runs/views";
 import { catalogueSet, ORDER_BOOK, planFit, REGIMES, splitsOf } from "./fits";
 import type { Settings } from "./settings";
-import { SAMPLERS } from "./trials";
+import { SAMPLERS, samplerEntries, samplerNamed } from "./trials";
 
 const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => significant(value, 4));
 const BLOCK = 20;
@@ -40,7 +42,7 @@ export const regimeRuns: Jobs<Record<"count" | "paths" | "events", number>, Regi
   async run({ count, paths, events }, { rng, needs }) {
     const [history] = (await splitsOf(REGIMES, count)).test;
     const found = sampleSpeculatively(rng, loadEventModel(needs[0].modelPath), history, {
-      ...SAMPLERS["Top-1"],
+      ...SAMPLERS.top1.options,
       block: BLOCK,
       paths,
       events,
@@ -76,8 +78,8 @@ export const regimes: Experiment<Settings> = {
       [planFit(settings, seed, REGIMES, "gru", "exponential")],
     ),
   ],
-  report({ records }) {
-    const [{ result }] = regimeRuns.among(records);
+  report(all) {
+    const [{ result }] = regimeRuns.among(all.records);
     const rugs = result.futures.map((x, row): Series => ({ x, y: x.map(() => row + 1), style: "rug", look: 0 }));
     const figures = [
       chart(rugs, { title: "every tenth event", x: { title: "time (simulated units)" }, y: { title: "future" } }),
@@ -92,18 +94,19 @@ export const regimes: Experiment<Settings> = {
         y: { title: "share at or below" },
       }),
     ];
-    const cells = cellsOf({
-      rows: ["Top-1"],
-      columns: ["step", "acceptance"],
-      unit: (column) => (column === "step" ? `events kept of ${BLOCK}` : "share of proposals"),
-      measured: (_, column) => (column === "step" ? result.step : result.acceptance),
-      published: lookUpIn(["step", "acceptance"], { "Top-1": [13, 0.9] }),
+    const table = pivot(all, {
+      id: "figure-8",
+      title: "A rate that jumps",
+      rowName: "sampler",
+      rows: { "Top-1": {} },
+      columns: entries("metric", String, ["step", "acceptance"]),
+      unit: ({ metric }) => (metric === "step" ? `events kept of ${BLOCK}` : "share of proposals"),
+      errorOver: "futures",
+      published: ({ metric }) => (metric === "step" ? 13 : 0.9),
+      comparable: () => false,
+      notes: ["The paper gives neither its block nor the distributions of its stretches, so these are ours."],
     });
-    const notes = ["The paper gives neither its block nor the laws of its stretches, so these are ours."];
-    return {
-      tables: [{ id: "figure-8", title: "A rate that jumps", rowName: "sampler", errorOver: "futures", notes, cells }],
-      figures: { "figure-8": panels(figures, { title: "Figure 8", width: 1100 }) },
-    };
+    return { tables: [table], figures: { "figure-8": panels(figures, { title: "Figure 8", width: 1100 }) } };
   },
 };
 
@@ -122,12 +125,12 @@ interface BookResult {
 
 export const bookRuns: Jobs<Pick<Settings, "prefixes" | "futures">, Record<string, BookResult>> = defineJobs({
   name: "order-book",
+  rows: ({ Data: _, ...sampled }) =>
+    Object.entries(sampled).flatMap(([name, { step }]) => rowsOf({ step }, { sampler: samplerNamed(name) })),
   async run({ prefixes, futures: paths }, { rng, needs }) {
-    const [{ test }, model] = [await splitsOf(ORDER_BOOK), loadEventModel(needs[0].modelPath)];
-    const edges = quantiles(
-      test.flatMap((run) => Array.from(gapsOf(run))),
-      [0.25, 0.5, 0.75],
-    );
+    const { test } = await splitsOf(ORDER_BOOK);
+    const model = loadEventModel(needs[0].modelPath);
+    const edges = quantiles(allGaps(test), [0.25, 0.5, 0.75]);
     const shares = (rows: number[][]): number[][] =>
       transitionCounts(rows, 4).map((row) => rounded(row.map((count) => count / (sum(row) || 1))));
     const describe = (runs: EventSequence[]): BookResult => {
@@ -142,20 +145,15 @@ export const bookRuns: Jobs<Pick<Settings, "prefixes" | "futures">, Record<strin
         ),
       };
     };
-    const sampled = ["Ordinary", "Top-1", "Top-2"].map((name): [string, BookResult] => {
-      const { futures, rounds } = sampleSpeculatively(rng.split(name), model, test.slice(0, prefixes), {
-        ...SAMPLERS[name],
-        paths,
-        events: 200,
-      });
+    const sampled = [SAMPLERS.ordinary, SAMPLERS.top1, SAMPLERS.top2].map(({ name, options }): [string, BookResult] => {
+      const plan = { ...options, paths, events: 200 };
+      const { futures, rounds } = sampleSpeculatively(rng.split(name), model, test.slice(0, prefixes), plan);
       const example = {
         times: rounded(Array.from(futures[0].times, (time) => time - futures[0].start)),
         marks: Array.from(futures[0].marks ?? []),
       };
-      return [
-        name,
-        { ...describe(futures), step: stepOver(chunks(rounds, paths).map((group) => group.flat())), example },
-      ];
+      const step = stepOver(chunks(rounds, paths).map((group) => group.flat()));
+      return [name, { ...describe(futures), step, example }];
     });
     return { Data: describe(test), ...Object.fromEntries(sampled) };
   },
@@ -170,9 +168,9 @@ export const orderBook: Experiment<Settings> = {
       planFit(settings, seed, ORDER_BOOK, "gru", "bins"),
     ]),
   ],
-  report({ records }) {
-    const [{ result }] = bookRuns.among(records);
-    const pair = ["Ordinary", "Top-1"];
+  report(all) {
+    const [{ result }] = bookRuns.among(all.records);
+    const pair = [SAMPLERS.ordinary.name, SAMPLERS.top1.name];
     const example = (title: string): Figure => {
       const { times = [], marks = [] } = result[title].example ?? {};
       const series = MESSAGES.map((name, mark): Series => {
@@ -197,38 +195,28 @@ export const orderBook: Experiment<Settings> = {
       chart(
         pair.map((name) => {
           const [y, sd] = result[name].counts[mark];
-          return {
-            name,
-            x: linspace(0, 200, 11),
-            y,
-            lower: y.map((value, i) => value - sd[i]),
-            upper: y.map((value, i) => value + sd[i]),
-          };
+          const shifted = (sign: number): number[] => y.map((value, i) => value + sign * sd[i]);
+          return { name, x: linspace(0, 200, 11), y, lower: shifted(-1), upper: shifted(1) };
         }),
         { title, x: { title: "messages so far" }, y: { title: "count: mean ± sd" } },
       ),
     );
-    const cells = cellsOf({
-      rows: ["Top-1", "Top-2"],
-      columns: ["step"],
+    const table = pivot(all, {
+      id: "order-book",
+      title: "The step on an order book",
+      rowName: "sampler",
+      rows: samplerEntries(["top1", "top2"]),
+      columns: "metric",
       unit: "events kept in a round",
-      measured: (row) => result[row].step,
-      published: lookUpIn(["step"], { "Top-1": [2.82], "Top-2": [5.19] }),
-    });
-    const notes = [
-      "A day of GOOG stands in for the paper's MSFT. Our bins are quantiles of a log-normal law, and a gap of 0 is a nanosecond.",
-    ];
-    return {
-      tables: [
-        {
-          id: "order-book",
-          title: "The step on an order book",
-          rowName: "sampler",
-          errorOver: "histories",
-          notes,
-          cells,
-        },
+      errorOver: "histories",
+      published: ({ sampler }) => (sampler === "top1" ? 2.82 : 5.19),
+      comparable: () => false,
+      notes: [
+        "A day of GOOG stands in for the paper's MSFT. Our bins are quantiles of a log-normal distribution, and a gap of 0 is a nanosecond.",
       ],
+    });
+    return {
+      tables: [table],
       figures: {
         "figure-4": panels(pair.map(example), { title: "Figure 4: a sampled future", height: 240 }),
         "figure-9": panels(matrices, { title: "Figure 9: what follows what", columns: 3, width: 1300, height: 360 }),

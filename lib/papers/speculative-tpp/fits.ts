@@ -1,3 +1,4 @@
+import { eventRecipe } from "../../benchmarks/event-training";
 import {
   type EventBenchmarkName,
   eventSplits,
@@ -13,7 +14,6 @@ import type { DecoderName, EncoderName } from "../../events/neural/network";
 import { simulateRegimes } from "../../events/simulators/regimes";
 import { range } from "../../math/arrays";
 import { random } from "../../math/random";
-import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { profiles, type Settings } from "./settings";
 
@@ -47,20 +47,15 @@ interface FitResult extends Record<"logLikelihood" | "accuracy" | "rmse", number
   benchmark?: { name: string; scores: SequenceScores };
 }
 
-export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+export const modelFits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
   group: ({ encoder, decoder, width }) => `${encoder} ${decoder} ${width}`,
   async run({ data, count, encoder, decoder, width, components, steps, learningRate, benchmark }, job) {
     const { training, validation, test, marks } = await splitsOf(data, count);
     const design = { encoder: encoder as EncoderName, decoder: decoder as DecoderName, width, marks };
     const model = neuralEvents(job.rng.split("model"), { ...design, ...(decoder === "lognormmix" && { components }) });
-    const schedule = {
-      steps,
-      learningRate: cosineSchedule(learningRate),
-      clip: 1,
-      validateEvery: Math.ceil(steps / 4),
-    };
-    await model.train(training, { ...schedule, chunk: 64, validation, ...job.training() });
+    const recipe = eventRecipe(steps, learningRate, { validations: 4 });
+    await model.train(training, { ...recipe, chunk: 64, validation, ...job.training() });
     job.keep(model);
     const { timeNll, markNll, markAccuracy } = scoresPerEvent(model, test);
     const { rmse } = nextEventScores(job.rng, model, test.slice(0, Math.min(steps, data === REGIMES ? 1 : 40)));
@@ -75,19 +70,8 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
 
 export function planFit(settings: Settings, seed: number, data: string, encoder = "gru", decoder = "lognormmix"): Job {
   const { width, components, steps, learningRate } = settings;
-  return fits.plan(
-    {
-      data,
-      count: data === REGIMES ? settings.regimeSequences : 0,
-      encoder,
-      decoder,
-      width,
-      components,
-      steps,
-      learningRate,
-    },
-    seed,
-  );
+  const count = data === REGIMES ? settings.regimeSequences : 0;
+  return modelFits.plan({ data, count, encoder, decoder, width, components, steps, learningRate }, seed);
 }
 
 /** The paper's model. Every set but Amazon is a frozen benchmark. */
@@ -98,5 +82,5 @@ export function planLargeFit(
 ): Job {
   const fit = planFit({ ...profiles.paper, steps, learningRate }, seed, data);
   const benchmark = data.toLowerCase().replace(" ", "") as EventBenchmarkName;
-  return fits.plan({ ...(fit.settings as FitSettings), ...(data !== "Amazon" && { benchmark }) }, seed);
+  return modelFits.plan({ ...(fit.settings as FitSettings), ...(data !== "Amazon" && { benchmark }) }, seed);
 }

@@ -1,13 +1,14 @@
 import { hawkes } from "../../events/models/hawkes";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { distinct, range } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
+import { range } from "../../math/arrays";
+import { mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
-import { check, differences } from "../../runs/claims";
+import { type Condition, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { withErrors } from "../common/errors";
+import { crossed, curves, type Entry, pivot, swept } from "../../runs/views";
 import type { Settings } from "./settings";
 
 type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> & {
@@ -19,6 +20,10 @@ type Case = Record<"marks" | "sparsity" | "decay" | "runs" | "events", number> &
 /** For each strength, the mean step of each run. A run keeps its links across the strengths and the sparsities. */
 export const hawkesSteps: Jobs<Case, number[][]> = defineJobs({
   name: "hawkes",
+  rows: (result, { strengths, baseline = 1 }) =>
+    strengths.flatMap((strength, i) =>
+      result[i].map((values, run) => ({ keys: { strength, baseline }, metric: "step", values, run })),
+    ),
   run: ({ marks, sparsity, decay, runs, events, strengths, baseline = 1 }, { rng }) =>
     strengths.map((strength) =>
       range(runs).map((run) => {
@@ -34,109 +39,76 @@ export const hawkesSteps: Jobs<Case, number[][]> = defineJobs({
     ),
 });
 
+/** That the step falls from each value of a key to the next, on average over the other keys. */
+function falls(all: Measurements, levels: readonly Entry[]): Condition[] {
+  return levels.slice(1).map(([label, query], i) => ({
+    label: `fall from ${levels[i][0]} to ${label}`,
+    measured: all.where(levels[i][1]).pooled().minus(all.where(query).pooled()),
+    atLeast: 0,
+  }));
+}
+
 export const interactions: Experiment<Settings> = {
   id: "figure-3",
   title: "Figure 3: the step on Hawkes processes",
   core: true,
-  jobs: (
-    {
-      hawkesMarks,
-      hawkesSparsities,
-      hawkesDecays,
-      hawkesRuns: runs,
-      hawkesEvents: events,
-      hawkesStrengths: strengths,
-      hawkesBaselines,
-    },
-    seed,
-  ) =>
-    hawkesDecays.flatMap((decay) =>
-      hawkesMarks.flatMap((marks) =>
-        hawkesSparsities.flatMap((sparsity) =>
-          hawkesBaselines.map((baseline) =>
-            hawkesSteps.plan(
-              { marks, sparsity, decay, runs, events, strengths, ...(baseline !== 1 && { baseline }) },
-              seed,
-            ),
-          ),
-        ),
-      ),
-    ),
-  report({ records }) {
-    const all = hawkesSteps.among(records);
-    const values = (field: "marks" | "sparsity" | "decay"): number[] =>
-      distinct(all.map(({ settings }) => settings[field])).sort((a, b) => a - b);
-    const { strengths, runs } = all[0].settings;
-    const baselines = hawkesSteps.valuesOf(records, "baseline");
-    /** For each run, the mean over the cases that match and over some of the strengths. */
-    const average = (where: Partial<Case>, places: number[]): number[] =>
-      range(runs).map((run) =>
-        mean(
-          hawkesSteps
-            .among(records, { baseline: baselines[0], ...where })
-            .flatMap(({ result }) => places.map((place) => result[place][run])),
-        ),
-      );
-    const figures = values("decay").flatMap((decay) =>
-      values("sparsity").map((sparsity) =>
-        chart(
-          values("marks").map((marks) => {
-            const found = strengths.map((_, i) => estimate(average({ marks, sparsity, decay }, [i])));
-            return {
-              name: `${marks} marks`,
-              x: strengths,
-              ...withErrors(found),
-              style: "both" as const,
-            };
-          }),
-          {
-            title: `decay ${decay}, ${100 * sparsity}% of links at 0`,
-            x: { title: "strongest link" },
-            y: { title: "events kept of 5", range: [1, 5.1] },
-          },
-        ),
-      ),
-    );
-    const [sparsities, linked] = [values("sparsity"), range(strengths.length).filter((i) => strengths[i] > 0)];
-    const tableAt = (baseline: number | undefined, i: number): ResultTable => ({
-      id: i === 0 ? "figure-3" : `figure-3-baseline-${i + 1}`,
-      title: "The step on Hawkes processes",
-      rowName: "share of links at 0",
-      errorOver: "runs",
-      notes: [`Each mark's baseline is ${baseline ?? 1}; the paper gives none.`],
-      cells: cellsOf({
-        rows: sparsities.map(String),
-        columns: strengths.map((strength) => `strongest link ${strength}`),
-        unit: "events kept in a round of 5, over all the sizes and decays",
-        measured: (row, column) =>
-          average({ sparsity: Number(row), baseline }, [strengths.indexOf(Number(column.slice(15)))]),
-      }),
-    });
-    return {
-      tables: baselines.map(tableAt),
-      figures: {
-        "figure-3": panels(figures, {
-          title: "Figure 3: the mean step",
-          columns: sparsities.length,
-          width: 1000,
-          height: 270,
-        }),
+  jobs(settings, seed) {
+    const { hawkesDecays: decay, hawkesMarks: marks, hawkesSparsities: sparsity, hawkesBaselines: baseline } = settings;
+    const shared = { runs: settings.hawkesRuns, events: settings.hawkesEvents, strengths: settings.hawkesStrengths };
+    return grid(
+      hawkesSteps,
+      { decay, marks, sparsity, baseline },
+      {
+        seed,
+        settings: ({ baseline, ...point }) => ({ ...point, ...shared, ...(baseline !== 1 && { baseline }) }),
       },
-      claims: [
-        check("hawkes", "The step falls as the links grow stronger or more, and is exactly 5 with none.", [
-          { label: "with no links", measured: mean(average({}, [strengths.indexOf(0)])), atLeast: 5, atMost: 5 },
-          ...strengths.slice(1).map((strength, i) => ({
-            label: `fall to ${strength}`,
-            measured: differences(average({}, [i]), average({}, [i + 1])),
-            atLeast: 0,
-          })),
-          ...sparsities.slice(1).map((sparsity, i) => ({
-            label: `rise to ${sparsity} at 0`,
-            measured: differences(average({ sparsity }, linked), average({ sparsity: sparsities[i] }, linked)),
-            atLeast: 0,
-          })),
-        ]),
-      ],
-    };
+    );
+  },
+  report(all) {
+    const baselines = all.levels<number>("baseline");
+    const first = all.where({ baseline: baselines[0] });
+    const sizes = swept(all, "marks", (marks) => `${marks} marks`);
+    const strengths = swept(all, "strength", (strength) => `strongest link ${strength}`);
+    const sparsities = swept(all, "sparsity", (share) => `${100 * share}% of links at 0`);
+    const tables = baselines.map((baseline, i) =>
+      pivot(all, {
+        id: i === 0 ? "figure-3" : `figure-3-baseline-${i + 1}`,
+        title: "The step on Hawkes processes",
+        rowName: "share of links at 0",
+        rows: swept(all, "sparsity"),
+        columns: strengths,
+        where: { baseline },
+        show: (found) => found.pooled(),
+        unit: "events kept in a round of 5, over all the sizes and decays",
+        errorOver: "runs",
+        notes: [`Each mark's baseline is ${baseline}; the paper gives none.`],
+      }),
+    );
+    const decays = swept(all, "decay", (decay) => `decay ${decay}`);
+    const figures = crossed(decays, sparsities).map(([title, where]) =>
+      chart(curves(first, { x: "strength", lines: sizes, where }), {
+        title,
+        x: { title: "strongest link" },
+        y: { title: "events kept of 5", range: [1, 5.1] },
+      }),
+    );
+    const figure = panels(figures, {
+      title: "Figure 3: the mean step",
+      columns: sparsities.length,
+      width: 1000,
+      height: 270,
+    });
+    const linked = first.where({ strength: all.levels<number>("strength").filter(Boolean) });
+    const claims = [
+      claim(
+        "hawkes",
+        "On Hawkes processes, the step falls as the marks grow more, and their links denser and stronger.",
+        [...falls(linked, sizes), ...falls(linked, sparsities.toReversed()), ...falls(first, strengths)],
+      ),
+      check("no-links", "With no links, every proposal is kept.", [
+        { label: "step", measured: first.where({ strength: 0 }).pooled(), atLeast: 5, atMost: 5 },
+      ]),
+    ];
+    return { tables, figures: { "figure-3": figure }, claims };
   },
 };

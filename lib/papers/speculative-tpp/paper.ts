@@ -1,7 +1,7 @@
 import type { Paper } from "../../runs/paper";
 import { bookRuns, orderBook, regimeRuns, regimes } from "./applications";
-import { denseGrid, memory, quality, timing, variants } from "./benchmarks";
-import { fits } from "./fits";
+import { denseGrid, memory, quality, SPEED_ROW, timing, variants } from "./benchmarks";
+import { modelFits } from "./fits";
 import { hawkesSteps, interactions } from "./hawkes-steps";
 import { facts, overview } from "./overview";
 import { ranking, standings } from "./ranking";
@@ -31,8 +31,13 @@ export const speculativeTpp: Paper<Settings> = {
     column: "Earthquake",
     about: "The mean step of top-1 sampling on Earthquake",
     figure: "figure-2",
+    caveat: "A larger step is no gain in time: the second number is the speed, and below 1 it is a loss",
+    rival: { table: "table-2-speed", row: SPEED_ROW },
+    floor: 1,
+    cause:
+      "Unknown. The paper does not say how it trains, and the step depends on the trained model. Its times are from a GPU and leave out the constants, which take most of ours.",
   },
-  jobKinds: [fits, trials, hawkesSteps, regimeRuns, bookRuns, facts, standings],
+  jobKinds: [modelFits, trials, hawkesSteps, regimeRuns, bookRuns, facts, standings],
   experiments: [quality, timing, interactions, denseGrid, memory, variants, regimes, orderBook, overview, ranking],
   omitted: [
     "Retweet and Reddit: we have no copy.",

@@ -1,3 +1,5 @@
+import { millisecondsOf } from "../../benchmarks/probes";
+import { lookUp } from "../../errors";
 import { loadEventModel } from "../../events/load";
 import type { NeuralEventModel } from "../../events/neural/model";
 import { samplingAll } from "../../events/neural/sampling";
@@ -12,28 +14,37 @@ import {
 } from "../../events/speculative/comparison";
 import type { SpeculativeOptions, Stages } from "../../events/speculative/sampler";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { cpuMilliseconds } from "../../io/clock";
 import { chunks, sum } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { planFit, splitsOf } from "./fits";
+import { rowsOf } from "../../runs/measurements";
+import { type Entry, entries } from "../../runs/views";
+import { planFit, planLargeFit, splitsOf } from "./fits";
 import type { Settings } from "./settings";
 
 const LOOSE = { delta: 0.05, coverage: 0.99, repair: false };
 const TIGHT = { delta: 0, coverage: 0.999, repair: false };
 
-/** The rows of the tables. */
-export const SAMPLERS: Record<string, SpeculativeOptions> = {
-  Ordinary: { block: 1 },
-  "Top-1": LOOSE,
-  "Top-2": { ...LOOSE, topK: 2, block: 10 },
-  "Top-3": { ...LOOSE, topK: 3, block: 15 },
-  "Top-1, tight": TIGHT,
-  "Dense grid, tight": { ...TIGHT, constant: "dense" },
-  "Dense grid, loose": { ...LOOSE, constant: "dense" },
-  "Repaired, no constant": { constant: "none" },
-  "Keep all": { constant: "none", topK: Infinity },
+/** Each sampler's name in stored jobs, which also seeds its random stream, and its options. */
+export const SAMPLERS: Record<string, { name: string; options: SpeculativeOptions }> = {
+  ordinary: { name: "Ordinary", options: { block: 1 } },
+  top1: { name: "Top-1", options: LOOSE },
+  top2: { name: "Top-2", options: { ...LOOSE, topK: 2, block: 10 } },
+  top3: { name: "Top-3", options: { ...LOOSE, topK: 3, block: 15 } },
+  tight: { name: "Top-1, tight", options: TIGHT },
+  denseTight: { name: "Dense grid, tight", options: { ...TIGHT, constant: "dense" } },
+  denseLoose: { name: "Dense grid, loose", options: { ...LOOSE, constant: "dense" } },
+  repaired: { name: "Repaired, no constant", options: { constant: "none" } },
+  keepAll: { name: "Keep all", options: { constant: "none", topK: Infinity } },
 };
+
+export const samplerEntries = (samplers: readonly string[]): Entry[] =>
+  entries("sampler", (sampler) => SAMPLERS[sampler].name, samplers);
+
+/** The sampler behind a stored name. */
+export const samplerNamed = (name: string): string =>
+  lookUp("sampler", name, Object.fromEntries(Object.keys(SAMPLERS).map((key) => [SAMPLERS[key].name, key])));
 
 export interface Trial
   extends Record<
@@ -60,6 +71,18 @@ interface Tried {
 
 export const trials: Jobs<TrialSettings, Tried> = defineJobs({
   name: "trial",
+  rows: ({ compiled, samplers }) => [
+    { keys: { sampler: "compiled" }, metric: "milliseconds.total", values: compiled },
+    ...Object.entries(samplers).flatMap(([name, trial]) => {
+      const derived = {
+        leastP: Math.min(trial.gapsP, trial.marksP),
+        callsPerStep: trial.roundsPerEvent * trial.step,
+        speedUp:
+          samplers.Ordinary && Math.min(samplers.Ordinary.milliseconds.total, compiled) / trial.milliseconds.total,
+      };
+      return rowsOf({ ...trial, ...derived }, { sampler: samplerNamed(name) });
+    }),
+  ],
   async run({ data, samplers, prefixes, futures: paths, events }, { rng, needs }) {
     const model = loadEventModel(needs[0].modelPath);
     // Earthquake's file begins with its densest sequences.
@@ -81,17 +104,14 @@ export const trials: Jobs<TrialSettings, Tried> = defineJobs({
       paths,
       events,
     }).futures;
-    const [usual, groups] = [underModel(model, joined(reference)), chunks(reference, paths)];
+    const usual = underModel(model, joined(reference));
+    const groups = chunks(reference, paths);
 
     const trial = (name: string): Trial => {
+      const options = { ...SAMPLERS[samplerNamed(name)].options, paths, events };
       // The first call of each shape compiles.
-      sampleSpeculatively(rng.split("warm"), model, histories, {
-        ...SAMPLERS[name],
-        paths,
-        events: 1,
-        constant: "none",
-      });
-      const found = sampleSpeculatively(rng.split(name), model, histories, { ...SAMPLERS[name], paths, events });
+      sampleSpeculatively(rng.split("warm"), model, histories, { ...options, events: 1, constant: "none" });
+      const found = sampleSpeculatively(rng.split(name), model, histories, options);
       const { pValue, logLikelihood } = underModel(model, joined(found.futures));
       const distances = chunks(found.futures, paths).map((group, i) =>
         distancesBetween(groups[i].slice(0, paths / 2), group.slice(paths / 2), model.marks),
@@ -119,28 +139,32 @@ export const trials: Jobs<TrialSettings, Tried> = defineJobs({
     // As in the stages of the other samplers, reading the histories is not timed.
     const sampleAll = samplingAll(network, (history) => states[histories.indexOf(history)]);
     sampleAll(rng.split("warm"), histories, { paths, events });
-    const began = cpuMilliseconds();
-    sampleAll(rng.split("compiled"), histories, { paths, events });
     return {
-      compiled: cpuMilliseconds() - began,
+      compiled: millisecondsOf(() => sampleAll(rng.split("compiled"), histories, { paths, events })),
       samplers: Object.fromEntries(samplers.map((name) => [name, trial(name)])),
     };
   },
 });
 
-export function planTrial(
+/** Tries some samplers on a model, which is an encoder and a decoder. On the `large` sets, it has the paper's size. */
+export function planTrials(
   settings: Settings,
-  seed: number,
-  data: string,
+  runs: { seed: number; seeds: number },
+  axes: Record<"data" | "model", string[]>,
   samplers: string[],
-  model = "gru lognormmix",
-  fit?: Job,
-): Job {
+  large: readonly string[] = [],
+): Job[] {
   const { prefixes, futures, events } = settings;
-  const [encoder, decoder] = model.split(" ");
-  // Only the linear constants have changed since the first revision.
-  const revised = decoder !== "exponential" && samplers.includes("Top-1");
-  return trials.plan({ data, model, samplers, prefixes, futures, events, ...(revised && { revision: 2 }) }, seed, [
-    fit ?? planFit(settings, seed, data, encoder, decoder),
-  ]);
+  const shared = { samplers: samplers.map((sampler) => SAMPLERS[sampler].name), prefixes, futures, events };
+  return grid(trials, axes, {
+    ...runs,
+    settings(point) {
+      // Only the linear constants have changed since the first revision.
+      const revised = !point.model.endsWith(" exponential") && samplers.includes("top1");
+      return { ...point, ...shared, ...(revised && { revision: 2 }) };
+    },
+    needs: ({ data, model }, seed) => [
+      large.includes(data) ? planLargeFit(settings, seed, data) : planFit(settings, seed, data, ...model.split(" ")),
+    ],
+  });
 }
