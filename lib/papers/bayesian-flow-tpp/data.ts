@@ -1,8 +1,9 @@
+import { eventCatalogue, sampleOf } from "../../benchmarks/event-samples";
 import { splitInThree } from "../../benchmarks/events";
 import { lookUp } from "../../errors";
 import type { Splits } from "../../events/data/benchmarks";
 import { loadEvents } from "../../events/data/datasets";
-import { countScored, type EventSequence, lastEvents } from "../../events/sequence";
+import { type EventSequence, lastEvents } from "../../events/sequence";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 
@@ -14,7 +15,7 @@ export const SETS: Record<string, { name: "mooc" | "stackoverflow"; marks: numbe
 };
 
 export const catalogueSets = (names: readonly string[]): string[] =>
-  names.map((name) => `tpp-${lookUp("data set", name, SETS).name}`);
+  eventCatalogue(names.map((name) => lookUp("data set", name, SETS).name));
 
 export interface DataSpec {
   data: string;
@@ -43,11 +44,7 @@ export async function splitsOf(rng: Rng, { data, sequences, length }: DataSpec):
   const all = await loadEvents(lookUp("data set", data, SETS).name);
   const origin = Math.min(...all.map(({ start }) => start));
   const unit = (Math.max(...all.map(({ end }) => end)) - origin) / 50;
-  const kept = rng
-    .split("split")
-    .shuffled(all)
-    .slice(0, sequences || undefined)
-    .map((sequence) => lastEvents(sequence, length || Infinity));
+  const kept = sampleOf(rng.split("split"), all, sequences).map((sequence) => lastEvents(sequence, length || Infinity));
   const scaled = kept.map((each) => ({
     ...each,
     times: Array.from(each.times, (time) => (time - each.start) / unit),
@@ -55,13 +52,4 @@ export async function splitsOf(rng: Rng, { data, sequences, length }: DataSpec):
     end: (each.end - each.start) / unit,
   }));
   return splitInThree(scaled, SETS[data].marks);
-}
-
-/** The first sequences that hold so many events, or at 0 all of them. */
-export function firstHolding(sequences: EventSequence[], events: number): EventSequence[] {
-  let held = 0;
-  return sequences.filter((sequence) => {
-    held += countScored([sequence]);
-    return events === 0 || held - countScored([sequence]) < events;
-  });
 }

@@ -1,21 +1,24 @@
+import { nextEventReferences } from "../../benchmarks/event-references";
+import { allGaps, firstHolding } from "../../benchmarks/event-samples";
+import { eventRecipe } from "../../benchmarks/event-training";
 import { lookUp } from "../../errors";
 import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
-import { type NextEventScores, nextEventScores, scoreDraws } from "../../events/metrics/next-event-scores";
+import { type NextEventScores, nextEventScores } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";
 import { firstGuessAccuracy } from "../../events/neural/first-guess";
 import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
 import { stepsPerEpoch } from "../../events/neural/objective";
-import { type EventSequence, gapsOf } from "../../events/sequence";
-import { transitionCounts } from "../../events/speculative/comparison";
-import { dot, range, sum } from "../../math/arrays";
+import type { EventSequence } from "../../events/sequence";
+import { dot, range } from "../../math/arrays";
 import { correlation, mean, quantiles } from "../../math/statistics";
 import { loadWeights, readModelFile } from "../../nn/model-file";
 import { namedParameters } from "../../nn/module";
-import { cosineSchedule } from "../../nn/training/schedules";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type DataSpec, firstHolding, PAIRED, SETS, splitsOf } from "./data";
+import { countsOf, rowsOf } from "../../runs/measurements";
+import { type DataSpec, PAIRED, SETS, splitsOf } from "./data";
 import type { Settings } from "./settings";
 
 export const SEPARATE = "BMTPP without joint noise";
@@ -55,8 +58,6 @@ export interface FitResult extends NextEventScores {
   firstGuess?: number;
 }
 
-const allGaps = (sequences: readonly EventSequence[]): number[] =>
-  sequences.flatMap((sequence) => Array.from(gapsOf(sequence)));
 const longestOf = (sequences: readonly EventSequence[]): number => quantiles(allGaps(sequences), [1])[0];
 
 function covariancesOf(model: NeuralEventModel): number[] | undefined {
@@ -64,8 +65,12 @@ function covariancesOf(model: NeuralEventModel): number[] | undefined {
   return free && Array.from(free, (value) => value * Math.sqrt(free.length / (1 + dot(free, free))));
 }
 
-export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+export const modelFits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
+  rows: ({ firstGuess, ...scores }, { model }) => [
+    ...rowsOf(scores),
+    { keys: { model: "first-guess" }, metric: "accuracy", values: model === "BMTPP" ? firstGuess : undefined },
+  ],
   async run(settings, job) {
     const { width, depth, steps, learningRate, batchSize, samples } = settings;
     const { training, validation, test, marks } = await splitsOf(job.rng, settings);
@@ -80,11 +85,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     const epoch = stepsPerEpoch(model.network, training, { batchSize });
     const schedule =
       steps > 0
-        ? {
-            steps,
-            learningRate: cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) }),
-            validateEvery: Math.ceil(steps / (settings.validations ?? 2)),
-          }
+        ? eventRecipe(steps, learningRate, { warmUp: true, validations: settings.validations ?? 2 })
         : { steps: 200 * epoch, learningRate, validateEvery: 5 * epoch };
     const adversarial = design.decoder === "gan";
     await model.train(training, {
@@ -110,18 +111,13 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
       const [ours, real] = [drawn, allGaps(tested)].map((gaps) => Float64Array.from(gaps, Math.log).sort());
       return mean(ours.map((log, i) => Math.abs(log - real[i])));
     };
+    const nll = (): number =>
+      model.network.generative ? model.negativeBound(tested) : scoresPerEvent(model, tested).fullNll;
+    const futureMarks = futures.flatMap((future) => Array.from(future.marks ?? []));
     return {
       ...nextEventScores(job.rng.split("scores"), model, tested, { samples, longest: longestOf(training) }),
-      fit: adversarial
-        ? distance()
-        : model.network.generative
-          ? model.negativeBound(tested)
-          : scoresPerEvent(model, tested).fullNll,
-      tie:
-        correlation(
-          allGaps(futures).map(Math.log),
-          futures.flatMap((future) => Array.from(future.marks ?? [])),
-        ) || 0,
+      fit: adversarial ? distance() : nll(),
+      tie: correlation(allGaps(futures).map(Math.log), futureMarks) || 0,
       covariances: covariancesOf(model),
       ...(design.decoder === "bayesian-flow" && { firstGuess: firstGuessAccuracy(model.network, tested) }),
     };
@@ -135,41 +131,31 @@ export function testingOf(settings: Settings, data: string): Testing {
     : { data, sequences, length, testEvents, samples };
 }
 
-export function planFit(
-  settings: Settings,
-  seed: number,
-  data: string,
-  model: string,
-  changes: Partial<FitSettings> = {},
-): Job {
+export function fitSettings(settings: Settings, data: string, model: string): FitSettings {
   const { width, depth, steps, learningRate, batchSize } = settings;
   const samplingSteps = model === "TCDDM" ? settings.diffusionSteps : settings.flowSteps;
-  return fits.plan(
-    { ...testingOf(settings, data), model, width, depth, steps, learningRate, batchSize, samplingSteps, ...changes },
-    seed,
-  );
+  return { ...testingOf(settings, data), model, width, depth, steps, learningRate, batchSize, samplingSteps };
 }
 
-/** A fit of Table II or Figure 3. */
-export function planMainFit(settings: Settings, seed: number, data: string, model: string): Job {
-  const large = [...settings.largeModels, ...(data === "MOOC" ? settings.largeOnMooc : [])];
-  if (!large.includes(model === SEPARATE ? "BMTPP" : model)) return planFit(settings, seed, data, model);
-  const { largeWidth: width, largeSteps: steps, largeFlowSteps } = settings;
-  const changes = {
-    sequences: 0,
-    width,
-    steps,
-    validations: 12,
-    ...(model !== "TCDDM" && { samplingSteps: largeFlowSteps }),
+/** The fits of Table II or Figure 3. */
+export function planMainFits(settings: Settings, seed: number, models: string[]): Job[] {
+  const settingsOf = ({ data, model }: Record<"data" | "model", string>): FitSettings => {
+    const usual = fitSettings(settings, data, model);
+    const large = [...settings.largeModels, ...(data === "MOOC" ? settings.largeOnMooc : [])];
+    if (!large.includes(model === SEPARATE ? "BMTPP" : model)) return usual;
+    const { largeWidth: width, largeSteps: steps, largeFlowSteps } = settings;
+    const samplingSteps = model === "TCDDM" ? usual.samplingSteps : largeFlowSteps;
+    return { ...usual, sequences: 0, width, steps, validations: 12, samplingSteps };
   };
-  return planFit(settings, seed, data, model, changes);
+  return grid(modelFits, { data: settings.data, model: models }, { seed, seeds: settings.seeds, settings: settingsOf });
 }
 
 /** The weights of a trained flow, sampled with another number of steps. */
 export const resamplings: Jobs<Testing & { samplingSteps: number }, NextEventScores> = defineJobs({
   name: "resampling",
   async run(settings, { rng, needs }) {
-    const [{ training, test }, file] = [await splitsOf(rng, settings), readModelFile(needs[0].modelPath)];
+    const { training, test } = await splitsOf(rng, settings);
+    const file = readModelFile(needs[0].modelPath);
     const model: EventModel = loadWeights(
       neuralEvents(rng, { ...file.settings, generator: { steps: settings.samplingSteps } }),
       { ...file, settings: {} },
@@ -181,41 +167,24 @@ export const resamplings: Jobs<Testing & { samplingSteps: number }, NextEventSco
   },
 });
 
-export const MARGINAL = "No history";
-
-/** The answers that need no network, by their rows' names. */
-export const references: Jobs<Testing, Record<string, NextEventScores>> = defineJobs({
+/** The answers that need no network. */
+export const references: Jobs<Testing, Record<"No history" | "Previous mark", NextEventScores>> = defineJobs({
   name: "reference",
+  rows: (result) => [
+    ...rowsOf(result["No history"], { model: "trivial" }),
+    ...rowsOf(result["Previous mark"], { model: "previous-mark" }),
+  ],
   async run(settings, { rng }) {
-    const { training, test, marks } = await splitsOf(rng, settings);
-    const tested = firstHolding(test, settings.testEvents);
-    const waits = quantiles(
-      allGaps(training),
-      range(settings.samples).map((i) => (i + 0.5) / settings.samples),
-    );
-    const counts = transitionCounts(
-      training.map((sequence) => sequence.marks ?? []),
-      marks,
-    );
-    const overall = range(marks).map((mark) => sum(counts.map((row) => row[mark])));
-    const [before, after] = [[0, -1], [1]].map((part) =>
-      tested.flatMap((sequence) => Array.from(sequence.marks ?? []).slice(...part)),
-    );
-    const score = (guess: (last: number) => number[]): NextEventScores =>
-      scoreDraws(
-        before.map((last) => ({ waits, marks: guess(last) })),
-        allGaps(tested),
-        after,
-      );
-    return {
-      [MARGINAL]: score(() => overall),
-      "Previous mark": score((last) => (sum(counts[last]) > 0 ? counts[last] : overall)),
-    };
+    const splits = await splitsOf(rng, settings);
+    const test = firstHolding(splits.test, settings.testEvents);
+    const { marginal, previousMark } = nextEventReferences({ ...splits, test }, settings.samples);
+    return { "No history": marginal, "Previous mark": previousMark };
   },
 });
 
 export const sizes: Jobs<{ data: string }, Record<string, number>> = defineJobs({
   name: "sizes",
+  rows: ({ "mean length": meanLength, ...counts }) => countsOf({ ...counts, meanLength }),
   async run({ data }) {
     const lengths = (await loadEvents(SETS[data].name)).map(({ times }) => times.length);
     return {

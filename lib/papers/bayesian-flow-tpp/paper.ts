@@ -1,6 +1,6 @@
 import type { Paper } from "../../runs/paper";
 import { comparison, likelihoods } from "./comparison";
-import { fits, references, resamplings, sizes } from "./fits";
+import { modelFits, references, resamplings, sizes } from "./fits";
 import { dependence, jointNoise } from "./joint-noise";
 import { profiles, type Settings } from "./settings";
 import { samplingSteps, sensitivity } from "./sweeps";
@@ -28,8 +28,18 @@ export const bayesianFlowTpp: Paper<Settings> = {
     column: "ACC",
     about: "BMTPP's accuracy on MOOC",
     figure: "figure-2",
+    caveat: "We have 2,537 of the 7,047 sequences",
+    rival: "TCGAN",
+    floor: "No history",
+    training({ largeModels, largeSteps, steps, batchSize }) {
+      const own = String(largeModels).includes("BMTPP") ? largeSteps : steps;
+      // The paper has 200 epochs over 60% of its sequences, as we do at 0 steps.
+      return (Number(own) * Number(batchSize)) / (200 * 0.6 * 7047) || 2537 / 7047;
+    },
+    cause:
+      "Unknown, and perhaps a leak in the paper. Our baselines reach their published accuracy on the same data and training, and only BMTPP does not. Scoring from a belief that has seen the true mark, as training does, would give such a leap.",
   },
-  jobKinds: [fits, references, resamplings, sizes],
+  jobKinds: [modelFits, references, resamplings, sizes],
   experiments: [comparison, jointNoise, samplingSteps, dependence, sensitivity, likelihoods],
   omitted: [
     "Retweet and Reddit: we have no copy.",
