@@ -1,25 +1,18 @@
-import { significant, sum } from "../../math/arrays";
+import { type Contest, leads } from "../../benchmarks/comparisons";
+import { PER_TEST_SET } from "../../benchmarks/event-units";
+import { significant } from "../../math/arrays";
 import { panels } from "../../plot/charts";
-import { check, differences } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { beats, beatsTrivial, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
+import type { Job } from "../../runs/job";
+import type { Keys, Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { entries, pivot, swept } from "../../runs/views";
 import { influencePanels } from "./curves";
-import {
-  CONSTANT,
-  chosen,
-  type Fit,
-  fits,
-  METHODS,
-  type Problem,
-  planFits,
-  seedsFrom,
-  TRUTH,
-  testScores,
-} from "./fits";
-import { LAB_CLASSES, MIMIC_355, MIMIC_METHODS, MONTHS, TABLE_2, TABLE_3, TABLE_8 } from "./published";
+import { byMerit, CONSTANT, lessThatOf, METHODS, modelEntries, modelFits, type Problem, planFits, TRUTH } from "./fits";
+import { LAB_CLASSES, MIMIC_METHODS, TABLE_2, TABLE_3, TABLE_8 } from "./published";
 import type { Settings } from "./settings";
-import { planAllDraws, TOTAL, WITH_REFERENCES } from "./synthetic";
+import { planAllDraws, WITH_REFERENCES } from "./synthetic";
 
 /** Section 5.2, in hours. */
 function planIptv(settings: Settings, seed: number): Job[] {
@@ -35,20 +28,19 @@ function planIptv(settings: Settings, seed: number): Job[] {
       rounds,
     },
     [...METHODS, CONSTANT],
-    seedsFrom(seed, samples),
+    { seed, seeds: samples },
   );
 }
 
-function describeChoices(records: readonly JobRecord[], data: Problem["data"]): string {
-  const memories = chosen(records, data, "CGPRPP").map(({ settings }) => settings.memory);
-  const bins = chosen(records, data, "HP-LS").map(({ settings }) => significant(60 * (settings.grid?.spacing ?? 0), 6));
+function describeChoices(all: Measurements): string {
+  const keysOf = (model: string): Keys[] =>
+    all
+      .where({ model, metric: "merit" })
+      .rows.toSorted((a, b) => a.seed - b.seed)
+      .map(({ keys }) => keys);
+  const memories = keysOf("CGPRPP").map(({ memory }) => memory);
+  const bins = keysOf("HP-LS").map(({ spacing }) => significant(60 * Number(spacing), 6));
   return `CGPRPP has Q = ${memories.join(", ")}, by the training likelihood. HP-LS has bins of ${bins.join(", ")} minutes, by validation; the paper picks them on the test set.`;
-}
-
-function describeGrid(records: readonly JobRecord[]): string {
-  const memories = fits.valuesOf(records, "memory", { method: "CGPRPP" });
-  const [hours] = fits.valuesOf(records, "drawnTo");
-  return `Our lags reach ${hours} hours, with Q = ${memories.join(", ")}; the paper's reach 24, with Q = 5, 10, 20.`;
 }
 
 export const viewing: Experiment<Settings> = {
@@ -57,74 +49,52 @@ export const viewing: Experiment<Settings> = {
   core: true,
   data: () => ["iptv"],
   jobs: planIptv,
-  report({ records }) {
-    const of = (method: string): Fit[] => chosen(records, "iptv", method);
-    const totals = (method: string): number[] => of(method).map(({ result }) => sum(result.test));
-    const rows = [...METHODS, CONSTANT];
-    const shared = { rowName: "model", errorOver: `${of(CONSTANT).length} samples of households` };
-    const perEvent = (method: string, month: number): number[] =>
-      differences(testScores(of(method), month), testScores(of("HP-GS"), month)).map(
-        (gain, i) => gain / of(method)[i].result.events[month],
-      );
-    // A ratio of differences is the same in any unit of time.
-    const lead = differences(totals("HP-GS"), totals("HP-LS"));
-    const shortfall = differences(totals("HP-GS"), totals("CGPRPP")).map((gap, i) => (100 * gap) / lead[i]);
-    return {
-      tables: [
-        {
-          ...shared,
-          id: "table-2",
-          title: "Table 2: test log-likelihood on IPTV",
-          notes: [
-            "The totals cannot match the paper's. The public file is another cut of its source, and the paper names no unit of time; ours is the hour.",
-            describeChoices(records, "iptv"),
-            describeGrid(records),
-          ],
-          cells: cellsOf({
-            rows,
-            columns: MONTHS,
-            unit: TOTAL,
-            measured: (row, month) => testScores(of(row), MONTHS.indexOf(month)),
-            published: TABLE_2,
-          }),
-        },
-        {
-          ...shared,
-          id: "table-2-paired",
-          title: "Table 2, as the gain over HP-GS on the same households",
-          cells: cellsOf({
-            rows: rows.slice(1),
-            columns: MONTHS,
-            unit: "nats per test event, in any unit of time",
-            measured: (row, month) => perEvent(row, MONTHS.indexOf(month)),
-          }),
-        },
-      ],
-      figures: {
-        "iptv-influence": panels(influencePanels(records, "iptv", METHODS, { hours: true }), {
-          title: `IPTV: what one viewing of the genre "${of(CONSTANT)[0].settings.genres?.[0]}" does to its own intensity`,
-          width: 1040,
-        }),
-      },
-      claims: [
-        check(
-          "iptv",
-          `On IPTV, CGPRPP falls short of HP-GS by at most 2.2% of that model's lead over HP-LS, and both beat a constant rate. ${describeGrid(records)}`,
-          [
-            {
-              label: "HP-GS − CGPRPP, in % of HP-GS − HP-LS over the three months",
-              measured: shortfall,
-              atMost: 2.2,
-            },
-            ...["CGPRPP", "HP-GS"].map((method) => ({
-              label: `${method} − constant rate`,
-              measured: differences(totals(method), totals(CONSTANT)),
-              atLeast: 0,
-            })),
-          ],
-        ),
-      ],
+  report(candidates) {
+    const all = byMerit(candidates);
+    const reach = `Our lags reach ${all.levels("drawnTo")} hours, with Q = ${candidates.levels("memory").join(", ")}; the paper's reach 24, with Q = 5, 10, 20.`;
+    const layout = {
+      rows: modelEntries([...METHODS, CONSTANT]),
+      columns: swept(all, "period", (period) => `month ${period + 1}`),
+      errorOver: `${all.levels("seed").length} samples of households`,
     };
+    const levels = pivot(all, {
+      ...layout,
+      id: "table-2",
+      title: "Table 2: test log-likelihood on IPTV",
+      metric: "test",
+      unit: PER_TEST_SET,
+      published: TABLE_2,
+      comparable: () => false,
+      notes: [
+        "The totals cannot match the paper's. The public file is another cut of its source, and the paper names no unit of time; ours is the hour.",
+        describeChoices(all),
+        reach,
+      ],
+    });
+    const gains = pivot(all, {
+      ...layout,
+      id: "table-2-paired",
+      title: "Table 2, as the gain over HP-GS on the same households",
+      metric: "perEvent",
+      unit: "nats per test event, in any unit of time",
+      show: lessThatOf(all, "HP-GS"),
+    });
+    const [genre] = modelFits.among(all.records)[0].settings.genres ?? [];
+    const figure = panels(influencePanels(all, METHODS, { hours: true }), {
+      title: `IPTV: what one viewing of the genre "${genre}" does to its own intensity`,
+      width: 1040,
+    });
+    const total = (model: string): Measurements => all.where({ model, metric: "total" });
+    const behind = (model: string): Measurements => total("HP-GS").minus(total(model));
+    // A ratio of differences is the same in any unit of time.
+    const shortfall = behind("CGPRPP")
+      .over(behind("HP-LS"))
+      .map((share) => 100 * share);
+    const level = claim("iptv", `On television viewing, CGPRPP is level with HP-GS (stand-in data). ${reach}`, [
+      { label: "HP-GS − CGPRPP, in % of HP-GS − HP-LS over the three months", measured: shortfall, atMost: 2.2 },
+      ...["CGPRPP", "HP-GS"].map((model) => beatsTrivial(model, total(model).minus(total(CONSTANT)))),
+    ]);
+    return { tables: [levels, gains], figures: { "iptv-influence": figure }, claims: [level] };
   },
 };
 
@@ -134,13 +104,8 @@ export const labOrders: Experiment<Settings> = {
   // The grid and the candidates of section 5.3.
   jobs(settings, seed) {
     const { sequences, orderMemories, penalties, rounds, neuralWidth: width, neuralSteps: steps } = settings;
-    const problem: Problem = {
-      data: "daily-orders",
-      sequences,
-      length: 168,
-      drawnTo: 60,
-      predicted: settings.orderPredicted,
-    };
+    const predicted = settings.orderPredicted;
+    const problem: Problem = { data: "daily-orders", sequences, length: 168, drawnTo: 60, predicted };
     const candidates = {
       grid: { spacing: 8, points: 7 },
       bins: [0.5, 2, 8],
@@ -148,60 +113,64 @@ export const labOrders: Experiment<Settings> = {
       penalties,
       rounds,
     };
-    const draws = seedsFrom(seed, settings.orderDraws);
+    const draws = { seed, seeds: settings.orderDraws };
     return [
       ...planFits(problem, candidates, WITH_REFERENCES, draws),
-      ...draws.map((draw) => fits.plan({ ...problem, method: "NSMMPP", width, steps }, draw)),
+      ...grid(modelFits, { method: ["NSMMPP"] }, { ...draws, settings: { ...problem, width, steps } }),
     ];
   },
-  report({ records }) {
-    const scores = (method: string): number[] => testScores(chosen(records, "daily-orders", method));
-    const columns: Record<string, (method: string) => number[]> = {
-      total: scores,
-      "gain over HP-GS": (method) => (method === "HP-GS" ? [] : differences(scores(method), scores("HP-GS"))),
-      RMSE: (method) => chosen(records, "daily-orders", method).flatMap(({ result }) => result.rmse ?? []),
-    };
-    return {
-      tables: [
-        {
-          id: "figure-3",
-          title: "A stand-in for Table 3: three kinds of simulated daily orders, over a week",
-          rowName: "model",
-          errorOver: `${scores(TRUTH).length} draws of the data`,
-          notes: [
-            "We made this process up, so it is no evidence about hospitals.",
-            describeChoices(records, "daily-orders"),
-          ],
-          cells: cellsOf({
-            rows: [...METHODS, "NSMMPP", CONSTANT, TRUTH],
-            columns: Object.keys(columns),
-            unit: (column) => (column === "RMSE" ? "RMSE of the next event's time, in hours" : TOTAL),
-            measured: (row, column) => columns[column](row),
-          }),
-        },
-        {
-          id: "table-3",
-          title: "Table 3, quoted: lab orders in MIMIC-III",
-          rowName: "target",
-          notes: [
-            "None of this was run. HP-GS-A places its Gaussians adaptively, and NSMMPP is the neural Hawkes process.",
-          ],
-          cells: cellsOf({
-            rows: LAB_CLASSES,
-            columns: MIMIC_METHODS,
-            unit: TOTAL,
-            measured: () => undefined,
-            published: TABLE_3,
-          }),
-        },
+  report(candidates) {
+    const all = byMerit(candidates);
+    const simulated = pivot(all, {
+      id: "figure-3",
+      title: "A stand-in for Table 3: three kinds of simulated daily orders, over a week",
+      rows: modelEntries([...METHODS, "NSMMPP", CONSTANT, TRUTH]),
+      columns: entries("metric", { total: "total", test: "gain over HP-GS", rmse: "RMSE" }),
+      show: (found, query) => (query.metric === "test" ? lessThatOf(all, "HP-GS")?.(found, query) : found),
+      unit: ({ metric }) => (metric === "rmse" ? "RMSE of the next event's time, in hours" : PER_TEST_SET),
+      notes: ["We made this process up, so it is no evidence about hospitals.", describeChoices(all)],
+    });
+    const hospital = pivot(all, {
+      id: "table-3",
+      title: "Table 3, quoted: lab orders in MIMIC-III",
+      rowName: "target",
+      rows: entries("target", (target) => `class ${target}`, LAB_CLASSES),
+      columns: modelEntries(MIMIC_METHODS),
+      unit: PER_TEST_SET,
+      published: TABLE_3,
+      notes: [
+        "None of this was run. HP-GS-A places its Gaussians adaptively, and NSMMPP is the neural Hawkes process.",
       ],
-      figures: {
-        "figure-3": panels(influencePanels(records, "daily-orders", [TRUTH, ...METHODS], { hours: true }), {
-          title: "A simulated stand-in for Figure 3: what one order does to the intensity of its own kind",
-          width: 1200,
-        }),
-      },
+    });
+    const figure = panels(influencePanels(all, [TRUTH, ...METHODS], { hours: true }), {
+      title: "A simulated stand-in for Figure 3: what one order does to the intensity of its own kind",
+      width: 1200,
+    });
+    const likelihood: Contest = {
+      name: "log-likelihood",
+      on: { metric: "test" },
+      trivial: CONSTANT,
+      published: (query) => TABLE_3({ ...query, target: 355 }),
     };
+    const error: Contest = {
+      name: "RMSE",
+      on: { metric: "rmse" },
+      lowerIsBetter: true,
+      trivial: CONSTANT,
+      published: (query) => TABLE_8({ ...query, data: "mimic-355" }),
+    };
+    const best = claim(
+      "lab-orders",
+      "On lab orders, CGPRPP has a higher likelihood than NSMMPP and HP-GS, and predicts times better than HP-GS (stand-in data).",
+      [
+        ...leads(all, likelihood, [
+          ["CGPRPP", "NSMMPP"],
+          ["CGPRPP", "HP-GS"],
+        ]),
+        ...leads(all, error, [["CGPRPP", "HP-GS"]]),
+      ],
+    );
+    return { tables: [simulated, hospital], figures: { "figure-3": figure }, claims: [best] };
   },
 };
 
@@ -210,45 +179,36 @@ export const nextTimes: Experiment<Settings> = {
   title: "Table 8 of the supplement: predicting the time of the next event",
   data: () => ["iptv"],
   jobs: (settings, seed) => [...planAllDraws(settings, seed, "renewal"), ...planIptv(settings, seed)],
-  report({ records }) {
-    const errors = (method: string, column: string): number[] =>
-      chosen(records, column.toLowerCase() as Problem["data"], method).map(({ result }) => result.rmse as number);
-    const columns = ["renewal", "IPTV"];
-    const unit = (column: string): string =>
-      column === "renewal" ? "RMSE in simulated units (renewal)" : "RMSE in hours (the others)";
-    const shared = { rowName: "model", errorOver: "draws of the data" };
-    return {
-      tables: [
-        {
-          ...shared,
-          id: "table-8",
-          title: "Table 8: the error of the mean of 100 draws; lower is better",
-          notes: [
-            "The paper does this on MIMIC-III alone. On IPTV we predict the next viewing of any genre, in the first test month.",
-          ],
-          cells: cellsOf({
-            rows: [...WITH_REFERENCES, "NSMMPP"],
-            columns: [...columns, MIMIC_355],
-            unit,
-            measured: (row, column) => (column === MIMIC_355 ? undefined : errors(row, column)),
-            published: TABLE_8,
-          }),
-        },
-        {
-          ...shared,
-          id: "table-8-paired",
-          title: "Table 8, less the error of a constant rate on the same events",
-          notes: [
-            "A wait that outlasts its window is never scored, so the scored ones are too short. That favours a model that expects short waits, even over the true one.",
-          ],
-          cells: cellsOf({
-            rows: [...METHODS, TRUTH],
-            columns,
-            unit,
-            measured: (row, column) => differences(errors(row, column), errors(CONSTANT, column)),
-          }),
-        },
+  report(candidates) {
+    const all = byMerit(candidates).where({ metric: "rmse" });
+    const layout = {
+      rows: modelEntries([...WITH_REFERENCES, "NSMMPP"]),
+      columns: entries("data", { renewal: "renewal", iptv: "IPTV", "mimic-355": "MIMIC class 355" }),
+      unit: ({ data }: Query) =>
+        data === "renewal" ? "RMSE in simulated units (renewal)" : "RMSE in hours (the others)",
+    };
+    const errors = pivot(all, {
+      ...layout,
+      id: "table-8",
+      title: "Table 8: the error of the mean of 100 draws; lower is better",
+      published: TABLE_8,
+      notes: [
+        "The paper does this on MIMIC-III alone. On IPTV we predict the next viewing of any genre, in the first test month.",
       ],
+    });
+    const paired = pivot(all, {
+      ...layout,
+      id: "table-8-paired",
+      title: "Table 8, less the error of a constant rate on the same events",
+      show: lessThatOf(all, CONSTANT),
+      notes: [
+        "A wait that outlasts its window is never scored, so the scored ones are too short. That favours a model that expects short waits, even over the true one.",
+      ],
+    });
+    const lead = beats(all, { model: "HP-GS" }, { model: "CGPRPP" }, { label: "HP-GS − CGPRPP", on: { data: "iptv" } });
+    return {
+      tables: [errors, paired],
+      claims: [check("iptv-times", "On IPTV too, CGPRPP predicts times better than HP-GS.", [lead])],
     };
   },
 };

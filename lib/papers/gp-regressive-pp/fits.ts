@@ -11,9 +11,12 @@ import { fitPoisson } from "../../events/models/poisson";
 import { NEURAL_DESIGNS, neuralEvents } from "../../events/neural/model";
 import { countMarks, countScored, type EventSequence } from "../../events/sequence";
 import { type DelayedProcess, delayedProcess } from "../../events/simulators/delayed";
-import { argMax, distinct, range } from "../../math/arrays";
+import { argMax, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
+import { grid } from "../../runs/grid";
+import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import { type Measurements, rowsOf } from "../../runs/measurements";
+import { type Entry, entries, type ViewOptions } from "../../runs/views";
 
 export const TRUTH = "True model";
 export const CONSTANT = "Constant rate";
@@ -56,7 +59,7 @@ export interface FitResult {
 }
 
 const CURVE_POINTS = 120;
-export const lagsOf = ({ drawnTo }: Problem): number[] =>
+export const lagsOf = (drawnTo: number): number[] =>
   range(CURVE_POINTS).map((i) => ((i + 0.5) * drawnTo) / CURVE_POINTS);
 
 /** The training set and then each test period. IPTV trains on days 60 to 90, and tests other households on the next 90. */
@@ -121,8 +124,22 @@ function fitted(settings: FitSettings, training: EventSequence[], job: JobContex
 const MOST_POINTS_KEPT = 500;
 
 /** Fits one model to one draw of the data, and measures all that any table needs of it. */
-export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+export const modelFits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
+  rows({ test, events, ...others }, { method: model, grid: lags, drawnTo }) {
+    const keys = { model, spacing: lags?.spacing ?? 0 };
+    const { curve } = others;
+    const extreme = (sign: number): object => {
+      const at = argMax(curve.map((value) => sign * value));
+      return { lag: lagsOf(drawnTo)[at], intensity: curve[at] };
+    };
+    return [
+      ...rowsOf({ ...others, total: sum(test), trough: extreme(-1), peak: extreme(1) }, keys),
+      ...test.flatMap((score, period) =>
+        rowsOf({ test: score, perEvent: score / events[period] }, { ...keys, period }),
+      ),
+    ];
+  },
   async run(settings, job) {
     const { method, grid, memory, predicted } = settings;
     const [training, ...tests] = await partsOf(job.rng, settings);
@@ -134,7 +151,7 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
       method === "HP-LS"
         ? totalLogLikelihood(fitted(settings, kept, job), validation)
         : totalLogLikelihood(model, training);
-    const { after, without } = influenceCurve(model, lagsOf(settings));
+    const { after, without } = influenceCurve(model, lagsOf(settings.drawnTo));
     return {
       merit,
       test: tests.map((test) => totalLogLikelihood(model, test)),
@@ -158,31 +175,35 @@ export interface Candidates {
 }
 
 /** Each of the methods with each of its candidates, on each draw. */
-export function planFits(problem: Problem, candidates: Candidates, methods: readonly Method[], seeds: number[]): Job[] {
-  const { grid, bins, memories, penalties, rounds } = candidates;
+export function planFits(
+  problem: Problem,
+  { grid: lags, bins, memories, penalties, rounds }: Candidates,
+  methods: readonly Method[],
+  draws: { seed: number; seeds: number },
+): Job[] {
   const choicesOf = (method: Method): Partial<FitSettings>[] => {
-    if (method === "HP-GS") return [{ grid, penalties }];
+    if (method === "HP-GS") return [{ grid: lags, penalties }];
     if (method === "HP-LS")
-      return bins.map((spacing) => ({ grid: { spacing, points: Math.round((grid.spacing * grid.points) / spacing) } }));
-    return method === TRUTH || method === CONSTANT ? [{}] : memories.map((memory) => ({ grid, memory, rounds }));
+      return bins.map((spacing) => ({ grid: { spacing, points: Math.round((lags.spacing * lags.points) / spacing) } }));
+    return method === TRUTH || method === CONSTANT ? [{}] : memories.map((memory) => ({ grid: lags, memory, rounds }));
   };
-  return seeds.flatMap((seed) =>
-    methods.flatMap((method) => choicesOf(method).map((choice) => fits.plan({ ...problem, method, ...choice }, seed))),
+  return methods.flatMap((method) =>
+    grid(
+      modelFits,
+      { choice: choicesOf(method) },
+      { ...draws, settings: ({ choice }) => ({ ...problem, method, ...choice }) },
+    ),
   );
 }
 
-export const seedsFrom = (seed: number, count: number): number[] => range(count).map((i) => seed + i);
+/** On each draw, a method's candidate of the highest merit. No test score has a say. */
+export const byMerit = (all: Measurements): Measurements =>
+  all.chosen({ among: ["memory", "spacing"], by: "merit", within: ["data", "model", "seed"] });
 
-export type Fit = JobRecord<FitSettings, FitResult>;
+export const modelEntries = (models: readonly string[]): Entry[] => entries("model", String, models);
 
-/** On each draw, the candidate of the highest merit. No test score has a say. */
-export function chosen(records: readonly JobRecord[], data: Problem["data"], method: string, memory?: number): Fit[] {
-  const all = fits.among(records, { data, method: method as Method, ...(memory !== undefined && { memory }) });
-  return distinct(all.map(({ seed }) => seed)).map((draw) => {
-    const rivals = all.filter(({ seed }) => seed === draw);
-    return rivals[argMax(rivals.map(({ result }) => result.merit))];
-  });
+/** Shows each cell less another model's, on the same draws. */
+export function lessThatOf(all: Measurements, model: string): ViewOptions["show"] {
+  return (found, query) =>
+    query.model === model ? undefined : found.minus(all.where(query, { model, memory: undefined }));
 }
-
-export const testScores = (found: readonly Fit[], period = 0): number[] =>
-  found.map(({ result }) => result.test[period]);

@@ -1,6 +1,6 @@
 import type { Paper } from "../../runs/paper";
 import { labOrders, nextTimes, viewing } from "./applications";
-import { fits } from "./fits";
+import { CONSTANT, modelFits } from "./fits";
 import { profiles, type Settings } from "./settings";
 import { memoryLengths, synthetic } from "./synthetic";
 
@@ -23,8 +23,14 @@ export const gpRegressivePp: Paper<Settings> = {
     column: "renewal",
     about: "CGPRPP on a renewal process",
     figure: "figure-2",
+    caveat: "The paper has one draw of the data, and draws differ, so Table 1 also gives the paired gain",
+    rival: "HP-GS",
+    floor: CONSTANT,
+    // Both fit to convergence.
+    training: ({ sequences }) => Number(sequences) / 100,
+    cause: "Other data: the paper has one draw, and CGPRPP is level with the true model on ours.",
   },
-  jobKinds: [fits],
+  jobKinds: [modelFits],
   experiments: [synthetic, memoryLengths, viewing, labOrders, nextTimes],
   omitted: [
     "MIMIC-III, in Table 3, Figure 3 and the supplement's Tables 7 and 8: access to it is restricted. HP-GS-A appears only there, so its numbers are quoted. NSMMPP runs on our simulated lab orders.",
