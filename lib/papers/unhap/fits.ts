@@ -8,8 +8,9 @@ import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
 import type { LabelGradient } from "../../events/unmixing/label-gradient";
 import type { LagKernel } from "../../events/unmixing/lag-kernels";
 import { cpuMilliseconds } from "../../io/clock";
-import { range } from "../../math/arrays";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { grid } from "../../runs/grid";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Measurements, type Row, rowsOf } from "../../runs/measurements";
 import { type Fitted, OTHERS, PARAMETRIC, TRUTH, UNCONFIDENT } from "./methods";
 import type { Settings } from "./settings";
 
@@ -71,11 +72,24 @@ function asScored(baseline: number, branching: number, { shape, location, scale 
 
 const TRACE_EVERY = 600;
 
-export const fits: Jobs<FitSettings, FitResult> = defineJobs({
+export const ALL_NOISE = "all-noise";
+
+/** A run's rows. UNHaP's also give the accuracy of the trivial labels, which call everything noise. */
+export function runRows(numbers: object & { realShare?: number }, { method: model }: FitSettings): Row[] {
+  const { realShare } = numbers;
+  const trivial = model === "UNHaP" && realShare !== undefined ? { labels: { accuracy: 1 - realShare } } : {};
+  return [...rowsOf(numbers, { model }), ...rowsOf(trivial, { model: ALL_NOISE })];
+}
+
+export const simulatedFits: Jobs<FitSettings, FitResult> = defineJobs({
   name: "fit",
   // The excitation sets the number of events far more than the noise does.
   group: ({ method, until, steps, labelEvery, excitation }) =>
     JSON.stringify([method, until, steps, labelEvery, Math.round(2 * excitation)]),
+  rows: (result, settings) => [
+    ...runRows(result, settings),
+    ...(result.trace ?? []).flatMap(({ steps: step, ...trace }) => rowsOf({ trace }, { step })),
+  ],
   async run(settings, job) {
     const { method, until, shape = "gaussian", steps, start, labelEvery, noiseConfidence, tested, traced } = settings;
     const scene = { ...settings, kernel: KERNELS[shape] };
@@ -92,11 +106,8 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
     let fit: Fitted | undefined;
     if (method in OTHERS) other = await OTHERS[method](data, job, steps);
     else if (method !== TRUTH) {
-      fit = lookUp(
-        "method",
-        method,
-        PARAMETRIC,
-      )([data], {
+      const solve = lookUp("method", method, PARAMETRIC);
+      fit = solve([data], {
         ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
         labelGradient: settings.labelGradient as LabelGradient,
         noiseConfidence: noiseConfidence === "falling" && !settings.blind ? "falling" : "uniform",
@@ -122,15 +133,16 @@ export const fits: Jobs<FitSettings, FitResult> = defineJobs({
   },
 });
 
-export function planFits(
-  settings: Settings,
-  seed: number,
-  runs: number,
-  choice: Omit<FitSettings, "steps" | "labelGradient"> & { steps?: number },
-): Job[] {
-  const { steps, labelGradient } = settings;
-  return range(runs).map((run) => fits.plan({ steps, labelGradient, ...choice }, seed + run));
+export type Scene = Omit<FitSettings, "steps" | "labelGradient"> & { steps?: number };
+
+/** A job for each scene and run. */
+export function planFits({ steps, labelGradient }: Settings, seed: number, seeds: number, scenes: Scene[]): Job[] {
+  return grid(
+    simulatedFits,
+    { scene: scenes },
+    { seed, seeds, settings: ({ scene }) => ({ steps, labelGradient, ...scene }) },
+  );
 }
 
-export const gradientNote = (records: readonly JobRecord[]): string =>
-  `UNHaP and StocUNHaP step on the labels with the ${Reflect.get(records[0].settings, "labelGradient") === "exact" ? "exact gradient" : "gradient of the authors' code"}.`;
+export const gradientNote = (all: Measurements): string =>
+  `UNHaP and StocUNHaP step on the labels with the ${all.levels("labelGradient")[0] === "exact" ? "exact gradient" : "gradient of the authors' code"}.`;

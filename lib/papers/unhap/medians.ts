@@ -1,37 +1,40 @@
-import { range } from "../../math/arrays";
-import { random } from "../../math/random";
-import { type Estimate, quantiles, standardDeviation } from "../../math/statistics";
+// The paper reports medians and quartiles over its runs.
+
+import { quantiles } from "../../math/statistics";
 import type { Series } from "../../plot/charts";
-import { differences } from "../../runs/claims";
+import type { Condition } from "../../runs/claims";
+import type { Measurements } from "../../runs/measurements";
+import { quantileOf } from "../../runs/summary";
+import type { ResultTable } from "../../runs/tables";
+import { curves, type Entry, type PivotOptions, pivot, swept } from "../../runs/views";
 
-const RESAMPLES = 400;
-
-/** The paper reports medians and quartiles. Their standard errors are the bootstrap's. */
-export function quantile(values: readonly number[], share: number): Estimate {
-  if (values.length < 2) return { value: values[0] ?? Number.NaN, standardError: null };
-  const rng = random(0);
-  const again = range(RESAMPLES).map(
-    () =>
-      quantiles(
-        values.map(() => values[rng.integer(0, values.length - 1)]),
-        [share],
-      )[0],
-  );
-  return { value: quantiles(values, [share])[0], standardError: standardDeviation(again) };
+/** A pivot whose cells are medians. */
+export function medianTable(all: Measurements, options: PivotOptions): ResultTable {
+  return pivot(all, { rowName: "method", show: (found) => quantileOf(found), ...options });
 }
 
-export const median = (values: readonly number[]): Estimate => quantile(values, 0.5);
-
-export const medianCell = (values: readonly number[]): Estimate | undefined =>
-  values.length > 0 ? median(values) : undefined;
-
-/** Of a − b, run by run. */
-export const medianGap = (a: readonly number[], b: readonly number[]): Estimate => median(differences(a, b));
-
-/** Medians, in a band between the quartiles. */
-export function medianLine(name: string, x: number[], valuesAt: (x: number) => number[], look: number): Series {
-  const [lower, y, upper] = [0.25, 0.5, 0.75].map((share) => x.map((at) => quantiles(valuesAt(at), [share])[0]));
-  return { name, x, y, lower, upper, look, style: x.length > 10 ? "line" : "both" };
+/** Conditions on measurements, judged by the median over the runs. For a lead, that is of the paired differences. */
+export function inMedian(conditions: readonly Condition[]): Condition[] {
+  return conditions.map((each) => ({ ...each, measured: quantileOf(each.measured as Measurements) }));
 }
 
-export const overRuns = (runs: number | string): string => `${runs} runs, for the median and by the bootstrap`;
+/** Medians, each in a band between the quartiles. A line keeps its look whichever others are absent. */
+export function medianLines(all: Measurements, x: string, lines: readonly Entry[]): Series[] {
+  return lines.flatMap(([name, query], look) => {
+    const [lower, middle, upper] = [0.25, 0.5, 0.75].map(
+      (share) => curves(all, { x, lines: [[name, query]], show: (found) => quantiles(found.bySeed(), [share])[0] })[0],
+    );
+    if (!middle) return [];
+    return {
+      name,
+      x: middle.x,
+      y: middle.y,
+      lower: lower.y,
+      upper: upper.y,
+      look,
+      style: middle.x.length > 10 ? "line" : "both",
+    };
+  });
+}
+
+export const windowsOf = (all: Measurements): Entry[] => swept(all, "until", (until) => `T = ${until}`);

@@ -1,7 +1,8 @@
 import type { Paper } from "../../runs/paper";
 import { batches } from "./batches";
 import { diskNoise, marked, poissonNoise, unmarked } from "./benchmarks";
-import { fits } from "./fits";
+import { simulatedFits } from "./fits";
+import { CONSTANT } from "./methods";
 import { heartRate, strideTime } from "./physiology";
 import { periods } from "./recordings";
 import { labelRecovery, parameterRecovery } from "./recovery";
@@ -24,8 +25,13 @@ export const unhapPaper: Paper<Settings> = {
     column: "T = 1000",
     about: "UNHaP's NLL at T = 1000",
     figure: "figure-2",
+    rival: "VB",
+    floor: CONSTANT,
+    training: ({ steps }) => Number(steps) / 10_000,
+    cause:
+      "Unknown. The solver has the paper's steps and the gradient of its code, and the paper's median is of only ten runs, whose luck is about the size of the gap.",
   },
-  jobKinds: [fits, batches, periods, stepTimes],
+  jobKinds: [simulatedFits, batches, periods, stepTimes],
   experiments: [
     parameterRecovery,
     labelRecovery,

@@ -3,14 +3,17 @@ import { linspace, range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Claim, check } from "../../runs/claims";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import type { JobRecord } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment, Report } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { quantileOf } from "../../runs/summary";
+import { entries, pivot, type Quoted } from "../../runs/views";
 import { gradientNote } from "./fits";
-import { median, medianGap, quantile } from "./medians";
-import { QUARTILES, TABLE_2 } from "./published";
-import { meanGap, periods, pipeline, type RecordingSettings, type Source } from "./recordings";
+import { inMedian } from "./medians";
+import { TABLE_2 } from "./published";
+import { ESTIMATORS, meanGap, periods, pipeline, type RecordingSettings, type Source } from "./recordings";
 import type { Settings } from "./settings";
 
 interface Wording {
@@ -22,8 +25,6 @@ interface Wording {
   note: string;
   /** The seconds that the figure shows. */
   shown: [number, number];
-  /** From a period in seconds to what is reported. */
-  convert(period: number): number;
 }
 
 const WORDING: Record<Source, Wording> = {
@@ -35,8 +36,6 @@ const WORDING: Record<Source, Wording> = {
     over: "slots of one person",
     note: "The published numbers are for 19 slots of VitalDB, which we do not have. Ours are for record 100 of MIT-BIH, a clean one, with λ at half of a strong match.",
     shown: [0, 6],
-    // A kernel that has collapsed onto a lag of 0 counts as one step of the grid.
-    convert: (period) => 60 / Math.max(period, 0.01),
   },
   gait: {
     title: "Table 2: the error of the stride time",
@@ -46,7 +45,6 @@ const WORDING: Record<Source, Wording> = {
     over: "walks",
     note: "The published numbers are for 40 walks, of which ours are a part.",
     shown: [13, 21],
-    convert: (period) => period,
   },
 };
 
@@ -106,49 +104,44 @@ async function stages({ settings, seed }: JobRecord<RecordingSettings>): Promise
   );
 }
 
-function report(
-  source: Source,
-  records: readonly JobRecord[],
-  claim: (errors: (method: string) => number[]) => Claim,
-): Report {
-  const all = periods.among(records).sort((a, b) => a.settings.index - b.settings.index);
-  const { title, figure, unit, over, note, convert } = WORDING[source];
-  const errors = (method: string): number[] =>
-    all.flatMap(({ result: { found, truth } }) =>
-      method in found ? Math.abs(convert(found[method]) - convert(truth)) : [],
-    );
-  const cells = cellsOf({
-    rows: [...Object.keys(all[0].result.found), "pyHRV", "Neurokit", "Template Matching"],
-    columns: [...QUARTILES, "worst"],
-    unit,
-    published: TABLE_2[source],
-    measured(row, column) {
-      if (errors(row).length === 0) return undefined;
-      return quantile(errors(row), [0.5, 0.25, 0.75][QUARTILES.indexOf(column)] ?? 1);
+function reportOn(all: Measurements, source: Source, claims: Claim[]): Report {
+  const { title, figure, unit, over, note } = WORDING[source];
+  const [detections, marked] = ["detections", "marked"].map((metric) => sum(all.where({ metric }).bySeed()));
+  const table = pivot(all, {
+    id: `table-2-${source}`,
+    title,
+    rowName: "method",
+    rows: entries("model", ESTIMATORS),
+    columns: {
+      median: { share: 0.5 },
+      "lower quartile": { share: 0.25 },
+      "upper quartile": { share: 0.75 },
+      worst: { share: 1 },
     },
-  });
-  const [detections, marked] = (["detections", "marked"] as const).map((name) =>
-    sum(all.map(({ result }) => result[name])),
-  );
-  const notes = [
-    note,
-    `CDL gave ${detections} events for ${marked} in the reference, and their confidences are their heights over the largest.`,
-    gradientNote(records),
-  ];
-  return {
-    tables: [
-      {
-        id: `table-2-${source}`,
-        title,
-        rowName: "method",
-        errorOver: `${all.length} ${over}, by the bootstrap`,
-        notes,
-        cells,
-      },
+    show: (_, { model, share }) => quantileOf(all.where({ model }), share as number),
+    unit,
+    errorOver: `${all.levels("index").length} ${over}, by the bootstrap`,
+    published: TABLE_2[source],
+    comparable: () => source === "gait",
+    notes: [
+      note,
+      `CDL gave ${detections} events for ${marked} in the reference, and their confidences are their heights over the largest.`,
+      gradientNote(all),
     ],
-    rawFigures: { [figure[0]]: () => stages(all[0]) },
-    claims: [claim(errors)],
-  };
+  });
+  const [first] = periods.among(all.records, { index: 0 });
+  return { tables: [table], rawFigures: { [figure[0]]: () => stages(first) }, claims };
+}
+
+const unhapError = (all: Measurements, atMost: number): Condition => ({
+  label: "UNHaP's error",
+  measured: all.where({ model: "unhap" }),
+  atMost,
+});
+
+function overFadin(all: Measurements, source: Source): Condition {
+  const published: Quoted = (query) => TABLE_2[source]({ ...query, share: 0.5 });
+  return beats(all, { model: "fadin" }, { model: "unhap" }, { label: "FaDIn − UNHaP, on each recording", published });
 }
 
 export const heartRate: Experiment<Settings> = {
@@ -157,15 +150,27 @@ export const heartRate: Experiment<Settings> = {
   core: true,
   data: () => ["mitbih-ecg"],
   jobs: ({ slots, slotSeconds, ecgSteps, labelGradient }, seed) =>
-    range(slots).map((index) =>
-      periods.plan({ source: "ecg", index, seconds: slotSeconds, steps: ecgSteps, labelGradient }, seed),
+    grid(
+      periods,
+      { index: range(slots) },
+      { seed, settings: { source: "ecg", seconds: slotSeconds, steps: ecgSteps, labelGradient } },
     ),
-  report: ({ records }) =>
-    report("ecg", records, (errors) =>
-      check("heart-rate", "The median error of CDL + UNHaP on ECG is at most 1.5 beats per minute.", [
-        { label: "its error", measured: median(errors("CDL + UNHaP")), atMost: 1.5 },
-      ]),
-    ),
+  report: (all) =>
+    reportOn(all, "ecg", [
+      claim(
+        "ecg",
+        "From an ECG, UNHaP finds the heart rate better than FaDIn, and as well as a specialised detector, in the median slot (stand-in data).",
+        inMedian([
+          overFadin(all, "ecg"),
+          beats(all, { model: "unhap" }, { model: "panTompkins" }, { label: "UNHaP − Pan-Tompkins", atMost: 0.7 }),
+        ]),
+      ),
+      check(
+        "heart-rate",
+        "The median error of CDL + UNHaP on ECG is at most 1.5 beats per minute.",
+        inMedian([unhapError(all, 1.5)]),
+      ),
+    ]),
 };
 
 export const strideTime: Experiment<Settings> = {
@@ -174,16 +179,18 @@ export const strideTime: Experiment<Settings> = {
   core: true,
   data: () => ["gait-imu"],
   jobs: ({ walks, gaitSteps, labelGradient }, seed) =>
-    range(walks).map((index) => periods.plan({ source: "gait", index, steps: gaitSteps, labelGradient }, seed)),
-  report: ({ records }) =>
-    report("gait", records, (errors) =>
-      check("stride-time", "The median error of CDL + UNHaP on gait is at most 0.1 s, and below that of CDL + FaDIn.", [
-        { label: "its error", measured: median(errors("CDL + UNHaP")), atMost: 0.1 },
-        {
-          label: "FaDIn − UNHaP, walk by walk",
-          measured: medianGap(errors("CDL + FaDIn"), errors("CDL + UNHaP")),
-          atLeast: 0,
-        },
-      ]),
-    ),
+    grid(periods, { index: range(walks) }, { seed, settings: { source: "gait", steps: gaitSteps, labelGradient } }),
+  report: (all) =>
+    reportOn(all, "gait", [
+      claim(
+        "gait",
+        "From a walk, UNHaP finds the stride time better than FaDIn, and as well as template matching, in the median walk.",
+        inMedian([overFadin(all, "gait"), { ...unhapError(all, 0.07), published: 0.04 }]),
+      ),
+      check(
+        "stride-time",
+        "The median error of CDL + UNHaP on gait is at most 0.1 s.",
+        inMedian([unhapError(all, 0.1)]),
+      ),
+    ]),
 };

@@ -1,10 +1,10 @@
-import { lookUpIn, type Published } from "../../runs/tables";
+import { type Quoted, quoted } from "../../runs/views";
 
 // Loison, Staerman and Moreau (2025). Their numbers for methods that we replace by a stand-in have rows of their own.
 
-const WINDOWS: string[] = ["T = 100", "T = 500", "T = 1000"];
+const byWindow = (rows: Record<string, number[]>): Quoted => quoted(["model", "until"], [100, 500, 1000], rows);
 
-export const TABLE_1: Published = lookUpIn(WINDOWS, {
+export const TABLE_1: Quoted = byWindow({
   UNHaP: [0.624, 0.447, 0.346],
   StocUNHaP: [0.726, 0.504, 0.344],
   MarkedFaDIn: [1.36, 1.18, 1.16],
@@ -15,7 +15,7 @@ export const TABLE_1: Published = lookUpIn(WINDOWS, {
   NeuralHawkes: [2.006, 1.574, 1.141],
 });
 
-export const TABLE_1_SECONDS: Published = lookUpIn(WINDOWS, {
+export const TABLE_1_SECONDS: Quoted = byWindow({
   UNHaP: [96.2, 109.6, 117.4],
   StocUNHaP: [95.5, 112, 120],
   MarkedFaDIn: [17, 16.5, 15.5],
@@ -26,46 +26,46 @@ export const TABLE_1_SECONDS: Published = lookUpIn(WINDOWS, {
   NeuralHawkes: [43.4, 171.8, 183.3],
 });
 
-export const QUARTILES: string[] = ["median", "lower quartile", "upper quartile"];
+const QUARTILES = [0.5, 0.25, 0.75];
 
-export const TABLE_2: Record<"ecg" | "gait", Published> = {
-  ecg: lookUpIn(QUARTILES, {
-    "CDL + UNHaP": [0.27, 0.14, 0.84],
-    "CDL + StocUNHaP": [0.25, 0.06, 0.9],
-    "CDL + FaDIn": [2.57, 0.26, 40.4],
-    pyHRV: [0.81, 0.16, 2.08],
-    Neurokit: [0.54, 0.51, 0.61],
+export const TABLE_2: Record<"ecg" | "gait", Quoted> = {
+  ecg: quoted(["model", "share"], QUARTILES, {
+    unhap: [0.27, 0.14, 0.84],
+    stochastic: [0.25, 0.06, 0.9],
+    fadin: [2.57, 0.26, 40.4],
+    pyhrv: [0.81, 0.16, 2.08],
+    neurokit: [0.54, 0.51, 0.61],
   }),
-  gait: lookUpIn(QUARTILES, {
-    "CDL + UNHaP": [0.04, 0.02, 0.07],
-    "CDL + FaDIn": [1.2, 1.1, 1.3],
-    pyHRV: [0.7, 0.3, 1.3],
-    Neurokit: [0.6, 0.5, 0.7],
-    "Template Matching": [0.07],
+  gait: quoted(["model", "share"], QUARTILES, {
+    unhap: [0.04, 0.02, 0.07],
+    fadin: [1.2, 1.1, 1.3],
+    pyhrv: [0.7, 0.3, 1.3],
+    neurokit: [0.6, 0.5, 0.7],
+    templates: [0.07],
   }),
 };
 
-export const ERRORS: string[] = ["NLL", "μ error", "α error", "η error", "accuracy"];
+const ERRORS = ["nll", "errors.baseline", "errors.excitation", "errors.kernel", "labels.accuracy"];
 
-export const TABLE_B1: Published = lookUpIn(ERRORS, {
+export const TABLE_B1: Quoted = quoted(["model", "metric"], ERRORS, {
   UNHaP: [0.45, 0.06, 0.04, 0.09, 0.89],
   TPPSelect: [0.95, 0.84, 0.92, 0.15, 0.81],
 });
 
-export const TABLE_B2: Published = lookUpIn(ERRORS, {
+export const TABLE_B2: Quoted = quoted(["model", "metric"], ERRORS, {
   UNHaP: [0.387, 0.066, 0.517, 0.007, 0.42],
   TPPSelect: [0.592, 0.235, 0.546, 0.634, 0],
 });
 
 /** By the rate of the noise. */
-export const TABLE_B3: Record<number, Published> = {
-  0.1: lookUpIn(WINDOWS, {
+export const TABLE_B3: Record<number, Quoted> = {
+  0.1: byWindow({
     UNHaP: [-0.18, -1.7, -1.62],
     FaDIn: [-0.19, -1.7, -1.62],
     Tripp: [2.9, -0.26, -0.98],
     NeuralHawkes: [0.57, -1.27, -1.46],
   }),
-  1: lookUpIn(WINDOWS, {
+  1: byWindow({
     UNHaP: [1.18, -1.23, -1.2],
     FaDIn: [1.2, -1.18, -1.17],
     Tripp: [5.4, 2, 1.71],

@@ -9,6 +9,7 @@ import type { UnhapOptions } from "../../events/unmixing/unhap";
 import type { Numbers } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { countsOf, rowsOf } from "../../runs/measurements";
 import { EXACT, type Fitted, PARAMETRIC } from "./methods";
 
 export type Source = "ecg" | "gait";
@@ -35,7 +36,8 @@ const PIPELINES: Record<Source, { pattern: PatternOptions; solver: UnhapOptions 
 async function load({ source, index, seconds = 0 }: RecordingSettings): Promise<Recording> {
   if (source === "gait") return loadGait(GAIT_SUBJECTS[index]);
   const { values, rate, reference } = await loadEcg();
-  const [from, to] = [index * seconds, (index + 1) * seconds];
+  const from = index * seconds;
+  const to = from + seconds;
   const slot = centred(resample({ values: values.subarray(from * rate, to * rate), rate }, 200));
   const beats = reference.filter((time) => time >= from && time < to).map((time) => time - from);
   return { values: Float64Array.from(slot.values), rate: slot.rate, reference: beats };
@@ -77,26 +79,53 @@ export interface Periods {
   marked: number;
 }
 
+/** Each estimator's name, in stored results and in the tables. The last three are only quoted. */
+export const ESTIMATORS = {
+  unhap: "CDL + UNHaP",
+  exact: "CDL + UNHaP, exact gradient",
+  meanStart: "CDL + UNHaP, mean start",
+  peaks: "Peaks + UNHaP",
+  peaksMeanStart: "Peaks + UNHaP, mean start",
+  stochastic: "CDL + StocUNHaP",
+  fadin: "CDL + FaDIn",
+  rhythm: "findRhythm (ours)",
+  trivial: "CDL's mean gap",
+  panTompkins: "Pan-Tompkins (stand-in for pyHRV and Neurokit)",
+  pyhrv: "pyHRV",
+  neurokit: "Neurokit",
+  templates: "Template Matching",
+};
+
+// A kernel that has collapsed onto a lag of 0 counts as one step of the grid.
+const beatsPerMinute = (period: number): number => 60 / Math.max(period, 0.01);
+
 export const periods: Jobs<RecordingSettings, Periods> = defineJobs({
   name: "period",
   group: ({ source }) => source,
+  rows({ truth, found, ...counts }, { source, index }) {
+    const reported = source === "ecg" ? beatsPerMinute : Number;
+    const errors = Object.entries(ESTIMATORS).flatMap(([model, name]) =>
+      name in found ? rowsOf({ error: Math.abs(reported(found[name]) - reported(truth)) }, { model }) : [],
+    );
+    return [...errors, ...countsOf(counts)].map((row) => ({ ...row, run: index }));
+  },
   async run(settings, { rng }) {
     const { recording, detections, fit } = await pipeline(settings, rng);
     const period = (...choice: Parameters<typeof fit>): number => fit(...choice).kernels[0].location;
     const { length } = PIPELINES[settings.source].pattern;
     const found = {
-      "CDL + UNHaP": period("UNHaP"),
-      "CDL + UNHaP, exact gradient": period(EXACT),
+      [ESTIMATORS.unhap]: period("UNHaP"),
+      [ESTIMATORS.exact]: period(EXACT),
       ...(settings.source === "ecg" && {
-        "CDL + UNHaP, mean start": period("UNHaP", { start: "mean" }),
-        "Peaks + UNHaP": period("UNHaP", {}, detectPeaks(recording, { above: 0.1 })),
-        "Peaks + UNHaP, mean start": period("UNHaP", { start: "mean" }, detectPeaks(recording, { above: 0.1 })),
+        [ESTIMATORS.meanStart]: period("UNHaP", { start: "mean" }),
+        [ESTIMATORS.peaks]: period("UNHaP", {}, detectPeaks(recording, { above: 0.1 })),
+        [ESTIMATORS.peaksMeanStart]: period("UNHaP", { start: "mean" }, detectPeaks(recording, { above: 0.1 })),
       }),
-      "CDL + StocUNHaP": period("StocUNHaP"),
-      "CDL + FaDIn": period("FaDIn"),
-      "findRhythm (ours)": findRhythm(rng.split("pattern"), recording, { length }).period,
-      "CDL's mean gap": meanGap(detections.times),
-      "Pan-Tompkins (stand-in for pyHRV and Neurokit)": meanGap(panTompkins(recording).times),
+      [ESTIMATORS.stochastic]: period("StocUNHaP"),
+      [ESTIMATORS.fadin]: period("FaDIn"),
+      [ESTIMATORS.rhythm]: findRhythm(rng.split("pattern"), recording, { length }).period,
+      [ESTIMATORS.trivial]: meanGap(detections.times),
+      [ESTIMATORS.panTompkins]: meanGap(panTompkins(recording).times),
     };
     return {
       truth: meanGap(recording.reference),
