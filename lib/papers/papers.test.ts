@@ -4,7 +4,10 @@ import { scratch } from "../../test/support/folders";
 import { scoresPerEvent } from "../events";
 import { random } from "../math";
 import { planRun } from "../runs/execute";
+import { measurementsOf } from "../runs/measurements";
 import { PROFILES } from "../runs/paper";
+import { summarise } from "../runs/report";
+import { readResults, recordsOf } from "../runs/results";
 import { loadRun, reproduce } from ".";
 import { ranks, spectra } from "./deep-nonstationary-kernel/numerics";
 import { splitData, withCalendar } from "./intensity-free-tpp/data";
@@ -17,6 +20,20 @@ test.each(PAPERS)("every experiment of $slug has jobs of known kinds in every pr
       expect(jobs.length).toBeGreaterThan(0);
       expect(kinds).toEqual(expect.arrayContaining([...new Set(jobs.map(({ kind }) => kind))]));
     }
+  }
+});
+
+test.each(PAPERS)("the recorded jobs of $slug give each cell once, and the cells of its headline", async (paper) => {
+  const results = readResults(`figures/${paper.slug}/results.json`);
+  const { table, row, column, rival, floor } = paper.headline;
+  const recorded = results.experiments.find(({ tables }) => tables.some(({ id }) => id === table));
+  const experiment = paper.experiments.find(({ id }) => id === recorded.id);
+  const { cells } = await summarise(paper, experiment, recordsOf(results, recorded), recorded.profile);
+  const places = cells.map((cell) => JSON.stringify([cell.table, cell.row, cell.column]));
+  expect(new Set(places).size).toBe(places.length);
+  for (const named of [row, rival, floor].filter((each) => ["string", "object"].includes(typeof each))) {
+    const place = { table, row, column, ...(typeof named === "string" ? { row: named } : named) };
+    expect(places).toContain(JSON.stringify([place.table, place.row, place.column]));
   }
 });
 
@@ -52,7 +69,7 @@ test("evening and weekend are placed at the peaks of the training data", () => {
 
 test("displacements bring kernel (iii) from rank 298 to rank 7", async () => {
   const records = ranks.jobs({}, 0).map((job) => ({ ...job, result: spectra.run(job.settings) }));
-  const { cells } = (await ranks.report(records)).tables[0];
+  const { cells } = (await ranks.report(measurementsOf([spectra], records))).tables[0];
   expect(cells.map(({ value }) => Number(value.toPrecision(value > 1 ? 3 : 2)))).toEqual([
     298, 300, 0.69, 7, 17, 0.0063,
   ]);

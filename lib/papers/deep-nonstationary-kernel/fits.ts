@@ -1,3 +1,4 @@
+import { eventRecipe } from "../../benchmarks/event-training";
 import { withCompileMode } from "../../engine";
 import { neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
@@ -6,7 +7,8 @@ import { argMax, linspace, range, significant } from "../../math/arrays";
 import { correlation, mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { mapPlaces } from "../../plot/patterns";
-import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
 import { withPlaces } from "../../spatial/excitation/placed";
 import type { SpaceTimeProcess, SpaceTimeSequence } from "../../spatial/excitation/process";
@@ -26,7 +28,7 @@ import type { Settings } from "./settings";
 export const TRUTH = "True model";
 const MAPPED = "Poisson, with a map";
 export const BARRIER = "DNSK+Barrier";
-const SOFTPLUS = "DNSK+Softplus";
+export const SOFTPLUS = "DNSK+Softplus";
 export const UNBOUNDED = "DNSK+Barrier, the paper's loss";
 export const DEEP: Record<string, Partial<DeepKernelOptions>> = {
   NSMPP: { kernel: "spectral", timeRank: 5 },
@@ -94,7 +96,8 @@ async function fitted(
   job: JobContext,
 ): Promise<SpaceTimeProcess> {
   const { design, training, truth } = problem;
-  const [{ region }, marks] = [design, typeof design.marks === "object" ? design.marks.length : (design.marks ?? 1)];
+  const { region } = design;
+  const marks = typeof design.marks === "object" ? design.marks.length : (design.marks ?? 1);
   const map = (): IntensityModel =>
     fitPermanental(
       job.rng.split("map"),
@@ -107,14 +110,8 @@ async function fitted(
     const model = neuralEvents(job.rng.split("model"), { ...TEMPORAL[name], width: temporal.width, marks });
     const sequences = training.map((sequence) => ({ ...sequence, start: 0 }));
     const batches = { batchSize: 32, chunk: 64 };
-    const plan = {
-      steps: temporal.epochs ? temporal.epochs * stepsPerEpoch(model.network, sequences, batches) : temporal.steps,
-      learningRate: cosineSchedule(temporal.rate),
-      clip: 1,
-      ...batches,
-      ...job.training(),
-    };
-    await model.train(sequences, plan);
+    const steps = temporal.epochs ? temporal.epochs * stepsPerEpoch(model.network, sequences, batches) : temporal.steps;
+    await model.train(sequences, { ...eventRecipe(steps, temporal.rate), ...batches, ...job.training() });
     return withPlaces(model, region, truth || region.sides.length === 0 ? undefined : map());
   }
   if (!deep)
@@ -221,8 +218,13 @@ function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem,
   };
 }
 
-export const fits: Jobs<FitSettings, Fit> = defineJobs({
+export const modelFits: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
+  rows({ pictures: _, peaks, ...scores }) {
+    // Kernel (vi) of the code peaks at no displacement after a short lag, and at (0.8, 0.8) after a long one.
+    const [quick, delayed] = (peaks ?? []).map((peak, i) => Math.hypot(...peak.map((step) => step - 0.8 * i)));
+    return rowsOf({ ...scores, missed: { quick, delayed } });
+  },
   // A model that reports no steps is timed on a tenth of the data.
   miniature(settings) {
     const times = settings.deep || settings.temporal ? 1 : 10;
@@ -233,7 +235,9 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
   },
   async run(settings, job) {
     const problem = await problemOf(job.rng.split("data"), settings);
-    const [model, { design, test, truth }, side] = [await fitted(settings, problem, job), problem, settings.testSide];
+    const { design, test, truth } = problem;
+    const side = settings.testSide;
+    const model = await fitted(settings, problem, job);
     if (settings.deep) job.keep(model);
     return withCompileMode("graph", () => {
       const kernels = kernelMaps(model, design);
@@ -326,25 +330,13 @@ export function planFits(
     let count = judged.includes(model) || (judged.length > 0 && cheap) ? settings.seeds : settings.otherSeeds;
     if (equalSeeds && (cheap || model === BARRIER || rivals.includes(model))) count = equalSeeds;
     if (equalSeeds && model === UNBOUNDED) count = settings.seeds;
-    return range(count).map((i) =>
-      fits.plan(
-        {
-          ...specOf(settings, data),
-          model,
-          testSide: settings.testSide,
-          pictured: shown && i === 0,
-          ...own,
-          ...(revised && { revision: 2 }),
-        },
-        seed + i,
-      ),
-    );
+    const fit = {
+      ...specOf(settings, data),
+      model,
+      testSide: settings.testSide,
+      ...own,
+      ...(revised && { revision: 2 }),
+    };
+    return range(count).map((i) => modelFits.plan({ ...fit, pictured: shown && i === 0 }, seed + i));
   });
 }
-
-export const valuesOf = (
-  records: readonly JobRecord[],
-  data: string,
-  model: string,
-  read: (fit: Fit) => number | undefined = (fit) => fit.logLikelihood,
-): number[] => fits.among(records, { data, model }).flatMap(({ result }) => read(result) ?? []);

@@ -1,24 +1,28 @@
 import { SingularValueDecomposition } from "ml-matrix";
+import { PER_EVENT } from "../../benchmarks/event-units";
+import { growthExponents, stepTimer } from "../../benchmarks/probes";
 import { withCompileMode } from "../../engine";
-import { cpuMilliseconds } from "../../io/clock";
-import { range, sum } from "../../math/arrays";
-import { logSlope, mean } from "../../math/statistics";
+import { range, significant, sum } from "../../math/arrays";
 import { loadWeights, readModelFile } from "../../nn/model-file";
 import { chart, panels } from "../../plot/charts";
 import { mapPlaces, valueMap } from "../../plot/patterns";
-import { check, differences } from "../../runs/claims";
+import { check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { countsOf, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
+import { exactly } from "../../runs/summary";
+import { crossed, curves, entries, pivot, quoted, swept } from "../../runs/views";
 import { infiniteRankKernel, kernelBenchmark } from "../../spatial/excitation/benchmarks";
 import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
 import { meanRelativeError, spaceTimeScores } from "../../spatial/excitation/scores";
 import { box } from "../../spatial/window";
 import { BARRIER, DEEP, type FitSettings, planFits, specOf } from "./fits";
 import { KERNELS, type ProblemSpec, problemOf } from "./problems";
-import { PER_EVENT } from "./reports";
+import { SECONDS, TABLE_A1 } from "./published";
 import type { Settings } from "./settings";
 
+/** By their names in stored jobs. */
 const FORMS: Record<string, (earlier: number, other: number) => number> = {
   "k(t′, t)": (earlier, time) => (time < earlier ? 0 : infiniteRankKernel(time - earlier, earlier)),
   "k(t′, t − t′)": (earlier, lag) => infiniteRankKernel(lag, earlier),
@@ -28,6 +32,14 @@ const SIZE = 300;
 /** The singular values of kernel (iii) on the paper's grid. */
 export const spectra: Jobs<{ form: string }, number[]> = defineJobs({
   name: "spectrum",
+  rows(values) {
+    const rank = (bits: number): number => values.filter((value) => value > SIZE * 2 ** -bits * values[0]).length;
+    return countsOf({
+      single: rank(23),
+      double: rank(52),
+      error: Math.hypot(...values.slice(3)) / Math.hypot(...values),
+    });
+  },
   run({ form }) {
     const matrix = range(SIZE).map((i) => range(SIZE).map((j) => FORMS[form]((20 * i) / SIZE, (20 * j) / SIZE)));
     return new SingularValueDecomposition(matrix, {
@@ -41,22 +53,16 @@ export const ranks: Experiment<Settings> = {
   id: "figure-1",
   title: "Figure 1: the rank of a kernel, in two forms",
   core: true,
-  jobs: () => Object.keys(FORMS).map((form) => spectra.plan({ form }, 0)),
-  report({ records }) {
-    const valuesOf = (form: string): number[] => spectra.among(records, { form })[0].result;
-    const rank = (values: number[], bits: number): number =>
-      values.filter((value) => value > SIZE * 2 ** -bits * values[0]).length;
-    const measures: Record<string, (values: number[]) => number> = {
-      "rank in float32": (values) => rank(values, 23),
-      "rank in float64": (values) => rank(values, 52),
-      "error at rank 3": (values) => Math.hypot(...values.slice(3)) / Math.hypot(...values),
-    };
-    const cells = cellsOf({
-      rows: Object.keys(FORMS),
-      columns: Object.keys(measures),
-      unit: (column) => (column.startsWith("rank") ? "singular values above rounding" : "share of the matrix's norm"),
-      measured: (form, column) => measures[column](valuesOf(form)),
-      published: lookUpIn(["rank in float32"], { "k(t′, t)": [298], "k(t′, t − t′)": [7] }),
+  jobs: () => grid(spectra, { form: Object.keys(FORMS) }),
+  report(all) {
+    const table = pivot(all, {
+      id: "figure-1",
+      title: "Figure 1: kernel (iii) on a grid of 300 by 300",
+      rowName: "form",
+      rows: entries("form", String, Object.keys(FORMS)),
+      columns: entries("metric", { single: "rank in float32", double: "rank in float64", error: "error at rank 3" }),
+      unit: ({ metric }) => (metric === "error" ? "share of the matrix's norm" : "singular values above rounding"),
+      published: quoted(["metric", "form"], Object.keys(FORMS), { single: [298, 7] }),
     });
     const square = box([0, 20], [0, 20]);
     const maps = Object.entries(FORMS).map(([title, kernel], i) =>
@@ -67,25 +73,27 @@ export const ranks: Experiment<Settings> = {
       ),
     );
     return {
-      tables: [{ id: "figure-1", title: "Figure 1: kernel (iii) on a grid of 300 by 300", rowName: "form", cells }],
+      tables: [table],
       figures: { "figure-1": panels(maps, { title: "Figure 1: one kernel in two forms", height: 380 }) },
     };
   },
 };
 
-type TimingSettings = {
+type TimingSettings = Pick<Settings, "width" | "grid" | "offsetPoints"> & {
   data: string;
   model: string;
   longer: number;
-  width: number;
-  grid: number[];
-  offsetPoints: number;
 };
 
 /** Milliseconds of processor time for a few steps on 64 sequences, and the inputs that a step's kernel networks meet. */
 export const timings: Jobs<TimingSettings, { times: number[]; evaluations: number; events: number }> = defineJobs({
   name: "timing",
-  async run({ data, model: name, longer, width, grid, offsetPoints }, { rng }) {
+  // The timed steps are its runs, and pair with those of another model.
+  rows: ({ times, events, evaluations }) => [
+    ...times.map((values, run) => ({ keys: { events }, metric: "milliseconds", values, run })),
+    ...countsOf({ evaluations }, { events }),
+  ],
+  async run({ data, model: name, longer, width, grid: cells, offsetPoints }, { rng }) {
     // Kernel (v) is timed at a higher rate than it is fitted at, so that the events dominate the cost.
     const truth = kernelBenchmark(data, data === "inhibition" ? { baseline: 0.2, horizon: 20 } : {});
     const horizon = longer * truth.horizon;
@@ -98,21 +106,21 @@ export const timings: Jobs<TimingSettings, { times: number[]; evaluations: numbe
       width,
       offsetPoints,
     });
-    const stamps: number[] = [];
+    const timer = stepTimer();
     await model.train(sequences, {
       epochs: 8,
-      grid,
+      grid: cells,
       progress: false,
-      onStep: (done) => void (done > 2 && stamps.push(cpuMilliseconds())),
+      onStep: (done) => void (done > 2 && timer.tick()),
     });
-    const { events, places } = model.batches(sequences, { grid }).at(rng, 0);
+    const { events, places } = model.batches(sequences, { grid: cells }).at(rng, 0);
     const count = sum(events.mask.values);
     const inSpace =
       truth.region.sides.length > 0
         ? count * (1 + places.shape[0]) + events.pairs.later.values.filter((later) => later >= 0).length + offsetPoints
         : 0;
     return {
-      times: differences(stamps.slice(1), stamps.slice(0, -1)),
+      times: timer.milliseconds(),
       evaluations: count + 50 + inSpace,
       events: count,
     };
@@ -125,64 +133,60 @@ export const timing: Experiment<Settings> = {
   id: "table-1",
   title: "Table 1: the time of training",
   core: true,
-  jobs: ({ width, grid, offsetPoints, timedLengths }, seed) => [
-    ...TIMED.flatMap((data) =>
-      Object.keys(DEEP).map((model) => timings.plan({ data, model, longer: 1, width, grid, offsetPoints }, seed)),
-    ),
-    ...timedLengths.map((longer) =>
-      timings.plan({ data: "inhibition", model: BARRIER, longer, width, grid, offsetPoints }, seed),
-    ),
-  ],
-  report({ records }) {
-    const timesOf = (data: string, model: string): number[] =>
-      timings.among(records, { data, model, longer: 1 })[0].result.times;
-    const labels = TIMED.map((data) => KERNELS[data][0]);
-    const cells = cellsOf({
-      rows: Object.keys(DEEP),
-      columns: labels,
-      unit: "seconds for an epoch of 1,800 sequences: ours of one processor, and the published of a T4 GPU",
-      measured: (model, label) => timesOf(TIMED[labels.indexOf(label)], model).map((time) => (time * 1.8) / 64),
-      published: lookUpIn(labels, { NSMPP: [60.04, 170.004], [BARRIER]: [1.299, 3.529] }),
-    });
-    const growing = timings
-      .among(records, { data: "inhibition", model: BARRIER })
-      .map(({ result }) => result)
-      .sort((a, b) => a.events - b.events);
-    const x = growing.map(({ events }) => events);
-    const notes = [
-      "Our NSMPP sums over the past once for each time, where a kernel that is evaluated on every pair would cost far more. Its integral uses the barrier's grid.",
+  jobs({ width, grid: cells, offsetPoints, timedLengths }, seed) {
+    const options = { seed, settings: { width, grid: cells, offsetPoints } };
+    return [
+      ...grid(timings, { data: TIMED, model: Object.keys(DEEP), longer: [1] }, options),
+      ...grid(timings, { data: ["inhibition"], model: [BARRIER], longer: timedLengths }, options),
     ];
-    return {
-      tables: [{ id: "table-1", title: "Table 1: training time", rowName: "model", errorOver: "steps", notes, cells }],
-      figures: {
-        "table-1": chart([{ x, y: growing.map(({ times }) => mean(times)), style: "both" }], {
-          title: "A step of DNSK on ever longer sequences of kernel (v)",
-          x: { title: "events in the batch", log: true, ticks: x },
-          y: { title: "processor time (ms)", log: true },
-        }),
+  },
+  report(all) {
+    const steps = all.where({ metric: "milliseconds", longer: 1 });
+    const table = pivot(
+      steps.map((time) => (time * 1.8) / 64),
+      {
+        id: "table-1",
+        title: "Table 1: training time",
+        rows: entries("model", String, Object.keys(DEEP)),
+        columns: entries("data", (data) => KERNELS[data][0], TIMED),
+        unit: "seconds for an epoch of 1,800 sequences: ours of one processor, and the published of a T4 GPU",
+        errorOver: "steps",
+        published: SECONDS,
+        comparable: () => false,
+        notes: [
+          "Our NSMPP sums over the past once for each time, where a kernel that is evaluated on every pair would cost far more. Its integral uses the barrier's grid.",
+        ],
       },
-      claims: [
-        check(
-          "faster",
-          "The barrier trains 3 times as fast as NSMPP or more.",
-          TIMED.map((data, i) => ({
-            label: labels[i],
-            measured: timesOf(data, "NSMPP").map((time, k) => time / timesOf(data, BARRIER)[k]),
-            atLeast: 3,
-          })),
-        ),
-        check("linear", "At a fixed rate, the networks' evaluations grow no faster than the events.", [
-          {
-            label: "slope",
-            measured: logSlope(
-              x,
-              growing.map(({ evaluations }) => evaluations),
-            ),
-            atMost: 1.05,
-          },
-        ]),
-      ],
-    };
+    );
+    const growing = all.where({ data: "inhibition", model: BARRIER });
+    const [{ x, y }] = curves(growing, { x: "events", lines: "model", metric: "milliseconds" });
+    const figure = chart([{ x, y, style: "both" }], {
+      title: "A step of DNSK on ever longer sequences of kernel (v)",
+      x: { title: "events in the batch", log: true, ticks: Array.from(x) },
+      y: { title: "processor time (ms)", log: true },
+    });
+    const speedUps = TIMED.map((data) => {
+      const [theirs, ours] = ["NSMPP", BARRIER].map((model) => ({ data, model }));
+      return {
+        label: `${KERNELS[data][0]}: NSMPP's time over DNSK's, step by step in one run`,
+        measured: steps.where(theirs).over(steps.where(ours)),
+        published: significant(Number(SECONDS(theirs)) / Number(SECONDS(ours)), 3),
+      };
+    });
+    // Evaluations are counted, so their slope has no error.
+    const slope = growthExponents(growing.where({ metric: "evaluations" }), "events").map(exactly)[0];
+    const claims = [
+      claim("trains-faster", "DNSK trains faster than NSMPP, at a cost that is linear in the events.", [
+        ...speedUps.map((each) => ({ ...each, atLeast: 1 })),
+        { label: "power of the events that the networks' evaluations grow as", measured: slope, atMost: 1.05 },
+      ]),
+      check(
+        "faster",
+        "The barrier trains 3 times as fast as NSMPP or more.",
+        speedUps.map(({ label, measured }) => ({ label, measured, atLeast: 3 })),
+      ),
+    ];
+    return { tables: [table], figures: { "table-1": figure }, claims };
   },
 };
 
@@ -192,8 +196,10 @@ export const rescores: Jobs<
   number[]
 > = defineJobs({
   name: "rescore",
+  rows: ([logLikelihood, relativeError]) => rowsOf({ logLikelihood, relativeError }),
   async run({ lagPoints, offsetPoints, testSide: side, ...spec }, { rng, needs }) {
-    const [{ test, truth }, file] = [await problemOf(rng.split("data"), spec), readModelFile(needs[0].modelPath)];
+    const { test, truth } = await problemOf(rng.split("data"), spec);
+    const file = readModelFile(needs[0].modelPath);
     const model = loadWeights(
       deepKernel(rng, { ...(file.settings as object as DeepKernelOptions), lagPoints, offsetPoints }),
       { ...file, settings: {} },
@@ -210,35 +216,31 @@ export const resolutions: Experiment<Settings> = {
   title: "Table A.1: the sizes of the two tables",
   jobs(settings, seed) {
     const [fit] = planFits(settings, seed, "mixture", [], [BARRIER]);
-    return settings.lagResolutions.flatMap((lagPoints) =>
-      settings.offsetResolutions.map((offsetPoints) =>
-        rescores.plan({ ...specOf(settings, "mixture"), testSide: settings.testSide, lagPoints, offsetPoints }, seed, [
-          fit,
-        ]),
-      ),
+    return grid(
+      rescores,
+      { lagPoints: settings.lagResolutions, offsetPoints: settings.offsetResolutions },
+      {
+        seed,
+        settings: { ...specOf(settings, "mixture"), testSide: settings.testSide },
+        needs: () => [fit],
+      },
     );
   },
-  report({ records }) {
-    const all = new Map(
-      rescores
-        .among(records)
-        .map(({ settings, result }) => [`${settings.lagPoints}, ${settings.offsetPoints}`, result]),
-    );
-    const columns = ["log-likelihood", "relative error"];
-    const cells = cellsOf({
-      rows: [...all.keys()],
-      columns,
-      unit: (column) => (column === columns[0] ? PER_EVENT : "share of the true intensity"),
-      measured: (row, column) => all.get(row)?.[columns.indexOf(column)],
-      published: lookUpIn(columns, { "30, 1000": [-2.272, 0.102], "100, 3000": [-2.25, 0.078] }),
-    });
-    const notes = [
-      "One fit to kernel (vi) is scored by its own integral at each size, where the paper fits one for each.",
-    ];
-    return {
-      tables: [
-        { id: "table-a1", title: "Table A.1: the sizes of the two tables", rowName: "lags, offsets", notes, cells },
-      ],
-    };
-  },
+  report: (all) => ({
+    tables: [
+      pivot(all, {
+        id: "table-a1",
+        title: "Table A.1: the sizes of the two tables",
+        rowName: "lags, offsets",
+        rows: crossed(swept(all, "lagPoints"), swept(all, "offsetPoints")),
+        columns: entries("metric", { logLikelihood: "log-likelihood", relativeError: "relative error" }),
+        unit: ({ metric }) => (metric === "logLikelihood" ? PER_EVENT : "share of the true intensity"),
+        published: (query) => TABLE_A1[query.lagPoints as number]?.(query),
+        comparable: () => false,
+        notes: [
+          "One fit to kernel (vi) is scored by its own integral at each size, where the paper fits one for each.",
+        ],
+      }),
+    ],
+  }),
 };

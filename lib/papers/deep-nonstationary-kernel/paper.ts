@@ -1,5 +1,5 @@
 import type { Paper } from "../../runs/paper";
-import { BARRIER, fits } from "./fits";
+import { BARRIER, modelFits } from "./fits";
 import { ranks, rescores, resolutions, spectra, timing, timings } from "./numerics";
 import { crime, earthquakes, marked, vectors } from "./real";
 import { profiles, type Settings } from "./settings";
@@ -30,8 +30,12 @@ export const deepKernelPaper: Paper<Settings> = {
     about: "DNSK's lead in log-likelihood over its strongest rival, on a mixture in space and time",
     figure: "figure-a3",
     caveat: "The paper states no base rate or window, so ours are guesses",
+    floor: 0,
+    training: ({ spaceSequences, epochs }) => (Number(spaceSequences) * Number(epochs)) / (1800 * 100),
+    cause:
+      "Other data, most likely: our base rate is a guess, and on our draws the softplus is as near the true model as the barrier is, which leaves no room for the published lead.",
   },
-  jobKinds: [fits, spectra, timings, rescores],
+  jobKinds: [modelFits, spectra, timings, rescores],
   experiments: [ranks, inTime, inSpace, timing, resolutions, marked, earthquakes, crime, vectors],
   omitted: [
     "The Atlanta crime reports, which are not public, and the paper's cut of the Southern California catalogue. Each has a stand-in.",

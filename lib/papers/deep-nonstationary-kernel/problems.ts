@@ -53,7 +53,7 @@ async function mapped(rng: Rng, name: string, horizon: number): Promise<Whole> {
 }
 
 /** Runs of at most 50 events, each timed from the event before it, in units of the mean gap. */
-function runsOf(records: { times: ArrayLike<number>; marks?: ArrayLike<number> }[], marks: number): Whole {
+function inRuns(records: { times: ArrayLike<number>; marks?: ArrayLike<number> }[], marks: number): Whole {
   const runs = records.flatMap((record) =>
     range(Math.ceil((record.times.length - 10) / 50)).map((k) => {
       const members = range(Math.min(50, record.times.length - 1 - 50 * k)).map((i) => 50 * k + 1 + i);
@@ -108,8 +108,8 @@ const RECORDS: Record<string, (rng: Rng, count: number) => Promise<Whole> | Whol
     return { design: { ...design, lagPower: 3 }, all };
   },
   shootings: (rng) => mapped(rng, "shootings", 10),
-  orders: async () => runsOf((await loadRecord("orders")).sequences, 2),
-  badges: async () => runsOf(await loadEvents("stackoverflow"), 22),
+  orders: async () => inRuns((await loadRecord("orders")).sequences, 2),
+  badges: async () => inRuns(await loadEvents("stackoverflow"), 22),
   vectors: withVectors,
 };
 

@@ -1,99 +1,83 @@
-import { linspace } from "../../math/arrays";
+import { distinct, linspace } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { valueMap } from "../../plot/patterns";
-import type { JobRecord } from "../../runs/job";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { box, type Region } from "../../spatial/window";
-import { type Fit, fits, offsetsOf, pastsAndLags, ROWS, SHOWN_LAGS, valuesOf } from "./fits";
+import type { Measurements } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { entries, type PivotOptions, pivot } from "../../runs/views";
+import { kernelBenchmark } from "../../spatial/excitation/benchmarks";
+import { box } from "../../spatial/window";
+import { type Fit, modelFits, offsetsOf, pastsAndLags, ROWS, SHOWN_LAGS } from "./fits";
+import { KERNELS } from "./problems";
 
-export const PER_EVENT = "nats per test event, higher is better";
-
-export interface Column {
-  data: string;
-  unit: string;
-  read(fit: Fit): number | undefined;
-}
-
-export function tableOf(
-  records: readonly JobRecord[],
-  frame: Pick<ResultTable, "id" | "title" | "notes">,
-  columns: Record<string, Column>,
-  published?: Published,
-): ResultTable {
-  const cells = cellsOf({
-    rows: ROWS,
-    columns: Object.keys(columns),
-    unit: (name) => columns[name].unit,
-    measured: (model, name) => valuesOf(records, columns[name].data, model, columns[name].read),
-    published,
+/** A row for each model. Our data are stand-ins, or have base rates that we guess, so published numbers stand apart. */
+export function byModel(all: Measurements, options: Omit<PivotOptions, "rows">): ResultTable {
+  const rows = entries("model", String, ROWS);
+  const table = pivot(all, {
+    rows,
+    errorOver: "seeds, each with its own data or split",
+    comparable: () => false,
+    ...options,
   });
-  const notes = [...(frame.notes ?? [])];
-  if (new Set(cells.filter(({ value }) => value).map(({ standardError }) => standardError === null)).size > 1)
-    notes.push("A cell with no ± is from the first seed's data alone, so its distance from a mean is partly luck.");
-  return { ...frame, notes, rowName: "model", errorOver: "seeds, each with its own data or split", cells };
+  const measured = table.cells.filter(({ value }) => value);
+  if (distinct(measured.map(({ standardError }) => standardError === null)).length < 2) return table;
+  const note = "A cell with no ± is from the first seed's data alone, so its distance from a mean is partly luck.";
+  return { ...table, notes: [...(options.notes ?? []), note] };
 }
 
-const pictured = (
-  records: readonly JobRecord[],
-  data: string,
-): { name: string; pictures: Required<Fit>["pictures"] }[] =>
-  fits
+function pictured({ records }: Measurements, data: string): { name: string; pictures: Required<Fit>["pictures"] }[] {
+  return modelFits
     .among(records, { data, pictured: true })
-    .map(({ settings, result }) => ({ name: settings.model, pictures: result.pictures as Required<Fit>["pictures"] }));
-
-function grid(each: Figure[], title: string, columns: number): Figure {
-  return panels(each, { title, columns, width: 160 + 280 * columns, height: 310 });
+    .flatMap(({ settings, result: { pictures } }) => (pictures ? { name: settings.model, pictures } : []));
 }
 
-/** For a process with fewer than two sides, over the earlier time and the lag. */
-export function kernelsInTime(
-  records: readonly JobRecord[],
-  data: string,
-  title: string,
-  horizon: number,
-  reach: number,
-): Figure {
+function inARow(maps: Figure[], title: string): Figure {
+  return panels(maps, { title, columns: maps.length, width: 160 + 280 * maps.length, height: 310 });
+}
+
+/** For a simulation with fewer than two sides, over the earlier time and the lag. */
+export function kernelsInTime(all: Measurements, data: string, figure: string): Figure {
+  const [label, { reach }] = KERNELS[data];
+  const region = pastsAndLags(kernelBenchmark(data).horizon, reach as number);
   const options = { axes: ["earlier time t′", "lag t − t′"], colour: "kernel" };
-  const each = pictured(records, data).map(({ name, pictures }) =>
-    valueMap(pastsAndLags(horizon, reach), pictures.kernels[0], { ...options, title: name }),
+  const each = pictured(all, data).map(({ name, pictures }) =>
+    valueMap(region, pictures.kernels[0], { ...options, title: name }),
   );
-  return grid(each, title, each.length);
+  return inARow(each, `${figure}: kernel ${label}`);
 }
 
-export function kernelsInSpace(records: readonly JobRecord[], data: string, title: string, radius?: number): Figure {
+export function kernelsInSpace(all: Measurements, data: string, title: string): Figure {
   const options = { axes: ["step east", "step north"], colour: "kernel" };
-  const each = pictured(records, data).flatMap(({ name, pictures }) =>
+  const each = pictured(all, data).flatMap(({ name, pictures }) =>
     pictures.kernels.map((values, i) =>
-      valueMap(offsetsOf(radius), values, { ...options, title: `${name}, lag ${SHOWN_LAGS[i]}` }),
+      valueMap(offsetsOf(KERNELS[data]?.[1].radius), values, { ...options, title: `${name}, lag ${SHOWN_LAGS[i]}` }),
     ),
   );
-  return grid(each, title, each.length);
+  return inARow(each, title);
 }
 
-export function intensityMaps(
-  records: readonly JobRecord[],
-  data: string,
-  title: string,
-  region: Region = box([-1, 1], [-1, 1]),
-): Figure {
-  const each = pictured(records, data).flatMap(({ name, pictures }) =>
+export function intensityMaps(all: Measurements, data: string, title: string): Figure {
+  const each = pictured(all, data).flatMap(({ name, pictures }) =>
     pictures.maps.map((values, i) =>
-      valueMap(region, values, {
+      valueMap(box([-1, 1], [-1, 1]), values, {
         title: `${name}, ${40 * (i + 1)}% through`,
         axes: ["east", "north"],
         colour: "events per unit of time and area",
       }),
     ),
   );
-  return grid(each, title, each.length);
+  return inARow(each, title);
 }
 
-export function intensityCurve(records: readonly JobRecord[], data: string, title: string, horizon: number): Figure {
-  const series = pictured(records, data).map(({ name, pictures: { curve } }) => ({
+export function intensityCurve(all: Measurements, data: string): Figure {
+  const series = pictured(all, data).map(({ name, pictures: { curve } }) => ({
     name,
-    x: linspace(0, horizon, curve.length),
+    x: linspace(0, kernelBenchmark(data).horizon, curve.length),
     y: curve,
   }));
-  return chart(series, { title, x: { title: "time" }, y: { title: "λ, averaged over any space" } });
+  return chart(series, {
+    title: `kernel ${KERNELS[data][0]}`,
+    x: { title: "time" },
+    y: { title: "λ, averaged over any space" },
+  });
 }
