@@ -1,16 +1,19 @@
+import { allGaps, eventCatalogue } from "../../benchmarks/event-samples";
 import { type BenchmarkName, loadBenchmark, type Splits } from "../../events/data/benchmarks";
 import { loadEvents } from "../../events/data/datasets";
 import { priorProcess } from "../../events/in-context/prior";
 import { simulate } from "../../events/model";
-import { countScored, type EventSequence, eventSequence, exposure, firstEvents, gapsOf } from "../../events/sequence";
+import { countScored, type EventSequence, eventSequence, exposure, firstEvents } from "../../events/sequence";
 import { linspace, range, significant } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean, quantiles } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { countsOf, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { entries, pivot, present } from "../../runs/views";
 import { loadRecord } from "../../spatial/data/records";
 import { networkOf, ratesByMark, type Start, startOf } from "./networks";
 import type { Settings } from "./settings";
@@ -21,7 +24,7 @@ export const NAMES: Record<string, string> = {
   stackoverflow: "StackOverflow",
   amazon: "Amazon",
 };
-export const setsOf = ({ data }: Settings): string[] => data.map((name) => `tpp-${name}`);
+export const setsOf = ({ data }: Settings): string[] => eventCatalogue(data);
 
 /** The paper's cut of StackOverflow is not in hand. Ours has each user's first 100 badges, in units of the mean gap. */
 export async function splitsOf(data: string): Promise<Splits> {
@@ -47,6 +50,7 @@ export const summaries: Jobs<
   { gaps: number[]; shares: number[]; length: number }
 > = defineJobs({
   name: "summary",
+  rows: ({ shares, length }) => countsOf({ marks: shares.length, length }),
   async run({ data, processes }, { rng }) {
     const groups =
       data in NAMES
@@ -54,7 +58,7 @@ export const summaries: Jobs<
         : range(processes).map(() => simulate(rng, priorProcess(rng, { marks: 22 }), { paths: 20, events: 100 }));
     const gaps = groups.flatMap((group) => {
       const typical = exposure(group) / countScored(group);
-      return group.flatMap((sequence) => Array.from(gapsOf(sequence), (gap) => gap / typical));
+      return allGaps(group).map((gap) => gap / typical);
     });
     // Each process has commonest marks of its own, so they are ranked before the mean is taken.
     const ranked = groups.map((group) => {
@@ -78,35 +82,35 @@ export const statistics: Experiment<Settings> = {
   title: "Figures 7 to 12: the prior beside the data",
   data: setsOf,
   jobs: ({ data, testProcesses }, seed) =>
-    ["prior", ...data].map((name) => summaries.plan({ data: name, processes: testProcesses }, seed)),
-  report({ records }) {
-    const all = new Map(
-      summaries.among(records).map(({ settings, result }) => [NAMES[settings.data] ?? "The prior, 22 marks", result]),
-    );
+    grid(summaries, { data: ["prior", ...data] }, { seed, settings: { processes: testProcesses } }),
+  report(all) {
+    const labels: Record<string, string> = { prior: "The prior, 22 marks", ...NAMES };
+    const sets = summaries
+      .among(all.records)
+      .map(({ settings, result }) => ({ name: labels[settings.data], ...result }));
     const each = [
       chart(
-        [...all].map(([name, { gaps }]) => ({ name, x: gaps, y: LEVELS })),
+        sets.map(({ name, gaps }) => ({ name, x: gaps, y: LEVELS })),
         { x: { title: "gap, over the mean gap", log: true }, y: { title: "share of gaps that are shorter" } },
       ),
       chart(
-        [...all].map(([name, { shares }]) => ({ name, x: shares.map((_, i) => i + 1), y: shares, style: "both" })),
+        sets.map(({ name, shares }) => ({ name, x: shares.map((_, i) => i + 1), y: shares, style: "both" })),
         {
           x: { title: "marks, from the commonest" },
           y: { title: "share of events", log: true, ticks: [0.0001, 0.001, 0.01, 0.1] },
         },
       ),
     ];
-    const cells = cellsOf({
-      rows: [...all.keys()],
-      columns: ["marks", "events in a sequence"],
-      unit: "counts, in the training part",
-      measured: (row, column) => (column === "marks" ? all.get(row)?.shares.length : all.get(row)?.length),
-    });
     const title = "Figures 7 to 12: gaps and marks";
-    return {
-      tables: [{ id: "figures-7-12", title, rowName: "data", cells }],
-      figures: { "figures-7-12": panels(each, { title, height: 360 }) },
-    };
+    const table = pivot(all, {
+      id: "figures-7-12",
+      title,
+      rowName: "data",
+      rows: present(all, "data", labels),
+      columns: entries("metric", { marks: "marks", length: "events in a sequence" }),
+      unit: "counts, in the training part",
+    });
+    return { tables: [table], figures: { "figures-7-12": panels(each, { title, height: 360 }) } };
   },
 };
 
@@ -123,8 +127,16 @@ async function orders(): Promise<{ shown: EventSequence; context: EventSequence[
   return { shown: firstEvents(first, SHOWN), context };
 }
 
-export const curves: Jobs<Start, { times: number[]; rates: number[][] }> = defineJobs({
+export const orderIntensities: Jobs<Start, { times: number[]; rates: number[][] }> = defineJobs({
   name: "curve",
+  rows: ({ rates }) =>
+    range(2).flatMap((mark) => {
+      const [least, median, greatest] = quantiles(
+        rates.map((byMark) => byMark[mark]),
+        [0, 0.5, 1],
+      );
+      return rowsOf({ least, median, greatest }, { mark });
+    }),
   async run(_, job) {
     const { context, shown } = await orders();
     const times = linspace(0, shown.end, 301).slice(1);
@@ -138,10 +150,10 @@ export const onOrders: Experiment<Settings> = {
   data: () => ["tpp-financial"],
   jobs(settings, seed) {
     const { needs, ...start } = startOf(settings, seed, "likelihood");
-    return [curves.plan(start, seed, needs)];
+    return [orderIntensities.plan(start, seed, needs)];
   },
-  report({ records }) {
-    const [{ result }] = curves.among(records);
+  report(all) {
+    const [{ result }] = orderIntensities.among(all.records);
     const drawn = async (): Promise<Figure> => {
       const { times, marks } = (await orders()).shown;
       const each = range(2).map((mark) => {
@@ -158,19 +170,14 @@ export const onOrders: Experiment<Settings> = {
         height: 230,
       });
     };
-    const cells = cellsOf({
-      rows: ["0", "1"],
-      columns: ["least", "median", "greatest"],
+    const title = "Figure 2: the range of the intensity";
+    const table = pivot(all, {
+      id: "figure-2-right",
+      title,
+      rows: "mark",
+      columns: "metric",
       unit: "events per unit of time",
-      measured: (mark, column) =>
-        quantiles(
-          result.rates.map((rates) => rates[Number(mark)]),
-          [["least", "median", "greatest"].indexOf(column) / 2],
-        )[0],
     });
-    return {
-      tables: [{ id: "figure-2-right", title: "Figure 2: the range of the intensity", rowName: "mark", cells }],
-      rawFigures: { "figure-2-right": drawn },
-    };
+    return { tables: [table], rawFigures: { "figure-2-right": drawn } };
   },
 };

@@ -1,12 +1,11 @@
+import { EVENT_REFERENCES } from "../../benchmarks/event-references";
+import { eventRecipe } from "../../benchmarks/event-training";
 import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
 import { type FimPp, fimPp } from "../../events/in-context/fim";
 import { type ContinuationScores, continuationsBySequence, meanContinuation } from "../../events/metrics/continuations";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";
-import { fitHawkes } from "../../events/models/hawkes-fit";
-import { fitMarkovMarks } from "../../events/models/markov-marks";
-import { fitPoisson } from "../../events/models/poisson";
 import { logNormMix } from "../../events/neural/model";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { cpuMilliseconds } from "../../io/clock";
@@ -15,6 +14,7 @@ import { mean, quantiles } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import { type Row, rowsOf } from "../../runs/measurements";
 import { splitsOf } from "./data";
 import { networkOf, type Start, startOf } from "./networks";
 import type { Settings } from "./settings";
@@ -23,11 +23,10 @@ export const FROZEN = "FIM-PP (zs)";
 export const TUNED = "FIM-PP (f)";
 export const SCRATCH = "From scratch";
 export const MARKOV = "Markov marks";
-const CLASSICAL: Record<string, (training: EventSequence[], options: { marks: number }) => EventModel> = {
-  Poisson: fitPoisson,
-  [MARKOV]: fitMarkovMarks,
-  // More sequences would add only time.
-  Hawkes: (training, options) => fitHawkes(training.slice(0, 500), options),
+const CLASSICAL: Record<string, typeof EVENT_REFERENCES.poisson> = {
+  Poisson: EVENT_REFERENCES.poisson,
+  [MARKOV]: EVENT_REFERENCES.markovMarks,
+  Hawkes: EVENT_REFERENCES.hawkes,
 };
 export const ROWS: string[] = [
   ...Object.keys(CLASSICAL),
@@ -113,20 +112,14 @@ async function fitted(
   job: JobContext,
 ): Promise<Fitted> {
   const { marks, ...splits } = await splitsOf(data);
-  const [training, test] = [
-    job.rng.split("context").shuffled(splits.training),
-    splits.test.slice(0, whole ?? testSequences),
-  ];
-  if (name in CLASSICAL) return { model: CLASSICAL[name](training, { marks }), test };
+  const training = job.rng.split("context").shuffled(splits.training);
+  const test = splits.test.slice(0, whole ?? testSequences);
+  if (name in CLASSICAL) return { model: CLASSICAL[name](training, marks), test };
   const held = splits.validation.slice(0, Math.ceil(testSequences / 2));
-  const options = plan && {
-    steps: plan.steps,
-    validation: held,
-    validateEvery: Math.min(50, plan.steps),
-  };
+  const options = plan && { steps: plan.steps, validation: held, validateEvery: Math.min(50, plan.steps) };
   if (options && name === "IFTPP") {
     const model = logNormMix(job.rng.split("model"), { marks, width: 32, components: 8 });
-    const recipe = { ...options, learningRate: cosineSchedule(0.01), clip: 1, batchSize: 32 };
+    const recipe = { ...eventRecipe(options.steps, 0.01), ...options, batchSize: 32 };
     return { model, test, ...(await timed(job, (own) => model.train(training, { ...recipe, ...own }))) };
   }
   const network = name === SCRATCH ? fimPp(job.rng.split("model"), networkOf(job).settings) : networkOf(job);
@@ -134,11 +127,7 @@ async function fitted(
   const recipe = options && { ...options, marks, paths: plan.paths, learningRate: cosineSchedule(plan.rate) };
   const result = recipe && (await timed(job, (own) => network.fineTune(training, { ...recipe, ...own })));
   // The unit of time is the context's largest gap, so the context keeps the size that it had in training.
-  return {
-    model: network.given(training, { marks, paths: plan?.paths ?? paths }),
-    test,
-    ...result,
-  };
+  return { model: network.given(training, { marks, paths: plan?.paths ?? paths }), test, ...result };
 }
 
 function followsOf(model: EventModel, test: EventSequence[]): number[][] {
@@ -152,9 +141,28 @@ function followsOf(model: EventModel, test: EventSequence[]): number[][] {
   return totals.map((row) => row.map((total) => Number((total / (sum(row) || 1)).toFixed(3))));
 }
 
+function forecastRows(
+  { ahead, spread, next, seconds, validation = [] }: Forecast,
+  { horizons }: ForecastSettings,
+): Row[] {
+  const scores = horizons.flatMap((events) => rowsOf(ahead[events], { events }));
+  const withTestLuck = (row: Row): Row => {
+    if (!spread || row.metric !== "otd" || row.keys?.events !== horizons[0]) return row;
+    // The tenths are rounded, and may differ in size, so they are centred on the mean of the whole.
+    const shift = Number(row.values) - mean(spread.otd);
+    return { ...row, values: spread.otd.map((otd) => otd + shift), sharedTests: true };
+  };
+  return [
+    ...scores.map(withTestLuck),
+    ...rowsOf({ next, seconds }),
+    ...validation.map(({ step, loss }) => ({ keys: { step }, metric: "validation", values: loss })),
+  ];
+}
+
 export const forecasts: Jobs<ForecastSettings, Forecast> = defineJobs({
   name: "forecast",
   group: ({ model, data }) => `${model} ${data}`,
+  rows: forecastRows,
   async run(settings, job) {
     const { model, test, ...training } = await fitted(settings, job);
     job.keep(model);
@@ -214,13 +222,8 @@ export function planForecasts(
         whole: settings.wholeSequences,
         ...(model === FROZEN && { contextSizes: settings.contextSizes }),
       };
-      return range(wholeSeeds).map((i) =>
-        forecasts.plan(
-          { ...whole, ...(data === "taxi" && i === 0 && whole.whole >= TAXI_TESTS && { benchmark: true }) },
-          seed + i,
-          needs,
-        ),
-      );
+      const frozen = data === "taxi" && whole.whole >= TAXI_TESTS && { benchmark: true as const };
+      return range(wholeSeeds).map((i) => forecasts.plan({ ...whole, ...(i === 0 && frozen) }, seed + i, needs));
     }
     return range(repeated ? settings.seeds : settings.otherSeeds).map((i) => forecasts.plan(usual, seed + i, needs));
   });

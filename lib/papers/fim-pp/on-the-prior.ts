@@ -1,23 +1,28 @@
+import { leads } from "../../benchmarks/comparisons";
+import { EVENT_REFERENCES } from "../../benchmarks/event-references";
 import { PRETRAINING_FAMILIES, priorProcess } from "../../events/in-context/prior";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { type EventModel, simulate } from "../../events/model";
-import { fitHawkes } from "../../events/models/hawkes-fit";
-import { fitPoisson } from "../../events/models/poisson";
 import { countScored, type EventSequence, firstEvents } from "../../events/sequence";
 import { linspace, range, significant } from "../../math/arrays";
-import { estimate, jackknife, mean, quantiles, ratioEstimate } from "../../math/statistics";
+import { mean, ratioEstimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { type Condition, check, differences } from "../../runs/claims";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { type Claim, check, claim, differences } from "../../runs/claims";
+import { type Axes, combinations } from "../../runs/grid";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Measurements, type Query, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { withErrors } from "../common/errors";
+import { quantileOf } from "../../runs/summary";
+import { crossed, curves, entries, pivot, swept } from "../../runs/views";
 import { networkOf, ratesByMark, type Start, startOf } from "./networks";
 import type { Settings } from "./settings";
 
 const MODELS = ["FIM-PP", "Poisson", "Hawkes", "Truth"];
-const [TARGETS, SHORT, SHOWN] = [4, 5, 15];
+/** The test paths of a process, the events of a short history, and those of a picture. */
+const TARGETS = 4;
+const SHORT = 5;
+const SHOWN = 15;
 
 interface Trial extends Start {
   /** Without it, each process has one of the families that were trained on. */
@@ -47,6 +52,10 @@ const varies = (rates: number[][]): boolean => rates.some(([rate]) => rate !== r
 export const trials: Jobs<Trial, Tried> = defineJobs({
   name: "trial",
   group: ({ paths }) => String(paths),
+  rows: ({ nll, smape, swapped }) => [
+    ...MODELS.flatMap((model) => rowsOf({ nll: nll[model], smape: smape[model] }, { model })),
+    ...rowsOf({ swapped }),
+  ],
   miniature: (settings) => ({ settings: { ...settings, processes: 1 }, times: settings.processes }),
   run({ family, marks, paths, processes }, job) {
     const network = networkOf(job);
@@ -63,7 +72,12 @@ export const trials: Jobs<Trial, Tried> = defineJobs({
     const each = range(processes).map((i) => {
       const { truth, context, held } = drawn(i);
       const ours = network.given(context, { marks });
-      const models = [ours, fitPoisson(context, { marks }), fitHawkes(context.slice(0, 64), { marks }), truth];
+      const models = [
+        ours,
+        EVENT_REFERENCES.poisson(context, marks),
+        EVENT_REFERENCES.hawkes(context.slice(0, 64), marks),
+        truth,
+      ];
       const [wanted, ...found] = [truth, ...models.slice(0, -1)].map((model) =>
         ratesByMark(model, held[0], during(held[0], 100)).flat(),
       );
@@ -99,9 +113,11 @@ export const trials: Jobs<Trial, Tried> = defineJobs({
   },
 });
 
-function planTrial(settings: Settings, seed: number, own: Omit<Trial, "processes">): Job {
+function planTrials(settings: Settings, seed: number, axes: Axes<Omit<Trial, "processes">>): Job[] {
   const { needs, ...start } = startOf(settings, seed, "likelihood");
-  return trials.plan({ ...start, ...own, processes: settings.testProcesses }, seed, needs);
+  return combinations(axes).map((point) =>
+    trials.plan({ ...start, ...point, processes: settings.testProcesses }, seed, needs),
+  );
 }
 
 function pictureOf({ picture: { events, marks, times, found, truth } }: Tried, mark: number, title: string): Figure {
@@ -115,154 +131,126 @@ function pictureOf({ picture: { events, marks, times, found, truth } }: Tried, m
 }
 
 const SMAPE = "sMAPE of each mark's intensity, in percent";
-const MARKS = [1, 3];
+const FITTED = entries("model", String, MODELS.slice(0, -1));
+
+function familyClaims(all: Measurements): Claim[] {
+  /** Of all the matching processes together. */
+  const each = (...queries: Query[]): number[] => all.where(...queries).rows.flatMap(({ values }) => values);
+  const gain = (model: string, family: string[]): number[] =>
+    differences(each({ family, metric: "nll", model: "Poisson" }), each({ family, metric: "nll", model }));
+  const excited = PRETRAINING_FAMILIES.filter((family) => family !== "poisson");
+  const nearHawkes = ["exponential", "power-law"].flatMap((family) => {
+    const contest = { name: family, on: { family, marks: 3, metric: "nll" }, lowerIsBetter: true, trivial: "Poisson" };
+    return leads(all, contest, [["FIM-PP", "Hawkes", { atLeast: -0.01 }]]);
+  });
+  return [
+    claim(
+      "recovers-intensities",
+      "With no training, it reads the intensity of unseen Hawkes processes, with power-law kernels too, as well as a fit does.",
+      nearHawkes,
+    ),
+    check(
+      "uses-the-context",
+      "With 3 marks and at most 5 events of history, another process's context costs 0.05 nats per event.",
+      [{ label: "cost", measured: each({ family: PRETRAINING_FAMILIES, marks: 3, metric: "swapped" }), atLeast: 0.05 }],
+    ),
+    check(
+      "reads-unseen-processes",
+      "Its median error on Poisson rates is under 20%, and elsewhere it closes a third of the gap from Poisson to the truth.",
+      [
+        {
+          label: "median error",
+          measured: quantileOf(each({ family: "poisson", model: "FIM-PP", metric: "smape" })),
+          atMost: 20,
+        },
+        {
+          label: "gap closed",
+          measured: ratioEstimate(gain("FIM-PP", excited), gain("Truth", excited)),
+          atLeast: 1 / 3,
+        },
+      ].map(({ measured, ...bounds }) => ({
+        ...bounds,
+        measured: measured && { ...measured, errorOver: "test processes" },
+      })),
+    ),
+    check("beyond-the-prior", "With power-law kernels it still beats a fitted Poisson process.", [
+      { label: "gain", measured: gain("FIM-PP", ["power-law"]), atLeast: 0 },
+    ]),
+  ];
+}
 
 export const families: Experiment<Settings> = {
   id: "figure-4",
   title: "Figures 2 and 4: unseen processes",
   core: true,
   jobs: (settings, seed) =>
-    settings.families.flatMap((family) =>
-      MARKS.map((marks) => planTrial(settings, seed, { family, marks, paths: settings.paths })),
-    ),
-  report({ records }) {
-    const all = new Map(
-      trials.among(records).map(({ settings, result }) => [`${settings.family}, ${settings.marks}`, result]),
-    );
-    const frame = { rowName: "family, marks", errorOver: "test processes" };
-    const behind = ({ nll }: Tried, model: string): number[] => differences(nll[model], nll.Truth);
-    const table = (unit: string, read: (tried: Tried, model: string) => number[]): ReturnType<typeof cellsOf> =>
-      cellsOf({
-        rows: [...all.keys()],
-        columns: MODELS.slice(0, -1),
-        unit,
-        measured: (row, model) => read(all.get(row) as Tried, model),
-      });
-    const pooled = (wanted: (trial: Trial) => boolean, read: (tried: Tried) => number[]): number[] =>
-      trials.among(records).flatMap(({ settings, result }) => (wanted(settings) ? read(result) : []));
-    const trainedOn = ({ family }: Trial): boolean => PRETRAINING_FAMILIES.includes(family as string);
-    const excited = (trial: Trial): boolean => trainedOn(trial) && trial.family !== "poisson";
-    const gain = ({ nll }: Tried): number[] => differences(nll.Poisson, nll["FIM-PP"]);
-    const flat = pooled(
-      ({ family }) => family === "poisson",
-      ({ smape }) => smape["FIM-PP"],
-    );
-    const shown = trials.among(records, { marks: 1 }).filter(({ settings }) => settings.family !== "diagonal");
-    const notes = [
-      "Poisson and Hawkes, with one exponential decay, are fitted to the context. The power law was never trained on.",
-    ];
-    return {
-      tables: [
-        {
-          ...frame,
-          id: "figure-4",
-          title: "Figure 4: how far behind the truth",
-          notes,
-          cells: table("nats per event, lower is better", behind),
-        },
-        {
-          ...frame,
-          id: "figure-4-smape",
-          title: "Figure 4: the error of the intensity",
-          cells: table(SMAPE, ({ smape }, model) => smape[model]),
-        },
+    planTrials(settings, seed, { family: settings.families, marks: [1, 3], paths: [settings.paths] }),
+  report(all) {
+    const rows = crossed(entries("family", String, all.levels("family")), swept(all, "marks"));
+    const layout = { rowName: "family, marks", rows, columns: FITTED, errorOver: "test processes" };
+    const behind = pivot(all, {
+      ...layout,
+      id: "figure-4",
+      title: "Figure 4: how far behind the truth",
+      metric: "nll",
+      unit: "nats per event, lower is better",
+      show: (found, query) => found.minus(all.where(query, { model: "Truth" })),
+      notes: [
+        "Poisson and Hawkes, with one exponential decay, are fitted to the context. The power law was never trained on.",
       ],
-      figures: {
-        "figure-2-left": panels(
-          range(3).map((mark) => pictureOf(all.get("exponential, 3") as Tried, mark, `mark ${mark}`)),
-          { title: "Figure 2: an unseen Hawkes process with three marks", columns: 1, height: 210 },
-        ),
-        "figure-4": panels(
-          shown.map(({ settings, result }) => pictureOf(result, 0, settings.family as string)),
-          { title: "Figure 4: an unseen process of each family", columns: Math.min(2, shown.length), height: 240 },
-        ),
-      },
-      claims: [
-        check(
-          "uses-the-context",
-          "With 3 marks and at most 5 events of history, another process's context costs 0.05 nats per event.",
-          [
-            {
-              label: "cost",
-              measured: pooled(
-                (trial) => trainedOn(trial) && trial.marks === 3,
-                ({ swapped }) => swapped,
-              ),
-              atLeast: 0.05,
-            },
-          ],
-        ),
-        check(
-          "reads-unseen-processes",
-          "Its median error on Poisson rates is under 20%, and elsewhere it closes a third of the gap from Poisson to the truth.",
-          [
-            { label: "median error", measured: jackknife(flat, (kept) => quantiles(kept, [0.5])[0]), atMost: 20 },
-            {
-              label: "gap closed",
-              measured: ratioEstimate(
-                pooled(excited, gain),
-                pooled(excited, (tried) => behind(tried, "Poisson")),
-              ),
-              atLeast: 1 / 3,
-            },
-          ],
-        ),
-        check("beyond-the-prior", "With power-law kernels it still beats a fitted Poisson process.", [
-          { label: "gain", measured: pooled((trial) => !trainedOn(trial), gain), atLeast: 0 },
-        ]),
-      ],
+    });
+    const errors = pivot(all, {
+      ...layout,
+      id: "figure-4-smape",
+      title: "Figure 4: the error of the intensity",
+      metric: "smape",
+      unit: SMAPE,
+    });
+    const [hawkes] = trials.among(all.records, { family: "exponential", marks: 3 });
+    const shown = trials.among(all.records, { marks: 1 }).filter(({ settings }) => settings.family !== "diagonal");
+    const figures = {
+      "figure-2-left": panels(
+        range(3).map((mark) => pictureOf(hawkes.result, mark, `mark ${mark}`)),
+        { title: "Figure 2: an unseen Hawkes process with three marks", columns: 1, height: 210 },
+      ),
+      "figure-4": panels(
+        shown.map(({ settings, result }) => pictureOf(result, 0, settings.family as string)),
+        { title: "Figure 4: an unseen process of each family", columns: Math.min(2, shown.length), height: 240 },
+      ),
     };
+    return { tables: [behind, errors], figures, claims: familyClaims(all) };
   },
 };
-
-const errorsOf = (records: readonly JobRecord[], model: string, paths: number): number[] =>
-  trials.among(records, { paths })[0]?.result.smape[model] ?? [];
 
 export const contexts: Experiment<Settings> = {
   id: "figure-6",
   title: "Figure 6: the size of the context",
   core: true,
-  jobs: (settings, seed) => settings.testedPaths.map((paths) => planTrial(settings, seed, { marks: 3, paths })),
-  report({ records }) {
-    const [counts, models] = [trials.valuesOf(records, "paths"), MODELS.slice(0, -1)];
-    const series = models.map((name): Series => {
-      const found = counts.map((paths) => estimate(errorsOf(records, name, paths)));
-      return {
-        name,
-        x: counts,
-        ...withErrors(found),
-        style: "both",
-      };
-    });
-    const cells = cellsOf({
-      rows: counts.map(String),
-      columns: models,
-      unit: SMAPE,
-      measured: (row, model) => errorsOf(records, model, Number(row)),
-    });
+  jobs: (settings, seed) => planTrials(settings, seed, { marks: [3], paths: settings.testedPaths }),
+  report(measured) {
+    const all = measured.where({ metric: "smape" });
     const title = "Figure 6: unseen processes with three marks";
-    return {
-      tables: [{ id: "figure-6", title, rowName: "paths", errorOver: "test processes", cells }],
-      figures: {
-        "figure-6": chart(series, {
-          title,
-          x: { title: "paths in the context", log: true, ticks: counts },
-          y: { title: "sMAPE of the intensity (%)" },
-        }),
-      },
-      claims: [
-        check(
-          "more-context-helps",
-          "The intensity's error falls from 1 to 4 to 16 paths, and is at most 5% higher at 64.",
-          [4, 16, 64].map(
-            (paths): Condition => ({
-              label: `${paths} over ${paths / 4}`,
-              measured: ratioEstimate(errorsOf(records, "FIM-PP", paths), errorsOf(records, "FIM-PP", paths / 4)),
-              atMost: paths === 64 ? 1.05 : 1,
-            }),
-          ),
-        ),
-      ],
-    };
+    const table = pivot(all, {
+      id: "figure-6",
+      title,
+      rows: "paths",
+      columns: FITTED,
+      unit: SMAPE,
+      errorOver: "test processes",
+    });
+    const figure = chart(curves(all, { x: "paths", lines: FITTED }), {
+      title,
+      x: { title: "paths in the context", log: true, ticks: all.levels<number>("paths") },
+      y: { title: "sMAPE of the intensity (%)" },
+    });
+    const errors = (paths: number): number[] =>
+      all.where({ model: "FIM-PP", paths }).rows.flatMap(({ values }) => values);
+    const ratios = [4, 16, 64].map((paths) => ({
+      label: `${paths} over ${paths / 4}`,
+      measured: ratioEstimate(errors(paths), errors(paths / 4)),
+      atMost: paths === 64 ? 1.05 : 1,
+    }));
+    const text = "The intensity's error falls from 1 to 4 to 16 paths, and is at most 5% higher at 64.";
+    return { tables: [table], figures: { "figure-6": figure }, claims: [check("more-context-helps", text, ratios)] };
   },
 };

@@ -1,7 +1,9 @@
 // biome-ignore-all lint/suspicious/noApproximativeNumericConstant: these are published errors
 // Tables 3, 4 and 5 of Berghaus and others (2026), who take the baselines from Zeng and others (2024).
 // Each row has OTD, the two RMSEs and sMAPE, for 20, then 10, then 5 events.
-export const PUBLISHED: Record<string, Record<string, number[]>> = {
+import { type Quoted, quoted } from "../../runs/views";
+
+const FORECASTS: Record<string, Record<string, number[]>> = {
   taxi: {
     HYPRO: [21.653, 1.231, 0.372, 93.803, 11.875, 0.764, 0.363, 89.524, 5.952, 0.5, 0.322, 85.994],
     "Dual-TPP": [24.483, 1.353, 0.402, 95.211, 13.058, 0.966, 0.395, 90.812, 7.534, 0.636, 0.34, 89.727],
@@ -58,4 +60,35 @@ export const PUBLISHED: Record<string, Record<string, number[]>> = {
     "FIM-PP (f)": [37.208, 2.03, 0.366, 81.188, 18.428, 1.091, 0.361, 87.264, 10.034, 0.737, 0.341, 78.738],
     "FIM-PP (f, S-MAPE)": [37.454, 2.116, 0.361, 87.257, 18.566, 1.153, 0.352, 82.555, 10.004, 0.732, 0.343, 79.623],
   },
+};
+
+export const QUOTED_MODELS: string[] = Object.keys(FORECASTS.taxi);
+
+export const TABLES_3_TO_5: Quoted = ({ data, model, events, metric }) => {
+  const horizon = [20, 10, 5].indexOf(events as number);
+  const column = ["otd", "countRmse", "gapRmse", "smape"].indexOf(metric as string);
+  return FORECASTS[data as string][model as string]?.[4 * horizon + column];
+};
+
+const NEXT = ["next.rmse", "next.accuracy", "next.smape"];
+
+export const TABLE_2: Record<string, Quoted> = {
+  taxi: quoted(["model", "metric"], NEXT, {
+    "A-NHP": [0.32, 0.91, 85.13],
+    "Dual-TPP": [0.34, 0.91, 89.12],
+    NHP: [0.34, 0.91, 90.63],
+    IFTPP: [0.38, 0.9, 90.03],
+    CDiff: [0.34, 0.91, 87.12],
+    "FIM-PP (zs)": [0.34, 0.47, 98.03],
+    "FIM-PP (f)": [0.45, 0.91, 85.91],
+  }),
+  taobao: quoted(["model", "metric"], NEXT, {
+    "A-NHP": [0.53, 0.47, 129.13],
+    "Dual-TPP": [0.53, 0.47, 131.43],
+    NHP: [0.53, 0.46, 133.69],
+    IFTPP: [0.53, 0.45, 126.01],
+    CDiff: [0.52, 0.48, 127.12],
+    "FIM-PP (zs)": [0.13, 0.52, 112.89],
+    "FIM-PP (f)": [0.16, 0.6, 115.98],
+  }),
 };

@@ -1,42 +1,39 @@
-import type { ContinuationScores } from "../../events/metrics/continuations";
-import { argMax, distinct, range } from "../../math/arrays";
+import { leads } from "../../benchmarks/comparisons";
+import { argMax, distinct, range, significant } from "../../math/arrays";
 import { mean } from "../../math/statistics";
-import { chart, heatmap, panels, type Series } from "../../plot/charts";
-import { type Condition, check, differences } from "../../runs/claims";
-import type { JobRecord } from "../../runs/job";
+import { chart, heatmap, panels } from "../../plot/charts";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import type { Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
+import type { ResultTable } from "../../runs/tables";
+import { crossed, curves, entries, pivot } from "../../runs/views";
 import { NAMES, setsOf } from "./data";
-import {
-  type Forecast,
-  FROZEN,
-  forecasts,
-  MARKOV,
-  planForecasts,
-  ROWS,
-  SCRATCH,
-  TUNED,
-  wholeSeedsOf,
-} from "./forecasts";
-import { PUBLISHED } from "./published";
+import { FROZEN, forecasts, MARKOV, planForecasts, ROWS, SCRATCH, TUNED, wholeSeedsOf } from "./forecasts";
+import { QUOTED_MODELS, TABLE_2, TABLES_3_TO_5 } from "./published";
 import type { Settings } from "./settings";
 
-const METRICS: Record<string, [keyof ContinuationScores, string]> = {
-  OTD: ["otd", "OTD of a sequence"],
-  "count RMSE": ["countRmse", "events of a mark"],
-  "gap RMSE": ["gapRmse", "the data's unit of time"],
-  sMAPE: ["smape", "percent of a gap; lower is better for all"],
+const FORECAST_SCORES = entries("metric", { otd: "OTD", countRmse: "count RMSE", gapRmse: "gap RMSE", smape: "sMAPE" });
+const NEXT_SCORES = entries("metric", {
+  "next.rmse": "RMSE",
+  "next.accuracy": "accuracy",
+  "next.smape": "sMAPE",
+  "next.nll": "NLL",
+});
+const UNITS: Record<string, string> = {
+  otd: "OTD of a sequence",
+  countRmse: "events of a mark",
+  gapRmse: "the data's unit of time",
+  smape: "percent of a gap; lower is better for all",
+  "next.rmse": "the data's unit of time",
+  "next.accuracy": "share of the marks",
+  "next.smape": "percent of a gap",
+  "next.nll": "nats per event",
 };
-const columnsFor = (horizons: number[]): string[] =>
-  horizons.flatMap((events) => Object.keys(METRICS).map((metric) => `${metric}, ${events}`));
-const SEEDS = "seeds, each with its own context, training and samples";
 
-const valuesOf = (
-  records: readonly JobRecord[],
-  data: string,
-  model: string,
-  read: (forecast: Forecast) => number | undefined,
-): number[] => forecasts.among(records, { data, model }).flatMap(({ result }) => read(result) ?? []);
+const BY_MODEL = {
+  rows: entries("model", String, distinct([...ROWS, ...QUOTED_MODELS])),
+  unit: ({ metric }: Query) => UNITS[metric as string],
+};
 
 const NOTES: Record<string, string[]> = {
   taxi: [
@@ -53,7 +50,7 @@ const NOTES: Record<string, string[]> = {
   ],
 };
 
-function wholeNotes(records: readonly JobRecord[], data: string): string[] {
+function wholeNotes({ records }: Measurements, data: string): string[] {
   const [whole] = forecasts.valuesOf(records, "whole", { data }).filter(Boolean);
   if (!whole) return [];
   const models = forecasts.valuesOf(records, "model", { data, whole });
@@ -65,35 +62,70 @@ function wholeNotes(records: readonly JobRecord[], data: string): string[] {
   ];
 }
 
-function tableOf(
-  records: readonly JobRecord[],
-  data: string,
-  id: string,
-  title: string,
-  horizons: number[],
-): ResultTable {
-  const cells = cellsOf({
-    rows: distinct([...ROWS, ...Object.keys(PUBLISHED[data])]),
-    columns: columnsFor(horizons),
-    unit: (column) => METRICS[column.split(", ")[0]][1],
-    measured(model, column) {
-      const [metric, events] = column.split(", ");
-      return valuesOf(records, data, model, ({ ahead }) => ahead[Number(events)]?.[METRICS[metric][0]]);
-    },
-    published: lookUpIn(columnsFor([20, 10, 5]), PUBLISHED[data]),
-  });
-  return {
-    id: `${id}-${data}`,
-    title: `${title}: ${NAMES[data]}`,
-    rowName: "model",
-    errorOver: SEEDS,
-    notes: [...NOTES[data], ...wholeNotes(records, data)],
-    cells,
-  };
+function forecastTables(all: Measurements, id: string, title: string, horizons: number[]): ResultTable[] {
+  const columns = entries("events", String, horizons).flatMap((horizon) => crossed(FORECAST_SCORES, [horizon]));
+  return all.levels("data").map((data) =>
+    pivot(all, {
+      ...BY_MODEL,
+      id: `${id}-${data}`,
+      title: `${title}: ${NAMES[data]}`,
+      columns,
+      where: { data },
+      published: TABLES_3_TO_5,
+      comparable: () => data === "taxi",
+      notes: [...NOTES[data], ...wholeNotes(all, data)],
+    }),
+  );
 }
 
-const everyForecast: Experiment<Settings>["jobs"] = (settings, seed) =>
-  settings.data.flatMap((data) => planForecasts(settings, seed, data));
+function forecastClaims(all: Measurements): Claim[] {
+  const on = (data: string, metric: string = "otd"): Query => ({ data, events: 20, metric });
+  const ofTaxi = (model: string, metric?: string): Measurements => all.where(on("taxi", metric), { model });
+  const overCdiff = ["taxi", "amazon"].map((data): Condition => {
+    const [theirs, tuned] = ["CDiff", TUNED].map((model) => TABLES_3_TO_5({ ...on(data), model }) as number);
+    const measured = all.where(on(data), { model: TUNED }).map((otd) => theirs - otd);
+    return {
+      label: `${NAMES[data]}: lead over the quoted CDiff`,
+      measured,
+      atLeast: 0,
+      published: significant(theirs - tuned, 4),
+    };
+  });
+  const overIftpp = ["taxi", "amazon", "stackoverflow"].flatMap((data) => {
+    // On Taxi, the published IFTPP is behind our constant rate, as is the published frozen model.
+    const excused = data === "taxi" ? ["IFTPP"] : [];
+    const contest = {
+      name: NAMES[data],
+      on: on(data),
+      lowerIsBetter: true,
+      trivial: "Poisson",
+      excused,
+      published: TABLES_3_TO_5,
+    };
+    return leads(all, contest, [[TUNED, "IFTPP"]]);
+  });
+  const behindIftpp = { label: "its OTD less our IFTPP's", on: on("taxi"), atMost: 0.61, published: TABLES_3_TO_5 };
+  return [
+    claim("zero-shot", "With no training on Taxi, it forecasts about as well as models that were trained on it.", [
+      {
+        label: "its OTD, against the quoted A-NHP's and its error",
+        measured: ofTaxi(FROZEN),
+        atMost: 24.98,
+        published: 23.145,
+      },
+      beats(all, { model: FROZEN }, { model: "IFTPP" }, behindIftpp),
+    ]),
+    claim(
+      "fine-tuned",
+      "Fine-tuned, it forecasts better than CDiff and IFTPP (Amazon and StackOverflow are stand-in data).",
+      [...overCdiff, ...overIftpp],
+    ),
+    check("fine-tuning-helps", "On Taxi, fine-tuning brings OTD under 19.5, and sMAPE is 77 ± 5 with it and without.", [
+      { label: "OTD", measured: ofTaxi(TUNED), atMost: 19.5 },
+      ...[FROZEN, TUNED].map((model) => ({ label: model, measured: ofTaxi(model, "smape"), atLeast: 72, atMost: 82 })),
+    ]),
+  ];
+}
 
 export const twenty: Experiment<Settings> = {
   id: "table-3",
@@ -102,65 +134,37 @@ export const twenty: Experiment<Settings> = {
   data: setsOf,
   jobs: (settings, seed) =>
     settings.data.flatMap((data) => planForecasts(settings, seed, data, ROWS, wholeSeedsOf(settings, data))),
-  report({ records }) {
-    const onTaxi = (model: string, metric: keyof ContinuationScores): number[] =>
-      valuesOf(records, "taxi", model, ({ ahead }) => ahead[20]?.[metric]);
-    return {
-      tables: forecasts
-        .valuesOf(records, "data")
-        .map((data) => tableOf(records, data, "table-3", "Tables 1 and 3, 20 events ahead", [20])),
-      claims: [
-        check(
-          "fine-tuning-helps",
-          "On Taxi, fine-tuning brings OTD under 19.5, and sMAPE is 77 ± 5 with it and without.",
-          [
-            { label: "OTD", measured: onTaxi(TUNED, "otd"), atMost: 19.5 },
-            ...[FROZEN, TUNED].map(
-              (label): Condition => ({ label, measured: onTaxi(label, "smape"), atLeast: 72, atMost: 82 }),
-            ),
-          ],
-        ),
-      ],
-    };
-  },
+  report: (all) => ({
+    tables: forecastTables(all, "table-3", "Tables 1 and 3, 20 events ahead", [20]),
+    claims: forecastClaims(all),
+  }),
 };
 
 export const fewer: Experiment<Settings> = {
   id: "tables-4-5",
   title: "Tables 4 and 5, and Figure 3: the next 10 and 5 events",
   data: setsOf,
-  jobs: everyForecast,
-  report({ records }) {
-    const [sets, [horizons]] = [forecasts.valuesOf(records, "data"), forecasts.valuesOf(records, "horizons")];
-    const each = Object.entries(METRICS).map(([title, [metric]]) => {
-      const over = (model: string, events: number): number =>
-        mean(sets.map((data) => mean(valuesOf(records, data, model, ({ ahead }) => ahead[events][metric]))));
-      const series = ["Poisson", MARKOV, "IFTPP", FROZEN, TUNED].map(
-        (name): Series => ({ name, x: horizons, y: horizons.map((events) => over(name, events)), style: "both" }),
-      );
-      return chart(series, { x: { title: "events ahead", ticks: horizons }, y: { title } });
-    });
-    return {
-      tables: sets.map((data) =>
-        tableOf(records, data, "tables-4-5", "Tables 4 and 5, 10 and 5 events ahead", [10, 5]),
+  jobs: (settings, seed) => settings.data.flatMap((data) => planForecasts(settings, seed, data)),
+  report(all) {
+    const lines = entries("model", String, ["Poisson", MARKOV, "IFTPP", FROZEN, TUNED]);
+    const overSets = (found: Measurements): number =>
+      mean(found.levels("data").map((data) => mean(found.where({ data }).bySeed())));
+    const figures = FORECAST_SCORES.map(([title, where]) =>
+      chart(
+        curves(all, { x: "events", lines, where, show: overSets }).map(({ error: _, ...line }) => line),
+        { x: { title: "events ahead", ticks: all.levels<number>("events") }, y: { title } },
       ),
-      figures: {
-        "figure-3a": panels(each, {
-          title: "Figure 3: the mean over the data sets; lower is better",
-          columns: 2,
-          height: 260,
-        }),
-      },
-    };
+    );
+    const figure = panels(figures, {
+      title: "Figure 3: the mean over the data sets; lower is better",
+      columns: 2,
+      height: 260,
+    });
+    const tables = forecastTables(all, "tables-4-5", "Tables 4 and 5, 10 and 5 events ahead", [10, 5]);
+    return { tables, figures: { "figure-3a": figure } };
   },
 };
 
-const NEXT: Record<string, [keyof Required<Forecast>["next"], string]> = {
-  RMSE: ["rmse", "the data's unit of time"],
-  accuracy: ["accuracy", "share of the marks"],
-  sMAPE: ["smape", "percent of a gap"],
-  NLL: ["nll", "nats per event"],
-};
 const NEXT_SETS = ["taxi", "taobao"];
 
 export const nextEvent: Experiment<Settings> = {
@@ -169,33 +173,21 @@ export const nextEvent: Experiment<Settings> = {
   data: (settings) => setsOf({ ...settings, data: settings.data.filter((data) => NEXT_SETS.includes(data)) }),
   jobs: (settings, seed) =>
     settings.data.filter((data) => NEXT_SETS.includes(data)).flatMap((data) => planForecasts(settings, seed, data)),
-  report({ records }) {
-    const columns = NEXT_SETS.flatMap((data) => Object.keys(NEXT).map((metric) => `${NAMES[data]} ${metric}`));
-    const published = {
-      "A-NHP": [0.32, 0.91, 85.13, 0.53, 0.47, 129.13],
-      "Dual-TPP": [0.34, 0.91, 89.12, 0.53, 0.47, 131.43],
-      NHP: [0.34, 0.91, 90.63, 0.53, 0.46, 133.69],
-      IFTPP: [0.38, 0.9, 90.03, 0.53, 0.45, 126.01],
-      CDiff: [0.34, 0.91, 87.12, 0.52, 0.48, 127.12],
-      [FROZEN]: [0.34, 0.47, 98.03, 0.13, 0.52, 112.89],
-      [TUNED]: [0.45, 0.91, 85.91, 0.16, 0.6, 115.98],
-    };
-    const cells = cellsOf({
-      rows: distinct([...ROWS, ...Object.keys(published)]),
-      columns,
-      unit: (column) => NEXT[column.split(" ")[1]][1],
-      measured(model, column) {
-        const [name, metric] = column.split(" ");
-        return valuesOf(records, name.toLowerCase(), model, ({ next }) => next?.[NEXT[metric][0]]);
-      },
-      published: lookUpIn(
-        columns.filter((column) => !column.endsWith("NLL")),
-        published,
-      ),
+  report(all) {
+    const table = pivot(all, {
+      ...BY_MODEL,
+      id: "table-2",
+      title: "Table 2: the next event",
+      columns: crossed(entries("data", NAMES, NEXT_SETS), NEXT_SCORES, " "),
+      published: (query) => TABLE_2[query.data as string](query),
+      comparable: ({ data, metric }) => data === "taxi" && metric === "next.accuracy",
+      notes: [
+        "We predict the mean wait, for every event. The authors' code takes one draw, and the quoted baselines score only the last event.",
+      ],
     });
     const marks = range(10).map(String);
     const maps = [MARKOV, FROZEN, TUNED].map((model) =>
-      heatmap(forecasts.among(records, { data: "taxi", model })[0].result.follows, {
+      heatmap(forecasts.among(all.records, { data: "taxi", model })[0].result.follows, {
         title: model === MARKOV ? "counted in the data" : model,
         rows: marks,
         columns: marks,
@@ -204,29 +196,21 @@ export const nextEvent: Experiment<Settings> = {
         y: { title: "last mark" },
       }),
     );
-    const accuracy = (model: string): number[] => valuesOf(records, "taxi", model, ({ next }) => next?.accuracy);
-    const notes = [
-      "We predict the mean wait, for every event. The authors' code takes one draw, and the quoted baselines score only the last event.",
+    const figure = panels(maps, {
+      title: "Figures 13 and 14: which mark follows which, on Taxi",
+      width: 1000,
+      height: 330,
+    });
+    const accuracy = all.where({ data: "taxi", metric: "next.accuracy" });
+    const text = "On Taxi, the next mark is right under 60% of the time when frozen, and at least 88% when fine-tuned.";
+    const conditions = [
+      { label: "frozen", measured: accuracy.where({ model: FROZEN }), atMost: 0.6 },
+      { label: "fine-tuned", measured: accuracy.where({ model: TUNED }), atLeast: 0.88 },
     ];
     return {
-      tables: [{ id: "table-2", title: "Table 2: the next event", rowName: "model", errorOver: SEEDS, notes, cells }],
-      figures: {
-        "figures-13-14": panels(maps, {
-          title: "Figures 13 and 14: which mark follows which, on Taxi",
-          width: 1000,
-          height: 330,
-        }),
-      },
-      claims: [
-        check(
-          "learns-to-alternate",
-          "On Taxi, the next mark is right under 60% of the time when frozen, and at least 88% when fine-tuned.",
-          [
-            { label: "frozen", measured: accuracy(FROZEN), atMost: 0.6 },
-            { label: "fine-tuned", measured: accuracy(TUNED), atLeast: 0.88 },
-          ],
-        ),
-      ],
+      tables: [table],
+      figures: { "figures-13-14": figure },
+      claims: [check("learns-to-alternate", text, conditions)],
     };
   },
 };
@@ -238,49 +222,42 @@ export const headStart: Experiment<Settings> = {
   data: () => ["tpp-taxi"],
   jobs: (settings, seed) =>
     planForecasts(settings, seed, "taxi", [TUNED, SCRATCH, "IFTPP"], wholeSeedsOf(settings, "taxi")),
-  report({ records }) {
-    const after = (model: string, steps: number): number[] =>
-      valuesOf(records, "taxi", model, ({ validation }) => validation?.find(({ step }) => step === steps)?.loss);
-    const series = [TUNED, SCRATCH].map((name): Series => {
-      const x = forecasts.among(records, { model: name })[0].result.validation?.map(({ step }) => step) ?? [];
-      return { name, x, y: x.map((steps) => mean(after(name, steps))), style: "both" };
-    });
-    const frame = {
-      title: "Figure 5: Taxi, at one learning rate",
-      x: { title: "steps" },
-      y: { title: "validation NLL (nats per event)" },
-    };
-    const steps = Array.from(series[0].x);
-    const cells = cellsOf({
-      rows: distinct([steps[1] ?? steps[0], steps[steps.length - 1]]).map(String),
-      columns: [TUNED, SCRATCH],
+  report(all) {
+    const title = "Figure 5: Taxi, at one learning rate";
+    const starts = entries("model", String, [TUNED, SCRATCH]);
+    const steps = all.where({ model: TUNED }).levels<number>("step");
+    const last = Math.max(...steps);
+    const losses = pivot(all, {
+      id: "figure-5",
+      title,
+      rowName: "steps",
+      rows: entries("step", String, distinct([steps[1] ?? last, last])),
+      columns: starts,
       unit: "validation NLL, in nats per event",
-      measured: (row, model) => after(model, Number(row)),
     });
-    const times = cellsOf({
-      rows: [TUNED, SCRATCH, "IFTPP"],
-      columns: ["to the best validation score", "in all"],
+    const times = pivot(all, {
+      id: "figure-5-time",
+      title: "Section 5.2: the time of training on Taxi",
+      rows: "model",
+      columns: entries("metric", { "seconds.best": "to the best validation score", "seconds.all": "in all" }),
       unit: "CPU seconds, with compiling and validating",
-      measured: (model, column) =>
-        valuesOf(records, "taxi", model, ({ seconds }) => seconds?.[column === "in all" ? "all" : "best"]),
     });
-    return {
-      tables: [
-        { id: "figure-5", title: frame.title, rowName: "steps", errorOver: SEEDS, cells },
-        {
-          id: "figure-5-time",
-          title: "Section 5.2: the time of training on Taxi",
-          rowName: "model",
-          errorOver: SEEDS,
-          cells: times,
-        },
-      ].filter((table) => table.cells.length > 0),
-      figures: { "figure-5": chart(series, frame) },
-      claims: [
-        check("head-start", "After 100 steps, the pretrained start has the lower validation NLL.", [
-          { label: "lead", measured: differences(after(SCRATCH, 100), after(TUNED, 100)), atLeast: 0 },
-        ]),
+    const frame = { title, x: { title: "steps" }, y: { title: "validation NLL (nats per event)" } };
+    const lead = (model: string, label: string, on: Query): Condition =>
+      beats(all, { model }, { model: TUNED }, { label, on });
+    const rapid = claim(
+      "head-start",
+      "Fine-tuning is rapid: it stays ahead of training from scratch, and takes no longer than IFTPP.",
+      [
+        lead(SCRATCH, "lead in validation NLL after 100 steps", { step: 100 }),
+        lead(SCRATCH, "at the end", { step: last }),
+        lead("IFTPP", "IFTPP's further seconds to its best score", { metric: "seconds.best" }),
       ],
+    );
+    return {
+      tables: [losses, times].filter(({ cells }) => cells.length > 0),
+      figures: { "figure-5": chart(curves(all, { x: "step", lines: starts }), frame) },
+      claims: [rapid],
     };
   },
 };
