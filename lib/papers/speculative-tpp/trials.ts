@@ -46,7 +46,7 @@ export const samplerEntries = (samplers: readonly string[]): Entry[] =>
 export const samplerNamed = (name: string): string =>
   lookUp("sampler", name, Object.fromEntries(Object.keys(SAMPLERS).map((key) => [SAMPLERS[key].name, key])));
 
-export interface Trial
+interface Trial
   extends Record<
     "step" | "llr" | "kl" | "mmd" | "gapsP" | "marksP" | "capped" | "timeConstant" | "markConstant",
     number

@@ -80,7 +80,7 @@ export interface Periods {
 }
 
 /** Each estimator's name, in stored results and in the tables. The last three are only quoted. */
-export const ESTIMATORS = {
+export const ESTIMATORS: Record<string, string> = {
   unhap: "CDL + UNHaP",
   exact: "CDL + UNHaP, exact gradient",
   meanStart: "CDL + UNHaP, mean start",
