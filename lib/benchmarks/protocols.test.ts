@@ -2,12 +2,12 @@ import { expect, test, vi } from "vitest";
 import { rbf } from "../regression/kernels";
 import { claim } from "../runs/claims";
 import { measurements } from "../runs/measurements";
-import { leads } from "./comparisons";
+import { leadCell, leads, trailsByAtMost, untrainedNote } from "./comparisons";
 import { tileOf, viewOf } from "./completion";
 import { growthExponents, stepTimer, timeCalls } from "./probes";
 import { exactGp, trivialModel } from "./references";
 import { rootOfMean, scoresByBatch } from "./scoring";
-import { cosineRecipe, unequalTrainingNote } from "./training";
+import { cosineRecipe, padSides, seedsAndSteps, unequalTrainingNote } from "./training";
 
 const table = (rows) =>
   measurements(
@@ -29,6 +29,7 @@ test("a note names the models that trained for longer", () => {
     [{ model: "b", steps: 50 }, [0]],
     [{ model: "trivial" }, [0]],
   ]);
+  expect(seedsAndSteps(all)).toBe("a 1 × 10; b 1 × 50");
   expect(unequalTrainingNote(all)[0]).toContain("b had 50; a had 10.");
   expect(unequalTrainingNote(all.where({ model: ["a", "trivial"] }))).toEqual([]);
 });
@@ -67,6 +68,13 @@ test("an untrained model voids its own matches, and hides no loss between traine
   expect(judged(["untrained", "ours"])).toMatchObject({ verdict: "open", undertrained: true });
   expect(judged(["ours", "untrained"], ["ours", "strong"]).verdict).toBe("fails");
   expect(judged(["strong", "ours"], ["ours", "absent"]).verdict).toBe("open");
+  expect(judged(["ours", "strong", trailsByAtMost(3)]).verdict).toBe("holds");
+
+  const contest = { lowerIsBetter: true, trivial: 2, published: ({ model }) => (model === "ours" ? 5 : 1) };
+  expect(untrainedNote(all, [contest], ["ours", "strong", "absent"])[0]).toMatch(/: ours\.$/);
+  expect(untrainedNote(all, [{ ...contest, leastLead: 1 }], ["strong"])[0]).toMatch(/: strong\.$/);
+  const [cell] = leadCell(all, contest, ["strong", "ours"], { row: "r", column: "c", unit: "u" });
+  expect(cell).toMatchObject({ value: expect.closeTo(2), published: 4 });
 });
 
 test("timers leave out the calls that compile", () => {
@@ -99,4 +107,19 @@ test("a view hides the rest of an image, and a tile puts it back in place", () =
   };
   expect(hidden("top half")).toEqual([-1, -1, 30, 40]);
   expect(hidden("left half")).toEqual([-1, 20, -1, 40]);
+});
+
+test("a shared test set adds its luck, even where only each seed's error was kept", () => {
+  const rows = [1, 7].map((value, seed) => ({ seed, values: [value], standardError: 4, sharedTests: true }));
+  expect(measurements(rows).summary()).toMatchObject({ value: 4, standardError: expect.closeTo(5) });
+});
+
+test("contexts and targets are each padded by their own rule", () => {
+  const task = { context: { x: [1], y: [2] }, target: { x: [3, 4], y: [5, 6] } };
+  const { context, target } = padSides(
+    [task],
+    { xDim: 1, yDim: 1 },
+    { context: () => 2, target: (count) => count + 1 },
+  );
+  expect([...context.mask.values, ...target.mask.values]).toEqual([1, 0, 1, 1, 0]);
 });

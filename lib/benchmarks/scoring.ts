@@ -36,3 +36,8 @@ export function rootOfMean(squares: readonly number[]): Estimate {
 export function toDecimals(values: readonly number[], decimals: number = 3): number[] {
   return values.map((value) => Number(value.toFixed(decimals)));
 }
+
+/** The key of a name that a job stored. A name that is not among the labels is its own key. */
+export function keyOf(labels: Record<string, string>, stored: string): string {
+  return Object.keys(labels).find((key) => labels[key] === stored) ?? stored;
+}

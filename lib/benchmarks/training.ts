@@ -1,6 +1,9 @@
+import type { OnHost } from "../engine";
 import { distinct } from "../math/arrays";
 import type { TrainOptions } from "../nn/training/options";
 import { cosineSchedule } from "../nn/training/schedules";
+import { type Dimensions, padPoints, type TaskBatch } from "../regression/batch";
+import type { Task } from "../regression/task";
 import type { Measurements } from "../runs/measurements";
 
 /** A cosine schedule. `warmUp` adds a warm-up and gradient clipping, which a short run at a high rate needs. */
@@ -21,4 +24,27 @@ export function unequalTrainingNote(all: Measurements, labelOf: (model: string) 
     (steps) => `${distinct(all.where({ steps }).levels("model").map(labelOf)).join(", ")} had ${steps}`,
   );
   return [`Training steps differ, so rank only within each group: ${groups.join("; ")}.`];
+}
+
+/** A batch whose contexts and targets are each padded by a rule of their own, so that few shapes are compiled. */
+export function padSides(
+  tasks: readonly Task[],
+  dimensions: Dimensions,
+  sizes: Record<keyof TaskBatch, (count: number) => number>,
+): OnHost<TaskBatch> {
+  const [context, target] = (["context", "target"] as const).map((side) => {
+    const points = tasks.map((task) => task[side]);
+    return padPoints(side, points, dimensions, sizes[side]);
+  });
+  return { context, target };
+}
+
+/** Each trained model's numbers of seeds and of steps, for a table's note. */
+export function seedsAndSteps(all: Measurements, labelOf: (model: string) => string = String): string {
+  const trained = all.where({ steps: all.levels<number>("steps") });
+  const each = trained.levels("model").map((model) => {
+    const own = trained.where({ model });
+    return `${labelOf(model)} ${own.levels("seed").length} × ${own.levels("steps").join(" or ")}`;
+  });
+  return each.join("; ");
 }

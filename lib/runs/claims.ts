@@ -93,7 +93,11 @@ function judge(kind: Claim["kind"], id: string, text: string, given: readonly Co
   const verdicts = conditions.filter((each) => !each.premise && !isVoid(each)).map(({ verdict }) => verdict);
   if (verdicts.includes("fails")) return { ...claim, verdict: "fails" };
   if (unmet.length > 0)
-    return { ...claim, verdict: "open", ...(unmet.some(({ value }) => value !== null) && { undertrained: true }) };
+    return {
+      ...claim,
+      verdict: "open",
+      ...(unmet.some(({ interval }) => interval !== null) && { undertrained: true }),
+    };
   return { ...claim, verdict: verdicts.includes("open") || verdicts.length === 0 ? "open" : "holds" };
 }
 

@@ -62,13 +62,16 @@ export function summaryOf(rows: readonly Measurement[]): Summary | undefined {
     return { value: levels[0], standardError: first.standardError ?? null, ...(first.standardError && { errorOver }) };
   }
   const overSeeds = { ...estimate(levels), degrees: rows.length - 1, errorOver: `${rows.length} seeds` };
-  if (cases === 1 || !rows.every(({ sharedTests, values }) => sharedTests && values.length === cases)) return overSeeds;
+  if (!rows.every(({ sharedTests, values }) => sharedTests && values.length === cases)) return overSeeds;
   const values = range(cases).map((i) => mean(rows.map((row) => row.values[i])));
   const ofSeeds = overSeeds.standardError ?? 0;
-  const ofCases = overCases({ values, weights: first.weights }).standardError ?? 0;
+  // Where the cases were not kept, each seed's own error stands for their luck.
+  const ofCases =
+    overCases({ values, weights: first.weights }).standardError ?? mean(rows.map((row) => row.standardError ?? 0));
+  if (ofCases === 0 && cases === 1) return overSeeds;
   const standardError = Math.hypot(ofSeeds, ofCases);
   // Welch and Satterthwaite.
-  const degrees = standardError ** 4 / (ofSeeds ** 4 / overSeeds.degrees + ofCases ** 4 / (cases - 1)) || 1;
+  const degrees = standardError ** 4 / (ofSeeds ** 4 / overSeeds.degrees + ofCases ** 4 / (cases - 1 || Infinity)) || 1;
   return { ...overSeeds, standardError, degrees, errorOver: `${overSeeds.errorOver} and the test data` };
 }
 
