@@ -1,71 +1,70 @@
-import { withCompileMode } from "../../engine";
+import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
+import { tileOf } from "../../benchmarks/completion";
+import { PER_PIXEL, withoutXla } from "../../benchmarks/scoring";
 import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
-import { type Estimate, estimate, mean, standardDeviation } from "../../math/statistics";
+import { estimate, mean, standardDeviation } from "../../math/statistics";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
 import { completeImage, imageTask } from "../../regression/images/tasks";
 import { loadRegressor } from "../../regression/load";
 import { type Task, toRows } from "../../regression/task";
-import { check, differences } from "../../runs/claims";
+import { beats, check, claim } from "../../runs/claims";
 import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { benchmarkOf, colourColumn, type DataSpec, imageParts, testSet } from "./data";
-import { chosenCell, chosenScores, fitOf, fits, modelsIn, planFits, seedsIn, withLatents } from "./fits";
-import { JOINT_NOTE, labelOf, modelOf } from "./models";
+import type { ResultTable } from "../../runs/tables";
+import { type Entry, entries, type PivotOptions, pivot } from "../../runs/views";
+import {
+  benchmarkOf,
+  type DataSpec,
+  imageParts,
+  SIDES,
+  type StoredScores,
+  scoreEach,
+  scoreRows,
+  TESTS,
+  testSet,
+} from "./data";
+import { chosenScores, fitOf, planCandidates, trainAndScore, withLatents } from "./fits";
+import { GROUPS, JOINT_NOTE, labelOf, modelRows } from "./models";
 import { TABLE_2 } from "./published";
 import type { Settings } from "./settings";
 
-export const PER_PIXEL = "nats per target pixel, summed over its channels, higher is better";
 export const STAND_IN =
   "CelebA cannot be had, so 1,000 CIFAR-10 images stand in for it, enlarged by interpolation beyond 32 pixels. Their scores cannot be compared with the published ones.";
-const CONSTANT = "One normal for all pixels";
 
-/** The trivial answer, by the name of the test set. */
-export const constantScores: Jobs<DataSpec, Record<string, Estimate>> = defineJobs({
+/** The trivial answer: one normal for all pixels. */
+export const scoreConstant: Jobs<DataSpec, StoredScores> = defineJobs({
   name: "constant",
   async run(settings) {
     const { training, tests } = await benchmarkOf(settings);
     const outputs = ({ target }: Task): number[] => toRows("y", target.y).flatMap((row) => [...row]);
     const seen = testSet(training, settings.testBatches).flat().flatMap(outputs);
-    const [centre, spread] = [mean(seen), standardDeviation(seen)];
+    const centre = mean(seen);
+    const spread = standardDeviation(seen);
     const score = (task: Task): number =>
       sum(outputs(task).map((y) => normalLogDensity(y, centre, spread))) / task.target.x.length;
-    return Object.fromEntries(
-      Object.entries(tests).map(([name, tasks]) => [
-        name,
-        estimate(testSet(tasks, settings.testBatches).map((batch) => mean(batch.map(score)))),
-      ]),
+    return scoreEach(tests, settings.testBatches, (batches) =>
+      estimate(batches.map((batch) => mean(batch.map(score)))),
     );
   },
+  rows: (scores) => scoreRows(scores, { model: "trivial" }, { deterministic: true }),
 });
 
 function planImages(settings: Settings, data: string, models: string[], seed: number, seeds: number): Job[] {
-  const constant = constantScores.plan(
-    { data, batchSize: settings.imageBatch, testBatches: settings.imageTestBatches },
-    0,
-  );
-  return [constant, ...planFits(settings, data, models, seed, seeds)];
+  const spec = { data, batchSize: settings.imageBatch, testBatches: settings.imageTestBatches };
+  return [scoreConstant.plan(spec, 0), ...planCandidates(settings, data, models, seed, seeds)];
 }
 
-function scoresTable(
-  records: readonly JobRecord[],
-  columns: string[],
-): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
-  const constant = Object.assign({}, ...constantScores.among(records).map(({ result }) => result));
-  const cells = cellsOf({
-    rows: [CONSTANT, ...modelsIn(records).map(labelOf)],
-    columns,
-    unit: PER_PIXEL,
-    measured: (row, column) => (row === CONSTANT ? constant[column] : chosenCell(records, modelOf(row), column)),
-    published: TABLE_2,
-  });
-  return { rowName: "model", errorOver: `${seedsIn(records)}, or over test batches in the first row`, cells };
+function pixelsTable(scores: Measurements, own: Pick<PivotOptions, "id" | "title" | "columns" | "notes">): ResultTable {
+  const rows = modelRows(scores, ["trivial", ...Object.keys(GROUPS)]);
+  return pivot(scores, { ...own, rows, unit: PER_PIXEL, published: TABLE_2 });
 }
 
-const [SIDE, SHOWN_CONTEXT] = [28, 150];
+const SIDE = 28;
+const SHOWN_CONTEXT = 150;
 
 /** The first three test digits and letters, with the pixels that the models are shown. */
 async function shownImages(): Promise<{ pixels: Uint8Array; task: Task }[]> {
@@ -75,32 +74,27 @@ async function shownImages(): Promise<{ pixels: Uint8Array; task: Task }[]> {
 }
 
 /** The predicted mean of each shown image, from 0 to 255. */
-export const completions: Jobs<{ model: string }, number[][]> = defineJobs({
+export const completeImages: Jobs<{ model: string }, number[][]> = defineJobs({
   name: "completion",
   async run(_, { needs }) {
     const model = loadRegressor(needs[0].modelPath);
     return (await shownImages()).map(({ task }) =>
-      withCompileMode("graph", () => completeImage(model, { height: SIDE, width: SIDE }, task.context)).mean.map((y) =>
+      withoutXla(() => completeImage(model, { height: SIDE, width: SIDE }, task.context)).mean.map((y) =>
         Math.round(255 * (y + 0.5)),
       ),
     );
   },
 });
 
-async function completionFigure(records: readonly JobRecord[]): Promise<Figure> {
+async function handwritingFigure(records: readonly JobRecord[]): Promise<Figure> {
   const shown = await shownImages();
-  const contextOf = ({ pixels, task }: (typeof shown)[number]): number[] => {
-    const index = (place: number): number => Math.round(((place + 1) * (SIDE - 1)) / 2);
-    const seen = new Set(toRows("x", task.context.x).map((row) => SIDE * index(row[0]) + index(row[1])));
-    return Array.from(pixels, (value, at) => (seen.has(at) ? value : Number.NaN));
-  };
+  const contextOf = ({ task: { context } }: (typeof shown)[number]): number[] =>
+    tileOf(SIDE, context.x, (context.y as number[][]).flat()).map((value) => (value < 0 ? Number.NaN : value));
   const rows: [string, number[][]][] = [
     ["image", shown.map(({ pixels }) => [...pixels])],
     ["context", shown.map(contextOf)],
-    ...completions
-      .among(records)
-      .map(({ settings, result }): [string, number[][]] => [labelOf(settings.model), result]),
   ];
+  for (const { settings, result } of completeImages.among(records)) rows.push([labelOf(settings.model), result]);
   return mosaic(rows, {
     title: `Figure 9: mean predictions from ${SHOWN_CONTEXT} pixels`,
     x: { title: "test image (only digits were trained on)" },
@@ -120,31 +114,34 @@ export const emnist: Experiment<Settings> = {
     ...planImages(settings, "emnist", settings.imageModels, seed, settings.seeds),
     ...settings.imageModels
       .filter((model) => ["cnp", "tnp-d", "lbanp", "cmanp"].includes(model))
-      .map((model) => completions.plan({ model }, seed, [fits.plan(fitOf(settings, "emnist", model), seed)])),
+      .map((model) =>
+        completeImages.plan({ model }, seed, [trainAndScore.plan(fitOf(settings, "emnist", model), seed)]),
+      ),
   ],
-  report({ records }) {
-    const columns = ["seen classes", "unseen classes"];
-    const notes = [
-      "We train on 1,500 digits where the paper has 24,000, and test on 355 other digits and 7,205 letters, all from EMNIST's training split. The sd is at least 0.1 from CNP to BANP, and 0.05 in the others.",
-      JOINT_NOTE,
-    ];
-    const gaps = modelsIn(records).map((model) => ({
-      label: labelOf(model),
-      measured: differences(chosenScores(records, model, columns[0]), chosenScores(records, model, columns[1])),
-      atLeast: 0,
-    }));
+  report(all) {
+    const scores = chosenScores(all);
+    const table = pixelsTable(scores, {
+      id: "table-2-emnist",
+      title: "Table 2: log-likelihood on EMNIST",
+      columns: entries("test", TESTS, ["seen", "unseen"]),
+      notes: [
+        "We train on 1,500 digits where the paper has 24,000, and test on 355 other digits and 7,205 letters, all from EMNIST's training split. The sd is at least 0.1 from CNP to BANP, and 0.05 in the others.",
+        JOINT_NOTE,
+      ],
+    });
+    const best = claim(
+      "state-of-the-art-emnist",
+      withLatents(scores, "On EMNIST's digits, CMANP-AND keeps up with TNP-ND."),
+      leads(scores, { on: { test: "seen" }, labelOf }, [["cmanp-and", "tnp-nd", trailsByAtMost(0.08)]]),
+    );
+    const gaps = modelRows(scores, Object.keys(GROUPS)).map(([label, on]) =>
+      beats(scores, { test: "seen" }, { test: "unseen" }, { label, on }),
+    );
+    const text = withLatents(scores, "Every model scores higher on digits, which it was trained on, than on letters.");
     return {
-      tables: [
-        { id: "table-2-emnist", title: "Table 2: log-likelihood on EMNIST", notes, ...scoresTable(records, columns) },
-      ],
-      rawFigures: { "figure-9": () => completionFigure(records) },
-      claims: [
-        check(
-          "seen-classes-score-higher",
-          withLatents(records, "Every model scores higher on digits, which it was trained on, than on letters."),
-          gaps,
-        ),
-      ],
+      tables: [table],
+      rawFigures: { "figure-9": () => handwritingFigure(all.records) },
+      claims: [best, check("seen-classes-score-higher", text, gaps)],
     };
   },
 };
@@ -156,21 +153,23 @@ export const colour: Experiment<Settings> = {
   // As in the paper, the largest images are left to the models that could hold them.
   jobs: (settings, seed) =>
     settings.colourSides.flatMap((side) => {
-      const models = settings.colourModels.filter((model) => side === 32 || TABLE_2(labelOf(model), `CelebA ${side}`));
+      const models = settings.colourModels.filter((model) => side === 32 || TABLE_2({ model, test: `celeba-${side}` }));
       return planImages(settings, String(side), models, seed, settings.colourSeeds);
     }),
-  report({ records }) {
-    const sides = ["32", "64", "128"];
-    const table = scoresTable(records, [...sides.map(colourColumn), ...sides.map((side) => `CelebA ${side}`)]);
-    return {
-      tables: [
-        {
-          id: "table-2-colour",
-          title: "Table 2: log-likelihood on colour images",
-          notes: [STAND_IN, JOINT_NOTE],
-          ...table,
-        },
-      ],
-    };
+  report(all) {
+    const scores = chosenScores(all);
+    const celeba = SIDES.map((side): Entry => [`CelebA ${side}`, { test: `celeba-${side}` }]);
+    const table = pixelsTable(scores, {
+      id: "table-2-colour",
+      title: "Table 2: log-likelihood on colour images",
+      columns: [...entries("test", TESTS, scores.levels("test")), ...celeba],
+      notes: [STAND_IN, JOINT_NOTE],
+    });
+    const best = claim(
+      "state-of-the-art-colour",
+      withLatents(scores, "On colour images (stand-in data), CMANP-AND beats LBANP-ND."),
+      leads(scores, { on: { test: "cifar-32" }, labelOf }, [["cmanp-and", "lbanp-nd", { published: 0.74 }]]),
+    );
+    return { tables: [table], claims: [best] };
   },
 };

@@ -1,15 +1,16 @@
-import { peakTensorBytes } from "../../engine/peak-memory";
-import { cpuMilliseconds } from "../../io/clock";
+import { millisecondsOf, peakMegabytes } from "../../benchmarks/probes";
 import { linspace, range } from "../../math/arrays";
+import { logSlope } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import type { StreamingProcess } from "../../regression/models/attention/streaming";
 import type { Observations } from "../../regression/task";
-import { check } from "../../runs/claims";
+import { type Condition, claim } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { build, GROUPS, labelOf, type ModelSpec, modelOf, specOf } from "./models";
+import { curves, entries, pivot } from "../../runs/views";
+import { build, GROUPS, labelOf, type ModelSpec, modelRows, specOf } from "./models";
 import type { Settings } from "./settings";
 
 const wave = (count: number): Observations => ({ x: linspace(-2, 2, count), y: linspace(-2, 2, count).map(Math.sin) });
@@ -19,19 +20,17 @@ const HELD = 64;
 /** A series ends once it passes this, because its next point could need four times as much. */
 const ENOUGH_MEGABYTES = 256;
 
-type Varied = "context" | "targets" | "update";
-const COLUMNS: Record<string, Varied> = {
-  "context points": "context",
-  targets: "targets",
-  "points in an update": "update",
-};
+/** Where the claim compares the models. */
+const COMPARED_AT = 4096;
 
-interface Growth {
-  sizes: number[];
-  megabytes: number[];
-}
+const VARIED = { context: "context points", targets: "targets", update: "points in an update" };
+type Growth = Record<"sizes" | "megabytes", number[]>;
 
-export const footprints: Jobs<ModelSpec & { varied: Varied; sizes: number[] }, Growth> = defineJobs({
+/** The slope of log memory against log size, over the last two steps. */
+const exponentOf = ({ sizes, megabytes }: Growth): number =>
+  Number(logSlope(sizes.slice(-3), megabytes.slice(-3)).toFixed(2));
+
+export const measureMemory: Jobs<ModelSpec & { varied: string; sizes: number[] }, Growth> = defineJobs({
   name: "memory",
   run({ varied, sizes, ...spec }, { rng }) {
     const megabytes: number[] = [];
@@ -43,37 +42,38 @@ export const footprints: Jobs<ModelSpec & { varied: Varied; sizes: number[] }, G
         const { condition, update } = model as StreamingProcess;
         return update(condition(context), wave(size));
       };
-      megabytes.push(peakTensorBytes(work) / 1e6);
+      megabytes.push(peakMegabytes(work));
       if (megabytes[megabytes.length - 1] > ENOUGH_MEGABYTES) break;
     }
     return { sizes: sizes.slice(0, megabytes.length), megabytes };
   },
+  rows: (growth) => [
+    { metric: "exponent", values: exponentOf(growth), exact: true },
+    ...growth.sizes.map((size, i) => ({
+      keys: { size },
+      metric: "megabytes",
+      values: growth.megabytes[i],
+      exact: true,
+    })),
+  ],
 });
 
 /** For each of several turns, the time of an update after many points over that after 100. */
-export const updateTimes: Jobs<ModelSpec & { after: number }, number[]> = defineJobs({
+export const timeUpdates: Jobs<ModelSpec & { after: number }, number[]> = defineJobs({
   name: "update-time",
   run({ after, ...spec }, { rng }) {
     const model = build(rng, spec) as StreamingProcess;
     const states = [100, after].map((count) => model.condition(wave(count)));
     const turns = range(16).map(() => {
-      const [early, late] = states.map((state) => {
-        const started = cpuMilliseconds();
-        for (const x of range(5)) model.update(state, { x: [x], y: [0] });
-        return cpuMilliseconds() - started;
-      });
+      const [early, late] = states.map((state) =>
+        millisecondsOf(() => range(5).map((x) => model.update(state, { x: [x], y: [0] }))),
+      );
       return late / early;
     });
     // The first turn compiles.
     return turns.slice(1);
   },
 });
-
-/** The slope of log memory against log size, over the last two steps. */
-function exponentOf({ sizes, megabytes }: Growth): number {
-  const [from, to] = [Math.max(0, sizes.length - 3), sizes.length - 1];
-  return Math.log(megabytes[to] / megabytes[from]) / Math.log(sizes[to] / sizes[from]);
-}
 
 const DRAWN = ["tnp-d", "lbanp", "cmanp", "tnp-nd", "lbanp-nd", "cmanp-and"];
 
@@ -85,83 +85,67 @@ export const memory: Experiment<Settings> = {
     // Two draws show a mixture's growth as well as fifty.
     const spec = (model: string): ModelSpec =>
       settings.memoryAtFullSize ? { model, options: { draws: 2 } } : specOf(settings, model);
-    const series = settings.memoryModels.flatMap((model) =>
-      Object.values(COLUMNS)
-        .filter((varied) => varied !== "update" || model.startsWith("cmanp"))
-        .map((varied) =>
-          footprints.plan(
-            { ...spec(model), varied, sizes: varied === "context" ? settings.memoryContexts : settings.memoryTargets },
-            seed,
-          ),
-        ),
-    );
-    return [...series, updateTimes.plan({ ...spec("cmanp"), after: settings.updateAfter }, seed)];
+    const series = combinations({ model: settings.memoryModels, varied: Object.keys(VARIED) })
+      .filter(({ model, varied }) => varied !== "update" || model.startsWith("cmanp"))
+      .map(({ model, varied }) => {
+        const sizes = varied === "context" ? settings.memoryContexts : settings.memoryTargets;
+        return measureMemory.plan({ ...spec(model), varied, sizes }, seed);
+      });
+    return [...series, timeUpdates.plan({ ...spec("cmanp"), after: settings.updateAfter }, seed)];
   },
-  report({ records }) {
-    const growth = (model: string, varied: Varied): Growth | undefined =>
-      footprints.among(records, { model, varied })[0]?.result;
-    const exponent = (model: string, varied: Varied): number | undefined => {
-      const found = growth(model, varied);
-      return found && Number(exponentOf(found).toFixed(2));
-    };
-    const cells = cellsOf({
-      rows: Object.keys(GROUPS).map(labelOf),
-      columns: Object.keys(COLUMNS),
+  report(all) {
+    const peaks = all.where({ metric: "megabytes" });
+    const table = pivot(all, {
+      id: "table-6",
+      title: "Tables 1 and 6: the growth of peak memory",
+      rows: modelRows(all, Object.keys(GROUPS)),
+      columns: entries("varied", VARIED),
+      metric: "exponent",
       unit: "slope of log peak memory against log size: 0 is constant, 1 linear and 2 quadratic",
-      measured: (row, column) => exponent(modelOf(row), COLUMNS[column]),
-    });
-    const panel = (varied: Varied, title: string, models: string[]): Figure =>
-      chart(
-        models.flatMap((model) => {
-          const found = growth(model, varied);
-          return found
-            ? [
-                {
-                  name: labelOf(model),
-                  x: found.sizes,
-                  y: found.megabytes,
-                  style: "both" as const,
-                  look: DRAWN.indexOf(model),
-                },
-              ]
-            : [];
-        }),
-        { x: { title, log: true }, y: { title: "peak tensor memory (MB)", log: true } },
-      );
-    const both = [
-      panel("context", `context points (${HELD} targets)`, DRAWN.slice(0, 3)),
-      panel("targets", `targets (${HELD} context points)`, DRAWN.slice(3)),
-    ];
-    const notes = [
-      `Memory is the most tensor bytes alive at once, weights included, when each is freed after its last use. A series ends once it passes ${ENOUGH_MEGABYTES} MB.`,
-      "Marginal models take 1,024 targets at a time, so their growth in targets ends there. Only the CMANPs keep a state that can be updated: the others read their whole context again, even those whose pooling would allow otherwise. The paper gives ticks and no numbers.",
-    ];
-    const slope = (model: string): number | number[] => exponent(model, "context") ?? [];
-    return {
-      tables: [{ id: "table-6", title: "Tables 1 and 6: the growth of peak memory", rowName: "model", notes, cells }],
-      figures: {
-        "figure-3": panels(both, {
-          title: "Figure 3: memory for one prediction and its score",
-          width: 1000,
-          height: 360,
-        }),
-      },
-      claims: [
-        check(
-          "constant-memory",
-          "In the context's size, CMANP's memory is constant, LBANP's linear and TNP-D's quadratic, and CMANP's updates do not slow down.",
-          [
-            { label: "CMANP's slope", measured: slope("cmanp"), atMost: 0.1 },
-            { label: "LBANP's slope", measured: slope("lbanp"), atLeast: 0.8, atMost: 1.2 },
-            { label: "TNP-D's slope", measured: slope("tnp-d"), atLeast: 1.7, atMost: 2.3 },
-            {
-              label: "time of an update, late over early",
-              measured: updateTimes.among(records)[0]?.result ?? [],
-              atMost: 1.5,
-            },
-          ],
-        ),
+      notes: [
+        `Memory is the most tensor bytes alive at once, weights included, when each is freed after its last use. A series ends once it passes ${ENOUGH_MEGABYTES} MB.`,
+        "Marginal models take 1,024 targets at a time, so their growth in targets ends there. Only the CMANPs keep a state that can be updated: the others read their whole context again, even those whose pooling would allow otherwise. The paper gives ticks and no numbers.",
       ],
+    });
+    const panel = (varied: string, title: string, from: number): Figure => {
+      const lines = entries("model", labelOf, DRAWN.slice(from, from + 3));
+      const series = curves(peaks, { x: "size", lines, where: { varied } });
+      const frame = { x: { title, log: true }, y: { title: "peak tensor memory (MB)", log: true } };
+      return chart(
+        series.map(({ error: _, ...line }, i) => ({ ...line, look: from + i })),
+        frame,
+      );
     };
+    const both = [
+      panel("context", `context points (${HELD} targets)`, 0),
+      panel("targets", `targets (${HELD} context points)`, 3),
+    ];
+    const needsLess = (model: string, rival: string, varied: "context" | "targets"): Condition => {
+      // A rival whose series ended sooner would need more still.
+      const size = Math.min(COMPARED_AT, Math.max(...peaks.where({ model: rival, varied }).levels<number>("size")));
+      const measured = peaks
+        .where({ model, varied, size: COMPARED_AT })
+        .over(peaks.where({ model: rival, varied, size }));
+      const label = `${labelOf(model)}'s memory at ${COMPARED_AT} ${VARIED[varied]}, over ${labelOf(rival)}'s at ${size}`;
+      return { label, measured, atMost: 1 };
+    };
+    const slope = all.where({ model: "cmanp", varied: "context", metric: "exponent" });
+    const constant = claim(
+      "constant-memory",
+      "CMANP's memory and the time of its updates do not grow with the context, and it needs less memory than its rivals.",
+      [
+        { label: "CMANP's slope", measured: slope, atMost: 0.1 },
+        needsLess("cmanp", "lbanp", "context"),
+        needsLess("cmanp", "tnp-d", "context"),
+        needsLess("cmanp-and", "tnp-nd", "targets"),
+        { label: "time of an update, late over early", measured: all.where({ job: timeUpdates.name }), atMost: 1.5 },
+      ],
+    );
+    const figure = panels(both, {
+      title: "Figure 3: memory for one prediction and its score",
+      width: 1000,
+      height: 360,
+    });
+    return { tables: [table], figures: { "figure-3": figure }, claims: [constant] };
   },
 };

@@ -3,6 +3,8 @@ import type { Rng } from "../../math/random";
 import { REGRESSORS } from "../../regression/load";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import type { NeuralProcess } from "../../regression/neural-process";
+import type { Measurements } from "../../runs/measurements";
+import { type Entry, entries } from "../../runs/views";
 import type { Settings } from "./settings";
 
 /** `floored` models predict an sd of at least 0.1, and `joint` ones score all the targets together. */
@@ -31,9 +33,32 @@ export const GROUPS: Record<string, Group> = {
 /** The headline's model and its strongest rivals. */
 export const COMPARED: string[] = ["tnp-d", "tnp-nd", "cmanp-and"];
 
-export const labelOf = (model: string): string => (model === UNFLOORED ? "CANP, sd ≥ 0.01" : model.toUpperCase());
-export const modelOf = (label: string): string =>
-  Object.keys(GROUPS).find((model) => labelOf(model) === label) ?? label;
+/** Jobs name the references by these labels, so they cannot change. The last three are the ceilings of the groups. */
+export const REFERENCE_LABELS: Record<string, string> = {
+  prior: "GP prior, no context",
+  floored: "Exact GP, sd ≥ 0.1",
+  marginal: "Exact GP",
+  joint: "Exact GP, joint",
+};
+
+const LABELS: Record<string, string> = {
+  ...REFERENCE_LABELS,
+  [UNFLOORED]: "CANP, sd ≥ 0.01",
+  shipped: "TNP-D, as shipped",
+  trivial: "One normal for all pixels",
+  uniform: "Uniform",
+};
+
+export const labelOf = (model: string): string => LABELS[model] ?? model.toUpperCase();
+
+/** A table's rows: those of the models that were run. */
+export function modelRows(all: Measurements, models: readonly string[]): Entry[] {
+  return entries(
+    "model",
+    labelOf,
+    models.filter((model) => all.levels("model").includes(model)),
+  );
+}
 
 export const JOINT_NOTE =
   "The ND, AND and A models score the targets jointly, which is worth more than scoring each alone: do not rank them against the others.";

@@ -1,15 +1,13 @@
 import type { Paper } from "../../runs/paper";
-import { blockScores, blockSize, latentCount } from "./ablations";
-import { bandit, games, wheelFits } from "./bandit";
-import { eventFits, events } from "./events";
-import { firstTargets } from "./first-target";
-import { fits } from "./fits";
-import { frozenScores } from "./frozen";
-import { colour, completions, constantScores, emnist } from "./images";
-import { footprints, memory, updateTimes } from "./memory";
-import { references } from "./references";
-import { curves, regression, regressionOnce, shippedScores } from "./regression";
-import { scaling, trials } from "./scaling";
+import { blockSizes, latentCounts, scoreBlocks, scoreFirstTarget } from "./ablations";
+import { bandit, playGames, trainOnWheel } from "./bandit";
+import { events, trainOnEvents } from "./events";
+import { trainAndScore } from "./fits";
+import { colour, completeImages, emnist, scoreConstant } from "./images";
+import { measureMemory, memory, timeUpdates } from "./memory";
+import { scoreFrozen, scoreReferences } from "./references";
+import { predictCurve, regression, regressionOnce, scoreShipped } from "./regression";
+import { scaling, trySizes } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
 export const constantMemoryNp: Paper<Settings> = {
@@ -33,25 +31,30 @@ export const constantMemoryNp: Paper<Settings> = {
     about: "CMANP-AND's joint log-likelihood on RBF functions",
     caveat: "Ours has 16 latents, and the paper's 128",
     figure: "figure-3",
+    rival: "TNP-ND",
+    floor: "GP prior, no context",
+    training: ({ longerSteps, steps }) => Number(longerSteps || steps) / profiles.paper.steps,
+    cause:
+      "Less training, of a smaller model. TNP-ND falls short too, and at the paper's width and steps CMANP, LBANP and TNP-D come near their published scores.",
   },
   jobKinds: [
-    fits,
-    references,
-    shippedScores,
-    curves,
-    footprints,
-    updateTimes,
-    blockScores,
-    firstTargets,
-    frozenScores,
-    constantScores,
-    completions,
-    trials,
-    wheelFits,
-    games,
-    eventFits,
+    trainAndScore,
+    scoreReferences,
+    scoreShipped,
+    predictCurve,
+    measureMemory,
+    timeUpdates,
+    scoreBlocks,
+    scoreFirstTarget,
+    scoreFrozen,
+    scoreConstant,
+    completeImages,
+    trySizes,
+    trainOnWheel,
+    playGames,
+    trainOnEvents,
   ],
-  experiments: [regression, regressionOnce, memory, blockSize, emnist, latentCount, colour, scaling, bandit, events],
+  experiments: [regression, regressionOnce, memory, blockSizes, emnist, latentCounts, colour, scaling, bandit, events],
   omitted: [
     "CelebA, in Table 2 and Figures 6 and 7: we have no copy, and CIFAR-10 stands in for it.",
     "Reddit, in Table 4: we have no copy of these data.",

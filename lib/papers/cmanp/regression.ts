@@ -1,39 +1,28 @@
-import { withCompileMode } from "../../engine";
-import { linspace } from "../../math/arrays";
+import { type Contest, leads, type Match, trailsByAtMost } from "../../benchmarks/comparisons";
+import { PER_TARGET, withoutXla } from "../../benchmarks/scoring";
+import { unequalTrainingNote } from "../../benchmarks/training";
+import { distinct, linspace } from "../../math/arrays";
 import { random } from "../../math/random";
-import type { Estimate } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor, pretrained } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import type { Regressor } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
-import { type Claim, type Condition, check, differences } from "../../runs/claims";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { blockScores, blocksTable, planBlocks } from "./ablations";
-import { KERNELS } from "./data";
-import {
-  chosenCell,
-  chosenScores,
-  fitOf,
-  fits,
-  modelsIn,
-  PER_TARGET,
-  planFits,
-  seedsIn,
-  stepsNote,
-  testScores,
-  withLatents,
-} from "./fits";
-import { planFrozen } from "./frozen";
-import { GROUPS, JOINT_NOTE, labelOf, modelOf } from "./models";
+import type { ResultTable } from "../../runs/tables";
+import { entries, pivot } from "../../runs/views";
+import { blocksTable, planBlocks } from "./ablations";
+import { KERNELS, type StoredScores, scoreEach, scoreRows, TESTS } from "./data";
+import { chosenScores, fitOf, planCandidates, scoreOf, trainAndScore, withLatents } from "./fits";
+import { GROUPS, JOINT_NOTE, labelOf, modelRows, REFERENCE_LABELS } from "./models";
 import { TABLE_3 } from "./published";
-import { CEILINGS, PRIOR, REFERENCES, references } from "./references";
+import { planFrozen, planReferences, scoreReferences } from "./references";
 import type { Settings } from "./settings";
 
-const SHIPPED = "TNP-D, as shipped";
 /** Blocks of 1 take a pass for each target. */
 const BLOCK_BATCHES = 300;
 
@@ -43,44 +32,41 @@ const shownTask = (): GaussianProcessTask =>
 
 type Curve = Record<"mean" | "lower" | "upper", number[]>;
 
-const curveOf = (model: Regressor): Curve =>
-  withCompileMode("graph", () => {
-    const { mean, quantile } = model.predict(shownTask().context, GRID);
-    return { mean, lower: quantile(0.025), upper: quantile(0.975) };
-  });
+function bandOf(model: Regressor): Curve {
+  const { mean, quantile } = model.predict(shownTask().context, GRID);
+  return { mean, lower: quantile(0.025), upper: quantile(0.975) };
+}
 
-export const curves: Jobs<{ model: string }, Curve> = defineJobs({
+export const predictCurve: Jobs<{ model: string }, Curve> = defineJobs({
   name: "curve",
-  run: (_, { needs }) => curveOf(loadRegressor(needs[0].modelPath)),
+  run: (_, { needs }) => withoutXla(() => bandOf(loadRegressor(needs[0].modelPath))),
 });
 
 /** The TNP-D that ships had the paper's sizes and steps, so it needs only the test. */
-export const shippedScores: Jobs<{ batches: number }, { tests: Record<string, Estimate>; curve: Curve }> = defineJobs({
+export const scoreShipped: Jobs<{ batches: number }, { tests: StoredScores; curve: Curve }> = defineJobs({
   name: "shipped",
   run({ batches }) {
     const model = pretrained("tnp-d-rbf");
-    return { tests: testScores(model, KERNELS, batches), curve: curveOf(model) };
+    return {
+      tests: scoreEach(KERNELS, batches, (test) => scoreOf(model, test)),
+      curve: withoutXla(() => bandOf(model)),
+    };
   },
+  rows: ({ tests }) => scoreRows(tests, { model: "shipped" }, { deterministic: true }),
 });
 
 function curvesFigure(records: readonly JobRecord[]): Figure {
   const { context, truth } = shownTask();
-  const exact = gaussianProcess(truth).predict(context, GRID);
+  const exact = bandOf(gaussianProcess(truth));
   const drawn = [
-    ...curves.among(records).map(({ settings, result }) => ({ title: labelOf(settings.model), ...result })),
-    ...shippedScores.among(records).map(({ result }) => ({ title: SHIPPED, ...result.curve })),
+    ...predictCurve.among(records).map(({ settings, result }) => ({ title: labelOf(settings.model), ...result })),
+    ...scoreShipped.among(records).map(({ result }) => ({ title: labelOf("shipped"), ...result.curve })),
   ];
   const each = drawn.map(({ title, mean, lower, upper }) =>
     chart(
       [
         { name: "model, 95% band", x: GRID, y: mean, lower, upper },
-        {
-          name: "exact GP, 95% band",
-          x: GRID,
-          y: exact.mean,
-          lower: exact.quantile(0.025),
-          upper: exact.quantile(0.975),
-        },
+        { name: "exact GP, 95% band", x: GRID, y: exact.mean, lower: exact.lower, upper: exact.upper },
         { name: "context", ...context, style: "points", look: "ink" },
       ],
       { title, x: { title: "x" }, y: { title: "y" } },
@@ -89,42 +75,53 @@ function curvesFigure(records: readonly JobRecord[]): Figure {
   return panels(each, { title: "Figure 8: predictions of one RBF function", columns: 3, width: 1100, height: 250 });
 }
 
-const reference = (records: readonly JobRecord[], row: string, kernel: string): Estimate | undefined =>
-  references.among(records, { kernel, rows: Object.keys(REFERENCES) })[0]?.result[row];
+const ON_RBF: Contest = { name: TESTS.rbf, on: { test: "rbf" }, labelOf, trivial: "prior", published: TABLE_3 };
+const ON_MATERN: Contest = { ...ON_RBF, name: TESTS.matern, on: { test: "matern" } };
 
-function claimsOf(records: readonly JobRecord[]): Claim[] {
-  const models = modelsIn(records);
-  const gap = (a: string, b: string, bounds: Pick<Condition, "atLeast" | "atMost">): Condition => ({
-    label: `${labelOf(a)} − ${labelOf(b)}`,
-    measured: differences(chosenScores(records, a, "RBF"), chosenScores(records, b, "RBF")),
-    ...bounds,
-  });
-  const exact = references.among(records, { rows: [CEILINGS.marginal] })[0]?.result[CEILINGS.marginal];
+/** Each group of models stands above its ceiling. */
+function functionsTable(scores: Measurements, names: Pick<ResultTable, "id" | "title" | "notes">): ResultTable {
+  const groups = distinct(Object.values(GROUPS)).flatMap((group) => [
+    ...(group === "marginal" ? ["shipped"] : []),
+    ...Object.keys(GROUPS).filter((model) => GROUPS[model] === group),
+    group,
+  ]);
+  const rows = modelRows(scores, ["prior", ...groups]);
+  const columns = entries("test", TESTS, Object.keys(KERNELS));
+  return pivot(scores, { ...names, rows, columns, unit: PER_TARGET, published: TABLE_3 });
+}
+
+function checksOf(scores: Measurements, exact: Measurements): Claim[] {
+  const models = scores.where({ job: trainAndScore.name }).levels("model");
+  const gap = (model: string, rival: string, bounds: Match[2], test = "rbf"): Condition =>
+    beats(
+      scores,
+      { model },
+      { model: rival },
+      { label: `${labelOf(model)} − ${labelOf(rival)} on ${TESTS[test]}`, on: { test }, ...bounds },
+    );
   const belowCeiling = models.flatMap((model) =>
-    Object.keys(KERNELS).map((kernel) => {
-      const ceiling = reference(records, CEILINGS[GROUPS[model]], kernel)?.value ?? Number.NaN;
-      const measured = chosenScores(records, model, kernel).map((score) => score - ceiling);
-      return { label: `${labelOf(model)} − its ceiling on ${kernel}`, measured, atMost: 0.04 };
-    }),
+    Object.keys(KERNELS).map((test) => gap(model, GROUPS[model], { atMost: 0.04 }, test)),
   );
-  const onMatern = models.map((model) => ({
-    label: `${labelOf(model)}, RBF − Matérn`,
-    measured: differences(chosenScores(records, model, "RBF"), chosenScores(records, model, "Matérn 5/2")),
-    atLeast: 0,
-  }));
+  const lowerOnMatern = models.map((model) =>
+    beats(scores, { test: "rbf" }, { test: "matern" }, { label: `${labelOf(model)}, RBF − Matérn`, on: { model } }),
+  );
   return [
-    check("ceilings", "The exact GP scores 1.52 ± 0.04 on RBF, and no model beats its own ceiling by more than 0.04.", [
-      { label: "exact GP", measured: exact ?? [], atLeast: 1.48, atMost: 1.56 },
-      ...belowCeiling,
-    ]),
+    check(
+      "ceilings",
+      "On a large test set the exact GP scores 1.52 ± 0.04 on RBF, and no model beats its own ceiling by more than 0.04.",
+      [
+        { label: `exact GP, on ${exact.levels("batches")} batches`, measured: exact, atLeast: 1.48, atMost: 1.56 },
+        ...belowCeiling,
+      ],
+    ),
     check(
       "attention-helps",
       "On RBF, TNP-D beats CANP and CANP beats CNP, each by 0.1, and every model scores lower on Matérn.",
-      [gap("tnp-d", "canp", { atLeast: 0.1 }), gap("canp", "cnp", { atLeast: 0.1 }), ...onMatern],
+      [gap("tnp-d", "canp", { atLeast: 0.1 }), gap("canp", "cnp", { atLeast: 0.1 }), ...lowerOnMatern],
     ),
     check(
       "constant-memory-costs-little",
-      withLatents(records, "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3."),
+      withLatents(scores, "CMANP is within 0.15 of LBANP on RBF, and both beat CNP by 0.3."),
       [
         gap("cmanp", "lbanp", { atLeast: -0.15, atMost: 0.15 }),
         gap("cmanp", "cnp", { atLeast: 0.3 }),
@@ -134,86 +131,71 @@ function claimsOf(records: readonly JobRecord[]): Claim[] {
   ];
 }
 
-const planReferences = ({ testBatches }: Settings): Job[] =>
-  Object.keys(KERNELS).map((kernel) =>
-    references.plan({ kernel, batches: testBatches, rows: Object.keys(REFERENCES) }, 0),
-  );
-
-function scoresTable(records: readonly JobRecord[]): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
-  const [shipped] = shippedScores.among(records);
-  const rows = Object.entries(CEILINGS).flatMap(([group, ceiling]) => [
-    ...(shipped && group === GROUPS["tnp-d"] ? [SHIPPED] : []),
-    ...modelsIn(records)
-      .filter((model) => GROUPS[model] === group)
-      .map(labelOf),
-    ceiling,
-  ]);
-  const cells = cellsOf({
-    rows: [PRIOR, ...rows],
-    columns: Object.keys(KERNELS),
-    unit: PER_TARGET,
-    measured(row, kernel) {
-      if (row === SHIPPED) return shipped.result.tests[kernel];
-      return row in REFERENCES ? reference(records, row, kernel) : chosenCell(records, modelOf(row), kernel);
-    },
-    published: (row, kernel) => TABLE_3(row === SHIPPED ? "TNP-D" : row, kernel),
-  });
-  return { rowName: "model", errorOver: seedsIn(records), cells };
-}
-
 export const regression: Experiment<Settings> = {
   id: "table-3",
   title: "Table 3: regression on Gaussian processes",
   core: true,
   jobs: (settings, seed) => [
     ...planReferences(settings),
-    references.plan({ kernel: "RBF", batches: settings.ceilingBatches, rows: [CEILINGS.marginal] }, 0),
-    ...planFits(settings, "gp", settings.models, seed, settings.seeds),
+    scoreReferences.plan({ kernel: TESTS.rbf, batches: settings.ceilingBatches, rows: [REFERENCE_LABELS.marginal] }, 0),
+    ...planCandidates(settings, "gp", settings.models, seed, settings.seeds),
     ...planFrozen(settings, seed),
   ],
-  report({ records }) {
-    const table = scoresTable(records);
+  report(all) {
+    const scores = chosenScores(all);
     const notes = [
       "Each exact GP knows the task's length scale and sd, and is the ceiling of the rows just above it. The models from CNP to BANP cannot predict an sd below 0.1, which explains much of their distance from TNP-D.",
+      `Every row is scored on the same ${scores.levels("batches")} batches. On a test set of another size, as in the check below, the exact GP differs by the luck of the batches.`,
       JOINT_NOTE,
       "Length scales lie in [0.1, 0.6), as in the authors' code; the paper prints [0.6, 1). All models train on RBF alone. TNP-A is not in the paper.",
-      ...stepsNote(records),
+      ...unequalTrainingNote(scores, labelOf),
     ];
-    const errorOver = `${table.errorOver}, or over test batches for the GP rows`;
+    const best = claim(
+      "state-of-the-art",
+      withLatents(scores, "On functions, CMANP-AND keeps up with TNP-ND and beats TNP-D."),
+      [
+        ...leads(scores, ON_RBF, [
+          ["cmanp-and", "tnp-nd", trailsByAtMost(0.06)],
+          ["cmanp-and", "tnp-d"],
+        ]),
+        ...leads(scores, ON_MATERN, [["cmanp-and", "tnp-nd", trailsByAtMost(0.08)]]),
+      ],
+    );
     return {
-      tables: [{ id: "table-3", title: "Table 3: log-likelihood on 1-D functions", ...table, errorOver, notes }],
-      claims: claimsOf(records),
+      tables: [functionsTable(scores, { id: "table-3", title: "Table 3: log-likelihood on 1-D functions", notes })],
+      claims: [best, ...checksOf(scores, all.where({ metric: "largeTestScore" }))],
     };
   },
 };
 
-/** The first seed of Table 3, which one machine can train for the paper's steps. One seed judges no claim. */
+/** The first seed of Table 3, which one machine can train for the paper's steps. */
 export const regressionOnce: Experiment<Settings> = {
   id: "table-3-once",
   title: "Table 3 from one seed, and Figure 8",
   jobs: (settings, seed) => [
     ...planReferences(settings),
-    shippedScores.plan({ batches: settings.testBatches }, 0),
+    scoreShipped.plan({ batches: settings.testBatches }, 0),
     ...settings.models.flatMap((model) => {
-      const fit = fits.plan(fitOf(settings, "gp", model), seed);
+      const fit = trainAndScore.plan(fitOf(settings, "gp", model), seed);
       if (model === "cmanp-and") return planBlocks(settings, fit, Math.min(settings.testBatches, BLOCK_BATCHES));
-      return GROUPS[model] === "joint" ? fit : curves.plan({ model }, seed, [fit]);
+      return GROUPS[model] === "joint" ? fit : predictCurve.plan({ model }, seed, [fit]);
     }),
   ],
-  report({ records }) {
+  report(all) {
+    const scores = chosenScores(all);
     const notes = [
-      "Each model is trained once, and the CMANPs with the first of their weight decays. All are tested on the same batches, so they share most of the error.",
+      "Each model is trained once, and the CMANPs with the first of their weight decays. All are tested on the same batches, so they share most of the error. Only their means were kept, so the error of a difference is taken as if they did not, which overstates it.",
       "The shipped TNP-D is the library's tnp-d-rbf, which had the paper's sizes and 100,000 steps whatever the profile.",
     ];
-    const blocks =
-      blockScores.among(records).length > 0 &&
-      blocksTable(records, "blocks-once", "That CMANP-AND with blocks of each size");
+    const tables = [
+      functionsTable(scores, { id: "table-3-once", title: "Table 3, from one seed", notes }),
+      blocksTable(all, "blocks-once", "That CMANP-AND with blocks of each size"),
+    ];
+    const text = withLatents(scores, "On RBF functions, CMANP keeps up with LBANP (one seed).");
     return {
-      tables: [
-        { id: "table-3-once", title: "Table 3, from one seed", ...scoresTable(records), notes },
-        ...(blocks ? [blocks] : []),
-      ],
-      figures: { "figure-8": curvesFigure(records) },
+      tables: tables.filter(({ cells }) => cells.length > 0),
+      figures: { "figure-8": curvesFigure(all.records) },
+      claims: [claim("matches-lbanp", text, leads(scores, ON_RBF, [["cmanp", "lbanp", trailsByAtMost(0.075)]]))],
     };
   },
 };

@@ -1,121 +1,76 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** Those of Table 3. */
-  models: string[];
-  seeds: number;
-  /** Of the transformers and the models with latents. */
-  width: number;
-  depth: number;
-  heads: number;
-  latents: number;
-  /** Of the models from CNP to BANP, which have one head for each 16 of it. */
-  baselineWidth: number;
-  /** The components with which a latent or bootstrap model predicts. */
-  draws: number;
-  steps: number;
-  /** On the functions, for CMANP-AND and its rivals TNP-ND and TNP-D, unless it is 0. */
-  longerSteps: number;
-  /** How many tasks of the frozen RBF and Matérn sets those three are scored on, one by one. */
-  frozenTasks: number;
-  learningRate: number;
-  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
-  guarded: boolean;
-  /** Multiplies the starting weights of the transformers' embedders. At 1 their outputs start nearly equal. */
-  embeddingGain: number;
-  /** CMANP's candidates, of which a validation score chooses one for Tables 2 and 3. */
-  weightDecays: number[];
-  testBatches: number;
-  /** For the check that the exact GP scores what it should. */
-  ceilingBatches: number;
-  blockSizes: number[];
-  /** Whether one more CMANP-AND is trained with half its tasks cut to 1 or 2 targets, to see why small blocks hurt. */
-  fewTargetFit: boolean;
-  latentCounts: number[];
-  memoryModels: string[];
-  /** False measures models of the sizes above, and true those of the paper. */
-  memoryAtFullSize: boolean;
-  memoryContexts: number[];
-  memoryTargets: number[];
-  /** The long context after which an update is timed. */
-  updateAfter: number;
-  imageModels: string[];
-  /** Of the models from CANP to BANP on images, where attention is most of their cost. */
-  imageBaselineHeads: number;
-  imageBatch: number;
-  imageSteps: number;
-  imageTestBatches: number;
-  colourModels: string[];
-  colourSides: number[];
-  colourSteps: number;
-  colourSeeds: number;
-  /** The side of the images in Figures 6 and 7. */
-  scalingSide: number;
-  banditModels: string[];
-  banditContext: number;
-  banditSteps: number;
-  banditRounds: number;
-  banditRuns: number;
-  /** MOOC is cut to this many sequences, unless it is 0. */
-  eventSequences: number;
-  eventWidth: number;
-  eventSteps: number;
-  eventSplits: number;
-};
-
 const MARGINAL = ["cnp", "canp", "np", "anp", "bnp", "banp", "tnp-d", "lbanp", "cmanp"];
 const PUBLISHED = [...MARGINAL, "tnp-nd", "lbanp-nd", "cmanp-and"];
 const doublings = (from: number, to: number): number[] =>
   Array.from({ length: to - from + 1 }, (_, i) => 2 ** (from + i));
 
-const paper: Settings = {
-  models: [...PUBLISHED, "tnp-a", "canp-unfloored"],
+const paper = {
+  /** Those of Table 3. */
+  models: [...PUBLISHED, "tnp-a", "canp-unfloored"] as string[],
   seeds: 5,
+  /** Of the transformers and the models with latents. */
   width: 64,
   depth: 6,
   heads: 4,
   latents: 128,
+  /** Of the models from CNP to BANP, which have one head for each 16 of it. */
   baselineWidth: 128,
+  /** The components with which a latent or bootstrap model predicts. */
   draws: 50,
   steps: 100_000,
+  /** On the functions, for CMANP-AND and its rivals TNP-ND and TNP-D, unless it is 0. */
   longerSteps: 0,
+  /** How many tasks of the frozen RBF and Matérn sets those three are scored on, one by one. */
   frozenTasks: 1024,
   learningRate: 5e-4,
+  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
   guarded: false,
+  /** Multiplies the starting weights of the transformers' embedders. At 1 their outputs start nearly equal. */
   embeddingGain: 1,
-  weightDecays: [0, 1e-5, 1e-4, 1e-3],
+  /** CMANP's candidates, of which a validation score chooses one for Tables 2 and 3. */
+  weightDecays: [0, 1e-5, 1e-4, 1e-3] as number[],
   testBatches: 3000,
+  /** For the check that the exact GP scores what it should. */
   ceilingBatches: 3000,
-  blockSizes: [1, 2, 5, 10],
+  blockSizes: [1, 2, 5, 10] as number[],
+  /** Whether one more CMANP-AND is trained with half its tasks cut to 1 or 2 targets, to see why small blocks hurt. */
   fewTargetFit: false,
-  latentCounts: [8, 16, 32, 64, 128],
-  memoryModels: PUBLISHED,
+  latentCounts: [8, 16, 32, 64, 128] as number[],
+  memoryModels: PUBLISHED as string[],
+  /** False measures models of the sizes above, and true those of the paper. */
   memoryAtFullSize: true,
-  memoryContexts: doublings(8, 16),
-  memoryTargets: doublings(7, 12),
+  memoryContexts: doublings(8, 16) as number[],
+  memoryTargets: doublings(7, 12) as number[],
+  /** The long context after which an update is timed. */
   updateAfter: 100_000,
-  imageModels: PUBLISHED,
+  imageModels: PUBLISHED as string[],
+  /** Of the models from CANP to BANP on images, where attention is most of their cost. */
   imageBaselineHeads: 8,
   imageBatch: 100,
   // 200 epochs of EMNIST's 24,000 training digits, and of CelebA's 162,770 training faces.
   imageSteps: 48_000,
   colourSteps: 325_600,
   imageTestBatches: 200,
-  colourModels: PUBLISHED,
-  colourSides: [32, 64, 128],
+  colourModels: PUBLISHED as string[],
+  colourSides: [32, 64, 128] as number[],
   colourSeeds: 5,
+  /** The side of the images in Figures 6 and 7. */
   scalingSide: 64,
-  banditModels: MARGINAL,
+  banditModels: MARGINAL as string[],
   banditContext: 512,
   banditSteps: 100_000,
   banditRounds: 2000,
   banditRuns: 50,
+  /** MOOC is cut to this many sequences, unless it is 0. */
   // The paper gives no sizes for its point processes, so these are ours.
   eventSequences: 0,
   eventWidth: 64,
   eventSteps: 10_000,
   eventSplits: 5,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,
