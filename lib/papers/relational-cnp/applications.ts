@@ -1,21 +1,23 @@
+import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
 import { range } from "../../math/arrays";
 import { normalLogDensity } from "../../math/special";
 import { mean, standardDeviation } from "../../math/statistics";
-import { hareAndLynx, POPULATION_GAPS } from "../../regression/simulators/predator-prey";
-import { simulateTumour, TISSUE_SIDE, type Tissue } from "../../regression/simulators/reaction-diffusion";
-import { check, differences } from "../../runs/claims";
+import { hareAndLynx } from "../../regression/simulators/predator-prey";
+import { simulateTumour, type Tissue } from "../../regression/simulators/reaction-diffusion";
+import { beats, check, claim } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { bySeed, EPOCH, planFits, planReferences } from "./fits";
+import { crossed, entries } from "../../runs/views";
+import { EPOCH, planModels, planReferences, smallStudy } from "./fits";
 import { shortLabelOf } from "./models";
 import { pictures } from "./pictures";
-import { RANGES } from "./problems";
-import { POPULATIONS, publishedIn, ROTATION, TUMOURS } from "./published";
+import { POPULATION_TESTS, RANGES, TUMOUR_TESTS } from "./problems";
+import { POPULATIONS, ROTATION, TUMOURS } from "./published";
 import type { Settings } from "./settings";
-import { scoreTable } from "./tables";
+import { modelTable, testColumns } from "./tables";
 
 /** The log-likelihood per count of one Gaussian for each species, fitted to the whole real series. */
-export const speciesFits: Jobs<object, number> = defineJobs({
+export const fitSpecies: Jobs<object, number> = defineJobs({
   name: "species",
   async run() {
     const counts = await hareAndLynx();
@@ -33,108 +35,100 @@ export const populations: Experiment<Settings> = {
   data: () => ["lynx-hare"],
   jobs(settings, seed) {
     const paper = { steps: 200 * EPOCH, learningRate: 1e-4, rank: 32 };
-    const study = { problem: "predator-prey", xDim: 2, width: settings.otherWidth, steps: settings.steps, paper };
+    const study = smallStudy(settings, "predator-prey", 2, { steps: settings.steps, paper });
     return [
-      ...settings.populationModels.flatMap((model) =>
-        planFits(
-          settings,
-          seed,
-          study,
-          model,
-          ["rcnp", "convcnp", "acnp", "cnp"].includes(model) ? settings.seeds : settings.otherSeeds,
-        ),
-      ),
+      ...planModels(settings, seed, study, settings.populationModels, ["rcnp", "convcnp", "acnp", "cnp"]),
       ...planReferences(settings, seed, study, settings.seeds),
-      speciesFits.plan({}, 0),
+      fitSpecies.plan({}, 0),
     ];
   },
-  report({ records }) {
-    const tests = ["simulated", "real"].flatMap((source) => POPULATION_GAPS.map((gap) => `${gap}, ${source}`));
-    const gaussian = speciesFits.among(records)[0].result;
-    const table = scoreTable(records, {
-      id: "table-3",
-      title: "Tables 3 and S9: predators and prey, trained on simulations only",
-      columns: Object.fromEntries(tests.map((test) => [test, { problem: "predator-prey", test }])),
-      published: publishedIn(tests, POPULATIONS),
-      label: shortLabelOf,
-      notes: [
-        `Densities are of the counts in their own units. One Gaussian for each species, fitted to the whole real series, scores ${gaussian.toFixed(2)}.`,
-      ],
-    });
-    const [ours, plain] = ["rcnp", "cnp"].map((model) => bySeed(records, {}, model, "interpolation, real"));
-    const claim = check(
+  report(all) {
+    const [gaussian] = all.where({ job: fitSpecies.name }).bySeed();
+    const title = "Tables 3 and S9: predators and prey, trained on simulations only";
+    const notes = [
+      `Densities are of the counts in their own units. One Gaussian for each species, fitted to the whole real series, scores ${gaussian.toFixed(2)}.`,
+    ];
+    const columns = testColumns(POPULATION_TESTS);
+    const table = modelTable(all, { id: "table-3", title, columns, published: POPULATIONS, notes }, shortLabelOf);
+    const real = all.where({ test: "interpolation, real" });
+    const keepsUp = claim(
+      "hare-and-lynx",
+      "Trained on simulations, RCNP interpolates the real hare and lynx about as well as ConvCNP and ACNP.",
+      leads(real, { labelOf: shortLabelOf }, [
+        ["rcnp", "convcnp", trailsByAtMost(0.12)],
+        ["rcnp", "acnp", trailsByAtMost(0.17)],
+      ]),
+    );
+    const weaker = check(
       "sim-to-real",
       "Trained on simulations only, the RCNP interpolates the real series better than the CNP, and than one Gaussian for each species.",
       [
-        { label: "RCNP − CNP", measured: differences(ours, plain), atLeast: 0.2 },
-        { label: "RCNP − Gaussians", measured: ours.map((score) => score - gaussian), atLeast: 0 },
+        beats(real, { model: "rcnp" }, { model: "cnp" }, { label: "RCNP − CNP", atLeast: 0.2 }),
+        {
+          label: "RCNP − Gaussians",
+          measured: real.where({ model: "rcnp" }).map((score) => score - gaussian),
+          atLeast: 0,
+        },
       ],
     );
-    return { tables: [table], claims: [claim] };
+    return { tables: [table], claims: [keepsUp, weaker] };
   },
 };
 
-export const tissues: Jobs<object, Tissue[]> = defineJobs({
+export const growTumour: Jobs<object, Tissue[]> = defineJobs({
   name: "tissue",
   run: (_, { rng }) => simulateTumour(rng).slice(0, 3),
 });
 
-const TUMOUR_TABLES: Record<string, { id: string; title: string; xDim: number }> = {
-  tumour: { id: "table-4", title: "Table 4: healthy less cancerous cells, from place and time", xDim: 3 },
-  "tumour-acid": {
+const TUMOUR_TABLES = [
+  { problem: "tumour", id: "table-4", title: "Table 4: healthy less cancerous cells, from place and time" },
+  {
+    problem: "tumour-acid",
     id: "table-s10",
     title: "Table S10: healthy cells, with the acid as an input that has no symmetry",
-    xDim: 4,
   },
-};
+];
 
 export const tumours: Experiment<Settings> = {
   id: "table-4",
   title: "Tables 4 and S10, and Figure S3: reaction and diffusion in a tumour",
-  jobs: (settings, seed) => [
-    ...Object.entries(TUMOUR_TABLES).flatMap(([problem, { xDim }]) => {
-      const paper = { steps: 100 * 64, learningRate: 1e-4, decoderDepth: 4 };
-      const study = { problem, xDim, width: settings.otherWidth, steps: settings.otherSteps, paper };
-      const judged = problem === "tumour" ? ["rgnp", "agnp"] : [];
-      const longer = { ...study, steps: settings.tumourLongerSteps || study.steps };
-      return [
-        ...settings.tumourModels.flatMap((model) =>
-          judged.includes(model)
-            ? planFits(settings, seed, longer, model, settings.seeds)
-            : planFits(settings, seed, study, model, settings.otherSeeds),
-        ),
-        ...planReferences(settings, seed, study, judged.length > 0 ? settings.seeds : 1),
-      ];
-    }),
-    tissues.plan({}, seed),
-  ],
-  report({ records }) {
-    const tests = ["completion", "forecasting"];
-    const tables = Object.entries(TUMOUR_TABLES).map(([problem, { id, title }]) =>
-      scoreTable(records, {
-        id,
-        title,
-        columns: Object.fromEntries(tests.map((test) => [test, { problem, test }])),
-        published: publishedIn(tests, TUMOURS[problem]),
-        label: shortLabelOf,
-        notes: [
-          "The simulator is ours, so expect the order to carry over at best. Targets can repeat, which flatters a joint density.",
-        ],
-      }),
+  jobs(settings, seed) {
+    const paper = { steps: 100 * 64, learningRate: 1e-4, decoderDepth: 4 };
+    const plain = smallStudy(settings, "tumour", 3, { paper });
+    const withAcid = smallStudy(settings, "tumour-acid", 4, { paper });
+    const longer = { ...plain, steps: settings.tumourLongerSteps || plain.steps };
+    const judged = ["rgnp", "agnp"];
+    return [
+      ...settings.tumourModels.flatMap((model) =>
+        planModels(settings, seed, judged.includes(model) ? longer : plain, [model], judged),
+      ),
+      ...planReferences(settings, seed, plain, settings.seeds),
+      ...planModels(settings, seed, withAcid, settings.tumourModels),
+      ...planReferences(settings, seed, withAcid),
+      growTumour.plan({}, seed),
+    ];
+  },
+  report(all) {
+    const notes = [
+      "The simulator is ours, so expect the order to carry over at best. Targets can repeat, which flatters a joint density.",
+    ];
+    const shared = { columns: testColumns(TUMOUR_TESTS), published: TUMOURS, comparable: () => false, notes };
+    const tables = TUMOUR_TABLES.map(({ problem, ...names }) =>
+      modelTable(all, { ...names, ...shared, where: { problem } }, shortLabelOf),
     );
-    const states = tissues.among(records)[0].result;
+    const states = growTumour.among(all.records)[0].result;
     const shown = (["healthy", "cancerous", "acid"] as const).flatMap((kind) =>
       states.map((state, time) => ({ title: `${kind}, t = ${time}`, values: state[kind] })),
     );
     const most = Math.max(...shown.flatMap(({ values }) => values));
-    const frame = {
-      title: "Figure S3: one simulated tumour",
-      side: TISSUE_SIDE,
-      columns: 3,
-      colour: "count in a cell",
-      most,
+    const frame = { title: "Figure S3: one simulated tumour", columns: 3, colour: "count in a cell", most };
+    const contest = { on: { problem: "tumour", test: "completion" }, labelOf: shortLabelOf, published: TUMOURS };
+    const text = "In completing a tumour (stand-in data), RGNP beats the attentive AGNP.";
+    return {
+      tables,
+      figures: { "figure-s3": pictures(shown, frame) },
+      claims: [claim("beats-attentive-tumour", text, leads(all, contest, [["rgnp", "agnp"]]))],
     };
-    return { tables, figures: { "figure-s3": pictures(shown, frame) } };
   },
 };
 
@@ -145,29 +139,16 @@ export const rotation: Experiment<Settings> = {
   title: "Table S12: a symmetry under rotations but not shifts",
   jobs: (settings, seed) =>
     KERNELS.flatMap((problem) => {
-      const study = {
-        problem,
-        xDim: 2,
-        width: settings.otherWidth,
-        steps: settings.otherSteps,
-        mostContext: settings.fullContext,
-      };
-      return [
-        ...settings.rotationModels
-          .filter((model) => model !== "rcnp" || problem === "isotropic")
-          .flatMap((model) => planFits(settings, seed, study, model, settings.otherSeeds)),
-        ...planReferences(settings, seed, study, 1),
-      ];
+      const study = smallStudy(settings, problem, 2, { mostContext: settings.fullContext });
+      const models = settings.rotationModels.filter((model) => model !== "rcnp" || problem === "isotropic");
+      return [...planModels(settings, seed, study, models), ...planReferences(settings, seed, study)];
     }),
-  report({ records }) {
-    const columns = Object.fromEntries(
-      KERNELS.flatMap((problem) => RANGES.map((test) => [`${problem}, ${test}`, { problem, test }])),
-    );
-    const table = scoreTable(records, {
+  report(all) {
+    const table = modelTable(all, {
       id: "table-s12",
       title: "Table S12: a Gaussian process around a rotated bowl",
-      columns,
-      published: publishedIn(Object.keys(columns), ROTATION),
+      columns: crossed(entries("problem", String, KERNELS), testColumns(RANGES)),
+      published: ROTATION,
       notes: [
         "INT is [−4, 0]² and OOID is [0, 4]², its image under half a turn. Where the paper reports a failure there is no bracket.",
       ],

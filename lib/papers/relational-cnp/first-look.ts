@@ -5,10 +5,10 @@ import { loadRegressor } from "../../regression/load";
 import { functionTasks, gpFunction, posteriorOf } from "../../regression/simulators/random-functions";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { EPOCH, planFits, planReferences } from "./fits";
+import { EPOCH, fitOf, planReferences, trainAndScore } from "./fits";
 import { RANGES } from "./problems";
 import type { Settings } from "./settings";
-import { scoreTable } from "./tables";
+import { modelTable, testColumns } from "./tables";
 
 interface Band {
   title: string;
@@ -19,7 +19,7 @@ interface Band {
 }
 
 /** The CNP, the RCNP and the exact GP on one context, and on the same context moved by 4. */
-export const bands: Jobs<object, Band[]> = defineJobs({
+export const predictBands: Jobs<object, Band[]> = defineJobs({
   name: "bands",
   run(_, { rng, needs }) {
     const [task] = functionTasks(gpFunction(matern52({ lengthscale: 0.5 })), { context: [10, 10], batchSize: 1 })(rng);
@@ -47,11 +47,11 @@ export const firstLook: Experiment<Settings> = {
       width: settings.width,
       paper: { steps: 20 * EPOCH },
     };
-    const trained = ["cnp", "rcnp"].flatMap((model) => planFits(settings, seed, study, model, 1));
-    return [...trained, bands.plan({}, seed, trained), ...planReferences(settings, seed, study, 1)];
+    const trained = ["cnp", "rcnp"].map((model) => trainAndScore.plan(fitOf(settings, study, model), seed));
+    return [...trained, predictBands.plan({}, seed, trained), ...planReferences(settings, seed, study)];
   },
-  report({ records }) {
-    const figures = bands.among(records)[0].result.map(({ title, context, x, mean, sd }) => {
+  report(all) {
+    const figures = predictBands.among(all.records)[0].result.map(({ title, context, x, mean, sd }) => {
       const [lower, upper] = [-1.96, 1.96].map((z) => mean.map((centre, i) => centre + z * sd[i]));
       return chart(
         [
@@ -62,12 +62,11 @@ export const firstLook: Experiment<Settings> = {
       );
     });
     const title = "Figure 1: in the training range (INT) and moved out of it (OOID)";
-    const columns = Object.fromEntries(RANGES.map((test) => [test, { problem: "noiseless", test }]));
+    const notes = ["The paper prints no numbers for this."];
+    const where = { problem: "noiseless" };
     return {
       figures: { "figure-1": panels(figures, { title, columns: 3, width: 1100, height: 260 }) },
-      tables: [
-        scoreTable(records, { id: "figure-1", title, columns, notes: ["The paper prints no numbers for this."] }),
-      ],
+      tables: [modelTable(all, { id: "figure-1", title, where, columns: testColumns(RANGES), notes })],
     };
   },
 };

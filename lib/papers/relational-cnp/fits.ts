@@ -1,6 +1,8 @@
+import { exactGp } from "../../benchmarks/references";
+import { keyOf, type Scorable, scoresByTask } from "../../benchmarks/scoring";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { type Estimate, estimate, mean } from "../../math/statistics";
+import { mean } from "../../math/statistics";
 import { maskedMean } from "../../nn/layers/masking";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
@@ -9,14 +11,14 @@ import { loadRegressor } from "../../regression/load";
 import { drawBatches, logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
 import { contextMoments } from "../../regression/models/pooled/context-moments";
 import { separateOutputs } from "../../regression/models/separate-outputs";
-import type { Regressor } from "../../regression/regressor";
-import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
+import type { FunctionTask } from "../../regression/simulators/random-functions";
 import type { Task } from "../../regression/task";
 import { autoregressive } from "../../regression/wrappers/autoregressive";
 import { transformed } from "../../regression/wrappers/transformed";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { overRuns } from "../common/errors";
-import { buildModel, type Size } from "./models";
+import { grid } from "../../runs/grid";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import type { Row } from "../../runs/measurements";
+import { buildModel, REFERENCES, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
 import { PROCESSES, type Settings } from "./settings";
 
@@ -34,28 +36,24 @@ export type Scores = Record<string, number[]>;
 const hasTruth = (task: Task): task is FunctionTask => Boolean((task as FunctionTask).truth);
 
 /** Every test draws from the same stream, so the tasks out of range are shifted copies of those in range. */
-function scoresOf(
-  rng: Rng,
-  { tests }: Problem,
-  batches: number,
-  model: Regressor | ((task: Task) => Regressor),
-): Scores {
-  const exact = (task: Task): Regressor => posteriorOf(task as FunctionTask);
+function scoresOf(rng: Rng, { tests }: Problem, batches: number, model: Scorable): Scores {
   const score = (batch: Task[]): number => {
-    const { value } = logLikelihoodPerTarget(model, [batch]);
-    return hasTruth(batch[0]) ? logLikelihoodPerTarget(exact, [batch]).value - value : value;
+    const value = mean(scoresByTask(model, batch));
+    return hasTruth(batch[0]) ? mean(scoresByTask(exactGp("joint"), batch)) - value : value;
   };
   return Object.fromEntries(
     Object.entries(tests).map(([name, tasks]) => [name, drawBatches(rng.split("test"), tasks, batches).map(score)]),
   );
 }
 
+const scoreRows = (scores: Scores, model: string): Row[] =>
+  Object.entries(scores).map(([test, values]) => ({ keys: { model, test }, metric: "score", values }));
+
 /** The synthetic processes differ little in what they cost. */
 const costOf = <Spec extends ProblemSpec>(spec: Spec): string =>
   JSON.stringify({ ...spec, problem: spec.problem in PROCESSES ? "synthetic" : spec.problem });
 
-/** Trains one model, keeps it, and scores it. */
-export const fits: Jobs<FitSettings, Scores> = defineJobs({
+export const trainAndScore: Jobs<FitSettings, Scores> = defineJobs({
   name: "fit",
   miniature: (settings) => ({ settings: { ...settings, testBatches: 1 }, times: 1 }),
   group: costOf,
@@ -98,44 +96,36 @@ export const fits: Jobs<FitSettings, Scores> = defineJobs({
     job.keep(problem.transform ? model : network);
     return scoresOf(job.rng, problem, testBatches, model);
   },
+  rows: (scores, { model }) => scoreRows(scores, model),
 });
 
-/** Scores a trained model autoregressively. */
-export const chains: Jobs<ProblemSpec & { model: string }, Scores> = defineJobs({
+export const scoreAutoregressively: Jobs<ProblemSpec & { model: string }, Scores> = defineJobs({
   name: "chain",
-  run: async (settings, { rng, seed, needs }) =>
-    scoresOf(
-      rng,
-      await problemOf(settings),
-      settings.testBatches,
-      autoregressive(loadRegressor(needs[0].modelPath), { seed }),
-    ),
+  async run(settings, { rng, seed, needs }) {
+    const model = autoregressive(loadRegressor(needs[0].modelPath), { seed });
+    return scoresOf(rng, await problemOf(settings), settings.testBatches, model);
+  },
+  rows: (scores, { model }) => scoreRows(scores, `ar-${model}`),
 });
-
-export const FLOOR = "Exact GP, correlations dropped";
-export const TRIVIAL = "Trivial";
 
 /** The best that a model with independent targets can do, and the trivial answer, on the same test tasks. */
-export const references: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs({
+export const scoreReferences: Jobs<ProblemSpec, Record<string, Scores>> = defineJobs({
   name: "reference",
   group: costOf,
   miniature: (spec) => ({ settings: { ...spec, testBatches: 2 }, times: spec.testBatches / 2 }),
   async run(settings, { rng }) {
     const problem = await problemOf(settings);
     const { layout, transform = {}, training } = problem;
-    const moments = contextMoments({
-      bySeries: layout.series === 2,
-      priorSd: settings.problem === "sawtooth" ? 0.3 : 1,
-    });
+    const priorSd = settings.problem === "sawtooth" ? 0.3 : 1;
+    const moments = contextMoments({ bySeries: layout.series === 2, priorSd });
     const trivial = transformed(separateOutputs(range(layout.yDim ?? 1).map(() => moments)), transform);
-    const marginals = (task: Task): Regressor => posteriorOf(task as FunctionTask, "marginal");
+    const score = (model: Scorable): Scores => scoresOf(rng, problem, settings.testBatches, model);
     return {
-      ...(hasTruth(training(rng.split("look"))[0]) && {
-        [FLOOR]: scoresOf(rng, problem, settings.testBatches, marginals),
-      }),
-      [TRIVIAL]: scoresOf(rng, problem, settings.testBatches, trivial),
+      ...(hasTruth(training(rng.split("look"))[0]) && { [REFERENCES.floor]: score(exactGp("marginal")) }),
+      [REFERENCES.trivial]: score(trivial),
     };
   },
+  rows: (result) => Object.entries(result).flatMap(([stored, scores]) => scoreRows(scores, keyOf(REFERENCES, stored))),
 });
 
 /** A problem, with the paper's own values for its models where they differ from section D.1's. */
@@ -158,16 +148,10 @@ export function specOf(settings: Settings, { problem, xDim, mostContext = 0, own
 
 export const EPOCH = 1024;
 
-export function planFits(settings: Settings, seed: number, study: Study, model: string, seeds: number): Job[] {
-  const usual = {
-    steps: 100 * EPOCH,
-    learningRate: 3e-4,
-    width: study.xDim < 5 ? 256 : 128,
-    decoderDepth: 6,
-    rank: 64,
-  };
-  const paper = { ...usual, ...study.paper };
-  const fit: FitSettings = {
+export function fitOf(settings: Settings, study: Study, model: string): FitSettings {
+  const width = study.xDim < 5 ? 256 : 128;
+  const paper = { steps: 100 * EPOCH, learningRate: 3e-4, width, decoderDepth: 6, rank: 64, ...study.paper };
+  return {
     ...specOf(settings, study),
     model,
     steps: study.steps || paper.steps,
@@ -178,34 +162,32 @@ export function planFits(settings: Settings, seed: number, study: Study, model: 
     learningRate: settings.learningRate || paper.learningRate,
     short: settings.learningRate > 0,
   };
-  return range(seeds).map((repeat) => fits.plan(fit, seed + repeat));
 }
 
-export function planReferences(settings: Settings, seed: number, study: Study, seeds: number): Job[] {
-  return range(seeds).map((repeat) => references.plan(specOf(settings, study), seed + repeat));
-}
-
-type Where = Partial<ProblemSpec>;
-
-/** One list of batches' scores for each seed. `name` is a model, `ar-` and a model, or a reference's row. */
-export function runsOf(records: readonly JobRecord[], where: Where, name: string, test: string): number[][] {
-  const found = name.startsWith("ar-")
-    ? chains.among(records, { ...where, model: name.slice(3) }).map(({ result }) => result)
-    : name === FLOOR || name === TRIVIAL
-      ? references.among(records, where).map(({ result }) => result[name])
-      : fits.among(records, { ...where, model: name }).map(({ result }) => result);
-  return found.flatMap((scores) => (scores?.[test] ? [scores[test]] : []));
-}
-
-/** One score for each seed. */
-export const bySeed = (...query: Parameters<typeof runsOf>): number[] => runsOf(...query).map(mean);
-
-export const scoreOf = (...query: Parameters<typeof runsOf>): Estimate | undefined =>
-  overRuns(
-    runsOf(...query)
-      .filter(({ length }) => length > 0)
-      .map(estimate),
+/** The models that a claim rests on get `seeds` runs, and the others `otherSeeds`. */
+export function planModels(
+  settings: Settings,
+  seed: number,
+  study: Study,
+  models: string[],
+  judged: string[] = [],
+): Job[] {
+  return grid(
+    trainAndScore,
+    { model: models },
+    {
+      seed,
+      seeds: ({ model }) => (judged.includes(model) ? settings.seeds : settings.otherSeeds),
+      settings: ({ model }) => fitOf(settings, study, model),
+    },
   );
+}
 
-export const modelsIn = (records: readonly JobRecord[], where: Where = {}): string[] =>
-  fits.valuesOf(records, "model", where);
+export function planReferences(settings: Settings, seed: number, study: Study, seeds: number = 1): Job[] {
+  return grid(scoreReferences, {}, { seed, seeds, settings: specOf(settings, study) });
+}
+
+/** A study of the size that the settings give to all but the main experiments. */
+export function smallStudy(settings: Settings, problem: string, xDim: number, own: Partial<Study> = {}): Study {
+  return { problem, xDim, width: settings.otherWidth, steps: own.steps ?? settings.otherSteps, ...own };
+}

@@ -54,7 +54,15 @@ export function entryOf(name: string): Entry & { rank?: number } {
   return name.endsWith("-64") ? { ...entry, label: `${entry.label}, rank 64`, rank: 64 } : entry;
 }
 
-export const labelOf = (name: string): string => entryOf(name).label;
+/** Jobs store the first two under these labels, so they cannot change. */
+export const REFERENCES: Record<string, string> = {
+  floor: "Exact GP, correlations dropped",
+  trivial: "Trivial",
+  gp: "GP, refitted",
+  random: "Random search",
+};
+
+export const labelOf = (name: string): string => REFERENCES[name] ?? entryOf(name).label;
 
 /** For tables in which each model has only one comparison. */
 export const shortLabelOf = (name: string): string => labelOf(name).replace(/ \(\w+\)/, "");

@@ -1,5 +1,5 @@
-import { distinct, range, significant } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
+import { leads } from "../../benchmarks/comparisons";
+import { range, significant } from "../../math/arrays";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
@@ -11,25 +11,27 @@ import {
   type SearchModel,
 } from "../../regression/optimisation/bayesian-optimisation";
 import { hartmann } from "../../regression/optimisation/hartmann";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
+import { defineJobs, type JobRecord, type Jobs, matches } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { EPOCH, fits, planFits } from "./fits";
+import { curves, type Entry, entries, pivot } from "../../runs/views";
+import { EPOCH, type FitSettings, fitOf, smallStudy, trainAndScore } from "./fits";
 import { shortLabelOf } from "./models";
 import type { Settings } from "./settings";
 
+/** The references need no training, and their `regime` is empty. */
 type SearchSettings = Pick<Settings, "searches" | "queries" | "generations"> & {
   xDim: number;
   model: string;
   regime: string;
 };
 
-const REFERENCES: Record<string, string> = { gp: "GP, refitted", random: "Random search" };
-const labelOf = (model: string): string => REFERENCES[model] ?? shortLabelOf(model);
 const refitted: SearchModel = (observed, rng) => fitGaussianProcess(rng, [observed], { kernel: "matern52" });
 
 /** For each search, the distance from the minimum after each query. */
-export const searches: Jobs<SearchSettings, number[][]> = defineJobs({
+export const searchHartmann: Jobs<SearchSettings, number[][]> = defineJobs({
   name: "search",
   miniature: (settings) => ({ settings: { ...settings, searches: 1 }, times: settings.searches }),
   run({ xDim, model, searches: count, queries, generations }, { rng, needs }) {
@@ -46,119 +48,99 @@ export const searches: Jobs<SearchSettings, number[][]> = defineJobs({
       ),
     );
   },
+  rows: (searches) =>
+    searches[0].map((_, query) => ({
+      keys: { query },
+      metric: "error",
+      values: searches.map((errors) => errors[query]),
+    })),
 });
 
-function errorsOf(records: readonly JobRecord[], xDim: number, regime: string, model: string): number[][] {
-  return searches
-    .among(records, { xDim, model, regime: model in REFERENCES ? "" : regime })
-    .flatMap(({ result }) => result);
+/** Hartmann-6 with mixed kernels, on which the claim rests. */
+const JUDGED = { xDim: 6, regime: "kernel-multiple" };
+
+function surrogateOf(
+  settings: Settings,
+  { xDim, regime, model }: Pick<SearchSettings, "xDim" | "regime" | "model">,
+): FitSettings {
+  const { hartmannSteps: usual, hartmannInputs } = settings;
+  const judged = matches({ xDim, regime }, JUDGED) && ["rcnp", "acnp"].includes(model);
+  const steps =
+    (judged && settings.hartmannLongerSteps) || usual[Math.min(hartmannInputs.indexOf(xDim), usual.length - 1)];
+  const study = smallStudy(settings, regime, xDim, { steps, paper: { steps: 500 * EPOCH, width: 256 } });
+  return fitOf(settings, study, model);
+}
+
+/** The surrogates of one prior, with the references. */
+const caseOf = (xDim: number, regime: string): Entry => [`${xDim} inputs, ${regime}`, { xDim, regime: [regime, ""] }];
+
+function searchChart(errors: Measurements, [title, where]: Entry): Figure {
+  const models = errors.levels("model");
+  const lines = curves(errors, { x: "query", lines: entries("model", shortLabelOf, models), where });
+  const series = lines.map(({ name, x, y, error = [] }, i): Series => {
+    const [lower, upper] = [-1, 1].map((z) => Array.from(y, (value, at) => value + z * error[at]));
+    return { name, x, y, lower, upper, look: models[i] === "gp" ? "ink" : Math.min(i, 6) };
+  });
+  return chart(series, { title, x: { title: "queries" }, y: { title: "|best − minimum|, mean ± s.e." } });
+}
+
+function stepsNote(records: readonly JobRecord[], xDim: number): string {
+  const [usual, longer] = trainAndScore.valuesOf(records, "steps", { xDim }).sort((a, b) => a - b);
+  const exception = longer ? ` (${longer} for RCNP and ACNP on ${JUDGED.regime})` : "";
+  return `${usual} steps with ${xDim} inputs${exception}`;
 }
 
 export const optimisation: Experiment<Settings> = {
   id: "figure-2",
   title: "Figures 2, S1 and S2: Bayesian optimisation of Hartmann's functions",
-  jobs: (settings, seed) =>
-    settings.hartmannInputs.flatMap((xDim, i) => {
-      const shared = {
-        xDim,
-        searches: settings.searches,
-        queries: settings.queries,
-        generations: settings.generations,
-      };
-      const learnt = settings.regimes.flatMap((regime) =>
-        settings.surrogates.map((model) => {
-          const judged = xDim === 6 && regime === "kernel-multiple" && ["rcnp", "acnp"].includes(model);
-          const study = {
-            problem: regime,
-            xDim,
-            width: settings.otherWidth,
-            steps:
-              (judged && settings.hartmannLongerSteps) ||
-              settings.hartmannSteps[Math.min(i, settings.hartmannSteps.length - 1)],
-            paper: { steps: 500 * EPOCH, width: 256 },
-          };
-          return searches.plan({ ...shared, regime, model }, seed, planFits(settings, seed, study, model, 1));
-        }),
-      );
-      return [
-        ...learnt,
-        ...Object.keys(REFERENCES).map((model) => searches.plan({ ...shared, regime: "", model }, seed)),
-      ];
-    }),
-  report({ records }) {
-    const run = searches.among(records).map(({ settings }) => settings);
-    const [inputs, models] = [distinct(run.map(({ xDim }) => xDim)), distinct(run.map(({ model }) => model))];
-    const regimes = distinct(run.map(({ regime }) => regime)).filter(Boolean);
-    const panel = (xDim: number, regime: string): Figure => {
-      const series = models.map((model, look): Series => {
-        const curves = errorsOf(records, xDim, regime, model);
-        const x = range(curves[0].length);
-        const means = x.map((query) => estimate(curves.map((curve) => curve[query])));
-        const [lower, y, upper] = [-1, 0, 1].map((z) =>
-          means.map(({ value, standardError }) => value + z * (standardError ?? 0)),
-        );
-        return { name: labelOf(model), x, y, lower, upper, look: model === "gp" ? "ink" : Math.min(look, 6) };
-      });
-      return chart(series, {
-        title: `${xDim} inputs, ${regime}`,
-        x: { title: "queries" },
-        y: { title: "|best − minimum|, mean ± s.e." },
-      });
-    };
-    const widest = regimes[regimes.length - 1];
+  jobs(settings, seed) {
+    const { hartmannInputs: xDim, searches, queries, generations } = settings;
+    const shared = { seed, settings: { searches, queries, generations } };
+    const learnt = { xDim, regime: settings.regimes, model: settings.surrogates };
+    return [
+      ...grid(searchHartmann, learnt, {
+        ...shared,
+        needs: (point) => [trainAndScore.plan(surrogateOf(settings, point), seed)],
+      }),
+      ...grid(searchHartmann, { xDim, regime: [""], model: ["gp", "random"] }, shared),
+    ];
+  },
+  report(all) {
+    const errors = all.where({ metric: "error" });
+    const inputs = errors.levels<number>("xDim");
+    const regimes = errors.levels("regime").filter(Boolean);
+    const widest = inputs.map((xDim) => searchChart(errors, caseOf(xDim, regimes[regimes.length - 1])));
     const figures: Record<string, Figure> = {
-      "figure-2": panels(
-        inputs.map((xDim) => panel(xDim, widest)),
-        { title: "Figure 2: optimising Hartmann's functions", height: 340 },
-      ),
+      "figure-2": panels(widest, { title: "Figure 2: optimising Hartmann's functions", height: 340 }),
     };
     for (const xDim of inputs) {
-      const name = xDim === 3 ? "S1" : "S2";
-      const title = `Figure ${name}: each prior that the surrogates were trained on`;
-      figures[`figure-${name.toLowerCase()}`] = panels(
-        regimes.map((regime) => panel(xDim, regime)),
-        { title, columns: Math.min(2, regimes.length) },
-      );
+      const number = xDim === 3 ? 1 : 2;
+      const title = `Figure S${number}: each prior that the surrogates were trained on`;
+      const each = regimes.map((regime) => searchChart(errors, caseOf(xDim, regime)));
+      figures[`figure-s${number}`] = panels(each, { title, columns: Math.min(2, regimes.length) });
     }
-    const columns = Object.fromEntries(
-      inputs.flatMap((xDim) => regimes.map((regime) => [`${xDim} inputs, ${regime}`, { xDim, regime }])),
-    );
-    const names = Object.fromEntries(models.map((model) => [labelOf(model), model]));
-    const cells = cellsOf({
-      rows: Object.keys(names),
-      columns: Object.keys(columns),
+    const [queries] = errors.levels<number>("queries");
+    const last = errors.where({ query: queries });
+    const trained = inputs.map((xDim) => stepsNote(all.records, xDim)).join(" and ");
+    const table = pivot(last, {
+      id: "figure-2",
+      title: `Figures 2, S1 and S2: the error after ${queries} queries`,
+      rowName: "surrogate",
+      rows: entries("model", shortLabelOf, last.levels("model")),
+      columns: inputs.flatMap((xDim) => regimes.map((regime) => caseOf(xDim, regime))),
       unit: "|best value found − minimum|, lower is better",
-      measured: (row, column) =>
-        errorsOf(records, columns[column].xDim, columns[column].regime, names[row]).map(
-          (curve) => curve[curve.length - 1],
-        ),
+      errorOver: `${last.levels("searches")} sets of random starts`,
+      notes: [`The paper prints no numbers for this. Each surrogate is trained once, for ${trained}.`],
     });
-    const title = `Figures 2, S1 and S2: the error after ${run[0].queries} queries`;
-    const trained = inputs.map((xDim) => {
-      const [usual, ...longer] = fits.valuesOf(records, "steps", { xDim }).sort((a, b) => a - b);
-      const exceptions = longer.map((steps) => {
-        const those = fits
-          .among(records, { xDim, steps })
-          .map(({ settings }) => `${labelOf(settings.model)} on ${settings.problem}`);
-        return ` (${steps} for ${those.join(" and ")})`;
-      });
-      return `${usual} steps with ${xDim} inputs${exceptions.join("")}`;
-    });
-    const notes = [
-      `The paper prints no numbers for this. Each surrogate is trained once, for ${trained.join(" and ")}.`,
-    ];
-    return {
-      figures,
-      tables: [
-        {
-          id: "figure-2",
-          title,
-          rowName: "surrogate",
-          errorOver: `${run[0].searches} sets of random starts`,
-          notes,
-          cells,
-        },
+    const contest = { on: caseOf(JUDGED.xDim, JUDGED.regime)[1], lowerIsBetter: true };
+    const ahead = claim(
+      "beats-attentive-hartmann",
+      "On Hartmann-6, trained on mixed kernels, RCNP finds lower values than ACNP and random search.",
+      [
+        beats(last, { model: "rcnp" }, { model: "random" }, { ...contest, label: "lead of RCNP over random search" }),
+        ...leads(last, { ...contest, labelOf: shortLabelOf, trivial: "random" }, [["rcnp", "acnp"]]),
       ],
-    };
+    );
+    return { figures, tables: [table], claims: [ahead] };
   },
 };

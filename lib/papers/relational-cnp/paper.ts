@@ -1,12 +1,12 @@
 import type { Paper } from "../../runs/paper";
-import { populations, rotation, speciesFits, tissues, tumours } from "./applications";
-import { bands, firstLook } from "./first-look";
-import { chains, fits, references } from "./fits";
-import { completions, images } from "./images";
-import { optimisation, searches } from "./optimisation";
+import { fitSpecies, growTumour, populations, rotation, tumours } from "./applications";
+import { firstLook, predictBands } from "./first-look";
+import { EPOCH, scoreAutoregressively, scoreReferences, trainAndScore } from "./fits";
+import { completeImage, images } from "./images";
+import { optimisation, searchHartmann } from "./optimisation";
 import { profiles, type Settings } from "./settings";
 import { chained, forms, synthetic } from "./synthetic";
-import { timing, timings } from "./timing";
+import { timeForwardPass, timing } from "./timing";
 
 const BY_EPOCHS = "20 to 500 epochs, by experiment, keeping the best";
 const WIDTH = "256, or 128 for synthetic processes of 5 or more inputs";
@@ -44,8 +44,23 @@ export const relationalCnp: Paper<Settings> = {
     column: "d = 3, INT",
     about: "The stationary RGNP on weakly periodic functions of 3 inputs, in range",
     figure: "figure-1",
+    rival: "GNP",
+    floor: "Trivial",
+    training: ({ headlineSteps, steps }) => Number(headlineSteps || steps || 100 * EPOCH) / (100 * EPOCH),
+    cause:
+      "Less training, of a model a quarter as wide. The GNP and the CNP fall short of their published scores too, and all come nearer with one input, which is learnt sooner.",
   },
-  jobKinds: [fits, references, chains, bands, speciesFits, tissues, completions, searches, timings],
+  jobKinds: [
+    trainAndScore,
+    scoreReferences,
+    scoreAutoregressively,
+    predictBands,
+    fitSpecies,
+    growTumour,
+    completeImage,
+    searchHartmann,
+    timeForwardPass,
+  ],
   experiments: [firstLook, synthetic, forms, populations, optimisation, tumours, timing, chained, rotation, images],
   omitted: ["CelebA, in Table S13 and Figures S4 and S5: we have no copy, and CIFAR-10 stands in for it."],
 };

@@ -11,14 +11,10 @@ export interface Picture {
 /** Square pictures that share one colour scale, from 0 to `most`. */
 export function pictures(
   shown: readonly Picture[],
-  {
-    title,
-    side,
-    columns,
-    colour,
-    most,
-  }: { title: string; side: number; columns: number; colour: string; most: number },
+  frame: { title: string; columns: number; colour: string; most: number },
 ): Figure {
+  const { title, columns, colour, most } = frame;
+  const side = Math.sqrt(shown[0].values.length);
   const figures = shown.map((picture, i) => {
     const { data, layout } = heatmap(chunks(picture.values, side), {
       title: picture.title,

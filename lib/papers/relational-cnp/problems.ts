@@ -45,6 +45,10 @@ export interface Problem {
 }
 
 export const RANGES: string[] = ["INT", "OOID"];
+export const TUMOUR_TESTS: string[] = ["completion", "forecasting"];
+export const POPULATION_TESTS: string[] = ["simulated", "real"].flatMap((source) =>
+  POPULATION_GAPS.map((gap) => `${gap}, ${source}`),
+);
 
 export function gridFor(xDim: number): Layout["grid"] {
   return { span: 4, pointsPerUnit: 64 / xDim, depth: 7 - xDim, centre: "task" };

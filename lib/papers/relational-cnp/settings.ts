@@ -1,65 +1,5 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** Runs of a model that a claim rests on, and of any other. */
-  seeds: number;
-  otherSeeds: number;
-  /** Steps for the main experiments' relational models and CNPs, for Table 2, and for the rest. 0 is as in the paper. */
-  steps: number;
-  formSteps: number;
-  otherSteps: number;
-  /** 0 is the paper's constant rate. Otherwise this is the peak of a cosine schedule, with clipping. */
-  learningRate: number;
-  batchSize: number;
-  /** Of Figure 1 and Table 1, and of the rest. 0 is as in the paper, here and below. */
-  width: number;
-  otherWidth: number;
-  decoderDepth: number;
-  rank: number;
-  /** Halves a ConvCNP's channels and grid resolution this many times, and takes as many levels off its U-Net. */
-  gridHalvings: number;
-  /** Targets of a training task. Tests use them all. */
-  trainTargets: number;
-  /** The same with one input, where more are affordable. */
-  lineTargets: number;
-  /** The most context points where the full form takes part, and the targets of Table 2. */
-  fullContext: number;
-  testBatches: number;
-  /** On weakly periodic functions of 3 inputs, each unless it is 0: three for the GNPs, and every model's test batches. */
-  headlineSteps: number;
-  headlineTargets: number;
-  headlineRank: number;
-  headlineBatches: number;
-  /** Unless it is 0, the steps of the RGNP and AGNP in Table 4, and of the RCNP and ACNP on mixed kernels of 6 inputs. */
-  tumourLongerSteps: number;
-  hartmannLongerSteps: number;
-  /** Simulated populations or tumours that training draws from. */
-  pool: number;
-  /** Each is a process and its number of inputs. */
-  synthetic: string[];
-  syntheticModels: string[];
-  forms: string[];
-  formModels: string[];
-  chained: string[];
-  chainedBatches: number;
-  populationModels: string[];
-  tumourModels: string[];
-  rotationModels: string[];
-  imageModels: string[];
-  surrogates: string[];
-  hartmannInputs: number[];
-  /** The steps of the surrogates for each of those. The last serves any that follow. */
-  hartmannSteps: number[];
-  regimes: string[];
-  searches: number;
-  queries: number;
-  generations: number;
-  timedModels: string[];
-  timedInputs: number[];
-  timedContexts: number[];
-  timedPasses: number;
-};
-
 export const PROCESSES: Record<string, string> = {
   eq: "EQ",
   matern: "Matérn-5/2",
@@ -69,7 +9,7 @@ export const PROCESSES: Record<string, string> = {
 };
 
 /** Every process with every number of inputs, as `eq-2`. */
-export const crossed = (processes: string[], inputs: number[]): string[] =>
+export const casesOf = (processes: string[], inputs: number[]): string[] =>
   processes.flatMap((process) => inputs.map((count) => `${process}-${count}`));
 
 export function caseOf(name: string): { problem: string; xDim: number } {
@@ -80,52 +20,70 @@ export function caseOf(name: string): { problem: string; xDim: number } {
 const BASIC = ["rcnp", "rgnp", "acnp", "agnp", "cnp", "gnp"];
 const EIGHT = ["rcnp", "rgnp", "full-rcnp-iso", "full-rgnp-iso", "convcnp", "convgnp", "cnp", "gnp"];
 
-const paper: Settings = {
+const paper = {
+  /** Runs of a model that a claim rests on, and of any other. */
   seeds: 10,
   otherSeeds: 10,
+  /** Steps for the main experiments' relational models and CNPs, for Table 2, and for the rest. 0 is as in the paper. */
   steps: 0,
   formSteps: 0,
   otherSteps: 0,
+  /** 0 is the paper's constant rate. Otherwise this is the peak of a cosine schedule, with clipping. */
   learningRate: 0,
   batchSize: 16,
+  /** Of Figure 1 and Table 1, and of the rest. 0 is as in the paper, here and below. */
   width: 0,
   otherWidth: 0,
   decoderDepth: 0,
   rank: 0,
+  /** Halves a ConvCNP's channels and grid resolution this many times, and takes as many levels off its U-Net. */
   gridHalvings: 0,
+  /** Targets of a training task. Tests use them all. */
   trainTargets: 0,
+  /** The same with one input, where more are affordable. */
   lineTargets: 0,
+  /** The most context points where the full form takes part, and the targets of Table 2. */
   fullContext: 0,
   testBatches: 256,
+  /** On weakly periodic functions of 3 inputs, each unless it is 0: three for the GNPs, and every model's test batches. */
   headlineSteps: 0,
   headlineTargets: 0,
   headlineRank: 0,
   headlineBatches: 0,
+  /** Unless it is 0, the steps of the RGNP and AGNP in Table 4, and of the RCNP and ACNP on mixed kernels of 6 inputs. */
   tumourLongerSteps: 0,
   hartmannLongerSteps: 0,
+  /** Simulated populations or tumours that training draws from. */
   pool: 0,
-  synthetic: [...crossed(Object.keys(PROCESSES), [1, 2, 3, 5]), ...crossed(Object.keys(PROCESSES).slice(2), [10])],
-  syntheticModels: EIGHT,
-  forms: crossed(["eq", "matern"], [2, 3, 5]),
-  formModels: ["rcnp", "rgnp", "full-rcnp", "full-rgnp"].flatMap((name) => [name, `${name}-iso`]),
-  chained: crossed(Object.keys(PROCESSES), [1, 3, 5]),
+  /** Each is a process and its number of inputs. */
+  synthetic: [
+    ...casesOf(Object.keys(PROCESSES), [1, 2, 3, 5]),
+    ...casesOf(Object.keys(PROCESSES).slice(2), [10]),
+  ] as string[],
+  syntheticModels: EIGHT as string[],
+  forms: casesOf(["eq", "matern"], [2, 3, 5]) as string[],
+  formModels: ["rcnp", "rgnp", "full-rcnp", "full-rgnp"].flatMap((name) => [name, `${name}-iso`]) as string[],
+  chained: casesOf(Object.keys(PROCESSES), [1, 3, 5]) as string[],
   chainedBatches: 256,
-  populationModels: [...BASIC, "convcnp", "convgnp", "rgnp-64", "convgnp-64", "agnp-64", "gnp-64"],
-  tumourModels: BASIC,
-  rotationModels: ["full-rcnp-rot", "rcnp", "convcnp", "cnp"],
-  imageModels: ["rcnp", "rcnp-tor", "convcnp", "cnp"],
-  surrogates: BASIC,
-  hartmannInputs: [3, 6],
-  hartmannSteps: [0],
-  regimes: ["matern-fixed", "matern-sampled", "kernel-single", "kernel-multiple"],
+  populationModels: [...BASIC, "convcnp", "convgnp", "rgnp-64", "convgnp-64", "agnp-64", "gnp-64"] as string[],
+  tumourModels: BASIC as string[],
+  rotationModels: ["full-rcnp-rot", "rcnp", "convcnp", "cnp"] as string[],
+  imageModels: ["rcnp", "rcnp-tor", "convcnp", "cnp"] as string[],
+  surrogates: BASIC as string[],
+  hartmannInputs: [3, 6] as number[],
+  /** The steps of the surrogates for each of those. The last serves any that follow. */
+  hartmannSteps: [0] as number[],
+  regimes: ["matern-fixed", "matern-sampled", "kernel-single", "kernel-multiple"] as string[],
   searches: 10,
   queries: 50,
   generations: 100,
-  timedModels: EIGHT,
-  timedInputs: [1, 2, 3, 5],
-  timedContexts: [10, 20, 50, 100],
+  timedModels: EIGHT as string[],
+  timedInputs: [1, 2, 3, 5] as number[],
+  timedContexts: [10, 20, 50, 100] as number[],
   timedPasses: 50,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,
@@ -149,7 +107,7 @@ const quick: Settings = {
   headlineRank: 64,
   headlineBatches: 64,
   pool: 1024,
-  synthetic: ["eq-1", ...crossed(["weakly-periodic", "sawtooth"], [1, 3])],
+  synthetic: ["eq-1", ...casesOf(["weakly-periodic", "sawtooth"], [1, 3])],
   syntheticModels: ["rcnp", "rgnp", "convcnp", "convgnp", "cnp", "gnp"],
   forms: ["eq-2", "eq-3"],
   formModels: ["rcnp", "rcnp-iso", "full-rcnp-iso"],

@@ -1,27 +1,15 @@
-import { mean } from "../../math/statistics";
-import { check, differences, undertrainedNote } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { type Contest, leads, type Match, trailsByAtMost, untrainedNote } from "../../benchmarks/comparisons";
+import { type Claim, type Condition, check, claim } from "../../runs/claims";
+import type { Job } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import {
-  bySeed,
-  chains,
-  FLOOR,
-  fits,
-  modelsIn,
-  planFits,
-  planReferences,
-  runsOf,
-  type Study,
-  scoreOf,
-  specOf,
-  TRIVIAL,
-} from "./fits";
-import { entryOf, labelOf, shortLabelOf } from "./models";
+import { crossed, type Entry, entries, pivot, swept } from "../../runs/views";
+import { planModels, planReferences, type Study, scoreAutoregressively, smallStudy, specOf } from "./fits";
+import { entryOf, labelOf, REFERENCES } from "./models";
 import { RANGES } from "./problems";
-import { CHAINED, FORMS, publishedIn, SYNTHETIC } from "./published";
-import { caseOf, crossed, PROCESSES, type Settings } from "./settings";
-import { ERROR_OVER, isDivergence, scoreTable, unitOf } from "./tables";
+import { CHAINED, FORMS, SYNTHETIC } from "./published";
+import { caseOf, PROCESSES, type Settings } from "./settings";
+import { isDivergence, modelTable, testColumns, trainedIn, unitOf } from "./tables";
 
 const RANGE_NOTE =
   "INT is the training range, [−2, 2] in each input. OOID is the same tasks moved to [2, 6], but for the sawtooth's phase. Where the paper reports a failure there is no bracket.";
@@ -46,30 +34,72 @@ function studyOf(settings: Settings, name: string, joint = false): Study {
   return { ...study, steps: settings.headlineSteps || study.steps, own };
 }
 
-/** Each model's lead in range over the trivial answer: by seed, or by test batch for a single seed. */
-function leadsOverTrivial(records: readonly JobRecord[], problem: string, xDim: number): [string, number[]][] {
-  const trivial = runsOf(records, { problem, xDim }, TRIVIAL, "INT");
-  const sign = isDivergence(problem) ? -1 : 1;
-  return modelsIn(records, { problem, xDim }).map((model) => {
-    const leads = runsOf(records, { problem, xDim }, model, "INT").map((run, i) => differences(run, trivial[i] ?? []));
-    const each = leads.length === 1 ? leads[0] : leads.map(mean);
-    return [`${labelOf(model)}, d = ${xDim}`, each.map((lead) => sign * lead)];
-  });
-}
-
 function planSynthetic(settings: Settings, seed: number, name: string, model: string): Job[] {
   const { family, options, joint } = entryOf(model);
   const study = studyOf(settings, name, joint);
   if (family === "convolutional" && study.xDim > 2) return [];
   if (options?.full && study.problem !== "eq" && study.problem !== "matern") return [];
-  return planFits(settings, seed, study, model, JUDGED[name]?.includes(model) ? settings.seeds : settings.otherSeeds);
+  return planModels(settings, seed, study, [model], JUDGED[name]);
 }
 
-const inputsIn = (records: readonly JobRecord[], problem: string): number[] =>
-  fits.valuesOf(records, "xDim", { problem });
+/** A sawtooth's values are uniform on [0, 1]. The normal that ignores the context scores this, above the trivial row. */
+const SAWTOOTH_PRIOR = -Math.log((2 * Math.PI * Math.E) / 12) / 2;
 
-const columnNames = (inputs: number[]): string[] =>
-  inputs.flatMap((xDim) => RANGES.map((test) => `d = ${xDim}, ${test}`));
+const inRange = (problem: string, xDim: number): Contest => ({
+  name: `${PROCESSES[problem]}, d = ${xDim}`,
+  on: { problem, xDim, test: "INT" },
+  labelOf,
+  lowerIsBetter: isDivergence(problem),
+  published: SYNTHETIC,
+  ...(problem === "sawtooth" && { trivial: SAWTOOTH_PRIOR }),
+});
+
+const byInputs = (all: Measurements): Entry[] => swept(all, "xDim", (xDim) => `d = ${xDim}`);
+
+const overFloor = (all: Measurements, model: string): Measurements => {
+  const onEq = all.where({ problem: "eq", xDim: 1, test: "INT" });
+  return onEq.where({ model }).minus(onEq.where({ model: "floor" }));
+};
+
+function syntheticClaims(all: Measurements): Claim[] {
+  const pairs: Match[] = [
+    ["rgnp", "gnp"],
+    ["rcnp", "cnp"],
+  ];
+  const withThree = ["weakly-periodic", "sawtooth"].flatMap((problem) => {
+    const trainedIn = inRange(problem, 3);
+    const outside = {
+      name: `${trainedIn.name}, out of range`,
+      on: { ...trainedIn.on, test: "OOID" },
+      published: undefined,
+    };
+    return [...leads(all, trainedIn, pairs), ...leads(all, { ...trainedIn, ...outside, trainedIn }, pairs)];
+  });
+  const withOne = (problem: string, ofRcnp: number, ofRgnp: number): Condition[] =>
+    leads(all, inRange(problem, 1), [
+      ["rcnp", "convcnp", trailsByAtMost(ofRcnp)],
+      ["rgnp", "convgnp", trailsByAtMost(ofRgnp)],
+    ]);
+  return [
+    claim(
+      "beats-pooled",
+      "With three inputs, RGNP beats GNP and RCNP beats CNP, in the training range and out of it.",
+      withThree,
+    ),
+    claim("matches-convolutional", "With one input, RCNP and RGNP keep up with ConvCNP and ConvGNP.", [
+      ...withOne("weakly-periodic", 0.04, 0.03),
+      ...withOne("sawtooth", 0.75, 0.32),
+    ]),
+    check(
+      "correlations",
+      "On EQ with one input the RGNP goes below the floor for independent targets, and the RCNP does not.",
+      [
+        { label: "RGNP − floor", measured: overFloor(all, "rgnp"), atMost: 0 },
+        { label: "RCNP − floor", measured: overFloor(all, "rcnp"), atLeast: 0 },
+      ],
+    ),
+  ];
+}
 
 export const synthetic: Experiment<Settings> = {
   id: "table-1",
@@ -80,179 +110,92 @@ export const synthetic: Experiment<Settings> = {
       ...settings.syntheticModels.flatMap((model) => planSynthetic(settings, seed, name, model)),
       ...planReferences(settings, seed, studyOf(settings, name), settings.seeds),
     ]),
-  report({ records }) {
-    const tables = Object.entries(PROCESSES).flatMap(([problem, label], i) => {
-      const columns = inputsIn(records, problem).flatMap((xDim) =>
-        RANGES.map((test) => [`d = ${xDim}, ${test}`, { problem, xDim, test }]),
-      );
-      if (columns.length === 0) return [];
-      return scoreTable(records, {
+  report(all) {
+    const tables = Object.entries(PROCESSES).map(([problem, label], i) => {
+      const own = all.where({ problem });
+      const contests = own.levels<number>("xDim").map((xDim) => inRange(problem, xDim));
+      return modelTable(all, {
         id: `table-s${i + 3}`,
         title: `Tables 1 and S${i + 3}: ${label}`,
-        columns: Object.fromEntries(columns),
-        published: publishedIn(columnNames([1, 2, 3, 5, 10]), SYNTHETIC[problem]),
-        notes: [
-          RANGE_NOTE,
-          ...undertrainedNote(inputsIn(records, problem).flatMap((xDim) => leadsOverTrivial(records, problem, xDim))),
-        ],
+        where: { problem },
+        columns: crossed(byInputs(own), testColumns(RANGES)),
+        published: SYNTHETIC,
+        notes: [RANGE_NOTE, ...untrainedNote(own, contests, trainedIn(own))],
       });
     });
-    const kl = (name: string, model: string, test = "INT"): number[] => bySeed(records, caseOf(name), model, test);
-    const periodic = crossed(["weakly-periodic"], [1, 3]);
-    const aboveFloor = (model: string): number[] => differences(kl("eq-1", model), kl("eq-1", FLOOR));
-    const claims = [
-      check(
-        "equivariance",
-        "Out of range, the RCNP scores as it does in range, and the CNP's KL is at least twice as large.",
-        periodic.flatMap((name) => [
-          {
-            label: `RCNP, OOID − INT, ${name}`,
-            measured: differences(kl(name, "rcnp", "OOID"), kl(name, "rcnp")),
-            atLeast: -1e-3,
-            atMost: 1e-3,
-          },
-          {
-            label: `CNP, log₂(OOID / INT), ${name}`,
-            measured: differences(kl(name, "cnp", "OOID").map(Math.log2), kl(name, "cnp").map(Math.log2)),
-            atLeast: 1,
-          },
-        ]),
-      ),
-      check(
-        "beats-cnp",
-        "At equal size and steps the RCNP beats the CNP in range, and on EQ it is near the best that independent targets allow.",
-        [
-          ...periodic.map((name) => ({
-            label: `CNP − RCNP, ${name}`,
-            measured: differences(kl(name, "cnp"), kl(name, "rcnp")),
-            atLeast: 0.02,
-          })),
-          { label: "RCNP − floor, eq-1", measured: aboveFloor("rcnp"), atMost: 0.08 },
-        ],
-      ),
-      check(
-        "correlations",
-        "On EQ with one input the RGNP goes below the floor for independent targets, and the RCNP does not.",
-        [
-          { label: "RGNP − floor", measured: aboveFloor("rgnp"), atMost: 0 },
-          { label: "RCNP − floor", measured: aboveFloor("rcnp"), atLeast: 0 },
-        ],
-      ),
-    ];
-    return { tables, claims };
+    return { tables: tables.filter(({ cells }) => cells.length > 0), claims: syntheticClaims(all) };
   },
 };
-
-const formColumn = (name: string): string => `${PROCESSES[caseOf(name).problem]}, d = ${caseOf(name).xDim}`;
 
 export const forms: Experiment<Settings> = {
   id: "table-2",
   title: "Tables 2 and S8: the simple and the full form, with differences and with distances",
   core: true,
   jobs: (settings, seed) =>
-    settings.forms.flatMap((name) => {
-      const study = {
-        ...caseOf(name),
+    settings.forms.map(caseOf).flatMap(({ problem, xDim }) => {
+      const study = smallStudy(settings, problem, xDim, {
         steps: settings.formSteps,
-        width: settings.otherWidth,
         mostContext: settings.fullContext,
-      };
+      });
       return [
-        ...settings.formModels.flatMap((model) =>
-          planFits(settings, seed, study, model, model.endsWith("rcnp-iso") ? settings.seeds : settings.otherSeeds),
-        ),
+        ...planModels(settings, seed, study, settings.formModels, ["rcnp-iso", "full-rcnp-iso"]),
         ...planReferences(settings, seed, study, settings.seeds),
       ];
     }),
-  report({ records }) {
-    const all = crossed(["eq", "matern"], [2, 3, 5]);
-    const run = all.filter((name) => fits.among(records, caseOf(name)).length > 0);
+  report(all) {
+    const casesRun = (problem: string): Entry[] =>
+      crossed(entries("problem", PROCESSES, [problem]), byInputs(all.where({ problem })));
     const tables = RANGES.map((test) =>
-      scoreTable(records, {
+      modelTable(all, {
         id: `table-2-${test.toLowerCase()}`,
         title: `Tables 2 and S8: forms and comparisons, ${test}`,
-        columns: Object.fromEntries(run.map((name) => [formColumn(name), { ...caseOf(name), test }])),
-        published: publishedIn(all.map(formColumn), FORMS),
+        where: { test },
+        columns: all.levels("problem").flatMap(casesRun),
+        published: FORMS,
         notes: [
           RANGE_NOTE,
           "With fullContext set, the tasks are smaller than the paper's, and so is the floor: compare the gaps.",
         ],
       }),
     );
-    const gains = run
-      .filter((name) => name.startsWith("eq"))
-      .map((name) => {
-        const [simple, full] = ["rcnp-iso", "full-rcnp-iso"].map((model) =>
-          bySeed(records, caseOf(name), model, "INT"),
-        );
-        return { label: `simple − full, ${name}`, measured: differences(simple, full), atLeast: 0 };
-      });
-    return {
-      tables,
-      claims: [check("full-form", "With distances and two or more inputs, the full form beats the simple one.", gains)],
-    };
+    const gains = casesRun("eq").flatMap(([name, on]) =>
+      leads(all, { name, on: { ...on, test: "INT" }, labelOf, lowerIsBetter: true }, [["full-rcnp-iso", "rcnp-iso"]]),
+    );
+    const text = "With distances and two or more inputs, the full form beats the simple one.";
+    return { tables, claims: [check("full-form", text, gains)] };
   },
 };
+
+const CHAINS = { "ar-rcnp": "AR-RCNP", "ar-convcnp": "AR-ConvCNP", "ar-cnp": "AR-CNP", floor: REFERENCES.floor };
 
 export const chained: Experiment<Settings> = {
   id: "table-s11",
   title: "Table S11: the same models used autoregressively",
   jobs: (settings, seed) =>
     settings.chained.flatMap((name) => {
-      const [study, shorter] = [studyOf(settings, name), { ...settings, testBatches: settings.chainedBatches }];
+      const study = studyOf(settings, name);
+      const shorter = { ...settings, testBatches: settings.chainedBatches };
       const scored = settings.syntheticModels
-        .filter((model) => ["rcnp", "convcnp", "cnp"].includes(model))
+        .filter((model) => `ar-${model}` in CHAINS)
         .flatMap((model) =>
           planSynthetic(settings, seed, name, model).map((fit) =>
-            chains.plan({ ...specOf(shorter, study), model }, fit.seed, [fit]),
+            scoreAutoregressively.plan({ ...specOf(shorter, study), model }, fit.seed, [fit]),
           ),
         );
       return [...scored, ...planReferences(shorter, seed, study, settings.seeds)];
     }),
-  report({ records }) {
-    const run = chains.among(records).map(({ settings }) => settings);
-    const rows = Object.fromEntries(
-      run.map(({ model, xDim }) => [`AR-${shortLabelOf(model)}, d = ${xDim}`, { name: `ar-${model}`, xDim }]),
-    );
-    for (const { xDim } of run) rows[`${FLOOR}, d = ${xDim}`] = { name: FLOOR, xDim };
-    const columns = Object.fromEntries(
-      Object.entries(PROCESSES).flatMap(([problem, label]) =>
-        RANGES.map((test) => [`${label}, ${test}`, { problem, test }]),
-      ),
-    );
-    const cells = cellsOf({
-      rows: Object.keys(rows),
-      columns: Object.keys(columns).filter((column) => run.some(({ problem }) => problem === columns[column].problem)),
-      unit: (column) => unitOf(columns[column].problem),
-      measured: (row, column) =>
-        scoreOf(
-          records,
-          { problem: columns[column].problem, xDim: rows[row].xDim },
-          rows[row].name,
-          columns[column].test,
-        ),
-      published: publishedIn(Object.keys(columns), CHAINED),
+  report(all) {
+    const table = pivot(all, {
+      id: "table-s11",
+      title: "Table S11: autoregressive use",
+      rows: crossed(entries("model", CHAINS), byInputs(all)),
+      columns: crossed(entries("problem", PROCESSES, all.levels("problem")), testColumns(RANGES)),
+      unit: unitOf,
+      published: CHAINED,
+      notes: [RANGE_NOTE, "The Gaussian processes' columns are KLs, and the others are log-likelihoods."],
     });
-    const [ours, floor] = ["ar-rcnp", FLOOR].map((name) => bySeed(records, caseOf("eq-1"), name, "INT"));
-    const notes = [RANGE_NOTE, "The Gaussian processes' columns are KLs, and the others are log-likelihoods."];
-    return {
-      tables: [
-        {
-          id: "table-s11",
-          title: "Table S11: autoregressive use",
-          rowName: "model",
-          errorOver: ERROR_OVER,
-          notes,
-          cells,
-        },
-      ],
-      claims: [
-        check(
-          "autoregressive",
-          "On EQ with one input, the RCNP used autoregressively goes below the floor for independent targets.",
-          [{ label: "AR-RCNP − floor", measured: differences(ours, floor), atMost: 0 }],
-        ),
-      ],
-    };
+    const text = "On EQ with one input, the RCNP used autoregressively goes below the floor for independent targets.";
+    const below = { label: "AR-RCNP − floor", measured: overFloor(all, "ar-rcnp"), atMost: 0 };
+    return { tables: [table], claims: [check("autoregressive", text, [below])] };
   },
 };
