@@ -1,3 +1,5 @@
+import { exactGp } from "../../benchmarks/references";
+import type { Scorable } from "../../benchmarks/scoring";
 import { lookUp, requireCount } from "../../errors";
 import { argMax, linspace, range, sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
@@ -5,10 +7,8 @@ import { type FieldRegion, loadEra5, type TemperatureField } from "../../regress
 import { temperaturePatches } from "../../regression/datasets/temperature-patches";
 import type { PatchTask } from "../../regression/images/patches";
 import type { Box } from "../../regression/models/equivariant/fixed-inputs";
-import { gaussianProcess } from "../../regression/models/gaussian-process";
 import { gpMixture } from "../../regression/models/gp-mixture";
 import { contextMoments } from "../../regression/models/pooled/context-moments";
-import type { Regressor } from "../../regression/regressor";
 import { type GibbsTask, gibbsProcesses, gibbsTasks } from "../../regression/simulators/asymmetric/gibbs";
 import {
   SMOKE_PATCH_LENGTH,
@@ -25,13 +25,10 @@ export type BenchmarkSpec = { context: number[] } & (
   | { name: "temperature"; patch: number; days?: number }
 );
 
+// These names seed the test tasks, and jobs store their scores under them, so they cannot change.
 export const SEEN = "in distribution";
 export const NEAR = "near the change";
 export const UNSEEN = "out of distribution";
-
-export const EXACT = "Exact GP, told the side";
-const UNTOLD = "Exact GP, not told";
-export const TRIVIAL = "Context's mean and sd";
 
 /** A context, and the inputs at which a figure shows what is predicted from it. */
 export interface Picture {
@@ -49,7 +46,7 @@ export interface Benchmark {
   near?(task: Task): boolean;
   /** Whether the fixed inputs are turned off out of distribution, because that region touches the box. */
   offOutside?: boolean;
-  references: Record<string, (task: Task) => Regressor>;
+  references: Record<string, Scorable>;
   pictures(): Record<string, Picture>;
 }
 
@@ -69,17 +66,13 @@ export const GIBBS_CENTRES: Record<string, number> = { "figure-1": 0, "figure-3"
 
 function gibbsBenchmark(context: number[], testTargets: number): Benchmark {
   const test = { context, targets: testTargets, batchSize: TEST_BATCH };
-  const [untold, trivial] = [gpMixture({ processes: gibbsProcesses() }), contextMoments()];
+  const untold = gpMixture({ processes: gibbsProcesses() });
   return {
     box: [[-7, 7]],
     training: (batchSize, targets) => gibbsTasks({ context, targets, batchSize }),
     tests: { [SEEN]: gibbsTasks(test), [UNSEEN]: gibbsTasks({ ...test, centres: [13, 27] }) },
     near: (task) => Math.abs((task as GibbsTask).centre) < 3,
-    references: {
-      [EXACT]: (task) => gaussianProcess((task as GibbsTask).truth),
-      [UNTOLD]: () => untold,
-      [TRIVIAL]: () => trivial,
-    },
+    references: { exact: exactGp("marginal"), untold, trivial: contextMoments() },
     pictures: () =>
       Object.fromEntries(Object.entries(GIBBS_CENTRES).map(([name, centre]) => [name, gibbsPicture(centre)])),
   };
@@ -92,7 +85,8 @@ let simulated: { key: string; training: SmokeRuns; test: SmokeRuns } | undefined
 
 /** One data set for every seed, with a tenth held out. A worker keeps it from job to job. */
 function simulations({ cells, runs }: SmokeSpec): Record<"training" | "test", SmokeRuns> {
-  const [key, held] = [`${cells} ${runs}`, Math.ceil(requireCount("smokeRuns", runs, 2) / 10)];
+  const key = `${cells} ${runs}`;
+  const held = Math.ceil(requireCount("smokeRuns", runs, 2) / 10);
   const part = (name: string, count: number): SmokeRuns => smokeRuns(random(0).split(name), count, { cells });
   if (simulated?.key !== key) simulated = { key, training: part("training", runs - held), test: part("test", held) };
   return simulated;
@@ -108,13 +102,14 @@ export function smokePicture(spec: SmokeSpec): PatchTask {
 }
 
 function smokeBenchmark(spec: SmokeSpec): Benchmark {
-  const [{ patch, context, cells }, { training, test }] = [spec, simulations(spec)];
+  const { patch, context, cells } = spec;
+  const { training, test } = simulations(spec);
   const reach = ((cells / 2) * SMOKE_PATCH_LENGTH) / patch;
   return {
     box: range(2).map(() => [-reach, reach]),
     training: (batchSize, targets) => smokeTasks(training, { patch, context, batchSize, targets }),
     tests: { [SEEN]: smokeTasks(test, { patch, context, batchSize: TEST_BATCH }) },
-    references: { [TRIVIAL]: () => contextMoments() },
+    references: { trivial: contextMoments() },
     pictures: () => pictureOf(smokePicture(spec)),
   };
 }
@@ -157,7 +152,7 @@ function temperatureBenchmark(data: TemperatureField, spec: TemperatureSpec): Be
     tests: { [SEEN]: tasksIn(BRITAIN, TEST_BATCH), [UNSEEN]: tasksIn(IRELAND, TEST_BATCH) },
     offOutside: true,
     // A patch varies far less than the month does, so the default prior sd of 1 would be too wide.
-    references: { [TRIVIAL]: () => contextMoments({ priorSd: 0.1 }) },
+    references: { trivial: contextMoments({ priorSd: 0.1 }) },
     pictures: () => (days ? {} : pictureOf(temperaturePicture(data, spec))),
   };
 }

@@ -1,4 +1,6 @@
-import { withCompileMode } from "../../engine";
+import { keyOf, type Scorable, scoresByTask, toDecimals, withoutXla } from "../../benchmarks/scoring";
+import { padSides } from "../../benchmarks/training";
+import type { OnHost } from "../../engine";
 import { requireCount } from "../../errors";
 import { chunks, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -7,12 +9,13 @@ import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
 import { withClippedGradient } from "../../nn/training/value-clipping";
-import { padPoints, type TaskBatch } from "../../regression/batch";
+import type { TaskBatch } from "../../regression/batch";
 import { equivarianceDeviation } from "../../regression/metrics/equivariance-deviation";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import type { Keys, Row } from "../../runs/measurements";
 import {
   type Benchmark,
   type BenchmarkSpec,
@@ -23,7 +26,7 @@ import {
   testBatches,
   UNSEEN,
 } from "./benchmarks";
-import { build, type Design } from "./models";
+import { build, countOf, type Design, LABELS } from "./models";
 import type { Settings } from "./settings";
 
 interface Tested {
@@ -53,10 +56,18 @@ export interface FitSettings extends Tested, Recipe {
 }
 
 /** For each measure, its means over a few equal groups of test tasks. The groups are the same for every model. */
-export type Scores = Record<string, number[]>;
+type Scores = Record<string, number[]>;
 
-export const DEVIATION = "deviation";
-export const onContext = (condition: string): string => `${condition}, on the context`;
+export const TESTS: Record<string, string> = { seen: SEEN, near: NEAR, unseen: UNSEEN };
+const onContext = (condition: string): string => `${condition}, on the context`;
+
+const scoreRows = (scores: Scores, keys: Keys): Row[] => [
+  { keys: { ...keys, test: "seen" }, metric: "deviation", values: scores.deviation },
+  ...Object.entries(TESTS).flatMap(([test, stored]) => [
+    { keys: { ...keys, test }, metric: "score", values: scores[stored] },
+    { keys: { ...keys, test }, metric: "contextScore", values: scores[onContext(stored)] },
+  ]),
+];
 
 export type Moments = Record<"mean" | "sd", number[]>;
 
@@ -76,13 +87,15 @@ function scoreAll(
   rng: Rng,
   benchmark: Benchmark,
   { testTasks, probeTasks }: Tested,
-  logProbs: (tasks: Task[], condition: string) => number[],
+  inside: Scorable,
+  outside = inside,
 ): Scores {
   const scores: Scores = {};
   for (const condition of Object.keys(benchmark.tests)) {
-    const perPoint = (tasks: Task[]): number[] =>
-      logProbs(tasks, condition).map((total, i) => total / tasks[i].target.x.length);
-    const [all, near, own]: number[][] = [[], [], []];
+    const perPoint = (tasks: Task[]): number[] => scoresByTask(condition === UNSEEN ? outside : inside, tasks);
+    const all: number[] = [];
+    const near: number[] = [];
+    const own: number[] = [];
     for (const tasks of testBatches(rng, benchmark, condition, testTasks)) {
       const found = perPoint(tasks);
       all.push(...found);
@@ -97,8 +110,7 @@ function scoreAll(
 
 function momentsOf(model: Regressor, { context, x }: Picture): Moments {
   const { mean, sd } = model.predict(context, x);
-  const rounded = (values: number[]): number[] => values.map((value) => Number(value.toFixed(3)));
-  return { mean: rounded(mean), sd: rounded(sd) };
+  return { mean: toDecimals(mean), sd: toDecimals(sd) };
 }
 
 function assess(
@@ -108,14 +120,11 @@ function assess(
   settings: FitSettings,
 ): Omit<Fit, "losses"> {
   const { strict } = model;
-  const outside = (benchmark.offOutside && strict) || model;
-  const scores = scoreAll(rng, benchmark, settings, (tasks, condition) =>
-    (condition === UNSEEN ? outside : model).logProbs(tasks),
-  );
+  const scores = scoreAll(rng, benchmark, settings, model, benchmark.offOutside ? strict : model);
   if (strict) {
     const p = settings.benchmark.name === "gibbs" ? 1 : 2;
     const batches = testBatches(rng, benchmark, SEEN, settings.probeTasks);
-    scores[DEVIATION] = grouped(
+    scores.deviation = grouped(
       Array.from(batches, (tasks) => equivarianceDeviation({ ...model, strict }, tasks, { p }).value),
     );
   }
@@ -135,45 +144,23 @@ async function fit(
   job: JobContext,
 ): Promise<LossPoint[]> {
   const { steps, batchSize, targets, learningRate, design } = settings;
-  const [tasks, most] = [benchmark.training(batchSize, targets), settings.benchmark.context[1]];
+  const tasks = benchmark.training(batchSize, targets);
+  const most = settings.benchmark.context[1];
   // Each shape is compiled. Only attention between all pairs pays enough for padding to be worth a second one.
   const half = design.backbone === "te-tnp" && most > 16 ? Math.ceil(most / 2) : most;
-  const { losses } = await train<TaskBatch>(
-    model,
-    {
-      batch(rng) {
-        const drawn = tasks(rng);
-        return {
-          context: padPoints(
-            "context",
-            drawn.map(({ context }) => context),
-            model.settings,
-            (count) => (count <= half ? half : most),
-          ),
-          target: padPoints(
-            "target",
-            drawn.map(({ target }) => target),
-            model.settings,
-            () => targets,
-          ),
-        };
-      },
-      loss: settings.clipNorm ? model.loss : withClippedGradient(model, MOST_GRADIENT, model.loss),
-    },
-    {
-      ...job.training(),
-      clip: settings.clipNorm ? MOST_GRADIENT : undefined,
-      steps,
-      learningRate: settings.cosine ? cosineSchedule(learningRate, { warmup: Math.floor(steps / 40) }) : learningRate,
-    },
-  );
+  const batch = (rng: Rng): OnHost<TaskBatch> =>
+    padSides(tasks(rng), model.settings, { context: (count) => (count <= half ? half : most), target: () => targets });
+  const loss = settings.clipNorm ? model.loss : withClippedGradient(model, MOST_GRADIENT, model.loss);
+  const rate = settings.cosine ? cosineSchedule(learningRate, { warmup: Math.floor(steps / 40) }) : learningRate;
+  const recipe = { steps, learningRate: rate, clip: settings.clipNorm ? MOST_GRADIENT : undefined };
+  const { losses } = await train<TaskBatch>(model, { batch, loss }, { ...job.training(), ...recipe });
   return chunks(losses, 10).map((some) => ({
     step: some[some.length - 1].step,
     loss: mean(some.map(({ loss }) => loss)),
   }));
 }
 
-export const fits: Jobs<FitSettings, Fit> = defineJobs({
+export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
   group: ({ benchmark, model, design }) => `${benchmark.name} ${design.options.xDim ?? 1} ${model}`,
   async run(settings, job) {
@@ -181,13 +168,16 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
     const model = build(job.rng.split("model"), settings.design, benchmark.box);
     const losses = await fit(model, benchmark, settings, job);
     job.keep(model);
-    // Test tasks come in many shapes, and each is met too seldom to repay compiling.
-    return { ...withCompileMode("graph", () => assess(job.rng.split("test"), model, benchmark, settings)), losses };
+    return { ...withoutXla(() => assess(job.rng.split("test"), model, benchmark, settings)), losses };
+  },
+  rows({ scores }, { model, design }) {
+    const fixed = { fixedInputs: countOf(design), dropout: design.fixed?.dropout ?? 0 };
+    return scoreRows(scores, { model: keyOf(LABELS, model), backbone: design.backbone, ...fixed });
   },
 });
 
 /** The scores of the exact and the trivial predictors, by their names. */
-export const references: Jobs<Tested, Record<string, Scores>> = defineJobs({
+export const scoreReferences: Jobs<Tested, Record<string, Scores>> = defineJobs({
   name: "reference",
   miniature: (settings) => ({
     settings: { ...settings, testTasks: 64, probeTasks: 16 },
@@ -195,14 +185,11 @@ export const references: Jobs<Tested, Record<string, Scores>> = defineJobs({
   }),
   async run(settings, { rng }) {
     const benchmark = await benchmarkOf(settings.benchmark);
-    const entries = Object.entries(benchmark.references).map(([name, modelFor]) => [
-      name,
-      scoreAll(rng.split("test"), benchmark, settings, (tasks) =>
-        tasks.flatMap((task) => modelFor(task).logProbs([task])),
-      ),
-    ]);
-    return Object.fromEntries(entries);
+    const score = (model: Scorable): Scores => scoreAll(rng.split("test"), benchmark, settings, model);
+    return Object.fromEntries(Object.entries(benchmark.references).map(([key, model]) => [LABELS[key], score(model)]));
   },
+  rows: (result) =>
+    Object.entries(result).flatMap(([stored, scores]) => scoreRows(scores, { model: keyOf(LABELS, stored) })),
 });
 
 export interface Study {
@@ -219,20 +206,12 @@ export function planStudy(settings: Settings, seed: number, study: Study, design
     testTasks: requireCount("The number of test tasks", study.testTasks),
     probeTasks: requireCount("probeTasks", probeTasks),
   };
+  const shared = { ...tested, learningRate, cosine, clipNorm };
   return range(requireCount("The number of seeds", seeds)).flatMap((i) => [
-    references.plan(tested, seed + i),
+    scoreReferences.plan(tested, seed + i),
     ...designs.map((design) =>
-      fits.plan(
-        {
-          ...tested,
-          ...study.recipe(design),
-          model: design.name,
-          design,
-          learningRate,
-          cosine,
-          clipNorm,
-          pictured: i === 0,
-        },
+      trainAndScore.plan(
+        { ...shared, ...study.recipe(design), model: design.name, design, pictured: i === 0 },
         seed + i,
       ),
     ),

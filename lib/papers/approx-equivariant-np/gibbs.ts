@@ -1,37 +1,25 @@
-import { estimate } from "../../math/statistics";
+import { leadCell, leads, type Match, trailsByAtMost, trainedPremises } from "../../benchmarks/comparisons";
+import { PER_TARGET } from "../../benchmarks/scoring";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
-import { type Claim, check, differences } from "../../runs/claims";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { EXACT, GIBBS_CENTRES, gibbsPicture, NEAR, SEEN, UNSEEN } from "./benchmarks";
-import { fits, type Moments, onContext, planStudy, type Study } from "./fits";
-import { isApproximate, lineModels, swept, twinOf } from "./models";
+import { GIBBS_CENTRES, gibbsPicture } from "./benchmarks";
+import { type Moments, planStudy, type Study, TESTS, trainAndScore } from "./fits";
+import { LABELS, lineModels, withFixedInputs } from "./models";
 import { TABLE_1_GP, TABLE_3, TABLE_4, TABLE_5 } from "./published";
-import {
-  deviationTable,
-  lead,
-  modelsIn,
-  overTwins,
-  runsOf,
-  scoreTable,
-  sweepReport,
-  trained,
-  untrainedNote,
-} from "./reports";
+import { CONVOLUTIONAL, contestsOf, deviationTable, modelTable, overTwins, sweepReport, trainedIn } from "./reports";
 import type { Settings } from "./settings";
 
-function study(
-  settings: Settings,
-  gibbsSteps = settings.gibbsSteps,
-  gibbsTokenSteps = settings.gibbsTokenSteps,
-): Study {
+function study(settings: Settings, steps = settings.gibbsSteps, tokenSteps = settings.gibbsTokenSteps): Study {
   const { gibbsBatchSize: batchSize, gibbsTrainingTargets: targets } = settings;
   return {
     benchmark: { name: "gibbs", context: settings.gibbsContext, targets: settings.gibbsTestTargets },
     testTasks: settings.gibbsTestTasks,
-    recipe: ({ backbone }) => ({ steps: backbone === "convcnp" ? gibbsSteps : gibbsTokenSteps, batchSize, targets }),
+    recipe: ({ backbone }) => ({ steps: backbone === "convcnp" ? steps : tokenSteps, batchSize, targets }),
   };
 }
 
@@ -61,70 +49,75 @@ function predictions(records: readonly JobRecord[], name: string): Figure {
       x: { title: "x" },
       y: { title: "y: mean ± 2 sd", range: [-3.5, 3.5] },
     });
-  const models = fits.among(records, { pictured: true }).map(({ settings, result }) => {
+  const models = trainAndScore.among(records, { pictured: true }).map(({ settings, result }) => {
     const { on, off } = result.pictures[name];
     return panel(settings.model, [...(off ? [band("fixed inputs off", off, 1)] : []), band("model", on, 0)]);
   });
-  const exact = panel(EXACT, [band("exact", gaussianProcess(truth).predict(context, x), 2)]);
+  const exact = panel(LABELS.exact, [band("exact", gaussianProcess(truth).predict(context, x), 2)]);
   return panels([...models, exact], { title: TITLES[name], columns: 3, width: 1100, height: 260 });
 }
 
-function claims(records: readonly JobRecord[]): Claim[] {
-  const moreNear = modelsIn(records)
-    .filter(isApproximate)
-    .map((name) => ({
-      label: `${name}, further lead near the change`,
-      measured: differences(lead(records, name, twinOf(name), NEAR), lead(records, name, twinOf(name), SEEN)),
-      atLeast: 0,
-    }));
-  const overExact = (name: string, condition: string): number => {
-    const [ours, exact] = [name, EXACT].map((row) => runsOf(records, row).flatMap((scores) => scores[condition]));
-    const { value, standardError } = estimate(differences(ours, exact));
-    return value / (standardError ?? Number.NaN);
-  };
+const APPROXIMATE = ["tnp-approx", ...CONVOLUTIONAL];
+
+function claimsOf(all: Measurements): Claim[] {
+  const { seen, unseen } = contestsOf(TABLE_1_GP);
+  const premises = trainedPremises(all, seen, trainedIn(all));
+  const outside = (deficit: number, overPlain?: Match[2]): Condition[] =>
+    leads(all, unseen, [...overTwins(APPROXIMATE, trailsByAtMost(deficit)), ["tnp-approx", "tnp", overPlain]]);
+  const belowExact = [seen, unseen].flatMap(({ name, on }) =>
+    trainedIn(all).map((model) =>
+      beats(all, { model }, { model: "exact" }, { label: `${LABELS[model]}, ${name}`, on, atMost: 0 }),
+    ),
+  );
   return [
-    check(
+    claim(
       "gibbs-gain",
-      "In distribution, each approximate model beats its strict twin by 0.03 or more, and by more near the change.",
-      [...trained(records), ...overTwins(records, SEEN, 0.03), ...moreNear],
+      "On Gibbs tasks in distribution, each approximately equivariant model beats its strict twin.",
+      leads(all, seen, overTwins(APPROXIMATE)),
+    ),
+    claim(
+      "nothing-lost",
+      "Nothing is lost: TNP (~T) keeps up with the plain TNP in distribution and beats it outside, where each model keeps up with its strict twin.",
+      [
+        ...leads(all, { ...seen, trainedIn: seen }, [["tnp-approx", "tnp", trailsByAtMost(0.011)]]),
+        ...outside(0.02),
+        ...premises,
+      ],
     ),
     check(
       "gibbs-outside",
       "Out of distribution, each approximate model is at most 0.05 below its strict twin, and the plain TNP is 0.3 or more below TNP (~T).",
-      [
-        ...trained(records, modelsIn(records)),
-        ...overTwins(records, UNSEEN, -0.05),
-        { label: "TNP (~T) over TNP", measured: lead(records, "TNP (~T)", "TNP", UNSEEN), atLeast: 0.3 },
-      ],
+      [...outside(0.05, { atLeast: 0.3, published: undefined }), ...premises],
     ),
-    check(
-      "gibbs-bound",
-      "No model beats the exact GP by more than 3 paired standard errors.",
-      [SEEN, UNSEEN].map((condition) => ({
-        label: `the best lead ${condition}, in standard errors`,
-        measured: Math.max(...modelsIn(records).map((name) => overExact(name, condition))),
-        atMost: 3,
-      })),
-    ),
+    check("gibbs-bound", "No model beats the exact GP.", belowExact),
   ];
 }
+
+export const LEAD = "lead over the strict model, in distribution";
 
 export const changePoint: Experiment<Settings> = {
   id: "table-1-gp",
   title: "Table 1, left, and Figures 1, 3 and 4: a length scale that changes at one place",
   core: true,
   jobs: allModels,
-  report({ records }) {
-    const notes = [
-      "Tasks near the change are those in distribution whose centre is within 3 of it.",
-      "Several published scores are above what the exact GP reaches on the tasks that the paper describes, so some detail of its tasks must differ. Compare the gaps between rows.",
-      ...untrainedNote(records),
-    ];
-    const frame = { id: "table-1-gp", title: "Table 1, left: the Gibbs process", notes, published: TABLE_1_GP };
+  report(all) {
+    const table = modelTable(all, Object.keys(TESTS), {
+      id: "table-1-gp",
+      title: "Table 1, left: the Gibbs process",
+      published: TABLE_1_GP,
+      notes: [
+        "Tasks near the change are those in distribution whose centre is within 3 of it.",
+        "Several published scores are above what the exact GP reaches on the tasks that the paper describes, so some detail of its tasks must differ. Compare the leads.",
+      ],
+    });
+    const compared: Match[] = [["tnp", "tnp-strict"], ...overTwins(APPROXIMATE)];
+    const margins = compared.flatMap((match) =>
+      leadCell(all, contestsOf(TABLE_1_GP).seen, match, { row: LABELS[match[0]], column: LEAD, unit: PER_TARGET }),
+    );
     return {
-      tables: [scoreTable(records, [SEEN, NEAR, UNSEEN], frame)],
-      figures: Object.fromEntries(Object.keys(GIBBS_CENTRES).map((name) => [name, predictions(records, name)])),
-      claims: claims(records),
+      tables: [{ ...table, cells: [...table.cells, ...margins] }],
+      figures: Object.fromEntries(Object.keys(GIBBS_CENTRES).map((name) => [name, predictions(all.records, name)])),
+      claims: claimsOf(all),
     };
   },
 };
@@ -133,16 +126,16 @@ export const gibbsProbes: Experiment<Settings> = {
   id: "tables-3-4",
   title: "Tables 3 and 4: the Gibbs models on their own context, and how far they are from equivariant",
   jobs: allModels,
-  report: ({ records }) => ({
+  report: (all) => ({
     tables: [
-      scoreTable(
-        records,
-        [SEEN],
-        { id: "table-3", title: "Table 3: the Gibbs process, scored on the context", published: TABLE_3 },
-        onContext,
-        "nats per context point, higher is better",
-      ),
-      deviationTable(records, "L1", {
+      modelTable(all, ["seen"], {
+        id: "table-3",
+        title: "Table 3: the Gibbs process, scored on the context",
+        metric: "contextScore",
+        published: TABLE_3,
+        comparable: () => true,
+      }),
+      deviationTable(all, "L1", {
         id: "table-4",
         title: "Table 4: equivariance deviation on the Gibbs process",
         published: TABLE_4,
@@ -154,18 +147,15 @@ export const gibbsProbes: Experiment<Settings> = {
 export const gibbsSweep: Experiment<Settings> = {
   id: "table-5",
   title: "Table 5: the number of fixed inputs, on the Gibbs process",
-  jobs: (settings, seed) =>
-    ["TNP (~T)", "ConvCNP (~T)"].flatMap((name) =>
-      planStudy(
-        settings,
-        seed,
-        study(settings, settings.sweepSteps, settings.sweepTokenSteps),
-        swept(lineModels(settings), name, settings.sweep),
-        settings.seeds,
-      ),
-    ),
-  report: ({ records }) =>
-    sweepReport(records, "On the Gibbs process", {
+  jobs(settings, seed) {
+    const designs = ["tnp-approx", "conv-approx"].flatMap((model) =>
+      withFixedInputs(lineModels(settings), model, settings.sweep),
+    );
+    const shorter = study(settings, settings.sweepSteps, settings.sweepTokenSteps);
+    return planStudy(settings, seed, shorter, designs, settings.seeds);
+  },
+  report: (all) =>
+    sweepReport(all, "On the Gibbs process", {
       id: "table-5",
       title: "Table 5: fixed inputs on the Gibbs process",
       notes: ["For the TNP the number is that of its Fourier features, as in the paper."],

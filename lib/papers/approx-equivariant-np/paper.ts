@@ -1,6 +1,6 @@
 import type { Paper } from "../../runs/paper";
-import { fits, references } from "./fits";
-import { changePoint, gibbsProbes, gibbsSweep } from "./gibbs";
+import { scoreReferences, trainAndScore } from "./fits";
+import { changePoint, gibbsProbes, gibbsSweep, LEAD } from "./gibbs";
 import { profiles, type Settings } from "./settings";
 import { plumes } from "./smoke";
 import { dropping, maps, spaceTime, temperatureProbes, temperatureSweep } from "./temperature";
@@ -18,12 +18,19 @@ export const approxEquivariantNp: Paper<Settings> = {
   headline: {
     table: "table-1-gp",
     row: "TNP (~T)",
-    column: "in distribution",
-    about: "The approximately equivariant TNP on the Gibbs process, in distribution",
-    caveat: "The published score is above our exact GP's, so compare the lead over TNP (T), published as 0.094",
+    column: LEAD,
+    about: "The lead of the approximately equivariant TNP over the strict one, on the Gibbs process",
+    caveat: "The published scores are above our exact GP's, so only the lead can be compared",
     figure: "figure-1",
+    rival: "TNP",
+    floor: 0,
+    training: ({ gibbsTokenSteps, gibbsBatchSize }) =>
+      (Number(gibbsTokenSteps) * Number(gibbsBatchSize)) /
+      (profiles.paper.gibbsTokenSteps * profiles.paper.gibbsBatchSize),
+    cause:
+      "Less training, of a smaller model. Our TNPs are far below the exact GP, and the convolutional models' leads grew when we trained them for longer.",
   },
-  jobKinds: [fits, references],
+  jobKinds: [trainAndScore, scoreReferences],
   experiments: [
     changePoint,
     plumes,

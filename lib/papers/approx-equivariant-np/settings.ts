@@ -1,138 +1,85 @@
 import type { Profile } from "../../runs/paper";
 
 /** Settings that begin with `line` size the convolutional models of one input, and those with `map` the models of two. */
-export type Settings = {
+const paper = {
   /** For the experiments that judge a claim. */
-  seeds: number;
-  otherSeeds: number;
-  learningRate: number;
-  /** In place of a constant rate. */
-  cosine: boolean;
-  /** Whether 0.5 limits the norm of the gradient, and not just each of its values. */
-  clipNorm: boolean;
-  /** Whether training divides the fixed inputs that it keeps by 1 − dropout. */
-  rescale: boolean;
-  /** The numbers of fixed inputs in Tables 5 and 9. */
-  sweep: number[];
-  /** How many test tasks measure the equivariance deviation, and the score on the context. */
-  probeTasks: number;
-
-  /** Hidden layers at each node of a grid, before the convolutions. */
-  embedDepth: number;
-
-  tokenWidth: number;
-  tokenDepth: number;
-  heads: number;
-  kernelWidth: number;
-  pseudoTokens: number;
-  /** Whether equivariant attention starts by favouring near points, without which a short training learns little. */
-  localStart: boolean;
-  /** The most targets of a patch that a PT-TNP trains on. */
-  tokenTargets: number;
-
-  lineChannels: number;
-  lineDepth: number;
-  lineKernel: number;
-  linePointsPerUnit: number;
-  lineReadScales: number;
-  /** Sines and cosines of the input that the fixed inputs read. At 0 they read the input. */
-  lineFourier: number;
-
-  mapNetwork: string;
-  mapChannels: number;
-  /** The U-Net's halvings, or the CNN's layers. */
-  mapDepth: number;
-  mapKernel: number;
-  mapGroupDepth: number;
-  mapFields: number;
-  mapRotations: number;
-  /** As `lineFourier`, for each coordinate. The PT-TNPs use it too. */
-  mapFourier: number;
-  mapBatchSize: number;
-
-  gibbsSteps: number;
-  /** For the ConvCNPs of Table 5. */
-  sweepSteps: number;
-  /** For the TNPs, whose steps cost more. */
-  gibbsTokenSteps: number;
-  sweepTokenSteps: number;
-  gibbsBatchSize: number;
-  gibbsContext: number[];
-  gibbsTrainingTargets: number;
-  gibbsTestTargets: number;
-  gibbsTestTasks: number;
-
-  smokeSteps: number;
-  smokeCells: number;
-  smokeRuns: number;
-  smokePatch: number;
-  smokeContext: number[];
-  smokeSdFloor: number;
-  smokeTestTasks: number;
-
-  temperatureSteps: number;
-  /** For the eight models of Table 2, left, unless it is 0. */
-  temperatureLongerSteps: number;
-  temperaturePatch: number;
-  temperatureTestTasks: number;
-  /** Pixels along each side of the four frames of a task with four inputs. */
-  spaceTimePatch: number;
-};
-
-const paper: Settings = {
   seeds: 1,
   otherSeeds: 1,
   learningRate: 5e-4,
+  /** In place of a constant rate. */
   cosine: false,
+  /** Whether 0.5 limits the norm of the gradient, and not just each of its values. */
   clipNorm: false,
+  /** Whether training divides the fixed inputs that it keeps by 1 − dropout. */
   rescale: true,
-  sweep: [0, 1, 2, 4, 8, 16],
+  /** The numbers of fixed inputs in Tables 5 and 9. */
+  sweep: [0, 1, 2, 4, 8, 16] as number[],
+  /** How many test tasks measure the equivariance deviation, and the score on the context. */
   probeTasks: 16_000,
+
+  /** Hidden layers at each node of a grid, before the convolutions. */
   embedDepth: 2,
+
   tokenWidth: 128,
   tokenDepth: 9,
   heads: 8,
   kernelWidth: 128,
   pseudoTokens: 128,
+  /** Whether equivariant attention starts by favouring near points, without which a short training learns little. */
   localStart: false,
+  /** The most targets of a patch that a PT-TNP trains on. */
   tokenTargets: 1024,
+
   lineChannels: 64,
   lineDepth: 9,
   lineKernel: 21,
   linePointsPerUnit: 46,
   lineReadScales: 5,
+  /** Sines and cosines of the input that the fixed inputs read. At 0 they read the input. */
   lineFourier: 0,
+
   mapNetwork: "pooling-u-net",
   mapChannels: 16,
+  /** The U-Net's halvings, or the CNN's layers. */
   mapDepth: 4,
   mapKernel: 9,
   mapGroupDepth: 9,
   mapFields: 16,
   mapRotations: 8,
+  /** As `lineFourier`, for each coordinate. The PT-TNPs use it too. */
   mapFourier: 0,
   mapBatchSize: 16,
+
   gibbsSteps: 500_000,
+  /** For the ConvCNPs of Table 5. */
   sweepSteps: 500_000,
+  /** For the TNPs, whose steps cost more. */
   gibbsTokenSteps: 500_000,
   sweepTokenSteps: 500_000,
   gibbsBatchSize: 16,
-  gibbsContext: [1, 64],
+  gibbsContext: [1, 64] as number[],
   gibbsTrainingTargets: 128,
   gibbsTestTargets: 128,
   gibbsTestTasks: 80_000,
+
   smokeSteps: 500_000,
   smokeCells: 128,
   smokeRuns: 25_000,
   smokePatch: 32,
-  smokeContext: [10, 250],
+  smokeContext: [10, 250] as number[],
   smokeSdFloor: 0.001,
   smokeTestTasks: 80_000,
+
   temperatureSteps: 500_000,
+  /** For the eight models of Table 2, left, unless it is 0. */
   temperatureLongerSteps: 0,
   temperaturePatch: 16,
   temperatureTestTasks: 16_000,
+  /** Pixels along each side of the four frames of a task with four inputs. */
   spaceTimePatch: 16,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,
