@@ -1,5 +1,4 @@
 import type { Tensor } from "../../engine";
-import { range } from "../../math/arrays";
 import { type Lattice, latticeOf, neighbours, nodePlaces } from "../../nn/layers/grid/lattice";
 import { compileModel } from "../../nn/module";
 import { chart, panels, type Series } from "../../plot/charts";
@@ -39,7 +38,7 @@ function latticeFor({ target, spacing = 1, wraps }: Diagram): Lattice {
 }
 
 /** For each diagram, the nodes that the decoder's own code finds. */
-export const blocks: Jobs<{ diagrams: Diagram[] }, number[][]> = defineJobs({
+export const findNeighbours: Jobs<{ diagrams: Diagram[] }, number[][]> = defineJobs({
   name: "blocks",
   run: ({ diagrams }) =>
     diagrams.map((diagram) => {
@@ -62,27 +61,18 @@ function drawn(diagram: Diagram, found: number[]): Figure {
     style: "points",
     look,
   });
-  const others = range(places.length).filter((node) => !found.includes(node));
-  const figure = chart(
-    [
-      points(
-        "other nodes",
-        others.map((node) => places[node]),
-        0,
-      ),
-      points(
-        "nodes read",
-        found.map((node) => places[node]),
-        1,
-      ),
-      points("target", [diagram.target], "ink"),
-    ],
-    {
-      title: `${diagram.title}: ${found.length} nodes`,
-      x: { title: diagram.target.length > 2 ? "first input (the third recedes)" : "first input" },
-      y: { title: "second input" },
-    },
-  );
+  const others = places.filter((_, node) => !found.includes(node));
+  const read = found.map((node) => places[node]);
+  const series = [
+    points("other nodes", others, 0),
+    points("nodes read", read, 1),
+    points("target", [diagram.target], "ink"),
+  ];
+  const figure = chart(series, {
+    title: `${diagram.title}: ${found.length} nodes`,
+    x: { title: diagram.target.length > 2 ? "first input (the third recedes)" : "first input" },
+    y: { title: "second input" },
+  });
   figure.data[0].marker = { color: "#BBBBBB", size: 5 };
   return figure;
 }
@@ -90,9 +80,9 @@ function drawn(diagram: Diagram, found: number[]): Figure {
 export const diagrams: Experiment<Settings> = {
   id: "figures-10-13",
   title: "Figures 10 to 13: the nodes that a target reads",
-  jobs: (_, seed) => [blocks.plan({ diagrams: DIAGRAMS }, seed)],
+  jobs: (_, seed) => [findNeighbours.plan({ diagrams: DIAGRAMS }, seed)],
   report({ records }) {
-    const [{ settings, result }] = blocks.among(records);
+    const [{ settings, result }] = findNeighbours.among(records);
     const figure = (numbers: number[], axes: string): [string, Figure] => {
       const each = settings.diagrams.flatMap((diagram, i) =>
         numbers.includes(diagram.figure) ? drawn(diagram, result[i]) : [],

@@ -5,7 +5,7 @@ import { countParameters } from "../../nn";
 import { gaussianProcess, rbf } from "../../regression";
 import { buildModel } from "./models";
 import { fieldProblem } from "./problems";
-import { TABLE_3, WEIGHTS } from "./published";
+import { TABLE_3 } from "./published";
 import { posterior, scoreOn } from "./scores";
 import { fieldSpec, profiles, sizesOf } from "./settings";
 
@@ -14,7 +14,7 @@ test.each(["PT-TNP small", "ViT KI-GE patches", "ViT PT-GE", "ViT PT-GE patches 
   (name) => {
     const { layout } = fieldProblem(fieldSpec(profiles.paper, 0.5));
     const model = buildModel(random(0), name, layout, sizesOf(profiles.paper, "fields"));
-    expect(countParameters(model) / 1e6).toBeCloseTo(TABLE_3.value(name, WEIGHTS), 2);
+    expect(countParameters(model) / 1e6).toBeCloseTo(TABLE_3.value({ model: name, metric: "weights" }), 2);
   },
 );
 

@@ -1,14 +1,18 @@
-import { type OnHost, withCompileMode } from "../../engine";
+import { timeCalls } from "../../benchmarks/probes";
+import { keyOf, toDecimals, withoutXla } from "../../benchmarks/scoring";
+import { padSides } from "../../benchmarks/training";
+import type { OnHost } from "../../engine";
 import { lookUp } from "../../errors";
-import { cpuMilliseconds } from "../../io/clock";
 import { range } from "../../math/arrays";
 import { mean, quantiles } from "../../math/statistics";
 import { compileModel, countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
-import { type Dimensions, padPoints, type TaskBatch } from "../../regression/batch";
+import type { Dimensions, TaskBatch } from "../../regression/batch";
 import type { Task } from "../../regression/task";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Row, rowsOf } from "../../runs/measurements";
 import { buildModel, type Sizes, variantOf } from "./models";
 import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";
 import {
@@ -39,25 +43,26 @@ export interface Recipe {
   validationTasks: number;
 }
 
-export interface Fit extends Scores {
+interface Fit extends Scores {
   /** On the pictured task, for the models that figures show. */
   errors?: number[];
 }
 
 /** Every batch of a problem is padded to its fullest task, so that one shape is compiled. */
 function paddedLike(fullest: Task, tasks: readonly Task[], dimensions: Dimensions): OnHost<TaskBatch> {
-  const [context, target] = (["context", "target"] as const).map((side) =>
-    padPoints(
-      side,
-      tasks.map((task) => task[side]),
-      dimensions,
-      () => Math.max(1, fullest[side].x.length),
-    ),
-  );
-  return { context, target };
+  const like = (side: keyof TaskBatch) => (): number => Math.max(1, fullest[side].x.length);
+  return padSides(tasks, dimensions, { context: like("context"), target: like("target") });
 }
 
-export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJobs({
+/** `paired` is the score again, task by task where every task's was kept. */
+function scoreRows(scores: Scores, model: string, problem: ProblemSpec, testTasks: number): Row[] {
+  const { logLikelihood: score, first, byTask, rmse, calibration, dateLine, histogram } = scores;
+  const paired = byTask ?? (first.length === testTasks ? first : score);
+  const keys = { model, ...(problem.name === "fields" && { lengthscale: problem.lengthscale }) };
+  return rowsOf({ score, paired, first, rmse, calibration, dateLine, histogram }, keys);
+}
+
+export const trainAndScore: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJobs({
   name: "fit",
   miniature: (settings) => ({ settings: { ...settings, validationTasks: 0 }, times: 1 }),
   group: ({ problem, model }) => JSON.stringify([{ ...problem, lengthscale: 0 }, model]),
@@ -65,13 +70,11 @@ export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJ
     const { steps, learningRate, validationTasks } = settings;
     const problem = await problemOf(settings.problem, variantOf(settings.model).use);
     const model = buildModel(job.rng.split("model"), settings.model, problem.layout, settings.sizes);
-    const [fullest, tasks] = [problem.fullest(job.rng.split("fullest")), problem.tasks("training", settings.batchSize)];
-    // Scoring is too short to repay compiling.
-    const forecast = ({ context, target }: ScoredTask): Moments =>
-      withCompileMode("graph", () => model.predict(context, target.x));
+    const fullest = problem.fullest(job.rng.split("fullest"));
+    const tasks = problem.tasks("training", settings.batchSize);
+    const forecast = ({ context, target }: ScoredTask): Moments => withoutXla(() => model.predict(context, target.x));
     const held = validationTasks > 0 ? problem.tasks("validation", validationTasks)(job.rng.split("validation")) : [];
-    const validate = (): number =>
-      -mean(withCompileMode("graph", () => model.logProbs(held))) / fullest.target.x.length;
+    const validate = (): number => -mean(withoutXla(() => model.logProbs(held))) / fullest.target.x.length;
     const rates = { constant: learningRate, cosine: cosineSchedule(learningRate, { warmup: Math.floor(steps / 20) }) };
     await train<TaskBatch>(
       model,
@@ -92,18 +95,21 @@ export const fits: Jobs<Subject & Recipe & { pictured: boolean }, Fit> = defineJ
     const picture = settings.pictured ? problem.picture(job.rng.split("picture")) : undefined;
     return {
       ...scoreOn(job.rng, problem, settings.testTasks, forecast),
-      errors: picture && errorsOf(picture, forecast(picture).mean).map((error) => Number(error.toFixed(3))),
+      errors: picture && toDecimals(errorsOf(picture, forecast(picture).mean)),
     };
   },
+  rows: (scores, { model, problem, testTasks }) => scoreRows(scores, model, problem, testTasks),
 });
 
-export const PRIOR = "Prior";
-export const EXACT = "Exact GP";
-export const CONSTANT = "Training mean";
-const NEAREST = "Nearest observation";
+/** The answers that need no training. Jobs store them under these labels, so they cannot change. */
+export const REFERENCES: Record<string, string> = {
+  prior: "Prior",
+  exact: "Exact GP",
+  constant: "Training mean",
+  nearest: "Nearest observation",
+};
 
-/** The answers that need no training, by their rows' names. */
-export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({
+export const scoreReferences: Jobs<{ problem: ProblemSpec; testTasks: number }, Record<string, Scores>> = defineJobs({
   name: "reference",
   miniature: (settings) => ({
     settings: { ...settings, testTasks: 1 },
@@ -114,16 +120,21 @@ export const references: Jobs<{ problem: ProblemSpec; testTasks: number }, Recor
     const score = (forecast: (task: ScoredTask) => Moments, count = testTasks): Scores =>
       scoreOn(rng, problem, count, forecast);
     const few = Math.min(testTasks, PAIRED_TASKS);
-    return spec.name === "fields"
-      ? { [PRIOR]: score(constant(Math.sqrt(1.01))), [EXACT]: score(posterior, few) }
-      : { [CONSTANT]: score(constant(1)), [NEAREST]: score(nearestObservation(rng.split("spread"), problem, few)) };
+    if (spec.name === "fields")
+      return { [REFERENCES.prior]: score(constant(Math.sqrt(1.01))), [REFERENCES.exact]: score(posterior, few) };
+    const nearest = nearestObservation(rng.split("spread"), problem, few);
+    return { [REFERENCES.constant]: score(constant(1)), [REFERENCES.nearest]: score(nearest) };
   },
+  rows: (result, { problem, testTasks }) =>
+    Object.entries(result).flatMap(([stored, scores]) =>
+      scoreRows(scores, keyOf(REFERENCES, stored), problem, testTasks),
+    ),
 });
 
 const TIMED_PASSES = 7;
 
 /** One forward pass over the fullest task, with untrained weights. CPU time is little moved by other jobs. */
-export const timings: Jobs<Subject, { milliseconds: number; weights: number }> = defineJobs({
+export const timeForwardPass: Jobs<Subject, { milliseconds: number; weights: number }> = defineJobs({
   name: "timing",
   async run(settings, { rng }) {
     const problem = await problemOf(settings.problem, variantOf(settings.model).use);
@@ -131,15 +142,21 @@ export const timings: Jobs<Subject, { milliseconds: number; weights: number }> =
     const fullest = problem.fullest(rng.split("fullest"));
     const batch = paddedLike(fullest, [fullest], model.settings);
     const pass = compileModel(model, ({ context, target }: TaskBatch) => model.forward(context, target).mean);
-    pass(batch);
-    const times = range(TIMED_PASSES).map(() => {
-      const started = cpuMilliseconds();
-      pass(batch);
-      return cpuMilliseconds() - started;
-    });
+    const times = timeCalls(() => pass(batch), TIMED_PASSES);
     return { milliseconds: quantiles(times, [0.5])[0], weights: countParameters(model) };
   },
+  rows: ({ milliseconds, weights }, { problem }) => [
+    {
+      metric: "milliseconds",
+      values: milliseconds,
+      keys: "context" in problem ? { context: problem.context[1] } : undefined,
+    },
+    { metric: "weights", values: weights / 1e6, exact: true },
+  ],
 });
+
+/** The same timing, repeated, and perhaps of other sizes than the models that are trained. */
+export const timeRivals: typeof timeForwardPass = defineJobs({ ...timeForwardPass, name: "speed" });
 
 export interface Study extends Omit<Subject, "model">, Recipe {
   models: readonly string[];
@@ -161,12 +178,15 @@ export function planStudy(study: Study, seed: number): Job[] {
     (judged.includes(model) ? seeds : 1) + (chosen.includes(model) ? extraSeeds : 0);
   const stepsOf = (model: string): number => (chosen.includes(model) && steps) || shared.steps;
   return [
-    ...range(seeds + extraSeeds).map((i) => references.plan({ problem, testTasks }, seed + i)),
+    ...grid(scoreReferences, {}, { seed, seeds: seeds + extraSeeds, settings: { problem, testTasks } }),
     ...models.flatMap((model) => [
       ...range(seedsOf(model)).map((i) =>
-        fits.plan({ ...shared, steps: stepsOf(model), model, pictured: i === 0 && pictured.includes(model) }, seed + i),
+        trainAndScore.plan(
+          { ...shared, steps: stepsOf(model), model, pictured: i === 0 && pictured.includes(model) },
+          seed + i,
+        ),
       ),
-      timings.plan({ problem: timedOn, model, sizes }, seed),
+      timeForwardPass.plan({ problem: timedOn, model, sizes }, seed),
     ]),
   ];
 }

@@ -51,6 +51,7 @@ const WORDS: Record<string, Variant> = {
 };
 
 export const MAIN = "Swin PT-GE";
+export const FULL_DECODER = "Swin PT-GE full-decoder";
 
 export function variantOf(name: string): Variant {
   return Object.assign({}, ...name.split(" ").map((word) => lookUp("word in a model's name", word, WORDS)));
@@ -73,14 +74,8 @@ export function buildModel(rng: Rng, name: string, layout: Layout, sizes: Sizes)
   if (family === "conv") {
     const kernel = growth > 1 && !sphere ? 2 * sizes.kernel - 1 : sizes.kernel;
     const network = sphere ? "u-net" : "cnn";
-    return fixedGridConvCnp(rng, {
-      ...layout,
-      width: sizes.width,
-      grid,
-      network,
-      depth: sizes.convolutionDepth,
-      kernel,
-    });
+    const { width, convolutionDepth: depth } = sizes;
+    return fixedGridConvCnp(rng, { ...layout, width, grid, network, depth, kernel });
   }
   const patch = patches ? grid.map((_, d) => (d < 2 ? side : 1)) : 1;
   const window = growth > 1 && grid.length === 2 ? 8 : 4;

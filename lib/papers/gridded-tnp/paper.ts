@@ -1,10 +1,9 @@
 import type { Paper } from "../../runs/paper";
-import { blocks, diagrams } from "./diagrams";
-import { fields, smallFields, variances } from "./fields";
-import { fits, references, timings } from "./jobs";
+import { diagrams, findNeighbours } from "./diagrams";
+import { fields, LEAD, measureVariance, smallFields } from "./fields";
+import { scoreReferences, timeForwardPass, timeRivals, trainAndScore } from "./jobs";
 import { scaling } from "./scaling";
 import { profiles, type Settings } from "./settings";
-import { speeds } from "./speeds";
 import { ablations, globe, richer, stations, winds } from "./weather";
 
 export const griddedTnpPaper: Paper<Settings> = {
@@ -29,12 +28,18 @@ export const griddedTnpPaper: Paper<Settings> = {
   headline: {
     table: "table-3",
     row: "Swin PT-GE",
-    column: "ℓ = 0.1",
-    about: "The Swin TNP's log-likelihood on Gaussian fields with ℓ = 0.1",
-    caveat: "The published score is above the exact GP's, so compare the lead over the ConvCNP, published as 0.187",
+    column: LEAD,
+    about: "The Swin TNP's lead over the ConvCNP, on Gaussian fields with ℓ = 0.1",
+    caveat: "The published scores are above the exact GP's, so only the lead can be compared",
     figure: "figure-3",
+    rival: "ConvCNP large",
+    floor: 0,
+    training: ({ gpLongerSteps, gpSteps, batchSize }) =>
+      (Number(gpLongerSteps || gpSteps) * Number(batchSize)) / (profiles.paper.gpSteps * profiles.paper.batchSize),
+    cause:
+      "Other data, and less training. No model can reach the published scores on the fields that the paper describes, and a truncated Lanczos sampler gives its CNP's score almost exactly. Our small models are well below the exact GP.",
   },
-  jobKinds: [fits, references, timings, speeds, variances, blocks],
+  jobKinds: [trainAndScore, scoreReferences, timeForwardPass, timeRivals, measureVariance, findNeighbours],
   experiments: [fields, scaling, stations, smallFields, ablations, richer, winds, globe, diagrams],
   omitted: [
     "Eleven years of global ERA5 temperatures and winds: we have no copy, and each table names its substitute.",

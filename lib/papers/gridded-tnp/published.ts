@@ -1,15 +1,7 @@
-import { lookUpIn, type Published } from "../../runs/tables";
+import type { Key } from "../../runs/measurements";
+import { type Quoted, quoted } from "../../runs/views";
 
 type Rows = Record<string, number[]>;
-
-export const SCORE = "log-likelihood";
-export const RMSE = "RMSE";
-export const WEIGHTS = "weights";
-/** The paper's forward times are for a batch of eight on a GPU, so they have a column apart from ours. */
-export const OUR_TIME = "CPU time";
-export const THEIR_TIME = "GPU time";
-
-export const atLengthscale = (lengthscale: number): string => `ℓ = ${lengthscale}`;
 
 const FIELDS: Rows = {
   CNP: [-0.406, 0.112, 9, 0.21],
@@ -97,25 +89,27 @@ const WINDS: Rows = {
 
 export interface PublishedTable {
   rows: string[];
-  value: Published;
+  value: Quoted;
 }
 
-const tableOf = (columns: string[], values: Rows, rows: string[] = Object.keys(values)): PublishedTable => ({
-  rows,
-  value: lookUpIn([...columns, THEIR_TIME, WEIGHTS], values),
-});
-const ofStations = (rows: string[]): PublishedTable => tableOf([SCORE, RMSE], { ...STATIONS, ...BLOCKS }, rows);
+/** Each row ends with its time and its millions of weights. A score on fields is found by its length scale. */
+function tableOf(columns: Key[], values: Rows, rows: string[] = Object.keys(values)): PublishedTable {
+  const table = quoted(["model", "metric"], [...columns, "gpuTime", "weights"], values);
+  return { rows, value: ({ model, metric, lengthscale }) => table({ model, metric: lengthscale ?? metric }) };
+}
+
+const ofStations = (rows: string[]): PublishedTable => tableOf(["score", "rmse"], { ...STATIONS, ...BLOCKS }, rows);
 
 export const TABLE_1: PublishedTable = ofStations(Object.keys(STATIONS));
-export const TABLE_2: PublishedTable = tableOf([SCORE, RMSE], WINDS);
-export const TABLE_3: PublishedTable = tableOf([0.5, 0.1].map(atLengthscale), FIELDS);
-export const TABLE_4: PublishedTable = tableOf([SCORE], SMALL_FIELDS);
+export const TABLE_2: PublishedTable = tableOf(["score", "rmse"], WINDS);
+export const TABLE_3: PublishedTable = tableOf([0.5, 0.1], FIELDS);
+export const TABLE_4: PublishedTable = tableOf(["score"], SMALL_FIELDS);
 export const TABLE_5: PublishedTable = ofStations(["ConvCNP", "ConvCNP large", "Swin PT-GE", "Swin PT-GE large"]);
 export const TABLE_6: PublishedTable = ofStations(
   ["Swin KI-GE", "Swin PT-GE"].flatMap((model) => [model, `${model} full-decoder`]),
 );
 export const TABLE_7: PublishedTable = ofStations(["Swin PT-GE", "Swin PT-GE full-decoder", ...Object.keys(BLOCKS)]);
-export const TABLE_8: PublishedTable = tableOf([SCORE, RMSE], RICHER);
+export const TABLE_8: PublishedTable = tableOf(["score", "rmse"], RICHER);
 
 /** The mean standard-normal log density of one task's normalised errors, in Figures 19 and 22. */
 export const CALIBRATION: Record<"stations" | "winds", Record<string, number>> = {

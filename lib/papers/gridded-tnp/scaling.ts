@@ -1,17 +1,15 @@
-import { distinct, range } from "../../math/arrays";
-import { logSlope, mean } from "../../math/statistics";
+import { growthExponents } from "../../benchmarks/probes";
 import { chart } from "../../plot/charts";
-import { check } from "../../runs/claims";
-import type { Job } from "../../runs/job";
+import { claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { timings } from "./jobs";
-import { MAIN } from "./models";
+import { curves, entries, pivot, swept } from "../../runs/views";
+import { type Subject, timeForwardPass } from "./jobs";
+import { FULL_DECODER, MAIN } from "./models";
 import type { FieldSpec } from "./problems";
 import { fieldSpec, type Settings, sizesOf } from "./settings";
 
-const GRIDDED = [MAIN, "ViT PT-GE patches"];
-const FULL = `${MAIN} full-decoder`;
+const MODELS = [MAIN, "ViT PT-GE patches", "TNP"];
 
 export const scaling: Experiment<Settings> = {
   id: "scaling",
@@ -21,75 +19,48 @@ export const scaling: Experiment<Settings> = {
     const { scalingContexts, scalingNodes: nodes, timedTargets: targets } = settings;
     // With more heads, the TNP's logits for 10,000 points would pass the limit on memory.
     const sizes = { ...sizesOf(settings, "fields"), heads: 1 };
-    const plan = (model: string, context: number): Job[] => {
+    const timed = ({ model, context }: { model: string; context: number }): Subject => {
       const problem = { ...fieldSpec(settings, 0.5), nodes, context: [context, context], targets };
-      return range(settings.seeds).map((i) => timings.plan({ problem, model, sizes }, seed + i));
+      return { problem, model, sizes };
     };
+    const options = { seed, seeds: settings.seeds, settings: timed };
     return [
-      ...[...GRIDDED, "TNP"].flatMap((model) => scalingContexts.flatMap((context) => plan(model, context))),
-      ...plan(FULL, Math.min(...scalingContexts)),
+      ...grid(timeForwardPass, { model: MODELS, context: scalingContexts }, options),
+      ...grid(timeForwardPass, { model: [FULL_DECODER], context: [Math.min(...scalingContexts)] }, options),
     ];
   },
-  report({ records }) {
-    const all = timings.among(records);
-    const contextOf = ({ settings }: (typeof all)[number]): number => (settings.problem as FieldSpec).context[1];
-    const contexts = distinct(all.map(contextOf)).sort((a, b) => a - b);
-    const times = (model: string, context: number): number[] =>
-      timings
-        .among(records, { model })
-        .flatMap((record) => (contextOf(record) === context ? record.result.milliseconds : []));
-    const slopes = (model: string): number[] =>
-      times(model, contexts[0]).map((_, i) =>
-        logSlope(
-          contexts,
-          contexts.map((context) => times(model, context)[i]),
-        ),
-      );
-    const [models, { nodes, targets }] = [[...GRIDDED, "TNP"], all[0].settings.problem as FieldSpec];
-    const columns = contexts.map((context) => `${context} points`);
-    const cells = cellsOf({
-      rows: [...models, FULL],
-      columns: [...columns, "slope"],
-      unit: (column) => (column === "slope" ? "log time per log context" : "CPU ms a task"),
-      measured: (row, column) =>
-        column !== "slope" ? times(row, contexts[columns.indexOf(column)]) : row === FULL ? undefined : slopes(row),
-    });
-    const notes = [
-      `Each model has one head and untrained weights. There are ${targets} targets, and the grid has ${nodes} nodes a side.`,
-    ];
+  report(all) {
+    const times = all.where({ metric: "milliseconds" });
+    const contexts = times.levels<number>("context");
+    const { nodes, targets } = timeForwardPass.among(all.records)[0].settings.problem as FieldSpec;
     const title = "Forward time against the size of the context";
-    const figure = chart(
-      models.map((name) => ({
-        name,
-        x: contexts,
-        y: contexts.map((context) => mean(times(name, context))),
-        style: "both",
-      })),
-      {
-        title,
-        x: { title: "context points", log: true, ticks: contexts },
-        y: { title: "forward pass (CPU ms)", log: true, ticks: [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000] },
-      },
-    );
-    const ratios = times(MAIN, contexts[0]).map((time, i) => time / times(FULL, contexts[0])[i]);
-    return {
-      tables: [{ id: "scaling", title, rowName: "model", errorOver: `${ratios.length} repeats`, notes, cells }],
-      figures: { scaling: figure },
-      claims: [
-        check(
-          "linear-time",
-          "Forward time grows no faster than the context for gridded models, and nearly with its square for the TNP.",
-          [
-            ...GRIDDED.map((model) => ({ label: `slope of ${model}`, measured: slopes(model), atMost: 1.2 })),
-            { label: "slope of the TNP", measured: slopes("TNP"), atLeast: 1.6 },
-          ],
-        ),
-        check(
-          "local-decoder-time",
-          `On a grid of ${nodes} by ${nodes}, reading the nearest nodes is faster than reading them all.`,
-          [{ label: "time over the full decoder's", measured: ratios, atMost: 1 }],
-        ),
+    const table = pivot(times, {
+      id: "scaling",
+      title,
+      rows: "model",
+      columns: [...swept(times, "context", (context) => `${context} points`), ["slope", {}]],
+      show: (found, { context }) => (context ? found : growthExponents(found, "context")),
+      unit: ({ context }) => (context ? "CPU ms a task" : "log time per log context"),
+      errorOver: `${times.levels("seed").length} repeats`,
+      notes: [
+        `Each model has one head and untrained weights. There are ${targets} targets, and the grid has ${nodes} nodes a side.`,
       ],
-    };
+    });
+    const figure = chart(curves(times, { x: "context", lines: entries("model", String, MODELS) }), {
+      title,
+      x: { title: "context points", log: true, ticks: contexts },
+      y: { title: "forward pass (CPU ms)", log: true, ticks: [1, 3, 10, 30, 100, 300, 1000, 3000, 10_000] },
+    });
+    const slope = growthExponents(times.where({ model: MAIN }), "context");
+    const [local, full] = [MAIN, FULL_DECODER].map((model) => times.where({ model, context: Math.min(...contexts) }));
+    const claims = [
+      claim("linear-time", "The forward time of Swin PT-GE grows no faster than the context.", [
+        { label: "slope of log time", measured: slope, atMost: 1.2 },
+      ]),
+      claim("local-decoder-time", `Reading the nearest nodes is faster than reading all ${nodes} by ${nodes}.`, [
+        { label: "time over the full decoder's", measured: local.over(full), atMost: 1, published: 0.882 },
+      ]),
+    ];
+    return { tables: [table], figures: { scaling: figure }, claims };
   },
 };

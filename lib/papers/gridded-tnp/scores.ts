@@ -1,3 +1,4 @@
+import { rootOfMean, toDecimals } from "../../benchmarks/scoring";
 import { argMax, chunks, range, sum } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { normalLogDensity } from "../../math/special";
@@ -38,18 +39,15 @@ export function errorsOf({ target, spreads = [1] }: ScoredTask, means: readonly 
   return flat(target.y).map((value, i) => (means[i] - value) * spreads[i % spreads.length]);
 }
 
-function rootOf(squares: number[]): Estimate {
-  const { value, standardError } = estimate(squares);
-  return { value: Math.sqrt(value), standardError: standardError && standardError / (2 * Math.sqrt(value)) };
-}
-
 /** Every model of one seed meets the same tasks, and one task is held at a time. */
 export function scoreOn(rng: Rng, problem: Problem, count: number, forecast: (task: ScoredTask) => Moments): Scores {
-  const [tasks, { bins, reach }] = [problem.tasks("test", 1), HISTOGRAM];
+  const tasks = problem.tasks("test", 1);
+  const { bins, reach } = HISTOGRAM;
   const histogram = range(bins).map(() => 0);
   const each = range(count).map((k) => {
     const [task] = tasks(rng.split("test").split(k));
-    const [{ mean: means, sd }, places] = [forecast(task), task.target.x];
+    const { mean: means, sd } = forecast(task);
+    const places = task.target.x;
     const normalised = flat(task.target.y).map((value, i) => (value - means[i]) / sd[i]);
     for (const z of normalised.filter((value) => Math.abs(value) < reach))
       histogram[Math.floor(((z + reach) / (2 * reach)) * bins)] += bins / (2 * reach * count * normalised.length);
@@ -63,11 +61,11 @@ export function scoreOn(rng: Rng, problem: Problem, count: number, forecast: (ta
   return {
     logLikelihood: estimate(all("logLikelihood")),
     first: all("logLikelihood").slice(0, PAIRED_TASKS),
-    byTask: all("logLikelihood").map((score) => Number(score.toFixed(3))),
-    rmse: rootOf(all("squared")),
+    byTask: toDecimals(all("logLikelihood")),
+    rmse: rootOfMean(all("squared")),
     calibration: estimate(all("calibration")),
     histogram,
-    ...(Number.isFinite(each[0].nearLine) && { dateLine: rootOf(all("nearLine")) }),
+    ...(Number.isFinite(each[0].nearLine) && { dateLine: rootOfMean(all("nearLine")) }),
   };
 }
 
@@ -76,7 +74,8 @@ export function constant(sd: number): (task: ScoredTask) => Moments {
   return ({ target }) => ({ mean: flat(target.y).map(() => 0), sd: flat(target.y).map(() => sd) });
 }
 
-const [MOST_POINTS, TILE] = [1500, 1.5];
+const MOST_POINTS = 1500;
+const TILE = 1.5;
 
 /**
  * The Gaussian process's own posterior. It is exact for up to 1,500 context points. Beyond that, each tile of targets
@@ -96,21 +95,20 @@ export function posterior(task: ScoredTask): Moments {
       .sort((a, b) => distances[a] - distances[b])
       .slice(0, MOST_POINTS);
     const seen = { x: near.map((n) => context.x[n]), y: near.map((n) => context.y[n]) };
-    const found = fieldPosterior(
-      truth.covariance,
-      truth.noise,
-      seen,
-      asked.map((i) => target.x[i]),
-    );
-    for (const [k, i] of asked.entries())
-      [moments.mean[i], moments.sd[i]] = [found.mean[k], Math.hypot(found.sd[k], truth.noise)];
+    const places = asked.map((i) => target.x[i]);
+    const found = fieldPosterior(truth.covariance, truth.noise, seen, places);
+    for (const [k, i] of asked.entries()) {
+      moments.mean[i] = found.mean[k];
+      moments.sd[i] = Math.hypot(found.sd[k], truth.noise);
+    }
   }
   return moments;
 }
 
 /** Each output copied from the nearest point that observes it, with distance counted in the grid's cells. */
 function copied({ grid, sources, xDim, yDim }: Layout, { context, target }: ScoredTask): number[] {
-  const [values, steps] = [toRows("y", context.y), grid.map(({ from, to, nodes }) => (to - from) / nodes)];
+  const values = toRows("y", context.y);
+  const steps = grid.map(({ from, to, nodes }) => (to - from) / nodes);
   const observing = range(yDim).map((k) =>
     range(values.length).filter((n) => sources[context.x[n][xDim - 1]].includes(k)),
   );
@@ -126,10 +124,10 @@ function copied({ grid, sources, xDim, yDim }: Layout, { context, target }: Scor
 
 /** Copies the nearest observation, with the sd that doing so has on some training tasks. */
 export function nearestObservation(rng: Rng, { layout, tasks }: Problem, count: number): (task: ScoredTask) => Moments {
-  const errors = tasks(
-    "training",
-    count,
-  )(rng).flatMap((task) => chunks(errorsOf({ ...task, spreads: [1] }, copied(layout, task)), layout.yDim));
+  const draw = tasks("training", count);
+  const errors = draw(rng).flatMap((task) =>
+    chunks(errorsOf({ ...task, spreads: [1] }, copied(layout, task)), layout.yDim),
+  );
   const sd = range(layout.yDim).map((k) => Math.sqrt(mean(errors.map((row) => row[k] ** 2))));
   return (task) => ({ mean: copied(layout, task), sd: task.target.x.flatMap(() => sd) });
 }

@@ -6,83 +6,7 @@ import type { FieldSpec, ProblemSpec } from "./problems";
 import { TABLE_1, TABLE_2, TABLE_3, TABLE_4, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
 
 /** A problem's own settings begin with its name. Models are named as in the tables, and nodes run longitude first. */
-export type Settings = {
-  width: number;
-  depth: number;
-  heads: number;
-  pseudoTokens: number;
-  cnnDepth: number;
-  unetDepth: number;
-  kernel: number;
-  /** For the models that a claim rests on. The others run once. */
-  seeds: number;
-  /** More for the models of the paper's claims about the weather. */
-  extraWeatherSeeds: number;
-  batchSize: number;
-  /** For the winds and the globe. */
-  largeTaskBatchSize: number;
-  learningRate: number;
-  schedule: string;
-  gpSteps: number;
-  /** At the harder length scale, for Swin PT-GE, the ConvCNP and the PT-TNP, unless it is 0. */
-  gpLongerSteps: number;
-  gpTestTasks: number;
-  /** The harder length scale. The easier is 0.5. */
-  gpLengthscale: number;
-  gpModels: string[];
-  /** Those of them that get every seed. */
-  gpRepeatedModels: string[];
-  gpEasyModels: string[];
-  /** At a length scale of 0.25, which the paper does not have. */
-  gpMiddleModels: string[];
-  gpHalfWidth: number;
-  gpContext: number;
-  gpTargets: number;
-  gpNodes: number;
-  /** How many, the shortest and the longest. */
-  gpWavelengths: number[];
-  gpLanczosRank: number;
-  pictureSide: number;
-  varianceTasks: number;
-  timedContext: number;
-  timedTargets: number;
-  /** Whether Swin PT-GE, the ConvCNP and the PT-TNP are compared in time at the paper's sizes, and not at those above. */
-  timedAtFullSize: boolean;
-  scalingContexts: number[];
-  scalingNodes: number;
-  smallSteps: number;
-  smallModels: string[];
-  smallHalfWidth: number;
-  smallContext: number[];
-  smallTargets: number;
-  weatherTestTasks: number;
-  validationTasks: number;
-  stationSteps: number;
-  stationModels: string[];
-  stationNodes: number[];
-  stationKernel: number;
-  stationMirror: boolean;
-  stationValidationTasks: number;
-  ablationModels: string[];
-  richerSteps: number;
-  richerModels: string[];
-  windSteps: number;
-  /** For Swin PT-GE multi and the ConvCNP, unless it is 0. */
-  windLongerSteps: number;
-  windModels: string[];
-  windNodes: number[];
-  /** Keeps every so many latitudes. */
-  windEvery: number;
-  windPseudoTokens: number;
-  windMirror: boolean;
-  globeSteps: number;
-  globeModels: string[];
-  globeNodes: number[];
-  /** Keeps every so many stations. */
-  globeEvery: number;
-};
-
-const paper: Settings = {
+const paper = {
   width: 128,
   depth: 5,
   heads: 8,
@@ -90,62 +14,76 @@ const paper: Settings = {
   cnnDepth: 5,
   unetDepth: 5,
   kernel: 5,
+  /** For the models that a claim rests on. The others run once. */
   seeds: 3,
+  /** More for the models of the paper's claims about the weather. */
   extraWeatherSeeds: 0,
   batchSize: 8,
+  /** For the winds and the globe. */
   largeTaskBatchSize: 8,
   learningRate: 5e-4,
   schedule: "constant",
   gpSteps: 500_000,
+  /** At the harder length scale, for Swin PT-GE, the ConvCNP and the PT-TNP, unless it is 0. */
   gpLongerSteps: 0,
   gpTestTasks: 4096,
+  /** The harder length scale. The easier is 0.5. */
   gpLengthscale: 0.1,
-  gpModels: TABLE_3.rows,
-  gpRepeatedModels: ["CNP", "PT-TNP", "ConvCNP", "Swin PT-GE", "Swin PT-GE full-decoder"],
-  gpEasyModels: TABLE_3.rows,
-  gpMiddleModels: [],
+  gpModels: TABLE_3.rows as string[],
+  /** Those of them that get every seed. */
+  gpRepeatedModels: ["CNP", "PT-TNP", "ConvCNP", "Swin PT-GE", "Swin PT-GE full-decoder"] as string[],
+  gpEasyModels: TABLE_3.rows as string[],
+  /** At a length scale of 0.25, which the paper does not have. */
+  gpMiddleModels: [] as string[],
   gpHalfWidth: 6,
   gpContext: 10_000,
   gpTargets: 1000,
   gpNodes: 32,
-  gpWavelengths: [32, 0.01, 12],
+  /** How many, the shortest and the longest. */
+  gpWavelengths: [32, 0.01, 12] as number[],
   gpLanczosRank: 0,
   pictureSide: 128,
   varianceTasks: 200,
   timedContext: 10_000,
   timedTargets: 1000,
+  /** Whether Swin PT-GE, the ConvCNP and the PT-TNP are compared in time at the paper's sizes, and not at those above. */
   timedAtFullSize: true,
-  scalingContexts: [1000, 2000, 5000, 10_000],
+  scalingContexts: [1000, 2000, 5000, 10_000] as number[],
   scalingNodes: 32,
   smallSteps: 500_000,
-  smallModels: TABLE_4.rows,
+  smallModels: TABLE_4.rows as string[],
   smallHalfWidth: 2,
-  smallContext: [1, 1000],
+  smallContext: [1, 1000] as number[],
   smallTargets: 100,
   weatherTestTasks: 16_000,
   validationTasks: 256,
   stationSteps: 300_000,
-  stationModels: TABLE_1.rows,
+  stationModels: TABLE_1.rows as string[],
   // The paper's grids for the stations and the winds would be finer than the fields that we have.
-  stationNodes: [12, 8],
+  stationNodes: [12, 8] as number[],
   stationKernel: 9,
   stationMirror: true,
   stationValidationTasks: 256,
-  ablationModels: distinct([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows)),
+  ablationModels: distinct([TABLE_5, TABLE_6, TABLE_7].flatMap(({ rows }) => rows)) as string[],
   richerSteps: 300_000,
-  richerModels: TABLE_8.rows,
+  richerModels: TABLE_8.rows as string[],
   windSteps: 300_000,
+  /** For Swin PT-GE multi and the ConvCNP, unless it is 0. */
   windLongerSteps: 0,
-  windModels: TABLE_2.rows,
-  windNodes: [12, 16],
+  windModels: TABLE_2.rows as string[],
+  windNodes: [12, 16] as number[],
+  /** Keeps every so many latitudes. */
   windEvery: 1,
   windPseudoTokens: 64,
   windMirror: true,
   globeSteps: 300_000,
-  globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped", "ConvCNP", "PT-TNP"],
-  globeNodes: [128, 64],
+  globeModels: ["Swin PT-GE", "Swin PT-GE unwrapped", "ConvCNP", "PT-TNP"] as string[],
+  globeNodes: [128, 64] as number[],
+  /** Keeps every so many stations. */
   globeEvery: 1,
 };
+
+export type Settings = typeof paper;
 
 const BASELINES = ["CNP", "PT-TNP", "ConvCNP"];
 const ONE_SOURCE = ["Swin PT-GE grid-only", "Swin PT-GE stations-only"];
@@ -278,17 +216,14 @@ export function sizesOf(settings: Settings, problem: ProblemSpec["name"]): Sizes
 
 export function recipeOf(settings: Settings, steps: number, problem: ProblemSpec["name"]): Recipe {
   const simulated = problem === "fields";
+  const onWeather = problem === "stations" ? settings.stationValidationTasks : settings.validationTasks;
   return {
     steps,
     batchSize: simulated || problem === "stations" ? settings.batchSize : settings.largeTaskBatchSize,
     learningRate: settings.learningRate,
     schedule: settings.schedule,
     testTasks: simulated ? settings.gpTestTasks : settings.weatherTestTasks,
-    validationTasks: simulated
-      ? 0
-      : problem === "stations"
-        ? settings.stationValidationTasks
-        : settings.validationTasks,
+    validationTasks: simulated ? 0 : onWeather,
   };
 }
 

@@ -1,112 +1,61 @@
+import { type Contest, untrainedNote } from "../../benchmarks/comparisons";
+import { seedsAndSteps } from "../../benchmarks/training";
 import { distinct } from "../../math/arrays";
-import { type Estimate, estimate } from "../../math/statistics";
-import { type Condition, differences, undertrainedNote } from "../../runs/claims";
-import type { JobRecord } from "../../runs/job";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { CONSTANT, fits, PRIOR, references, timings } from "./jobs";
-import { OUR_TIME, type PublishedTable, RMSE, SCORE, THEIR_TIME, WEIGHTS } from "./published";
-import type { Scores } from "./scores";
+import type { Measurements, Query } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { type Entry, entries, type PivotOptions, pivot, type Quoted } from "../../runs/views";
+import { REFERENCES, scoreReferences, timeForwardPass, trainAndScore } from "./jobs";
+import type { PublishedTable } from "./published";
 
-/** A model's or a reference's scores, seed by seed. */
-export function scoresOf(records: readonly JobRecord[], row: string): Scores[] {
-  const trained = fits.among(records, { model: row }).map(({ result }) => result);
-  return [...trained, ...references.among(records).flatMap(({ result }) => result[row] ?? [])];
-}
+export const SCORE_UNIT = "nats per target place, summed over its standardised outputs, higher is better";
 
-type Measure = "logLikelihood" | "rmse" | "calibration" | "dateLine";
+/** The paper's forward times are for a batch of eight on a GPU, so they have a column apart from ours. */
+export const TIMES: Entry[] = entries("metric", { gpuTime: "GPU time", milliseconds: "CPU time" });
 
-export function bySeed(records: readonly JobRecord[], row: string, measure: Measure = "logLikelihood"): number[] {
-  return scoresOf(records, row).flatMap((scores) => scores[measure]?.value ?? []);
-}
-
-/** Over the seeds where there are several, and otherwise over the test tasks. */
-export function summaryOf(records: readonly JobRecord[], row: string, measure: Measure): Estimate | undefined {
-  const values = bySeed(records, row, measure);
-  return values.length > 1 ? estimate(values) : scoresOf(records, row)[0]?.[measure];
-}
-
-/** How far one model's log-likelihood is above another's, over the seeds that both have. */
-export function lead(records: readonly JobRecord[], ahead: string, behind: string): Condition & { measured: number[] } {
-  const [first, second] = [ahead, behind].map((row) => bySeed(records, row));
-  const measured = differences(first.slice(0, second.length), second.slice(0, first.length));
-  return { label: `${ahead} less ${behind}`, measured };
-}
+export const UNITS: Record<string, string> = {
+  score: SCORE_UNIT,
+  weights: "millions of weights",
+  gpuTime: "GPU ms a batch of eight",
+  milliseconds: "CPU ms a task, on one core",
+};
 
 /** In nats. A model that only fits the outputs' scale leads the prior by a hundredth, with a far smaller error. */
-export const LEAST_LEAD = 0.05;
+const LEAST_LEAD = 0.05;
 
-/** A model's lead over the answer that ignores the context: by seed, or by test task for a single seed. */
-export function overTrivial(records: readonly JobRecord[], model: string): number[] {
-  const trivial = scoresOf(records, PRIOR).length > 0 ? PRIOR : CONSTANT;
-  const [own, [base]] = [model, trivial].map((row) => scoresOf(records, row));
-  if (own.length !== 1) return lead(records, model, trivial).measured;
-  return own[0].byTask && base.byTask ? differences(own[0].byTask, base.byTask) : differences(own[0].first, base.first);
+/** Models compared by their log-likelihoods. The trivial answer ignores the context. */
+export function contestOf(trivial: "prior" | "constant", table?: PublishedTable, on: Query = {}): Contest {
+  const published: Quoted = (query) => table?.value({ ...query, metric: "score" });
+  return { on: { ...on, metric: "paired" }, trivial, leastLead: LEAST_LEAD, published };
 }
 
-/** Which models had more steps or seeds than others, and which learnt nothing. `where` names the column. */
-export function trainingNotes(records: readonly JobRecord[], where = ""): string[] {
-  const models = modelsIn(records);
-  const runs = models.map(
-    (model) => `${model} ${fits.among(records, { model }).length} × ${fits.valuesOf(records, "steps", { model })}`,
-  );
-  return [
-    `Seeds × steps${where}: ${runs.join("; ")}.`,
-    ...undertrainedNote(
-      models.map((model) => [model + where, overTrivial(records, model)]),
-      LEAST_LEAD,
-    ),
-  ];
+export const trainedIn = (all: Measurements): string[] => all.where({ job: trainAndScore.name }).levels("model");
+
+/** Which models had more steps or seeds than others, and which learnt nothing. */
+export function trainingNotes(all: Measurements, contest: Contest): string[] {
+  const own = all.where(contest.on ?? {});
+  const where = contest.name ? ` at ${contest.name}` : "";
+  return [`Seeds × steps${where}: ${seedsAndSteps(own)}.`, ...untrainedNote(own, [contest], trainedIn(own))];
 }
 
-export const modelsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "model");
-
-export interface Column {
-  name: string;
-  unit: string;
-  measured(row: string): Estimate | number | undefined;
-}
-
-export function scoreColumn(records: readonly JobRecord[], name: string = SCORE): Column {
-  const unit = "nats per target place, summed over its standardised outputs, higher is better";
-  return { name, unit, measured: (row) => summaryOf(records, row, "logLikelihood") };
-}
-
-export function rmseColumn(records: readonly JobRecord[], units: string): Column {
-  return { name: RMSE, unit: `${units} per target value`, measured: (row) => summaryOf(records, row, "rmse") };
-}
-
-export interface TableFrame extends Pick<ResultTable, "id" | "title" | "notes"> {
-  published: PublishedTable;
+export interface TableFrame extends Pick<PivotOptions, "id" | "title" | "notes"> {
+  published?: PublishedTable;
   /** Leaves out the references, and the models that the paper's table lacks. */
   excerpt?: boolean;
+  /** Of the RMSE. */
+  units?: string;
 }
 
-/** The given columns, then each model's cost. A model that was not run keeps its published values. */
-export function modelTable(records: readonly JobRecord[], scores: Column[], frame: TableFrame): ResultTable {
-  const { published, excerpt, notes = [], ...names } = frame;
-  const cost = (model: string) => timings.among(records, { model })[0]?.result;
-  const columns: Column[] = [
-    ...scores,
-    { name: WEIGHTS, unit: "millions of weights", measured: (row) => cost(row) && cost(row).weights / 1e6 },
-    { name: THEIR_TIME, unit: "GPU ms a batch of eight", measured: () => undefined },
-    { name: OUR_TIME, unit: "CPU ms a task, on one core", measured: (row) => cost(row)?.milliseconds },
-  ];
-  const others = excerpt ? [] : [...modelsIn(records), ...Object.keys(references.among(records)[0].result)];
-  const rows = distinct([...published.rows, ...others]);
-  const repeated = rows.filter((model) => fits.among(records, { model }).length > 1);
-  const cells = rows.flatMap((row) =>
-    columns.flatMap(({ name, unit, measured }) =>
-      cellsOf({ rows: [row], columns: [name], unit, measured, published: published.value }),
-    ),
-  );
-  return {
+/** The given scores, then each model's cost. A model that was not run keeps its published values. */
+export function modelTable(all: Measurements, scores: Entry[], frame: TableFrame): ResultTable {
+  const { published, excerpt, units, ...names } = frame;
+  const others = excerpt ? [] : [...trainedIn(all), ...Object.keys(REFERENCES)];
+  return pivot(all.where({ job: [trainAndScore.name, scoreReferences.name, timeForwardPass.name] }), {
     ...names,
-    rowName: "model",
-    errorOver:
-      repeated.length > 0
-        ? `the seeds for ${repeated.join(", ")} and any untrained rows, and otherwise the test tasks of one seed`
-        : "the test tasks of one seed",
-    notes,
-    cells,
-  };
+    rows: entries("model", REFERENCES, distinct([...(published?.rows ?? []), ...others])),
+    columns: [...scores, ["weights", { metric: "weights" }], ...TIMES],
+    unit: ({ metric }) => UNITS[String(metric)] ?? `${units} per target value`,
+    published: published?.value,
+    // The weather is a stand-in, and the published scores at ℓ = 0.1 are above the exact GP's.
+    comparable: ({ metric, lengthscale }) => lengthscale === 0.5 || (metric !== "score" && metric !== "rmse"),
+  });
 }

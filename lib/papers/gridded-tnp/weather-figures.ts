@@ -7,14 +7,15 @@ import type { Figure } from "../../plot/figure";
 import { arrowMap, type StationMapOptions, stationErrorMaps } from "../../plot/maps";
 import { loadStations } from "../../regression/datasets/weather";
 import type { JobRecord } from "../../runs/job";
-import { fits } from "./jobs";
+import type { Measurements } from "../../runs/measurements";
+import { trainAndScore } from "./jobs";
 import { fieldsOf, problemOf, type ScoredTask } from "./problems";
 import { HISTOGRAM } from "./scores";
-import { scoresOf } from "./tables";
 
 /** The pictured task, drawn again from its seed, and each model's errors at each of its targets. */
 async function pictureOf(records: readonly JobRecord[]): Promise<{ task: ScoredTask; errors: [string, number[][]][] }> {
-  const [pictured, [{ settings, seed }]] = [fits.among(records, { pictured: true }), fits.among(records)];
+  const pictured = trainAndScore.among(records, { pictured: true });
+  const [{ settings, seed }] = pictured;
   const { picture, layout } = await problemOf(settings.problem);
   return {
     task: picture(random(seed).split("picture")),
@@ -37,7 +38,7 @@ export async function stationDensity(): Promise<Figure> {
   const counts = range(180).map(() => range(360).map(() => 0));
   for (const [east, north] of await loadStations()) counts[Math.floor(north + 90)][Math.floor(east + 180)]++;
   const clipped = counts.map((row) => row.map((count) => (count > 0 ? Math.min(count, 15) : Number.NaN)));
-  const figure = heatmap(clipped, {
+  return heatmap(clipped, {
     title: "Figure 17: weather stations in each cell of one degree",
     colour: "stations, up to 15",
     columns: linspace(-179.5, 179.5, 360),
@@ -47,15 +48,15 @@ export async function stationDensity(): Promise<Figure> {
     width: 980,
     height: 520,
   });
-  return figure;
 }
 
-export function normalisedErrors(records: readonly JobRecord[], models: readonly string[], title: string): Figure {
+export function normalisedErrors(all: Measurements, models: readonly string[], title: string): Figure {
   const { bins, reach } = HISTOGRAM;
-  const [edges, z] = [linspace(-reach, reach, bins + 1), linspace(-reach, reach, 81)];
+  const edges = linspace(-reach, reach, bins + 1);
+  const z = linspace(-reach, reach, 81);
   const each = models.map((model) => {
-    const runs = scoresOf(records, model);
-    const heights = range(bins + 1).map((bin) => mean(runs.map(({ histogram }) => histogram[Math.min(bin, bins - 1)])));
+    const runs = all.where({ model, metric: "histogram" }).rows;
+    const heights = range(bins + 1).map((bin) => mean(runs.map(({ values }) => values[Math.min(bin, bins - 1)])));
     return chart(
       [
         { name: "test errors", x: edges, y: heights, style: "steps" },
@@ -73,14 +74,10 @@ export async function windMaps(): Promise<Figure> {
   const { longitudes, latitudes, frames } = await fieldsOf("winds");
   const frame = frames.at(-1) as Float64Array[];
   const places = latitudes.flatMap((north) => longitudes.map((east) => [east, north]));
-  const maps = LEVELS.map((level, k) =>
-    arrowMap(
-      places,
-      places.map((_, i) => [frame[2 * k][i], frame[2 * k + 1][i]]),
-      0.1,
-      level,
-    ),
-  );
+  const maps = LEVELS.map((level, k) => {
+    const arrows = places.map((_, i) => [frame[2 * k][i], frame[2 * k + 1][i]]);
+    return arrowMap(places, arrows, 0.1, level);
+  });
   const title = "Figure 20: the last frame of the winds (an arrow of one degree is 10 m/s)";
   return panels(maps, { title, width: 1000, height: 420 });
 }
@@ -90,14 +87,10 @@ export async function windErrorMaps(records: readonly JobRecord[]): Promise<Figu
   const first = range(task.target.x.length).filter((i) => task.target.x[i][2] === 0);
   const places = first.map((i) => task.target.x[i]);
   const maps = LEVELS.flatMap((level, k) =>
-    errors.map(([model, rows]) =>
-      arrowMap(
-        places,
-        first.map((i) => rows[i].slice(2 * k)),
-        0.2,
-        `${model}, ${level}`,
-      ),
-    ),
+    errors.map(([model, rows]) => {
+      const arrows = first.map((i) => rows[i].slice(2 * k));
+      return arrowMap(places, arrows, 0.2, `${model}, ${level}`);
+    }),
   );
   const title = "Figure 21: errors from 5% of the winds (an arrow of one degree is 5 m/s)";
   return panels(maps, { title, columns: errors.length, width: 1100, height: 340 });

@@ -1,24 +1,17 @@
+import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
 import type { Figure } from "../../plot/figure";
-import { type Claim, check } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import type { Job } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { fits, planStudy } from "./jobs";
-import { MAIN } from "./models";
+import type { ResultTable } from "../../runs/tables";
+import { entries, pivot } from "../../runs/views";
+import { planStudy, trainAndScore } from "./jobs";
+import { FULL_DECODER, MAIN } from "./models";
 import type { WeatherSpec } from "./problems";
-import { CALIBRATION, type PublishedTable, TABLE_1, TABLE_2, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
+import { CALIBRATION, TABLE_1, TABLE_2, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
 import { recipeOf, type Settings, sizesOf } from "./settings";
-import {
-  bySeed,
-  lead,
-  modelsIn,
-  modelTable,
-  rmseColumn,
-  scoreColumn,
-  summaryOf,
-  type TableFrame,
-  trainingNotes,
-} from "./tables";
+import { contestOf, modelTable, type TableFrame, trainedIn, trainingNotes } from "./tables";
 import { errorsAtStations, normalisedErrors, stationDensity, windErrorMaps, windMaps } from "./weather-figures";
 
 const STATION_DATA = ["hadisd-stations", "era5-uk-t2m"];
@@ -27,6 +20,7 @@ const BRITISH =
 const MIRRORED =
   "Networks learn 21 days by heart, so each training task is reversed at random in longitude, latitude and sign. The paper has no need of that.";
 const MULTI = `${MAIN} multi`;
+const ON_STATIONS = contestOf("constant", TABLE_1);
 
 const stationSpec = ({ stationNodes: nodes, stationMirror: mirror }: Settings): WeatherSpec => ({
   name: "stations",
@@ -37,7 +31,7 @@ const stationSpec = ({ stationNodes: nodes, stationMirror: mirror }: Settings): 
   mirror,
 });
 
-const CLAIMED = [MAIN, "ConvCNP", "Swin KI-GE", `${MAIN} full-decoder`];
+const CLAIMED = [MAIN, "ConvCNP", "Swin KI-GE", FULL_DECODER];
 
 function planStations(settings: Settings, seed: number, models: readonly string[]): Job[] {
   const study = {
@@ -51,57 +45,43 @@ function planStations(settings: Settings, seed: number, models: readonly string[
   return planStudy({ ...study, models, seeds: settings.seeds }, seed);
 }
 
-function weatherTable(records: readonly JobRecord[], units: string, frame: TableFrame): ResultTable {
-  const { name, mirror } = fits.among(records)[0].settings.problem as WeatherSpec;
+const SCORES = entries("metric", { score: "log-likelihood", rmse: "RMSE" });
+
+function weatherTable(all: Measurements, frame: TableFrame): ResultTable {
+  const { name, mirror } = trainAndScore.among(all.records)[0].settings.problem as WeatherSpec;
   const mirrored = name === "stations" && mirror ? [MIRRORED] : [];
-  const notes = [...(frame.notes ?? []), ...mirrored, ...(frame.excerpt ? [] : trainingNotes(records))];
-  return modelTable(records, [scoreColumn(records), rmseColumn(records, units)], { ...frame, notes });
+  const training = frame.excerpt ? [] : trainingNotes(all, contestOf("constant"));
+  return modelTable(all, SCORES, { units: "K", ...frame, notes: [...(frame.notes ?? []), ...mirrored, ...training] });
 }
 
 /** A run may be set to train none of the models that a figure compares. */
-function ifPictured<T>(records: readonly JobRecord[], figures: Record<string, T>): Record<string, T> {
-  return fits.among(records, { pictured: true }).length > 0 ? figures : {};
+function ifPictured<T>(all: Measurements, figures: Record<string, T>): Record<string, T> {
+  return all.where({ pictured: true }).rows.length > 0 ? figures : {};
 }
 
 function calibration(
-  records: readonly JobRecord[],
+  all: Measurements,
   name: "stations" | "winds",
-  figure: number,
-): { table: ResultTable; claim: Claim; figure: Figure } {
-  const published = CALIBRATION[name];
-  const rows = Object.keys(published);
-  const title = `Figure ${figure}: normalised errors on the ${name}`;
-  const cells = cellsOf({
-    rows,
-    columns: ["log density"],
+  number: number,
+): { table: ResultTable; calibrated: Claim; figure: Figure } {
+  const models = Object.keys(CALIBRATION[name]);
+  const title = `Figure ${number}: normalised errors on the ${name}`;
+  const table = pivot(all, {
+    id: `calibration-${name}`,
+    title,
+    rows: entries("model", String, models),
+    columns: { "log density": { metric: "calibration" } },
     unit: "standard-normal nats per normalised error",
-    measured: (row) => summaryOf(records, row, "calibration"),
-    published: (row) => published[row],
+    published: ({ model }) => CALIBRATION[name][String(model)],
+    comparable: () => false,
+    notes: ["A calibrated model gives −1.419. Ours is over all the test tasks, and the paper's over one."],
   });
-  const notes = ["A calibrated model gives −1.419. Ours is over all the test tasks, and the paper's over one."];
-  const errorOver = "the seeds, or the test tasks of a single seed";
-  const table: ResultTable = { id: `calibration-${name}`, title, rowName: "model", errorOver, notes, cells };
-  const claim: Claim = check(
-    `calibration-${name}`,
-    `On the ${name}, the Swin-TNP's normalised errors are about standard normal.`,
-    [
-      {
-        label: "their mean log density",
-        measured: bySeed(records, rows[0], "calibration"),
-        atLeast: -1.519,
-        atMost: -1.319,
-      },
-    ],
-  );
-  return {
-    table,
-    claim,
-    figure: normalisedErrors(
-      records,
-      rows.filter((row) => modelsIn(records).includes(row)),
-      title,
-    ),
-  };
+  const measured = all.where({ model: models[0], metric: "calibration" });
+  const calibrated = check(table.id, `On the ${name}, the Swin-TNP's normalised errors are about standard normal.`, [
+    { label: "their mean log density", measured, atLeast: -1.519, atMost: -1.319 },
+  ]);
+  const run = models.filter((model) => trainedIn(all).includes(model));
+  return { table, calibrated, figure: normalisedErrors(all, run, title) };
 }
 
 export const stations: Experiment<Settings> = {
@@ -110,46 +90,56 @@ export const stations: Experiment<Settings> = {
   core: true,
   data: () => STATION_DATA,
   jobs: (settings, seed) => planStations(settings, seed, settings.stationModels),
-  report({ records }) {
-    const { table, claim, figure } = calibration(records, "stations", 19);
+  report(all) {
+    const { table, calibrated, figure } = calibration(all, "stations", 19);
     const title = "Table 1: temperature at stations";
     const notes = [
       BRITISH,
       "Along each axis, a ViT works on three quarters of the nodes, a patch is 3 nodes, and a large grid has 3 times as many.",
     ];
+    const errors = (): Promise<Figure> =>
+      errorsAtStations(all.records, {
+        title: "Figure 4: errors at one hour, with 3% of the stations observed",
+        colour: "mean less truth (K)",
+        width: 1100,
+        height: 380,
+      });
+    const overOne = (label: string, model: string): Condition =>
+      beats(all, { model: MAIN }, { model }, { label, on: { metric: "paired" } });
     return {
-      tables: [weatherTable(records, "K", { id: "table-1", title, published: TABLE_1, notes }), table],
-      figures: ifPictured(records, { "figure-19": figure }),
-      rawFigures: {
-        ...ifPictured(records, {
-          "figure-4": () =>
-            errorsAtStations(records, {
-              title: "Figure 4: errors at one hour, with 3% of the stations observed",
-              colour: "mean less truth (K)",
-              width: 1100,
-              height: 380,
-            }),
-        }),
-        "figure-17": stationDensity,
-      },
+      tables: [weatherTable(all, { id: "table-1", title, published: TABLE_1, notes }), table],
+      figures: ifPictured(all, { "figure-19": figure }),
+      rawFigures: { ...ifPictured(all, { "figure-4": errors }), "figure-17": stationDensity },
       claims: [
+        claim(
+          "stations",
+          "On temperature at stations (stand-in data), Swin PT-GE beats ConvCNP.",
+          leads(all, ON_STATIONS, [[MAIN, "ConvCNP"]]),
+        ),
         check("sources", "Stations and the grid together beat either alone.", [
-          { ...lead(records, MAIN, `${MAIN} grid-only`), atLeast: 0 },
-          { ...lead(records, MAIN, `${MAIN} stations-only`), atLeast: 0 },
+          overOne("lead over the grid alone", `${MAIN} grid-only`),
+          overOne("lead over the stations alone", `${MAIN} stations-only`),
         ]),
-        check("encoders", "On the stations, pseudo-tokens encode no worse than kernel interpolation.", [
-          { ...lead(records, MAIN, "Swin KI-GE"), atLeast: -0.02 },
-        ]),
-        claim,
+        check(
+          "encoders",
+          "On the stations, pseudo-tokens encode no worse than kernel interpolation.",
+          leads(all, ON_STATIONS, [[MAIN, "Swin KI-GE", trailsByAtMost(0.02)]]),
+        ),
+        calibrated,
       ],
     };
   },
 };
 
-const ABLATIONS: [number, string, PublishedTable, string[]][] = [
-  [5, "the size of the grid", TABLE_5, []],
-  [6, "the nearest nodes against the full decoder", TABLE_6, []],
-  [7, "the nodes that a point is written to and read from", TABLE_7, ["The paper's last three runs were unfinished."]],
+const ABLATIONS = [
+  { id: "table-5", title: "Table 5: the size of the grid", published: TABLE_5 },
+  { id: "table-6", title: "Table 6: the nearest nodes against the full decoder", published: TABLE_6 },
+  {
+    id: "table-7",
+    title: "Table 7: the nodes that a point is written to and read from",
+    published: TABLE_7,
+    notes: [BRITISH, "The paper's last three runs were unfinished."],
+  },
 ];
 
 export const ablations: Experiment<Settings> = {
@@ -157,16 +147,18 @@ export const ablations: Experiment<Settings> = {
   title: "Tables 5 to 7: the grid, the decoder and the blocks",
   data: () => STATION_DATA,
   jobs: (settings, seed) => planStations(settings, seed, settings.ablationModels),
-  report: ({ records }) => ({
-    tables: ABLATIONS.map(([number, about, published, notes]) =>
-      weatherTable(records, "K", {
-        id: `table-${number}`,
-        title: `Table ${number}: ${about}`,
-        published,
-        excerpt: true,
-        notes: [BRITISH, ...notes],
-      }),
-    ),
+  report: (all) => ({
+    tables: ABLATIONS.map((frame) => weatherTable(all, { notes: [BRITISH], ...frame, excerpt: true })),
+    claims: [
+      claim(
+        "encoder-and-decoder",
+        "On stations (stand-in data), pseudo-tokens encode better than kernel interpolation, and reading the nearest nodes beats reading them all.",
+        leads(all, ON_STATIONS, [
+          [MAIN, "Swin KI-GE"],
+          [MAIN, FULL_DECODER],
+        ]),
+      ),
+    ],
   }),
 };
 
@@ -179,13 +171,13 @@ export const richer: Experiment<Settings> = {
     const recipe = recipeOf(settings, settings.richerSteps, "stations");
     return planStudy({ ...recipe, problem, sizes: sizesOf(settings, "stations"), models: settings.richerModels }, seed);
   },
-  report({ records }) {
+  report(all) {
     const notes = [
       BRITISH,
       "A finer grid has twice the nodes along each axis. The sd's floor is 0.01: the paper gives that for the variance, which would cap its scores at 1.38.",
     ];
     const title = "Table 8: temperature with 25% to 50% of the stations observed";
-    return { tables: [weatherTable(records, "K", { id: "table-8", title, published: TABLE_8, notes })] };
+    return { tables: [weatherTable(all, { id: "table-8", title, published: TABLE_8, notes })] };
   },
 };
 
@@ -205,25 +197,24 @@ export const winds: Experiment<Settings> = {
     const study = { ...recipeOf(settings, settings.windSteps, "winds"), sizes: sizesOf(settings, "winds") };
     const judged = [MULTI, "ConvCNP"];
     const favoured = { models: judged, extraSeeds: settings.extraWeatherSeeds, steps: settings.windLongerSteps };
-    return planStudy(
-      { ...study, problem, models, seeds, judged, favoured, pictured: Object.keys(CALIBRATION.winds) },
-      seed,
-    );
+    const pictured = Object.keys(CALIBRATION.winds);
+    return planStudy({ ...study, problem, models, seeds, judged, favoured, pictured }, seed);
   },
-  report({ records }) {
-    const { table, claim, figure } = calibration(records, "winds", 22);
+  report(all) {
+    const { table, calibrated, figure } = calibration(all, "winds", 22);
     const notes = [
       "A substitute: 16 days of six-hourly winds over North America at two levels, so four sources and outputs where the paper has six. Compare only the order. A model that is not multi has a single grid encoder.",
       "Networks learn so short a record by heart, so with windMirror each training task is reversed at random in longitude, latitude, time and sign. The paper has no need of that.",
     ];
+    const text = "On winds from several sources (stand-in data), Swin PT-GE with an encoder for each beats ConvCNP.";
     return {
       tables: [
-        weatherTable(records, "m/s", { id: "table-2", title: "Table 2: winds", published: TABLE_2, notes }),
+        weatherTable(all, { id: "table-2", title: "Table 2: winds", published: TABLE_2, units: "m/s", notes }),
         table,
       ],
-      figures: ifPictured(records, { "figure-22": figure }),
-      rawFigures: { "figure-20": windMaps, ...ifPictured(records, { "figure-21": () => windErrorMaps(records) }) },
-      claims: [claim],
+      figures: ifPictured(all, { "figure-22": figure }),
+      rawFigures: { "figure-20": windMaps, ...ifPictured(all, { "figure-21": () => windErrorMaps(all.records) }) },
+      claims: [claim("winds", text, leads(all, contestOf("constant", TABLE_2), [[MULTI, "ConvCNP"]])), calibrated],
     };
   },
 };
@@ -236,33 +227,25 @@ export const globe: Experiment<Settings> = {
     const { globeNodes: nodes, globeEvery: every, globeModels: models } = settings;
     const problem: WeatherSpec = { name: "globe", nodes, share: [0, 0.3], every, sdFloor: 0 };
     const study = { ...recipeOf(settings, settings.globeSteps, "globe"), sizes: sizesOf(settings, "globe") };
-    return planStudy(
-      { ...study, problem, models, pictured: models.filter((model) => model in CALIBRATION.stations) },
-      seed,
-    );
+    const pictured = models.filter((model) => model in CALIBRATION.stations);
+    return planStudy({ ...study, problem, models, pictured }, seed);
   },
-  report({ records }) {
-    const rmse = rmseColumn(records, "m/s");
-    const nearLine = {
-      ...rmse,
-      name: "RMSE near the date line",
-      measured: (row: string) => summaryOf(records, row, "dateLine"),
-    };
-    const table = modelTable(records, [scoreColumn(records), rmse, nearLine], {
+  report(all) {
+    const table = modelTable(all, [...SCORES, ["RMSE near the date line", { metric: "dateLine" }]], {
       id: "globe",
       title: "Monthly winds at stations over the whole Earth",
-      published: { rows: [], value: () => undefined },
+      units: "m/s",
       notes: [
         "The paper has no such table. It tries the wrapped grid on real data: the US Navy's monthly winds at the real stations, with the last month's field at ten degrees as the gridded source. Near the date line means within 20 degrees.",
       ],
     });
     const draw = (): Promise<Figure> =>
-      errorsAtStations(records, {
+      errorsAtStations(all.records, {
         title: "Figure 18: errors in one month's eastward wind, with 3% of the stations observed",
         colour: "mean less truth (m/s)",
         columns: 1,
         height: 400,
       });
-    return { tables: [table], rawFigures: ifPictured(records, { "figure-18": draw }) };
+    return { tables: [table], rawFigures: ifPictured(all, { "figure-18": draw }) };
   },
 };
