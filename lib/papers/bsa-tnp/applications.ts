@@ -1,10 +1,14 @@
+import { leads, type Match } from "../../benchmarks/comparisons";
 import type { Figure } from "../../plot/figure";
+import { claim } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
-import { onBenchmark, planStudy } from "./fits";
+import { planStudy, trainAndScore } from "./fits";
 import { TRANSFORMERS } from "./models";
 import { TABLE_2, TABLE_4, TABLE_5, TABLE_6, TABLE_8 } from "./published";
-import { cornersOf, predictionMaps, scoreTable } from "./reports";
-import type { Settings } from "./settings";
+import { contestOf, cornersOf, OURS, PRIOR_NLL, pointScoreTable, predictionMaps } from "./reports";
+import { profiles, type Settings } from "./settings";
+
+const OVER_PSEUDO_TOKENS: Match[] = [[OURS, "PT-TE-TNP"]];
 
 export const multiresolution: Experiment<Settings> = {
   id: "table-2",
@@ -15,20 +19,27 @@ export const multiresolution: Experiment<Settings> = {
     const { otherSeeds: seeds, multiresolutionSteps: steps, learningRate } = settings;
     return planStudy(settings, seed, { benchmark, models: ["PT-TE-TNP", "BSA-TNP"], seeds, steps, learningRate });
   },
-  async report({ records }) {
+  async report(all) {
     const look = {
       title: "Figure 6: predicted means, with half the context within ± 0.5",
       colour: "field (prior sds)",
       axes: ["first coordinate", "second coordinate"],
     };
+    const text = "On a field seen at two resolutions, BSA-TNP beats PT-TE-TNP.";
     return {
       tables: [
-        scoreTable(records, "prior sds", { id: "table-2", title: "Table 2: two resolutions", published: TABLE_2 }),
+        pointScoreTable(all, "prior sds", { id: "table-2", title: "Table 2: two resolutions", published: TABLE_2 }),
       ],
-      figures: { "figure-6": await predictionMaps(records, look, cornersOf) },
+      figures: { "figure-6": await predictionMaps(all.records, look, cornersOf) },
+      claims: [claim("two-resolutions", text, leads(all, contestOf(TABLE_2, PRIOR_NLL), OVER_PSEUDO_TOKENS))],
     };
   },
 };
+
+const REGIONS = [
+  { data: "era5-south", name: "south-east", number: 4, published: TABLE_4 },
+  { data: "era5-north", name: "north-east", number: 5, published: TABLE_5 },
+];
 
 const ERA5_NOTES = [
   "These data are a stand-in, so the published numbers are for other regions and a whole year. We have March 2019 over Britain and Ireland, and train west of 4° W on days 1 to 21. One half of the east validates on days 22 to 24, and the other tests on days 25 to 31.",
@@ -40,7 +51,7 @@ export const temperature: Experiment<Settings> = {
   title: "Tables 4 and 5 and Figure 3: temperature forecasts in another region",
   data: () => ["era5-uk-t2m"],
   jobs: (settings, seed) =>
-    ["era5-south", "era5-north"].flatMap((name) =>
+    REGIONS.flatMap(({ data: name }) =>
       planStudy(settings, seed, {
         benchmark: { name, batchSize: settings.batchSize, side: settings.era5Patch },
         models: TRANSFORMERS,
@@ -50,36 +61,28 @@ export const temperature: Experiment<Settings> = {
         constantRate: true,
       }),
     ),
-  report({ records }) {
-    const [south, north] = ["era5-south", "era5-north"].map((name) => onBenchmark(records, name));
+  report(all) {
+    const north = trainAndScore.among(all.records).filter(({ settings }) => settings.benchmark.name === "era5-north");
     const look = {
       title: "Figure 3: a forecast six hours ahead, in the north-east",
       colour: "temperature (training sds)",
       axes: ["pixels east", "pixels north"],
     };
-    const units = "sds of the training region";
     const forecasts = async (): Promise<Figure> => {
       const { data, layout } = await predictionMaps(north, look, (x) => [1, Math.sqrt(x.length)]);
       // The field's rows run from north to south.
       return { data: data.map((trace) => ({ ...trace, z: (trace.z as number[][]).toReversed() })), layout };
     };
-    return {
-      tables: [
-        scoreTable(south, units, {
-          id: "table-4",
-          title: "Table 4: ERA5, tested in the south-east",
-          notes: ERA5_NOTES,
-          published: TABLE_4,
-        }),
-        scoreTable(north, units, {
-          id: "table-5",
-          title: "Table 5: ERA5, tested in the north-east",
-          notes: ERA5_NOTES,
-          published: TABLE_5,
-        }),
-      ],
-      rawFigures: { "figure-3": forecasts },
-    };
+    const tables = REGIONS.map(({ data, name, number, published }) => {
+      const names = { id: `table-${number}`, title: `Table ${number}: ERA5, tested in the ${name}` };
+      const frame = { ...names, notes: ERA5_NOTES, published, comparable: () => false };
+      return pointScoreTable(all.where({ data }), "sds of the training region", frame);
+    });
+    const ahead = REGIONS.flatMap(({ data, name, published }) =>
+      leads(all, { ...contestOf(published, "reference", { data }), name }, OVER_PSEUDO_TOKENS),
+    );
+    const text = "In forecasting temperature in another region (stand-in data), BSA-TNP beats PT-TE-TNP.";
+    return { tables, rawFigures: { "figure-3": forecasts }, claims: [claim("temperature", text, ahead)] };
   },
 };
 
@@ -88,29 +91,23 @@ export const airQuality: Experiment<Settings> = {
   title: "Table 6: air quality in Beijing",
   data: () => ["beijing-air-quality"],
   jobs(settings, seed) {
-    const {
-      largeBatchSize: batchSize,
-      beijingContext,
-      beijingTargets: targets,
-      beijingSteps: steps,
-      otherSeeds: seeds,
-    } = settings;
-    const benchmark = { name: "beijing", batchSize, context: [beijingContext], targets };
+    const { largeBatchSize: batchSize, beijingTargets: targets, beijingSteps: steps, otherSeeds: seeds } = settings;
+    const benchmark = { name: "beijing", batchSize, context: [settings.beijingContext], targets };
     return planStudy(settings, seed, { benchmark, models: TRANSFORMERS, seeds, steps, learningRate: 1e-3 });
   },
-  report({ records }) {
-    const notes = [
-      "We have 5 of the paper's 12 sites. Time is in days from the context's end, and the rest is min-max scaled.",
-    ];
-    return {
-      tables: [
-        scoreTable(records, "shares of the training range", {
-          id: "table-6",
-          title: "Table 6: PM2.5 and PM10 in Beijing",
-          notes,
-          published: TABLE_6,
-        }),
+  report(all) {
+    const table = pointScoreTable(all, "shares of the training range", {
+      id: "table-6",
+      title: "Table 6: PM2.5 and PM10 in Beijing",
+      notes: [
+        "We have 5 of the paper's 12 sites. Time is in days from the context's end, and the rest is min-max scaled.",
       ],
+      published: TABLE_6,
+    });
+    const text = "In forecasting Beijing's air (5 of the 12 sites), BSA-TNP beats PT-TE-TNP.";
+    return {
+      tables: [table],
+      claims: [claim("air-quality", text, leads(all, contestOf(TABLE_6), OVER_PSEUDO_TOKENS))],
     };
   },
 };
@@ -119,34 +116,24 @@ export const generic: Experiment<Settings> = {
   id: "table-8",
   title: "Table 8: a spatial regression, against exact Bayes",
   jobs(settings, seed) {
-    const {
-      largeBatchSize: batchSize,
-      genericContext: context,
-      genericTargets: targets,
-      genericSteps: steps,
-    } = settings;
-    const { otherSeeds: seeds, genericTestBatches: testBatches, learningRate } = settings;
+    const { largeBatchSize: batchSize, genericContext: context, genericTargets: targets } = settings;
+    const { otherSeeds: seeds, genericSteps: steps, learningRate } = settings;
     const benchmark = { name: "generic", batchSize, context, targets, covariates: settings.genericCovariates };
-    return planStudy(settings, seed, {
-      benchmark,
-      models: TRANSFORMERS,
-      seeds,
-      steps,
-      learningRate,
-      test: { testBatches },
-    });
+    const test = { testBatches: settings.genericTestBatches };
+    return planStudy(settings, seed, { benchmark, models: TRANSFORMERS, seeds, steps, learningRate, test });
   },
-  report({ records }) {
-    const notes = [
-      "Exact Bayes is by quadrature, and stands in for NUTS. The published numbers are over five tasks, with errors near 0.15, and have 10 covariates.",
-    ];
-    const frame = {
+  report(all) {
+    const { covariates } = trainAndScore.among(all.records)[0].settings.benchmark;
+    const table = pointScoreTable(all, "units of y", {
       id: "table-8",
       title: "Table 8: a generic spatial model",
-      notes,
+      notes: [
+        "Exact Bayes is by quadrature, and stands in for NUTS. The published numbers are over five tasks, with errors near 0.15, and have 10 covariates.",
+      ],
       published: TABLE_8,
-      quoted: ["NUTS", "TabPFN"],
-    };
-    return { tables: [scoreTable(records, "units of y", frame)] };
+      comparable: () => covariates === profiles.paper.genericCovariates,
+      onlyQuoted: ["NUTS", "TabPFN"],
+    });
+    return { tables: [table] };
   },
 };

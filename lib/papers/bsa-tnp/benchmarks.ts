@@ -47,9 +47,13 @@ export interface Benchmark {
   reference: { name: string; forecast(task: Task): PointForecast };
 }
 
-export const CONDITIONS: string[] = ["plain", "shifted", "scaled"];
-export const ROTATIONS: string[] = ["no rotation", "60°, 30°, 0°", "60°, 30°, 20°"];
-export const EXACT_GP = "Exact GP";
+export const CONDITIONS: Record<string, string> = { plain: "plain", shifted: "shifted", scaled: "scaled" };
+/** Jobs store their scores and maps under these labels, so they cannot change. */
+export const ROTATIONS: Record<string, string> = {
+  unturned: "no rotation",
+  turned: "60°, 30°, 0°",
+  rolled: "60°, 30°, 20°",
+};
 
 const moved =
   (tasks: TaskSource, move: (x: number[]) => number[]): TaskSource =>
@@ -61,10 +65,9 @@ function shiftedAndScaled(at: (times: number) => TaskSource): Record<string, Tas
   return { plain: at(1), shifted: moved(at(1), (x) => x.map((value) => value + 10)), scaled: at(2) };
 }
 
-function windowOf(
-  { halfWidth = 2, context = [], targets = 1, batchSize }: BenchmarkSpec,
-  times: number,
-): Required<Pick<BenchmarkSpec, "halfWidth" | "context" | "targets" | "batchSize">> {
+type Window = Required<Pick<BenchmarkSpec, "halfWidth" | "context" | "targets" | "batchSize">>;
+
+function windowOf({ halfWidth = 2, context = [], targets = 1, batchSize }: BenchmarkSpec, times: number): Window {
   return {
     halfWidth: times * halfWidth,
     context: context.map((n) => n * times ** 2),
@@ -76,27 +79,22 @@ function windowOf(
 const PLANE: Layout = { xDim: 2, yDim: 1, biases: [{ columns: [0, 1] }], embedded: [] };
 
 const exactGp: Benchmark["reference"] = {
-  name: EXACT_GP,
+  name: "Exact GP",
   forecast: ({ truth, context, target }: FieldTask) => fieldPosterior(truth.covariance, truth.noise, context, target.x),
 };
 
 /** Its sd is its own error on training tasks. */
 function persistence(name: string, training: TaskSource<ForecastTask>): Benchmark["reference"] {
-  const within =
-    (sd: number) =>
-    (task: ForecastTask): PointForecast => {
-      const normals = independentNormals(
-        task.persistence,
-        task.persistence.map(() => sd),
-      );
-      return { ...normals, logProb: (y) => normals.logProb(toRows("y", y).flatMap((row) => Array.from(row))) };
-    };
+  const within = (sd: number, { persistence: last }: ForecastTask): PointForecast => {
+    const normals = independentNormals(last, range(last.length).fill(sd));
+    return { ...normals, logProb: (y) => normals.logProb(toRows("y", y).flatMap((row) => Array.from(row))) };
+  };
   let sd: number | undefined;
   return {
     name,
     forecast(task: ForecastTask) {
-      sd ??= pointScores(within(1), drawBatches(random(0), training, 50).flat()).rmse;
-      return within(sd)(task);
+      sd ??= pointScores((each) => within(1, each), drawBatches(random(0), training, 50).flat()).rmse;
+      return within(sd, task);
     },
   };
 }
@@ -105,24 +103,17 @@ let field: Promise<TemperatureField> | undefined;
 let readings: Promise<AirReading[]> | undefined;
 
 const WEST: FieldRegion = { rows: [0, 33], columns: [0, 25], hours: [0, 21 * 24] };
-const [NORTH, SOUTH]: FieldRegion["rows"][] = [
-  [0, 16],
-  [17, 33],
-];
+type Rows = FieldRegion["rows"];
+const NORTH: Rows = [0, 16];
+const SOUTH: Rows = [17, 33];
 
-async function era5(
-  { side = 12, batchSize }: BenchmarkSpec,
-  validated: FieldRegion["rows"],
-  tested: FieldRegion["rows"],
-): Promise<Benchmark> {
+async function era5({ side = 12, batchSize }: BenchmarkSpec, validated: Rows, tested: Rows): Promise<Benchmark> {
   field ??= loadEra5();
   const data = await field;
   const over = (region: FieldRegion): TaskSource<ForecastTask> =>
     temperatureTasks(data, { region, scaledBy: WEST, patch: side, batchSize });
-  const [training, tests] = [
-    over(WEST),
-    { plain: over({ rows: tested, columns: [25, 49], hours: [24 * 24, 31 * 24] }) },
-  ];
+  const training = over(WEST);
+  const tests = { plain: over({ rows: tested, columns: [25, 49], hours: [24 * 24, 31 * 24] }) };
   return {
     layout: { xDim: 5, yDim: 1, embedded: [0, 1], biases: [{ columns: [2, 3] }, { columns: [4], bases: 3, reach: 2 }] },
     training,
@@ -146,10 +137,7 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
       epidemicTasks({ ...windowOf(spec, times), side: times * side, frames: times * frames, ...rest });
     const forecast = ({ context, target }: Task): PointForecast => {
       const logits = range(3).map((k) => Math.log(0.5 + sum(toRows("y", context.y).map((row) => row[k]))));
-      return independentClasses(
-        range(target.x.length).map(() => logits),
-        3,
-      );
+      return independentClasses(new Array(target.x.length).fill(logits), 3);
     };
     return {
       layout: { ...PLANE, yDim: 3, halfWidth: spec.halfWidth },
@@ -167,18 +155,17 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
     return { layout: PLANE, training, tests: { plain: training }, pictures, reference: exactGp };
   },
   sphere({ side, ...spec }) {
-    const rotated = (tasks: TaskSource): Record<string, TaskSource> => {
-      const turned = [0, 20].map((roll) =>
-        moved(tasks, (x) =>
-          rotateOnSphere(x, [
-            ["y", -60],
-            ["z", 30],
-            ["x", roll],
-          ]),
-        ),
-      );
-      return Object.fromEntries([tasks, ...turned].map((source, i) => [ROTATIONS[i], source]));
-    };
+    const turn = (roll: number) => (x: number[]) =>
+      rotateOnSphere(x, [
+        ["y", -60],
+        ["z", 30],
+        ["x", roll],
+      ]);
+    const rotated = (tasks: TaskSource): Record<string, TaskSource> => ({
+      [ROTATIONS.unturned]: tasks,
+      [ROTATIONS.turned]: moved(tasks, turn(0)),
+      [ROTATIONS.rolled]: moved(tasks, turn(20)),
+    });
     return {
       layout: { ...PLANE, biases: [{ columns: [0, 1], reach: 10 }] },
       training: sphericalFieldTasks(spec),
@@ -205,20 +192,16 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
       reference: persistence("Persistence", training),
     };
   },
-  generic: (spec) => ({
-    layout: {
-      ...PLANE,
-      xDim: 2 + (spec.covariates ?? 0),
-      embedded: range(spec.covariates ?? 0).map((k) => 2 + k),
-      preNorm: true,
-    },
-    training: spatialRegressionTasks(spec),
-    tests: { plain: spatialRegressionTasks(spec) },
-    reference: {
-      name: "Exact Bayes",
-      forecast: ({ context, target }) => spatialRegressionPosterior(context, target.x),
-    },
-  }),
+  generic(spec) {
+    const embedded = range(spec.covariates ?? 0).map((k) => 2 + k);
+    const forecast = ({ context, target }: Task): PointForecast => spatialRegressionPosterior(context, target.x);
+    return {
+      layout: { ...PLANE, xDim: 2 + embedded.length, embedded, preNorm: true },
+      training: spatialRegressionTasks(spec),
+      tests: { plain: spatialRegressionTasks(spec) },
+      reference: { name: "Exact Bayes", forecast },
+    };
+  },
 };
 
 export async function benchmarkOf(spec: BenchmarkSpec): Promise<Benchmark> {

@@ -1,9 +1,10 @@
+import { millisecondsOf, stepTimer } from "../../benchmarks/probes";
 import { taskScores, testTasks } from "../../benchmarks/regression";
+import { keyOf, toDecimals } from "../../benchmarks/scoring";
 import { lookUp } from "../../errors";
-import { cpuMilliseconds } from "../../io/clock";
 import { dot, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { mean, quantiles } from "../../math/statistics";
+import { estimate, mean, quantiles } from "../../math/statistics";
 import { packWeights, parametersOf, unpackWeights } from "../../nn/module";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -12,8 +13,9 @@ import { type PointForecast, type PointScores, pointScores } from "../../regress
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask } from "./benchmarks";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Keys, type Row, rowsOf } from "../../runs/measurements";
+import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask, ROTATIONS } from "./benchmarks";
 import { COMPARED, ON_THE_SPHERE } from "./models";
 import { type Settings, type Sizes, sizesOf } from "./settings";
 
@@ -51,7 +53,7 @@ interface Scored {
   benchmark?: { name: "gp-field"; scores: number[] };
 }
 
-export interface Fit extends Scored {
+interface Fit extends Scored {
   maps: Record<string, number[]>;
   /** The validation NLL after each tenth of the steps, or more often. */
   curve: LossPoint[];
@@ -59,7 +61,7 @@ export interface Fit extends Scored {
   recall?: number;
   /** Medians. The first is missing if a resumed run had no steps left. */
   millisecondsPerStep?: number;
-  millisecondsPerTask: number;
+  millisecondsPerTask?: number;
 }
 
 /** Every condition and model starts from one stream, so their tasks are paired. One batch is held at a time. */
@@ -74,7 +76,7 @@ async function scoreAll(
     const each = range(condition === "scaled" ? scaledBatches : testBatches).map((i) =>
       pointScores((task) => forecast(task, condition), tasks(rng.split("test").split(i))),
     );
-    nllByBatch[condition] = each.map(({ nll }) => Number(nll.toFixed(3)));
+    nllByBatch[condition] = toDecimals(each.map(({ nll }) => nll));
     const [nll, mae, coverage] = (["nll", "mae", "coverage"] as const).map((name) => mean(each.map((s) => s[name])));
     return [condition, { nll, mae, coverage, rmse: Math.sqrt(mean(each.map(({ rmse }) => rmse * rmse))) }];
   });
@@ -88,18 +90,22 @@ async function scoreAll(
 
 /** What a map shows of a grid's outputs: the value, or the share that is infected. */
 export function mapped({ classes }: Benchmark, values: number[]): number[] {
-  return values.filter((_, i) => !classes || i % 3 === 1).map((value) => Number(value.toFixed(3)));
+  return toDecimals(values.filter((_, i) => !classes || i % 3 === 1));
 }
 
-const medianGap = (times: number[]): number | undefined =>
-  times.length > 1
-    ? quantiles(
-        times.slice(1).map((time, i) => time - times[i]),
-        [0.5],
-      )[0]
-    : undefined;
+const medianOf = (times: number[]): number | undefined => (times.length > 0 ? quantiles(times, [0.5])[0] : undefined);
 
-export const fits: Jobs<FitSettings, Fit> = defineJobs({
+function scoreRows({ scores, nllByBatch }: Scored, { name }: BenchmarkSpec, own: Keys = {}): Row[] {
+  // An epidemic's cell has three output values, and its NLL is given per cell.
+  const values = name === "sir" ? 3 : 1;
+  return Object.entries(scores).flatMap(([stored, found]) => {
+    const error = estimate(nllByBatch?.[stored] ?? []).standardError;
+    const nll = { value: values * found.nll, standardError: error && values * error };
+    return rowsOf({ ...found, nll }, { ...own, data: name, condition: keyOf(ROTATIONS, stored) });
+  });
+}
+
+export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
   miniature: (settings) => ({ settings: { ...settings, validationBatches: 1 }, times: 1 }),
   group: ({ benchmark, model }) => `${benchmark.name} ${model}`,
@@ -118,12 +124,10 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
     const forecast = ({ context, target }: Task, condition?: string): PointForecast =>
       (condition === "scaled" ? grown : model).predict(context, target.x);
 
-    const held = drawBatches(
-      job.rng.split("validation"),
-      benchmark.validation ?? benchmark.training,
-      settings.validationBatches,
-    ).flat();
-    const [resumable, stepped] = [job.training(), [] as number[]];
+    const heldOut = benchmark.validation ?? benchmark.training;
+    const held = drawBatches(job.rng.split("validation"), heldOut, settings.validationBatches).flat();
+    const resumable = job.training();
+    const timer = stepTimer();
     const { watched, validation } = await model.train(benchmark.training, {
       ...resumable,
       steps,
@@ -134,39 +138,40 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
         ? { validation: held }
         : { watch: () => pointScores(forecast, held).nll * benchmark.layout.yDim }),
       onStep(done, planned) {
-        stepped.push(cpuMilliseconds());
+        timer.tick();
         resumable.onStep?.(done, planned);
       },
     });
     job.keep(model);
     unpackWeights(parametersOf(grown), packWeights(parametersOf(model)).values);
 
-    const recall = ({ context }: Task): number =>
-      dot(
-        model.predict(context, context.x).mean,
-        toRows("y", context.y).flatMap((row) => Array.from(row)),
-      ) / context.x.length;
+    const recall = ({ context }: Task): number => {
+      const classes = toRows("y", context.y).flatMap((row) => Array.from(row));
+      return dot(model.predict(context, context.x).mean, classes) / context.x.length;
+    };
     const maps = Object.keys((settings.pictured && benchmark.pictures) || {}).map((condition) => [
       condition,
       mapped(benchmark, forecast(pictureTask(job.rng, benchmark, condition), condition).mean),
     ]);
-    const durations = held.map((task) => {
-      const started = cpuMilliseconds();
-      forecast(task);
-      return cpuMilliseconds() - started;
-    });
+    const durations = held.map((task) => millisecondsOf(() => forecast(task)));
     return {
       ...(await scoreAll(job.rng, benchmark, settings, forecast)),
       maps: Object.fromEntries(maps),
       curve: benchmark.validation ? validation : watched,
       recall: benchmark.classes ? mean(held.map(recall)) : undefined,
-      millisecondsPerStep: medianGap(stepped),
-      millisecondsPerTask: quantiles(durations, [0.5])[0],
+      millisecondsPerStep: medianOf(timer.milliseconds()),
+      millisecondsPerTask: medianOf(durations),
     };
   },
+  rows: ({ recall, millisecondsPerStep, millisecondsPerTask, curve, ...scored }, { benchmark }) => [
+    ...scoreRows(scored, benchmark),
+    ...rowsOf({ recall, millisecondsPerStep, millisecondsPerTask }),
+    ...curve.map(({ step, loss }) => ({ keys: { step }, metric: "validation", values: loss })),
+  ],
 });
 
-export const references: Jobs<Tested, Scored & { name: string }> = defineJobs({
+/** The exact answer where there is one, and otherwise the trivial one. `name` is its label. */
+export const scoreReference: Jobs<Tested, Scored & { name: string }> = defineJobs({
   name: "reference",
   miniature: (settings) => ({
     settings: { ...settings, testBatches: 1, scaledBatches: 1, frozenTasks: 0 },
@@ -177,6 +182,7 @@ export const references: Jobs<Tested, Scored & { name: string }> = defineJobs({
     const { name, forecast } = benchmark.reference;
     return { name, ...(await scoreAll(rng, benchmark, settings, forecast)) };
   },
+  rows: (scored, { benchmark }) => scoreRows(scored, benchmark, { model: "reference", label: scored.name }),
 });
 
 export interface Study extends Recipe {
@@ -200,37 +206,9 @@ export function planStudy(settings: Settings, seed: number, study: Study): Job[]
     steps: stepsOf?.[model] || recipe.steps,
     ...(gained && model === "TNP-D" && { embeddingGain: true }),
   });
-  const shared = {
-    ...tested,
-    ...recipe,
-    sizes: sizesOf(settings),
-    validationBatches: settings.validationBatches,
-  };
+  const shared = { ...tested, ...recipe, sizes: sizesOf(settings), validationBatches: settings.validationBatches };
   return range(seeds).flatMap((i) => [
-    references.plan(tested, seed + i),
-    ...models.map((model) => fits.plan({ ...shared, ...ownOf(model), model, pictured: i === 0 }, seed + i)),
+    scoreReference.plan(tested, seed + i),
+    ...models.map((model) => trainAndScore.plan({ ...shared, ...ownOf(model), model, pictured: i === 0 }, seed + i)),
   ]);
-}
-
-/** The records of one benchmark. */
-export function onBenchmark(records: readonly JobRecord[], name: string): JobRecord[] {
-  return records.filter(({ settings }) => (settings as Tested).benchmark?.name === name);
-}
-
-/** A model's or the reference's score, seed by seed. */
-export function scoresOf(
-  records: readonly JobRecord[],
-  row: string,
-  condition: string,
-  score: keyof PointScores = "nll",
-): number[] {
-  const found = [
-    ...fits.among(records, { model: row }),
-    ...references.among(records).filter(({ result }) => result.name === row),
-  ];
-  // An epidemic's cell has three output values, and its NLL is given per cell.
-  return found.map(
-    ({ settings, result }) =>
-      result.scores[condition][score] * (settings.benchmark.name === "sir" && score === "nll" ? 3 : 1),
-  );
 }

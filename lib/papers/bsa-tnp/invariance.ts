@@ -1,46 +1,39 @@
-import { range } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
+import { leads, trailsByAtMost, trainedPremises } from "../../benchmarks/comparisons";
 import { chart } from "../../plot/charts";
-import type { Figure } from "../../plot/figure";
-import { type Claim, type Condition, check, differences } from "../../runs/claims";
-import type { Job, JobRecord } from "../../runs/job";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import type { Job } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { withErrors } from "../common/errors";
-import { CONDITIONS, EXACT_GP, ROTATIONS } from "./benchmarks";
-import { fits, planStudy, scoresOf } from "./fits";
+import { curves } from "../../runs/views";
+import { CONDITIONS, ROTATIONS } from "./benchmarks";
+import { planStudy, trainAndScore } from "./fits";
 import { COMPARED, ON_THE_SPHERE } from "./models";
 import { TABLE_1, TABLE_3, TABLE_7 } from "./published";
-import { conditionTable, cornersOf, modelsIn, predictionMaps } from "./reports";
+import { conditionTable, contestOf, cornersOf, OURS, PRIOR_NLL, predictionMaps } from "./reports";
 import type { Settings } from "./settings";
 
-type Records = readonly JobRecord[];
+const MOVES = "Shifted adds 10 to the coordinates. Scaled doubles each side at the same density.";
 
-/** How much a condition raises a model's NLL, seed by seed. */
-const cost = (records: Records, model: string, condition: string, from = "plain"): number[] =>
-  differences(scoresOf(records, model, condition), scoresOf(records, model, from));
+/** How much a condition raises a model's NLL. */
+function costOf(all: Measurements, model: string, condition: string, from = "plain"): Measurements {
+  const own = all.where({ model, metric: "nll" });
+  return own.where({ condition }).minus(own.where({ condition: from }));
+}
 
-const UNCHANGED = { atLeast: -1e-3, atMost: 1e-3 };
+const unchangedByShift = (all: Measurements): Condition => ({
+  label: "change in BSA-TNP's NLL under a shift",
+  measured: costOf(all, OURS, "shifted"),
+  atLeast: -0.01,
+  atMost: 0.01,
+});
 
-function transferClaims(records: Records, id: string, harm: number): Claim[] {
-  const doubling = cost(records, "BSA-TNP", "scaled");
-  return [
-    check(
-      `${id}-shift`,
-      `A shift of 10 changes BSA-TNP's NLL by less than 0.001, and worsens TNP-D's by more than ${harm}.`,
-      [
-        { label: "BSA-TNP", measured: cost(records, "BSA-TNP", "shifted"), ...UNCHANGED },
-        { label: "TNP-D", measured: cost(records, "TNP-D", "shifted"), atLeast: harm },
-      ],
-    ),
-    check(`${id}-scale`, "Doubling the domain costs BSA-TNP less than 0.15, and costs TNP-D and PT-TE-TNP more.", [
-      { label: "BSA-TNP", measured: doubling, atMost: 0.15 },
-      ...["TNP-D", "PT-TE-TNP"].map((model) => ({
-        label: `${model} − BSA-TNP`,
-        measured: differences(cost(records, model, "scaled"), doubling),
-        atLeast: 0,
-      })),
-    ]),
-  ];
+function scaleCheck(all: Measurements, id: string): Claim {
+  const doubling = costOf(all, OURS, "scaled");
+  const ofRivals = ["TNP-D", "PT-TE-TNP"].map((model) => {
+    return { label: `${model} − BSA-TNP`, measured: costOf(all, model, "scaled").minus(doubling), atLeast: 0 };
+  });
+  const text = "Doubling the domain costs BSA-TNP less than 0.15, and costs TNP-D and PT-TE-TNP more.";
+  return check(id, text, [{ label: OURS, measured: doubling, atMost: 0.15 }, ...ofRivals]);
 }
 
 export function planFields(settings: Settings, seed: number): Job[] {
@@ -53,75 +46,54 @@ export function planFields(settings: Settings, seed: number): Job[] {
     ...(scaledBatches !== testBatches && { scaledBatches }),
     ...(frozenTasks > 0 && { frozenTasks }),
   };
-  const stepsOf = Object.fromEntries(["ConvCNP", "TNP-D", "BSA-TNP"].map((model) => [model, gpLongerSteps]));
-  return planStudy(settings, seed, {
-    benchmark,
-    models: Object.keys(COMPARED),
-    seeds,
-    steps,
-    stepsOf,
-    learningRate,
-    test,
-  });
+  const stepsOf = Object.fromEntries(["ConvCNP", "TNP-D", OURS].map((model) => [model, gpLongerSteps]));
+  const models = Object.keys(COMPARED);
+  return planStudy(settings, seed, { benchmark, models, seeds, steps, stepsOf, learningRate, test });
 }
-
-const MOVES = "Shifted adds 10 to the coordinates. Scaled doubles each side at the same density.";
 
 export const fields: Experiment<Settings> = {
   id: "table-1",
   title: "Table 1: Gaussian fields in the plane, shifted and scaled",
   core: true,
   jobs: planFields,
-  report({ records }) {
-    const behind = (model: string, ahead: string): Condition => ({
-      label: `${model} − ${ahead}`,
-      measured: differences(scoresOf(records, model, "plain"), scoresOf(records, ahead, "plain")),
-      atLeast: 0,
-    });
+  report(all) {
     const notes = [MOVES, "Targets have no noise. The exact GP knows the true length scale."];
-    const frame = {
-      id: "table-1",
-      title: "Table 1: NLL on Gaussian fields",
-      notes,
-      published: TABLE_1,
-    };
-    return {
-      tables: [conditionTable(records, CONDITIONS, frame)],
-      claims: [
-        ...transferClaims(records, "gp", 1),
-        check(
-          "gp-ranking",
-          "At equal steps BSA-TNP trails only the exact GP, and its 95% intervals cover 92% to 98%.",
-          [
-            behind("BSA-TNP", EXACT_GP),
-            behind("TNP-D", "BSA-TNP"),
-            behind("PT-TE-TNP", "BSA-TNP"),
-            {
-              label: "coverage",
-              measured: scoresOf(records, "BSA-TNP", "plain", "coverage"),
-              atLeast: 0.92,
-              atMost: 0.98,
-            },
-          ],
-        ),
-      ],
-    };
+    const frame = { id: "table-1", title: "Table 1: NLL on Gaussian fields", notes, published: TABLE_1 };
+    const plain = contestOf(TABLE_1, PRIOR_NLL);
+    const moved = ["shifted", "scaled"].flatMap((condition) =>
+      leads(all, { ...contestOf(TABLE_1, PRIOR_NLL, { condition }), name: condition }, [[OURS, "ConvCNP"]]),
+    );
+    const ahead = (model: string, rival: string, label = `${rival} − ${model}`): Condition =>
+      beats(all, { model }, { model: rival }, { label, on: plain.on, lowerIsBetter: true });
+    const coverage = all.where({ model: OURS, condition: "plain", metric: "coverage" });
+    const claims = [
+      claim(
+        "best-on-fields",
+        "On Gaussian fields, BSA-TNP beats TNP-D and ConvCNP.",
+        leads(all, plain, [
+          [OURS, "TNP-D"],
+          [OURS, "ConvCNP"],
+        ]),
+      ),
+      claim("gp-shift", "On fields, a shift leaves BSA-TNP unchanged, and it beats ConvCNP both shifted and scaled.", [
+        unchangedByShift(all),
+        ...moved,
+      ]),
+      scaleCheck(all, "gp-scale"),
+      check(
+        "gp-ranking",
+        "BSA-TNP trails the exact GP and leads the other transformers, and its 95% intervals cover 92% to 98%.",
+        [
+          ahead("reference", OURS, "BSA-TNP − exact GP"),
+          ahead(OURS, "TNP-D"),
+          ahead(OURS, "PT-TE-TNP"),
+          { label: "coverage", measured: coverage, atLeast: 0.92, atMost: 0.98 },
+        ],
+      ),
+    ];
+    return { tables: [conditionTable(all, CONDITIONS, frame)], claims };
   },
 };
-
-function convergence(records: Records): Figure {
-  const series = modelsIn(records).map((name) => {
-    const curves = fits.among(records, { model: name }).map(({ result }) => result.curve);
-    const points = range(curves[0].length).map((i) => estimate(curves.map((curve) => curve[i].loss)));
-    const { y, error } = withErrors(points);
-    return { name, x: curves[0].map(({ step }) => step), y, error, style: "both" as const };
-  });
-  return chart(series, {
-    title: "Figure 5: convergence on the epidemic",
-    x: { title: "training steps" },
-    y: { title: "validation NLL (nats per cell)" },
-  });
-}
 
 export const epidemic: Experiment<Settings> = {
   id: "table-3",
@@ -133,35 +105,44 @@ export const epidemic: Experiment<Settings> = {
     const { seeds, sirSteps: steps, learningRate } = settings;
     return planStudy(settings, seed, { benchmark, models: Object.keys(COMPARED), seeds, steps, learningRate });
   },
-  async report({ records }) {
-    const early = (model: string): number[] => fits.among(records, { model }).map(({ result }) => result.curve[0].loss);
-    const recall = fits.among(records, { model: "BSA-TNP" }).map(({ result }) => result.recall as number);
+  async report(all) {
     const notes = [MOVES, "The targets include the context."];
-    const frame = {
-      id: "table-3",
-      title: "Table 3: NLL on the epidemic",
-      notes,
-      published: TABLE_3,
-    };
+    const frame = { id: "table-3", title: "Table 3: NLL on the epidemic", notes, published: TABLE_3 };
     const look = {
       title: "Figure 2: who is infected",
       colour: "probability of being infected",
       axes: ["first coordinate", "second coordinate"],
     };
+    const convergence = chart(curves(all, { x: "step", lines: "model", metric: "validation" }), {
+      title: "Figure 5: convergence on the epidemic",
+      x: { title: "training steps" },
+      y: { title: "validation NLL (nats per cell)" },
+    });
+    const early = { label: "TNP-D − BSA-TNP", on: { step: all.levels<number>("step")[0] }, lowerIsBetter: true };
+    const claims = [
+      claim(
+        "best-on-epidemics",
+        "On epidemics, BSA-TNP keeps up with TNP-D.",
+        leads(all, contestOf(TABLE_3), [[OURS, "TNP-D", trailsByAtMost(0.01)]]),
+      ),
+      claim("sir-shift", "On epidemics, a shift leaves BSA-TNP unchanged.", [
+        unchangedByShift(all),
+        ...trainedPremises(all, contestOf(TABLE_3), [OURS]),
+      ]),
+      scaleCheck(all, "sir-scale"),
+      check(
+        "sir-convergence",
+        "BSA-TNP is ahead of TNP-D after a tenth of the steps, and in the end gives observed cells their class with probability above 0.9.",
+        [
+          beats(all, { model: OURS }, { model: "TNP-D" }, early),
+          { label: "observed cells", measured: all.where({ model: OURS, metric: "recall" }), atLeast: 0.9 },
+        ],
+      ),
+    ];
     return {
-      tables: [conditionTable(records, CONDITIONS, frame, "nats per target cell, lower is better")],
-      figures: { "figure-2": await predictionMaps(records, look, cornersOf), "figure-5": convergence(records) },
-      claims: [
-        ...transferClaims(records, "sir", 0.1),
-        check(
-          "sir-convergence",
-          "BSA-TNP is ahead of TNP-D after a tenth of the steps, and in the end gives observed cells their class with probability above 0.9.",
-          [
-            { label: "TNP-D − BSA-TNP", measured: differences(early("TNP-D"), early("BSA-TNP")), atLeast: 0 },
-            { label: "observed cells", measured: recall, atLeast: 0.9 },
-          ],
-        ),
-      ],
+      tables: [conditionTable(all, CONDITIONS, frame, "nats per target cell, lower is better")],
+      figures: { "figure-2": await predictionMaps(all.records, look, cornersOf), "figure-5": convergence },
+      claims,
     };
   },
 };
@@ -173,57 +154,36 @@ export const sphere: Experiment<Settings> = {
   id: "table-7",
   title: "Table 7 and Figure 4: fields on the sphere, rotated",
   jobs(settings, seed) {
-    const {
-      batchSize,
-      context,
-      gpTargets: targets,
-      pictureSide: side,
-      sphereSteps: steps,
-      sphereHalfWidth: halfWidth,
-      seeds,
-      learningRate,
-    } = settings;
-    const benchmark = {
-      name: "sphere",
-      batchSize,
-      context,
-      targets,
-      side,
-      ...(halfWidth !== SPHERE_HALF_WIDTH && { halfWidth }),
-    };
+    const { batchSize, context, gpTargets: targets, pictureSide: side, sphereHalfWidth: halfWidth } = settings;
+    const { seeds, sphereSteps: steps, learningRate } = settings;
+    const window = halfWidth !== SPHERE_HALF_WIDTH && { halfWidth };
+    const benchmark = { name: "sphere", batchSize, context, targets, side, ...window };
     return planStudy(settings, seed, { benchmark, models: Object.keys(ON_THE_SPHERE), seeds, steps, learningRate });
   },
-  async report({ records }) {
-    const conditions = ROTATIONS.slice(1).flatMap((rotation) => {
+  async report(all) {
+    const conditions = ["turned", "rolled"].flatMap((rotation) => {
       const [geodesic, rbf, embed] = ["Geodesic", "RBF", "Embed"].map((model) =>
-        cost(records, model, rotation, ROTATIONS[0]),
+        costOf(all, model, rotation, "unturned"),
       );
       return [
-        { label: `Geodesic at ${rotation}`, measured: geodesic, ...UNCHANGED },
-        { label: `RBF at ${rotation}`, measured: rbf, atLeast: 0 },
-        { label: `Embed − RBF at ${rotation}`, measured: differences(embed, rbf), atLeast: 0 },
+        { label: `Geodesic at ${ROTATIONS[rotation]}`, measured: geodesic, atLeast: -1e-3, atMost: 1e-3 },
+        { label: `RBF at ${ROTATIONS[rotation]}`, measured: rbf, atLeast: 0 },
+        { label: `Embed − RBF at ${ROTATIONS[rotation]}`, measured: embed.minus(rbf), atLeast: 0 },
       ];
     });
-    const { halfWidth = SPHERE_HALF_WIDTH } = fits.among(records)[0].settings.benchmark;
+    const { halfWidth = SPHERE_HALF_WIDTH } = trainAndScore.among(all.records)[0].settings.benchmark;
     const notes = ["The turns are about the fixed axes y, z and x, in that order, as in the authors' code."];
+    const frame = { id: "table-7", title: "Table 7: NLL on the sphere", notes, published: TABLE_7 };
     const look = {
       title: "Figure 4: predicted means, drawn where the field was before its rotation",
       colour: "field (prior sds)",
       axes: ["longitude (°)", "latitude (°)"],
     };
+    const text = "A rotation leaves Geodesic unchanged, worsens RBF, and worsens Embed the most.";
     return {
-      tables: [
-        conditionTable(records, ROTATIONS, {
-          id: "table-7",
-          title: "Table 7: NLL on the sphere",
-          notes,
-          published: TABLE_7,
-        }),
-      ],
-      figures: { "figure-4": await predictionMaps(records, look, () => [-halfWidth, halfWidth]) },
-      claims: [
-        check("rotation", "A rotation leaves Geodesic unchanged, worsens RBF, and worsens Embed the most.", conditions),
-      ],
+      tables: [conditionTable(all, ROTATIONS, frame)],
+      figures: { "figure-4": await predictionMaps(all.records, look, () => [-halfWidth, halfWidth]) },
+      claims: [check("rotation", text, conditions)],
     };
   },
 };

@@ -54,24 +54,13 @@ export const COMPARED: Record<string, Build> = {
     }),
   "TNP-D": (rng, layout, sizes) =>
     layout.preNorm ? unbiased(rng, layout, sizes) : tnpD(rng, { ...sizes, ...layout, sdFloor: 1e-6 }),
-  "PT-TE-TNP": (
-    rng,
-    layout,
-    { pseudoWidth: width, pseudoDepth: depth, pseudoHeads: heads, pseudoTokens, kernelWidth, biasStart },
-  ) =>
-    ptTeTnp(rng, {
-      ...layout,
-      places: layout.biases.flatMap(({ columns }) => columns),
-      width,
-      depth,
-      heads,
-      pseudoTokens,
-      kernelWidth,
-      reach:
-        biasStart === "spread"
-          ? layout.biases.flatMap(({ columns, reach = 1 }) => columns.map(() => reach))
-          : undefined,
-    }),
+  "PT-TE-TNP"(rng, layout, sizes) {
+    const { pseudoWidth: width, pseudoDepth: depth, pseudoHeads: heads, pseudoTokens, kernelWidth } = sizes;
+    const places = layout.biases.flatMap(({ columns }) => columns);
+    const local = layout.biases.flatMap(({ columns, reach = 1 }) => columns.map(() => reach));
+    const reach = sizes.biasStart === "spread" ? local : undefined;
+    return ptTeTnp(rng, { ...layout, places, width, depth, heads, pseudoTokens, kernelWidth, reach });
+  },
   "BSA-TNP": biased,
 };
 

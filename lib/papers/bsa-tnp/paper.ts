@@ -1,9 +1,10 @@
 import type { Paper } from "../../runs/paper";
 import { airQuality, generic, multiresolution, temperature } from "./applications";
-import { memories, speeds } from "./costs";
-import { fits, references } from "./fits";
+import { measureMemory, timeBatches, timePrediction } from "./costs";
+import { scoreReference, trainAndScore } from "./fits";
 import { epidemic, fields, sphere } from "./invariance";
-import { scaling, timings } from "./scaling";
+import { PRIOR_NLL } from "./reports";
+import { scaling } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
 export const bsaTnpPaper: Paper<Settings> = {
@@ -29,8 +30,13 @@ export const bsaTnpPaper: Paper<Settings> = {
     about: "BSA-TNP's NLL on Gaussian fields",
     caveat: "Our smaller window costs about 0.05",
     figure: "figure-2",
+    rival: "TNP-D",
+    floor: PRIOR_NLL,
+    training: ({ gpLongerSteps, gpSteps }) => Number(gpLongerSteps || gpSteps) / profiles.paper.gpSteps,
+    cause:
+      "Less training, of a smaller model on smaller tasks. Every rival falls short of its published score too, while on the epidemic, which is learnt sooner, BSA-TNP comes near its own.",
   },
-  jobKinds: [fits, references, timings, speeds, memories],
+  jobKinds: [trainAndScore, scoreReference, timePrediction, timeBatches, measureMemory],
   experiments: [fields, epidemic, scaling, multiresolution, sphere, temperature, airQuality, generic],
   omitted: [
     "ERA5 over Europe, in Tables 4 and 5: we have no copy, and use a month over Britain and Ireland.",

@@ -1,71 +1,67 @@
-import { distinct } from "../../math/arrays";
+import type { Contest } from "../../benchmarks/comparisons";
+import { unequalTrainingNote } from "../../benchmarks/training";
 import { random } from "../../math/random";
 import type { Figure } from "../../plot/figure";
 import { type MapGridOptions, mapGrid } from "../../plot/maps";
-import type { PointScores } from "../../regression/metrics/point-scores";
 import { toRows } from "../../regression/task";
 import type { JobRecord } from "../../runs/job";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
+import type { Measurements, Query } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { entries, type PivotOptions, pivot, type Quoted } from "../../runs/views";
 import { benchmarkOf, pictureTask } from "./benchmarks";
-import { fits, mapped, references, scoresOf } from "./fits";
+import { mapped, trainAndScore } from "./fits";
 import { SCORES } from "./published";
 
-export interface TableFrame extends Pick<ResultTable, "id" | "title" | "notes"> {
-  published: Published;
-  /** Rows that may have only published values. */
-  quoted?: string[];
-}
-
+export const OURS = "BSA-TNP";
 const NLL_UNIT = "nats per target value, lower is better";
 
-export const modelsIn = (records: readonly JobRecord[]): string[] => fits.valuesOf(records, "model");
+/** The NLL of the prior on fields of unit variance. It is the trivial answer, as their reference is the exact GP. */
+export const PRIOR_NLL: number = Math.log(2 * Math.PI * Math.E) / 2;
 
-function frameOf(
-  records: readonly JobRecord[],
-  { id, title, notes = [], quoted = [] }: TableFrame,
-): Omit<ResultTable, "cells"> & { rows: string[] } {
-  const seeds = references.among(records);
-  const { biasStart } = fits.among(records)[0].settings.sizes;
-  const local = biasStart === "spread" && modelsIn(records).includes("PT-TE-TNP");
-  const start = `The bumps of each bias start ${biasStart}${local ? ", and PT-TE-TNP's attention starts local" : ""}.`;
-  const gain = fits.among(records, { embeddingGain: true }).length > 0 ? " TNP-D's embedder starts larger." : "";
-  const steps = modelsIn(records).map((model) => `${model} ${fits.valuesOf(records, "steps", { model })}`);
-  const unequal = fits.valuesOf(records, "steps").length > 1 ? [`The steps differ: ${steps.join(", ")}.`] : [];
-  const rows = distinct([...modelsIn(records), seeds[0].result.name, ...quoted]);
-  return {
-    id,
-    title,
-    rowName: "model",
-    errorOver: `${seeds.length} seeds`,
-    notes: [...notes, start + gain, ...unequal],
-    rows,
-  };
+/** Models compared by their NLL. The trivial answer is the reference, unless it is given. */
+export function contestOf(published: Quoted, trivial: Contest["trivial"] = "reference", on: Query = {}): Contest {
+  return { on: { metric: "nll", condition: "plain", ...on }, lowerIsBetter: true, published, trivial };
+}
+
+export interface TableFrame extends Pick<PivotOptions, "id" | "title" | "notes" | "published" | "comparable"> {
+  /** Rows that have only published values. */
+  onlyQuoted?: string[];
+}
+
+function modelTable(
+  all: Measurements,
+  frame: TableFrame,
+  view: Pick<PivotOptions, "columns" | "unit" | "where">,
+): ResultTable {
+  const { notes = [], onlyQuoted = [] } = frame;
+  const models = all.where({ job: trainAndScore.name }).levels("model");
+  const { biasStart } = trainAndScore.among(all.records)[0].settings.sizes;
+  const local =
+    biasStart === "spread" && models.includes("PT-TE-TNP") ? ", and PT-TE-TNP's attention starts local" : "";
+  const gain = all.levels("embeddingGain").length > 0 ? " TNP-D's embedder starts larger." : "";
+  return pivot(all, {
+    ...frame,
+    ...view,
+    rows: entries("model", { reference: all.levels("label")[0] }, [...models, "reference", ...onlyQuoted]),
+    notes: [...notes, `The bumps of each bias start ${biasStart}${local}.${gain}`, ...unequalTrainingNote(all)],
+  });
 }
 
 /** The NLL under each condition. */
 export function conditionTable(
-  records: readonly JobRecord[],
-  columns: string[],
+  all: Measurements,
+  conditions: Record<string, string>,
   frame: TableFrame,
   unit: string = NLL_UNIT,
 ): ResultTable {
-  const { rows, ...table } = frameOf(records, frame);
-  const measured = (row: string, column: string): number[] => scoresOf(records, row, column);
-  return { ...table, cells: cellsOf({ rows, columns, unit, measured, published: frame.published }) };
+  return modelTable(all, frame, { columns: entries("condition", conditions), where: { metric: "nll" }, unit });
 }
 
 /** All four scores, in the given units of the outputs. */
-export function scoreTable(records: readonly JobRecord[], units: string, frame: TableFrame): ResultTable {
-  const { rows, ...table } = frameOf(records, frame);
-  const cells = cellsOf({
-    rows,
-    columns: SCORES,
-    unit: (column) =>
-      ({ NLL: NLL_UNIT, coverage: "share of target values within 1.96 sd" })[column] ?? `${units}, per target value`,
-    measured: (row, column) => scoresOf(records, row, "plain", column.toLowerCase() as keyof PointScores),
-    published: frame.published,
-  });
-  return { ...table, cells };
+export function pointScoreTable(all: Measurements, units: string, frame: TableFrame): ResultTable {
+  const own: Record<string, string> = { nll: NLL_UNIT, coverage: "share of target values within 1.96 sd" };
+  const unit = ({ metric }: Query): string => own[String(metric)] ?? `${units}, per target value`;
+  return modelTable(all, frame, { columns: entries("metric", SCORES), unit });
 }
 
 /** A row for each condition: the truth, drawn again from the seed, and each model's mean. */
@@ -74,7 +70,7 @@ export async function predictionMaps(
   options: MapGridOptions,
   extent: (x: number[][]) => number[],
 ): Promise<Figure> {
-  const pictured = fits.among(records, { pictured: true });
+  const pictured = trainAndScore.among(records, { pictured: true });
   const [{ settings, seed }] = pictured;
   const benchmark = await benchmarkOf(settings.benchmark);
   const conditions = Object.keys(benchmark.pictures ?? {});

@@ -1,84 +1,13 @@
 import type { Profile } from "../../runs/paper";
 
 /** The sizes of the models. PT-TE-TNP and the ConvCNP have their own. */
-export type Sizes = {
-  width: number;
-  depth: number;
-  heads: number;
-  headWidth: number;
-  feedForward: number;
-  /** How the bumps of a bias start: `spread`, or `equal` as in the authors' code. `spread` starts PT-TE-TNP local too. */
-  biasStart: string;
-  pseudoWidth: number;
-  pseudoDepth: number;
-  pseudoHeads: number;
-  pseudoTokens: number;
-  kernelWidth: number;
-  gridChannels: number;
-  gridDepth: number;
-  gridKernel: number;
-  gridPointsPerUnit: number;
-};
-
-/** Each benchmark's own settings begin with its name. A context is the fewest points and the most. */
-export type Settings = Sizes & {
-  /** For the experiments that judge a claim. */
-  seeds: number;
-  otherSeeds: number;
-  batchSize: number;
-  /** For multiresolution, Beijing and the generic model. */
-  largeBatchSize: number;
-  learningRate: number;
-  testBatches: number;
-  validationBatches: number;
-  /** Points along each side of a field's picture. */
-  pictureSide: number;
-  /** Of the window for the planar fields and the epidemic. */
-  halfWidth: number;
-  /** For the planar and spherical fields and the epidemic. */
-  context: number[];
-  gpSteps: number;
-  /** On the fields, for all but PT-TE-TNP, unless it is 0. */
-  gpLongerSteps: number;
-  /** A batch of fields shares its length scale, so a test needs many. The second number is for the scaled test. */
-  gpTestBatches: number[];
-  /** How many tasks of the frozen set of fields are scored too, one by one. They suit a `halfWidth` of 1. */
-  frozenTasks: number;
-  gpTargets: number;
-  sirSteps: number;
-  sirSide: number;
-  sirFrames: number;
-  sirTargets: number;
-  sphereSteps: number;
-  /** In degrees. It shrinks with the context, to keep the paper's density of points. */
-  sphereHalfWidth: number;
-  multiresolutionSteps: number;
-  multiresolutionContext: number[];
-  multiresolutionTargets: number;
-  era5Steps: number;
-  era5Patch: number;
-  beijingSteps: number;
-  beijingContext: number;
-  beijingTargets: number;
-  genericSteps: number;
-  genericContext: number[];
-  genericTargets: number;
-  genericCovariates: number;
-  genericTestBatches: number;
-  scalingContexts: number[];
-  scalingTargetsPerContext: number;
-  scalingTile: number;
-  /** Whether memory and the models' speeds are measured at the paper's sizes, and not at those above. */
-  costsAtFullSize: boolean;
-  memoryContexts: number[];
-};
-
-const paper: Settings = {
+const paperSizes = {
   width: 64,
   depth: 6,
   heads: 4,
   headWidth: 32,
   feedForward: 256,
+  /** How the bumps of a bias start: `spread`, or `equal` as in the authors' code. `spread` starts PT-TE-TNP local too. */
   biasStart: "equal",
   pseudoWidth: 128,
   pseudoDepth: 5,
@@ -90,19 +19,31 @@ const paper: Settings = {
   gridDepth: 8,
   gridKernel: 9,
   gridPointsPerUnit: 16,
+};
+
+/** Each benchmark's own settings begin with its name. A context is the fewest points and the most. */
+const paperRuns = {
+  /** For the experiments that judge a claim. */
   seeds: 5,
   otherSeeds: 5,
   batchSize: 8,
+  /** For multiresolution, Beijing and the generic model. */
   largeBatchSize: 32,
   learningRate: 1e-4,
   testBatches: 5000,
   validationBatches: 500,
+  /** Points along each side of a field's picture. */
   pictureSide: 32,
+  /** Of the window for the planar fields and the epidemic. */
   halfWidth: 2,
-  context: [128, 512],
+  /** For the planar and spherical fields and the epidemic. */
+  context: [128, 512] as number[],
   gpSteps: 100_000,
+  /** On the fields, for all but PT-TE-TNP, unless it is 0. */
   gpLongerSteps: 0,
-  gpTestBatches: [5000, 5000],
+  /** A batch of fields shares its length scale, so a test needs many. The second number is for the scaled test. */
+  gpTestBatches: [5000, 5000] as number[],
+  /** How many tasks of the frozen set of fields are scored too, one by one. They suit a `halfWidth` of 1. */
   frozenTasks: 0,
   gpTargets: 1024,
   sirSteps: 100_000,
@@ -110,9 +51,10 @@ const paper: Settings = {
   sirFrames: 25,
   sirTargets: 1024,
   sphereSteps: 100_000,
+  /** In degrees. It shrinks with the context, to keep the paper's density of points. */
   sphereHalfWidth: 10,
   multiresolutionSteps: 100_000,
-  multiresolutionContext: [64, 128],
+  multiresolutionContext: [64, 128] as number[],
   multiresolutionTargets: 128,
   era5Steps: 100_000,
   // The paper's 30 pixels do not fit in the regions that we have.
@@ -122,16 +64,22 @@ const paper: Settings = {
   beijingContext: 260,
   beijingTargets: 35,
   genericSteps: 500_000,
-  genericContext: [13, 64],
+  genericContext: [13, 64] as number[],
   genericTargets: 64,
   genericCovariates: 10,
   genericTestBatches: 32,
-  scalingContexts: [2048, 8192, 32_768, 100_000],
+  scalingContexts: [2048, 8192, 32_768, 100_000] as number[],
   scalingTargetsPerContext: 10,
   scalingTile: 1024,
+  /** Whether memory and the models' speeds are measured at the paper's sizes, and not at those above. */
   costsAtFullSize: true,
-  memoryContexts: [2048, 4096, 8192],
+  memoryContexts: [2048, 4096, 8192] as number[],
 };
+
+export type Sizes = typeof paperSizes;
+export type Settings = Sizes & typeof paperRuns;
+
+const paper: Settings = { ...paperSizes, ...paperRuns };
 
 const quick: Settings = {
   ...paper,
@@ -245,24 +193,6 @@ const smoke: Settings = {
 export const profiles: Record<Profile, Settings> = { smoke, quick, long, paper };
 
 export function sizesOf(settings: Sizes): Sizes {
-  const { width, depth, heads, headWidth, feedForward, biasStart } = settings;
-  const { pseudoWidth, pseudoDepth, pseudoHeads, pseudoTokens, kernelWidth } = settings;
-  const { gridChannels, gridDepth, gridKernel, gridPointsPerUnit } = settings;
-  return {
-    width,
-    depth,
-    heads,
-    headWidth,
-    feedForward,
-    biasStart,
-    pseudoWidth,
-    pseudoDepth,
-    pseudoHeads,
-    pseudoTokens,
-    kernelWidth,
-    gridChannels,
-    gridDepth,
-    gridKernel,
-    gridPointsPerUnit,
-  };
+  const names = Object.keys(paperSizes) as (keyof Sizes)[];
+  return Object.fromEntries(names.map((name) => [name, settings[name]])) as Sizes;
 }
