@@ -1,90 +1,81 @@
+import { leads, type Match } from "../../benchmarks/comparisons";
 import { linspace, range } from "../../math/arrays";
 import { chart, type Series } from "../../plot/charts";
 import { rbf } from "../../regression/kernels";
 import { kernelDescent } from "../../regression/models/descent/descent";
-import type { PdsOptions } from "../../regression/models/descent/pds";
-import { type Claim, check, differences } from "../../runs/claims";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { type Claim, check, claim } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import { type Measurements, measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
-import { PER_TARGET } from "./comparisons";
-import { type FitSettings, fits, MOMENTS, planFits } from "./fits";
+import { type Entry, entries, pivot, type Quoted, swept } from "../../runs/views";
+import { contestOn, NLL_UNIT } from "./comparisons";
+import { planPredictor } from "./fits";
+import { labelOf, TRIVIAL, VARIANTS } from "./models";
 import type { Settings } from "./settings";
 
-const VARIANTS: Record<string, PdsOptions> = {
-  "Nadaraya-Watson": { rule: "smoothing" },
-  "No corrections": { corrections: false },
-  "No transformer": { depth: 0 },
-  "Equation 25 as printed": { rule: "printed" },
-  "Fixed EQ": { kernel: "fixed" },
-  "Learnt EQ": { kernel: "learnt" },
-  "Deep EQ": { kernel: "deep" },
+// Tables 3 and 4, and sections D.2 and D.3, of Hämäläinen, Katt and Kaski (2026).
+const BY_STEPS: Record<number, number> = {
+  0: -2.62,
+  1: -2.98,
+  2: -2.94,
+  4: -2.9,
+  8: -3.14,
+  16: -3.3,
+  32: -3.37,
+  64: -3.39,
+};
+const BY_MODEL: Record<string, number> = {
+  "TNP-D": -2.51,
+  PDS: BY_STEPS[16],
+  none: BY_STEPS[0],
+  smoothing: -2.47,
+  uncorrected: -2.83,
+  shallow: -3.14,
+  fixed: -2.85,
+  learnt: -3.01,
+  deep: -3.26,
 };
 
-// Tables 3 and 4, and sections D.2 and D.3, of Hämäläinen, Katt and Kaski (2026).
-const PUBLISHED = lookUpIn(["NLL"], {
-  "TNP-D": [-2.51],
-  PDS: [-3.3],
-  ...Object.fromEntries(
-    [-2.62, -2.98, -2.94, -2.9, -3.14, -3.3, -3.37, -3.39].map((nll, i) => [`M = ${i && 2 ** (i - 1)}`, [nll]]),
-  ),
-  "Nadaraya-Watson": [-2.47],
-  "No corrections": [-2.83],
-  "No transformer": [-3.14],
-  "Fixed EQ": [-2.85],
-  "Learnt EQ": [-3.01],
-  "Deep EQ": [-3.26],
-});
-
-const variantOf = ({ model, size }: FitSettings): string =>
-  Object.keys(VARIANTS).find((name) =>
-    Object.entries(VARIANTS[name]).every(([key, value]) => Reflect.get(size, key) === value),
-  ) ?? model;
+const published: Quoted = ({ model, descentSteps }) => BY_MODEL[String(model)] ?? BY_STEPS[Number(descentSteps)];
+const CONTEST = contestOn({}, { published });
 
 interface Ablation extends Pick<Experiment<Settings>, "id" | "title" | "core" | "jobs"> {
-  nameOf(settings: FitSettings): string;
-  claims?(gap: (worse: string, better: string) => number[]): Claim[];
+  /** The default is a row for each model and variant. */
+  rows?(all: Measurements): Entry[];
+  claims?(all: Measurements): Claim[];
 }
 
-function ablation({ nameOf, claims, ...experiment }: Ablation): Experiment<Settings> {
+const byModel = (all: Measurements): Entry[] => entries("model", labelOf, all.levels("model"));
+
+function ablation({ rows = byModel, claims, ...experiment }: Ablation): Experiment<Settings> {
   const { id, title } = experiment;
   const notes = ["The paper gives neither its noise nor its scaling, so compare only the differences between rows."];
+  const frame = {
+    id,
+    title,
+    notes,
+    columns: { NLL: { metric: "nll" } },
+    unit: NLL_UNIT,
+    published,
+    comparable: () => false,
+  };
   return {
     ...experiment,
-    report({ records }) {
-      const place = ({ settings }: JobRecord<FitSettings>): number =>
-        settings.model === "PDS" ? settings.size.steps : -1;
-      const all = fits.among(records).toSorted((a, b) => place(a) - place(b));
-      const valuesOf = (row: string): number[] =>
-        all.filter(({ settings }) => nameOf(settings) === row).map(({ result }) => result.nll);
-      const cells = cellsOf({
-        rows: [...new Set(all.map(({ settings }) => nameOf(settings)))],
-        columns: ["NLL"],
-        unit: PER_TARGET,
-        measured: valuesOf,
-        published: PUBLISHED,
-      });
-      return {
-        tables: [{ id, title, rowName: "model", errorOver: "seeds", notes, cells }],
-        claims: claims?.((worse, better) => differences(valuesOf(worse), valuesOf(better))),
-      };
-    },
+    report: (all) => ({ tables: [pivot(all, { ...frame, rows: rows(all) })], claims: claims?.(all) }),
   };
 }
 
-const withVariants =
-  (names: string[], judged: string[]): Ablation["jobs"] =>
-  (settings, seed) =>
-    names.flatMap((name) =>
-      planFits(settings, seed, {
-        task: "sinusoid",
-        model: name === "TNP-D" || name === MOMENTS ? name : "PDS",
-        changes: VARIANTS[name],
-        judged: judged.includes(name),
-      }),
-    );
+function withVariants(names: string[], judged: string[]): Ablation["jobs"] {
+  return (settings, seed) =>
+    names.flatMap((name) => {
+      const changes = VARIANTS[name]?.changes;
+      const model = changes ? "PDS" : name;
+      return planPredictor(settings, seed, { task: "sinusoid", model, changes, judged: judged.includes(name) });
+    });
+}
 
-const PARTS = [MOMENTS, "TNP-D", "PDS", "Nadaraya-Watson", "No corrections", "No transformer"];
+const BASELINES = [TRIVIAL, "TNP-D"];
+const PARTS = [...BASELINES, "PDS", "smoothing", "uncorrected", "shallow"];
 
 export const ablations: Experiment<Settings>[] = [
   ablation({
@@ -92,91 +83,92 @@ export const ablations: Experiment<Settings>[] = [
     title: "Table 3: the steps of descent, on the sinusoid",
     core: true,
     jobs: (settings, seed) => [
-      ...withVariants([MOMENTS, "TNP-D"], PARTS)(settings, seed),
-      ...settings.stepCounts.flatMap((steps) =>
-        planFits(settings, seed, {
-          task: "sinusoid",
-          model: "PDS",
-          changes: { steps },
-          judged: steps === 0 || steps === 8,
-        }),
-      ),
+      ...withVariants(BASELINES, BASELINES)(settings, seed),
+      ...settings.stepCounts.flatMap((steps) => {
+        const judged = steps === 0 || steps === 8;
+        return planPredictor(settings, seed, { task: "sinusoid", model: "PDS", changes: { steps }, judged });
+      }),
     ],
-    nameOf: ({ model, size }) => (model === "PDS" ? `M = ${size.steps}` : model),
-    claims: (gap) => [
-      check("descent-helps", "Eight steps beat none by 0.15.", [
-        { label: "gain", measured: gap("M = 0", "M = 8"), atLeast: 0.15 },
-      ]),
-    ],
+    rows: (all) => [...entries("model", String, BASELINES), ...swept(all, "descentSteps", (steps) => `M = ${steps}`)],
+    claims(all) {
+      const compared = measurements(all.rows.filter(({ keys }) => keys.model !== "PDS" || keys.descentSteps === 8));
+      const text = "On the sinusoid, PDS predicts better with descent (8 steps) than with none.";
+      return [claim("descent-helps", text, leads(compared, CONTEST, [["PDS", "none"]]))];
+    },
   }),
   ablation({
     id: "parts",
     title: "Sections D.2 and D.3: PDS without its parts, on the sinusoid",
     core: true,
-    jobs: withVariants([...PARTS, "Equation 25 as printed"], PARTS),
-    nameOf: variantOf,
-    claims: (gap) => [
-      check(
-        "each-part-helps",
-        "PDS beats smoothing and the uncorrected descent by 0.1, and beats TNP-D even with no transformer.",
-        [
-          ...PARTS.slice(3, 5).map((name) => ({ label: `${name} − PDS`, measured: gap(name, "PDS"), atLeast: 0.1 })),
-          { label: "TNP-D − no transformer", measured: gap("TNP-D", "No transformer"), atLeast: 0 },
-        ],
-      ),
-    ],
+    jobs: withVariants([...PARTS, "printed"], PARTS),
+    claims(all) {
+      const simpler = (bounds?: Match[2]): Match[] =>
+        ["smoothing", "uncorrected"].map((rival) => ["PDS", rival, bounds]);
+      return [
+        claim(
+          "corrections-help",
+          "On the sinusoid, the corrected descent beats Nadaraya-Watson smoothing and the plain descent.",
+          leads(all, CONTEST, simpler()),
+        ),
+        check(
+          "each-part-helps",
+          "PDS beats smoothing and the uncorrected descent by 0.1, and beats TNP-D even with no transformer.",
+          leads(all, contestOn({}), [...simpler({ atLeast: 0.1 }), ["shallow", "TNP-D"]]),
+        ),
+      ];
+    },
   }),
   ablation({
     id: "table-4",
     title: "Table 4: the kernel, on the sinusoid",
-    jobs: withVariants(["Fixed EQ", "Learnt EQ", "Deep EQ", "PDS"], ["PDS"]),
-    nameOf: variantOf,
+    jobs: withVariants(["fixed", "learnt", "deep", "PDS"], ["PDS"]),
   }),
 ];
 
-const [GRID, STEPS] = [linspace(-6, 6, 100), [1, 16, 256]];
+const GRID = linspace(-6, 6, 100);
+const STEPS = [1, 16, 256];
 
 /** A few points of a sine, and the plain descent's function and error after more and more steps. */
-export const descents: Jobs<object, { x: number[]; curves: number[][]; errors: number[] }> = defineJobs({
+export const descend: Jobs<object, { x: number[]; curves: number[][]; errors: number[] }> = defineJobs({
   name: "descent",
   run(_, { rng }) {
     const x = range(8).map(() => rng.uniform(-6, 6));
-    const [context, kernel] = [{ x, y: x.map(Math.sin) }, rbf({ lengthscale: 1.5 })];
+    const context = { x, y: x.map(Math.sin) };
+    const kernel = rbf({ lengthscale: 1.5 });
+    const after = (steps: number, at: number[]): number[] => kernelDescent(context, at, { kernel, steps });
     const errors = STEPS.map(
-      (steps) =>
-        Math.hypot(...kernelDescent(context, x, { kernel, steps }).map((value, i) => value - context.y[i])) /
-        Math.sqrt(x.length),
+      (steps) => Math.hypot(...after(steps, x).map((value, i) => value - context.y[i])) / Math.sqrt(x.length),
     );
-    return { x, errors, curves: STEPS.map((steps) => kernelDescent(context, GRID, { kernel, steps })) };
+    return { x, errors, curves: STEPS.map((steps) => after(steps, GRID)) };
   },
+  // The errors are those of the one set that is drawn, and estimate nothing.
+  rows: ({ errors }) => STEPS.map((steps, i) => ({ keys: { steps }, metric: "error", values: errors[i], exact: true })),
 });
 
 export const idea: Experiment<Settings> = {
   id: "figure-1",
   title: "Figure 1: a set as the function that fits it",
-  jobs: (_, seed) => [descents.plan({}, seed)],
-  report({ records }) {
-    const [{ result }] = descents.among(records);
+  jobs: (_, seed) => [descend.plan({}, seed)],
+  report(all) {
+    const [{ result }] = descend.among(all.records);
     const series: Series[] = [
       ...result.curves.map((y, i) => ({ name: `M = ${STEPS[i]}`, x: GRID, y })),
       { name: "the true function", x: GRID, y: GRID.map(Math.sin), look: "ink" },
       { name: "the set", x: result.x, y: result.x.map(Math.sin), style: "points", look: "ink" },
     ];
-    const cells = cellsOf({
-      rows: STEPS.map(String),
-      columns: ["error"],
-      unit: "root mean square, at the set's points",
-      measured: (row) => result.errors[STEPS.indexOf(Number(row))],
+    const unit = "root mean square, at the set's points";
+    const table = pivot(all, {
+      id: "figure-1",
+      title: "Figure 1: plain kernel descent",
+      rows: "steps",
+      columns: "metric",
+      unit,
     });
-    return {
-      tables: [{ id: "figure-1", title: "Figure 1: plain kernel descent", rowName: "steps", cells }],
-      figures: {
-        "figure-1": chart(series, {
-          title: "Figure 1: kernel descent, with nothing learnt",
-          x: { title: "input" },
-          y: { title: "output" },
-        }),
-      },
+    const frame = {
+      title: "Figure 1: kernel descent, with nothing learnt",
+      x: { title: "input" },
+      y: { title: "output" },
     };
+    return { tables: [table], figures: { "figure-1": chart(series, frame) } };
   },
 };

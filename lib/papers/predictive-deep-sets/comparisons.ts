@@ -1,29 +1,22 @@
-import { distinct } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
+import { type Contest, leads, trainedPremises } from "../../benchmarks/comparisons";
+import { unequalTrainingNote } from "../../benchmarks/training";
+import { mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { plotPairs } from "../../plot/posterior";
-import { check, differences } from "../../runs/claims";
+import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
 import type { JobRecord } from "../../runs/job";
+import { type Measurements, measurements, type Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { withErrors } from "../common/errors";
-import {
-  EXACT,
-  type Fit,
-  type FitSettings,
-  fits,
-  inferences,
-  MOMENTS,
-  nllsOf,
-  PREDICTORS,
-  planFits,
-  SUMMARIES,
-  settingsOf,
-} from "./fits";
+import type { Measurement } from "../../runs/summary";
+import type { ResultTable } from "../../runs/tables";
+import { crossed, curves, type Entry, entries, pivot, swept } from "../../runs/views";
+import { type Fit, type FitSettings, planPredictor, settingsOf, trainPosterior, trainPredictor } from "./fits";
+import { EXACT, labelOf, PREDICTORS, SUMMARIES, TRIVIAL } from "./models";
 import type { Settings } from "./settings";
 
-export const PER_TARGET = "negative log-likelihood of a standardised target, lower is better";
+export const NLL_UNIT = "negative log-likelihood of a standardised target, lower is better";
 const STAND_INS =
   "Pointing stands in for the point-and-click model. The levels of noise, Turin's delays and the choices' mean are ours, because the paper does not give them.";
 
@@ -34,110 +27,109 @@ function poolsFor(settings: Settings, task: string, model: string): number[] {
   const { sweptTasks, pools, ablationPool } = settings;
   if (!sweptTasks.includes(task)) return [ablationPool];
   return pools.filter(
-    (pool) => pool <= ablationPool || [MOMENTS, EXACT].includes(model) || settings.largePoolModels.includes(model),
+    (pool) => pool <= ablationPool || [TRIVIAL, EXACT].includes(model) || settings.largePoolModels.includes(model),
   );
 }
 
 const RIVALS = ["TNP-D", "PDS"];
 
 function isJudged({ claimedTasks }: Settings, task: string, model: string): boolean {
-  if ([...RIVALS, MOMENTS].includes(model) && claimedTasks.includes(task)) return true;
+  if ([...RIVALS, TRIVIAL].includes(model) && claimedTasks.includes(task)) return true;
   return task === "sinusoid" ? model === "CNP" : task === "gp" && ["PDS", EXACT].includes(model);
 }
 
-/** The paper's levels rest on a noise and a scaling that it does not state, but a difference cancels the scaling. */
-function margins(records: readonly JobRecord[]): ResultTable {
-  const places = new Map(
-    fits.among(records).map(({ settings: { task, pool } }) => [`${task}, ${pool}`, { task, pool }]),
-  );
-  const cells = cellsOf({
-    rows: [...places.keys()],
-    columns: ["TNP-D − PDS"],
-    unit: "nats per standardised target, above 0 where PDS is better",
-    measured(row) {
-      const [theirs, ours] = RIVALS.map((model) => nllsOf(records, { ...places.get(row), model }));
-      return differences(theirs, ours.slice(0, theirs.length));
-    },
-    published: (row) => (row === "sinusoid, 1024" ? 0.79 : undefined),
-  });
-  return {
-    id: "figure-6-margins",
-    title: "Figure 6: the lead of PDS over TNP-D",
-    rowName: "task, training sets",
-    errorOver: "seeds",
-    notes: ["The published lead is from Table 3: −2.51 against −3.30, each ± 0.04."],
-    cells,
-  };
-}
+/** The pools of the paper's claims. */
+const FEW = 1024;
+const MANY = 10_240;
 
-type Scored = JobRecord<FitSettings, { nll: number }>;
+/** Models compared by their NLL. */
+export const contestOn = (on: Query, own: Contest = {}): Contest => ({
+  on: { metric: "nll", ...on },
+  lowerIsBetter: true,
+  labelOf,
+  trivial: TRIVIAL,
+  ...own,
+});
 
-/** A note for each row in which some models trained for longer than the others. */
-function unequalSteps(all: readonly Scored[], rowOf: (record: Scored) => string): string[] {
-  return distinct(all.map(rowOf)).flatMap((row) => {
-    const trained = all
-      .filter((each) => rowOf(each) === row && ![MOMENTS, EXACT].includes(each.settings.model))
-      .map(({ settings }) => settings);
-    const counts = distinct(trained.map(({ steps }) => steps)).sort((a, b) => b - a);
-    const longest = distinct(trained.filter(({ steps }) => steps === counts[0]).map(({ model }) => model));
-    return counts.length > 1
-      ? [`In "${row}", compare only ${longest.join(", ")}: they had ${counts[0]} steps, and the others ${counts[1]}.`]
-      : [];
-  });
-}
+/** Each task with each of its pools. */
+const poolRows = (all: Measurements): Entry[] =>
+  all.levels("task").flatMap((task) => crossed([[task, { task }]], swept(all.where({ task }), "pool")));
 
 /** A table with a row for each task and pool, and a panel for each task. */
 function againstPools(
-  all: readonly Scored[],
-  id: string,
-  title: string,
+  all: Measurements,
   models: string[],
-  unit: string,
+  frame: Pick<ResultTable, "id" | "title"> & { unit: string },
 ): { table: ResultTable; figure: Figure } {
-  const [tasks, rowOf] = [
-    distinct(all.map(({ settings }) => settings.task)),
-    ({ settings }: Scored): string => `${settings.task}, ${settings.pool}`,
-  ];
-  const valuesOf = (row: string, model: string): number[] =>
-    all.filter((each) => rowOf(each) === row && each.settings.model === model).map(({ result }) => result.nll);
-  const isDrawn = (row: string, model: string): boolean =>
-    mean(valuesOf(row, model)) < (valuesOf(row, MOMENTS)[0] ?? Infinity) + WILD;
-  const each = tasks.map((task) => {
-    const pools = distinct(
-      all.filter(({ settings }) => settings.task === task).map(({ settings }) => settings.pool),
-    ).sort((a, b) => a - b);
-    const series = models.flatMap((name, look): Series[] => {
-      const x = pools.filter((pool) => isDrawn(`${task}, ${pool}`, name));
-      const found = x.map((pool) => estimate(valuesOf(`${task}, ${pool}`, name)));
-      return x.length > 0
-        ? [
-            {
-              name,
-              look,
-              x,
-              ...withErrors(found),
-              style: "both",
-            },
-          ]
-        : [];
-    });
-    return chart(series, {
-      title: task,
-      x: { title: "training sets", log: true, ticks: pools },
-      y: { title: "test NLL (nats)" },
-    });
+  const scores = all.where({ metric: "nll" });
+  const isDrawn = ({ keys: { task, pool, model } }: Measurement): boolean => {
+    const [trivial = Infinity] = scores.where({ task, pool, model: TRIVIAL }).bySeed();
+    return mean(scores.where({ task, pool, model }).bySeed()) < trivial + WILD;
+  };
+  const drawn = measurements(scores.rows.filter(isDrawn));
+  const each = scores.levels("task").map((task) => {
+    const series = models.flatMap((model, look) =>
+      curves(drawn, { x: "pool", lines: { [model]: { task, model } } }).map((line) => ({ ...line, look })),
+    );
+    const x = { title: "training sets", log: true, ticks: scores.where({ task }).levels<number>("pool") };
+    return chart(series, { title: task, x, y: { title: "test NLL (nats)" } });
   });
-  const wild = all.some((record) => !isDrawn(rowOf(record), record.settings.model));
+  const rows = poolRows(scores);
+  const trained = scores.where({ model: models.filter((model) => model !== TRIVIAL && model !== EXACT) });
   const notes = [
     STAND_INS,
-    ...unequalSteps(all, rowOf),
-    ...(wild ? [`The figure leaves out any score that is ${WILD} nats behind the trivial one.`] : []),
+    ...rows.flatMap(([row, query]) => unequalTrainingNote(trained.where(query)).map((note) => `"${row}". ${note}`)),
+    ...(drawn.rows.length < scores.rows.length
+      ? [`The figure leaves out any score that is ${WILD} nats behind the trivial one.`]
+      : []),
   ];
-  const cells = cellsOf({ rows: distinct(all.map(rowOf)), columns: models, unit, measured: valuesOf });
+  const columns = entries("model", String, models);
   return {
-    table: { id, title, rowName: "task, training sets", errorOver: "seeds", notes, cells },
-    figure: panels(each, { title, columns: Math.min(4, each.length), width: 1100, height: 270 }),
+    table: pivot(scores, { ...frame, rowName: "task, training sets", rows, columns, notes }),
+    figure: panels(each, { title: frame.title, columns: Math.min(4, each.length), width: 1100, height: 270 }),
   };
+}
+
+const PUBLISHED_LEAD = 0.79;
+
+/** The paper's levels rest on a noise and a scaling that it does not state, but a difference cancels the scaling. */
+const marginTable = (all: Measurements): ResultTable =>
+  pivot(all.where({ metric: "nll" }), {
+    id: "figure-6-margins",
+    title: "Figure 6: the lead of PDS over TNP-D",
+    rowName: "task, training sets",
+    rows: poolRows(all),
+    columns: { "TNP-D − PDS": {} },
+    show: (found) => found.where({ model: "TNP-D" }).minus(found.where({ model: "PDS" })),
+    unit: "nats per standardised target, above 0 where PDS is better",
+    published: ({ task, pool }) => (task === "sinusoid" && pool === FEW ? PUBLISHED_LEAD : undefined),
+    notes: ["The published lead is from Table 3: −2.51 against −3.30, each ± 0.04."],
+  });
+
+function trainingTable(all: Measurements): ResultTable {
+  const units: Record<string, string> = {
+    weights: "trained numbers",
+    speed: "the whole job's milliseconds over its steps",
+  };
+  const speeds = (where: object): number[] =>
+    trainPredictor
+      .among(all.records, where)
+      .map(({ seconds, settings }) => (1000 * seconds) / settings.steps / settings.learningRates.length);
+  return pivot(all, {
+    id: "training",
+    title: "The sinusoid: fit to the training sets, size and speed",
+    where: { task: "sinusoid" },
+    rowName: "model, training sets",
+    rows: crossed(entries("model", String, Object.keys(PREDICTORS)), swept(all, "pool")),
+    columns: entries("metric", {
+      nll: "test NLL",
+      trainingNll: "training NLL",
+      weights: "weights",
+      speed: "ms a step",
+    }),
+    show: (found, { metric, ...where }) => (metric === "speed" ? speeds(where) : found),
+    unit: ({ metric }) => units[String(metric)] ?? NLL_UNIT,
+  });
 }
 
 function prediction({ settings, result }: JobRecord<FitSettings, Fit>): Figure {
@@ -164,105 +156,84 @@ const FIGURES: Record<string, string> = {
   "lotka-volterra": "9",
 };
 
+const CLAIMED_TASKS = ["sinusoid", "gp", "square", "lotka-volterra", "turin", "pointing"];
+
+function predictionClaims(all: Measurements): Claim[] {
+  const contestOf = (task: string, pool = FEW): Contest => contestOn({ task, pool }, { name: `${task}, ${pool}` });
+  const wins = CLAIMED_TASKS.flatMap((task) =>
+    leads(all, contestOf(task), [["PDS", "TNP-D", { published: task === "sinusoid" ? PUBLISHED_LEAD : undefined }]]),
+  );
+  const deficit = (task: string, fewer: number, more: number, atMost: number): Condition => {
+    const label = `${task}: PDS from ${fewer} sets − TNP-D from ${more}`;
+    return beats(
+      all,
+      { model: "PDS", pool: fewer },
+      { model: "TNP-D", pool: more },
+      { label, on: { task, metric: "nll" }, atMost },
+    );
+  };
+  const withLess = ["sinusoid", "lotka-volterra"].flatMap((task) => {
+    const label = `${task}: TNP-D's test NLL less its training NLL, from ${FEW} sets`;
+    const overfits = beats(
+      all,
+      { metric: "nll" },
+      { metric: "trainingNll" },
+      { label, on: { task, pool: FEW, model: "TNP-D" } },
+    );
+    const conditions: Condition[] = [
+      deficit(task, FEW, MANY, 0.11),
+      // Until TNP-D overfits the smaller pool, the steps limit it and not the data.
+      { ...overfits, premise: true },
+      ...trainedPremises(all, contestOf(task), ["PDS"]),
+      ...trainedPremises(all, contestOf(task, MANY), ["TNP-D"]),
+    ];
+    return conditions.map((condition) => ({ ...condition, subjects: [task] }));
+  });
+  const pools = all
+    .where({ task: "sinusoid" })
+    .levels<number>("pool")
+    .filter((pool) => pool <= MANY);
+  const [fewer, more = MANY] = pools.sort((a, b) => a - b).slice(-2);
+  const onGp = { label: "PDS − exact", on: contestOf("gp").on };
+  return [
+    claim(
+      "beats-tnp",
+      "From 1,024 data sets, PDS beats TNP-D on the sinusoid, GP, square and Lotka-Volterra, and on Turin and pointing (stand-in data).",
+      wins,
+    ),
+    claim("less-data", "PDS keeps up with a TNP-D that has ten times as many data sets.", withLess),
+    check(
+      "a-tenth-of-the-data",
+      "On the sinusoid, PDS is at most 0.1 behind a TNP-D with ten times the data sets, whether data or steps limit them.",
+      [deficit("sinusoid", fewer, more, 0.1)],
+    ),
+    check("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
+      beats(all, { model: "PDS" }, { model: EXACT }, onGp),
+    ]),
+  ];
+}
+
 export const functions: Experiment<Settings> = {
   id: "figure-6-functions",
   title: "Figure 6 a to g, and Figures 3, 4 and 7 to 9: predicting functions",
   core: true,
   jobs: (settings, seed) =>
-    settings.tasks.flatMap((task) =>
-      [MOMENTS, ...Object.keys(PREDICTORS), ...(task === "gp" ? [EXACT] : [])].flatMap((model) =>
-        poolsFor(settings, task, model).flatMap((pool) =>
-          planFits(settings, seed, {
-            task,
-            model,
-            pool,
-            judged: isJudged(settings, task, model),
-            claimed: RIVALS.includes(model),
-          }),
-        ),
-      ),
-    ),
-  report({ records }) {
-    const models = [...Object.keys(PREDICTORS), MOMENTS, EXACT];
-    const { table, figure } = againstPools(
-      fits.among(records),
-      "figure-6-functions",
-      "Figure 6: predicting functions",
-      models,
-      PER_TARGET,
-    );
-    const trained = fits.among(records, { task: "sinusoid" }).filter(({ result }) => result.weights);
-    const reads: Record<string, (record: (typeof trained)[number]) => number> = {
-      "test NLL": ({ result }) => result.nll,
-      "training NLL": ({ result }) => result.trainingNll ?? 0,
-      weights: ({ result }) => result.weights ?? 0,
-      "ms a step": ({ seconds, settings }) => (1000 * seconds) / settings.steps / settings.learningRates.length,
-    };
-    const nameOf = ({ settings }: (typeof trained)[number]): string => `${settings.model}, ${settings.pool}`;
-    const cells = cellsOf({
-      rows: distinct(trained.map(nameOf)),
-      columns: Object.keys(reads),
-      unit: (column) =>
-        column.endsWith("NLL")
-          ? PER_TARGET
-          : column === "weights"
-            ? "trained numbers"
-            : "the whole job's milliseconds over its steps",
-      measured: (row, column) => trained.filter((record) => nameOf(record) === row).map(reads[column]),
-    });
-    const pictures = Object.entries(FIGURES).flatMap(([task, number]) => {
-      const each = fits.among(records, { task, pictured: true }).map(prediction);
-      return each.length > 0
-        ? [[`predictions-${task}`, panels(each, { title: `Figure ${number}: ${task}`, columns: 2 })]]
-        : [];
-    });
-    const pools = fits.valuesOf(records, "pool", { task: "sinusoid" }).sort((a, b) => a - b);
-    const on = (model: string, pool: number): number[] => nllsOf(records, { task: "sinusoid", model, pool });
-    const [main] = fits.valuesOf(records, "pool", { task: "gp" });
-    const fewer = Math.max(0, Math.min(pools.indexOf(main), pools.length - 2));
-    return {
-      tables: [
-        table,
-        margins(records),
-        {
-          id: "training",
-          title: "The sinusoid: fit to the training sets, size and speed",
-          rowName: "model, training sets",
-          errorOver: "seeds",
-          cells,
-        },
-      ],
-      figures: { "figure-6-functions": figure, ...Object.fromEntries(pictures) },
-      claims: [
-        check("beats-tnp", "On the sinusoid, PDS beats TNP-D by 0.2, and both beat the CNP.", [
-          { label: "TNP-D − PDS", measured: differences(on("TNP-D", main), on("PDS", main)), atLeast: 0.2 },
-          { label: "CNP − TNP-D", measured: differences(on("CNP", main), on("TNP-D", main)), atLeast: 0 },
-        ]),
-        check(
-          "a-tenth-of-the-data",
-          "On the sinusoid, PDS is at most 0.1 behind a TNP-D with ten times the data sets.",
-          [
-            {
-              label: "PDS − TNP-D",
-              measured: differences(on("PDS", pools[fewer]), on("TNP-D", pools[fewer + 1] ?? 0)),
-              atMost: 0.1,
-            },
-          ],
-        ),
-        check("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
-          {
-            label: "PDS − exact",
-            measured: differences(
-              ...(["PDS", EXACT].map((model) => nllsOf(records, { task: "gp", model, pool: main })) as [
-                number[],
-                number[],
-              ]),
-            ),
-            atLeast: 0,
-          },
-        ]),
-      ],
-    };
+    combinations({ task: settings.tasks, model: [TRIVIAL, ...Object.keys(PREDICTORS), EXACT] })
+      .filter(({ task, model }) => model !== EXACT || task === "gp")
+      .flatMap(({ task, model }) => {
+        const planned = { task, model, judged: isJudged(settings, task, model), claimed: RIVALS.includes(model) };
+        return poolsFor(settings, task, model).flatMap((pool) => planPredictor(settings, seed, { ...planned, pool }));
+      }),
+  report(all) {
+    const frame = { id: "figure-6-functions", title: "Figure 6: predicting functions", unit: NLL_UNIT };
+    const { table, figure } = againstPools(all, [...Object.keys(PREDICTORS), TRIVIAL, EXACT], frame);
+    const figures: Record<string, Figure> = { [frame.id]: figure };
+    for (const [task, number] of Object.entries(FIGURES)) {
+      const each = trainPredictor.among(all.records, { task, pictured: true }).map(prediction);
+      if (each.length > 0)
+        figures[`predictions-${task}`] = panels(each, { title: `Figure ${number}: ${task}`, columns: 2 });
+    }
+    return { tables: [table, marginTable(all), trainingTable(all)], figures, claims: predictionClaims(all) };
   },
 };
 
@@ -281,70 +252,50 @@ export const parameters: Experiment<Settings> = {
   title: "Figure 6 h to n, and Figures 5 and 10 to 12: inferring parameters",
   core: true,
   jobs: (settings, seed) =>
-    settings.tasks.flatMap((task) =>
-      Object.keys(SUMMARIES).flatMap((model) =>
-        poolsFor(settings, task, model).flatMap((pool) => {
-          const claimed = task === "sinusoid" && pool === settings.ablationPool && model !== "Deep Sets";
-          return settingsOf(settings, { task, model, pool, infers: true, judged: claimed, claimed }).map((each, i) =>
-            inferences.plan(
-              {
-                ...each,
-                pictured: each.pictured && task in PAIR_FIGURES && pool === settings.ablationPool,
-                solverSteps: settings.solverSteps,
-              },
-              seed + i,
-            ),
-          );
-        }),
-      ),
-    ),
-  report({ records }) {
-    const unit = "negative log density of all the parameters, in their own units, lower is better";
-    const { table, figure } = againstPools(
-      inferences.among(records),
-      "figure-6-parameters",
-      "Figure 6: inferring parameters",
-      Object.keys(SUMMARIES),
-      unit,
-    );
-    const pictured = inferences.among(records, { pictured: true });
-    const pairs = pictured.map(({ settings: { task, model }, result: { picture } }) => [
-      `pairs-${task}-${model.toLowerCase()}`,
-      plotPairs(picture?.samples ?? [], {
-        title: `Figure ${PAIR_FIGURES[task]}: ${model} on ${task}`,
-        truth: picture?.truth,
+    combinations({ task: settings.tasks, model: Object.keys(SUMMARIES) }).flatMap(({ task, model }) =>
+      poolsFor(settings, task, model).flatMap((pool) => {
+        const claimed = task === "sinusoid" && pool === settings.ablationPool && model !== "Deep Sets";
+        const shown = task in PAIR_FIGURES && pool === settings.ablationPool;
+        const { solverSteps } = settings;
+        return settingsOf(settings, { task, model, pool, infers: true, judged: claimed, claimed }).map((each, i) =>
+          trainPosterior.plan({ ...each, pictured: each.pictured && shown, solverSteps }, seed + i),
+        );
       }),
-    ]);
-    const [ours, theirs] = ["PDS", "ACE"].map((model) =>
-      inferences
-        .among(records, { task: "sinusoid", model, pool: pictured[0]?.settings.pool })
-        .map(({ result }) => result),
+    ),
+  report(all) {
+    const unit = "negative log density of all the parameters, in their own units, lower is better";
+    const frame = { id: "figure-6-parameters", title: "Figure 6: inferring parameters", unit };
+    const { table, figure } = againstPools(all, Object.keys(SUMMARIES), frame);
+    const figures: Record<string, Figure> = { [frame.id]: figure };
+    for (const { settings, result } of trainPosterior.among(all.records, { pictured: true })) {
+      const { task, model } = settings;
+      const look = { title: `Figure ${PAIR_FIGURES[task]}: ${model} on ${task}`, truth: result.picture?.truth };
+      figures[`pairs-${task}-${model.toLowerCase()}`] = plotPairs(result.picture?.samples ?? [], look);
+    }
+    const onSinusoid = all.where({ task: "sinusoid", pool: FEW });
+    const ours = (metric: string): Measurements => onSinusoid.where({ model: "PDS", metric });
+    const best = claim(
+      "best-posterior",
+      "In inferring the sinusoid's parameters from 1,024 data sets, PDS beats ACE and the Set Transformer.",
+      leads(onSinusoid, contestOn({}, { trivial: PRIOR_NLL }), [
+        ["PDS", "ACE"],
+        ["PDS", "Set Transformer"],
+      ]),
     );
-    return {
-      tables: [table],
-      figures: { "figure-6-parameters": figure, ...Object.fromEntries(pairs) },
-      claims: [
-        check(
-          "finds-the-slope",
-          "On the sinusoid, PDS beats the prior by 1 nat, is at most 0.1 behind ACE, and finds the slope from 10 points.",
-          [
-            { label: "prior − PDS", measured: ours.map(({ nll }) => PRIOR_NLL - nll), atLeast: 1 },
-            {
-              label: "PDS − ACE",
-              measured: differences(
-                ours.map(({ nll }) => nll),
-                theirs.map(({ nll }) => nll),
-              ),
-              atMost: 0.1,
-            },
-            {
-              label: "the slope's correlation",
-              measured: ours.map(({ correlations }) => correlations.slope),
-              atLeast: 0.95,
-            },
-          ],
+    const weaker = check(
+      "finds-the-slope",
+      "On the sinusoid, PDS beats the prior by 1 nat, is at most 0.1 behind ACE, and finds the slope from 10 points.",
+      [
+        { label: "prior − PDS", measured: ours("nll").map((nll) => PRIOR_NLL - nll), atLeast: 1 },
+        beats(
+          onSinusoid,
+          { model: "PDS" },
+          { model: "ACE" },
+          { label: "PDS − ACE", on: { metric: "nll" }, atMost: 0.1 },
         ),
+        { label: "the slope's correlation", measured: ours("correlation.slope"), atLeast: 0.95 },
       ],
-    };
+    );
+    return { tables: [table], figures, claims: [best, weaker] };
   },
 };

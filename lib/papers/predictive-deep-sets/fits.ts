@@ -1,33 +1,25 @@
-import { withCompileMode } from "../../engine";
+import { trivialModel } from "../../benchmarks/references";
+import { type Scorable, scoresByTask, toDecimals, withoutXla } from "../../benchmarks/scoring";
 import { argMax, linspace, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { correlation, mean } from "../../math/statistics";
+import { correlation, type Estimate, estimate, mean } from "../../math/statistics";
 import { countParameters } from "../../nn/module";
 import type { TrainOptions } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { matern32 } from "../../regression/kernels";
-import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
-import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import { classifier } from "../../regression/models/classifier";
-import { cnp } from "../../regression/models/cnp";
-import { metaFun } from "../../regression/models/descent/metafun";
-import { type PdsOptions, pds } from "../../regression/models/descent/pds";
+import type { PdsOptions } from "../../regression/models/descent/pds";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
-import { canp } from "../../regression/models/pooled/canp";
-import { contextMoments } from "../../regression/models/pooled/context-moments";
-import { separateOutputs } from "../../regression/models/separate-outputs";
-import { tnpD } from "../../regression/models/tnp";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
-import { defineJobs, type Job, type JobContext, type JobRecord, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import { inferenceBenchmark } from "../../simulation/inference/benchmarks";
-import { type PosteriorOptions, posteriorNetwork } from "../../simulation/inference/posterior";
+import { posteriorNetwork } from "../../simulation/inference/posterior";
 import { scaled, scalesOf } from "../../simulation/inference/scales";
 import { type Simulation, simulatePool, splitPool, type Values } from "../../simulation/inference/simulations";
-import { rounded } from "../common/samples";
+import { EXACT, PREDICTORS, type Size, SUMMARIES, TRIVIAL, variantOf } from "./models";
 import type { Settings } from "./settings";
-
-type Size = Required<Pick<PdsOptions, "width" | "heads" | "steps" | "support" | "depth">> & PdsOptions;
 
 export interface FitSettings extends Pick<Settings, "learningRates" | "testSets"> {
   task: string;
@@ -39,26 +31,6 @@ export interface FitSettings extends Pick<Settings, "learningRates" | "testSets"
   /** 2 draws a size of context for each task, gives smoothing h₀, and keeps each test set's score. */
   revision?: 2;
 }
-
-/** Every model has the same floor on its sd, because the square has no noise. */
-const sdFloor = 1e-3;
-export const PREDICTORS: Record<string, (rng: Rng, size: Size) => NeuralProcess> = {
-  CNP: (rng, { xDim, yDim, width }) => cnp(rng, { xDim, yDim, width: 2 * width, sdFloor }),
-  "Attentive CNP": (rng, size) => canp(rng, { ...size, sdFloor }),
-  MetaFun: (rng, size) => metaFun(rng, { ...size, steps: 5, sdFloor }),
-  // One more layer brings it near the weights of PDS.
-  "TNP-D": (rng, size) =>
-    withEmbeddingGain(tnpD(rng, { ...size, depth: size.depth + 1, feedForward: 2 * size.width, sdFloor })),
-  PDS: (rng, size) => pds(rng, { ...size, sdFloor }),
-};
-export const SUMMARIES: Record<string, PosteriorOptions["summary"]> = {
-  "Deep Sets": "deep-sets",
-  "Set Transformer": "set-transformer",
-  ACE: "ace",
-  PDS: "pds",
-};
-export const MOMENTS = "Trivial";
-export const EXACT = "Exact GP";
 
 const poolsOf = (rng: Rng, { task, pool, testSets, learningRates }: FitSettings): Promise<Simulation[][]> =>
   Promise.all(
@@ -75,22 +47,20 @@ async function bestOf<M>(
   loss: (model: M) => number,
 ): Promise<M> {
   const models: M[] = [];
-  for (const rate of learningRates)
-    models.push(
-      await trained({
-        ...job.training(`rate-${learningRates.indexOf(rate)}`),
-        steps,
-        learningRate: cosineSchedule(rate),
-        clip: 1,
-      }),
-    );
+  for (const [i, rate] of learningRates.entries())
+    models.push(await trained({ ...job.training(`rate-${i}`), steps, learningRate: cosineSchedule(rate), clip: 1 }));
   return models.length === 1 ? models[0] : models[argMax(models.map((model) => -loss(model)))];
 }
 
 const brief = (values: readonly number[]): number[] => values.map((value) => significant(value, 3));
 
 /** The mean, and each test set's own. */
-const scored = (nlls: number[]): { nll: number; nlls: number[] } => ({ nll: mean(nlls), nlls: rounded(nlls) });
+const scored = (nlls: number[]): { nll: number; nlls: number[] } => ({ nll: mean(nlls), nlls: toDecimals(nlls) });
+
+const nllOf = ({ nll, nlls = [] }: Pick<Fit, "nll" | "nlls">): Estimate => ({ ...estimate(nlls), value: nll });
+
+/** The first output along the first input. With several inputs, it runs along the rows. */
+type Picture = Record<"x" | "y" | "seenX" | "seenY" | "at" | "mean" | "sd", number[]>;
 
 export interface Fit {
   /** On the test sets, and on as many of the training sets. */
@@ -98,20 +68,39 @@ export interface Fit {
   nlls?: number[];
   trainingNll?: number;
   weights?: number;
-  /** The first output along the first input. With several inputs, it runs along the rows. */
-  picture?: Record<"x" | "y" | "seenX" | "seenY" | "at" | "mean" | "sd", number[]>;
+  picture?: Picture;
 }
 
-export const fits: Jobs<FitSettings, Fit> = defineJobs({
+function pictureOf(model: Regressor, { x, y }: Simulation["data"]): Picture {
+  const along = x[0].length === 1;
+  const seen = Math.ceil(y.length * (along ? 0.3 : 0.8));
+  const asked = along ? linspace(-1, 1, 64).map((at) => [at]) : x.slice(seen);
+  const found = withoutXla(() => model.predict({ x: x.slice(0, seen), y: y.slice(0, seen) }, asked));
+  const places = brief(x.map((row, i) => (along ? row[0] : i)));
+  const first = brief(y.map((row) => row[0]));
+  const firstOf = (values: number[]): number[] => brief(values.filter((_, at) => at % y[0].length === 0));
+  const [seenX, seenY] = [places, first].map((values) => (along ? values.slice(0, seen) : []));
+  const at = along ? brief(asked.flat()) : places.slice(seen);
+  return {
+    x: places.slice(seen),
+    y: first.slice(seen),
+    seenX,
+    seenY,
+    at,
+    mean: firstOf(found.mean),
+    sd: firstOf(found.sd),
+  };
+}
+
+export const trainPredictor: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
   group: ({ task, model, steps, size }) => JSON.stringify([task, model, steps, size]),
   miniature: (settings) => ({ settings: { ...settings, pool: 32, testSets: 2 }, times: settings.learningRates.length }),
   async run(settings, job) {
-    const [{ task, model: name }, { rng }] = [settings, job];
-    const [raw, own] = [
-      await poolsOf(rng, settings),
-      await simulatePool(rng.split("scales"), inferenceBenchmark(task), Math.min(256, settings.testSets)),
-    ];
+    const { task, model: name } = settings;
+    const { rng } = job;
+    const raw = await poolsOf(rng, settings);
+    const own = await simulatePool(rng.split("scales"), inferenceBenchmark(task), Math.min(256, settings.testSets));
     // One scale for every size of pool, so that their scores compare. Choices stay 0 or 1.
     const scales = { ...scalesOf(own), ...(task === "choice" && { y: range(3).map(() => [0, 1]) }) };
     const [pool, validation, test] = raw.map((sets) =>
@@ -120,72 +109,50 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
         data: { x: data.x.map((row) => scaled(scales.x, row)), y: data.y.map((row) => scaled(scales.y, row)) },
       })),
     );
-    const batchesOf = (sets: Simulation[]): ReturnType<ReturnType<typeof splitPool>>[] =>
-      sets.slice(0, settings.testSets).map((set, i) => splitPool([set], { batchSize: 1 })(rng.split("split").split(i)));
-    const nllsOn = (model: Pick<Regressor, "logProbs">, sets: Simulation[]): number[] =>
-      withCompileMode("graph", () =>
-        batchesOf(sets).map(([each]) => -model.logProbs([each])[0] / each.target.x.length),
-      );
-    const nllOf = (model: NeuralProcess, sets: Simulation[]): number => mean(nllsOn(model, sets));
+    const nllOn = (model: Scorable, { data }: Pick<Simulation, "data">, i: number): number =>
+      -scoresByTask(model, splitPool([{ data }], { batchSize: 1 })(rng.split("split").split(i)))[0];
+    const nllsOn = (model: Scorable, sets: Simulation[]): number[] =>
+      withoutXla(() => sets.slice(0, settings.testSets).map((set, i) => nllOn(model, set, i)));
     const size = { ...settings.size, xDim: scales.x.length, yDim: scales.y.length };
     if (name === EXACT) {
       const each = test.map(({ parameters: { logLength, scale, level }, data: { x, y } }, i) => {
-        const [unit, [centre]] = [scales.y[0][1], scaled(scales.y, [level])];
-        const exact = gaussianProcess({
-          kernel: matern32({ lengthscale: Math.exp(logLength) / scales.x[0][1], scale: scale / unit }),
-          noise: 0.01 / unit,
-        });
-        return -logLikelihoodPerTarget(exact, [
-          splitPool([{ data: { x, y: y.map(([value]) => [value - centre]) } }], { batchSize: 1 })(
-            rng.split("split").split(i),
-          ),
-        ]).value;
+        const unit = scales.y[0][1];
+        const [centre] = scaled(scales.y, [level]);
+        const kernel = matern32({ lengthscale: Math.exp(logLength) / scales.x[0][1], scale: scale / unit });
+        const data = { x, y: y.map(([value]) => [value - centre]) };
+        return nllOn(gaussianProcess({ kernel, noise: 0.01 / unit }), { data }, i);
       });
       return scored(each);
     }
-    if (name === MOMENTS) {
+    if (name === TRIVIAL) {
       // For choices, the trivial answer is a third each.
       if (task === "choice") return scored(test.map(() => Math.log(3)));
-      return scored(nllsOn(separateOutputs(scales.y.map(() => contextMoments())), test));
+      return scored(nllsOn(trivialModel(size.yDim, 1), test));
     }
     const trained = async (plan: TrainOptions): Promise<NeuralProcess> => {
       const network = PREDICTORS[name](rng.split("model"), size);
       const model = task === "choice" ? classifier(network) : network;
-      await model.train(splitPool(pool, { batchSize: task === "pointing" ? 8 : 16 }), {
-        ...plan,
-        padTo: pool[0].data.y.length - 1,
-      });
+      const tasks = splitPool(pool, { batchSize: task === "pointing" ? 8 : 16 });
+      await model.train(tasks, { ...plan, padTo: pool[0].data.y.length - 1 });
       return model;
     };
-    const model = await bestOf(settings, job, trained, (each) => nllOf(each, validation));
+    const model = await bestOf(settings, job, trained, (each) => mean(nllsOn(each, validation)));
     job.keep(model);
-    const fit = { ...scored(nllsOn(model, test)), trainingNll: nllOf(model, pool), weights: countParameters(model) };
-    if (!settings.pictured) return fit;
-    const [{ x, y }, along] = [test[0].data, size.xDim === 1];
-    const seen = Math.ceil(y.length * (along ? 0.3 : 0.8));
-    const asked = along ? linspace(-1, 1, 64).map((at) => [at]) : x.slice(seen);
-    const { mean: centres, sd } = withCompileMode("graph", () =>
-      model.predict({ x: x.slice(0, seen), y: y.slice(0, seen) }, asked),
-    );
-    const [places, first] = [brief(x.map((row, i) => (along ? row[0] : i))), brief(y.map((row) => row[0]))];
-    const firstOf = (values: number[]): number[] => brief(values.filter((_, at) => at % size.yDim === 0));
-    const [seenX, seenY] = [places, first].map((values) => (along ? values.slice(0, seen) : []));
     return {
-      ...fit,
-      picture: {
-        x: places.slice(seen),
-        y: first.slice(seen),
-        seenX,
-        seenY,
-        at: along ? brief(asked.flat()) : places.slice(seen),
-        mean: firstOf(centres),
-        sd: firstOf(sd),
-      },
+      ...scored(nllsOn(model, test)),
+      trainingNll: mean(nllsOn(model, pool)),
+      weights: countParameters(model),
+      ...(settings.pictured && { picture: pictureOf(model, test[0].data) }),
     };
+  },
+  rows(fit: Fit, { model, size }) {
+    const keys = { model: variantOf(model, size), ...(model === "PDS" && { descentSteps: size.steps }) };
+    const weights = { keys, metric: "weights", values: fit.weights, exact: true };
+    return [...rowsOf({ nll: nllOf(fit), trainingNll: fit.trainingNll }, keys), weights];
   },
 });
 
-export interface Inferred {
+interface Inferred {
   nll: number;
   nlls?: number[];
   /** Of the posterior's mean with the truth, given 10 points. */
@@ -193,34 +160,24 @@ export interface Inferred {
   picture?: { samples: Values[]; truth: Values };
 }
 
-export const inferences: Jobs<FitSettings & Pick<Settings, "solverSteps">, Inferred> = defineJobs({
+export const trainPosterior: Jobs<FitSettings & Pick<Settings, "solverSteps">, Inferred> = defineJobs({
   name: "inference",
   group: ({ task, model, steps }) => `${task} ${model} ${steps}`,
   miniature: (settings) => ({ settings: { ...settings, pool: 32, testSets: 2 }, times: settings.learningRates.length }),
   async run(settings, job) {
-    const [{ model: name, size, solverSteps }, { rng }] = [settings, job];
+    const { model: name, size, solverSteps } = settings;
+    const { rng } = job;
     const [pool, validation, test] = await poolsOf(rng, settings);
     const cut = ({ parameters, data: { x, y } }: Simulation, count: number): Simulation => ({
       parameters,
       data: { x: x.slice(0, count), y: y.slice(0, count) },
     });
+    const splits = rng.split("split");
     const thinned = (sets: Simulation[]): Simulation[] =>
-      sets.map((set, i) =>
-        cut(
-          set,
-          rng
-            .split("split")
-            .split(i)
-            .integer(1, set.data.y.length - 1),
-        ),
-      );
+      sets.map((set, i) => cut(set, splits.split(i).integer(1, set.data.y.length - 1)));
+    const options = { ...size, depth: size.depth + Number(name !== "PDS"), summary: SUMMARIES[name], solverSteps };
     const trained = async (plan: TrainOptions): Promise<ReturnType<typeof posteriorNetwork>> => {
-      const model = posteriorNetwork(rng.split("model"), pool, {
-        ...size,
-        depth: size.depth + Number(name !== "PDS"),
-        summary: SUMMARIES[name],
-        solverSteps,
-      });
+      const model = posteriorNetwork(rng.split("model"), pool, options);
       await model.train(pool, plan);
       return model;
     };
@@ -228,32 +185,30 @@ export const inferences: Jobs<FitSettings & Pick<Settings, "solverSteps">, Infer
     job.keep(model);
     const few = test.slice(0, 64);
     const drawn = few.map((set) => model.sample(rng.split("draws"), cut(set, 10).data, 32));
-    const correlations = model.settings.names.map((key) => [
-      key,
-      correlation(
-        drawn.map((draws) => mean(draws.map((draw) => draw[key]))),
-        few.map(({ parameters }) => parameters[key]),
-      ),
-    ]);
-    const samples =
-      settings.pictured &&
-      model.sample(rng.split("picture"), cut(test[0], Math.ceil(test[0].data.y.length / 3)).data, 128);
+    const correlations = model.settings.names.map((key) => {
+      const means = drawn.map((draws) => mean(draws.map((draw) => draw[key])));
+      const truths = few.map(({ parameters }) => parameters[key]);
+      return [key, correlation(means, truths)];
+    });
+    const picture = (): Inferred["picture"] => {
+      const { data } = cut(test[0], Math.ceil(test[0].data.y.length / 3));
+      const samples = model
+        .sample(rng.split("picture"), data, 128)
+        .map((sample) =>
+          Object.fromEntries(Object.entries(sample).map(([key, value]) => [key, significant(value, 3)])),
+        );
+      return { samples, truth: test[0].parameters };
+    };
     return {
+      ...(settings.pictured && { picture: picture() }),
       ...scored(model.logProbs(thinned(test)).map((logProb) => -logProb)),
       correlations: Object.fromEntries(correlations),
-      ...(samples && {
-        picture: {
-          samples: samples.map((sample) =>
-            Object.fromEntries(Object.entries(sample).map(([key, value]) => [key, brief([value])[0]])),
-          ),
-          truth: test[0].parameters,
-        },
-      }),
     };
   },
+  rows: (result) => rowsOf({ nll: nllOf(result), correlation: result.correlations }),
 });
 
-export interface Planned extends Pick<FitSettings, "task" | "model"> {
+interface Planned extends Pick<FitSettings, "task" | "model"> {
   pool?: number;
   changes?: PdsOptions;
   judged?: boolean;
@@ -263,10 +218,8 @@ export interface Planned extends Pick<FitSettings, "task" | "model"> {
 }
 
 /** The settings of one fit for each seed. The first seed of the main models is pictured. */
-export function settingsOf(
-  settings: Settings,
-  { task, model, pool = settings.ablationPool, changes, judged, claimed, infers = false }: Planned,
-): FitSettings[] {
+export function settingsOf(settings: Settings, planned: Planned): FitSettings[] {
+  const { task, model, pool = settings.ablationPool, changes, judged, claimed, infers = false } = planned;
   const { width, heads, support, depth, learningRates, testSets } = settings;
   const swept = settings.sweptTasks.includes(task);
   const isHeadline = claimed && !infers && task === "sinusoid" && model === "PDS" && pool === settings.ablationPool;
@@ -279,20 +232,9 @@ export function settingsOf(
   const shown =
     ["PDS", "TNP-D", "ACE"].includes(model) &&
     Object.entries(changes ?? {}).every(([name, value]) => name === "steps" && value === descentSteps);
-  return range(judged ? settings.seeds : settings.otherSeeds).map((i) => ({
-    task,
-    model,
-    pool,
-    steps,
-    size,
-    learningRates,
-    testSets,
-    pictured: shown && i === 0,
-  }));
+  const shared = { task, model, pool, steps, size, learningRates, testSets };
+  return range(judged ? settings.seeds : settings.otherSeeds).map((i) => ({ ...shared, pictured: shown && i === 0 }));
 }
 
-export const planFits = (settings: Settings, seed: number, planned: Planned): Job[] =>
-  settingsOf(settings, planned).map((each, i) => fits.plan({ ...each, revision: 2 }, seed + i));
-
-export const nllsOf = (records: readonly JobRecord[], where: Partial<FitSettings>): number[] =>
-  fits.among(records, where).map(({ result }) => result.nll);
+export const planPredictor = (settings: Settings, seed: number, planned: Planned): Job[] =>
+  settingsOf(settings, planned).map((each, i) => trainPredictor.plan({ ...each, revision: 2 }, seed + i));

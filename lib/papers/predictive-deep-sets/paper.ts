@@ -1,7 +1,7 @@
 import type { Paper } from "../../runs/paper";
-import { ablations, descents, idea } from "./ablations";
+import { ablations, descend, idea } from "./ablations";
 import { functions, parameters } from "./comparisons";
-import { fits, inferences } from "./fits";
+import { trainPosterior, trainPredictor } from "./fits";
 import { profiles, type Settings } from "./settings";
 
 export const predictiveDeepSets: Paper<Settings> = {
@@ -21,8 +21,16 @@ export const predictiveDeepSets: Paper<Settings> = {
     about: "The lead of PDS over TNP-D on the sinusoid, from 1,024 data sets",
     figure: "figure-6-functions",
     caveat: "The paper does not state its noise",
+    floor: 0,
+    training(settings) {
+      const { pools, steps, claimedSteps = steps, leastSteps = [0], ablationPool } = settings as Settings;
+      const onSinusoid = 2 * claimedSteps[pools.indexOf(ablationPool)];
+      return Math.max(onSinusoid, leastSteps[0]) / (2 * profiles.paper.steps[0]);
+    },
+    cause:
+      "Unknown. Our models are a quarter as wide and train for less, and the paper does not state its noise, which limits how far any model can lead.",
   },
-  jobKinds: [fits, inferences, descents],
+  jobKinds: [trainPredictor, trainPosterior, descend],
   experiments: [idea, functions, parameters, ...ablations],
   omitted: [
     "The point-and-click model, which needs a trained policy. A simulator with a fixed rule stands in for it.",

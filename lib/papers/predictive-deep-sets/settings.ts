@@ -1,63 +1,50 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** For the fits that a claim rests on, and for the others. */
-  seeds: number;
-  otherSeeds: number;
-  width: number;
-  heads: number;
-  descentSteps: number;
-  /** Of the PDS that predicts the sinusoid in Figure 6, from `ablationPool` data sets. */
-  headlineDescentSteps: number;
-  support: number;
-  depth: number;
-  tasks: string[];
-  /** Those on which PDS and TNP-D get `seeds`. */
-  claimedTasks: string[];
-  /** Data sets to train on, and the steps for each of those. */
-  pools: number[];
-  steps: number[];
-  /** In their place on the swept tasks, for the models that Figure 6's claims compare. */
-  claimedSteps: number[];
-  ablationPool: number;
-  /** The models that also get the pools above `ablationPool`. */
-  largePoolModels: string[];
-  /** The tasks that get every pool; the others get `ablationPool` alone. */
-  sweptTasks: string[];
-  /** The fewest steps on those tasks: to predict functions, and to infer parameters. */
-  leastSteps: number[];
-  /** With several, the best on a validation pool is kept. */
-  learningRates: number[];
-  testSets: number;
-  stepCounts: number[];
-  solverSteps: number;
-};
-
 const TASKS = ["sinusoid", "gp", "square", "lotka-volterra", "turin", "choice", "pointing"];
 
-const paper: Settings = {
+const paper = {
+  /** For the fits that a claim rests on, and for the others. */
   seeds: 5,
   otherSeeds: 5,
   width: 128,
   heads: 4,
   descentSteps: 16,
+  /** Of the PDS that predicts the sinusoid in Figure 6, from `ablationPool` data sets. */
   headlineDescentSteps: 16,
   support: 16,
   depth: 3,
-  tasks: TASKS,
-  claimedTasks: TASKS,
-  pools: [1024, 10_240, 102_400],
-  steps: [12_800, 64_000, 320_000],
-  claimedSteps: [12_800, 64_000, 320_000],
+  tasks: TASKS as string[],
+  /** Those on which PDS and TNP-D get `seeds`. */
+  claimedTasks: TASKS as string[],
+  /** Data sets to train on, and the steps for each of those. */
+  pools: [1024, 10_240, 102_400] as number[],
+  steps: [12_800, 64_000, 320_000] as number[],
+  /** In their place on the swept tasks, for the models that Figure 6's claims compare. */
+  claimedSteps: [12_800, 64_000, 320_000] as number[],
   ablationPool: 1024,
-  largePoolModels: ["CNP", "Attentive CNP", "MetaFun", "TNP-D", "PDS", "Deep Sets", "Set Transformer", "ACE"],
-  sweptTasks: TASKS,
-  leastSteps: [2500, 3000],
-  learningRates: [1e-3, 5e-4, 2e-4, 1e-4],
+  /** The models that also get the pools above `ablationPool`. */
+  largePoolModels: [
+    "CNP",
+    "Attentive CNP",
+    "MetaFun",
+    "TNP-D",
+    "PDS",
+    "Deep Sets",
+    "Set Transformer",
+    "ACE",
+  ] as string[],
+  /** The tasks that get every pool; the others get `ablationPool` alone. */
+  sweptTasks: TASKS as string[],
+  /** The fewest steps on those tasks: to predict functions, and to infer parameters. */
+  leastSteps: [2500, 3000] as number[],
+  /** With several, the best on a validation pool is kept. */
+  learningRates: [1e-3, 5e-4, 2e-4, 1e-4] as number[],
   testSets: 1000,
-  stepCounts: [0, 1, 2, 4, 8, 16, 32, 64],
+  stepCounts: [0, 1, 2, 4, 8, 16, 32, 64] as number[],
   solverSteps: 20,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,
