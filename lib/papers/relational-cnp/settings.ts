@@ -9,7 +9,7 @@ export const PROCESSES: Record<string, string> = {
 };
 
 /** Every process with every number of inputs, as `eq-2`. */
-export const casesOf = (processes: string[], inputs: number[]): string[] =>
+const casesOf = (processes: string[], inputs: number[]): string[] =>
   processes.flatMap((process) => inputs.map((count) => `${process}-${count}`));
 
 export function caseOf(name: string): { problem: string; xDim: number } {

@@ -19,7 +19,7 @@ export interface TumourRates {
   acidDiffusion: number;
 }
 
-export const TISSUE_SIDE = 10;
+const TISSUE_SIDE = 10;
 const LAST_TIME = 5;
 
 /** Huang et al. (2023), appendix G.2. */
