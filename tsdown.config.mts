@@ -15,6 +15,7 @@ const folders = [
   "simulation",
   "plot",
   "runs",
+  "benchmarks",
   "fit",
   "danfo",
   "tables",
@@ -72,8 +73,9 @@ export const library: UserConfig = {
 
 export default defineConfig([
   library,
-  // It plans the papers' jobs, which the package does not export.
+  // These use what the package does not export.
   { ...library, entry: { queue: "tools/queue.ts" }, outDir: ".build" },
+  { ...library, entry: { baselines: "tools/baselines.ts" }, outDir: ".build" },
   // One by one, because scripts built together may load, and so run, each other.
   ...Object.entries({
     bench: "bench/main.ts",

@@ -78,3 +78,18 @@ export function oneOf<Name extends string>(kind: string, name: Name, known: read
   if (!known.includes(name)) throw unknownName(kind, name, known);
   return name;
 }
+
+/** Refuses an option that nothing would read. */
+export function requireKnown(owner: string, options: object, known: readonly string[]): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options))
+    throw wrongKind(`The options of ${owner}`, "an object", options);
+  const stray = Object.entries(options).find(([name, value]) => value !== undefined && !known.includes(name));
+  if (stray) throw unknownName(`option of ${owner}`, stray[0], known);
+}
+
+/** The error for an argument of the wrong kind. */
+export function wrongKind(name: string, wanted: string, given: unknown): InputError {
+  const kind = Array.isArray(given) ? "array" : given instanceof Promise ? "promise, which needs await" : typeof given;
+  const found = given === undefined || given === null ? "nothing" : `${/^[aeiou]/.test(kind) ? "an" : "a"} ${kind}`;
+  return new InputError(`${name} must be ${wanted}, not ${found}.`);
+}

@@ -6,7 +6,7 @@ export { type Rng, random } from "./math/random";
 export { saveModel } from "./nn/model-file";
 export { saveFigure } from "./plot/files";
 export { show } from "./plot/show";
-export { loadModel } from "./runs/load-model";
+export { loadModel, registerModel } from "./runs/load-model";
 export { describe } from "./tables/describe";
 export { plot } from "./tables/plot";
 export { readTable } from "./tables/read";

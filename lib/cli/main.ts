@@ -3,8 +3,10 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";
 import { codeOf, InputError, messageOf, SetupError } from "../errors";
 import { packagePath } from "../io/folders";
-import { assignment, examples, number } from "./arguments";
+import { examples, number } from "./arguments";
+import { addBenchmarkCommands } from "./benchmark-commands";
 import { addFitCommands } from "./fit-commands";
+import { withRunOptions, withSlurmOptions } from "./run-options";
 
 const machine = (): Promise<typeof import("./machine")> => import("./machine");
 const papers = (): Promise<typeof import("./papers")> => import("./papers");
@@ -53,31 +55,13 @@ program
   .addHelpText("after", examples("papers --json"))
   .action(async (options) => (await papers()).list(options));
 
-const SLURM_OPTIONS = ["partition", "time", "memory", "gpus", "concurrency", "arraySize", "dryRun"];
-
-program
+const reproduce = program
   .command("reproduce")
   .description("run a paper's experiments and write its tables and figures; run it again to resume")
-  .argument("<SLUG>", "a paper, or all")
-  .argument("[EXPERIMENT...]", "the default is all of them")
-  .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "long", "paper"]).default("quick"))
-  .option("--seed <N>", "the first seed", number, 0)
-  .option("--jobs <N>", "how many jobs run at once (default: one for each card, or else each core)", number)
-  .option("--out <DIR>", "the run goes in DIR/SLUG", "runs")
-  .option("--fresh", "throw away what these experiments have done so far")
-  .option("--reuse", "keep finished jobs even if other code made them")
-  .option("--set <NAME=VALUE>", "override a setting; lists take commas; may be repeated", assignment)
-  .option("--estimate", "only time a few steps, and print how long the run would take")
-  .optionsGroup("On a cluster (flags that stochlab does not know, and all after --, go to sbatch):")
-  .option("--slurm", "submit the unfinished jobs, and one that writes the report")
-  .option("--partition <NAME>", "where they run")
-  .option("--time <LIMIT>", "of each task, such as 4:00:00; one that runs out resumes from its checkpoint")
-  .option("--memory <SIZE>", "of each task (default: 4G)")
-  .option("--gpus <N>", "for each task: a number, or a type and a number, as in a100:1")
-  .option("--concurrency <N>", "the most tasks at once", number)
-  .option("--array-size <N>", "the most tasks in an array (default: the cluster's limit)", number)
-  .option("--dry-run", "only print the scripts and the estimated core-hours")
-  .allowUnknownOption(process.argv.includes("--slurm"))
+  .argument("<SLUG>", "a paper, all, or the module of a study of your own")
+  .argument("[EXPERIMENT...]", "the default is all of them");
+withRunOptions(reproduce, "DIR/SLUG").option("--estimate", "only time a few steps, and print how long the run would take");
+withSlurmOptions(reproduce)
   .addHelpText(
     "after",
     examples(
@@ -86,15 +70,14 @@ program
     ),
   )
   .action(async (slug: string, words: string[], options) => {
-    const stray = SLURM_OPTIONS.find((name) => options[name] !== undefined);
-    if (!options.slurm && stray)
-      throw new InputError(`--${stray.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)} needs --slurm.`);
     if (!options.slurm) return (await papers()).run(slug, { ...options, experiments: words });
     const cut = [...words, "-"].findIndex((word) => word.startsWith("-"));
     const [experiments, sbatch] = [words.slice(0, cut), words.slice(cut).filter((word) => word !== "--")];
     const { concurrency = options.jobs, dryRun = options.estimate } = options;
     return (await cluster()).send(slug, { ...options, experiments, sbatch, concurrency, dryRun });
   });
+
+addBenchmarkCommands(program);
 
 program
   .command("status")

@@ -71,11 +71,11 @@ async function printRun(slug: string, options: RunOptions): Promise<void> {
 }
 
 export async function run(slug: string, options: RunOptions & { estimate?: boolean }): Promise<void> {
-  const plans = plansOf(slug, options);
+  const plans = await plansOf(slug, options);
   // Starting a worker is much of a smoke run. In a longer one, a new worker sheds the last paper's data.
   const cool = options.profile === "smoke" ? keepWorkersWarm() : undefined;
   try {
-    for (const { paper } of plans) await (options.estimate ? printEstimate : printRun)(paper.slug, options);
+    for (const { paper } of plans) await (options.estimate ? printEstimate : printRun)(slug === "all" ? paper.slug : slug, options);
   } finally {
     cool?.();
   }

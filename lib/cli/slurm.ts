@@ -5,10 +5,9 @@ import { estimateTime, submit } from "../papers/reproduce";
 import { toText } from "../plot/table";
 import { shellWord } from "../runs/slurm/commands";
 import { cancelRun, runStatus } from "../runs/slurm/status";
-import type { SlurmOptions } from "../runs/slurm/submit";
+import type { SlurmOptions, Submitted } from "../runs/slurm/submit";
 
-export async function send(slug: string, options: SlurmOptions): Promise<void> {
-  const all = await submit(slug, options);
+export function printSubmitted(all: readonly Submitted[], options: SlurmOptions): void {
   for (const { paper, jobs, finished, queued, tasks, ids, scripts } of all) {
     const counts = `${counted(jobs.length, "job")} in ${counted(tasks, "task")}; ${formatCount(finished)} had finished, and ${formatCount(queued)} were queued`;
     console.log(
@@ -17,12 +16,18 @@ export async function send(slug: string, options: SlurmOptions): Promise<void> {
         : `${paper}: submitted ${counts}. Slurm's ids: ${ids.join(", ")}.`,
     );
   }
-  if (!options.dryRun) return warn(`Follow it with: stochlab status ${shellWord(options.out ?? "runs")}`);
+  if (!options.dryRun) warn(`Follow it with: stochlab status ${shellWord(options.out ?? "runs")}`);
+}
+
+export async function send(slug: string, options: SlurmOptions): Promise<void> {
+  const all = await submit(slug, options);
+  printSubmitted(all, options);
+  if (!options.dryRun) return;
   // A login node has no card.
   process.env.STOCHLAB_DEVICE &&= "cpu";
   let seconds = 0;
   for (const { paper, jobs } of all)
-    seconds += sum((await estimateTime(paper, options, jobs)).map((each) => each.seconds));
+    seconds += sum((await estimateTime(slug === "all" ? paper : slug, options, jobs)).map((each) => each.seconds));
   console.log(
     `# About ${significant(seconds / 3600, 2)} core-hours at this machine's speed, if no training stops early.`,
   );

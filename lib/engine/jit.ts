@@ -1,8 +1,8 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, messageOf, unknownName } from "../errors";
 import { cpuMilliseconds } from "../io/clock";
-import { restoring } from "../io/notebook";
 import { warn } from "../io/progress";
 import { idsOf, tensorOf } from "./backend";
 import { isFloat64 } from "./float64";
@@ -24,7 +24,7 @@ export interface JitOptions {
 
 const MODES: CompileMode[] = ["xla", "graph", "eager"];
 const MANY_SIGNATURES = 100;
-let chosen: CompileMode | undefined;
+const chosen = new AsyncLocalStorage<CompileMode>();
 let compiled = 0;
 
 /** How many signatures this process has compiled, for those who time work without its compiling. */
@@ -47,18 +47,14 @@ function clocked<T>(account: keyof typeof spent, work: () => T): T {
 }
 
 function compileMode(): CompileMode {
-  const current = chosen ?? ((process.env.STOCHLAB_COMPILE || "xla") as CompileMode);
+  const current = chosen.getStore() ?? ((process.env.STOCHLAB_COMPILE || "xla") as CompileMode);
   if (!MODES.includes(current)) throw unknownName("compile mode", current, MODES);
   return current;
 }
 
-/** Runs `body`, which must not be async, with every compiled function in the given mode. */
+/** Runs `body` with every compiled function in the given mode. That lasts through all that it awaits, such as a training. */
 export function withCompileMode<T>(mode: CompileMode, body: () => T): T {
-  const before = chosen;
-  chosen = mode;
-  return restoring(body, () => {
-    chosen = before;
-  });
+  return chosen.run(mode, body);
 }
 
 /** What TensorFlow says of an entry in the disk cache that is damaged, or is for another card. It does not say which, and remembers the failure. */

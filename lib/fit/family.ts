@@ -10,7 +10,7 @@ export interface FitContext<Facts> {
   /** Whether this fit is to all the data, and so may be the one that is kept. Only that one needs intervals. */
   final?: boolean;
   /** Spread this into the trainer's options. */
-  training: Pick<TrainOptions, "seed" | "progress" | "onStep" | "signal">;
+  training: Pick<TrainOptions, "seed" | "progress" | "signal"> & { onStep?(done: number, steps: number): void };
 }
 
 export interface Fitted<M> {

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { InputError } from "../errors";
 import { product } from "../math/arrays";
 import { checkFormat, DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
+import { plainArrays } from "./plain-safetensors";
 
 // Weights and checkpoints are safetensors files: the header's length, a JSON header, then the values.
 // The header's metadata adds our format number, a JSON record, and a SHA-256 of everything else.
@@ -66,6 +67,8 @@ export function readArrayFile(path: string, kind: ArrayFile["kind"], cure: strin
     const { __metadata__, ...rest } = JSON.parse(bytes.subarray(8, dataStart).toString("utf8"));
     [fields, entries] = [metadata.parse(__metadata__), rest];
   } catch {
+    if (plainArrays(path, bytes))
+      throw new InputError(`${path} holds weights alone; build the model, and fill it with loadWeights(model, path).`);
     throw new DamagedFileError(path, `it has no whole header of a stochlab ${kind}`, cure);
   }
   checkFormat(path, Number(fields.format), FORMAT);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { SetupError } from "../errors";
-import { readBytes } from "./files";
+import { readNetCdf } from "./netcdf";
 
 const PATH = "/usr/share/ferret-vis/data/etopo5.cdf";
 /** The grid starts at longitude 0 and the south pole. */
@@ -10,8 +10,7 @@ const PER_DEGREE = 12;
 export async function loadElevation(): Promise<(longitude: number, latitude: number) => number> {
   if (!existsSync(PATH))
     throw new SetupError(`Elevation is read from ${PATH}; install the Debian package ferret-datasets.`);
-  const { NetCDFReader } = await import("netcdfjs");
-  const relief = new NetCDFReader(readBytes(PATH)).getDataVariable("ROSE") as number[];
+  const relief = (await readNetCdf(PATH))("ROSE");
   const around = 360 * PER_DEGREE;
   return (longitude, latitude) => {
     const column = ((Math.round(longitude * PER_DEGREE) % around) + around) % around;

@@ -55,7 +55,7 @@ test("a .npy file is read by its header", () => {
 
 test("a spreadsheet reads text as text, and numbers as numbers", () => {
   expect(toCsv({ header: ["=1+1", " @a\nb", 'a,"b"'], rows: [[-2, null, "a;=1"]] })).toBe(
-    `"'=1+1","' @a\nb","a,""b"""\n-2,,"a;=1"\n`,
+    `'=1+1,"' @a\nb","a,""b"""\n-2,,"a;=1"\n`,
   );
 });
 

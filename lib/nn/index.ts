@@ -10,6 +10,7 @@ export {
   normal,
   normalMixture,
 } from "./distributions";
+export { gradientsOf } from "./gradients";
 export { type Denoised, denoiseGaussian, type GaussianLaws, gaussianLaws } from "./generative/gaussian-denoiser";
 export { finalState, type Solution } from "./generative/iterate";
 export { type FlowDensityOptions, flowLogDensity } from "./generative/likelihood";
@@ -67,11 +68,11 @@ export {
   type TiledOptions,
   tiledAttention,
 } from "./layers/tiled-attention";
-export { loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
+export { type LoadOptions, loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";
 export type { LossPoint } from "./training/checkpoint";
-export type { Objective, TrainOptions, TrainResult } from "./training/options";
+export type { Objective, ParameterNames, StepReport, TrainOptions, TrainResult } from "./training/options";
 export { cosineSchedule, type Schedule } from "./training/schedules";
 export { train } from "./training/train";
 export { withClippedGradient } from "./training/value-clipping";

@@ -1,8 +1,9 @@
 import { z } from "zod";
-import { InputError, lookUp } from "../errors";
+import { InputError, lookUp, wrongKind } from "../errors";
 import { encodeArrayFile, type NamedArray, readArrayFile } from "../io/array-file";
-import { writeAtomically } from "../io/files";
+import { readBytes, writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
+import { plainArrays } from "../io/plain-safetensors";
 import { type Rng, random } from "../math/random";
 import { type Module, namedParameters } from "./module";
 
@@ -82,11 +83,41 @@ export function rebuildModel<M extends Model>(
   return loadWeights(lookUp(family, file.kind, builders)(random(0), file.settings), { ...file, settings: {} });
 }
 
-/** Puts a file's weights into a model of the same design, and returns the model. A mismatch changes nothing. */
-export function loadWeights<M extends Model>(model: M, source: string | ModelFile): M {
-  const { path, kind, settings, weights } = typeof source === "string" ? readModelFile(source) : source;
+/** For a plain safetensors file, such as one from Python. */
+export interface LoadOptions {
+  /** From the file's name for an array to ours, or to nothing to leave it out. */
+  rename?(name: string): string | undefined;
+  /** Which matrices to transpose, by our names. Ours are [inputs, outputs], and PyTorch's the other way. */
+  transpose?: RegExp;
+}
+
+function transposed({ shape: [rows, columns], values }: NamedArray): NamedArray {
+  return { shape: [columns, rows], values: values.map((_, i) => values[(i % rows) * columns + Math.floor(i / rows)]) };
+}
+
+function fromPlainFile(model: Model, path: string, { rename = (name) => name, transpose }: LoadOptions): ModelFile | undefined {
+  const arrays = plainArrays(path, readBytes(path));
+  const weights = Object.entries(arrays ?? {}).flatMap(([saved, array]) => {
+    const name = rename(saved);
+    if (name === undefined) return [];
+    return [[name, array.shape.length === 2 && transpose && name.search(transpose) >= 0 ? transposed(array) : array]];
+  });
+  return arrays && { ...describeModel(model), path, weights: Object.fromEntries(weights) };
+}
+
+/**
+ * Puts a file's weights into a model of the same design, and returns the model. A mismatch changes nothing. The file
+ * may be plain safetensors, whose arrays have the names that `namedParameters` gives.
+ */
+export function loadWeights<M extends Model>(model: M, source: string | ModelFile, options: LoadOptions = {}): M {
+  if (typeof model?.kind !== "string") throw wrongKind("The first argument of loadWeights", "a model", model);
+  const plain = typeof source === "string" ? fromPlainFile(model, source, options) : undefined;
+  const { path, kind, settings, weights } = plain ?? (typeof source === "string" ? readModelFile(source) : source);
+  const cure = plain
+    ? "match the names with rename, and turn PyTorch's matrices with transpose: /weight$/"
+    : "load it with loadModel, which builds the model that was saved";
   const refuse = (difference: string): InputError =>
-    new InputError(`${path} ${difference}; load it with loadModel, which builds the model that was saved.`);
+    new InputError(`${path} ${difference}; ${cure}.`);
   if (kind !== model.kind) throw refuse(`holds a ${kind}, not a ${model.kind}`);
   for (const [name, value] of Object.entries(model.settings)) {
     const [saved, wanted] = [JSON.stringify(settings[name]), JSON.stringify(value)];

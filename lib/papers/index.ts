@@ -1,3 +1,3 @@
 export { type PaperOverview, papers } from "./overview";
 export { type RedrawOptions, redraw } from "./redraw";
-export { estimateTime, loadRun, reproduce, resultsOf, submit } from "./reproduce";
+export { estimateTime, loadRun, type PaperSource, reproduce, resultsOf, submit } from "./reproduce";

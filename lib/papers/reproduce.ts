@@ -1,38 +1,49 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { InputError } from "../errors";
+import { InputError, wrongKind } from "../errors";
+import { sha256 } from "../io/files";
 import { packagePath } from "../io/folders";
 import { estimateRun, executeRun, type Plan, planRun, type RunOptions, type TimeEstimate } from "../runs/execute";
 import type { Job } from "../runs/job";
-import type { Profile } from "../runs/paper";
+import { bundleModule } from "../runs/own-module";
+import type { Paper, Profile } from "../runs/paper";
 import { readResults } from "../runs/results";
 import { openRun, type Run } from "../runs/run";
+import { workerScript } from "../runs/schedule";
+import { defineStudy, studyIn } from "../runs/study";
 import { type SecondsOf, type SlurmOptions, type Submitted, submitPlans } from "../runs/slurm/submit";
 import { PAPERS, paperNamed } from "./registry";
 
-const workerScript = (): string => packagePath("dist", "paper-worker.js");
+/** A paper's slug, the path of a module whose default export is a study, or a study. */
+export type PaperSource = string | Paper;
 
-/** Runs a paper's experiments on all cores, and writes its tables and figures. Called again, it resumes. */
-export async function reproduce(slug: string, options: RunOptions = {}): Promise<Run> {
-  const paper = paperNamed(slug);
+async function paperOf(source: PaperSource): Promise<Paper> {
+  if (typeof source === "string") return /\.[cm]?[jt]s$/.test(source) ? studyIn(await bundleModule(source)) : paperNamed(source);
+  if (!source?.experiments) throw wrongKind("What is reproduced", "a paper's name, a module's path or what defineStudy gives", source);
+  const code = sha256(...source.jobKinds.map(({ run }) => String(run))).slice(0, 12);
+  return { ...(source as Paper), code, inProcess: true };
+}
+
+/**
+ * Runs a paper's experiments on all cores, and writes its tables and figures. Called again, it resumes. A study that is
+ * given as an object, and not as a module, runs its jobs here in turn.
+ */
+export async function reproduce(slug: PaperSource, options: RunOptions = {}): Promise<Run> {
+  const paper = await paperOf(slug);
   const { folder, results, failures } = await executeRun(paper, workerScript(), options);
   return openRun(paper, folder, results, failures);
 }
 
 /** How long each experiment would take, from a few real steps at its size. `only` has the ids of the jobs that count. */
-export function estimateTime(
-  slug: string,
-  options: RunOptions = {},
-  only?: readonly string[],
-): Promise<TimeEstimate[]> {
-  return estimateRun(paperNamed(slug), workerScript(), options, only);
+export async function estimateTime(slug: PaperSource, options: RunOptions = {}, only?: readonly string[]): Promise<TimeEstimate[]> {
+  return estimateRun(await paperOf(slug), workerScript(), options, only);
 }
 
 /** The plan of one paper, or of `all`. Whatever one of them would refuse is refused before any starts. */
-export function plansOf(slug: string, options: RunOptions): Plan[] {
+export async function plansOf(slug: string, options: RunOptions): Promise<Plan[]> {
   if (slug === "all" && options.experiments?.length)
     throw new InputError("Experiments belong to one paper; name it in place of all.");
-  return (slug === "all" ? PAPERS : [paperNamed(slug)]).map((paper) => planRun(paper, options));
+  return (slug === "all" ? PAPERS : [await paperOf(slug)]).map((paper) => planRun(paper, options));
 }
 
 /** A job takes about as long as a recorded one with its settings did. */
@@ -45,7 +56,7 @@ const recordedSeconds: SecondsOf = ({ paper: { slug } }) => {
 
 /** Submits the unfinished jobs of a paper, or of `all`, to Slurm, with a last job that writes each report. */
 export async function submit(slug: string, options: SlurmOptions = {}): Promise<Submitted[]> {
-  return submitPlans(plansOf(slug, options), workerScript(), options, recordedSeconds);
+  return submitPlans(await plansOf(slug, options), workerScript(), options, recordedSeconds);
 }
 
 /** The folders with a results.json: the given one, or else those inside it. */
@@ -69,7 +80,9 @@ export function loadRun(folder: string): Run {
   if (found.length > 1)
     throw new InputError(`${folder} holds the runs of ${found.length} papers; name one, such as ${found[0]}.`);
   const results = readResults(join(found[0], "results.json"));
-  return openRun(paperNamed(results.paper), resolve(found[0]), results);
+  // Opening a user's run never runs their code, so it has its tables and claims, but draws no figures.
+  const paper = PAPERS.find(({ slug }) => slug === results.paper) ?? defineStudy({ slug: results.paper, jobKinds: [], experiments: [] });
+  return openRun(paper, resolve(found[0]), results);
 }
 
 export function isRecorded(slug: string): boolean {

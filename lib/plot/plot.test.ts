@@ -91,7 +91,7 @@ test("users' text stays text in every kind of table", () => {
   expect(
     [...new JSDOM(toHtml(table)).window.document.querySelectorAll("td")].map((cell) => [cell.textContent]),
   ).toEqual(table.rows);
-  expect(toCsv(table)).toContain(`\n"'=1+1"\n`);
+  expect(toCsv(table)).toContain("\n'=1+1\n");
   expect(toMarkdown(table)).toContain("| \\<script\\>\\|\\_x\\_ |");
   expect(toLatex(table)).toContain("\\textbackslash{}input\\{a\\} 5\\%");
 });

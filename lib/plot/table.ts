@@ -46,8 +46,11 @@ export function tableOf(records: readonly object[], title?: string): Table {
 export function toCsv({ header, rows }: Table, { delimiter = "," }: { delimiter?: string } = {}): string {
   // A spreadsheet may split at a semicolon or a tab, whatever the file's own delimiter.
   const quotes = (value: unknown): boolean => typeof value === "string" && /[;\t]/.test(value);
-  const escapeFormulae = /^(\s*[=+\-@]|[\t\r])/;
-  return `${Papa.unparse([header, ...rows], { delimiter, newline: "\n", quotes, escapeFormulae })}\n`;
+  // And it runs text that begins like a formula, unless an apostrophe comes first.
+  const inert = (value: TableValue): TableValue =>
+    typeof value === "string" && /^(\s*[=+\-@]|[\t\r])/.test(value) ? `'${value}` : value;
+  const lines = [header, ...rows].map((row) => row.map(inert));
+  return `${Papa.unparse(lines, { delimiter, newline: "\n", quotes })}\n`;
 }
 
 const folded = (parts: string[]): string[] =>

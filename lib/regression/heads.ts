@@ -21,6 +21,8 @@ export interface Predictive {
   /** The log density of each task's real targets together: [batch]. */
   logProb(y: Tensor, mask: Tensor): Tensor;
   sample(key: Key): Tensor;
+  /** Says that each output alone is normal. Other heads are tested for that, and if it is not so, quantiles come from samples. */
+  normal?: true;
   /** Of a mixture, whose quantiles need them. */
   components?: Components;
 }
@@ -59,7 +61,7 @@ export function flooredNormal(outputs: Tensor, sdFloor: number): Normal {
 export function diagonalNormal(outputs: Tensor, sdFloor: number): Predictive {
   const each = flooredNormal(outputs, sdFloor);
   const { mean, sd, sample } = each;
-  return { mean, sd, sample, logProb: (y, mask) => maskedSum(each.logProb(y).sum(-1), mask, 1) };
+  return { mean, sd, sample, normal: true, logProb: (y, mask) => maskedSum(each.logProb(y).sum(-1), mask, 1) };
 }
 
 /** log mean exp over the first axis. */
@@ -120,6 +122,7 @@ export function triangularNormal(mean: Tensor, features: Tensor, present: Tensor
   const factor = below.add(onDiagonal.mul(diagonal));
   return {
     mean,
+    normal: true,
     sd: factor.square().sum(-1).sqrt().reshape(mean.shape),
     logProb(y, mask) {
       const whitened = triangularSolve(factor, y.sub(mean).reshape([batch, size, 1]).mul(real));

@@ -218,3 +218,4 @@ export {
 } from "./wrappers/approximately-equivariant";
 export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
 export { type Transform, type Transformed, transformed } from "./wrappers/transformed";
+export type { Head, InputBias, OwnParts } from "./models/own-parts";

@@ -1,7 +1,10 @@
-import type { Key, OnHost, Tensor } from "../engine";
+import { type HostArray, hostKey, type Key, type OnHost, type Tensor } from "../engine";
+import { wrongKind } from "../errors";
 import { chunks, sum } from "../math/arrays";
+import { random } from "../math/random";
+import { gradientsOf } from "../nn/gradients";
 import { compileModel, type Module } from "../nn/module";
-import type { TrainOptions, TrainResult } from "../nn/training/options";
+import { requireTrainOptions, type TrainOptions, type TrainResult } from "../nn/training/options";
 import { train } from "../nn/training/train";
 import {
   type Dimensions,
@@ -14,11 +17,12 @@ import {
   runsOf,
   type TaskBatch,
 } from "./batch";
+import { checkedForward, PER_TASK, requireShape } from "./checked-forward";
 import { admit, type Footprint, piecesOf } from "./footprint";
 import type { Predictive } from "./heads";
 import { type PredictorDesign, predictor, TARGETS_AT_ONCE } from "./prediction";
 import type { Regressor } from "./regressor";
-import { most, type Observations, type Rows, type Task, type TaskSource } from "./task";
+import { most, type Observations, type Rows, requireTaskSource, type Task, type TaskSource } from "./task";
 
 /** What a model file writes. `neuralProcess` adds prediction, scoring and training. */
 export interface NeuralProcessDesign extends PredictorDesign {
@@ -31,7 +35,8 @@ export interface NeuralProcessDesign extends PredictorDesign {
   footprint?: Footprint;
   /** Refuses a task's inputs before they reach compiled code. */
   check?(context: Rows, target: Rows): void;
-  forward(context: Points, target: Inputs): Predictive;
+  /** It gets a `key` only in training, for dropout and other noise. */
+  forward(context: Points, target: Inputs, key?: Key): Predictive;
   /** What training raises for each task, [batch], if that is not the log density that `forward` gives. */
   objective?(context: Points, scored: Points, key: Key): Tensor;
   /** Rearranges a context before it is predicted from. */
@@ -53,15 +58,19 @@ export interface NeuralProcess extends Regressor, Module {
   forward(context: Points, target: Inputs): Predictive;
   /** The negative log density, or a bound on it: per point unless the design says otherwise, and averaged over the tasks. */
   loss(batch: TaskBatch, key: Key): Tensor;
+  /** The gradient of the loss on these tasks, for each parameter by name. */
+  gradients(tasks: readonly Task[]): Record<string, HostArray>;
   /** Trains on a fresh batch from `tasks` at each step. */
   train(tasks: TaskSource, options: ProcessTrainOptions): Promise<TrainResult>;
 }
 
 /** Makes a whole model, which trains, predicts and saves, from its parts and its forward pass. */
 export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
-  const { kind, settings, parts, forward, footprint, density = "marginal", arrange = (context) => context } = design;
+  if (typeof design?.forward !== "function") throw wrongKind("The forward of a neural process", "a function", design?.forward);
+  const { kind, settings, parts, footprint, density = "marginal", arrange = (context) => context } = design;
   const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;
-  const logProb = (context: Points, target: Points): Tensor => forward(context, target).logProb(target.y, target.mask);
+  const forward = checkedForward(kind, settings.yDim, design.forward);
+  const logProb = (context: Points, target: Points, key?: Key): Tensor => forward(context, target, key).logProb(target.y, target.mask);
   const score = compileModel(design, ({ context, target }: TaskBatch) => logProb(context, target), design.predictWith);
   const predictFrom = predictor(design, forward);
 
@@ -70,6 +79,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     ({ context, target }, key) => {
       const scored = reconstruct ? joinPoints(context, target) : target;
       const totals = (design.objective ?? logProb)(context, scored, key);
+      requireShape(`The objective of ${kind}`, totals, [scored.x.shape[0]], PER_TASK);
       return (design.lossPerTask ? totals : totals.div(scored.mask.sum(1).maximum(1))).mean().neg();
     };
 
@@ -109,12 +119,16 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
     forward,
     loss: lossOn(),
     logProbs,
+    gradients: (tasks) => gradientsOf(design, lossOn(), batchOf(tasks, paddingTo()), hostKey(random(0))),
     predict(context, x) {
       admit(kind, footprint, context.x?.length ?? 0, Math.min(atOnce, x?.length ?? 0));
       design.check?.(context.x, x);
       return predictFrom(padPoints("context", [arrange(context)], settings), x);
     },
-    train(tasks, { validation, reconstruct, padTo, ...options }) {
+    async train(tasks, given) {
+      requireTaskSource(tasks);
+      requireTrainOptions(given, ["validation", "reconstruct", "padTo"]);
+      const { validation, reconstruct, padTo, ...options } = given;
       const validate =
         validation && (() => -sum(logProbs(validation)) / sum(validation.map(({ target }) => target.x.length)));
       return train<TaskBatch>(

@@ -1,4 +1,4 @@
-import { InputError } from "../errors";
+import { InputError, wrongKind } from "../errors";
 import type { Numbers } from "../math/arrays";
 import type { Rng } from "../math/random";
 
@@ -19,8 +19,20 @@ export interface Task {
 /** Draws a batch of tasks. Its tasks should be of like size, because they are padded to the largest. */
 export type TaskSource<T extends Task = Task> = (rng: Rng) => T[];
 
+function requireTasks(tasks: readonly Task[]): void {
+  if (!Array.isArray(tasks)) throw wrongKind("The tasks", "an array of { context, target }", tasks);
+  const stray = tasks.findIndex((task) => !task?.context || !task.target);
+  if (stray >= 0) throw wrongKind(`Task ${stray}`, "{ context, target }, each with an x and a y", tasks[stray]);
+}
+
+export function requireTaskSource(tasks: TaskSource): void {
+  if (typeof tasks !== "function")
+    throw wrongKind("The tasks to train on", "a function from a random stream to a batch, such as gpBenchmark()", tasks);
+}
+
 /** The points on one side of the largest task. A set that is malformed counts as empty: padding it explains what is wrong. */
 export function most(tasks: readonly Task[], side: keyof Task): number {
+  requireTasks(tasks);
   return tasks.reduce((largest, task) => Math.max(largest, task[side].x?.length ?? 0), 0);
 }
 
@@ -49,10 +61,12 @@ export function toRows(name: string, rows: Rows, width?: number): Numbers[] {
 
 export function toPairs(
   name: string,
-  { x, y }: Observations,
+  points: Observations,
   xDim?: number,
   yDim?: number,
 ): { x: Numbers[]; y: Numbers[] } {
+  if (typeof points !== "object" || points === null || Array.isArray(points)) throw wrongKind(`The ${name}`, "{ x, y }", points);
+  const { x, y } = points;
   const pairs = { x: toRows(`${name}.x`, x, xDim), y: toRows(`${name}.y`, y, yDim) };
   if (x.length !== y.length)
     throw new InputError(`${name} has ${x.length} inputs but ${y.length} outputs; give one y for each x.`);

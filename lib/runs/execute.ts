@@ -24,7 +24,7 @@ import {
   type Settings,
   settingsUsed,
 } from "./paper";
-import { currentCommit } from "./provenance";
+import { currentCommit, versionWith } from "./provenance";
 import { summarise, writeReport } from "./report";
 import type { ExperimentResult, Results } from "./results";
 import { type Crew, estimateJobs, type JobFailure, runJobs } from "./schedule";
@@ -92,7 +92,8 @@ async function prepare(plan: Plan, script: string, options: RunOptions, signal: 
   if (fault && process.env.STOCHLAB_DEVICE === "gpu") throw noCard(fault);
   for (const name of new Set(dataOf(plan))) await fetchData(name);
   ensureEnvironment();
-  return { script, paper: plan.paper.slug, workers, environment: workerEnvironment(plan), signal };
+  const { slug, source, inProcess } = plan.paper;
+  return { script, paper: slug, source, here: inProcess ? plan.paper : undefined, workers, environment: workerEnvironment(plan), signal };
 }
 
 /** A job that experiments share counts for the first of them. */
@@ -178,7 +179,7 @@ export function lockFolder(folder: string): () => void {
 }
 
 /** The jobs that are still to run. It refuses a folder in which the run would mix versions, or replace a user's files. */
-export function unfinishedOf(folder: string, jobs: Job[], { fresh, reuse }: RunOptions): Job[] {
+export function unfinishedOf(folder: string, jobs: Job[], { fresh, reuse }: RunOptions, code?: string): Job[] {
   if (fresh && reuse) throw new InputError("--fresh throws jobs away and --reuse keeps them; give only one.");
   const own = ["README.md", "results.json"].find((name) => existsSync(join(folder, name)));
   const hasRun = existsSync(join(folder, "jobs")) && readdirSync(join(folder, "jobs")).some((name) => name[0] !== ".");
@@ -188,7 +189,7 @@ export function unfinishedOf(folder: string, jobs: Job[], { fresh, reuse }: RunO
     );
   if (fresh) return jobs;
   const records = jobs.map((job) => readRecord(folder, job));
-  const commit = currentCommit();
+  const commit = versionWith(currentCommit(), code);
   const others = records.flatMap((record) => (record && record.commit !== commit ? [record.commit] : []));
   if (others.length > 0 && !reuse)
     throw new InputError(
@@ -209,7 +210,7 @@ export async function executeRun(
   const work = async (signal: AbortSignal): Promise<{ folder: string; results: Results; failures: JobFailure[] }> => {
     const release = lockFolder(folder);
     try {
-      const missing = unfinishedOf(folder, all, options);
+      const missing = unfinishedOf(folder, all, options, paper.code);
       let failures: JobFailure[] = [];
       if (missing.length > 0) {
         const crew = await prepare(plan, script, options, signal);

@@ -10,7 +10,7 @@ import { random } from "../math/random";
 import { saveModel } from "../nn/model-file";
 import { secondsBehind } from "../nn/training/checkpoint";
 import { type Job, type JobContext, type JobKind, type JobRecord, jobId } from "./job";
-import { currentCommit, describeMachine } from "./provenance";
+import { currentCommit, describeMachine, versionWith } from "./provenance";
 
 // A job's folder holds checkpoints while it runs. Its result.json appears last, and says that it has finished.
 const FORMAT = 1;
@@ -88,7 +88,7 @@ export const checkpointsIn = (folder: string): string[] => filesIn(folder, /\.ch
 let commit: string | undefined;
 
 /** Runs one job in this process, and writes its record. */
-export async function runJob(kinds: readonly JobKind[], run: string, job: Job): Promise<void> {
+export async function runJob(kinds: readonly JobKind[], run: string, job: Job, code?: string): Promise<void> {
   const folder = jobFolder(run, jobId(job));
   const earlier = sum(checkpointsIn(folder).map(secondsBehind));
   const started = performance.now();
@@ -106,7 +106,7 @@ export async function runJob(kinds: readonly JobKind[], run: string, job: Job): 
     seed,
     result,
     seconds,
-    commit,
+    commit: versionWith(commit, code),
     machine: describeMachine(),
     device: cardInUse(),
   };

@@ -73,6 +73,11 @@ export interface Paper<S extends Settings = Settings> {
   experiments: Experiment<S>[];
   /** What of the paper is not here, and why. */
   omitted?: string[];
+  /** For a user's own study: how a worker finds it, and a hash of its code. */
+  source?: string;
+  code?: string;
+  /** It exists only in this process, as one from a notebook's cell does, so its jobs run here in turn. */
+  inProcess?: boolean;
 }
 
 function parseLike(name: string, example: Setting, given: Setting): Setting {

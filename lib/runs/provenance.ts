@@ -11,6 +11,9 @@ export function currentCommit(): string {
   return (existsSync(built) && readFileSync(built, "utf8").trim()) || "unknown";
 }
 
+/** What made a job: the commit, and for a user's study its code too. */
+export const versionWith = (commit: string, code?: string): string => (code ? `${commit}+${code}` : commit);
+
 /** The kind of machine, and never its name. */
 export function describeMachine(): string {
   return `${cpus()[0]?.model.trim() ?? "unknown processor"}, ${availableParallelism()} cores, ${process.platform} ${process.arch}, Node ${process.versions.node}`;

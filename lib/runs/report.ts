@@ -9,6 +9,7 @@ import type { JobRecord } from "./job";
 import { measurementsOf } from "./measurements";
 import { type Experiment, type Paper, PROFILES, type Report } from "./paper";
 import { type ExperimentResult, type Results, recordsOf, resultsText, tablesOf } from "./results";
+import { requireFileName } from "./study";
 import { readable } from "./tables";
 import { withList } from "./written";
 
@@ -19,7 +20,8 @@ export async function summarise(
   records: readonly JobRecord[],
   profile: string,
 ): Promise<Pick<ExperimentResult, "tables" | "cells" | "claims">> {
-  const { tables = [], claims = [] } = await experiment.report(measurementsOf(jobKinds, records));
+  const { tables = [], claims = [], figures = {} } = await experiment.report(measurementsOf(jobKinds, records));
+  for (const name of [...tables.map(({ id }) => id), ...Object.keys(figures)]) requireFileName(name);
   return {
     tables: tables.map(({ cells: _, ...table }) => table),
     cells: tables.flatMap(({ id, cells }) => cells.map((cell) => ({ table: id, ...cell }))),
@@ -59,7 +61,7 @@ export async function reportFiles(
   const files: Record<string, Content> = { "results.json": resultsText(results) };
   const page = [
     `# ${escapeMarkdown(paper.title)}\n`,
-    `${escapeMarkdown(paper.citation)}. Written by \`stochlab\` from [results.json](results.json).\n`,
+    `${paper.citation && `${escapeMarkdown(paper.citation)}. `}Written by \`stochlab\` from [results.json](results.json).\n`,
   ];
   for (const result of results.experiments) {
     page.push(`## ${escapeMarkdown(result.title)}\n`);

@@ -1,8 +1,10 @@
 import { InputError, messageOf } from "../errors";
+import { packagePath } from "../io/folders";
 import { progress, warn } from "../io/progress";
 import { type Cost, costOf, estimateJob, planTrials } from "./estimate";
 import { type Job, type JobKind, jobId } from "./job";
 import { runJob } from "./job-folder";
+import type { Paper } from "./paper";
 import { serve, Worker, withWorkers } from "./workers";
 
 interface JobTask {
@@ -16,6 +18,10 @@ export interface Crew {
   /** A script that calls `serveJobs`. */
   script: string;
   paper: string;
+  /** How a worker finds a user's own study. */
+  source?: string;
+  /** A study whose jobs run in this process. */
+  here?: Served;
   workers: number;
   environment?: NodeJS.ProcessEnv;
   signal: AbortSignal;
@@ -28,14 +34,26 @@ export interface JobFailure {
   badInput: boolean;
 }
 
-/** Makes this process a worker for the jobs of any paper that `kindsOf` knows. */
-export function serveJobs(kindsOf: (paper: string) => readonly JobKind[]): void {
-  serve(async ({ paper, job, run }: JobTask) =>
-    run ? runJob(kindsOf(paper), run, job) : estimateJob(kindsOf(paper), job),
-  );
+type Served = Pick<Paper, "jobKinds" | "code">;
+
+export const workerScript = (): string => packagePath("dist", "paper-worker.js");
+
+async function perform({ jobKinds, code }: Served, { job, run }: JobTask): Promise<number | undefined> {
+  if (!run) return estimateJob(jobKinds, job);
+  await runJob(jobKinds, run, job, code);
+  return undefined;
 }
 
-function together(crew: Crew, count: number, lane: (worker: Worker<JobTask, number>) => Promise<void>): Promise<void> {
+/** Makes this process a worker for the jobs of any paper that `find` knows. */
+export function serveJobs(find: (paper: string) => Served | Promise<Served>): void {
+  serve(async (task: JobTask) => perform(await find(task.paper), task));
+}
+
+type Performer = Pick<Worker<JobTask, number>, "run">;
+
+function together(crew: Crew, count: number, lane: (worker: Performer) => Promise<void>): Promise<void> {
+  const { here } = crew;
+  if (here) return lane({ run: async (task) => (await perform(here, task)) ?? 0 });
   return withWorkers(
     (card) => new Worker<JobTask, number>(crew.script, { ...card, ...crew.environment }),
     Math.min(crew.workers, count),
@@ -58,12 +76,12 @@ export async function runJobs(crew: Crew, run: string, jobs: readonly Job[], fin
   const note = (): string => (failures.size > 0 ? `${failures.size} failed` : "");
 
   const attempt = async (
-    worker: Worker<JobTask, number>,
+    worker: Performer,
     { job, id, needs }: (typeof waiting)[number],
   ): Promise<void> => {
     try {
       if (needs.some((need) => failures.has(need))) throw new Error("A job that it needs has failed.");
-      await worker.run({ paper: crew.paper, job, run });
+      await worker.run({ paper: crew.source ?? crew.paper, job, run });
     } catch (error) {
       if (crew.signal.aborted) return;
       failures.set(id, { job, message: messageOf(error), badInput: error instanceof InputError });
@@ -107,7 +125,7 @@ export async function estimateJobs(
     for (let trial = trials.shift(); trial && !crew.signal.aborted; trial = trials.shift()) {
       if (!trial.needed && performance.now() > deadline) return;
       try {
-        seconds.set(trial.group, await worker.run({ paper: crew.paper, job: trial.job }));
+        seconds.set(trial.group, await worker.run({ paper: crew.source ?? crew.paper, job: trial.job }));
       } catch (error) {
         if (crew.signal.aborted) return;
         seconds.set(trial.group, Number.NaN);

@@ -1,4 +1,4 @@
-import { InputError } from "../../errors";
+import { InputError, wrongKind } from "../../errors";
 import { sum } from "../../math/arrays";
 import type { EventModel, SequenceScore } from "../model";
 import { countScored, type EventSequence } from "../sequence";
@@ -26,19 +26,20 @@ export interface PerEventScores {
   markNll: number;
   /** Of the whole windows: gaps, marks and quiet stretches. */
   fullNll: number;
-  /** How often the likeliest mark was the true one. */
-  markAccuracy: number;
+  /** How often the likeliest mark was the true one. It is null for a model with no marks. */
+  markAccuracy: number | null;
 }
 
 /** A model's scores on these sequences, divided by the number of scored events. */
 export function scoresPerEvent(model: EventModel, sequences: Sequences): PerEventScores {
+  if (typeof model?.score !== "function") throw wrongKind("The first argument of scoresPerEvent", "a model of events", model);
   const list = toList(sequences);
   const scores = model.score(list);
   const events = countScored(list);
   if (events === 0) throw new InputError("A score per event needs at least one scored event, but there are none.");
   const hits = list.map(({ marks, given = 0 }, s) =>
     scores[s].likeliestMark.reduce(
-      (count, mark, i) => count + Number(model.marks === 1 || mark === marks?.[given + i]),
+      (count, mark, i) => count + Number(mark === marks?.[given + i]),
       0,
     ),
   );
@@ -47,6 +48,6 @@ export function scoresPerEvent(model: EventModel, sequences: Sequences): PerEven
     timeNll: -sum(scores.map(({ logTime }) => sum(logTime))) / events,
     markNll: -sum(scores.map(({ logMark }) => sum(logMark))) / events || 0,
     fullNll: -sum(scores.map(totalOf)) / events,
-    markAccuracy: sum(hits) / events,
+    markAccuracy: model.marks > 1 ? sum(hits) / events : null,
   };
 }

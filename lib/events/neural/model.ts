@@ -1,12 +1,13 @@
 import { InputError } from "../../errors";
+import { warn } from "../../io/progress";
 import { concatenate, type Numbers } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import type { Module } from "../../nn/module";
-import type { TrainResult } from "../../nn/training/options";
+import { requireTrainOptions, type TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
 import { type Sequences, scoresPerEvent, toList } from "../metrics/likelihood";
 import type { EventModel } from "../model";
-import { gapsOf } from "../sequence";
+import { countMarks, type EventSequence, gapsOf } from "../sequence";
 import { bounding, meanJacobian } from "./bound";
 import { type EventNetwork, eventNetwork, type NeuralEventsOptions, type NeuralEventsSettings } from "./network";
 import { type EventTrainOptions, eventObjective } from "./objective";
@@ -43,6 +44,14 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
     }
     return network.sequenceEmbedding.vector(id);
   };
+  let hasWarned = options.marks !== undefined;
+  const noting = (sequences: readonly EventSequence[]): readonly EventSequence[] => {
+    const marks = hasWarned ? 1 : countMarks(sequences);
+    if (marks === 1) return sequences;
+    hasWarned = true;
+    warn(`These events have ${marks} marks, which this model leaves out of its scores; build it with marks: ${marks}, or with marks: 1 if that is meant.`);
+    return sequences;
+  };
   const model: NeuralEventModel = {
     kind: "neural-events",
     settings,
@@ -50,7 +59,7 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
     improper,
     network,
     marks: settings.marks,
-    score: scorer.score,
+    score: (sequences) => scorer.score(noting(sequences)),
     outlooks: scorer.outlooks,
     sample: (rng, history, sampleOptions) => sampleAll(rng, [history], sampleOptions)[0],
     negativeBound: (sequences) => bound(toList(sequences)),
@@ -61,8 +70,9 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
       slot(id).set(vector);
     },
     async train(sequences, trainOptions) {
+      requireTrainOptions(trainOptions, ["validation", "chunk", "samples", "batchSize", "history"]);
       const { validation, history = true, progress = `Training ${settings.decoder}` } = trainOptions;
-      const objective = eventObjective(network, toList(sequences), trainOptions);
+      const objective = eventObjective(network, noting(toList(sequences)), trainOptions);
       fitScaling(network, concatenate(toList(sequences).map(gapsOf)));
       network.historyGate.values = Float32Array.of(Number(history));
       if (validation) {

@@ -1,5 +1,5 @@
 import { type Tensor, tf } from "../../engine";
-import { lookUp, requireCount } from "../../errors";
+import { lookUp, requireCount, requireKnown } from "../../errors";
 import type { Rng } from "../../math/random";
 import { type Categorical, categorical } from "../../nn/distributions";
 import { type Embedding, embedding, mlp } from "../../nn/layers/dense";
@@ -161,6 +161,7 @@ function choose<Factory extends (...args: never[]) => unknown>(
 
 export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwork {
   const { width = 64, components, layers, degree, depth, window, marks = 1, sides = 0, sequences = 0 } = options;
+  requireKnown("neuralEvents", options, ["encoder", "decoder", "width", "components", "layers", "degree", "depth", "window", "clock", "generator", "marks", "sides", "sequences"]);
   const { generator, clock = options.decoder === "fatpp" || undefined } = options;
   const [encoderName, makeEncoder] = choose("encoder", options.encoder ?? "rnn", ENCODERS);
   const [decoderName, makeDecoder] = choose("decoder", options.decoder ?? "lognormmix", DECODERS);

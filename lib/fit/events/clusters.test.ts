@@ -33,7 +33,7 @@ test("auto finds three rates, saves each sequence's cluster as text, and forecas
   expect(fit.intervals.clusters.map(({ rate: [lower, upper] }, k) => lower < RATES[k] && RATES[k] < upper)).toContain(
     true,
   );
-  expect(readFileSync(join(out, "clusters.csv"), "utf8")).toMatch(/^sequence,cluster,probability\r?\n"'=0-0",1,/);
+  expect(readFileSync(join(out, "clusters.csv"), "utf8")).toMatch(/^sequence,cluster,probability\r?\n'=0-0,1,/);
   const saved = loadFit(out, "events");
   expect(saved.clusters).toEqual(fit.clusters);
   expectClose(saved.predict({ horizon: 10, only: "=2-0", paths: 500 }).count.mean, 160, { rtol: 0.15 });

@@ -3,6 +3,7 @@ import { sha256 } from "../../io/files";
 import type { Model } from "../model-file";
 import { type Module, packWeights, parametersOf } from "../module";
 import type { Checkpoint, RunIdentity } from "./checkpoint";
+import { rateFactors } from "./groups";
 import type { TrainOptions } from "./options";
 
 // A checkpoint resumes only the run that wrote it.
@@ -23,6 +24,8 @@ export function identify(
   const plan: unknown[] = [steps, ...rates, weightDecay, clip, seed, patience, validateEvery];
   if (average !== undefined) plan.push(average);
   if (optimiser !== "adam") plan.push(optimiser);
+  const factors = rateFactors(model, options);
+  if (factors) plan.push(factors);
   const settings = Object.entries(model.settings ?? {}).map(([name, value]) => [
     `the model's ${name}`,
     JSON.stringify(value),
@@ -34,6 +37,7 @@ export function identify(
     steps,
     learningRate: typeof learningRate === "number" ? learningRate : `${rates[0]} and midway ${rates[1]}`,
     ...{ optimiser, weightDecay, clip, average, patience, validateEvery },
+    ...(factors && { "freeze or groups": sha256(String(factors)) }),
     "the model's shape": sha256(JSON.stringify(design[2])),
     "the data": sha256(JSON.stringify(firstBatch)),
   };

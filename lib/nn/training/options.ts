@@ -1,4 +1,5 @@
-import type { Key, OnHost, Tensor } from "../../engine";
+import type { HostArray, Key, OnHost, Tensor } from "../../engine";
+import { requireKnown } from "../../errors";
 import type { Rng } from "../../math/random";
 import type { LossPoint } from "./checkpoint";
 import type { Schedule } from "./schedules";
@@ -30,6 +31,20 @@ export interface OptimiserState {
   second?: Float32Array;
 }
 
+/** A part's dotted path, such as `encoder`, or a pattern of names, or a list of either. */
+export type ParameterNames = string | RegExp | readonly (string | RegExp)[];
+
+/** What `onStep` learns of a step. Call its functions before `onStep` returns. */
+export interface StepReport {
+  loss: number;
+  /** Before clipping. */
+  gradientNorm: number;
+  /** The trainable weights after the step, by name. */
+  weights(): Record<string, HostArray>;
+  /** Of the loss on this step's batch, at those weights. */
+  gradients(): Record<string, HostArray>;
+}
+
 export interface TrainOptions {
   steps: number;
   /** A constant or a schedule. The default is 0.001. */
@@ -44,6 +59,10 @@ export interface TrainOptions {
   clip?: number;
   /** The model gets a moving average of the weights, which keeps this share of itself at each step, such as 0.995. */
   average?: number;
+  /** Parameters that stay as they are. */
+  freeze?: ParameterNames;
+  /** Parameters whose learning rate is multiplied by a factor. Each belongs to the first group that names it. */
+  groups?: readonly { names: ParameterNames; rateFactor: number }[];
   /** Fixes the batches and the draws. The default is 0. */
   seed?: number;
   /** Steps between validations. The default is a fiftieth of the run. */
@@ -63,7 +82,14 @@ export interface TrainOptions {
   /** A number to record whenever a validation is due, from the model's present weights. It never steers training. */
   watch?(): number;
   /** Called after each step with the steps done, and those planned. */
-  onStep?(done: number, steps: number): void;
+  onStep?(done: number, steps: number, step: StepReport): void;
+}
+
+const NAMES: (keyof TrainOptions)[] = ["steps", "learningRate", "optimiser", "optimiserState", "weightDecay", "clip", "average", "freeze", "groups", "seed", "validateEvery", "patience", "keep", "checkpoint", "checkpointSeconds", "progress", "signal", "watch", "onStep"];
+
+/** `own` names the options that a family adds to the trainer's. */
+export function requireTrainOptions(options: object, own: readonly string[] = []): void {
+  requireKnown("train", options, [...NAMES, ...own]);
 }
 
 export interface TrainResult {

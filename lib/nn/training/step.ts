@@ -57,6 +57,7 @@ export function adamStep<Batch>(
   fixed: readonly Parameter[],
   objective: Objective<Batch>,
   { betas: [beta1, beta2], epsilon, decoupled }: Rule,
+  factors?: readonly number[],
 ): Step<Batch> {
   const project = (flat: Tensor): Tensor => {
     if (!trainable.some(({ nonNegative }) => nonNegative)) return flat;
@@ -70,15 +71,18 @@ export function adamStep<Batch>(
   };
   const descend = (weights: Weights, result: Slope, rates: Tensor): ReturnType<Step<Batch>> => {
     const [stepSize, correction, weightDecay, clip] = tf.unstack(rates);
-    const norm = result.gradient.square().sum().sqrt();
-    const [clipped, decay] = [result.gradient.mul(clip.div(norm).minimum(1)), weights.trainable.mul(weightDecay)];
+    const scales = factors && tf.concat(trainable.map(({ values }, i) => tf.fill([values.length], factors[i])));
+    const raw = scales ? tf.where(scales.greater(0), result.gradient, tf.zerosLike(scales)) : result.gradient;
+    const norm = raw.square().sum().sqrt();
+    const clipped = raw.mul(clip.div(norm).minimum(1));
+    const decay = weights.trainable.mul(weightDecay);
     const gradient = decoupled ? clipped : clipped.add(decay);
     const first = weights.first.mul(beta1).add(gradient.mul(1 - beta1));
     const second = weights.second.mul(beta2).add(gradient.square().mul(1 - beta2));
     const move = first.mul(stepSize).div(second.mul(correction).sqrt().add(epsilon));
     const change = decoupled ? move.add(decay) : move;
     return {
-      weights: { trainable: project(weights.trainable.sub(change)), fixed: weights.fixed, first, second },
+      weights: { trainable: project(weights.trainable.sub(scales ? change.mul(scales) : change)), fixed: weights.fixed, first, second },
       report: tf.stack([result.value.reshape([]), norm]),
     };
   };

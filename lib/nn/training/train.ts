@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { hostKey, type OnHost, tf, toTensor, toTensors } from "../../engine";
+import { hostKey, type Key, type OnHost, tf, toTensor, toTensors } from "../../engine";
 import { cardInUse } from "../../engine/native/library";
 import { meanwhile } from "../../engine/native/overlap";
 import {
@@ -14,6 +14,7 @@ import {
 import { breathe, interruptible } from "../../io/notebook";
 import { progress } from "../../io/progress";
 import { random } from "../../math/random";
+import { byName, gradientsOf } from "../gradients";
 import type { Model } from "../model-file";
 import { type Module, packWeights, parametersOf, unpackWeights } from "../module";
 import type { Parameter } from "../parameter";
@@ -26,12 +27,18 @@ import {
   type Weights,
   writeCheckpoint,
 } from "./checkpoint";
+import { rateFactors } from "./groups";
 import { areAlike, checkPlan, checkStart, identify, otherRun } from "./identity";
-import type { Objective, OptimiserState, TrainOptions, TrainResult } from "./options";
+import type { Objective, OptimiserState, StepReport, TrainOptions, TrainResult } from "./options";
 import { adamStep, moveTowards, RULES, ratesAt } from "./step";
 
-function diverged(step: number, loss: number, learningRate: number): DivergedError {
-  const fault = Number.isFinite(loss) ? "The gradient is not finite" : `The loss is ${loss}`;
+function diverged(step: number, loss: number, learningRate: number, gradients: StepReport["gradients"]): DivergedError {
+  const culprits = Number.isFinite(loss)
+    ? Object.entries(gradients()).flatMap(([name, { values }]) => (values.every(Number.isFinite) ? [] : [name]))
+    : [];
+  const more = culprits.length > 3 ? ` and ${culprits.length - 3} more` : "";
+  const of = culprits.length > 0 ? ` of ${culprits.slice(0, 3).join(", ")}${more}` : "";
+  const fault = Number.isFinite(loss) ? `The gradient${of} is not finite` : `The loss is ${loss}`;
   const cause =
     step === 0
       ? "nothing has been learnt yet, so look for NaN or huge values in the data, or a log or a division at zero"
@@ -121,7 +128,7 @@ async function run<Batch>(
   const given = objective.given ?? fresh.weights.trainable;
   const start = resumed ?? { ...fresh, origin: { given, start: fresh.weights } };
   const origin: Checkpoint["origin"] = start.origin;
-  const step = adamStep(trainable, fixed, objective, rule);
+  const step = adamStep(trainable, fixed, objective, rule, rateFactors(model, options));
   const stepFrom = (from: Weights, at: number, batch: OnHost<Batch>): ReturnType<typeof step> => {
     const rates = ratesAt(earlierSteps + at, { learningRate: rateAt(at), weightDecay, clip }, rule);
     const key = hostKey(stream.split("keys").split(at));
@@ -174,24 +181,34 @@ async function run<Batch>(
       // It is made again in its own turn, and fails then.
     }
   };
-  const advance = (): void => {
-    const batch = upcoming ?? batchAt(position.step);
+  const advance = (): StepReport => {
+    const at = position.step;
+    const batch = upcoming ?? batchAt(at);
     upcoming = undefined;
+    const gradients: StepReport["gradients"] = () => {
+      unpackWeights(trainable, weights.trainable.dataSync());
+      unpackWeights(fixed, weights.fixed.dataSync());
+      const key = hostKey(stream.split("keys").split(at));
+      return gradientsOf<[Batch, Key]>(model, objective.loss, batch, key);
+    };
+    const report = { loss: 0, gradientNorm: 0, gradients, weights: () => byName(model, weights.trainable.dataSync()) };
     const next = tf.tidy(() => {
       const result = meanwhile(prepareNext, () => stepFrom(weights, position.step, batch));
       const [loss, norm] = result.report.dataSync();
-      if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step));
+      if (!Number.isFinite(loss + norm)) throw diverged(position.step, loss, rateAt(position.step), gradients);
+      Object.assign(report, { loss, gradientNorm: norm });
       if (origin && position.step === 0) origin.firstStep = [loss, norm, splitOf(result)];
       recordLoss(position, loss, steps);
       return { ...result.weights };
     });
     tf.dispose({ ...weights });
     weights = next;
-    if (!averaged || average === undefined) return;
+    if (!averaged || average === undefined) return report;
     // Dividing by the weights' total keeps the random start out of the average.
     const [before, share] = [averaged, (1 - average) / (1 - average ** position.step)];
     averaged = tf.tidy(() => moveTowards(before, next.trainable, tf.scalar(share)));
     before.dispose();
+    return report;
   };
   const validate = (): void => {
     const due = position.step % validateEvery === 0 || position.step === steps;
@@ -215,9 +232,9 @@ async function run<Batch>(
   let [saved, breathed] = [performance.now(), performance.now()];
   try {
     while (position.step < steps && !position.stoppedEarly && !signal.aborted) {
-      advance();
+      const report = advance();
       validate();
-      options.onStep?.(position.step, steps);
+      options.onStep?.(position.step, steps, report);
       if (performance.now() - saved >= 1000 * checkpointSeconds) {
         save();
         saved = performance.now();

@@ -76,7 +76,7 @@ export const trainOnEvents: Jobs<EventSettings, Record<string, number>> = define
     return {
       [STORED.hours]: rootMeanSquareHours(model, test),
       [STORED.seconds]: timeNll,
-      [STORED.accuracy]: markAccuracy,
+      [STORED.accuracy]: markAccuracy as number,
     };
   },
   rows(scores, { row }) {

@@ -61,7 +61,7 @@ export const modelFits: Jobs<FitSettings, FitResult> = defineJobs({
     const { rmse } = nextEventScores(job.rng, model, test.slice(0, Math.min(steps, data === REGIMES ? 1 : 40)));
     return {
       logLikelihood: -timeNll - markNll,
-      accuracy: markAccuracy,
+      accuracy: markAccuracy ?? 1,
       rmse,
       ...(benchmark && { benchmark: { name: benchmark, scores: sequenceScores(model, test) } }),
     };

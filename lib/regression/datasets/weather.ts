@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { SetupError } from "../../errors";
 import { readDataFile } from "../../io/catalogue";
-import { readBytes } from "../../io/files";
+import { readNetCdf } from "../../io/netcdf";
 import { range } from "../../math/arrays";
 import type { TemperatureField } from "./era5";
 
@@ -32,9 +32,7 @@ export function hourlyTemperatures({ longitudes, latitudes, kelvin }: Temperatur
 async function openNetCdf(path: string, debianPackage: string): Promise<(variable: string) => number[]> {
   if (!existsSync(path))
     throw new SetupError(`Winds are read from ${path}; install the Debian package ${debianPackage}.`);
-  const { NetCDFReader } = await import("netcdfjs");
-  const reader = new NetCDFReader(readBytes(path));
-  return (variable) => reader.getDataVariable(variable).flat() as number[];
+  return readNetCdf(path);
 }
 
 const STORM = { "u surface": "U", "v surface": "V", "u 500 hPa": "U500", "v 500 hPa": "V500" };

@@ -6,6 +6,7 @@ import { mlp } from "../../nn/layers/dense";
 import type { Module } from "../../nn/module";
 import type { Inputs, Points } from "../batch";
 import { gaussianHead, gaussianHeadWidth } from "../likelihoods/low-rank";
+import type { OwnParts } from "../models/own-parts";
 import { type NeuralProcess, neuralProcess } from "../neural-process";
 import { type Rows, toRows } from "../task";
 
@@ -60,8 +61,11 @@ export function encoderDecoder(
   kind: string,
   settings: DecoderSettings,
   encoder: ContextEncoder,
+  ownHead?: OwnParts["head"],
 ): NeuralProcess {
   const { xDim, yDim, width, decoderDepth, rank, series, leastVariance } = settings;
+  if (ownHead && series > 1) throw new InputError(`A head of your own takes one series, but series is ${series}.`);
+  const head = ownHead?.(rng.split("decoder"), { width: encoder.width, yDim });
   const hidden = range(decoderDepth).map(() => series * width);
   const decoder = mlp(rng.split("decoder"), [encoder.width, ...hidden, series * gaussianHeadWidth(yDim, rank)]);
   const place = (x: Tensor): Tensor => x.slice([0, 0, 0], [-1, -1, xDim - 1]);
@@ -89,9 +93,9 @@ export function encoderDecoder(
   return neuralProcess({
     kind,
     settings,
-    parts: { encoder, decoder },
+    parts: { encoder, decoder: head ?? decoder },
     density: rank > 0 ? "joint" : "marginal",
     check: series > 1 || encoder.check ? check : undefined,
-    forward: (context, target) => gaussianHead(outputs(context, target), yDim, rank, leastVariance),
+    forward: (context, target) => head?.apply(encoder.apply(context, target, [context.mask]), target.mask) ?? gaussianHead(outputs(context, target), yDim, rank, leastVariance),
   });
 }

@@ -6,13 +6,13 @@ import { type Rng, random } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { finalState, type Solution } from "../../nn/generative/iterate";
 import { compileModel, type Module } from "../../nn/module";
-import type { TrainResult } from "../../nn/training/options";
+import { requireTrainOptions, type TrainResult } from "../../nn/training/options";
 import { train } from "../../nn/training/train";
 import { type Dimensions, paddingTo } from "../batch";
 import { admit, type Footprint } from "../footprint";
 import type { ProcessTrainOptions } from "../neural-process";
 import { type Regressor, taskByTask } from "../regressor";
-import { most, type Observations, type Rows, type Task, type TaskSource, toPairs, toRows } from "../task";
+import { most, type Observations, type Rows, requireTaskSource, type Task, type TaskSource, toPairs, toRows } from "../task";
 import { type Checked, checkTask, type Pooled, poolTasks, repeated } from "./pooled";
 import { type SampledPredictionOptions, sampledPrediction } from "./sampled-prediction";
 
@@ -73,6 +73,8 @@ export function trainGenerative(
   { validation, padTo, ...options }: GenerativeTrainOptions,
   { stageAt = () => 0, xla }: { stageAt?: (step: number) => number; xla?: boolean } = {},
 ): Promise<TrainResult> {
+  requireTaskSource(tasks);
+  requireTrainOptions(options, ["validation", "padTo"]);
   const pool = (some: readonly Task[]): OnHost<Pooled> => {
     admit(design.kind, design.footprint, most(some, "context"), most(some, "target"));
     return poolTasks(some, design.settings, paddingTo(padTo, options.steps));

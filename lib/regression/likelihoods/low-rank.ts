@@ -16,6 +16,7 @@ export function lowRankNormal(mean: Tensor, noise: Tensor, features: Tensor): Pr
   const rows = (x: Tensor): Tensor => x.reshape([batch, targets * yDim, -1]);
   return {
     mean,
+    normal: true,
     sd: noise.add(features.square().sum(3)).sqrt(),
     sample(key) {
       const [shared, own] = splitKey(key);
@@ -54,5 +55,5 @@ export function gaussianHead(outputs: Tensor, yDim: number, rank: number, leastV
   const noise = tf.softplus(raw).add(leastVariance);
   if (rank > 0) return lowRankNormal(mean, noise, features.reshape([...mean.shape, rank]).mul(rank ** -0.5));
   const each = normal(mean, noise.log().mul(0.5));
-  return { mean, sd: each.sd, sample: each.sample, logProb: (y, mask) => maskedSum(each.logProb(y).sum(2), mask, 1) };
+  return { mean, normal: true, sd: each.sd, sample: each.sample, logProb: (y, mask) => maskedSum(each.logProb(y).sum(2), mask, 1) };
 }

@@ -1,4 +1,4 @@
-import { InputError, requireCount } from "../../errors";
+import { InputError, requireCount, wrongKind } from "../../errors";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { type Estimate, estimate, mean } from "../../math/statistics";
@@ -18,6 +18,8 @@ export function logLikelihoodPerTarget<T extends Task>(
   model: Regressor | ((task: T) => Regressor),
   batches: readonly (readonly T[])[],
 ): Estimate {
+  if (!Array.isArray(batches) || !batches.every(Array.isArray))
+    throw wrongKind("The batches", "an array of arrays of tasks, as drawBatches gives", Array.isArray(batches) ? batches[0] : batches);
   if (
     batches.length === 0 ||
     batches.some((batch) => batch.length === 0 || batch.some(({ target }) => target.x.length === 0))

@@ -10,6 +10,8 @@ import { nameOf, type QueuedTask, queued } from "./commands";
 export interface Submission {
   name: string;
   paper: string;
+  /** How a task finds a user's own study. */
+  source?: string;
   /** What a task needs to plan the same jobs again. */
   options: Pick<RunOptions, "experiments" | "profile" | "seed" | "set">;
   /** The ids of all the plan's jobs, and of those in each task of each array. */
@@ -25,6 +27,7 @@ const ids = z.array(z.string().regex(/^[\w-]+$/));
 const schema = z.object({
   name: z.string().regex(/^[\w-]+$/),
   paper: z.string(),
+  source: z.string().optional(),
   options: z.custom<Submission["options"]>((value) => typeof value === "object" && value !== null),
   planned: ids,
   // In format 1, a task was one job.

@@ -106,7 +106,7 @@ function workOf(plan: Plan, options: SlurmOptions, secondsOf: SecondsOf): Work {
   if (options.fresh && active.length > 0)
     throw new InputError(`Slurm still has jobs of ${plan.folder}; stop them with stochlab cancel before --fresh.`);
   const busy = new Set(active.flatMap(({ jobs }) => jobs));
-  const unfinished = unfinishedOf(plan.folder, all, options);
+  const unfinished = unfinishedOf(plan.folder, all, options, plan.paper.code);
   const stages = stagesOf(
     unfinished.filter((job) => !busy.has(jobId(job))),
     secondsOf(plan),
@@ -135,6 +135,7 @@ function submitWork(
   const submission: Submission = {
     name: `${new Date().toISOString().replace(/\D/g, "")}-${paper.slug}-${randomBytes(3).toString("hex")}`,
     paper: paper.slug,
+    source: paper.source,
     options: { experiments: plan.experiments.map(({ experiment }) => experiment.id), profile, seed, set: overrides },
     planned: all.map(jobId),
     arrays: arrays.map(({ tasks }) => tasks),

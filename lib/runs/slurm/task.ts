@@ -34,6 +34,7 @@ async function runTask(plan: Plan, ids: readonly string[]): Promise<boolean> {
   const crew = {
     script: process.argv[1],
     paper: paper.slug,
+    source: paper.source,
     workers: 1,
     environment,
     signal: new AbortController().signal,
@@ -63,9 +64,9 @@ async function report(plan: Plan): Promise<boolean> {
   return left.length === 0;
 }
 
-async function runStep(paperNamed: (slug: string) => Paper, home: string, step: string): Promise<boolean> {
-  const { name, paper, options, arrays, planned, tasksReport } = readSubmission(home);
-  const plan = planRun(paperNamed(paper), { ...options, out: dirname(dirname(dirname(home))) });
+async function runStep(paperNamed: (source: string) => Paper | Promise<Paper>, home: string, step: string): Promise<boolean> {
+  const { name, paper, source, options, arrays, planned, tasksReport } = readSubmission(home);
+  const plan = planRun(await paperNamed(source ?? paper), { ...options, out: dirname(dirname(dirname(home))) });
   if (step === "report") return report(plan);
   const isSound = await runTask(plan, arrays[Number(step)][Number(process.env.SLURM_ARRAY_TASK_ID)]);
   const hasEnded = (id: string): boolean => isFinished(plan.folder, id) || existsSync(failurePath(plan.folder, id));
@@ -77,9 +78,9 @@ async function runStep(paperNamed: (slug: string) => Paper, home: string, step: 
 }
 
 /** Makes this process a worker, or with the arguments that a submission's script gives, one of its tasks or its report. */
-export function servePapers(paperNamed: (slug: string) => Paper): void {
+export function servePapers(paperNamed: (source: string) => Paper | Promise<Paper>): void {
   const [home, step] = process.argv.slice(2);
-  if (home === undefined) serveJobs((slug) => paperNamed(slug).jobKinds);
+  if (home === undefined) serveJobs(paperNamed);
   else
     runStep(paperNamed, home, step).then(
       (sound) => process.exit(sound ? 0 : 1),

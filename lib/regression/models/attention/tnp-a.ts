@@ -1,13 +1,13 @@
 import { foldIn, loop, randomNormal, type Tensor, tf } from "../../../engine";
 import { requireNonNegative } from "../../../errors";
 import type { Rng } from "../../../math/random";
-import { mlp } from "../../../nn/layers/dense";
 import type { Points } from "../../batch";
-import { diagonalNormal, type Predictive } from "../../heads";
+import type { Predictive } from "../../heads";
 import { type NeuralProcess, neuralProcess } from "../../neural-process";
-import { type TnpOptions, tnpSettings, tnpTrunk } from "../tnp";
+import { kindWith, type OwnParts } from "../own-parts";
+import { diagonalHead, type TnpOptions, tnpSettings, tnpTrunk } from "../tnp";
 
-export interface TnpAOptions extends TnpOptions {
+export interface TnpAOptions extends TnpOptions, OwnParts {
   /** The sd of noise added in training to the targets that later ones see. The default is 0. */
   targetNoise?: number;
 }
@@ -21,10 +21,10 @@ export function tnpA(rng: Rng, options: TnpAOptions = {}): NeuralProcess {
     ...tnpSettings(options),
     targetNoise: requireNonNegative("targetNoise", options.targetNoise ?? 0),
   };
-  const { yDim, width, heads, feedForward, sdFloor, targetNoise } = settings;
-  const trunk = tnpTrunk(rng, settings);
-  const { embed, layers } = trunk.parts;
-  const head = mlp(rng.split("head"), [width, feedForward, 2 * yDim]);
+  const { heads, targetNoise } = settings;
+  const trunk = tnpTrunk(rng, settings, options);
+  const { embed, layers, biases } = trunk.parts;
+  const head = diagonalHead(rng.split("head"), settings, options);
 
   /** The tokens are the context, the targets with their outputs, and the targets without. */
   const conditionals = (context: Points, { x, y, mask }: Points): Predictive => {
@@ -44,16 +44,19 @@ export function tnpA(rng: Rng, options: TnpAOptions = {}): NeuralProcess {
       [x, tf.zerosLike(y)],
     ].map((pair) => tf.concat(pair, 2));
     const tokens = layers.reduce(
-      (all, layer) => layer.apply(all, all.slice([0, 0], [-1, seen + count]), visible),
+      (all, layer, i) => {
+        const bias = biases[i]?.apply(tf.concat([context.x, x, x], 1), tf.concat([context.x, x], 1));
+        return layer.apply(all, all.slice([0, 0], [-1, seen + count]), visible, bias);
+      },
       embed.apply(tf.concat(pairs, 1)),
     );
-    return diagonalNormal(head.apply(tokens.slice([0, seen + count])), sdFloor);
+    return head.apply(tokens.slice([0, seen + count]), mask);
   };
 
   return neuralProcess({
-    kind: "tnp-a",
+    kind: kindWith("tnp-a", options),
     settings,
-    parts: { embed, layers, head },
+    parts: { ...trunk.parts, head },
     density: "joint",
     shuffleTargets: true,
     footprint: {
@@ -65,11 +68,12 @@ export function tnpA(rng: Rng, options: TnpAOptions = {}): NeuralProcess {
       return conditionals(context, { ...target, y }).logProb(target.y, target.mask);
     },
     forward(context, { x, mask }) {
-      const { mean, sd } = diagonalNormal(head.apply(trunk.apply(context, { x, mask })), sdFloor);
+      const { mean, sd, normal } = head.apply(trunk.apply(context, { x, mask }), mask);
       const count = x.shape[1] as number;
       return {
         mean,
         sd,
+        normal,
         logProb: (y, scored) => conditionals(context, { x, y, mask }).logProb(y, scored),
         sample(key) {
           const fill = (y: Tensor, turn: Tensor): Tensor => {

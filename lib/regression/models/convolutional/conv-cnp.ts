@@ -12,10 +12,12 @@ import { type DecoderOptions, decoderSettings, encoderDecoder, placeDim } from "
 import { type GridSettings, gridPlacement } from "../../encoders/grid-placement";
 import { type Rows, toRows } from "../../task";
 import type { EquivariantProcess, FixedInputs, OpenContext } from "../equivariant/opening";
+import { kindWith, type OwnParts } from "../own-parts";
 import { latticePlacement, snapped } from "./lattice";
 
 export interface ConvCnpOptions
   extends DecoderOptions,
+    Omit<OwnParts, "bias">,
     Partial<GridSettings>,
     Pick<EquivariantCnnOptions, "fields" | "rotations"> {
   network?: "u-net" | "pooling-u-net" | "cnn" | "equivariant-cnn";
@@ -73,9 +75,11 @@ export function convCnp(rng: Rng, options: ConvCnpOptions = {}): EquivariantProc
   }
 
   const sizes = [series * (1 + yDim), ...range(requireCount("embedDepth", embedDepth, 0)).map(() => width)];
-  const embed = embedDepth > 0 ? mlp(rng.split("embed"), sizes) : undefined;
+  const embed =
+    options.embed?.(rng.split("embed"), { inputs: sizes[0], width }) ??
+    (embedDepth > 0 ? mlp(rng.split("embed"), sizes) : undefined);
   const build = lookUp("network", network, NETWORKS);
-  const process = build(rng.split("network"), sizes[embedDepth], width, { axes, channels: width, ...size });
+  const process = build(rng.split("network"), embed ? width : sizes[0], width, { axes, channels: width, ...size });
   const { place, check } = (onGrid ? latticePlacement : gridPlacement)(axes, settings, process.stride);
   const cells = range(readScales).map((k) => 2 ** k);
   const [write, ...reads] = [1, ...cells].map((count) => (onGrid ? ownNode() : setConvolution(count / pointsPerUnit)));
@@ -83,7 +87,7 @@ export function convCnp(rng: Rng, options: ConvCnpOptions = {}): EquivariantProc
   // At the start, a target's weights add up to √(2π) times its length scale in cells, along each axis.
   const weightOf = (k: number): number => (onGrid ? 1 : (2 * Math.PI * cells[k] ** 2) ** (axes / 2));
 
-  const model = encoderDecoder(rng, "convcnp", settings, {
+  const model = encoderDecoder(rng, kindWith("convcnp", options), settings, {
     parts: { write, embed, process, read: reads[0], wider: reads.slice(1) },
     width: width * readScales,
     check,
@@ -100,7 +104,7 @@ export function convCnp(rng: Rng, options: ConvCnpOptions = {}): EquivariantProc
         2,
       );
     },
-  });
+  }, options.head);
   const checkRows = (context: Rows, target: Rows): void =>
     check(toRows("context.x", context, xDim), toRows("target.x", target, xDim));
   return {
