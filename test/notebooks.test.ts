@@ -26,8 +26,11 @@ test.each(NOTEBOOKS)("%s is saved with pictures, and no errors", (path) => {
   expect(outputs.filter(({ output_type }) => output_type === "error")).toEqual([]);
 });
 
+const STATIONS = "notebooks/guides/maps-from-stations.ipynb";
+dataTest("the guide to maps runs on the catalogue's stations", () => expectToRun(STATIONS, []));
+
 // Start-here runs in the browser, and the papers have a file of their own.
-test.each(NOTEBOOKS.filter((path) => path.includes("/guides/")))(
+test.each(NOTEBOOKS.filter((path) => path.includes("/guides/") && path !== STATIONS))(
   "%s runs through the kernel with no download",
   (path) => expectToRun(path, [], OFFLINE),
 );

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { environment } from "../lib/io/environment";
 import { loadRun } from "../lib/papers";
 import { compareRuns } from "../lib/runs";
 import { expectClose } from "./support/close";
@@ -66,7 +65,7 @@ np.savez_compressed("peek.npz", mean=y, sd=0.01 + 0 * y)
 log = -0.5 * ((y - mean)[..., 0] / 0.375) ** 2 - np.log(0.375 * np.sqrt(2 * np.pi))
 print(((log * test["target_mask"]).sum(1) / test["target_mask"].sum(1)).mean())`,
   );
-  const { stdout, stderr } = await start(environment().python, ["predict.py"], { cwd }).done;
+  const { stdout, stderr } = await start("/usr/bin/python3", ["predict.py"], { cwd }).done;
   const near = await json("benchmark score gp-rbf near.npz");
   expect(near.score.value, stderr).toBeCloseTo(Number(stdout), 5);
   expect([near.leak, (await json("benchmark score gp-rbf peek.npz")).leak]).toEqual([false, true]);

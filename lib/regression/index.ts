@@ -25,7 +25,8 @@ export {
   type WeatherTask,
 } from "./datasets/weather-tasks";
 export type { Comparison, ComparisonName } from "./encoders/comparisons";
-export { type ContextEncoder, type DecoderOptions, decoderSettings, encoderDecoder } from "./encoders/encoder-decoder";
+export type { ContextEncoder } from "./encoders/context-encoder";
+export { type DecoderOptions, decoderSettings, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
 export { type CopulaOptions, type CopulaProcess, copulaProcess } from "./generative/copula";
 export { type Ndp, type NdpOptions, type NdpSamplerOptions, ndp } from "./generative/diffusion/ndp";
@@ -102,6 +103,7 @@ export { type GriddedTnpOptions, griddedTnp } from "./models/gridded/gridded-tnp
 export { type UngriddedOptions, ungriddedNp } from "./models/gridded/ungridded";
 export { fitLinear, type LinearSettings, linearRegression } from "./models/linear";
 export { type Nmdp, type NmdpOptions, nmdp, type TaskSummary } from "./models/mixture/nmdp";
+export type { Head, InputBias, OwnParts } from "./models/own-parts";
 export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
 export { banp, bnp } from "./models/pooled/bootstrap";
 export { type CanpOptions, canp } from "./models/pooled/canp";
@@ -218,4 +220,3 @@ export {
 } from "./wrappers/approximately-equivariant";
 export { type AutoregressiveOptions, autoregressive } from "./wrappers/autoregressive";
 export { type Transform, type Transformed, transformed } from "./wrappers/transformed";
-export type { Head, InputBias, OwnParts } from "./models/own-parts";

@@ -2,21 +2,11 @@ import { InputError } from "../errors";
 import { argMax, distinct } from "../math/arrays";
 import { type Estimate, mean } from "../math/statistics";
 import type { JobKind, JobRecord } from "./job";
-import { levelOf, type Measurement, type Summary, summaryOf } from "./summary";
-
-export type Key = string | number | boolean;
-export type Keys = Record<string, Key>;
+import type { Key, Keys, Measurement, Row } from "./rows";
+import { levelOf, type Summary, summaryOf } from "./summary";
 
 /** Keys, with `metric` and `seed` among them. A list matches any of its values, and `undefined` a key that is absent. */
 export type Query = Record<string, Key | readonly Key[] | undefined>;
-
-/** A measurement as a job yields it. Its keys join the job's settings. A row with no values is dropped. */
-export interface Row extends Pick<Measurement, "metric" | "weights" | "sharedTests" | "deterministic" | "exact"> {
-  keys?: Keys;
-  /** For a job that holds several independent runs: which one, from 0. It is added to the job's seed. */
-  run?: number;
-  values: number | readonly number[] | Estimate | undefined | null;
-}
 
 export interface Choice {
   /** The keys that tell the candidates apart, such as `["learningRate"]`. */

@@ -1,3 +1,4 @@
+import { type CompileMode, withCompileMode } from "../engine/jit";
 import { InputError, messageOf } from "../errors";
 import { packagePath } from "../io/folders";
 import { progress, warn } from "../io/progress";
@@ -53,7 +54,11 @@ type Performer = Pick<Worker<JobTask, number>, "run">;
 
 function together(crew: Crew, count: number, lane: (worker: Performer) => Promise<void>): Promise<void> {
   const { here } = crew;
-  if (here) return lane({ run: async (task) => (await perform(here, task)) ?? 0 });
+  if (here) {
+    const mode = crew.environment?.STOCHLAB_COMPILE as CompileMode | undefined;
+    const work = (): Promise<void> => lane({ run: async (task) => (await perform(here, task)) ?? 0 });
+    return mode ? withCompileMode(mode, work) : work();
+  }
   return withWorkers(
     (card) => new Worker<JobTask, number>(crew.script, { ...card, ...crew.environment }),
     Math.min(crew.workers, count),

@@ -2,26 +2,7 @@ import { range } from "../math/arrays";
 import { random } from "../math/random";
 import { type Estimate, estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../math/statistics";
 import { studentQuantile } from "../math/student-t";
-import type { Keys, Measurements } from "./measurements";
-
-/** What one job measured under one seed. */
-export interface Measurement {
-  keys: Keys;
-  seed: number;
-  metric: string;
-  /** One for each test case, or a single one. */
-  values: readonly number[];
-  /** Each value's weight in the mean, such as its sequence's number of events. */
-  weights?: readonly number[];
-  /** Of a single value that sums up test data which were not kept. */
-  standardError?: number;
-  /** Every seed is tested on the same cases, so the spread of the seeds lacks their luck. */
-  sharedTests?: boolean;
-  /** Any seed would give these values, as an exact answer on a frozen test set does. */
-  deterministic?: boolean;
-  /** A count or a constant, which has no error. */
-  exact?: boolean;
-}
+import type { Measurement } from "./rows";
 
 /** An estimate, with what its interval needs. */
 export interface Summary extends Estimate {
@@ -32,8 +13,15 @@ export interface Summary extends Estimate {
   exact?: boolean;
 }
 
+/** As much of `Measurements` as a summary needs. */
+interface Summable {
+  rows: readonly Measurement[];
+  bySeed(): number[];
+  summary(): Summary | undefined;
+}
+
 /** Measurements, one value for each seed, or a summary. A bare number has no known error. */
-export type Measured = Measurements | readonly number[] | Summary | number | undefined;
+export type Measured = Summable | readonly number[] | Summary | number | undefined;
 
 /** A count or a constant. */
 export const exactly = (value: number): Summary => ({ value, standardError: null, exact: true });
@@ -94,7 +82,7 @@ export function intervalOf({ value, standardError, degrees, exact }: Summary): [
 const RESAMPLES = 400;
 
 /** A quantile of the seeds' values, with the bootstrap's error. The default is the median. */
-export function quantileOf(measured: Measurements | readonly number[], share: number = 0.5): Summary | undefined {
+export function quantileOf(measured: Summable | readonly number[], share: number = 0.5): Summary | undefined {
   const values = "rows" in measured ? measured.bySeed() : measured;
   if (values.length < 2) return summarised(values[0]);
   const rng = random(0);

@@ -34,7 +34,12 @@ function namesIn(list: string[]): string[] {
 
 const present = new Set(namesIn(lines));
 const gone = namesIn(read(NAMES).split("\n").filter(Boolean)).filter((name) => !present.has(name));
+/** The scoreboard's opening lines: its counts, and its hits and misses. */
+const summary = /^Of the papers' own.*?(?=\n\n\|)/ms.exec(read("figures/README.md"))?.[0];
+const readme = read("README.md").replace(/(?<=<!-- scoreboard -->\n).*(?=<!-- end -->)/s, () => `${summary}\n`);
+
 const stale = [
+  ["README.md", readme],
   ...Object.entries(pagesOf(entryPoints, commands)).map(([file, text]) => [`docs/reference/${file}`, text]),
   [NAMES, `${lines.toSorted().join("\n")}\n`],
 ].filter(([path, text]) => read(path) !== text);

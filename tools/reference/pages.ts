@@ -1,5 +1,6 @@
 import type { CommandHelp } from "./commands";
 import type { Declared, EntryPoint } from "./declarations";
+import { FIRST, TOPIC_ORDER, topicOf } from "./topics";
 
 const NOTICE = "Written by `npm run reference` from the source.";
 
@@ -21,12 +22,20 @@ function section(title: string, items: Declared[]): string[] {
   return items.length > 0 ? [`## ${title}`, ...sorted.flatMap(entry)] : [];
 }
 
-function entryPage({ name, exported, implied }: EntryPoint): string[] {
-  const [values, types] = [false, true].map((wanted) => exported.filter(({ isType }) => isType === wanted));
+/** An entry point's functions and values. */
+function byTopic({ exported }: EntryPoint): [topic: string, items: Declared[]][] {
+  const on = (topic: string): Declared[] =>
+    exported.filter(({ isType, own }) => !isType && topicOf(own?.file) === topic);
+  return TOPIC_ORDER.filter((topic) => on(topic).length > 0).map((topic) => [topic, on(topic)]);
+}
+
+function entryPage(point: EntryPoint): string[] {
+  const { name, exported, implied } = point;
+  const types = exported.filter(({ isType }) => isType);
   return [
     `# ${name}`,
     NOTICE,
-    ...section("Functions and values", values),
+    ...byTopic(point).flatMap(([topic, items]) => section(topic, items)),
     ...section("Types", types),
     ...section("Types that are named above, but not exported", implied),
   ];
@@ -34,16 +43,35 @@ function entryPage({ name, exported, implied }: EntryPoint): string[] {
 
 /** The text of each page, by its file's name. */
 export function pagesOf(entryPoints: EntryPoint[], commands: CommandHelp[]): Record<string, string> {
-  const listed = (point: EntryPoint): string => {
-    const values = point.exported.filter(({ isType }) => !isType).map(({ name }) => name);
-    return `**[${point.name}](${fileOf(point)})**: ${plain(values.toSorted().join(", "))}`;
+  const link = (wanted: string): string => {
+    const point = entryPoints.find(({ exported }) => exported.some(({ name }) => name === wanted));
+    if (!point) throw new Error(`${wanted} is listed first, but is not exported.`);
+    return `[${wanted}](${fileOf(point)}#${wanted.toLowerCase()})`;
   };
+  const listed = (point: EntryPoint): string[] => [
+    `## [${point.name}](${fileOf(point)})`,
+    byTopic(point)
+      .map(
+        ([topic, items]) =>
+          `- ${topic}: ${plain(
+            items
+              .map(({ name }) => name)
+              .toSorted()
+              .join(", "),
+          )}`,
+      )
+      .join("\n"),
+  ];
   const pages: Record<string, string[]> = {
     "README.md": [
       "# Reference",
       `${NOTICE} To learn the library, start with [its manual](../library.md).`,
       "**[Commands](commands.md)**: every command and flag",
-      ...entryPoints.map(listed),
+      "## What most work needs",
+      Object.entries(FIRST)
+        .map(([use, names]) => `- **${use}**: ${names.map(link).join(", ")}`)
+        .join("\n"),
+      ...entryPoints.flatMap(listed),
     ],
     "commands.md": [
       "# Commands",

@@ -35,6 +35,9 @@ type Concluded = Conclusion<Regressor, StoredSchema>;
 export type Finish = (found: Concluded, fitted: FittedCurves, facts: CurveFacts, gaps: Test) => Concluded;
 
 const [FEWEST_POINTS, FEWEST_TO_SPLIT, LARGE] = [3, 10, 20_000];
+/** The winner among several models fits few rows better than it should, so its intervals widen by this over the rows. */
+const LUCK_OF_CHOICE = 1.3;
+const MANY_ROWS = 200;
 
 function tooFew(source: string, rows: number, dropped: Dropped[]): InputError {
   const lost = dropped.map(({ reason, count }) => `; ${count} dropped for ${reason}`).join("");
@@ -54,7 +57,10 @@ function inputFacts({ x, dates, clocks, levels }: CurveSchema, ranges: number[][
   return x.map((name, k) => {
     const [low, high] = ranges[k];
     const isYears =
-      !levels?.[k] && low >= 1000 && high <= 2200 && (/year|^yr$/i.test(name) || (low >= 1800 && high <= 2100 && ranges[k].every(Number.isInteger)));
+      !levels?.[k] &&
+      low >= 1000 &&
+      high <= 2200 &&
+      (/year|^yr$/i.test(name) || (low >= 1800 && high <= 2100 && ranges[k].every(Number.isInteger)));
     const unit = dates[k] ? "days" : clocks?.[k] ? "seconds" : isYears ? "years" : undefined;
     return { name, varies: low < high, levels: levels?.[k] ?? undefined, unit };
   });
@@ -140,8 +146,7 @@ export function studyTable(
     unit: `nats per point, each scored alone, ${isDiscrete ? "of the chance of its value" : "in the units of y"}`,
     split(rng, share) {
       const count = share !== undefined ? 1 : isSlow ? 2 : rows >= 500 ? 3 : 5;
-      const folds =
-        rows >= FEWEST_TO_SPLIT ? gapFolds(rng, sets, count, share ?? (isSlow ? 0.2 : 1 / count)) : [];
+      const folds = rows >= FEWEST_TO_SPLIT ? gapFolds(rng, sets, count, share ?? (isSlow ? 0.2 : 1 / count)) : [];
       if (folds.length === 0) return undefined;
       const scored = formatCount(countScored(folds));
       const tasks = folds.flatMap(({ heldOut }) => heldOut.tasks).length;
@@ -185,7 +190,13 @@ export function studyTable(
 
       const differs = series !== undefined && ahead !== undefined && ahead.best !== best;
       const model = differs ? gapsAndForecasts(comparison.model, ahead.model, series.input) : comparison.model;
-      const stretch = { gaps: gaps.stretch, forecasts: forecasts?.stretch ?? range(outputs.length).fill(1) };
+      const luck = comparison.models.length > 1 && rows < MANY_ROWS ? 1 + LUCK_OF_CHOICE / rows : 1;
+      const widened = (factors: number[]): number[] =>
+        factors.map((factor) => (factor < 1 ? factor : Math.max(factor, luck)));
+      const stretch = {
+        gaps: widened(gaps.stretch),
+        forecasts: widened(forecasts?.stretch ?? range(outputs.length).fill(1)),
+      };
       const tested: Tested = { supports, ranges, series, horizon, stretch };
       const schema = { columns, names: groups.map(({ name }) => name), tested };
       const forecast = ahead && {

@@ -2,7 +2,8 @@ import { stopGradient, type Tensor, tf } from "../../engine";
 import { InputError } from "../../errors";
 import type { Rng } from "../../math/random";
 import type { Module } from "../module";
-import { linear, mlp } from "./dense";
+import { projections } from "./attention-parts";
+import { mlp } from "./dense";
 import { layerNorm } from "./normalisation";
 
 export interface AttendOptions {
@@ -67,9 +68,7 @@ export interface AttentionSize {
 /** Scaled dot-product attention, with learnt projections (Vaswani and others, 2017). */
 export function multiHeadAttention(rng: Rng, { width, heads }: AttentionSize): AttentionLayer {
   requireHeads({ width, heads });
-  const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>
-    linear(rng.split(name), width, width),
-  );
+  const { query, key, value, output } = projections(rng, width);
   return {
     parts: { query, key, value, output },
     apply: (queries, sources, mask, bias, gain) =>
@@ -99,10 +98,7 @@ export interface SetAttention extends Module {
 /** Its skip carries the projected query, and its logits are divided by √width, not by that of a head. */
 export function setAttention(rng: Rng, { width, heads }: AttentionSize): SetAttention {
   requireHeads({ width, heads });
-  const [query, key, value] = ["query", "key", "value"].map((name) =>
-    linear(rng.split(name), width, width, { bias: false }),
-  );
-  const output = linear(rng.split("output"), width, width);
+  const { query, key, value, output } = projections(rng, width, { bias: false });
   const norms = [layerNorm(width), layerNorm(width)];
   return {
     parts: { query, key, value, output, norms },

@@ -4,8 +4,8 @@ import { geomspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { type Layer, type Module, parametersOf } from "../module";
 import { attend, joinHeads, requireHeads, splitHeads } from "./attention";
-import { linear, mlp } from "./dense";
-import { layerNorm } from "./normalisation";
+import { preNormBlock } from "./attention-parts";
+import { mlp } from "./dense";
 
 /** Tokens, [batch, point, width], and where they are, [batch, point, dimension]. */
 export interface PlacedTokens {
@@ -70,19 +70,16 @@ function attendByPairs(kernel: Layer, [q, k, v]: Tensor[], apart: Tensor, mask?:
 export function equivariantLayer(rng: Rng, options: EquivariantOptions): EquivariantLayer {
   const { width, heads, dimensions, kernelWidth } = options;
   requireHeads(options);
-  const [query, key, value, output] = ["query", "key", "value", "output"].map((name) =>
-    linear(rng.split(name), width, width),
-  );
+  const block = preNormBlock(rng, { width });
+  const { network, norms, ...maps } = block.parts;
   const kernel =
     dimensions > 0 ? mlp(rng.split("kernel"), [heads + dimensions, kernelWidth, kernelWidth, heads]) : undefined;
   if (kernel && options.reach) favourNear(kernel, options);
-  const network = mlp(rng.split("network"), [width, width, width]);
-  const norms = [layerNorm(width), layerNorm(width)];
   return {
-    parts: { query, key, value, output, kernel, network, norms },
+    parts: { ...maps, kernel, network, norms },
     apply(queries, sources, mask) {
-      const [asking, offered] = [queries, sources].map(({ tokens }) => norms[0].apply(tokens));
-      const [q, k, v] = [query.apply(asking), key.apply(offered), value.apply(offered)];
+      const q = block.query(queries.tokens);
+      const [k, v] = block.keyAndValue(sources.tokens);
       const apart = sources.places && queries.places?.expandDims(2).sub(sources.places.expandDims(1));
       const read =
         kernel && apart
@@ -93,8 +90,7 @@ export function equivariantLayer(rng: Rng, options: EquivariantOptions): Equivar
               mask,
             )
           : attend(q, k, v, { heads, mask });
-      const attended = queries.tokens.add(output.apply(read));
-      return attended.add(network.apply(norms[1].apply(attended)));
+      return block.finish(queries.tokens, read);
     },
   };
 }

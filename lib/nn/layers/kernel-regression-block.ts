@@ -1,10 +1,9 @@
 import type { Tensor } from "../../engine";
 import type { Rng } from "../../math/random";
 import type { Module } from "../module";
-import { linear, mlp } from "./dense";
+import { preNormBlock } from "./attention-parts";
 import type { AttentionBias } from "./distance-bias";
 import { gelu } from "./gelu";
-import { layerNorm } from "./normalisation";
 import { type BiasFunction, type PlacedKeys, tiledAttention } from "./tiled-attention";
 
 export interface KernelRegressionOptions {
@@ -29,24 +28,16 @@ export interface KernelRegressionBlock extends Module {
 /** The KRBlock (Jenson et al., 2025, section 4.1): pre-norm biased attention to the context, then a feed-forward step. */
 export function kernelRegressionBlock(rng: Rng, options: KernelRegressionOptions): KernelRegressionBlock {
   const { width, heads, headWidth, feedForward, tile, biases = [] } = options;
-  const [query, key, value] = ["query", "key", "value"].map((name) =>
-    linear(rng.split(name), width, heads * headWidth),
-  );
-  const output = linear(rng.split("output"), heads * headWidth, width);
-  const network = mlp(rng.split("network"), [width, feedForward, width], gelu);
-  const norms = [layerNorm(width), layerNorm(width)];
+  const block = preNormBlock(rng, { width, inner: heads * headWidth, feedForward, activation: gelu });
   const total: BiasFunction = (from, to) => biases.map(({ apply }) => apply(from, to)).reduce((a, b) => a.add(b));
   const bias = biases.length > 0 ? total : undefined;
   return {
-    parts: { query, key, value, output, network, norms, biases },
+    parts: { ...block.parts, biases },
     keysOf(tokens, places, mask) {
-      const normed = norms[0].apply(tokens);
-      return { key: key.apply(normed), value: value.apply(normed), places, mask };
+      const [key, value] = block.keyAndValue(tokens);
+      return { key, value, places, mask };
     },
-    apply(tokens, places, keys) {
-      const read = tiledAttention({ query: query.apply(norms[0].apply(tokens)), places }, keys, { heads, tile, bias });
-      const attended = tokens.add(output.apply(read));
-      return attended.add(network.apply(norms[1].apply(attended)));
-    },
+    apply: (tokens, places, keys) =>
+      block.finish(tokens, tiledAttention({ query: block.query(tokens), places }, keys, { heads, tile, bias })),
   };
 }

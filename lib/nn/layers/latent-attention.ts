@@ -4,6 +4,7 @@ import type { Rng } from "../../math/random";
 import type { Layer, Module } from "../module";
 import { parameter } from "../parameter";
 import { type AttentionSize, attend, requireHeads } from "./attention";
+import { projections } from "./attention-parts";
 import { linear } from "./dense";
 import { layerNorm } from "./normalisation";
 
@@ -23,10 +24,7 @@ export interface CrossAttention extends Module {
 
 function latentLayer(rng: Rng, { width, heads, feedForward }: LatentLayerSize, cross: boolean): CrossAttention {
   requireHeads({ width, heads });
-  const [toQuery, toKey, toValue] = ["query", "key", "value"].map((name) =>
-    linear(rng.split(name), width, width, { bias: false }),
-  );
-  const output = linear(rng.split("output"), width, width);
+  const { query: toQuery, key: toKey, value: toValue, output } = projections(rng, width, { bias: false });
   const [widen, narrow] = [
     linear(rng.split("widen"), width, 2 * feedForward),
     linear(rng.split("narrow"), feedForward, width),

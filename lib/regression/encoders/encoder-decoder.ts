@@ -1,14 +1,14 @@
 import { type Tensor, tf } from "../../engine";
 import { InputError, requireCount, requirePositive } from "../../errors";
-import { type Numbers, range } from "../../math/arrays";
+import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mlp } from "../../nn/layers/dense";
-import type { Module } from "../../nn/module";
 import type { Inputs, Points } from "../batch";
 import { gaussianHead, gaussianHeadWidth } from "../likelihoods/low-rank";
 import type { OwnParts } from "../models/own-parts";
 import { type NeuralProcess, neuralProcess } from "../neural-process";
 import { type Rows, toRows } from "../task";
+import type { ContextEncoder } from "./context-encoder";
 
 export interface DecoderOptions {
   xDim?: number;
@@ -45,15 +45,6 @@ export function decoderSettings(options: DecoderOptions): DecoderSettings {
 
 /** How many inputs say where a point is. */
 export const placeDim = ({ xDim, series }: DecoderSettings): number => (series > 1 ? xDim - 1 : xDim);
-
-/** What each target learns from the context. Its inputs come without the series' number. */
-export interface ContextEncoder extends Module {
-  width: number;
-  /** [batch, target, width]. `masks` picks out each series of the context. */
-  apply(context: Points, target: Inputs, masks: Tensor[]): Tensor;
-  /** Refuses a task's inputs before they reach compiled code. */
-  check?(context: Numbers[], target: Numbers[]): void;
-}
 
 /** An encoder, then an MLP at each target, then a Gaussian that is diagonal or of low rank. */
 export function encoderDecoder(
@@ -96,6 +87,8 @@ export function encoderDecoder(
     parts: { encoder, decoder: head ?? decoder },
     density: rank > 0 ? "joint" : "marginal",
     check: series > 1 || encoder.check ? check : undefined,
-    forward: (context, target) => head?.apply(encoder.apply(context, target, [context.mask]), target.mask) ?? gaussianHead(outputs(context, target), yDim, rank, leastVariance),
+    forward: (context, target) =>
+      head?.apply(encoder.apply(context, target, [context.mask]), target.mask) ??
+      gaussianHead(outputs(context, target), yDim, rank, leastVariance),
   });
 }

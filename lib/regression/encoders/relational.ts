@@ -5,7 +5,8 @@ import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { linear } from "../../nn/layers/dense";
 import type { Comparison } from "./comparisons";
-import { type ContextEncoder, type DecoderSettings, placeDim } from "./encoder-decoder";
+import type { ContextEncoder } from "./context-encoder";
+import { type DecoderSettings, placeDim } from "./encoder-decoder";
 
 export interface RelationalSettings extends DecoderSettings {
   full: boolean;

@@ -1,6 +1,7 @@
 import type { Rng } from "../../math/random";
+import { pooledEncoder } from "../encoders/pooling";
 import type { NeuralProcess } from "../neural-process";
-import { codeDecoder, conditionalProcess, pooledEncoder } from "./pooled/codes";
+import { codeDecoder, conditionalProcess } from "./pooled/codes";
 
 export interface CnpOptions {
   xDim?: number;

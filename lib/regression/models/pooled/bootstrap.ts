@@ -4,21 +4,14 @@ import type { Rng } from "../../../math/random";
 import { linear } from "../../../nn/layers/dense";
 import { maskedMean } from "../../../nn/layers/masking";
 import type { Points } from "../../batch";
+import type { SetEncoder } from "../../encoders/context-encoder";
+import { attentiveEncoder, pooledEncoder } from "../../encoders/pooling";
 import { diagonalNormal, equalMixture, flooredNormal } from "../../heads";
 import { type NeuralProcess, neuralProcess } from "../../neural-process";
 import { type Observations, toPairs } from "../../task";
 import type { CnpOptions } from "../cnp";
 import type { CanpOptions } from "./canp";
-import {
-  attentiveEncoder,
-  type CodeEncoder,
-  type CodeSettings,
-  codeDecoder,
-  type DrawOptions,
-  drawSettings,
-  pooledEncoder,
-  predictionKey,
-} from "./codes";
+import { type CodeSettings, codeDecoder, type DrawOptions, drawSettings, predictionKey } from "./codes";
 
 /** Resampling goes by position, so a context is put in one order whatever order it came in. */
 function sorted(context: Observations): Observations {
@@ -49,12 +42,12 @@ function bootstrapProcess(
   rng: Rng,
   kind: string,
   settings: CodeSettings & Required<DrawOptions>,
-  encoder: CodeEncoder,
+  encoder: SetEncoder,
 ): NeuralProcess {
   const { width, sdFloor, draws, trainingDraws } = settings;
   const decoder = codeDecoder(rng, settings, encoder.width);
   const fromCopy = linear(rng.split("copy"), encoder.width, width, { bias: false });
-  const begin = (context: Points, x: Tensor): Tensor => decoder.begin(encoder.apply(context, x), x);
+  const begin = (context: Points, x: Tensor): Tensor => decoder.begin(encoder.apply(context, { x }), x);
 
   /** What each of `copies` bootstrap contexts adds to the decoder's first layer: [copy, batch, target or 1, width]. */
   const shifts = (context: Points, inputs: Tensor, key: Key, copies: number, shared: boolean): Tensor => {
@@ -73,7 +66,7 @@ function bootstrapProcess(
     const { mean, sd } = flooredNormal(decoder.finish(begin(pairs, x)), sdFloor);
     const residuals = resample(y.sub(mean).div(sd), mask, forResiduals);
     const centred = residuals.sub(maskedMean(residuals, mask.expandDims(2), 1).expandDims(1));
-    const code = encoder.apply({ x, y: stopGradient(mean.add(sd.mul(centred))), mask }, repeat(inputs));
+    const code = encoder.apply({ x, y: stopGradient(mean.add(sd.mul(centred))), mask }, { x: repeat(inputs) });
     return fromCopy.apply(code).reshape([copies, batch, -1, width]);
   };
 

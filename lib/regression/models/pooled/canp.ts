@@ -1,7 +1,8 @@
 import type { Rng } from "../../../math/random";
+import { attentiveEncoder } from "../../encoders/pooling";
 import type { NeuralProcess } from "../../neural-process";
 import type { CnpOptions } from "../cnp";
-import { attentiveEncoder, codeDecoder, conditionalProcess } from "./codes";
+import { codeDecoder, conditionalProcess } from "./codes";
 
 export interface CanpOptions extends CnpOptions {
   heads?: number;

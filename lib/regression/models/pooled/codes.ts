@@ -1,64 +1,16 @@
 import { type Key, type Tensor, tf } from "../../../engine";
 import { requireCount } from "../../../errors";
-import { range } from "../../../math/arrays";
 import type { Rng } from "../../../math/random";
-import { type AttentionSize, setAttention } from "../../../nn/layers/attention";
 import { linear, mlp } from "../../../nn/layers/dense";
 import type { Module } from "../../../nn/module";
-import type { Dimensions, Points } from "../../batch";
-import type { Footprint } from "../../footprint";
+import type { Dimensions } from "../../batch";
+import type { SetEncoder } from "../../encoders/context-encoder";
 import { diagonalNormal } from "../../heads";
 import { type NeuralProcess, neuralProcess } from "../../neural-process";
-import { attentivePooling, setPooling } from "../../set-pooling";
 
-// The parts of the neural processes that turn a context into a code, and decode that code at each target.
+// The decoder of the CNP and its kin, which reads each target's input beside the context's code.
 
 export type CodeSettings = Dimensions & { width: number; sdFloor: number };
-
-export interface CodeEncoder extends Module {
-  width: number;
-  /** The size of its largest array for one task. */
-  numbers: Footprint["numbers"];
-  /** [batch, target, width], or [batch, 1, width] if all the inputs `x` share one code. */
-  apply(context: Points, x: Tensor): Tensor;
-}
-
-/** `count` deep sets side by side. */
-export function pooledEncoder(rng: Rng, size: Dimensions & { width: number }, count: number): CodeEncoder {
-  const pools = range(count).map((i) => setPooling(rng.split("pool").split(i), size));
-  return {
-    parts: { pools },
-    width: count * size.width,
-    numbers: (context, targets) => size.width * Math.max(context, targets),
-    apply: (context) =>
-      tf
-        .concat(
-          pools.map((pool) => pool.apply(context)),
-          1,
-        )
-        .expandDims(1),
-  };
-}
-
-/** Each target attends to the context by its input alone (Kim et al., 2019). `pooled` adds a code of the whole set. */
-export function attentiveEncoder(rng: Rng, size: Dimensions & AttentionSize, pooled: boolean): CodeEncoder {
-  const { xDim, yDim, width, heads } = size;
-  const locate = mlp(rng.split("locate"), [xDim, width, width]);
-  const embed = mlp(rng.split("embed"), [xDim + yDim, width, width]);
-  const [within, across] = ["within", "across"].map((name) => setAttention(rng.split(name), size));
-  const pool = pooled ? attentivePooling(rng.split("pool"), size) : undefined;
-  return {
-    parts: { locate, embed, within, across, pool },
-    width: pooled ? 2 * width : width,
-    numbers: (context, targets) => Math.max(heads * context, width) * Math.max(context, targets),
-    apply(context, x) {
-      const pairs = embed.apply(tf.concat([context.x, context.y], 2));
-      const values = within.apply(pairs, pairs, pairs, context.mask);
-      const local = across.apply(locate.apply(x), locate.apply(context.x), values, context.mask);
-      return pool ? tf.concat([local, pool.apply(context).expandDims(1).add(tf.zerosLike(local))], 2) : local;
-    },
-  };
-}
 
 export interface CodeDecoder extends Module {
   /** The bound of its first layer's starting weights. */
@@ -88,7 +40,7 @@ export function codeDecoder(rng: Rng, { xDim, yDim, width }: CodeSettings, codeW
 export function conditionalProcess(
   kind: string,
   settings: CodeSettings,
-  encoder: CodeEncoder,
+  encoder: SetEncoder,
   decoder: CodeDecoder,
 ): NeuralProcess {
   return neuralProcess({
@@ -98,7 +50,7 @@ export function conditionalProcess(
     reconstruct: true,
     footprint: { numbers: encoder.numbers, instead: "cmanp" },
     forward: (context, { x }) =>
-      diagonalNormal(decoder.finish(decoder.begin(encoder.apply(context, x), x)), settings.sdFloor),
+      diagonalNormal(decoder.finish(decoder.begin(encoder.apply(context, { x }), x)), settings.sdFloor),
   });
 }
 

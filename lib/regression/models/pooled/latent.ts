@@ -4,27 +4,20 @@ import { type Normal, normal } from "../../../nn/distributions";
 import { linear } from "../../../nn/layers/dense";
 import { maskedSum } from "../../../nn/layers/masking";
 import type { Points } from "../../batch";
+import type { SetEncoder } from "../../encoders/context-encoder";
+import { attentiveEncoder, pooledEncoder } from "../../encoders/pooling";
 import { equalMixture, flooredNormal, logMeanExp } from "../../heads";
 import { type NeuralProcess, neuralProcess } from "../../neural-process";
 import { attentivePooling, type SetPooling, setPooling } from "../../set-pooling";
 import type { CnpOptions } from "../cnp";
 import type { CanpOptions } from "./canp";
-import {
-  attentiveEncoder,
-  type CodeEncoder,
-  type CodeSettings,
-  codeDecoder,
-  type DrawOptions,
-  drawSettings,
-  pooledEncoder,
-  predictionKey,
-} from "./codes";
+import { type CodeSettings, codeDecoder, type DrawOptions, drawSettings, predictionKey } from "./codes";
 
 function latentProcess(
   rng: Rng,
   kind: string,
   settings: CodeSettings & Required<DrawOptions>,
-  encoder: CodeEncoder,
+  encoder: SetEncoder,
   latent: SetPooling,
 ): NeuralProcess {
   const { width, sdFloor, draws, trainingDraws } = settings;
@@ -36,7 +29,7 @@ function latentProcess(
   };
   /** `z` is [draw, batch, width], and the result [draw, batch, target, 2 · yDim]. */
   const decode = (context: Points, x: Tensor, z: Tensor): Tensor =>
-    decoder.finish(decoder.begin(encoder.apply(context, x), x).add(fromLatent.apply(z).expandDims(2)));
+    decoder.finish(decoder.begin(encoder.apply(context, { x }), x).add(fromLatent.apply(z).expandDims(2)));
   return neuralProcess({
     kind,
     settings,
