@@ -3,7 +3,7 @@ import { distinct } from "../math/arrays";
 import type { Rng } from "../math/random";
 import type { Model } from "../nn/model-file";
 import type { TrainOptions } from "../nn/training/options";
-import type { Row } from "./measurements";
+import type { Row } from "./rows";
 
 /** A piece of work, as plain data. Its result depends on nothing else. */
 export interface Job {
@@ -34,7 +34,11 @@ export interface JobContext {
   /** Follows from the seed alone, so jobs with one seed see the same splits and simulations. */
   rng: Rng;
   /** Spread this into the trainer's options: it makes training resume. A job that trains twice names each stage. */
-  training(stage?: string): Pick<TrainOptions, "seed" | "checkpoint" | "checkpointSeconds" | "progress"> & { onStep?(done: number, steps: number): void };
+  training(
+    stage?: string,
+  ): Pick<TrainOptions, "seed" | "checkpoint" | "checkpointSeconds" | "progress"> & {
+    onStep?(done: number, steps: number): void;
+  };
   /** Keeps a trained model with the run, for `loadRun` and for jobs that need this one. */
   keep(model: Model): void;
   /** What the jobs in `needs` left. */

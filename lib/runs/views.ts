@@ -1,6 +1,7 @@
 import { argMax, distinct } from "../math/arrays";
 import type { Bars, Series } from "../plot/charts";
-import type { Key, Measurements, Query } from "./measurements";
+import type { Measurements, Query } from "./measurements";
+import type { Key } from "./rows";
 import { type Measured, type Summary, summarised } from "./summary";
 import { cellsOf, type ResultTable } from "./tables";
 

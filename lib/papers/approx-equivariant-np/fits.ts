@@ -15,7 +15,7 @@ import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
-import type { Keys, Row } from "../../runs/measurements";
+import type { Keys, Row } from "../../runs/rows";
 import {
   type Benchmark,
   type BenchmarkSpec,

@@ -14,7 +14,8 @@ import { withEmbeddingGain } from "../../regression/models/attention/embedding-g
 import { classifier } from "../../regression/models/classifier";
 import { type Task, toRows } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Keys, type Row, rowsOf } from "../../runs/measurements";
+import { rowsOf } from "../../runs/measurements";
+import type { Keys, Row } from "../../runs/rows";
 import { type Benchmark, type BenchmarkSpec, benchmarkOf, pictureTask, ROTATIONS } from "./benchmarks";
 import { COMPARED, ON_THE_SPHERE } from "./models";
 import { type Settings, type Sizes, sizesOf } from "./settings";

@@ -7,7 +7,7 @@ import { type Images, imageTasks, resizeImages, selectImages } from "../../regre
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import type { Task, TaskSource } from "../../regression/task";
-import type { Keys, Row } from "../../runs/measurements";
+import type { Keys, Row } from "../../runs/rows";
 
 /** `data` is `gp`, `emnist`, or the side of the colour images. */
 export interface DataSpec {

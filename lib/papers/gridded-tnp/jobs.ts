@@ -12,7 +12,8 @@ import type { Dimensions, TaskBatch } from "../../regression/batch";
 import type { Task } from "../../regression/task";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Row, rowsOf } from "../../runs/measurements";
+import { rowsOf } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { buildModel, type Sizes, variantOf } from "./models";
 import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";
 import {

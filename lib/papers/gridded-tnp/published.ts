@@ -1,4 +1,4 @@
-import type { Key } from "../../runs/measurements";
+import type { Key } from "../../runs/rows";
 import { type Quoted, quoted } from "../../runs/views";
 
 type Rows = Record<string, number[]>;

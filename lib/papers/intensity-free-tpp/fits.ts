@@ -9,7 +9,8 @@ import type { EventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
 import { argMax, range } from "../../math/arrays";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Measurements, type Row, rowsOf } from "../../runs/measurements";
+import { type Measurements, rowsOf } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { type DataSpec, dataSpec, splitData, withCalendar } from "./data";
 import type { Settings } from "./settings";
 

@@ -9,7 +9,7 @@ import { combinations } from "../../runs/grid";
 import type { JobRecord } from "../../runs/job";
 import { type Measurements, measurements, type Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import type { Measurement } from "../../runs/summary";
+import type { Measurement } from "../../runs/rows";
 import type { ResultTable } from "../../runs/tables";
 import { crossed, curves, type Entry, entries, pivot, swept } from "../../runs/views";
 import { type Fit, type FitSettings, planPredictor, settingsOf, trainPosterior, trainPredictor } from "./fits";

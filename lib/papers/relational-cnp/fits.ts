@@ -17,7 +17,7 @@ import { autoregressive } from "../../regression/wrappers/autoregressive";
 import { transformed } from "../../regression/wrappers/transformed";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import type { Row } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { buildModel, REFERENCES, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
 import { PROCESSES, type Settings } from "./settings";

@@ -1,6 +1,6 @@
 import { combinations } from "../../runs/grid";
 import { matches } from "../../runs/job";
-import type { Key } from "../../runs/measurements";
+import type { Key } from "../../runs/rows";
 import type { Quoted } from "../../runs/views";
 import { POPULATION_TESTS, RANGES, SHOWN_PIXELS, TUMOUR_TESTS } from "./problems";
 import { PROCESSES } from "./settings";

@@ -10,7 +10,8 @@ import type { LagKernel } from "../../events/unmixing/lag-kernels";
 import { cpuMilliseconds } from "../../io/clock";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Measurements, type Row, rowsOf } from "../../runs/measurements";
+import { type Measurements, rowsOf } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { type Fitted, OTHERS, PARAMETRIC, TRUTH, UNCONFIDENT } from "./methods";
 import type { Settings } from "./settings";
 
