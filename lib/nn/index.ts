@@ -10,7 +10,6 @@ export {
   normal,
   normalMixture,
 } from "./distributions";
-export { gradientsOf } from "./gradients";
 export { type Denoised, denoiseGaussian, type GaussianLaws, gaussianLaws } from "./generative/gaussian-denoiser";
 export { finalState, type Solution } from "./generative/iterate";
 export { type FlowDensityOptions, flowLogDensity } from "./generative/likelihood";
@@ -18,6 +17,7 @@ export { type OdeMethod, type OdeOptions, rungeKutta, solveOde, type VectorField
 export { type RepaintOptions, repaint } from "./generative/repaint";
 export { cosineDiffusion, type DiffusionSchedule, type NoiseLevel, variancePreserving } from "./generative/schedules";
 export { type Coefficients, solveSde } from "./generative/sde";
+export { gradientsOf } from "./gradients";
 export {
   type AttendOptions,
   type AttentionLayer,
@@ -68,11 +68,19 @@ export {
   type TiledOptions,
   tiledAttention,
 } from "./layers/tiled-attention";
-export { type LoadOptions, loadWeights, type Model, type ModelFile, readModelFile, type SaveOptions, saveModel } from "./model-file";
+export {
+  type LoadOptions,
+  loadWeights,
+  type Model,
+  type ModelFile,
+  readModelFile,
+  type SaveOptions,
+  saveModel,
+} from "./model-file";
 export { compileModel, countParameters, type Layer, type Module, namedParameters, type Part } from "./module";
 export { type Parameter, type ParameterOptions, parameter } from "./parameter";
 export type { LossPoint } from "./training/checkpoint";
 export type { Objective, ParameterNames, StepReport, TrainOptions, TrainResult } from "./training/options";
 export { cosineSchedule, type Schedule } from "./training/schedules";
-export { train } from "./training/train";
+export { train } from "./training/strict-train";
 export { withClippedGradient } from "./training/value-clipping";

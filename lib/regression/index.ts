@@ -28,19 +28,13 @@ export type { Comparison, ComparisonName } from "./encoders/comparisons";
 export type { ContextEncoder } from "./encoders/context-encoder";
 export { type DecoderOptions, decoderSettings, encoderDecoder } from "./encoders/encoder-decoder";
 export type { Footprint } from "./footprint";
-export { type CopulaOptions, type CopulaProcess, copulaProcess } from "./generative/copula";
-export { type Ndp, type NdpOptions, type NdpSamplerOptions, ndp } from "./generative/diffusion/ndp";
-export { type FlowNp, type FlowNpOptions, type FlowSolverOptions, flowNp } from "./generative/flow/flow-np";
-export { type MarkovNpOptions, markovNp } from "./generative/markov-np";
+export type { CopulaOptions, CopulaProcess } from "./generative/copula";
+export type { Ndp, NdpOptions, NdpSamplerOptions } from "./generative/diffusion/ndp";
+export type { FlowNp, FlowNpOptions, FlowSolverOptions } from "./generative/flow/flow-np";
+export type { MarkovNpOptions } from "./generative/markov-np";
 export type { GenerativeProcess, GenerativeTrainOptions } from "./generative/process";
 export { fittedNormalLogDensity, type SampledPredictionOptions } from "./generative/sampled-prediction";
-export {
-  type ScoreNp,
-  type ScoreNpOptions,
-  type ScoreSolverOptions,
-  type ScoreTrainOptions,
-  scoreNp,
-} from "./generative/score/score-np";
+export type { ScoreNp, ScoreNpOptions, ScoreSolverOptions, ScoreTrainOptions } from "./generative/score/score-np";
 export { diagonalNormal, type Predictive } from "./heads";
 export { type ImageDataName, loadImages } from "./images/datasets";
 export { type Patch, type PatchTask, type PatchTaskOptions, patchTasks } from "./images/patches";
@@ -74,51 +68,47 @@ export { loadRegressor, pretrained } from "./load";
 export { equivarianceDeviation } from "./metrics/equivariance-deviation";
 export { drawBatches, logLikelihoodPerTarget } from "./metrics/log-likelihood";
 export { type ForecastTask, type PointForecast, type PointScores, pointScores } from "./metrics/point-scores";
-export { type AdaptingOptions, cavia, maml } from "./models/adapting";
-export { type CmanpOptions, cmanp } from "./models/attention/cmanp";
-export { type BlockwiseProcess, type CmanpAndOptions, cmanpAnd } from "./models/attention/cmanp-and";
+export type { AdaptingOptions } from "./models/adapting";
+export type { CmanpOptions } from "./models/attention/cmanp";
+export type { BlockwiseProcess, CmanpAndOptions } from "./models/attention/cmanp-and";
 export { withEmbeddingGain } from "./models/attention/embedding-gain";
 export type { JointOptions } from "./models/attention/joint-head";
-export { type LbanpOptions, lbanp, lbanpNd } from "./models/attention/lbanp";
+export type { LbanpOptions } from "./models/attention/lbanp";
 export type { ContextState, StreamingProcess, StreamOptions } from "./models/attention/streaming";
-export { type TnpAOptions, tnpA } from "./models/attention/tnp-a";
-export { tnpNd } from "./models/attention/tnp-nd";
+export type { TnpAOptions } from "./models/attention/tnp-a";
 export { classifier } from "./models/classifier";
-export { type CnpOptions, cnp } from "./models/cnp";
-export { type ConvCnpOptions, convCnp, convGnp, equivCnp } from "./models/convolutional/conv-cnp";
-export { type ConvNpOptions, convNp } from "./models/convolutional/conv-np";
+export type { CnpOptions } from "./models/cnp";
+export type { ConvCnpOptions } from "./models/convolutional/conv-cnp";
+export type { ConvNpOptions } from "./models/convolutional/conv-np";
 export { kernelDescent } from "./models/descent/descent";
-export { type MetaFunOptions, metaFun } from "./models/descent/metafun";
-export { type PdsOptions, pds } from "./models/descent/pds";
+export type { MetaFunOptions } from "./models/descent/metafun";
+export type { PdsOptions } from "./models/descent/pds";
 export { type Box, boxAround } from "./models/equivariant/fixed-inputs";
 export type { EquivariantProcess } from "./models/equivariant/opening";
 export type { TeTnpOptions } from "./models/equivariant/placed-tokens";
-export { teTnp } from "./models/equivariant/te-tnp";
 export { type GaussianProcessSettings, gaussianProcess } from "./models/gaussian-process";
 export { fitGaussianProcess, type GpFitOptions } from "./models/gp-fit";
 export { type GpMixtureSettings, gpMixture } from "./models/gp-mixture";
-export { type FixedGridConvCnpOptions, fixedGridConvCnp } from "./models/gridded/fixed-grid-conv-cnp";
+export type { FixedGridConvCnpOptions } from "./models/gridded/fixed-grid-conv-cnp";
 export { globalGrid } from "./models/gridded/grid-settings";
-export { type GriddedTnpOptions, griddedTnp } from "./models/gridded/gridded-tnp";
-export { type UngriddedOptions, ungriddedNp } from "./models/gridded/ungridded";
+export type { GriddedTnpOptions } from "./models/gridded/gridded-tnp";
+export type { UngriddedOptions } from "./models/gridded/ungridded";
 export { fitLinear, type LinearSettings, linearRegression } from "./models/linear";
-export { type Nmdp, type NmdpOptions, nmdp, type TaskSummary } from "./models/mixture/nmdp";
+export type { Nmdp, NmdpOptions, TaskSummary } from "./models/mixture/nmdp";
 export type { Head, InputBias, OwnParts } from "./models/own-parts";
-export { type AcnpOptions, acnp, agnp } from "./models/pooled/acnp";
-export { banp, bnp } from "./models/pooled/bootstrap";
-export { type CanpOptions, canp } from "./models/pooled/canp";
+export type { AcnpOptions } from "./models/pooled/acnp";
+export type { CanpOptions } from "./models/pooled/canp";
 export type { DrawOptions } from "./models/pooled/codes";
 export { type ContextMomentsOptions, contextMoments } from "./models/pooled/context-moments";
-export { type GnpOptions, gnp } from "./models/pooled/gnp";
-export { anp, np } from "./models/pooled/latent";
-export { type RcnpOptions, rcnp, rgnp } from "./models/relational/rcnp";
+export type { GnpOptions } from "./models/pooled/gnp";
+export type { RcnpOptions } from "./models/relational/rcnp";
 export { separateOutputs } from "./models/separate-outputs";
-export { type LocalCnpOptions, localCnp } from "./models/series/local-cnp";
+export type { LocalCnpOptions } from "./models/series/local-cnp";
 export { type SparseSettings, sparseGaussianProcess } from "./models/sparse-gp";
-export { type BsaTnpOptions, bsaTnp } from "./models/spatial/bsa-tnp";
+export type { BsaTnpOptions } from "./models/spatial/bsa-tnp";
 export { fieldPosterior, spatialRegressionPosterior } from "./models/spatial/field-posterior";
-export { type PtTeTnpOptions, ptTeTnp } from "./models/spatial/pt-te-tnp";
-export { type TnpOptions, tnpD } from "./models/tnp";
+export type { PtTeTnpOptions } from "./models/spatial/pt-te-tnp";
+export type { TnpOptions } from "./models/tnp";
 export { type NeuralProcess, type NeuralProcessDesign, neuralProcess } from "./neural-process";
 export {
   type Acquisition,
@@ -212,6 +202,7 @@ export {
   type WheelTaskOptions,
   wheelTasks,
 } from "./simulators/wheel-bandit";
+export * from "./strict-models";
 export type { Observations, Rows, Task, TaskSource } from "./task";
 export {
   type ApproximateOptions,

@@ -47,8 +47,14 @@ export function readEntryPoints(files: Record<string, string>): EntryPoint[] {
     types: [],
   });
   const checker = program.getTypeChecker();
-  const target = (symbol: ts.Symbol): ts.Symbol =>
-    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  /** Follows an alias, and a constant that is declared as `typeof` a function. */
+  const target = (symbol: ts.Symbol): ts.Symbol => {
+    if (symbol.flags & ts.SymbolFlags.Alias) return target(checker.getAliasedSymbol(symbol));
+    const node = symbol.valueDeclaration;
+    const type = node && ts.isVariableDeclaration(node) ? node.type : undefined;
+    const named = type && ts.isTypeQueryNode(type) ? checker.getSymbolAtLocation(type.exprName) : undefined;
+    return named && sourceOf(node as ts.Node) ? target(named) : symbol;
+  };
   const ownNodes = (symbol: ts.Symbol): ts.Declaration[] => (symbol.declarations ?? []).filter(sourceOf);
 
   const describe = (name: string, symbol: ts.Symbol): Declared => {

@@ -105,6 +105,7 @@ async function trainOnce(
   const steps =
     requireCount("epochs", epochs) * Math.ceil(total / count) * requireCount("stepsPerBatch", stepsPerBatch);
 
+  const { weightRate: _, restarts: _restarts, ...ofComponents } = shared;
   for (const [k, each] of requireCount("pretrainingSteps", pretrainingSteps, 0) > 0 ? components.entries() : []) {
     const own = {
       seed: rng
@@ -113,7 +114,13 @@ async function trainOnce(
         .integer(0, 2 ** 30),
       checkpoint: checkpoint && `${checkpoint}.${k}`,
     };
-    await each.train(sequences, { ...shared, ...own, steps: pretrainingSteps, progress: false, onStep: undefined });
+    await each.train(sequences, {
+      ...ofComponents,
+      ...own,
+      steps: pretrainingSteps,
+      progress: false,
+      onStep: undefined,
+    });
   }
 
   // The belief is kept as weights that no gradient moves, so a checkpoint holds it.

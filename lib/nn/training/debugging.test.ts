@@ -96,6 +96,7 @@ test("a logProb of the wrong shape, an unknown option and an argument of the wro
   );
   await expect(model.train(tasks(random(0)), { steps: 1 })).rejects.toThrow(/must be a function.*not an array/);
   expect(() => model.logProbs(tasks)).toThrow(/must be an array of { context, target }, not a function/);
+  expect(() => tnpD(random(0), { depth: 1, layers: 2 })).toThrow(/no option of tnpD called "layers"/);
   expect(() => neuralEvents(random(0), { widht: 3 })).toThrow(/did you mean width/);
   expect(scoresPerEvent(poisson({ rate: 1 }), { times: [1], marks: [2], start: 0, end: 2 }).markAccuracy).toBe(null);
 });
