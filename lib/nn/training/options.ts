@@ -79,8 +79,8 @@ export interface TrainOptions {
   progress?: string | false;
   /** Stops training as a kernel interrupt does. */
   signal?: AbortSignal;
-  /** A number to record whenever a validation is due, from the model's present weights. It never steers training. */
-  watch?(): number;
+  /** A number, or several, to record whenever a validation is due, from the present weights. It never steers training. */
+  watch?(): number | readonly number[];
   /** Called after each step with the steps done, and those planned. */
   onStep?(done: number, steps: number, step: StepReport): void;
 }
@@ -98,7 +98,7 @@ export interface TrainResult {
   /** The training loss, averaged into at most 200 points. */
   losses: LossPoint[];
   validation: LossPoint[];
-  /** What `watch` gave. */
+  /** What `watch` gave: a point for each number, in its order. */
   watched: LossPoint[];
   /** The lowest validation point. The model has its weights, unless `keep` is `last`. */
   best?: LossPoint;

@@ -97,6 +97,12 @@ test("early stopping keeps the best weights, and watching changes nothing", asyn
   expect(result.watched.at(-1).loss).toBeLessThan(1.7);
 });
 
+test("several watched numbers are kept in their order", async () => {
+  const { model, objective } = bowl(3);
+  const { watched } = await train(model, objective, { steps: 2, validateEvery: 1, progress, watch: () => [5, 7] });
+  expect(watched.map(({ step, loss }) => `${step}: ${loss}`)).toEqual(["1: 5", "1: 7", "2: 5", "2: 7"]);
+});
+
 test("a resumed run equals an unbroken one, bit for bit, and frees its tensors", async () => {
   const checkpoint = join(scratch(), "run.checkpoint");
   const unbroken = noisy({});

@@ -214,7 +214,7 @@ async function run<Batch>(
     const due = position.step % validateEvery === 0 || position.step === steps;
     if (!due || !(objective.validate || options.watch)) return;
     storeInModel();
-    if (options.watch) position.watched.push({ step: position.step, loss: options.watch() });
+    for (const loss of [options.watch?.() ?? []].flat()) position.watched.push({ step: position.step, loss });
     if (!objective.validate) return;
     const loss = objective.validate();
     if (Number.isFinite(loss)) position.validation.push({ step: position.step, loss });
