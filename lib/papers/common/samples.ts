@@ -1,3 +1,4 @@
+import { toDecimals } from "../../benchmarks/scoring";
 import { linspace, range } from "../../math/arrays";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure, Frame } from "../../plot/figure";
@@ -14,7 +15,7 @@ export interface Curves {
 export const NO_CONTEXT: Curves["context"] = { x: [], y: [] };
 
 /** Three decimals are more than a figure shows, and keep the results small. */
-export const rounded = (values: readonly number[]): number[] => values.map((value) => Number(value.toFixed(3)));
+export const rounded = (values: readonly number[]): number[] => toDecimals(values);
 
 export function curvesOf(
   title: string,
@@ -22,20 +23,26 @@ export function curvesOf(
   samples: number[][],
   context: Curves["context"] = NO_CONTEXT,
 ): Curves {
-  return {
-    title,
-    x: rounded(x),
-    samples: samples.map(rounded),
-    context: { x: rounded(context.x), y: rounded(context.y) },
-  };
+  const seen = { x: toDecimals(context.x), y: toDecimals(context.y) };
+  return { title, x: toDecimals(x), samples: samples.map((y) => toDecimals(y)), context: seen };
 }
 
-export function curveChart(curves: Curves, between?: [number, number]): Figure {
+export function curveChart(curves: Curves, between: [number, number] = [-3.5, 3.5]): Figure {
   return sampleChart(curves, { title: curves.title, y: { title: "y", range: between } });
 }
 
 export function panelGrid(figures: readonly Figure[], title: string, columns: number): Figure {
   return panels(figures, { title, columns, width: Math.max(720, 140 + 250 * columns), height: 240 });
+}
+
+export function curvePanels(
+  all: readonly Curves[],
+  title: string,
+  columns: number,
+  between?: [number, number],
+): Figure {
+  const figures = all.map((curves) => curveChart(curves, between));
+  return panelGrid(figures, title, columns);
 }
 
 /** The density of each named set of values, in `bins` bins between two ends. What falls outside is left out. */
