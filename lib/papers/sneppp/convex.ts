@@ -1,9 +1,11 @@
 import { linspace, range } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
 import { check } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { exactly } from "../../runs/summary";
+import { entries, pivot } from "../../runs/views";
 import { loadPattern } from "../../spatial/data/patterns";
 import { fitReadout } from "../../spatial/intensity/convex";
 import { sneppp } from "../../spatial/intensity/sneppp";
@@ -26,19 +28,22 @@ export const descents: Jobs<
     const values = fitReadout(model, points, { ridge: 0.01, iterations });
     return { steps: thinned(values.map((_, i) => i + 1)), values: thinned(values), rates: model.intensity(YEARS) };
   },
+  rows: ({ values }) => [{ metric: "objective", values: values.at(-1), exact: true }],
 });
+
+const labelOf = (start: number): string => `start ${start + 1}`;
 
 export const convexity: Experiment<Settings> = {
   id: "section-4-1",
   title: "Section 4.1: the convex fit, from five starts",
   data: () => ["coal-disasters"],
   jobs: ({ convexUnits: units, convexIterations: iterations }, seed) =>
-    range(5).map((start) => descents.plan({ units, iterations, start }, seed)),
-  report({ records }) {
+    grid(descents, { start: range(5) }, { seed, settings: { units, iterations } }),
+  report(all) {
     const runs = descents
-      .among(records)
-      .map(({ settings, result }) => ({ name: `start ${settings.start + 1}`, ...result }));
-    const ends = runs.map(({ values }) => values[values.length - 1]);
+      .among(all.records)
+      .map(({ settings, result }) => ({ name: labelOf(settings.start), ...result }));
+    const ends = all.rows.flatMap(({ values }) => values);
     const each = [
       chart(
         runs.map(({ name, steps, values }) => ({ name, x: steps, y: values })),
@@ -49,31 +54,22 @@ export const convexity: Experiment<Settings> = {
         { x: { title: "year" }, y: { title: "explosions per year" } },
       ),
     ];
-    const cells = cellsOf({
-      rows: runs.map(({ name }) => name),
-      columns: ["objective"],
+    const table = pivot(all, {
+      id: "section-4-1",
+      title: "Where each descent ends",
+      rowName: "start",
+      rows: entries("start", labelOf, all.levels<number>("start")),
+      columns: "metric",
       unit: "nats per point, with the ridge",
-      measured: (row) => ends[runs.findIndex(({ name }) => name === row)],
+      notes: ["The paper has no such experiment. The data are 191 explosions in coal mines."],
     });
+    const title = "With the units frozen, every start finds the same intensity";
     return {
-      tables: [
-        {
-          id: "section-4-1",
-          title: "Where each descent ends",
-          rowName: "start",
-          notes: ["The paper has no such experiment. The data are 191 explosions in coal mines."],
-          cells,
-        },
-      ],
-      figures: {
-        "section-4-1": panels(each, {
-          title: "With the units frozen, every start finds the same intensity",
-          height: 340,
-        }),
-      },
+      tables: [table],
+      figures: { "section-4-1": panels(each, { title, height: 340 }) },
       claims: [
         check("convex", "Five starts reach the same objective, to 0.0001.", [
-          { label: "range", measured: Math.max(...ends) - Math.min(...ends), atMost: 1e-4 },
+          { label: "range", measured: exactly(Math.max(...ends) - Math.min(...ends)), atMost: 1e-4 },
         ]),
       ],
     };

@@ -1,10 +1,11 @@
+import { leads } from "../../benchmarks/comparisons";
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { globePlaces, plotGlobe } from "../../plot/patterns";
-import { check, differences } from "../../runs/claims";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, check, claim } from "../../runs/claims";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
+import { type PivotOptions, pivot } from "../../runs/views";
 import { loadFires } from "../../spatial/data/patterns";
 import {
   constantIntensity,
@@ -15,14 +16,16 @@ import {
 } from "../../spatial/intensity/model";
 import { logLinear, type Sneppp, sneppp } from "../../spatial/intensity/sneppp";
 import { contains, intervals, sphere, type Window } from "../../spatial/window";
+import { SPACE_TIME } from "./published";
 import type { Settings } from "./settings";
 
 export const STAND_IN =
   "One week of 52,377 fires stands in for the paper's 22 years, so its numbers cannot be compared.";
 const KEPT = 0.8;
-export const PER_POINT = "nats per test fire, with log N! included; lower is better";
+const PER_FIRE = "nats per test fire, with log N! included; lower is better";
 /** The paper leaves out the stretch from 50% to 55% of its time. The eighth day is only a part, and is dropped. */
-const [WEEK, GAP] = [intervals([0, 3.5], [3.85, 7]), [3.5, 3.85]];
+const GAP = [3.5, 3.85];
+const WEEK = intervals([0, GAP[0]], [GAP[1], 7]);
 const MOMENTS = linspace(0.5, 6.5, 7);
 
 export const RELU = "SNEPPP, ReLU";
@@ -57,7 +60,8 @@ type FireFit = PatternScores & { points: number; frames?: number[][] };
 export const fireFits: Jobs<FireSettings, FireFit> = defineJobs({
   name: "fire-fit",
   async run({ model: name, timed, share, units, steps, batchSize, pictured }, job) {
-    const [fires, window] = [await loadFires(), timed ? [sphere(), WEEK] : [sphere()]];
+    const fires = await loadFires();
+    const window = timed ? [sphere(), WEEK] : [sphere()];
     const usable = timed ? fires.filter((fire) => contains(WEEK, [fire[2]])) : fires.map((fire) => fire.slice(0, 2));
     const { kept, rest } = thinPoints(job.rng.split("split"), usable, KEPT);
     const training = share < 1 ? thinPoints(job.rng.split("share"), kept, share).kept : kept;
@@ -80,7 +84,13 @@ export const fireFits: Jobs<FireSettings, FireFit> = defineJobs({
   },
 });
 
-export function planFires(settings: Settings, seed: number, models: string[], timed: boolean, share = 1): Job[] {
+export function planFires(
+  settings: Settings,
+  seed: number,
+  models: string[],
+  timed: boolean,
+  share: number = 1,
+): Job[] {
   const { fireUnits: units, fireSteps: steps, fireBatch: batchSize } = settings;
   return range(settings.fireSeeds).flatMap((i) =>
     models.map((model) => {
@@ -90,21 +100,14 @@ export function planFires(settings: Settings, seed: number, models: string[], ti
   );
 }
 
-export const scoresOf = (
-  records: readonly JobRecord[],
-  where: Partial<FireSettings>,
-  score: "nll" | "countError" | "points" = "nll",
-): number[] => fireFits.among(records, where).map(({ result }) => result[score]);
+export const FIRE_TABLE: Omit<PivotOptions, "id" | "title"> = {
+  rows: "model",
+  columns: { NLL: { metric: "nll" }, "count error": { metric: "countError" } },
+  unit: ({ metric }) => (metric === "nll" ? PER_FIRE : "share of the test fires"),
+  errorOver: "random thinnings",
+};
 
-function fireTable(records: readonly JobRecord[], published?: Record<string, number[]>): ReturnType<typeof cellsOf> {
-  return cellsOf({
-    rows: ["Constant", ...Object.keys(MODELS)],
-    columns: ["NLL", "count error"],
-    unit: (column) => (column === "NLL" ? PER_POINT : "share of the test fires"),
-    measured: (model, column) => scoresOf(records, { model }, column === "NLL" ? "nll" : "countError"),
-    published: published && lookUpIn(["NLL"], published),
-  });
-}
+const BY_NLL = { on: { metric: "nll" }, lowerIsBetter: true };
 
 export const globe: Experiment<Settings> = {
   id: "figure-1",
@@ -112,37 +115,25 @@ export const globe: Experiment<Settings> = {
   core: true,
   data: () => ["modis-fires"],
   jobs: (settings, seed) => planFires(settings, seed, ["Constant", "Log-linear", RELU, BIASED, COSINES], false),
-  report({ records }) {
+  report(all) {
+    const colour = "log10 of fires per steradian (at least 1)";
     const figures = fireFits
-      .among(records, { pictured: true })
+      .among(all.records, { pictured: true })
       .map(({ settings: { model }, result: { frames = [] } }) => [
         FIGURES[model],
-        plotGlobe([{ label: model, values: frames[0] }], {
-          title: `Figure 1: ${model}`,
-          colour: "log10 of fires per steradian (at least 1)",
-        }),
+        plotGlobe([{ label: model, values: frames[0] }], { title: `Figure 1: ${model}`, colour }),
       ]);
-    const gain = differences(scoresOf(records, { model: "Log-linear" }), scoresOf(records, { model: RELU }));
     const notes = [
       STAND_IN,
       "The paper's ReLU units have no biases, so each is a linear function plus an even one, and a peak comes back at its antipode. Africa's fires make a hot spot in the Pacific.",
       "Biases, which cure that, and cosines on the sphere are our additions. The cosines start with an sd of 10.",
     ];
     return {
-      tables: [
-        {
-          id: "figure-1",
-          title: "Figure 1: held-out fires",
-          rowName: "model",
-          errorOver: "random thinnings",
-          notes,
-          cells: fireTable(records),
-        },
-      ],
+      tables: [pivot(all, { ...FIRE_TABLE, id: "figure-1", title: "Figure 1: held-out fires", notes })],
       figures: Object.fromEntries(figures),
       claims: [
         check("beats-log-linear", "On the fires, ReLU units beat the log-linear model.", [
-          { label: "gain", measured: gain, atLeast: 0 },
+          beats(all, { model: RELU }, { model: "Log-linear" }, { ...BY_NLL, label: "gain" }),
         ]),
       ],
     };
@@ -154,36 +145,30 @@ export const spaceTime: Experiment<Settings> = {
   title: "Section 5.4: fires on the globe, through time",
   data: () => ["modis-fires"],
   jobs: (settings, seed) => planFires(settings, seed, ["Constant", ...Object.keys(MODELS)], true),
-  report({ records }) {
-    const [{ frames = [] }] = fireFits.among(records, { pictured: true }).map(({ result }) => result);
-    const cells = fireTable(records, {
-      [RELU]: [5.42],
-      "SNEPPP, exp": [5.85],
-      "Log-linear mixture": [6.61],
-      "Log-linear": [99.16],
-    });
-    const notes = [
-      STAND_IN,
-      `Days ${GAP.join(" to ")} are left out of the window. Time is in days, and area in steradians.`,
-    ];
-    const title = "Section 5.4: SNEPPP with ReLU units, at noon (UTC) on each day";
-    return {
-      tables: [
-        {
-          id: "section-5-4",
-          title: "Section 5.4: held-out fires in space and time",
-          rowName: "model",
-          errorOver: "random thinnings",
-          notes,
-          cells,
-        },
+  report(all) {
+    const { frames = [] } = fireFits.among(all.records, { pictured: true })[0].result;
+    const table = pivot(all, {
+      ...FIRE_TABLE,
+      id: "section-5-4",
+      title: "Section 5.4: held-out fires in space and time",
+      published: SPACE_TIME,
+      comparable: () => false,
+      notes: [
+        STAND_IN,
+        `Days ${GAP.join(" to ")} are left out of the window. Time is in days, and area in steradians.`,
       ],
-      figures: {
-        "section-5-4": plotGlobe(
-          frames.map((values, day) => ({ label: `day ${day + 1}`, values })),
-          { title, colour: "log10 of fires per steradian and day (at least 1)" },
-        ),
+    });
+    const figure = plotGlobe(
+      frames.map((values, day) => ({ label: `day ${day + 1}`, values })),
+      {
+        title: "Section 5.4: SNEPPP with ReLU units, at noon (UTC) on each day",
+        colour: "log10 of fires per steradian and day (at least 1)",
       },
-    };
+    );
+    const conditions = leads(all, { ...BY_NLL, trivial: "Constant", published: SPACE_TIME }, [
+      [RELU, "Log-linear mixture"],
+    ]);
+    const text = "On fires in space and time, SNEPPP with ReLU units beats a log-linear mixture (stand-in data).";
+    return { tables: [table], figures: { "section-5-4": figure }, claims: [claim("space-time", text, conditions)] };
   },
 };

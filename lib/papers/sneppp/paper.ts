@@ -1,7 +1,8 @@
 import type { Paper } from "../../runs/paper";
 import { convexity, descents } from "./convex";
 import { fireFits, globe, spaceTime } from "./fires";
-import { comparisonOn, fits } from "./planar";
+import { copper, forestFires, letter, trees } from "./planar";
+import { planarFits } from "./planar-fits";
 import { memories, scaling, timings } from "./scaling";
 import { profiles, type Settings } from "./settings";
 
@@ -21,17 +22,13 @@ export const snepppPaper: Paper<Settings> = {
     column: "NLL, in the window",
     about: "SNEPPP's NLL on the bei trees",
     figure: "figure-1",
+    rival: "Nyström",
+    floor: "Constant",
+    training: ({ epochs }) => Number(epochs) / profiles.paper.epochs,
+    cause:
+      "Unknown. The sizes and epochs are the paper's, and the kernel methods score about as published. From the start in the authors' code SNEPPP underfits, and the paper does not define its NLL.",
   },
-  jobKinds: [fits, fireFits, timings, memories, descents],
-  experiments: [
-    comparisonOn("bei", "table-1-bei", "Table 1: 3,604 trees"),
-    comparisonOn("clmfires", "table-1-clmfires", "Table 1: 4,241 forest fires"),
-    comparisonOn("letter", "table-2", "Table 2: a letter R"),
-    comparisonOn("copper", "table-3", "Table 3: 67 copper deposits", false),
-    globe,
-    scaling,
-    spaceTime,
-    convexity,
-  ],
+  jobKinds: [planarFits, fireFits, timings, memories, descents],
+  experiments: [trees, forestFires, letter, copper, globe, scaling, spaceTime, convexity],
   omitted: ["The 98 million fires of 2000 to 2022: we have no copy, and one week of them stands in."],
 };
