@@ -1,7 +1,8 @@
 import type { Paper } from "../../runs/paper";
-import { activeStudies, groupSizes, offlineStudies, seirActive, seirGp } from "./experiments";
+import { activeStudies, groupSizes, seirActive, seirGp } from "./active";
+import { offlineStudies } from "./offline";
 import { profiles, type Settings } from "./settings";
-import { studies } from "./studies";
+import { studies, TRIVIAL } from "./studies";
 import { regressions, theorem } from "./theorem";
 
 export const interactiveNp: Paper<Settings> = {
@@ -10,16 +11,7 @@ export const interactiveNp: Paper<Settings> = {
   citation: "Wu, Niu, Chinazzi, Vespignani, Ma and Yu, KDD 2023",
   profiles,
   longRun: {
-    experiments: [
-      "table-5",
-      "table-6",
-      "table-2-heat",
-      "table-2-reaction",
-      "table-1-graph",
-      "table-4",
-      "table-7",
-      "table-8",
-    ],
+    experiments: [seirActive, seirGp, ...offlineStudies, ...activeStudies].map(({ id }) => id),
     coreHours: 1.5,
   },
   inWords: { candidates: "all", heatSteps: "until it stops early", reactionSteps: "until it stops early" },
@@ -29,6 +21,12 @@ export const interactiveNp: Paper<Settings> = {
     column: "LIG",
     about: "An epidemic's surrogate, from 11 scenarios chosen by latent information gain",
     figure: "figure-4-left",
+    caveat: "Lower is better",
+    rival: { column: "Random" },
+    floor: { table: "table-5-whole-pool", row: TRIVIAL, column: "error" },
+    training: ({ seirSteps }) => (seirSteps as number[])[0] / profiles.paper.seirSteps[0],
+    cause:
+      "Unknown. The network, steps and early stopping are the authors'. They start all three of their searches from one pair of scenarios, and ours changes with the seed.",
   },
   jobKinds: [studies, regressions],
   experiments: [seirActive, seirGp, ...offlineStudies, ...activeStudies, groupSizes, theorem],

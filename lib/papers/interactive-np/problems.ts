@@ -157,3 +157,6 @@ export const STUDIES: Record<string, Study> = {
     },
   },
 };
+
+export const STAND_IN =
+  "LEAM-US is not public. An SEIR model on the authors' commuting graph stands in for it, so its errors cannot be compared with theirs.";

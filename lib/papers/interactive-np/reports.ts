@@ -1,13 +1,12 @@
 import { chunks, distinct, range } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
-import type { JobRecord } from "../../runs/job";
-import { cellsOf, type Published, type ResultTable } from "../../runs/tables";
-import { withErrors } from "../common/errors";
+import type { Measurements } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { curves, type Entry, entries, type PivotOptions, pivot, swept } from "../../runs/views";
 import { SEIR_POOL, STUDIES } from "./problems";
-import { EXACT, errorsOf, OFFLINE, type Outcome, type StudySettings, studies, TRIVIAL } from "./studies";
+import { EXACT, OFFLINE, type Outcome, studies, TRIVIAL } from "./studies";
 
 export const SCORE_NAMES: Record<string, string> = {
   lig: "LIG",
@@ -16,91 +15,68 @@ export const SCORE_NAMES: Record<string, string> = {
   "mean-sd": "MeanSTD",
   "max-entropy": "MaxEntropy",
 };
-export const errorUnit = (simulator: string): string =>
-  `mean absolute error of an output, in ${STUDIES[simulator].unit}`;
 
-type Lines = Record<string, Partial<StudySettings>>;
+type Frame = Pick<PivotOptions, "id" | "title" | "notes" | "published">;
 
-export const byScore = (simulator: string, model: string): Lines =>
-  Object.fromEntries(Object.entries(SCORE_NAMES).map(([score, name]) => [name, { simulator, model, score }]));
+const errorsOn = (simulator: string): Pick<PivotOptions, "unit" | "comparable"> => ({
+  unit: `mean absolute error of an output, in ${STUDIES[simulator].unit}`,
+  comparable: () => simulator !== "commuting",
+});
 
-const countsOf = (records: readonly JobRecord[], where: Partial<StudySettings>): number[] =>
-  studies.among(records, where)[0]?.result.rounds.map(({ scenarios }) => scenarios) ?? [];
+export const byScore = (model: string): Entry[] =>
+  Object.entries(SCORE_NAMES).map(([score, name]) => [name, { model, score }]);
 
 /** Says how many seeds each line had, if they differ. */
-function seedsNote(records: readonly JobRecord[], lines: Lines): string[] {
-  const counts = Object.entries(lines)
-    .map(([name, where]) => ({ name, seeds: studies.among(records, where).length }))
+function seedsNote(all: Measurements, lines: readonly Entry[]): string[] {
+  const counts = lines
+    .map(([name, query]) => ({ name, seeds: all.where(query).levels("seed").length }))
     .filter(({ seeds }) => seeds > 0);
   if (distinct(counts.map(({ seeds }) => seeds)).length < 2) return [];
-  return [
-    `Seeds: ${counts.map(({ name, seeds }) => `${name} ${seeds}`).join(", ")}. Those with fewer have the first ones.`,
-  ];
+  const listed = counts.map(({ name, seeds }) => `${name} ${seeds}`).join(", ");
+  return [`Seeds: ${listed}. Those with fewer have the first ones.`];
+}
+
+/** The errors of models that were fitted to the whole pool. */
+export function offlineTable(all: Measurements, models: string[], frame: Frame): ResultTable {
+  const offline = all.where({ score: OFFLINE });
+  const rows = entries("model", String, models);
+  const notes = [...(frame.notes ?? []), ...seedsNote(offline, rows)];
+  return pivot(offline, { ...frame, ...errorsOn(all.levels("simulator")[0]), rows, columns: "metric", notes });
 }
 
 /** What a search is measured against, on its own test runs: the pool's mean output, an offline fit, and the simulator. */
-export function yardsticks(records: readonly JobRecord[], id: string, simulator: string, model: string): ResultTable[] {
-  if (errorsOf(records, { model: TRIVIAL }).length === 0) return [];
-  const lines = Object.fromEntries([TRIVIAL, model, EXACT].map((name) => [name, { model: name, score: OFFLINE }]));
-  const cells = cellsOf({
-    rows: Object.keys(lines),
-    columns: ["error"],
-    unit: errorUnit(simulator),
-    measured: (name) => errorsOf(records, lines[name]),
-  });
-  const title = "The same test runs, given the whole pool";
-  return [
-    { id: `${id}-whole-pool`, title, rowName: "model", errorOver: "seeds", notes: seedsNote(records, lines), cells },
-  ];
+export function referenceTables(all: Measurements, id: string, model: string): ResultTable[] {
+  if (!all.levels("model").includes(TRIVIAL)) return [];
+  const frame = { id: `${id}-whole-pool`, title: "The same test runs, given the whole pool" };
+  return [offlineTable(all, [TRIVIAL, model, EXACT], frame)];
 }
 
 /** The error of each line as its scenarios grow, in a table and in a chart with any offline fit. */
 export function learningCurves(
-  records: readonly JobRecord[],
-  frame: Pick<ResultTable, "id" | "title" | "notes">,
-  lines: Lines,
-  published?: Published,
+  all: Measurements,
+  lines: readonly Entry[],
+  frame: Frame,
 ): { table: ResultTable; figure: Figure } {
-  const [{ simulator = "", model }] = Object.values(lines);
-  const counts = distinct(Object.values(lines).flatMap((where) => countsOf(records, where))).sort((a, b) => a - b);
-  const cells = cellsOf({
-    rows: counts.map(String),
-    columns: Object.keys(lines),
-    unit: errorUnit(simulator),
-    measured: (row, name) => errorsOf(records, lines[name], Number(row)),
-    published,
-  });
-  const series = Object.entries(lines).flatMap(([name, where]): Series[] => {
-    const x = countsOf(records, where);
-    const each = x.map((count) => estimate(errorsOf(records, where, count)));
-    return x.length > 0
-      ? [
-          {
-            name,
-            x,
-            ...withErrors(each),
-            style: "both",
-          },
-        ]
-      : [];
-  });
-  const offline = errorsOf(records, { simulator, model, score: OFFLINE });
-  if (offline.length > 0)
+  const [simulator] = all.levels("simulator");
+  const series = curves(all, { x: "scenarios", lines });
+  const counts = series.flatMap(({ x }) => [...x]);
+  const offline = all.where({ score: OFFLINE, model: lines[0][1].model }).summary()?.value;
+  if (offline !== undefined)
     series.push({
       name: "the whole pool",
-      x: [counts[0], counts[counts.length - 1]],
-      y: range(2).map(() => estimate(offline).value),
+      x: [Math.min(...counts), Math.max(...counts)],
+      y: [offline, offline],
       look: "ink",
     });
-  const notes = [...(frame.notes ?? []), ...seedsNote(records, lines)];
   return {
-    table: {
+    table: pivot(all, {
       ...frame,
-      ...(notes.length > 0 && { notes }),
+      ...errorsOn(simulator),
       rowName: "scenarios",
-      errorOver: "seeds, each with its own first scenarios",
-      cells,
-    },
+      rows: swept(all.where({ scenarios: counts }), "scenarios"),
+      columns: lines,
+      notes: [...(frame.notes ?? []), ...seedsNote(all, lines)],
+    }),
     figure: chart(series, {
       title: frame.title,
       x: { title: "scenarios simulated" },
@@ -109,14 +85,15 @@ export function learningCurves(
   };
 }
 
-export const picturedOf = (records: readonly JobRecord[], where: Partial<StudySettings>): Outcome =>
+export const picturedOf = ({ records }: Measurements, where: { model: string; score?: string }): Outcome =>
   studies.among(records, { ...where, pictured: true })[0].result;
 
 /** One output of a test scenario over time. `kept` picks it from the frames. */
 export function bands({ picture }: Outcome, name: string, output: string, kept: (at: number) => boolean): Figure {
   const { truth = [], truthSd = [], mean = [], sd = [] } = picture ?? {};
   const band = (centres: number[], spreads: number[]): Omit<Series, "name"> => {
-    const [y, reach] = [centres, spreads].map((values) => values.filter((_, at) => kept(at)));
+    const y = centres.filter((_, at) => kept(at));
+    const reach = spreads.filter((_, at) => kept(at));
     return {
       x: y.map((_, day) => day + 1),
       y,
@@ -155,10 +132,8 @@ export function searchMaps({ rounds, errorMaps = [] }: Outcome, title: string): 
     const top = Math.max(...values.map((value) => value ?? 0));
     const shares = rows.map((_, r) => columns.map((_column, c) => (values[c * rows.length + r] ?? Number.NaN) / top));
     const frame = { title: `${what}, ${rounds[round].scenarios} scenarios`, x: { title: "β" }, y: { title: "ε" } };
-    const [figure, [beta, epsilon]] = [
-      heatmap(shares, { ...frame, colour: "share of the panel's largest", columns, rows }),
-      SEIR_POOL[rounds[round].chosen[0]],
-    ];
+    const figure = heatmap(shares, { ...frame, colour: "share of the panel's largest", columns, rows });
+    const [beta, epsilon] = SEIR_POOL[rounds[round].chosen[0]];
     figure.data.push(...chart([{ name: "next pick", x: [beta], y: [epsilon], style: "points", look: 1 }], frame).data);
     return figure;
   };

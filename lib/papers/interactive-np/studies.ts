@@ -1,9 +1,9 @@
 import { chunks, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { mean, standardDeviation } from "../../math/statistics";
+import { estimate, mean, standardDeviation } from "../../math/statistics";
 import type { OptimiserState, TrainResult } from "../../nn/training/options";
 import { cosineSchedule } from "../../nn/training/schedules";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type BasisOptions, flowSurrogate, gpSurrogate, lastLayerSurrogate } from "../../simulation/active/baselines";
 import { latentSurrogate } from "../../simulation/active/latent";
 import { type ActiveRound, activeLearning } from "../../simulation/active/loop";
@@ -27,7 +27,7 @@ const BASELINES: Record<string, (rng: Rng, options: BasisOptions) => Surrogate> 
   DMFAL: lastLayerSurrogate,
 };
 
-export interface StudySettings extends Pick<Settings, "fullSize" | "runs"> {
+interface StudySettings extends Pick<Settings, "fullSize" | "runs"> {
   simulator: string;
   model: string;
   /** A score, or `offline` for the whole pool. */
@@ -76,16 +76,16 @@ const brief = (value: number): number => significant(value, 3);
 
 function pictureOf(rng: Rng, surrogate: Surrogate, { test, simulate }: Problem): Outcome["picture"] {
   const scenario = test[Math.floor(test.length / 2)];
-  const [[truth, truthSd], [centre, sd]] = [
-    range(20).map(() => simulate(scenario, rng)),
-    surrogate.sample(rng, [scenario], 20)[0],
-  ].map((draws) =>
-    [mean, standardDeviation].map((moment) => draws[0].map((_, k) => brief(moment(draws.map((draw) => draw[k]))))),
-  );
+  const simulated = range(20).map(() => simulate(scenario, rng));
+  const [sampled] = surrogate.sample(rng, [scenario], 20);
   // Of two fields on a grid, one is shown, with no spread.
-  const large = truth.length > 1000;
-  const kept = (values: number[]): number[] => (large ? values.filter((_, k) => k % 2 === 1).map(Math.round) : values);
-  return { truth: kept(truth), mean: kept(centre), truthSd: large ? [] : truthSd, sd: large ? [] : sd };
+  const large = simulated[0].length > 1000;
+  const byOutput = (draws: number[][], moment: (values: number[]) => number): number[] =>
+    draws[0].map((_, k) => brief(moment(draws.map((draw) => draw[k]))));
+  const centre = (draws: number[][]): number[] =>
+    byOutput(draws, mean).flatMap((value, k) => (!large ? value : k % 2 === 1 ? Math.round(value) : []));
+  const spread = (draws: number[][]): number[] => (large ? [] : byOutput(draws, standardDeviation));
+  return { truth: centre(simulated), mean: centre(sampled), truthSd: spread(simulated), sd: spread(sampled) };
 }
 
 export const studies: Jobs<StudySettings, Outcome> = defineJobs({
@@ -97,20 +97,10 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
     times: settings.score === OFFLINE ? 1 : 1 + (settings.budget - STUDIES[settings.simulator].start) / settings.batch,
   }),
   async run(settings, job) {
-    const {
-      simulator,
-      model,
-      score,
-      steps,
-      batch,
-      firstBatch,
-      budget,
-      candidates: most,
-      fullSize,
-      runs,
-      pictured,
-    } = settings;
-    const [{ rng }, study] = [job, STUDIES[simulator]];
+    const { simulator, model, score, steps, batch, firstBatch, budget, fullSize, runs, pictured } = settings;
+    const { rng, seed } = job;
+    const most = settings.candidates;
+    const study = STUDIES[simulator];
     const problem = await study.load(rng.split("problem"));
     const some = (scenarios: number[][]): number[][] =>
       scenarios.length > most ? rng.split("some").shuffled(scenarios).slice(0, most) : scenarios;
@@ -145,7 +135,8 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       ...(fullSize && { patience: 30 }),
       ...unbroken,
     });
-    const [candidates, errorMaps] = [some(problem.pool), [] as number[][]];
+    const candidates = some(problem.pool);
+    const errorMaps: number[][] = [];
     let rounds: ActiveRound[];
     if (score === OFFLINE) {
       if (model !== EXACT) await fit(runsOf(candidates, rng.split("pool")), planAt(0));
@@ -165,20 +156,9 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
         },
       };
       const start = Math.min(study.start, budget - 1);
-      const options = {
-        candidates,
-        simulate,
-        surrogate: watched,
-        score,
-        start,
-        batch,
-        firstBatch,
-        budget,
-        test,
-        seed: job.seed,
-        training: planAt,
-      };
-      rounds = (await activeLearning(options)).rounds.map(({ scores, ...round }) => ({
+      const plan = { score, start, batch, firstBatch, budget, seed, training: planAt };
+      const search = await activeLearning({ ...plan, candidates, simulate, surrogate: watched, test });
+      rounds = search.rounds.map(({ scores, ...round }) => ({
         ...round,
         ...(mapped.length > 0 && { scores: scores?.map((value) => value && brief(value)) }),
       }));
@@ -192,9 +172,15 @@ export const studies: Jobs<StudySettings, Outcome> = defineJobs({
       ...(pictured && { picture: pictureOf(rng.split("picture"), surrogate, problem), errorMaps }),
     };
   },
+  rows: ({ rounds }) =>
+    rounds.map(({ scenarios, error = Number.NaN, errors = [] }, round) => ({
+      keys: { scenarios, first: round === 0, last: round === rounds.length - 1 },
+      metric: "error",
+      values: { value: error, standardError: estimate(errors).standardError },
+    })),
 });
 
-export interface Planned extends Pick<StudySettings, "simulator" | "model" | "score"> {
+interface Planned extends Pick<StudySettings, "simulator" | "model" | "score"> {
   seeds: number;
   pictured?: boolean;
   batch?: number;
@@ -203,7 +189,8 @@ export interface Planned extends Pick<StudySettings, "simulator" | "model" | "sc
 
 export function planStudy(settings: Settings, seed: number, { seeds, pictured = false, ...planned }: Planned): Job[] {
   const { simulator, model, score } = planned;
-  const [study, small] = [STUDIES[simulator], simulator === "seir"];
+  const study = STUDIES[simulator];
+  const small = simulator === "seir";
   // The two cheap pools are cut only for a smoke run.
   const candidates = (small || simulator === "heat") && settings.budgetShare === 1 ? 1000 : settings.candidates;
   const sizes = { batch: study.batch * (small ? 1 : settings.coarserRounds), budget: study.budget, ...planned };
@@ -221,12 +208,28 @@ export function planStudy(settings: Settings, seed: number, { seeds, pictured = 
   return range(seeds).map((i) => studies.plan({ ...shared, pictured: pictured && i === 0 }, seed + i));
 }
 
-/** For each seed, the test error with so many scenarios, or at the end. */
-export function errorsOf(records: readonly JobRecord[], where: Partial<StudySettings>, scenarios?: number): number[] {
-  return studies
-    .among(records, where)
-    .flatMap(
-      ({ result: { rounds } }) =>
-        (scenarios === undefined ? rounds.at(-1) : rounds.find((round) => round.scenarios === scenarios))?.error ?? [],
-    );
+export const comparedSeeds = (settings: Settings): number => settings.otherSeeds + settings.extraOtherSeeds;
+
+function seedsOf(settings: Settings, simulator: string, score: string): number {
+  const main = score === "lig" || score === "random";
+  if (simulator === "heat") return settings.seeds + (main ? settings.extraHeatSeeds : 0);
+  if (simulator !== "seir") return main || score === OFFLINE ? comparedSeeds(settings) : settings.otherSeeds;
+  const [forMain, forSpread = 0] = settings.extraSeirSeeds;
+  return settings.seeds + (main ? forMain : score === "mean-sd" || score === "max-entropy" ? forSpread : 0);
+}
+
+/** Every score, the same model on the whole pool, and the references for each of LIG's seeds. */
+export function planActive(settings: Settings, seed: number, simulator: string, model: string): Job[] {
+  const pictured = simulator === "seir" ? "lig" : simulator === "heat" ? undefined : OFFLINE;
+  const references = STUDIES[simulator].stochastic ? [TRIVIAL, EXACT] : [TRIVIAL];
+  const seeds = (score: string): number => seedsOf(settings, simulator, score);
+  return [
+    ...[...settings.scores, OFFLINE].map((score) => ({
+      model,
+      score,
+      seeds: seeds(score),
+      pictured: score === pictured,
+    })),
+    ...references.map((reference) => ({ model: reference, score: OFFLINE, seeds: seeds("lig") })),
+  ].flatMap((planned) => planStudy(settings, seed, { simulator, ...planned }));
 }
