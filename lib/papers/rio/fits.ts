@@ -11,14 +11,16 @@ import { fitRio, type RioOptions } from "../../regression/residuals/fit";
 import { fitForest, fitNetwork } from "../../regression/residuals/predictors";
 import { correctionScores } from "../../regression/residuals/scores";
 import type { TaskSource } from "../../regression/task";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
-import { VARIANTS } from "./settings";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Row, rowsOf } from "../../runs/measurements";
+import type { Experiment } from "../../runs/paper";
+import { type Settings, VARIANTS } from "./settings";
 
-export const LEVELS: number[] = [0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.8, 0.9, 0.95, 0.99];
+const LEVELS = [0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.8, 0.9, 0.95, 0.99];
 export const TRIVIAL = "Mean and sd";
 
 /** One method on one split. A point predictor has only an RMSE and a time. */
-export interface Outcome {
+interface Outcome {
   rmse: number;
   seconds?: number;
   nlpd?: number;
@@ -37,6 +39,13 @@ export interface Outcomes {
   spreads?: Record<string, number[]>;
 }
 
+function scoreRows({ methods }: Outcomes): Row[] {
+  return Object.entries(methods).flatMap(([model, { coverage = [], shown: _, ...scores }]) => [
+    ...rowsOf(scores, { model }),
+    ...coverage.map((values, i) => ({ keys: { model, level: LEVELS[i] }, metric: "coverage", values })),
+  ]);
+}
+
 type Part = { x: number[][]; y: number[] };
 
 export const setsOf = (tasks: readonly string[]): string[] => distinct(tasks.map((task) => UCI_SOURCES[task].set));
@@ -47,7 +56,8 @@ async function splitOf(rng: Rng, task: string): Promise<{ training: Part; test: 
   const order = rng.split("split").shuffled(range(x.length));
   const cut = Math.floor(0.8 * x.length);
   const columns = range(x[0].length).map((k) => order.slice(0, cut).map((i) => x[i][k]));
-  const [centres, spreads] = [columns.map(mean), columns.map(standardDeviation)];
+  const centres = columns.map(mean);
+  const spreads = columns.map(standardDeviation);
   const [training, test] = [order.slice(0, cut), order.slice(cut)].map((rows) => ({
     x: rows.map((i) => x[i].map((value, k) => (value - centres[k]) / (spreads[k] || 1))),
     y: rows.map((i) => y[i]),
@@ -84,8 +94,9 @@ export interface FitSettings extends Pick<RioOptions, "method" | "ard" | "standa
 }
 
 /** Trains one predictor, and fits each variant to it. */
-export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
+export const correctionFits: Jobs<FitSettings, Outcomes> = defineJobs({
   name: "fit",
+  rows: scoreRows,
   miniature: (settings) => ({ settings: { ...settings, iterations: 10, epochs: 3 }, times: settings.iterations / 10 }),
   async run({ task, predictor, epochs, variants, mostRows, pictured, ...options }, { rng, seed, keep }) {
     const { training, test } = await splitOf(rng, task);
@@ -95,7 +106,8 @@ export const fits: Jobs<FitSettings, Outcomes> = defineJobs({
         : fitForest(rng.split("forest"), training),
     );
     const seen = head(training, mostRows || Infinity);
-    const [data, original] = [{ ...seen, predictions: predict(seen.x) }, predict(test.x)];
+    const data = { ...seen, predictions: predict(seen.x) };
+    const original = predict(test.x);
     const flat = (value: number): number[] => test.y.map(() => value);
     const methods: Outcomes["methods"] = {
       [TRIVIAL]: outcomeOf({ mean: flat(mean(training.y)), sd: flat(standardDeviation(training.y)) }, test.y, original),
@@ -129,6 +141,7 @@ const ANP_CONTEXT = 50;
 /** The two baselines that use no predictor. */
 export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number }, Outcomes> = defineJobs({
   name: "baseline",
+  rows: scoreRows,
   miniature: (settings) => ({
     settings: { ...settings, nngpGrid: 3, anpSteps: 20 },
     times: (settings.nngpGrid / 3) ** 2,
@@ -136,7 +149,8 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
   async run({ task, nngpGrid, anpSteps }, job) {
     const { training, test } = await splitOf(job.rng, task);
     const cut = Math.round(0.8 * training.x.length);
-    const [kept, held] = [head(training, cut), head(training, Infinity, cut)];
+    const kept = head(training, cut);
+    const held = head(training, Infinity, cut);
     const [wide, searching] = await timed(() => {
       const tried = linspace(0.1, 5, nngpGrid).flatMap((weightVariance) =>
         linspace(0, 2, nngpGrid).map((biasVariance) => {
@@ -147,7 +161,8 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
       return tried.reduce((best, each) => (each.rmse < best.rmse ? each : best)).model;
     });
 
-    const [centre, spread] = [mean(training.y), standardDeviation(training.y)];
+    const centre = mean(training.y);
+    const spread = standardDeviation(training.y);
     const rows = (picks: number[]): Part => ({
       x: picks.map((i) => training.x[i]),
       y: picks.map((i) => (training.y[i] - centre) / spread),
@@ -176,25 +191,33 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
   },
 });
 
-/** A method's outcome on each split of a task. */
-export function outcomesOf(records: readonly JobRecord[], task: string, method: string): Outcome[] {
-  return [...fits.among(records, { task }), ...baselines.among(records, { task })].flatMap(
-    ({ result }) => result.methods[method] ?? [],
+/** As in the paper unless `changes` say otherwise: unscaled outputs, and the variational bound on all rows. */
+export function planSplits(
+  settings: Settings,
+  seed: number,
+  task: string,
+  splits: number,
+  changes: Partial<FitSettings>,
+): Job[] {
+  const { epochs } = settings;
+  const iterations = changes.iterations ?? settings.iterations;
+  const usual = { task, predictor: "NN", epochs, iterations, variants: Object.keys(VARIANTS) } as const;
+  const own = { ...usual, mostRows: 0, standardise: false, method: "variational", ...changes } as const;
+  return range(splits).map((i) =>
+    correctionFits.plan({ ...own, pictured: i === 0 && Boolean(own.pictured) }, seed + i),
   );
 }
 
-export type Score = Exclude<keyof Outcome, "coverage" | "shown">;
-
-export const scoresOf = (
-  records: readonly JobRecord[],
-  task: string,
-  method: string,
-  score: Score = "rmse",
-): number[] => outcomesOf(records, task, method).flatMap((outcome) => outcome[score] ?? []);
-
-export const tasksIn = (records: readonly JobRecord[]): string[] =>
-  Object.keys(UCI_SOURCES).filter((task) => fits.among(records, { task }).length > 0);
-
-/** The tasks that have a result for each of these methods. */
-export const tasksWith = (records: readonly JobRecord[], methods: readonly string[]): string[] =>
-  tasksIn(records).filter((task) => methods.every((method) => outcomesOf(records, task, method).length > 0));
+/** The fits of Table 1, which its figures share. */
+export const MAIN_FITS: Required<Pick<Experiment<Settings>, "data" | "jobs">> = {
+  data: ({ tasks, largeTasks }) => setsOf([...tasks, ...largeTasks]),
+  jobs: (settings, seed) => [
+    ...settings.tasks.flatMap((task) =>
+      planSplits(settings, seed, task, task === "yacht" ? settings.yachtSplits : settings.splits, { pictured: true }),
+    ),
+    ...settings.largeTasks.flatMap((task) => {
+      const splits = task === "protein" ? settings.proteinSplits : settings.largeSplits;
+      return planSplits(settings, seed, task, splits, { variants: ["RIO", "SVGP"], pictured: true });
+    }),
+  ],
+};

@@ -36,9 +36,9 @@ export type Settings = {
   truthRows: number;
 };
 
-const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
+export const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
 const LARGER = ["red-wine", "white-wine", "power-plant", "protein"];
-const NINE = [...SMALLEST, "concrete", ...LARGER];
+export const PAPER_TASKS: string[] = [...SMALLEST, "concrete", ...LARGER];
 
 /** By the paper's names: what the GP models, and what it sees. */
 export const VARIANTS: Record<string, { target: "residual" | "outcome"; kernel: "input" | "output" | "both" }> = {
@@ -51,7 +51,7 @@ export const VARIANTS: Record<string, { target: "residual" | "outcome"; kernel: 
 };
 
 const paper: Settings = {
-  tasks: [...NINE, "gas"],
+  tasks: [...PAPER_TASKS, "gas"],
   largeTasks: [],
   mostRows: 0,
   splits: 100,
@@ -64,10 +64,10 @@ const paper: Settings = {
   iterations: 1000,
   collapsedIterations: 150,
   otherVariants: Object.keys(VARIANTS),
-  ardTasks: NINE,
-  longTasks: NINE.slice(0, -1),
+  ardTasks: PAPER_TASKS,
+  longTasks: PAPER_TASKS.slice(0, -1),
   longIterations: 10_000,
-  forestTasks: NINE,
+  forestTasks: PAPER_TASKS,
   forestSplits: 100,
   forestIterations: 1000,
   baselineTasks: SMALLEST,
