@@ -1,13 +1,18 @@
+import { toDecimals } from "../../benchmarks/scoring";
 import type { Example } from "../../graphs/graph";
 import { maxOrbitExamples } from "../../graphs/max-orbit";
 import { type Accuracy, maxOrbit, orbitAccuracy } from "../../graphs/metrics";
 import { ELEMENTS, loadBioisosteres, loadSmallMolecules, UNCHANGED } from "../../graphs/molecules";
 import { type GraphNetworkOptions, graphNetwork } from "../../graphs/network";
 import { exactOrbits, graphHash, refinedOrbits } from "../../graphs/orbits";
-import { chunks, sum } from "../../math/arrays";
+import { chunks, distinct, sum } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
-import { defineJobs, type Jobs } from "../../runs/job";
+import type { LossPoint } from "../../nn/training/checkpoint";
+import { grid } from "../../runs/grid";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { type Keys, type Row, rowsOf } from "../../runs/measurements";
+import type { Settings } from "./settings";
 
 export const BIOISOSTERE = "Bioisostere";
 export const TWO = "Max-Orbit-2";
@@ -22,7 +27,7 @@ export const MODELS: Record<string, GraphNetworkOptions["symmetry"]> = {
   [AS_IN_CODE]: "transform",
 };
 
-export interface DataSpec {
+interface DataSpec {
   data: string;
   graphs: number;
   molecules: number;
@@ -46,11 +51,12 @@ function examplesOf({ data, graphs, molecules }: DataSpec): Promise<Example[]> {
 }
 
 function splitOf(examples: Example[], seed: number): { training: Example[]; test: Example[] } {
-  const [order, cut] = [random(seed).split("split").shuffled(examples), Math.floor(0.9 * examples.length)];
+  const order = random(seed).split("split").shuffled(examples);
+  const cut = Math.floor(0.9 * examples.length);
   return { training: order.slice(0, cut), test: order.slice(cut) };
 }
 
-export interface FitSettings extends DataSpec {
+interface FitSettings extends DataSpec {
   model: string;
   sorting: boolean;
   epochs: number;
@@ -58,7 +64,7 @@ export interface FitSettings extends DataSpec {
   learningRate: number;
 }
 
-export interface Fit {
+interface Fit {
   test: Accuracy;
   training: Accuracy;
   /** How many of all the graphs that need symmetry broken it solves. */
@@ -68,10 +74,21 @@ export interface Fit {
 }
 
 const POINTS = 10;
-/** The trainer's checkpoint keeps one number for each look. The test share is its remainder by 2, and the rest is the training share in these parts. */
-const PACK = 10_000;
 
-export const fits: Jobs<FitSettings, Fit> = defineJobs({
+/** The training and the test accuracy at each look. A checkpoint of format 1 has both in one number. */
+function watchedPairs(watched: readonly LossPoint[]): number[][] {
+  return distinct(watched.map(({ step }) => step))
+    .map((look) => watched.filter(({ step }) => step === look).map(({ loss }) => loss))
+    .map((both) => (both.length === 2 ? both : [Math.floor(both[0] / 2) / 10_000, both[0] % 2]));
+}
+
+function accuracyRows({ test, training }: Omit<Reference, "seenBefore">, keys: Keys = {}): Row[] {
+  return Object.entries({ test, training }).flatMap(([part, accuracy]) =>
+    Object.entries(accuracy ?? {}).map(([metric, share]) => ({ keys: { ...keys, part }, metric, values: 100 * share })),
+  );
+}
+
+export const networkFits: Jobs<FitSettings, Fit> = defineJobs({
   name: "fit",
   group: ({ data, model }) => `${data} ${model}`,
   async run(settings, job) {
@@ -88,10 +105,7 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       slots: data === SIX ? 6 : 2,
     });
     const accuracy = (some: Example[]): Accuracy => orbitAccuracy(some, model.predict(some));
-    const [watchedTraining, steps] = [
-      training.slice(0, 200),
-      Math.ceil((epochs * training.length) / Math.min(batchSize, training.length)),
-    ];
+    const steps = Math.ceil((epochs * training.length) / Math.min(batchSize, training.length));
     const { losses, watched } = await model.train(training, {
       epochs,
       batchSize,
@@ -99,15 +113,18 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       sorting,
       sortedSlots: name !== AS_IN_CODE,
       validateEvery: Math.ceil(steps / POINTS),
-      watch: () => Math.round(PACK * accuracy(watchedTraining).graph) * 2 + accuracy(test).graph,
+      watch: () => [accuracy(training.slice(0, 200)).graph, accuracy(test).graph],
       ...job.training(),
     });
     job.keep(model);
     const hard = examples.filter((example) => maxOrbit(example, example.targets) > 1);
     const curves = {
       loss: chunks(losses, Math.ceil(losses.length / POINTS)).map((some) => mean(some.map(({ loss }) => loss))),
-      training: watched.map(({ loss }) => Math.floor(loss / 2) / PACK),
-      test: watched.map(({ loss }) => loss % 2),
+      training: toDecimals(
+        watchedPairs(watched).map(([first]) => first),
+        4,
+      ),
+      test: watchedPairs(watched).map(([, second]) => second),
     };
     return {
       test: accuracy(test),
@@ -116,7 +133,50 @@ export const fits: Jobs<FitSettings, Fit> = defineJobs({
       curves,
     };
   },
+  rows: (fit, { epochs }) => [
+    ...accuracyRows(fit),
+    { metric: "broken", values: fit.broken },
+    ...Object.entries(fit.curves).flatMap(([curve, all]) =>
+      all.map((values, i) => ({ keys: { curve, epoch: (epochs * (i + 1)) / all.length }, metric: "curve", values })),
+    ),
+  ],
 });
+
+export function splitsOf(settings: Settings, data: string, model: string, otherLoss: boolean = false): number {
+  if (data !== BIOISOSTERE) return model === "GCN" ? settings.splits : settings.orbitSplits;
+  return !otherLoss && ["Orbit-Indiv", "Unique-ID"].includes(model) ? settings.headlineSplits : settings.splits;
+}
+
+/** Table 1 has the sorting loss on the Max-Orbit tasks, for all but the transforms. `otherLoss` reverses that. */
+export function planNetworks(
+  settings: Settings,
+  seed: number,
+  data: string,
+  models: string[],
+  otherLoss: boolean = false,
+): Job[] {
+  const { graphs, molecules, batchSize, learningRate } = settings;
+  const epochs = data === BIOISOSTERE ? settings.epochs : settings.orbitEpochs;
+  const sorts = (model: string): boolean => (data !== BIOISOSTERE && MODELS[model] !== "transform") !== otherLoss;
+  return grid(
+    networkFits,
+    { model: models },
+    {
+      seed,
+      seeds: ({ model }) => splitsOf(settings, data, model, otherLoss),
+      settings: ({ model }) => ({
+        data,
+        graphs,
+        molecules,
+        model,
+        sorting: sorts(model),
+        epochs,
+        batchSize,
+        learningRate,
+      }),
+    },
+  );
+}
 
 interface Reference {
   test: Accuracy;
@@ -130,7 +190,8 @@ export const references: Jobs<DataSpec & { revision?: 2 }, Reference> = defineJo
   name: "reference",
   async run(settings, { seed }) {
     const { training, test } = splitOf(await examplesOf(settings), seed);
-    const [usual, seen] = [settings.data === BIOISOSTERE ? UNCHANGED : 0, new Set(training.map(graphHash))];
+    const usual = settings.data === BIOISOSTERE ? UNCHANGED : 0;
+    const seen = new Set(training.map(graphHash));
     const accuracy = (some: Example[]): Accuracy =>
       orbitAccuracy(
         some,
@@ -142,6 +203,10 @@ export const references: Jobs<DataSpec & { revision?: 2 }, Reference> = defineJo
       seenBefore: mean(test.map((graph) => Number(seen.has(graphHash(graph))))),
     };
   },
+  rows: (result) => [
+    ...accuracyRows(result, { model: "trivial" }),
+    { metric: "seenBefore", values: result.seenBefore },
+  ],
 });
 
 export const statistics: Jobs<DataSpec, Record<string, number>> = defineJobs({
@@ -162,4 +227,5 @@ export const statistics: Jobs<DataSpec, Record<string, number>> = defineJobs({
       }),
     };
   },
+  rows: (counts) => rowsOf(counts).map((row) => ({ ...row, exact: true })),
 });

@@ -1,6 +1,7 @@
 import type { Paper } from "../../runs/paper";
-import { accuracyOn, losses } from "./accuracy";
-import { BIOISOSTERE, fits, references, SIX, statistics, TWO } from "./fits";
+import { bioisostere, maxOrbitSix, maxOrbitTwo, TRIVIAL_LABEL } from "./accuracy";
+import { networkFits, references, statistics } from "./fits";
+import { losses } from "./losses";
 import { profiles, type Settings } from "./settings";
 import { structure } from "./structure";
 
@@ -19,14 +20,14 @@ export const orbitGnnPaper: Paper<Settings> = {
     column: "graph",
     about: "Orbit-Indiv's whole molecules on Bioisostere",
     figure: "figures-1-5",
+    rival: "Unique-ID",
+    floor: TRIVIAL_LABEL,
+    // The share of the updates: the paper makes one for each graph.
+    training: ({ epochs, batchSize }) => Number(epochs) / Number(batchSize) / profiles.paper.epochs,
+    cause:
+      "Less training. The paper updates the weights after each graph for 8,000 epochs, and we do so after each batch of 64 for fewer. The curves of Figure 6 show how far each model has come.",
   },
-  jobKinds: [fits, references, statistics],
-  experiments: [
-    structure,
-    accuracyOn(BIOISOSTERE, "table-1-bioisostere", true),
-    accuracyOn(TWO, "table-1-orbit-2", true),
-    accuracyOn(SIX, "table-1-orbit-6", false),
-    losses,
-  ],
+  jobKinds: [networkFits, references, statistics],
+  experiments: [structure, bioisostere, maxOrbitTwo, maxOrbitSix, losses],
   omitted: ["Alchemy: we have no copy, and QM9 stands in for it."],
 };

@@ -3,20 +3,15 @@ import { maxOrbit } from "../../graphs/metrics";
 import { ELEMENTS, fromSmiles, loadBioisosteres, UNCHANGED } from "../../graphs/molecules";
 import { exactOrbits, refinedOrbits } from "../../graphs/orbits";
 import { fromSlots } from "../../graphs/slots";
-import { distinct } from "../../math/arrays";
 import { panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { plotMolecule } from "../../plot/molecules";
+import { grid } from "../../runs/grid";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { pivot } from "../../runs/views";
 import { BIOISOSTERE, SIX, statistics, TWO } from "./fits";
+import { TABLE_2 } from "./published";
 import type { Settings } from "./settings";
-
-const TABLE_2: Record<string, Record<string, number>> = {
-  [BIOISOSTERE]: { graphs: 961, "need symmetry broken": 156 },
-  [TWO]: { graphs: 1000 },
-  [SIX]: { graphs: 1000 },
-};
 
 /** As carbon skeletons. */
 const EXAMPLES: Record<string, string> = {
@@ -50,19 +45,12 @@ async function ideaFigure(): Promise<Figure> {
       const orbit = refinedOrbits(molecule).find((members) => members.includes(atom)) as number[];
       return name(orbit, orbit.indexOf(atom), ELEMENTS[label]);
     });
+  const slots = ["F", "Cl"].map((name) => ELEMENTS.indexOf(name));
   const texts = {
     "Fluroxene: its fluorines are one orbit": written((_, __, own) => own),
     "Orbit-Indiv adds each atom's rank": written((_, place) => String(place)),
     "Slots (F, Cl) swap just one": written((orbit, place, own) =>
-      orbit.length > 1
-        ? ELEMENTS[
-            fromSlots(
-              ["F", "Cl"].map((name) => ELEMENTS.indexOf(name)),
-              orbit.length,
-              UNCHANGED,
-            )[place]
-          ]
-        : own,
+      orbit.length > 1 ? ELEMENTS[fromSlots(slots, orbit.length, UNCHANGED)[place]] : own,
     ),
   };
   const each = await Promise.all(Object.entries(texts).map(([title, text]) => plotMolecule(molecule, { title, text })));
@@ -99,23 +87,23 @@ export const structure: Experiment<Settings> = {
   title: "Table 2, appendix B and Figures 1 to 5: the graphs and their orbits",
   data: () => ["bioisostere", "qm9-smiles"],
   jobs: ({ graphs, molecules }) =>
-    [BIOISOSTERE, TWO, SIX, "QM9"].map((data) => statistics.plan({ data, graphs, molecules }, 0)),
-  async report({ records }) {
-    const all = Object.fromEntries(statistics.among(records).map(({ settings, result }) => [settings.data, result]));
-    const cells = cellsOf({
-      rows: Object.keys(all),
-      columns: distinct(Object.values(all).flatMap(Object.keys)),
-      unit: (column) => (column.startsWith("mean") ? "for each graph" : "graphs"),
-      measured: (row, column) => all[row][column],
-      published: (row, column) => TABLE_2[row]?.[column],
-    });
-    const notes = [
-      "QM9, without its bond orders, stands in for Alchemy. There the paper finds orbit-1-WL wrong on 5 of 202,579 graphs.",
-    ];
-    return {
-      tables: [{ id: "table-2", title: "Table 2: the data", rowName: "set", notes, cells }],
-      figures: { "figures-1-5": await ideaFigure(), "appendix-b": await examplesFigure() },
-      rawFigures: { swaps: swapsFigure },
-    };
-  },
+    grid(statistics, { data: [BIOISOSTERE, TWO, SIX, "QM9"] }, { settings: { graphs, molecules } }),
+  report: async (all) => ({
+    tables: [
+      pivot(all, {
+        id: "table-2",
+        title: "Table 2: the data",
+        rowName: "set",
+        rows: "data",
+        columns: "metric",
+        unit: ({ metric }) => (metric === "mean nodes" || metric === "mean edges" ? "for each graph" : "graphs"),
+        published: TABLE_2,
+        notes: [
+          "QM9, without its bond orders, stands in for Alchemy. There the paper finds orbit-1-WL wrong on 5 of 202,579 graphs.",
+        ],
+      }),
+    ],
+    figures: { "figures-1-5": await ideaFigure(), "appendix-b": await examplesFigure() },
+    rawFigures: { swaps: swapsFigure },
+  }),
 };
