@@ -5,9 +5,12 @@ import { range, significant } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import { boxChart } from "../../plot/boxes";
 import { panels } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
+import { entries, pivot } from "../../runs/views";
 import { STATES } from "./on-the-prior";
 import type { Settings } from "./settings";
 
@@ -27,36 +30,34 @@ export const censuses: Jobs<{ states: number; processes: number }, Census> = def
       ),
     };
   },
+  rows: (census) => rowsOf({ ...census, slow: census.slowest.map((time) => Number(time > PRIOR_SPAN)) }),
 });
+
+const JUMPS = "jumps in 10 units of time";
 
 export const thePrior: Experiment<Settings> = {
   id: "figures-5-6",
   title: "Figures 5 and 6: the prior",
-  jobs: ({ testProcesses: processes }, seed) => STATES.map((states) => censuses.plan({ states, processes }, seed)),
-  report({ records }) {
-    const all = STATES.map((states) => censuses.among(records, { states })[0].result);
-    const reads: Record<string, (census: Census) => number[]> = {
-      "jumps in a path": ({ jumps }) => jumps,
-      oscillating: ({ oscillates }) => oscillates,
-      "slower than the window": ({ slowest }) => slowest.map((time) => Number(time > PRIOR_SPAN)),
-    };
-    const cells = cellsOf({
-      rows: STATES.map(String),
-      columns: Object.keys(reads),
-      unit: (column) => (column.startsWith("jumps") ? "jumps in 10 units of time" : "share of the processes"),
-      measured: (row, column) => reads[column](all[Number(row) - 2]),
+  jobs: ({ testProcesses: processes }, seed) => grid(censuses, { states: STATES }, { seed, settings: { processes } }),
+  report(all) {
+    const table = pivot(all, {
+      id: "figures-5-6",
+      title: "Figures 5 and 6: the prior",
+      rows: "states",
+      columns: entries("metric", {
+        jumps: "jumps in a path",
+        oscillates: "oscillating",
+        slow: "slower than the window",
+      }),
+      unit: ({ metric }) => (metric === "jumps" ? JUMPS : "share of the processes"),
+      errorOver: "processes",
     });
-    const boxes = (name: "jumps" | "slowest", title: string, log: boolean): ReturnType<typeof boxChart> =>
-      boxChart(STATES.map(String), [{ boxes: all.map((census) => quantiles(census[name], [0, 0.25, 0.5, 0.75, 1])) }], {
-        x: { title: "states" },
-        y: { title, log },
-      });
-    const each = [boxes("jumps", "jumps in 10 units of time", false), boxes("slowest", "slowest time scale", true)];
-    return {
-      tables: [
-        { id: "figures-5-6", title: "Figures 5 and 6: the prior", rowName: "states", errorOver: "processes", cells },
-      ],
-      figures: { "figures-5-6": panels(each, { title: "Figures 5 and 6: what the prior draws", height: 340 }) },
+    const spread = (metric: string, title: string, log: boolean): Figure => {
+      const boxes = all.where({ metric }).rows.map(({ values }) => quantiles(values, [0, 0.25, 0.5, 0.75, 1]));
+      return boxChart(STATES.map(String), [{ boxes }], { x: { title: "states" }, y: { title, log } });
     };
+    const each = [spread("jumps", JUMPS, false), spread("slowest", "slowest time scale", true)];
+    const figure = panels(each, { title: "Figures 5 and 6: what the prior draws", height: 340 });
+    return { tables: [table], figures: { "figures-5-6": figure } };
   },
 };

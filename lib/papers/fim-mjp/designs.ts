@@ -1,31 +1,13 @@
 import type { FimMjpOptions } from "../../jumps/inference/fim";
-import type { JumpPriorOptions } from "../../jumps/simulators/prior";
 import { distinct, range } from "../../math/arrays";
-import { estimate } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Job } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
-import { withErrors } from "../common/errors";
-import { CLASSICAL, CONSTANT, pretrainings, type Row } from "./estimators";
-import { planTrial, RATE_ERROR, resultOf, trials } from "./on-the-prior";
+import { curves, entries, pivot } from "../../runs/views";
+import { CLASSICAL, CONSTANT, smallEstimator } from "./estimators";
+import { byPaths, ERRORS, planTrial } from "./on-the-prior";
+import { TABLE_5 } from "./published";
 import type { Settings } from "./settings";
-
-/** A model of the ablations' size, with some of its design changed. */
-export function smallRow(
-  settings: Settings,
-  seed: number,
-  model: string,
-  changes: FimMjpOptions,
-  prior: JumpPriorOptions,
-): Row {
-  const { ablationSteps: steps, ablationWidths: widths, ablationPaths, batchSize, learningRate } = settings;
-  const width = widths[widths.length >> 1];
-  const rest = width < 64 ? { queries: 2, keyWidth: width, headWidth: 2 * width } : {};
-  const states = Math.max(...(prior.states ?? [6]));
-  const network = { states, paths: ablationPaths[ablationPaths.length - 1], width, ...rest, ...changes };
-  return { model, needs: [pretrainings.plan({ network, prior, steps, batchSize, learningRate, revision: 2 }, seed)] };
-}
 
 const DESIGNS: Record<string, FimMjpOptions> = {
   "LSTM, learnt queries": {},
@@ -46,7 +28,7 @@ export const designs: Experiment<Settings> = {
     const { ablationStates: most, ablationPoints: points, ablationPaths: counts, ablationWidths } = settings;
     const prior = most < 6 ? { states: range(most - 1).map((i) => i + 2), points } : { points };
     const tried = (model: string, changes: FimMjpOptions, paths: number): Job =>
-      planTrial(settings, seed, smallRow(settings, seed, model, { ...changes, paths }, prior), prior, paths);
+      planTrial(settings, seed, smallEstimator(settings, seed, model, { ...changes, paths }, prior), prior, paths);
     return [
       ...counts.flatMap((paths) => [
         ...Object.entries(DESIGNS).map(([model, changes]) => tried(model, changes, paths)),
@@ -59,49 +41,22 @@ export const designs: Experiment<Settings> = {
       ),
     ];
   },
-  report({ records }) {
-    const counts = trials.valuesOf(records, "paths").sort((a, b) => a - b);
-    const cells = cellsOf({
-      rows: [...Object.keys(DESIGNS), CLASSICAL, CONSTANT],
-      columns: distinct([...counts, 100, 300]).map((paths) => `K = ${paths}`),
-      unit: RATE_ERROR,
-      measured: (model, column) => resultOf(records, { model, paths: Number(column.slice(4)) }).errors,
-      published: lookUpIn(["K = 1", "K = 100", "K = 300"], {
-        "LSTM, learnt queries": [0.193, 0.048, 0.0457],
-        "LSTM, self-attention": [0.196, 0.049, 0.0458],
-        "Transformer, learnt queries": [0.197, 0.054, 0.0459],
-      }),
+  report(all) {
+    const table = pivot(all, {
+      ...ERRORS,
+      id: "table-5",
+      title: "Table 5: encoders and poolings",
+      rowName: "design",
+      rows: entries("model", String, [...Object.keys(DESIGNS), CLASSICAL, CONSTANT]),
+      columns: byPaths(distinct([...all.levels<number>("paths"), 100, 300])),
+      published: TABLE_5,
+      notes: ["Each cell is one model, trained on up to K paths and tested on K."],
     });
-    const series = Object.keys(WIDTHS).map((name) => {
-      const own = trials.among(records).filter(({ settings }) => settings.model.startsWith(`${name} `));
-      const found = own.map(({ result }) => estimate(result.errors));
-      const x = own.map(({ settings }) => Number(settings.model.slice(name.length)));
-      return {
-        name,
-        x,
-        ...withErrors(found),
-        style: "both" as const,
-      };
+    const figure = chart(curves(all, { metric: "error", x: "width", lines: "part" }), {
+      title: "Figure 7: one part narrower or wider",
+      x: { title: "width of that part", log: true, ticks: all.levels<number>("width") },
+      y: { title: "error of the rates (per unit of time)" },
     });
-    const notes = ["Each cell is one model, trained on up to K paths and tested on K."];
-    return {
-      tables: [
-        {
-          id: "table-5",
-          title: "Table 5: encoders and poolings",
-          rowName: "design",
-          errorOver: "test processes",
-          notes,
-          cells,
-        },
-      ],
-      figures: {
-        "figure-7": chart(series, {
-          title: "Figure 7: one part narrower or wider",
-          x: { title: "width of that part", log: true, ticks: series[0].x },
-          y: { title: "error of the rates (per unit of time)" },
-        }),
-      },
-    };
+    return { tables: [table], figures: { "figure-7": figure } };
   },
 };

@@ -24,7 +24,7 @@ export const SIX = "Variant, six states";
 export const VARIANTS_NOTE =
   "FIM-MJP is one frozen model throughout. At quick and long it is one that ships, and each variant is far smaller and briefly trained, so compare a variant only with other variants.";
 
-export interface Design extends Pick<Settings, "steps" | "batchSize" | "learningRate"> {
+interface Design extends Pick<Settings, "steps" | "batchSize" | "learningRate"> {
   network: FimMjpOptions;
   prior: JumpPriorOptions;
   /** 2 draws the numbers of paths evenly. */
@@ -44,7 +44,7 @@ export const pretrainings: Jobs<Design, { weights: number }> = defineJobs({
   },
 });
 
-/** A row of a table. `trainedFor` tells the weights that ship from earlier ones. */
+/** A way to estimate rates. `trainedFor` tells the weights that ship from earlier ones. */
 export interface Estimator {
   model: string;
   weights?: string;
@@ -53,7 +53,7 @@ export interface Estimator {
   revision?: number;
 }
 
-export interface Row extends Estimator {
+export interface Planned extends Estimator {
   needs?: Job[];
 }
 
@@ -64,8 +64,8 @@ const PRIORS: Record<string, JumpPriorOptions> = {
   [SIX]: { states: [6] },
 };
 
-/** The row with this name, and the pretraining that it needs. */
-export function rowOf(settings: Settings, seed: number, model: string): Row {
+/** The estimator with this name, and the pretraining that it needs. */
+export function estimatorOf(settings: Settings, seed: number, model: string): Planned {
   if (!(model in PRIORS)) return { model };
   if (model === MAIN && settings.shipped) {
     const { weights } = settings;
@@ -80,24 +80,35 @@ export function rowOf(settings: Settings, seed: number, model: string): Row {
   };
 }
 
+/** A model of the ablations' size, with some of its design changed. */
+export function smallEstimator(
+  settings: Settings,
+  seed: number,
+  model: string,
+  changes: FimMjpOptions,
+  prior: JumpPriorOptions,
+): Planned {
+  const { ablationSteps: steps, ablationWidths: widths, ablationPaths, batchSize, learningRate } = settings;
+  const width = widths[widths.length >> 1];
+  const rest = width < 64 ? { queries: 2, keyWidth: width, headWidth: 2 * width } : {};
+  const states = Math.max(...(prior.states ?? [6]));
+  const network = { states, paths: ablationPaths[ablationPaths.length - 1], width, ...rest, ...changes };
+  return { model, needs: [pretrainings.plan({ network, prior, steps, batchSize, learningRate, revision: 2 }, seed)] };
+}
+
 interface Estimated {
   process: JumpProcess;
   /** The mean of the variances that a network gives its rates. */
   variance?: number;
 }
 
-export type Estimate = (paths: StatePath[], states: number, batchPaths?: number) => Estimated;
+type Estimate = (paths: StatePath[], states: number, batchPaths?: number) => Estimated;
 
 function meanRate(): number {
-  const [prior, rng] = [jumpPrior(), random(0)];
-  return mean(
-    range(2000).flatMap(() =>
-      prior
-        .process(rng)
-        .rates.flat()
-        .filter((rate) => rate >= 0),
-    ),
-  );
+  const prior = jumpPrior();
+  const rng = random(0);
+  const rates = range(2000).flatMap(() => prior.process(rng).rates.flat());
+  return mean(rates.filter((rate) => rate >= 0));
 }
 
 let priorMean: number | undefined;

@@ -1,29 +1,52 @@
-import { entropyProduction, hellingerDistance, rateError } from "../../jumps/observables";
+import { hellingerDistance } from "../../jumps/observables";
 import type { StatePath } from "../../jumps/path";
-import type { JumpProcess } from "../../jumps/process";
-import { flashingRatchet, ratchetOf } from "../../jumps/simulators/systems";
+import { type JumpProcess, jumpProcess } from "../../jumps/process";
+import { flashingRatchet } from "../../jumps/simulators/systems";
 import { distinct, linspace, range } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
-import { chart, heatmap, panels, type Series } from "../../plot/charts";
-import { type Condition, check, differences } from "../../runs/claims";
+import { chart, heatmap, panels } from "../../plot/charts";
+import type { Figure } from "../../plot/figure";
+import { beats, type Condition, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
-import { withErrors } from "../common/errors";
-import { smallRow } from "./designs";
-import { CLASSICAL, MAIN, rowOf, TRUTH, VARIANTS_NOTE } from "./estimators";
-import { type Columns, columnsOf, tableOf } from "./reports";
+import { exactly } from "../../runs/summary";
+import { crossed, curves, entries, pivot, swept } from "../../runs/views";
+import { CLASSICAL, estimatorOf, MAIN, smallEstimator, TRUTH, VARIANTS_NOTE } from "./estimators";
+import { entropyOf, RATCHET, RATCHET_SPAN, THRESHOLD } from "./observables";
+import { TABLE_1, TABLE_8 } from "./published";
+import { haveLearnt, systemTable } from "./reports";
 import type { Settings } from "./settings";
-import { planReadings, processesOf, RATCHET_SPAN, readings } from "./systems";
+import { planReadings, readings } from "./systems";
 
-const [system, RATCHET] = ["ratchet", flashingRatchet()];
+const system = "ratchet";
 const ERROR = "root mean square error of the rates";
+const PARAMETERS = entries("metric", { potential: "V", switching: "r", free: "b" });
+const SIMULATIONS = "simulations of the data";
 
-/** The slowest link that the ratchet has, less the fastest that it lacks. */
-function margin({ rates }: JumpProcess): number {
-  const among = (present: boolean): number[] =>
-    rates.flatMap((row, i) => row.filter((_, j) => i !== j && RATCHET.rates[i][j] > 0 === present));
-  return Math.min(...among(true)) - Math.max(...among(false));
+function ratchetFigures(found: JumpProcess): Record<string, Figure> {
+  const states = range(6).map(String);
+  const matrices = Object.entries({ [TRUTH]: RATCHET, [MAIN]: found }).map(([title, { rates }]) =>
+    heatmap(
+      rates.map((row) => row.map((rate) => Math.max(0, rate))),
+      { title, rows: states, columns: states, colour: "rate", x: { title: "to" }, y: { title: "from" } },
+    ),
+  );
+  const x = linspace(0, RATCHET_SPAN, 40);
+  const first = range(6).map((state) => Number(state === 2));
+  const probabilities = range(6).map((state) =>
+    chart(
+      [
+        { name: MAIN, x, y: x.map((time) => found.distribution(time, first)[state]) },
+        { name: "truth", x, y: x.map((time) => RATCHET.distribution(time, first)[state]), look: "ink" },
+      ],
+      { title: `state ${state}`, x: { title: "time" }, y: { title: "probability" } },
+    ),
+  );
+  const title = "Figure 4: the master equation, started in state 2";
+  return {
+    "table-16": panels(matrices, { title: "Table 16: the ratchet's rates", height: 360 }),
+    "figure-4-left": panels(probabilities, { title, columns: 3, height: 240 }),
+  };
 }
 
 export const ratchet: Experiment<Settings> = {
@@ -31,122 +54,102 @@ export const ratchet: Experiment<Settings> = {
   title: "Tables 1 and 16, and Figure 4: the flashing ratchet",
   core: true,
   jobs: (settings, seed) => planReadings(settings, seed, { system }),
-  report({ records }) {
-    const knobs = columnsOf(["V", "r", "b"], "the ratchet's own units", (process) => Object.values(ratchetOf(process)));
-    const columns: Columns = {
-      ...knobs,
-      "error, all entries": [ERROR, (process) => rateError(process, RATCHET, { diagonal: true })],
-      "error, off the diagonal": [ERROR, (process) => rateError(process, RATCHET)],
-    };
-    const found = processesOf(records, { model: MAIN });
-    const [states, times] = [range(6).map(String), linspace(0, RATCHET_SPAN, 40)];
-    const matrices = Object.entries({ [TRUTH]: RATCHET, [MAIN]: found[0] }).map(([title, { rates }]) =>
-      heatmap(
-        rates.map((row) => row.map((rate) => Math.max(0, rate))),
-        { title, rows: states, columns: states, colour: "rate", x: { title: "to" }, y: { title: "from" } },
-      ),
-    );
-    const first = range(6).map((state) => Number(state === 2));
-    const laws = range(6).map((state) =>
-      chart(
-        [
-          { name: MAIN, x: times, y: times.map((time) => found[0].distribution(time, first)[state]) },
-          { name: "truth", x: times, y: times.map((time) => RATCHET.distribution(time, first)[state]), look: "ink" },
-        ],
-        { title: `state ${state}`, x: { title: "time" }, y: { title: "probability" } },
-      ),
-    );
-    const published = { [MAIN]: [1.11, 0.99, 0.98, 0.0617], NeuralMJP: [1.06, 1.17, 1.14] };
-    return {
-      tables: [
-        tableOf(
-          records,
-          system,
-          { id: "table-1", title: "Table 1: the ratchet", notes: [VARIANTS_NOTE] },
-          columns,
-          published,
-        ),
+  report(all) {
+    const ours = all.where({ model: MAIN });
+    const nearOne = (slack: number): Condition[] =>
+      PARAMETERS.map(([label, query]) => ({
+        label,
+        measured: ours.where(query),
+        atLeast: 1 - slack,
+        atMost: 1 + slack,
+      }));
+    const own = "the ratchet's own units";
+    const table = systemTable(all, {
+      id: "table-1",
+      title: "Table 1: the ratchet",
+      system,
+      columns: [
+        ...PARAMETERS,
+        ...entries("metric", { errorOfAll: "error, all entries", error: "error, off the diagonal" }),
       ],
-      figures: {
-        "table-16": panels(matrices, { title: "Table 16: the ratchet's rates", height: 360 }),
-        "figure-4-left": panels(laws, {
-          title: "Figure 4: the master equation, started in state 2",
-          columns: 3,
-          height: 240,
-        }),
-      },
+      units: { potential: own, switching: own, free: own, error: ERROR, errorOfAll: ERROR },
+      published: TABLE_1,
+      comparable: all.levels("metric"),
+      notes: [VARIANTS_NOTE],
+    });
+    const margin = { label: "slowest present link − fastest absent link", measured: ours.where({ metric: "margin" }) };
+    return {
+      tables: [table],
+      figures: ratchetFigures(jumpProcess(readings.among(all.records, { model: MAIN })[0].result)),
       claims: [
-        check(
-          "reads-the-ratchet",
-          "V, r and b are within 25% of 1, and every absent link is slower than every present one.",
+        claim(
+          "matches-on-the-ratchet",
+          "It reads the ratchet's parameters as well as NeuralMJP, and finds its links.",
           [
-            ...Object.entries(knobs).map(
-              ([label, [, read]]): Condition => ({ label, measured: found.map(read), atLeast: 0.75, atMost: 1.25 }),
-            ),
-            { label: "margin", measured: found.map(margin), atLeast: 0 },
+            ...nearOne(0.17),
+            { ...margin, atLeast: 0, published: 0.19 },
+            ...haveLearnt(all, system, [MAIN]).map((premise) => ({ ...premise, subjects: undefined })),
           ],
         ),
+        check("reads-the-ratchet", "V, r and b are within 25% of 1.", nearOne(0.25)),
       ],
     };
   },
 };
 
-/** Below this both ways, a pair of states counts as unlinked. Each of the ratchet's links has a rate of 1 or more one way. */
-const THRESHOLD = 0.3;
+const exactEntropy = (potential: number): number => entropyOf(flashingRatchet({ potential }));
 
 export const entropy: Experiment<Settings> = {
   id: "figure-4-right",
   title: "Figure 4: entropy production",
   core: true,
-  jobs: (settings, seed) =>
-    settings.potentials.flatMap((potential) =>
-      planReadings(
-        settings,
-        seed,
-        { system, potential, histograms: 0 },
-        [MAIN, CLASSICAL].map((model) => rowOf(settings, seed, model)),
-      ),
-    ),
-  report({ records }) {
-    const [models, potentials] = [[MAIN, CLASSICAL, TRUTH], readings.valuesOf(records, "potential") as number[]];
-    const produced = (model: string, potential: number): number[] =>
-      (model === TRUTH ? [flashingRatchet({ potential })] : processesOf(records, { model, potential })).map((process) =>
-        entropyProduction(process, { until: RATCHET_SPAN, threshold: THRESHOLD }),
-      );
-    const cells = cellsOf({
-      rows: potentials.map(String),
-      columns: models,
-      unit: "nats in 2.5 units of time",
-      measured: (row, model) => produced(model, Number(row)),
-    });
-    const series = models.map((name): Series => {
-      const found = potentials.map((potential) => estimate(produced(name, potential)));
-      const { y, error } = withErrors(found);
-      return { name, x: potentials, y, ...(name === TRUTH ? { look: "ink" } : { error, style: "both" }) };
-    });
-    const notes = [
-      `A pair of states with both rates under ${THRESHOLD} counts as unlinked. Above V = 1.4 the fastest rate is beyond the prior.`,
-    ];
+  jobs(settings, seed) {
+    const estimators = [MAIN, CLASSICAL].map((model) => estimatorOf(settings, seed, model));
+    return settings.potentials.flatMap((potential) =>
+      planReadings(settings, seed, { system, potential, histograms: 0 }, estimators),
+    );
+  },
+  report(all) {
+    const produced = all.where({ metric: "entropy" });
+    const ours = produced.where({ model: MAIN });
     const title = "Figure 4: the ratchet's entropy production";
+    const table = pivot(produced, {
+      id: "figure-4-right",
+      title,
+      rowName: "V",
+      rows: "potential",
+      columns: entries("model", String, [MAIN, CLASSICAL, TRUTH]),
+      show: (found, { model, potential }) => (model === TRUTH ? exactly(exactEntropy(Number(potential))) : found),
+      unit: "nats in 2.5 units of time",
+      errorOver: SIMULATIONS,
+      notes: [
+        `A pair of states with both rates under ${THRESHOLD} counts as unlinked. Above V = 1.4 the fastest rate is beyond the prior.`,
+      ],
+    });
+    const x = produced.levels<number>("potential");
+    const figure = chart(
+      [
+        ...curves(produced, { x: "potential", lines: "model" }),
+        { name: TRUTH, x, y: x.map(exactEntropy), look: "ink" },
+      ],
+      { title, x: { title: "potential V" }, y: { title: "entropy produced (nats)" } },
+    );
+    // Table 1's error in V, plus its sd.
+    const nearExact = [0.5, 1, 1.5, 2, 2.5].map((potential) => ({
+      label: `V = ${potential}`,
+      measured: ours.where({ potential }),
+      atLeast: exactEntropy(potential - 0.18),
+      atMost: exactEntropy(potential + 0.18),
+    }));
+    const rises = [1, 1.5].map((high) =>
+      beats(ours, { potential: high }, { potential: high - 0.5 }, { label: `at ${high} less at ${high - 0.5}` }),
+    );
     return {
-      tables: [{ id: "figure-4-right", title, rowName: "V", errorOver: "simulations of the data", notes, cells }],
-      figures: {
-        "figure-4-right": chart(series, {
-          title,
-          x: { title: "potential V" },
-          y: { title: "entropy produced (nats)" },
-        }),
-      },
+      tables: [table],
+      figures: { "figure-4-right": figure },
       claims: [
-        check(
-          "entropy-rises",
-          "The entropy production rises over V = 0.5, 1 and 1.5.",
-          [1, 1.5].map((high) => ({
-            label: `at ${high} less at ${high - 0.5}`,
-            measured: differences(produced(MAIN, high), produced(MAIN, high - 0.5)),
-            atLeast: 0,
-          })),
-        ),
+        claim("estimates-entropy", "It estimates the ratchet's entropy production, from V = 0.5 to 2.5.", nearExact),
+        check("entropy-rises", "The entropy production rises over V = 0.5, 1 and 1.5.", rises),
       ],
     };
   },
@@ -159,52 +162,33 @@ export const manyPaths: Experiment<Settings> = {
   title: "Table 8: more paths than it was trained on",
   jobs(settings, seed) {
     const prior = { points: Math.min(100, 2 * settings.ablationPoints) };
-    const rows = [
-      rowOf(settings, seed, MAIN),
-      ...Object.entries(POOLED).map(([model, changes]) => smallRow(settings, seed, model, changes, prior)),
+    const estimators = [
+      estimatorOf(settings, seed, MAIN),
+      ...Object.entries(POOLED).map(([model, changes]) => smallEstimator(settings, seed, model, changes, prior)),
     ];
     return settings.testedPaths.flatMap((atOnce) =>
-      planReadings(settings, seed, { system, atOnce, histograms: 0 }, rows),
+      planReadings(settings, seed, { system, atOnce, histograms: 0 }, estimators),
     );
   },
-  report({ records }) {
-    const [models, counts] = [[MAIN, ...Object.keys(POOLED)], readings.valuesOf(records, "atOnce").map(String)];
-    const columns = models.flatMap((model) => [`${model}: error`, `${model}: expected`]);
-    const published = lookUpIn([columns[0], columns[1], columns[4], columns[5]], {
-      1: [0.548, 0.838, 0.579, 0.898],
-      30: [0.074, 0.263, 0.075, 0.264],
-      100: [0.061, 0.143, 0.06, 0.142],
-      300: [0.056, 0.089, 0.059, 0.085],
-      500: [0.053, 0.069, 0.074, 0.061],
-      1000: [0.067, 0.037, 0.229, 0.029],
-      5000: [0.818, 0, 2.135, 0],
-    });
-    const cells = cellsOf({
-      rows: counts,
-      columns,
-      unit: (column) => (column.endsWith("error") ? ERROR : "root of the mean predicted variance, for one batch"),
-      measured: (row, column) =>
-        readings
-          .among(records, { atOnce: Number(row), model: column.split(":")[0] })
-          .map(({ result }) =>
-            column.endsWith("error") ? rateError(result, RATCHET) : Math.sqrt(result.variance ?? 0),
-          ),
-      published,
-    });
-    const notes = ["The error is of the mean over at most 50 batches, from at most 5,000 paths.", VARIANTS_NOTE];
-    return {
-      tables: [
-        {
-          id: "table-8",
-          title: "Table 8: the ratchet on a regular grid",
-          rowName: "paths at once",
-          errorOver: "simulations of the data",
-          notes,
-          cells,
-        },
-      ],
-    };
-  },
+  report: (all) => ({
+    tables: [
+      pivot(all, {
+        id: "table-8",
+        title: "Table 8: the ratchet on a regular grid",
+        rowName: "paths at once",
+        rows: "atOnce",
+        columns: crossed(
+          entries("model", String, all.levels("model")),
+          entries("metric", { error: "error", expectedError: "expected" }),
+          ": ",
+        ),
+        unit: ({ metric }) => (metric === "error" ? ERROR : "root of the mean predicted variance, for one batch"),
+        errorOver: SIMULATIONS,
+        published: (query) => TABLE_8[String(query.model)]?.(query),
+        notes: ["The error is of the mean over at most 50 batches, from at most 5,000 paths.", VARIANTS_NOTE],
+      }),
+    ],
+  }),
 };
 
 /** The distance from samples of the ratchet at V = 1 to samples at another V. No model takes part. */
@@ -221,33 +205,28 @@ export const gauges: Jobs<{ potential: number; paths: number; histograms: number
 export const gauge: Experiment<Settings> = {
   id: "figure-8",
   title: "Figure 8: what the Hellinger distance can tell",
-  jobs: ({ potentials, histograms, dataShare }, seed) =>
-    distinct([100, 1000].map((paths) => Math.ceil(paths * dataShare))).flatMap((paths) =>
-      potentials.map((potential) => gauges.plan({ potential, paths, histograms }, seed)),
-    ),
-  report({ records }) {
-    const series = gauges.valuesOf(records, "paths").map((paths): Series => {
-      const own = gauges.among(records, { paths });
-      return {
-        name: `${paths} paths`,
-        x: own.map(({ settings }) => settings.potential),
-        y: own.map(({ result }) => mean(result)),
-        style: "both",
-      };
-    });
-    const cells = cellsOf({
-      rows: gauges.valuesOf(records, "potential").map(String),
-      columns: series.map(({ name }) => name as string),
-      unit: "Hellinger distance, averaged over time",
-      measured: (row, column) =>
-        gauges.among(records, { potential: Number(row), paths: Number.parseInt(column, 10) })[0].result,
-    });
+  jobs({ potentials, histograms, dataShare }, seed) {
+    const paths = distinct([100, 1000].map((count) => Math.ceil(count * dataShare)));
+    return grid(gauges, { paths, potential: potentials }, { seed, settings: { histograms } });
+  },
+  report(all) {
     const title = "Figure 8: exact samples against the ratchet at V = 1";
+    const lines = swept(all, "paths", (paths) => `${paths} paths`);
+    const unit = "Hellinger distance, averaged over time";
+    const frame = { title, x: { title: "potential V" }, y: { title: "Hellinger distance" } };
     return {
-      tables: [{ id: "figure-8", title, rowName: "V", errorOver: "sets of samples", cells }],
-      figures: {
-        "figure-8": chart(series, { title, x: { title: "potential V" }, y: { title: "Hellinger distance" } }),
-      },
+      tables: [
+        pivot(all, {
+          id: "figure-8",
+          title,
+          rowName: "V",
+          rows: "potential",
+          columns: lines,
+          unit,
+          errorOver: "sets of samples",
+        }),
+      ],
+      figures: { "figure-8": chart(curves(all, { x: "potential", lines }), frame) },
     };
   },
 };

@@ -1,37 +1,56 @@
-import type { JumpProcess } from "../../jumps/process";
-import type { JobRecord } from "../../runs/job";
-import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
-import { processesOf, ROWS } from "./systems";
+import { distinct } from "../../math/arrays";
+import { beatsTrivial, type Condition } from "../../runs/claims";
+import type { Measurements, Query } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { type Entry, entries, type PivotOptions, pivot } from "../../runs/views";
+import { CONSTANT } from "./estimators";
+import { ESTIMATORS } from "./systems";
 
-export type Columns = Record<string, [unit: string, read: (process: JumpProcess) => number]>;
+/** A column for each entry of one of the lists that a process gives. */
+export const columnsOf = (metric: string, names: readonly string[]): Entry[] =>
+  names.map((name, entry) => [name, { metric, entry }]);
 
-/** A column for each entry of a list that a process gives. */
-export const columnsOf = (names: string[], unit: string, read: (process: JumpProcess) => number[]): Columns =>
-  Object.fromEntries(names.map((name, i) => [name, [unit, (process: JumpProcess): number => read(process)[i]]]));
+export const pairsOf = (states: readonly string[]): string[] =>
+  states.flatMap((from) => states.filter((to) => to !== from).map((to) => `${from} → ${to}`));
 
-/** A column for each ordered pair of states. */
-export const pairsOf = (states: string[], unit: string, read: (process: JumpProcess) => number[][]): Columns =>
-  columnsOf(
-    states.flatMap((from) => states.filter((to) => to !== from).map((to) => `${from} → ${to}`)),
-    unit,
-    (process) => read(process).flatMap((row, i) => row.filter((_, j) => j !== i)),
-  );
+interface SystemTable extends Pick<PivotOptions, "id" | "title" | "notes" | "show"> {
+  system: string;
+  columns: Entry[];
+  /** By metric. */
+  units?: Record<string, string>;
+  /** Each model's numbers, in the order of the columns. */
+  published?: Record<string, number[]>;
+  /** The metrics whose published values come from the same data, in the same unit. The rest get rows of their own. */
+  comparable?: string[];
+}
 
-/** What each estimate says of one system. A row that is only in `published` is quoted. */
-export function tableOf(
-  records: readonly JobRecord[],
-  system: string,
-  frame: Pick<ResultTable, "id" | "title" | "notes">,
-  columns: Columns,
-  published: Record<string, number[]> = {},
-): ResultTable {
-  const cells = cellsOf({
-    rows: [...new Set([...ROWS, ...Object.keys(published)])],
-    columns: Object.keys(columns),
-    unit: (column) => columns[column][0],
-    measured: (model, column) => processesOf(records, { system, model }).map(columns[column][1]),
-    published: lookUpIn(Object.keys(columns), published),
+/** What each estimator says of one system. */
+export function systemTable(all: Measurements, table: SystemTable): ResultTable {
+  const { system, columns, units, published = {}, comparable = [], ...frame } = table;
+  const apart = Object.keys(published).filter((model) => ESTIMATORS.includes(model));
+  const lookUp = ({ model, metric, entry, quoted = false }: Query): number | undefined => {
+    const isApart = apart.includes(String(model)) && !comparable.includes(String(metric));
+    const column = columns.findIndex(([, query]) => query.metric === metric && query.entry === entry);
+    return quoted === isApart ? published[String(model)]?.[column] : undefined;
+  };
+  return pivot(all.where({ system }), {
+    ...frame,
+    rows: [
+      ...entries("model", String, distinct([...ESTIMATORS, ...Object.keys(published)])),
+      ...apart.map((model): Entry => [`${model}, published`, { model, quoted: true }]),
+    ],
+    columns,
+    unit: ({ metric }) => units?.[String(metric)] ?? "share of the time in the long run",
+    errorOver: system === "peptide" ? "choices of the run that is held out" : "simulations of the data",
+    published: lookUp,
   });
-  const errorOver = system === "peptide" ? "choices of the run that is held out" : "simulations of the data";
-  return { ...frame, rowName: "model", errorOver, cells };
+}
+
+/** The premises that these estimates simulate a system better than constant rates do. */
+export function haveLearnt(all: Measurements, system: string, models: string[]): Condition[] {
+  const distance = (model: string): Measurements => all.where({ system, model, metric: "squaredHellinger" });
+  return models.map((model) => ({
+    ...beatsTrivial(`${system}, H² of ${model}`, distance(CONSTANT).minus(distance(model))),
+    subjects: [system],
+  }));
 }

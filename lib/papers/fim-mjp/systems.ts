@@ -8,8 +8,19 @@ import { flashingRatchet, foldingRadii, switchingDiffusion } from "../../jumps/s
 import { chunks, linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
-import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job";
-import { CLASSICAL, CONSTANT, type Estimator, estimateWith, MAIN, NOISY, type Row, rowOf, TRUTH } from "./estimators";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import {
+  CLASSICAL,
+  CONSTANT,
+  type Estimator,
+  estimateWith,
+  estimatorOf,
+  MAIN,
+  NOISY,
+  type Planned,
+  TRUTH,
+} from "./estimators";
+import { observableRows, RATCHET_SPAN, type Reading } from "./observables";
 import type { Settings } from "./settings";
 
 interface Observed {
@@ -28,7 +39,6 @@ interface SystemSpec {
   atOnce?: number;
 }
 
-export const RATCHET_SPAN = 2.5;
 const PEPTIDE_RUNS = 4;
 
 // NeuralMJP's estimates, from Tables 13 and 10 of Berghaus and others (2024): per second, and per nanosecond.
@@ -66,7 +76,8 @@ function labelled(rng: Rng, signals: number[][], times: number[], held: number):
 
 const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Promise<Observed> | Observed> = {
   ratchet(rng, { potential, atOnce, dataShare }) {
-    const [truth, grid] = [flashingRatchet({ potential }), linspace(0, RATCHET_SPAN, 50)];
+    const truth = flashingRatchet({ potential });
+    const grid = linspace(0, RATCHET_SPAN, 50);
     if (atOnce) return simulated(rng, truth, grid, [Math.min(5000, 50 * atOnce), 0], dataShare);
     const { context, ...rest } = simulated(rng, truth, grid, [4500, 1000], dataShare);
     const times = (): number[] => grid.map(() => rng.uniform(0, RATCHET_SPAN)).sort((a, b) => a - b);
@@ -82,11 +93,8 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
   async peptide(rng, { dataShare }, seed) {
     const runs = await Promise.all([1, 2, 3, 4].map(loadDipeptide));
     const length = Math.max(200, scaled(runs[0].length, dataShare));
-    const labels = angleStates(
-      rng,
-      runs.flatMap((run) => run.slice(0, length)),
-      4,
-    );
+    const angles = runs.flatMap((run) => run.slice(0, length));
+    const labels = angleStates(rng, angles, 4);
     const windows = chunks(labels, length).map((run) => inWindows(run, 20));
     const held = 3 - (seed % PEPTIDE_RUNS);
     return { states: 4, context: windows.toSpliced(held, 1).flat(), held: windows[held] };
@@ -106,17 +114,7 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
   },
 };
 
-export interface Reading {
-  rates: number[][];
-  start: number[];
-  /** Of each state among the labels that it read. */
-  shares: number[];
-  variance?: number;
-  /** H and H², between the held paths and as many that are drawn from the estimate. */
-  distances?: number[];
-}
-
-export type ReadingSettings = SystemSpec & Estimator & { histograms: number };
+type ReadingSettings = SystemSpec & Estimator & { histograms: number };
 
 export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
   name: "reading",
@@ -142,9 +140,10 @@ export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
       ...(samples.length > 0 && { distances: [false, true].map(distance) }),
     };
   },
+  rows: (reading: Reading, settings: ReadingSettings) => observableRows(reading, settings),
 });
 
-export const ROWS: string[] = [MAIN, NOISY, CLASSICAL, CONSTANT, TRUTH];
+export const ESTIMATORS: string[] = [MAIN, NOISY, CLASSICAL, CONSTANT, TRUTH];
 const UNKNOWN = ["channel", "peptide", "folding"];
 
 const LABELLED_BY_LEVEL = ["channel", "folding", "switching"];
@@ -161,10 +160,10 @@ export function planReadings(
   settings: Settings,
   seed: number,
   spec: Omit<SystemSpec, "dataShare"> & { histograms?: number },
-  rows: Row[] = ROWS.map((model) => rowOf(settings, seed, model)),
+  estimators: Planned[] = ESTIMATORS.map((model) => estimatorOf(settings, seed, model)),
 ): Job[] {
   const shared = { ...spec, dataShare: settings.dataShare, histograms: spec.histograms ?? settings.histograms };
-  return rows
+  return estimators
     .filter(({ model }) => model !== TRUTH || !UNKNOWN.includes(spec.system))
     .flatMap(({ needs, ...estimator }) => {
       // Revision 2 labels levels from several starts, caps the classical fit, and deals paths in a fixed order.
@@ -173,6 +172,3 @@ export function planReadings(
       return range(repeatsOf(settings, spec)).map((i) => readings.plan(own, seed + i, needs));
     });
 }
-
-export const processesOf = (records: readonly JobRecord[], where: Partial<ReadingSettings>): JumpProcess[] =>
-  readings.among(records, where).map(({ result }) => jumpProcess(result));
