@@ -1,3 +1,4 @@
+import { TRIVIAL_LABEL } from "../../benchmarks/references";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
 import { scaleWeights } from "../../nn/module";
@@ -35,8 +36,19 @@ const VARIANTS: Record<string, FlowNpOptions> = {
 
 export const isTransformer = (model: string): boolean => model === "tnp" || model in VARIANTS;
 
+/** Those that score each target alone. The rest give joint scores. */
+export const MARGINAL: string[] = ["trivial", "diagonal", "cnp", "np", "anp"];
+export const MODELS: string[] = [...MARGINAL, "tnp", ...Object.keys(VARIANTS), "exact"];
+
+/** What needs no training. A job stores their scores under these names. */
+export const REFERENCES: Record<string, string> = {
+  trivial: TRIVIAL_LABEL,
+  diagonal: "Exact GP, correlations dropped",
+  exact: "Exact GP",
+};
+
 export const labelOf = (model: string): string =>
-  model === "flow-np" ? "FlowNP" : model.includes(":") ? model : model.toUpperCase();
+  ({ ...REFERENCES, "flow-np": "FlowNP" })[model] ?? (model.includes(":") ? model : model.toUpperCase());
 
 export function build(rng: Rng, spec: ModelSpec, { xDim, yDim }: Dimensions): NeuralProcess | FlowNp {
   const { model, width, depth, frequencies, odeSteps, samplingSteps } = spec;

@@ -1,10 +1,14 @@
+import { TRIVIAL_LABEL } from "../../benchmarks/references";
 import type { Paper } from "../../runs/paper";
-import { ablation, processes } from "./benchmarks";
-import { completions, images, maps, weather } from "./fields";
-import { fits, references } from "./fits";
-import { costs, draws, jumps, sampling, stepFunctions } from "./samples";
+import { ablation } from "./ablation";
+import { referenceScores, trainAndScore } from "./fits";
+import { gaussianProcesses } from "./gaussian-processes";
+import { completions, images } from "./images";
+import { costs, draws, sampling } from "./sampling";
 import { profiles, type Settings } from "./settings";
 import { solvers, solves } from "./solvers";
+import { stepDraws, stepFunction } from "./step-function";
+import { maps, weather } from "./weather";
 
 export const flowNpPaper: Paper<Settings> = {
   slug: "flow-np",
@@ -32,9 +36,14 @@ export const flowNpPaper: Paper<Settings> = {
     about: "FlowNP's log-likelihood on RBF functions",
     figure: "figure-5",
     caveat: "It is a joint score, not to be ranked against marginal ones",
+    rival: "TNP",
+    floor: TRIVIAL_LABEL,
+    training: ({ pairSteps, steps }) => Number(pairSteps || steps) / profiles.paper.steps,
+    cause:
+      "Less training. The paper takes 100,000 steps, and with as few as ours the TNP falls short of its published score too.",
   },
-  jobKinds: [fits, references, solves, jumps, draws, costs, completions, maps],
-  experiments: [processes, stepFunctions, solvers, ablation, sampling, images, weather],
+  jobKinds: [trainAndScore, referenceScores, solves, stepDraws, draws, costs, completions, maps],
+  experiments: [gaussianProcesses, stepFunction, solvers, ablation, sampling, images, weather],
   omitted: [
     "CelebA, in Table 2 and Figure 7: we have no copy, and CIFAR-10 stands in for it. So Appendix C's large model (width 768, depth 12, 12 heads) is not trained.",
     "Pressure and wind, in Table 2 and Figure 4: our part of ERA5 has only the temperature.",

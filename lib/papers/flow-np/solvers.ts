@@ -1,7 +1,6 @@
-import { scoresByBatch } from "../../benchmarks/scoring";
+import { type Scorable, scoresByBatch } from "../../benchmarks/scoring";
 import { type Tensor, tf } from "../../engine";
-import { chunks, range } from "../../math/arrays";
-import { type Estimate, estimate, mean } from "../../math/statistics";
+import { chunks } from "../../math/arrays";
 import { denoiseGaussian, type GaussianLaws, gaussianLaws } from "../../nn/generative/gaussian-denoiser";
 import { finalState } from "../../nn/generative/iterate";
 import { flowLogDensity } from "../../nn/generative/likelihood";
@@ -16,15 +15,15 @@ import type { FlowNp } from "../../regression/generative/flow/flow-np";
 import { loadRegressor } from "../../regression/load";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
-import type { Regressor } from "../../regression/regressor";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
-import { check, differences } from "../../runs/claims";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, type Condition, check, claim } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import type { Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS, withErrors } from "../common/errors";
-import { fitOf, fits, PER_TARGET } from "./fits";
+import { curves, entries, pivot } from "../../runs/views";
+import { planProbe } from "./plans";
 import { TABLE_4 } from "./published";
+import { UNIT } from "./scores";
 import type { Settings } from "./settings";
 
 interface SolveSettings {
@@ -37,7 +36,7 @@ interface SolveSettings {
 }
 
 /** The solver's answer with a perfect network, less the true log density. */
-function solverBias({ method, steps }: SolveSettings): Pick<Regressor, "logProbs"> {
+function solverBias({ method, steps }: SolveSettings): Scorable {
   const solve = compileModel({ parts: {} }, (laws: GaussianLaws, { y, mask }: Points) => {
     const velocity: VectorField = (at, time) => {
       const point = PATHS["cond-ot"](time);
@@ -50,17 +49,10 @@ function solverBias({ method, steps }: SolveSettings): Pick<Regressor, "logProbs
   return {
     logProbs: (given) =>
       chunks(given as GaussianProcessTask[], 16).flatMap((tasks) => {
-        const laws = gaussianLaws(
-          tasks.map(({ truth, context, target }) => posteriorLaw(truth, context, target.x)),
-          48,
-        );
-        const targets = padPoints(
-          "target",
-          tasks.map(({ target }) => target),
-          { xDim: 1, yDim: 1 },
-          () => 48,
-        );
-        const { values } = finalState(solve(laws, targets));
+        const posteriors = tasks.map(({ truth, context, target }) => posteriorLaw(truth, context, target.x));
+        const targets = tasks.map(({ target }) => target);
+        const padded = padPoints("target", targets, { xDim: 1, yDim: 1 }, () => 48);
+        const { values } = finalState(solve(gaussianLaws(posteriors, 48), padded));
         return tasks.map(
           (task, i) => values[i] - gaussianProcess({ ...task.truth, density: "joint" }).logProbs([task])[0],
         );
@@ -82,10 +74,7 @@ export const solves: Jobs<SolveSettings, number[]> = defineJobs({
 /** Where the paper's Figure 8 levels off. */
 const ENOUGH_STEPS = 60;
 
-const COLUMNS: Record<string, boolean> = { FlowNP: false, "bias with the exact velocity": true };
-
-const runsOf = (records: readonly JobRecord[], where: Partial<SolveSettings>): number[][] =>
-  solves.among(records, where).map(({ result }) => result);
+const COLUMNS = { FlowNP: { exact: false }, "bias with the exact velocity": { exact: true } };
 
 export const solvers: Experiment<Settings> = {
   id: "table-4",
@@ -93,79 +82,61 @@ export const solvers: Experiment<Settings> = {
   core: true,
   jobs(settings, seed) {
     const most = Math.max(...settings.solverSteps);
-    const trials = [
+    return [
       ...settings.solverSteps.map((steps) => ({ method: "midpoint" as OdeMethod, steps })),
       ...(["euler", "rk4", "dopri5"] as const).map((method) => ({ method, steps: most })),
-    ].map((trial) => ({ ...trial, batches: settings.solverBatches, batchSize: settings.testBatchSize }));
-    return trials.flatMap((trial) => [
-      solves.plan({ ...trial, exact: true }, seed),
-      ...range(
-        trial.steps >= Math.min(most, ENOUGH_STEPS) && trial.method !== "dopri5" ? settings.seeds : settings.otherSeeds,
-      ).map((i) =>
-        solves.plan({ ...trial, exact: false }, seed + i, [fits.plan(fitOf(settings, "rbf", "flow-np"), seed + i)]),
-      ),
-    ]);
+    ].flatMap(({ method, steps }) => {
+      const own = { method, steps, batches: settings.solverBatches, batchSize: settings.testBatchSize };
+      const seeds = steps >= Math.min(most, ENOUGH_STEPS) && method !== "dopri5" ? settings.seeds : settings.otherSeeds;
+      return [
+        solves.plan({ ...own, exact: true }, seed),
+        ...planProbe(settings, solves, { ...own, exact: false }, { data: "rbf", model: "flow-np", seed, seeds }),
+      ];
+    });
   },
-  report({ records }) {
-    const counts = solves.valuesOf(records, "steps").sort((a, b) => a - b);
-    const steps = counts[counts.length - 1];
-    // Rows and points are compared with each other, so each has only the seeds that all of them have.
-    const seeds = Math.min(
-      ...solves.valuesOf(records, "method").map((method) => runsOf(records, { method, steps, exact: false }).length),
-    );
-    const scoreOf = (where: Partial<SolveSettings>): Estimate | undefined =>
-      overRuns(runsOf(records, where).slice(0, seeds).map(estimate));
-    const overRk4 = (method: OdeMethod): number[] =>
-      differences(
-        ...([method, "rk4"].map((name) =>
-          runsOf(records, { method: name as OdeMethod, steps, exact: false }).map(mean),
-        ) as [number[], number[]]),
-      );
-    const figures = Object.entries(COLUMNS).map(([title, exact]) =>
-      chart(
-        [
-          {
-            x: counts,
-            ...withErrors(counts.map((count) => scoreOf({ method: "midpoint", steps: count, exact }))),
-            style: "both",
-          },
-        ],
-        {
-          title,
+  report(all) {
+    const solved = all.where({ job: solves.name });
+    const counts = solved.levels<number>("steps");
+    const steps = Math.max(...counts);
+    // Rows and points are compared with each other, so they show only the seeds that the adaptive solver has.
+    const shown = solved.where({ seed: solved.where({ method: "dopri5" }).levels<number>("seed") });
+    const table = pivot(shown.where({ steps }), {
+      id: "table-4",
+      title: `Table 4: log-likelihood on RBF with ${steps} steps`,
+      rowName: "solver",
+      rows: entries("method", String, ["euler", "midpoint", "rk4", "dopri5"]),
+      columns: COLUMNS,
+      unit: UNIT,
+      published: TABLE_4,
+      notes: [
+        "All rows score the same tasks with the same probes, so they differ far less by chance than their errors suggest.",
+      ],
+    });
+    const figures = curves(shown.where({ method: "midpoint" }), { x: "steps", lines: COLUMNS }).map(
+      ({ name, ...line }) =>
+        chart([line], {
+          title: name,
           x: { title: "midpoint steps", ticks: counts },
           y: { title: "nats per target, ± s.e." },
-        },
-      ),
+        }),
     );
-    const cells = cellsOf({
-      rows: Object.keys(TABLE_4),
-      columns: Object.keys(COLUMNS),
-      unit: PER_TARGET,
-      measured: (method, column) => scoreOf({ method: method as OdeMethod, steps, exact: COLUMNS[column] }),
-      published: (method, column) => (COLUMNS[column] ? undefined : TABLE_4[method]),
-    });
-    const notes = [
-      "All rows score the same tasks with the same probes, so they differ far less by chance than their errors suggest.",
-    ];
+    const gap = (label: string, one: Query, other: Query, atLeast: number, atMost: number): Condition =>
+      beats(solved, one, other, { label, on: { exact: false, method: "midpoint", steps }, atLeast, atMost });
     return {
-      tables: [
-        {
-          id: "table-4",
-          title: `Table 4: log-likelihood on RBF with ${steps} steps`,
-          rowName: "solver",
-          errorOver: SEEDS_OR_TESTS,
-          notes,
-          cells,
-        },
-      ],
+      tables: [table],
       figures: { "figure-8": panels(figures, { title: "Figure 8: the log-likelihood by the number of steps" }) },
       claims: [
+        claim(
+          "sixty-steps-suffice",
+          "The likelihood with 60 solver steps is that with 100, to within the published sd.",
+          [gap("60 steps − 100 steps", { steps: ENOUGH_STEPS }, { steps: 100 }, -0.014, 0.014)],
+        ),
         check(
           "euler-overstates",
           "At 100 steps, Euler's method overstates the likelihood by 0.05 to 0.2, and the midpoint rule is within 0.02 of RK4.",
           [
-            { label: "Euler − RK4", measured: overRk4("euler"), atLeast: 0.05, atMost: 0.2 },
-            { label: "midpoint − RK4", measured: overRk4("midpoint"), atLeast: -0.02, atMost: 0.02 },
+            gap("Euler − RK4", { method: "euler" }, { method: "rk4" }, 0.05, 0.2),
+            gap("midpoint − RK4", {}, { method: "rk4" }, -0.02, 0.02),
           ],
         ),
       ],
