@@ -1,32 +1,35 @@
-import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, type View, viewOf } from "../../benchmarks/completion";
+import { completionFigure, IMAGE_LABELS, tileOf, type View, viewOf } from "../../benchmarks/completion";
 import { type ImageSpec, imageSplit } from "../../benchmarks/images";
-import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { trivialModel } from "../../benchmarks/references";
 import { range } from "../../math/arrays";
-import { estimate, mean } from "../../math/statistics";
+import { mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { withErrors } from "../common/errors";
-import { planFit } from "./fits";
+import { crossed, curves, entries, pivot, swept } from "../../runs/views";
+import { LABELS, planProbe } from "./fits";
 import type { Settings } from "./settings";
 
 const VIEWS: View[] = ["top half", "left half", 0.05, 0.1];
+const MODELS = ["ndp", "trivial"];
 const SHARES = [0.1, 0.3, 0.7];
 
 interface Completed {
   tiles: number[][];
-  /** By row, [share][image]. */
+  /** By model, [share][image]. */
   errors: Record<string, number[][]>;
 }
 
 export const completions: Jobs<ImageSpec & { images: number }, Completed> = defineJobs({
   name: "completion",
   async run(spec, { rng, needs }) {
-    const [model, { test }] = [loadRegressor(needs[0].modelPath), await imageSplit(spec)];
+    const model = loadRegressor(needs[0].modelPath);
+    const { test } = await imageSplit(spec);
+    const trivial = ({ context, target }: Task): number[] =>
+      trivialModel(test.channels, 0.3).predict(context, target.x).mean;
     const sample = ({ context, target }: Task): number[] => model.predict(context, target.x).sample(rng)[0];
     const meanOfFive = (task: Task): number[] => {
       const drawn = range(5).map(() => sample(task));
@@ -44,14 +47,17 @@ export const completions: Jobs<ImageSpec & { images: number }, Completed> = defi
       tiles: VIEWS.map((view, i) => viewOf(test, i, view)).map((task) =>
         tileOf(spec.side, task.target.x, sample(task)),
       ),
-      errors: {
-        NDP: errorsOf(meanOfFive),
-        [TRIVIAL_LABEL]: errorsOf(
-          ({ context, target }) => trivialModel(test.channels, 0.3).predict(context, target.x).mean,
-        ),
-      },
+      errors: { [LABELS.ndp]: errorsOf(meanOfFive), [LABELS.trivial]: errorsOf(trivial) },
     };
   },
+  rows: ({ errors }: Completed) =>
+    MODELS.flatMap((model) =>
+      (errors[LABELS[model]] ?? []).map((values, i) => ({
+        keys: { model, percent: 100 * SHARES[i] },
+        metric: "error",
+        values,
+      })),
+    ),
 });
 
 const SETS = ["mnist", "cifar10"];
@@ -61,68 +67,36 @@ export const images: Experiment<Settings> = {
   title: "Figure 5: completing images",
   data: () => SETS,
   jobs: (settings, seed) =>
-    SETS.map((data) => {
+    SETS.flatMap((data) => {
+      const { imageBatch: batchSize, imageSteps: steps } = settings;
       const side = settings.imageSide || (data === "mnist" ? 28 : 32);
-      const study = {
-        data,
-        xDim: 2,
-        targets: side,
-        batchSize: settings.imageBatch,
-        steps: settings.imageSteps,
-        paper: { depth: 5, levels: 500 },
-      };
-      return completions.plan({ data, side, images: settings.testImages }, seed, [
-        planFit(settings, study, "ndp", seed),
-      ]);
+      const study = { data, xDim: 2, targets: side, batchSize, steps, levels: 500 };
+      return planProbe(settings, completions, { data, side, images: settings.testImages }, study, { seed });
     }),
-  report({ records }) {
-    const runs = completions.among(records);
-    const errors = Object.fromEntries(
-      runs.flatMap(({ settings, result }) =>
-        Object.entries(result.errors).map(([name, all]) => [`${IMAGE_LABELS[settings.data]}: ${name}`, all]),
-      ),
-    );
-    const columns = SHARES.map((share) => `${labelOfView(share)} seen`);
-    const unit = "squared error per hidden pixel and channel, on values from 0 to 1";
-    const series = Object.entries(errors).map(([name, all]) => ({
-      name,
-      x: SHARES.map((share) => 100 * share),
-      ...withErrors(all.map(estimate)),
-      style: "both" as const,
-    }));
-    const picture = (k: number) => async (): Promise<Figure> =>
-      completionFigure(
-        `Figure 5: samples of ${IMAGE_LABELS[runs[k].settings.data]}, by brightness`,
-        (await imageSplit(runs[k].settings)).test,
-        VIEWS,
-        [["NDP", runs[k].result.tiles]],
-      );
-    return {
-      tables: [
-        {
-          id: "figure-5c",
-          title: "Figure 5c: the error of the mean of five samples",
-          rowName: "model",
-          errorOver: "test images",
-          notes: [
-            "CIFAR-10 stands in for CelebA. Our models see places in [−1, 1] and values within ±0.5. The paper prints no numbers for this.",
-          ],
-          cells: cellsOf({
-            rows: Object.keys(errors),
-            columns,
-            unit,
-            measured: (row, column) => errors[row][columns.indexOf(column)],
-          }),
-        },
+  report(all) {
+    const lines = crossed(entries("data", IMAGE_LABELS, SETS), entries("model", LABELS, MODELS), ": ");
+    const table = pivot(all, {
+      id: "figure-5c",
+      title: "Figure 5c: the error of the mean of five samples",
+      rows: lines,
+      columns: swept(all, "percent", (percent) => `${percent}% seen`),
+      unit: "squared error per hidden pixel and channel, on values from 0 to 1",
+      errorOver: "test images",
+      notes: [
+        "CIFAR-10 stands in for CelebA. Our models see places in [−1, 1] and values within ±0.5. The paper prints no numbers for this.",
       ],
-      figures: {
-        "figure-5c": chart(series, {
-          title: "Figure 5c: the error as the context grows",
-          x: { title: "pixels seen (%)" },
-          y: { title: "mean squared error, ± s.e." },
-        }),
-      },
-      rawFigures: { "figure-5a": picture(0), "figure-5b": picture(1) },
+    });
+    const figure = chart(curves(all, { x: "percent", lines }), {
+      title: "Figure 5c: the error as the context grows",
+      x: { title: "pixels seen (%)" },
+      y: { title: "mean squared error, ± s.e." },
+    });
+    const picture = (data: string) => async (): Promise<Figure> => {
+      const [{ settings, result }] = completions.among(all.records, { data });
+      const title = `Figure 5: samples of ${IMAGE_LABELS[data]}, by brightness`;
+      return completionFigure(title, (await imageSplit(settings)).test, VIEWS, [["NDP", result.tiles]]);
     };
+    const rawFigures = { "figure-5a": picture("mnist"), "figure-5b": picture("cifar10") };
+    return { tables: [table], figures: { "figure-5c": figure }, rawFigures };
   },
 };

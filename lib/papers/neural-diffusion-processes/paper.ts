@@ -1,8 +1,8 @@
 import type { Paper } from "../../runs/paper";
-import { fits } from "./fits";
+import { LABELS, trainings } from "./fits";
 import { completions, images } from "./images";
 import { inversion, inversions, searches, thompson } from "./optimisation";
-import { firstLook, growths, jumps, lengthscales, scales, stepFunctions } from "./priors";
+import { firstLook, growths, lengthscales, scales, stepDraws, stepFunctions } from "./priors";
 import { examples, losses, regression, scores } from "./regression";
 import { consistency, divergences, repeats, resampling } from "./sampler";
 import { profiles, type Settings } from "./settings";
@@ -29,15 +29,20 @@ export const neuralDiffusionProcesses: Paper<Settings> = {
     about: "The NDP's log-likelihood on RBF functions of one input",
     figure: "figure-4",
     caveat: "It is a joint score, and compares only on the paper's task of 50 targets",
+    rival: LABELS.gnp,
+    floor: LABELS.trivial,
+    training: ({ regressionSteps, steps }) => Number([regressionSteps ?? steps].flat()[0]) / profiles.paper.steps,
+    cause:
+      "Less training, of a network half as wide, with fewer levels of noise and fewer resamplings. The table's second row shows how much of the gap to the exact GP is the normal fit's own.",
   },
   jobKinds: [
-    fits,
+    trainings,
     scores,
     losses,
     examples,
     divergences,
     repeats,
-    jumps,
+    stepDraws,
     scales,
     growths,
     completions,

@@ -52,7 +52,7 @@ function functionOf({ data, xDim }: ProblemSpec): RandomFunction {
 }
 
 /** With `whole`, every task has the most context points, so that all the functions are of one size. */
-export function processTasks(spec: ProblemSpec, whole = false): TaskSource<FunctionTask> {
+export function processTasks(spec: ProblemSpec, whole: boolean = false): TaskSource<FunctionTask> {
   const { xDim, reach, context, targets, batchSize } = spec;
   const draw = functionOf(spec);
   if (spec.data !== "scales")

@@ -1,8 +1,10 @@
-import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { leads } from "../../benchmarks/comparisons";
+import { exactGp, oracle, trivialModel } from "../../benchmarks/references";
+import { PER_TARGET, type Scorable, scoresByTask, withoutXla } from "../../benchmarks/scoring";
 import { hostKey, tf, toTensors, withCompileMode } from "../../engine";
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { type Estimate, estimate, mean } from "../../math/statistics";
+import { mean } from "../../math/statistics";
 import { denoiseGaussian, type GaussianLaws, gaussianLaws } from "../../nn/generative/gaussian-denoiser";
 import { cosineDiffusion } from "../../nn/generative/schedules";
 import { compileModel } from "../../nn/module";
@@ -14,47 +16,27 @@ import { fittedNormalLogDensity } from "../../regression/generative/sampled-pred
 import { loadRegressor } from "../../regression/load";
 import type { GaussianProcessSettings } from "../../regression/models/gaussian-process";
 import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
-import { check, differences } from "../../runs/claims";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, check, claim } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
+import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { type Curves, curveChart, curvesOf, NO_CONTEXT, panelGrid } from "../common/samples";
-import { LABELS, planFit, type Study, specOf } from "./fits";
+import { crossed, entries, pivot } from "../../runs/views";
+import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../common/samples";
+import { LABELS, planProbe, type Study, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
-import type { Settings } from "./settings";
+import { TABLE_1 } from "./published";
+import { profiles, type Settings } from "./settings";
 
-const columnOf = ({ data, xDim }: Pick<ProblemSpec, "data" | "xDim">): string =>
-  `${data === "rbf" ? "SE" : "Matérn"}, D = ${xDim}`;
-const COLUMNS = ["rbf", "matern52"].flatMap((data) => [1, 2, 3].map((xDim) => columnOf({ data, xDim })));
-const [EXACT, FITTED, DIAGONAL] = ["Exact GP", "Exact GP, through the NDP's fit", "Exact GP, correlations dropped"];
-const ABSENT = undefined as never;
-
-const TABLE_1 = lookUpIn(COLUMNS, {
-  [EXACT]: [0.67, -0.45, -0.94, 0.19, -0.85, -1.14],
-  NDP: [0.48, -0.67, -1.16, 0, -1.05, -1.33],
-  GNP: [0.51, -0.98, -1.36, 0.14, -1.12, -1.37],
-  ConvNP: [-0.41, -1.16, ABSENT, -0.63, -1.22],
-  ANP: [-0.55, -1.19, -1.36, -0.7, -1.23, -1.37],
-  [DIAGONAL]: [-0.88, -1.04, -1.22, -0.98, -1.21, -1.31],
-  ConvCNP: [-0.74, -1.2, -1.36, -0.87, -1.25, -1.37],
-});
+const KERNELS: Record<string, string> = { rbf: "SE", matern52: "Matérn" };
 
 /** The models that the claims compare. They get the same steps and seeds. */
 const RIVALS = ["ndp", "gnp"];
 
-export function regressionStudy(settings: Settings, data: string, xDim: number, model = "ndp"): Study {
+export function regressionStudy(settings: Settings, data: string, xDim: number, model: string = "ndp"): Study {
+  const { reach, targets, contextPerInput } = settings;
   const steps = RIVALS.includes(model) ? settings.regressionSteps[xDim === 1 ? 0 : 1] : settings.otherSteps;
-  return {
-    data,
-    xDim,
-    steps,
-    reach: settings.reach,
-    targets: settings.targets,
-    context: settings.contextPerInput * xDim,
-    paper: { depth: 4, levels: 500 },
-    revision: 2,
-  };
+  const task = { data, xDim, reach, targets, context: contextPerInput * xDim };
+  return { ...task, model: model !== "exact" && model, steps, depth: 4, levels: 500, revision: 2 };
 }
 
 interface ScoreSettings extends ProblemSpec {
@@ -67,31 +49,37 @@ interface ScoreSettings extends ProblemSpec {
 const testTasks = (rng: Rng, spec: ProblemSpec, count: number): FunctionTask[] =>
   range(count).flatMap((i) => processTasks({ ...spec, batchSize: 1 })(rng.split("test").split(i)));
 
-/** Each test task's nats per target, by row. */
+/** Each test task's nats per target, by model. */
 export const scores: Jobs<ScoreSettings, Record<string, number[]>> = defineJobs({
   name: "score",
   miniature: (settings) => ({ settings: { ...settings, tasks: 1 }, times: settings.tasks }),
   run(settings, { rng, needs }) {
     const tasks = testTasks(rng, settings, settings.tasks);
-    const each = (score: (task: FunctionTask) => number): number[] =>
-      tasks.map((task) => score(task) / settings.targets);
-    if (settings.model === "exact")
+    const { model: name, draws } = settings;
+    const oneByOne = (model: Scorable): number[] =>
+      scoresByTask(
+        oracle(() => model),
+        tasks,
+      );
+    if (name === "exact") {
+      const fitted = (task: FunctionTask): number =>
+        fittedNormalLogDensity(
+          posteriorOf(task).predict(task.context, task.target.x).sample(rng, draws),
+          task.target.y,
+        );
       return {
-        [EXACT]: each((task) => posteriorOf(task).logProbs([task])[0]),
-        [FITTED]: each((task) =>
-          fittedNormalLogDensity(
-            posteriorOf(task).predict(task.context, task.target.x).sample(rng, settings.draws),
-            task.target.y,
-          ),
-        ),
-        [DIAGONAL]: each((task) => posteriorOf(task, "marginal").logProbs([task])[0]),
-        [TRIVIAL_LABEL]: each((task) => trivialModel(1, 1).logProbs([task])[0]),
+        [LABELS.exact]: oneByOne(exactGp("joint")),
+        [LABELS.fitted]: tasks.map((task) => fitted(task) / settings.targets),
+        [LABELS.diagonal]: oneByOne(exactGp("marginal")),
+        [LABELS.trivial]: oneByOne(trivialModel(1, 1)),
       };
+    }
     const loaded = loadRegressor(needs[0].modelPath);
-    const model = settings.model === "ndp" ? (loaded as Ndp).with({ draws: settings.draws }) : loaded;
-    const run = (): number[] => each((task) => model.logProbs([task])[0]);
-    return { [LABELS[settings.model]]: model.approximation ? run() : withCompileMode("graph", run) };
+    const model = name === "ndp" ? (loaded as Ndp).with({ draws }) : loaded;
+    return { [LABELS[name]]: model.approximation ? oneByOne(model) : withoutXla(() => oneByOne(model)) };
   },
+  rows: (result: Record<string, number[]>) =>
+    Object.entries(LABELS).map(([model, name]) => ({ keys: { model }, metric: "logLikelihood", values: result[name] })),
 });
 
 const LOSS_BATCHES = 24;
@@ -104,18 +92,15 @@ export const losses: Jobs<ProblemSpec, { ours: number; exact: number }> = define
     const { kept } = cosineDiffusion(model.settings.steps);
     const found = range(LOSS_BATCHES).map((i) => {
       const tasks = processTasks(spec, true)(rng.split("loss").split(i));
-      const [batch, key] = [poolTasks(tasks, model.settings, (count) => count), hostKey(rng)];
+      const batch = poolTasks(tasks, model.settings, (count) => count);
+      const key = hostKey(rng);
       const priors = tasks.map(({ truth, context, target }) =>
         posteriorLaw(truth as GaussianProcessSettings, NO_CONTEXT, [...context.x, ...target.x]),
       );
       const apply: NoiseNetwork["apply"] = ({ y }, level) => {
         const left = tf.gather(tf.tensor1d(kept), level).expandDims(1);
-        return denoiseGaussian(
-          toTensors<GaussianLaws>(gaussianLaws(priors, y.shape[1] as number)),
-          y.squeeze([2]),
-          left.sqrt(),
-          tf.sub(1, left).sqrt(),
-        ).noise.expandDims(2);
+        const prior = toTensors<GaussianLaws>(gaussianLaws(priors, y.shape[1] as number));
+        return denoiseGaussian(prior, y.squeeze([2]), left.sqrt(), tf.sub(1, left).sqrt()).noise.expandDims(2);
       };
       return [model, ndpOn({ parts: {}, apply }, model.settings)].map(
         (each) => withCompileMode("eager", () => compileModel(each, each.loss)(batch, key)).values[0],
@@ -129,20 +114,30 @@ export const losses: Jobs<ProblemSpec, { ours: number; exact: number }> = define
 export const examples: Jobs<ProblemSpec & { model: string }, Curves> = defineJobs({
   name: "example",
   run(settings, { rng, needs }) {
-    const [[task], x] = [testTasks(rng, settings, 1), linspace(-settings.reach, settings.reach, settings.targets + 8)];
+    const { model: name, data, reach, targets } = settings;
+    const [task] = testTasks(rng, settings, 1);
+    const x = linspace(-reach, reach, targets + 8);
     const model = needs.length > 0 ? loadRegressor(needs[0].modelPath) : posteriorOf(task);
-    const samples = withCompileMode("graph", () => model.predict(task.context, x).sample(rng, 12));
-    return curvesOf(`${LABELS[settings.model] ?? EXACT}, ${columnOf(settings)}`, x, samples, {
+    const samples = withoutXla(() => model.predict(task.context, x).sample(rng, 12));
+    return curvesOf(`${LABELS[name]}, ${KERNELS[data]}, D = 1`, x, samples, {
       x: task.context.x.flat(),
       y: task.context.y,
     });
   },
+  rows: () => [],
 });
 
-function runsOf(records: readonly JobRecord[], row: string, column: string): number[][] {
-  return scores
-    .among(records)
-    .flatMap(({ settings, result }) => (columnOf(settings) === column && result[row] ? [result[row]] : []));
+function planModel(settings: Settings, seed: number, data: string, xDim: number, model: string): Job[] {
+  const study = regressionStudy(settings, data, xDim, model);
+  const spec = specOf(study);
+  const claimed = data === "rbf" && settings.claimedInputs.includes(xDim) && ["exact", ...RIVALS].includes(model);
+  const seeds = claimed ? settings.seeds : settings.otherSeeds;
+  const tasks = xDim === 1 ? settings.testTasks : settings.otherTestTasks;
+  return [
+    ...planProbe(settings, scores, { ...spec, model, tasks, draws: settings.draws }, study, { seed, seeds }),
+    ...(claimed && model === "ndp" && xDim === 1 ? planProbe(settings, losses, spec, study, { seed, seeds }) : []),
+    ...(xDim === 1 && seeds > 0 ? planProbe(settings, examples, { ...spec, model }, study, { seed }) : []),
+  ];
 }
 
 export const regression: Experiment<Settings> = {
@@ -150,74 +145,68 @@ export const regression: Experiment<Settings> = {
   title: "Table 1 and Figure 13: functions from Gaussian processes",
   core: true,
   jobs: (settings, seed) =>
-    settings.kernels.flatMap((data) =>
-      settings.inputs.flatMap((xDim) =>
-        // A grid has at most two axes.
-        ["exact", "ndp", ...settings.baselines.filter((model) => xDim < 3 || !model.startsWith("conv"))].flatMap(
-          (model) => {
-            const study = regressionStudy(settings, data, xDim, model);
-            const spec = specOf(study);
-            const claimed =
-              data === "rbf" && settings.claimedInputs.includes(xDim) && ["exact", ...RIVALS].includes(model);
-            return range(claimed ? settings.seeds : settings.otherSeeds).flatMap((i) => {
-              const needs = model === "exact" ? undefined : [planFit(settings, study, model, seed + i)];
-              const tasks = xDim === 1 ? settings.testTasks : settings.otherTestTasks;
-              return [
-                scores.plan({ ...spec, model, tasks, draws: settings.draws }, seed + i, needs),
-                ...(claimed && model === "ndp" && xDim === 1 ? [losses.plan(spec, seed + i, needs)] : []),
-                ...(xDim === 1 && i === 0 ? [examples.plan({ ...spec, model }, seed, needs)] : []),
-              ];
-            });
-          },
-        ),
+    combinations({ data: settings.kernels, xDim: settings.inputs, model: ["exact", "ndp", ...settings.baselines] })
+      // A grid has at most two axes.
+      .filter(({ xDim, model }) => xDim < 3 || !model.startsWith("conv"))
+      .flatMap(({ data, xDim, model }) => planModel(settings, seed, data, xDim, model)),
+  report(all) {
+    const [{ settings }] = scores.among(all.records);
+    const scored = all.where({ metric: "logLikelihood" });
+    const table = pivot(scored, {
+      id: "table-1",
+      title: "Table 1: log-likelihood of the targets",
+      rows: entries("model", { ...LABELS, "joint-convnp": "ConvNP, joint", "joint-anp": "ANP, joint" }),
+      columns: crossed(
+        entries("data", KERNELS),
+        entries("xDim", (count) => `D = ${count}`, [1, 2, 3]),
       ),
-    ),
-  report({ records }) {
-    const [{ settings }] = scores.among(records);
-    /** Paired by task, and then over the seeds if there are several. */
-    const lead = (over: string): Estimate | number[] => {
-      const others = runsOf(records, over, COLUMNS[0]);
-      return overRuns(runsOf(records, "NDP", COLUMNS[0]).map((own, i) => estimate(differences(own, others[i])))) ?? [];
-    };
-    const ratios = losses.among(records).map(({ result }) => result.ours / result.exact);
-    const cells = cellsOf({
-      rows: [EXACT, FITTED, "NDP", "GNP", "ConvNP", "ANP", DIAGONAL, "ConvCNP", TRIVIAL_LABEL],
-      columns: COLUMNS,
-      unit: "nats per target point, higher is better",
-      measured: (row, column) => overRuns(runsOf(records, row, column).map(estimate)),
-      published: TABLE_1,
-    });
-    const notes = [
-      `The NDP's score is that of a normal fitted to ${settings.draws} of its samples. The second row puts exact samples through the same fit, so it is the most that the NDP can get.`,
-      "The first four rows are joint. The others score each target alone here, and cannot be ranked against them; the paper's ConvNP and ANP are joint.",
-      settings.revision
-        ? "The paper states a length scale of √D / 4, but its GP row fits D / 4, which we use. That is our inference. The NDP and the GNP train for the same steps; the other baselines train for otherSteps."
-        : "The length scale is √D / 4, as the paper says. Its GP row for D above 1 fits D / 4 better, so compare each model with the GP in its own column.",
-    ];
-    const shown = examples.among(records).map(({ result }) => curveChart(result, [-3.5, 3.5]));
-    return {
-      tables: [
-        {
-          id: "table-1",
-          title: "Table 1: log-likelihood of the targets",
-          rowName: "model",
-          errorOver: SEEDS_OR_TESTS,
-          notes,
-          cells,
-        },
+      unit: PER_TARGET,
+      published: (query) => TABLE_1[String(query.data)](query),
+      // A joint score per target rises with the number of targets.
+      comparable: () => settings.targets === profiles.paper.targets && settings.reach === profiles.paper.reach,
+      notes: [
+        `The NDP's score is that of a normal fitted to ${settings.draws} of its samples. The second row puts exact samples through the same fit, so it is the most that the NDP can get.`,
+        "The first four rows are joint, and so are the paper's ConvNP and ANP in the last two. The others score each target alone, and cannot be ranked against them.",
+        settings.revision
+          ? "The paper states a length scale of √D / 4, but its GP row fits D / 4, which we use. That is our inference. The NDP and the GNP train for the same steps; the other baselines train for otherSteps."
+          : "The length scale is √D / 4, as the paper says. Its GP row for D above 1 fits D / 4 better, so compare each model with the GP in its own column.",
       ],
-      figures: { "figure-13": panelGrid(shown, "Figure 13: samples for one test task", 3) },
+    });
+    const [one, two] = [1, 2].map((xDim) => scored.where({ data: "rbf", xDim }));
+    const labelOf = (model: string): string => LABELS[model];
+    const shown = examples.among(all.records).map(({ result }) => result);
+    return {
+      tables: [table],
+      figures: { "figure-13": curvePanels(shown, "Figure 13: samples for one test task", 3) },
       claims: [
+        // The tolerances are sums of the published errors.
+        claim(
+          "nearly-exact",
+          "With one input, the NDP nearly reaches the true posterior, and matches the GNP.",
+          leads(one, { labelOf }, [
+            ["ndp", "fitted", { atLeast: -0.07 }],
+            ["ndp", "gnp", { atLeast: -0.06 }],
+          ]),
+        ),
+        claim(
+          "best-with-two-inputs",
+          "With two inputs, the NDP beats the GNP.",
+          leads(two, { labelOf, on: { xDim: 2 }, published: TABLE_1.rbf }, [["ndp", "gnp"]]),
+        ),
         check(
           "between-the-gps",
           "On SE with one input, the NDP beats the GP without correlations by at least 0.4, and stays below the exact GP.",
           [
-            { label: "NDP − diagonal GP", measured: lead(DIAGONAL), atLeast: 0.4 },
-            { label: "NDP − exact GP", measured: lead(EXACT), atMost: 0 },
+            beats(one, { model: "ndp" }, { model: "diagonal" }, { label: "NDP − diagonal GP", atLeast: 0.4 }),
+            beats(one, { model: "ndp" }, { model: "exact" }, { label: "NDP − exact GP", atMost: 0 }),
           ],
         ),
         check("near-the-exact-denoiser", "Its loss comes within 15% of the exact denoiser's.", [
-          { label: "ratio of the losses", measured: ratios, atMost: 1.15 },
+          {
+            label: "ratio",
+            measured: all.where({ metric: "ours" }).over(all.where({ metric: "exact" })),
+            atMost: 1.15,
+          },
         ]),
       ],
     };

@@ -1,30 +1,31 @@
 import { linspace, range } from "../../math/arrays";
-import { type Estimate, estimate, jackknife, mean, quantiles, standardDeviation } from "../../math/statistics";
+import { type Estimate, jackknife, mean, quantiles, standardDeviation } from "../../math/statistics";
 import { cosineDiffusion } from "../../nn/generative/schedules";
-import { chart } from "../../plot/charts";
+import { chart, type Series } from "../../plot/charts";
 import { normalDivergence, posteriorLaw, repaintLaw } from "../../regression/generative/exact";
 import { loadRegressor } from "../../regression/load";
 import type { GaussianProcessSettings } from "../../regression/models/gaussian-process";
 import { posteriorOf } from "../../regression/simulators/random-functions";
-import { check, differences } from "../../runs/claims";
+import { check } from "../../runs/claims";
 import { defineJobs, type Jobs } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn } from "../../runs/tables";
-import { withErrors } from "../common/errors";
-import { type Curves, curveChart, curvesOf, panelGrid } from "../common/samples";
-import { planFit, specOf } from "./fits";
+import { curves, type Entry, pivot } from "../../runs/views";
+import { type Curves, curvePanels, curvesOf, panelGrid } from "../common/samples";
+import { planProbe, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
+import { TABLE_2 } from "./published";
 import { regressionStudy } from "./regression";
 import type { Settings } from "./settings";
 
-/** What exact algebra gave for the paper's tasks when this claim was written. */
+/** What exact algebra gave for the paper's tasks when the check was written. */
 const SAMPLERS = [
   { levels: 500, resamplings: 0, expected: 0.12 },
   { levels: 500, resamplings: 5, expected: 0.02 },
   { levels: 100, resamplings: 2, expected: 0.04 },
 ];
 
-/** Added after the claim failed: the authors' code leaves out the last level, which their Algorithm 3 does not. */
+/** The authors' code leaves out the last level, which their Algorithm 3 does not. */
 const AUTHORS = { levels: 500, resamplings: 5, skipLast: true };
 const TRIED = [...SAMPLERS.map(({ levels, resamplings }) => ({ levels, resamplings, skipLast: false })), AUTHORS];
 
@@ -34,21 +35,11 @@ export const divergences: Jobs<typeof AUTHORS & { tasks: number; targets: number
   miniature: (settings) => ({ settings: { ...settings, tasks: 1 }, times: settings.tasks }),
   run: ({ levels, resamplings, skipLast, tasks, targets }, { rng }) =>
     range(tasks).map((i) => {
-      const [{ truth, context, target }] = processTasks({
-        data: "rbf",
-        xDim: 1,
-        reach: 2,
-        context: 10,
-        targets,
-        batchSize: 1,
-      })(rng.split(i));
+      const spec = { data: "rbf", xDim: 1, reach: 2, context: 10, targets, batchSize: 1 };
+      const [{ truth, context, target }] = processTasks(spec)(rng.split(i));
       const given = [truth as GaussianProcessSettings, context, target.x] as const;
-      return (
-        normalDivergence(
-          posteriorLaw(...given),
-          repaintLaw(...given, { schedule: cosineDiffusion(levels), resamplings, skipLast, variance: "forward" }),
-        ) / targets
-      );
+      const sampler = { schedule: cosineDiffusion(levels), resamplings, skipLast, variance: "forward" } as const;
+      return normalDivergence(posteriorLaw(...given), repaintLaw(...given, sampler)) / targets;
     }),
 });
 
@@ -59,48 +50,37 @@ export const resampling: Experiment<Settings> = {
     TRIED.map((sampler) =>
       divergences.plan({ ...sampler, tasks: settings.exactTasks, targets: settings.exactTargets }, seed),
     ),
-  report({ records }) {
-    const found = TRIED.map((sampler) => divergences.among(records, sampler)[0].result);
-    const rows = TRIED.map(
-      ({ levels, resamplings, skipLast }) =>
-        `${levels} levels, ${resamplings} resamplings${skipLast ? ", without the last level" : ""}`,
-    );
-    const cells = cellsOf({
-      rows,
-      columns: ["KL(posterior ‖ sampler)"],
-      unit: "nats per target point, lower is better",
-      measured: (row) => found[rows.indexOf(row)],
+  report(all) {
+    const rows = TRIED.map((sampler): Entry => {
+      const { levels, resamplings, skipLast } = sampler;
+      return [`${levels} levels, ${resamplings} resamplings${skipLast ? ", without the last level" : ""}`, sampler];
     });
-    return {
-      tables: [
-        {
-          id: "resampling",
-          title: "The error that is the sampler's own, on SE with one input",
-          rowName: "sampler",
-          errorOver: "tasks",
-          notes: [
-            "This is not in the paper. It is exact algebra, with no samples.",
-            "The last row is how the authors' code ends. We added it after the claim failed, and the claim does not use it.",
-          ],
-          cells,
-        },
+    const table = pivot(all, {
+      id: "resampling",
+      title: "The error that is the sampler's own, on SE with one input",
+      rowName: "sampler",
+      rows,
+      columns: { "KL(posterior ‖ sampler)": {} },
+      unit: "nats per target point, lower is better",
+      errorOver: "tasks",
+      notes: [
+        "This is not in the paper. It is exact algebra, with no samples.",
+        "The last row is how the authors' code ends. We added it after the check failed, and the check does not use it.",
       ],
-      claims: [
-        check(
-          "resampling-helps",
-          "With a perfect network, the sampler's divergence is within 50% of 0.12 with no resampling, 0.02 with five, and 0.04 with two on 100 levels.",
-          [
-            { label: "gain from five resamplings", measured: differences(found[0], found[1]), atLeast: 0 },
-            ...SAMPLERS.map(({ expected }, i) => ({
-              label: rows[i],
-              measured: found[i],
-              atLeast: expected / 2,
-              atMost: Number((1.5 * expected).toFixed(2)),
-            })),
-          ],
-        ),
-      ],
-    };
+    });
+    const found = TRIED.map((sampler) => all.where(sampler));
+    const text =
+      "With a perfect network, the sampler's divergence is within 50% of 0.12 with no resampling, 0.02 with five, and 0.04 with two on 100 levels.";
+    const conditions = [
+      { label: "gain from five resamplings", measured: found[0].minus(found[1]), atLeast: 0 },
+      ...SAMPLERS.map(({ expected }, i) => ({
+        label: rows[i][0],
+        measured: found[i],
+        atLeast: expected / 2,
+        atMost: 1.5 * expected,
+      })),
+    ];
+    return { tables: [table], claims: [check("resampling-helps", text, conditions)] };
   },
 };
 
@@ -127,21 +107,25 @@ export const repeats: Jobs<ProblemSpec & { model: string; repeats: number; sampl
       const stream = rng.split("inputs").split(set);
       const x = [0, ...range(targets - 1).map(() => stream.uniform(-reach, reach))].sort((a, b) => a - b);
       const drawn = range(settings.repeats).map(() => model.predict(task.context, x).sample(rng, samples));
-      const curves = curvesOf(`set ${set + 1}`, x, drawn[0].slice(0, 12), {
-        x: task.context.x.flat(),
-        y: task.context.y,
-      });
-      return { curves, atZero: drawn.map((some) => some.map((draw) => draw[x.indexOf(0)])) };
+      const context = { x: task.context.x.flat(), y: task.context.y };
+      const shown = curvesOf(`set ${set + 1}`, x, drawn[0].slice(0, 12), context);
+      return { shown, atZero: drawn.map((some) => some.map((draw) => draw[x.indexOf(0)])) };
     });
     const statistics = Object.entries(STATISTICS).map(([name, of]) => [name, sets.map(({ atZero }) => atZero.map(of))]);
-    return { statistics: Object.fromEntries(statistics), curves: sets.map(({ curves }) => curves) };
+    return { statistics: Object.fromEntries(statistics), curves: sets.map(({ shown }) => shown) };
   },
+  rows: ({ statistics }: Repeats) =>
+    Object.entries(statistics).flatMap(([metric, sets]) =>
+      sets.map((values, i) => ({ keys: { set: i + 1 }, metric, values })),
+    ),
 });
 
-const TABLE_2 = lookUpIn(Object.keys(STATISTICS), {
-  GP: [0.005687, 0.001491, 0.005245],
-  NDP: [0.019796, 0.002985, 0.018961],
-});
+/** The sd of a statistic's mean over the sets, with the jackknife's error over the repeats. */
+function spreadOverSets({ rows }: Measurements): Estimate {
+  const spread = (kept: readonly number[]): number =>
+    standardDeviation(rows.map(({ values }) => mean(kept.map((i) => values[i]))));
+  return jackknife(range(rows[0].values.length), spread);
+}
 
 export const consistency: Experiment<Settings> = {
   id: "table-2",
@@ -151,68 +135,43 @@ export const consistency: Experiment<Settings> = {
     const shared = { ...specOf(study), repeats: settings.consistencyRepeats, samples: settings.consistencySamples };
     return [
       repeats.plan({ ...shared, model: "GP" }, seed),
-      repeats.plan({ ...shared, model: "NDP" }, seed, [planFit(settings, study, "ndp", seed)]),
+      ...planProbe(settings, repeats, { ...shared, model: "NDP" }, study, { seed }),
     ];
   },
-  report({ records }) {
-    const found = Object.fromEntries(repeats.among(records).map(({ settings, result }) => [settings.model, result]));
-    const spreadOf = (bySet: number[][]): Estimate =>
-      jackknife(range(bySet[0].length), (kept) => standardDeviation(bySet.map((all) => mean(kept.map((i) => all[i])))));
-    const cells = cellsOf({
-      rows: Object.keys(found),
-      columns: Object.keys(STATISTICS),
+  report(all) {
+    const table = pivot(all, {
+      id: "table-2",
+      title: "Table 2: how much the marginal at x = 0 varies",
+      rows: "model",
+      columns: "metric",
+      show: spreadOverSets,
       unit: `sd over ${SETS} sets of other targets`,
-      measured: (row, name) => spreadOf(found[row].statistics[name]),
+      errorOver: "repeats",
       published: TABLE_2,
+      notes: ["The GP is consistent, so its row is the noise of sampling alone."],
     });
-    const figures = Object.keys(STATISTICS).map((name) =>
-      chart(
-        Object.entries(found).map(([model, { statistics }], i) => ({
-          name: model,
-          x: linspace(0.9 + i / 5, SETS - 0.1 + i / 5, SETS),
-          ...withErrors(statistics[name].map(estimate)),
-          style: "points" as const,
-        })),
-        {
-          title: name,
-          x: { title: "set of other targets", ticks: linspace(1, SETS, SETS) },
-          y: { title: `${name} of y at 0, ± s.e.` },
-        },
-      ),
-    );
-    const means = found.NDP.statistics.mean;
-    const shifts = means.map((own, set) => ({
+    const figures = all.levels("metric").map((metric) => {
+      const sideBySide = curves(all, { metric, x: "set", lines: "model" }).map(
+        (line, i): Series => ({ ...line, x: [...line.x].map((set) => set - 0.1 + i / 5), style: "points" }),
+      );
+      const x = { title: "set of other targets", ticks: linspace(1, SETS, SETS) };
+      return chart(sideBySide, { title: metric, x, y: { title: `${metric} of y at 0, ± s.e.` } });
+    });
+    const [{ result }] = repeats.among(all.records, { model: "NDP" });
+    const shifts = result.statistics.mean.map((own, set, means) => ({
       label: `set ${set + 1}`,
-      measured: own.map((value, i) => value - mean(means.map((all) => all[i]))),
+      measured: own.map((value, i) => value - mean(means.map((each) => each[i]))),
       atLeast: -0.1,
       atMost: 0.1,
     }));
+    const text = "Changing the other targets moves the NDP's mean at x = 0 by less than 0.1 from its average.";
     return {
-      tables: [
-        {
-          id: "table-2",
-          title: "Table 2: how much the marginal at x = 0 varies",
-          rowName: "model",
-          errorOver: "repeats",
-          notes: ["The GP is consistent, so its row is the noise of sampling alone."],
-          cells,
-        },
-      ],
+      tables: [table],
       figures: {
-        "figure-9": panelGrid(
-          found.NDP.curves.map((curves) => curveChart(curves, [-3.5, 3.5])),
-          "Figure 9: the NDP's samples at five sets of inputs",
-          3,
-        ),
+        "figure-9": curvePanels(result.curves, "Figure 9: the NDP's samples at five sets of inputs", 3),
         "figure-10": panelGrid(figures, "Figure 10: the marginal at x = 0", 3),
       },
-      claims: [
-        check(
-          "nearly-consistent",
-          "Changing the other targets moves the NDP's mean at x = 0 by less than 0.1 from its average.",
-          shifts,
-        ),
-      ],
+      claims: [check("nearly-consistent", text, shifts)],
     };
   },
 };
