@@ -1,5 +1,6 @@
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { cpuMilliseconds } from "../../io/clock";
+import { stepTimer } from "../../benchmarks/probes";
+import { toDecimals } from "../../benchmarks/scoring";
 import { argMax, dot, logSum, range } from "../../math/arrays";
 import { adjustedRandIndex, normalisedMutualInformation } from "../../math/clustering/agreement";
 import { kMeans } from "../../math/clustering/k-means";
@@ -8,15 +9,16 @@ import { mean, quantiles } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { Nmdp } from "../../regression/models/mixture/nmdp";
-import { check } from "../../runs/claims";
+import { check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { rounded } from "../common/samples";
-import { fits, processFit } from "./fits";
+import { entries, pivot } from "../../runs/views";
+import { processFit, trainAndScore } from "./fits";
 import { build, type ModelSpec } from "./models";
-import { kernelTasks } from "./problems";
-import { CLUSTERING, KERNELS, SECOND_HAND } from "./published";
+import { KERNELS, kernelTasks } from "./problems";
+import { CLUSTERING, SECOND_HAND, TIME_RATIO } from "./published";
 import type { Settings } from "./settings";
 
 /** Multinomial logistic regression on the even rows, scored on the odd ones. */
@@ -38,90 +40,74 @@ function principalPlane(rows: number[][]): number[][] {
     assumeSymmetric: true,
   });
   return [1, 2].map((back) =>
-    rounded(centred.mmul(eigenvectorMatrix.getColumnVector(rows[0].length - back)).to1DArray()),
+    toDecimals(centred.mmul(eigenvectorMatrix.getColumnVector(rows[0].length - back)).to1DArray()),
   );
 }
 
-export const embeddings: Jobs<{ tasks: number; points: number }, { measures: number[]; plane: number[][] }> =
-  defineJobs({
-    name: "embedding",
-    run({ tasks, points }, { rng, needs }) {
-      const [model, names] = [loadRegressor(needs[0].modelPath) as Nmdp, Object.keys(KERNELS)];
-      const labels = range(names.length * tasks).map((i) => Math.floor(i / tasks));
-      const rows = labels.map(
-        (label) => model.summarise(kernelTasks(names[label], 1, [3, points], [1, 1])(rng)[0].context).embedding,
-      );
-      const clusters = kMeans(rng, rows, names.length);
-      return {
-        measures: [
-          normalisedMutualInformation(clusters, labels),
-          adjustedRandIndex(clusters, labels),
-          probeAccuracy(rows, labels, names.length),
-        ],
-        plane: principalPlane(rows),
-      };
-    },
-  });
+type Embedded = { measures: number[]; plane: number[][] };
+
+export const embeddings: Jobs<{ tasks: number; points: number }, Embedded> = defineJobs({
+  name: "embedding",
+  run({ tasks, points }, { rng, needs }) {
+    const model = loadRegressor(needs[0].modelPath) as Nmdp;
+    const names = Object.keys(KERNELS);
+    const labels = range(names.length * tasks).map((i) => Math.floor(i / tasks));
+    const rows = labels.map(
+      (label) => model.summarise(kernelTasks(names[label], 1, [3, points], [1, 1])(rng)[0].context).embedding,
+    );
+    const clusters = kMeans(rng, rows, names.length);
+    const agreements = [normalisedMutualInformation(clusters, labels), adjustedRandIndex(clusters, labels)];
+    return { measures: [...agreements, probeAccuracy(rows, labels, names.length)], plane: principalPlane(rows) };
+  },
+  rows: ({ measures: [nmi, ari, accuracy] }: Embedded) => rowsOf({ nmi, ari, accuracy }, { model: "nmdp" }),
+});
 
 export const clustering: Experiment<Settings> = {
   id: "clustering",
   title: "The main paper's clusters: whether the Dirichlet knows the kernel",
   jobs: (settings, seed) =>
-    range(settings.seeds).map((i) =>
-      embeddings.plan({ tasks: settings.clusterTasks, points: settings.points }, seed + i, [
-        fits.plan(processFit(settings, "nmdp"), seed + i),
-      ]),
+    grid(
+      embeddings,
+      {},
+      {
+        seed,
+        seeds: settings.seeds,
+        settings: { tasks: settings.clusterTasks, points: settings.points },
+        needs: (_, each) => [trainAndScore.plan(processFit(settings, "nmdp"), each)],
+      },
     ),
-  report({ records }) {
-    const [runs, columns] = [embeddings.among(records), Object.keys(CLUSTERING)];
-    const measured = (column: string): number[] => runs.map(({ result }) => result.measures[columns.indexOf(column)]);
-    const { settings, result } = runs[0];
+  report(all) {
+    const [{ settings, result }] = embeddings.among(all.records);
     const series = Object.values(KERNELS).map((name, k) => {
       const [x, y] = result.plane.map((axis) => axis.slice(k * settings.tasks, (k + 1) * settings.tasks).slice(0, 150));
       return { name, x, y, style: "points" as const };
     });
-    const cells = cellsOf({
-      rows: ["NMDP"],
-      columns,
-      unit: "1 is perfect",
-      measured: (_, column) => measured(column),
-      published: (_, column) => CLUSTERING[column],
+    const figure = chart(series, {
+      title: "Tasks by the centred logs of their concentrations",
+      x: { title: "first principal axis" },
+      y: { title: "second principal axis" },
     });
-    const notes = [SECOND_HAND, "The clusters are from k-means. By chance the probe would score 0.33."];
+    const table = pivot(all, {
+      id: "clustering",
+      title: "How well the embedding tells the kernels apart",
+      rows: { NMDP: { model: "nmdp" } },
+      columns: entries("metric", { nmi: "NMI", ari: "ARI", accuracy: "probe's accuracy" }),
+      unit: "1 is perfect",
+      published: CLUSTERING,
+      notes: [SECOND_HAND, "The clusters are from k-means. By chance the probe would score 0.33."],
+    });
+    const text = "A linear probe on the embedding names the kernel of more than 45% of held-out tasks.";
+    const accuracy = { label: "accuracy", measured: all.where({ metric: "accuracy" }), atLeast: 0.45 };
     return {
-      figures: {
-        clustering: chart(series, {
-          title: "Tasks by the centred logs of their concentrations",
-          x: { title: "first principal axis" },
-          y: { title: "second principal axis" },
-        }),
-      },
-      tables: [
-        {
-          id: "clustering",
-          title: "How well the embedding tells the kernels apart",
-          rowName: "model",
-          errorOver: "seeds",
-          notes,
-          cells,
-        },
-      ],
-      claims: [
-        check(
-          "embedding-knows-the-kernel",
-          "A linear probe on the embedding names the kernel of more than 45% of held-out tasks.",
-          [{ label: "accuracy", measured: measured(columns[2]), atLeast: 0.45 }],
-        ),
-      ],
+      tables: [table],
+      figures: { clustering: figure },
+      claims: [check("embedding-knows-the-kernel", text, [accuracy])],
     };
   },
 };
 
-const TIMED: Record<string, Pick<ModelSpec, "model" | "mixture">> = {
-  NP: { model: "np" },
-  "NMDP, 20 particles": { model: "nmdp", mixture: { particles: 20 } },
-  "NMDP, 40 particles": { model: "nmdp", mixture: { particles: 40 } },
-};
+/** 0 stands for the NP. */
+const PARTICLES = [0, 20, 40];
 const TURNS = 4;
 
 /** Each model's median processor milliseconds for a step, in each of a few turns. */
@@ -129,29 +115,28 @@ export const timings: Jobs<Omit<ModelSpec, "model"> & { steps: number; batchSize
   name: "timing",
   async run(settings, { rng }) {
     const tasks = kernelTasks("rbf", settings.batchSize, [32, 32], [32, 32])(rng);
-    const models = Object.values(TIMED).map((spec) =>
-      build(rng, { ...settings, ...spec }, { xDim: 1, yDim: 1, sdFloor: 0.1, side: 0 }),
-    );
+    const models = PARTICLES.map((particles) => {
+      const spec = particles ? { model: "nmdp", mixture: { particles } } : { model: "np" };
+      return build(rng, { ...settings, ...spec }, { xDim: 1, yDim: 1, sdFloor: 0.1, side: 0 });
+    });
+    const steps = Math.ceil(settings.steps / TURNS);
     const found: number[][] = models.map(() => []);
     for (const _ of range(TURNS)) {
       for (const [k, model] of models.entries()) {
-        const marks: number[] = [];
-        await model.train(() => tasks, {
-          steps: Math.ceil(settings.steps / TURNS),
-          learningRate: 1e-4,
-          progress: false,
-          onStep: () => marks.push(cpuMilliseconds()),
-        });
-        found[k].push(
-          quantiles(
-            marks.slice(1).map((mark, i) => mark - marks[i]),
-            [0.5],
-          )[0],
-        );
+        const timer = stepTimer();
+        await model.train(() => tasks, { steps, learningRate: 1e-4, progress: false, onStep: timer.tick });
+        found[k].push(quantiles(timer.milliseconds(), [0.5])[0]);
       }
     }
     return found;
   },
+  rows: (times: number[][]) =>
+    PARTICLES.flatMap((particles, k) =>
+      times[k].flatMap((time, run) => [
+        { keys: { particles }, metric: "time", values: time, run },
+        { keys: { particles }, metric: "ratio", values: time / times[0][run], run, exact: k === 0 },
+      ]),
+    ),
 });
 
 export const cost: Experiment<Settings> = {
@@ -160,32 +145,26 @@ export const cost: Experiment<Settings> = {
   jobs: ({ width, heads, batchSize, timedSteps }, seed) => [
     timings.plan({ width, heads, guarded: false, batchSize, steps: timedSteps }, seed),
   ],
-  report({ records }) {
-    const [[{ result }], rows] = [timings.among(records), Object.keys(TIMED)];
-    const ratios = (k: number, over: number): number[] => result[k].map((time, turn) => time / result[over][turn]);
-    const columns = ["time", "over the NP's"];
-    const cells = cellsOf({
-      rows,
-      columns,
-      unit: (column) => (column === columns[0] ? "processor ms per step" : "ratio"),
-      measured: (row, column) =>
-        column === columns[0] ? result[rows.indexOf(row)] : row === "NP" ? 1 : ratios(rows.indexOf(row), 0),
-      published: (row, column) => (row === rows[1] && column === columns[1] ? 2.1 : undefined),
+  report(all) {
+    const table = pivot(all, {
+      id: "cost",
+      title: "Appendix D.5: a step on 32 context points and 32 targets",
+      rows: entries("particles", (count) => (count ? `NMDP, ${count} particles` : "NP"), PARTICLES),
+      columns: entries("metric", { time: "time", ratio: "over the NP's" }),
+      unit: ({ metric }) => (metric === "time" ? "processor ms per step" : "ratio"),
+      errorOver: `${TURNS} turns`,
+      published: ({ particles, metric }) => (particles === 20 && metric === "ratio" ? TIME_RATIO : undefined),
+      notes: ["The experts run once for all the particles."],
     });
+    const [usual, doubled] = [20, 40].map((particles) => all.where({ particles, metric: "ratio" }));
     return {
-      tables: [
-        {
-          id: "cost",
-          title: "Appendix D.5: a step on 32 context points and 32 targets",
-          rowName: "model",
-          errorOver: `${TURNS} turns`,
-          notes: ["The experts run once for all the particles."],
-          cells,
-        },
-      ],
+      tables: [table],
       claims: [
+        claim("costs-two-nps", "A training step of the NMDP costs no more than 2.1 times an NP's.", [
+          { label: "ratio of the times", measured: usual, atMost: TIME_RATIO },
+        ]),
         check("particles-are-cheap", "Twice the particles make a step less than 20% slower.", [
-          { label: "ratio", measured: ratios(2, 1), atMost: 1.2 },
+          { label: "ratio", measured: doubled.over(usual), atMost: 1.2 },
         ]),
       ],
     };

@@ -1,3 +1,4 @@
+import { TRIVIAL_LABEL } from "../../benchmarks/references";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
 import { scaleWeights } from "../../nn/module";
@@ -29,7 +30,11 @@ export const ABLATIONS: Record<string, NmdpOptions> = {
   nmdp: {},
 };
 
+/** In the order of the tables' rows. The references' job stores its scores under these names. */
 export const LABELS: Record<string, string> = {
+  zero: "Predict zero",
+  trivial: TRIVIAL_LABEL,
+  linear: "Linear regression",
   maml: "MAML",
   cavia: "CAVIA",
   cnp: "CNP",
@@ -41,8 +46,13 @@ export const LABELS: Record<string, string> = {
   a2: "A2: equal shares",
   a3: "A3: computed shares",
   a4: "A4: Dirichlet, by the ELBO",
+  dnp: "DNP",
+  best: "Best baseline",
   nmdp: "NMDP",
+  exact: "Exact GP",
 };
+
+export const labelOf = (model: string): string => LABELS[model];
 
 /** `side` is that of an image, and 0 for other data. */
 export function build(

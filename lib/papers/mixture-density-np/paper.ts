@@ -1,9 +1,11 @@
 import type { Paper } from "../../runs/paper";
 import { clustering, cost, embeddings, timings } from "./analysis";
-import { fits, references } from "./fits";
+import { branches, shares } from "./branches";
+import { referenceScores, trainAndScore } from "./fits";
+import { LABELS } from "./models";
 import { completions, expertCounts, images, tables } from "./real-data";
 import { profiles, type Settings } from "./settings";
-import { ablation, branches, processes, shares } from "./synthetic";
+import { ablation, processes } from "./synthetic";
 
 const UNSTATED = "not stated";
 
@@ -26,11 +28,18 @@ export const mixtureDensityNp: Paper<Settings> = {
     table: "table-5",
     row: "NMDP",
     column: "RBF",
-    about: "NMDP on RBF functions",
+    about: "The NMDP's RMSE on RBF functions",
     figure: "two-branches",
     caveat: "The paper states neither its noise nor how it pools the errors, so read it beside the exact GP's",
+    rival: LABELS.tnp,
+    floor: LABELS.trivial,
+    // The supplement states no length, so this is a share of the 100,000 batches of 32 that we assume.
+    training: ({ claimedSteps, steps, batchSize }) =>
+      (Number(claimedSteps ?? steps) * Number(batchSize)) / (profiles.paper.steps * profiles.paper.batchSize),
+    cause:
+      "Unknown: we have only the supplement, which does not say how long it trains. With the same training the TNP comes nearer to its published error, and one expert alone is poor too, which points to how the experts read the context.",
   },
-  jobKinds: [fits, references, shares, embeddings, timings, completions],
+  jobKinds: [trainAndScore, referenceScores, shares, embeddings, timings, completions],
   experiments: [processes, ablation, tables, branches, clustering, images, expertCounts, cost],
   omitted: [
     "SVHN and SCM20D: we have no copy of either.",

@@ -10,7 +10,7 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { KERNELS } from "./published";
+import type { Keys } from "../../runs/measurements";
 
 export interface ProblemSpec {
   /** `gp`, `branches`, or the name of a table or of some images. */
@@ -29,7 +29,7 @@ export interface Problem extends Dimensions {
   side: number;
   training: TaskSource;
   validation?: Task[];
-  /** Batches, by the name of their column. */
+  /** Batches, by the name under which their scores are stored. */
   tests: Record<string, Task[][]>;
   /** A table's training rows. */
   rows?: { x: number[][]; y: number[][] };
@@ -37,7 +37,17 @@ export interface Problem extends Dimensions {
 
 export const TABLES: Record<string, string> = { sarcos: "SARCOS", "water-quality": "WQ" };
 export const IMAGE_SHARES: number[] = [0.03, 0.05, 0.1, 0.2];
+export const KERNELS: Record<string, string> = { rbf: "RBF", matern52: "Matérn", periodic: "Periodic" };
 export const BRANCHES = "two branches";
+
+const imageTest = (data: string, share: number): string => `${IMAGE_LABELS[data]} ${labelOfView(share)}`;
+
+/** The keys of a stored test: its kernel, or the share of the pixels that is seen. */
+export function keysOfTest(data: string, name: string): Keys {
+  const kernel = Object.keys(KERNELS).find((each) => KERNELS[each] === name);
+  const share = IMAGE_SHARES.find((each) => imageTest(data, each) === name);
+  return { ...(kernel && { kernel }), ...(share && { share }) };
+}
 
 export function kernelTasks(
   kernel: string,
@@ -100,7 +110,8 @@ async function tabular({ data, batchSize }: ProblemSpec, rng: Rng): Promise<Prob
 }
 
 async function pictured({ data, batchSize, points, tests, side }: ProblemSpec): Promise<Problem> {
-  const [{ training, test }, area] = [await imageSplit({ data, side }), side * side];
+  const { training, test } = await imageSplit({ data, side });
+  const area = side * side;
   const tasks: TaskSource = (rng) => {
     const seen = rng.integer(Math.ceil(0.05 * area), Math.ceil(0.2 * area));
     return range(batchSize).map(() =>
@@ -108,17 +119,13 @@ async function pictured({ data, batchSize, points, tests, side }: ProblemSpec): 
     );
   };
   const batches = IMAGE_SHARES.map((share) => [
-    `${IMAGE_LABELS[data]} ${labelOfView(share)}`,
+    imageTest(data, share),
     range(tests).map((i) => [viewOf(test, i, share)]),
   ]);
   return { xDim: 2, yDim: training.channels, sdFloor: 0.02, side, training: tasks, tests: Object.fromEntries(batches) };
 }
 
 export async function problemOf(spec: ProblemSpec, rng: Rng): Promise<Problem> {
-  const stream = rng.split("test");
-  return spec.data in TABLES
-    ? tabular(spec, stream)
-    : spec.data in IMAGE_LABELS
-      ? pictured(spec)
-      : simulated(spec, stream);
+  if (spec.data in IMAGE_LABELS) return pictured(spec);
+  return (spec.data in TABLES ? tabular : simulated)(spec, rng.split("test"));
 }

@@ -1,17 +1,20 @@
 import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, viewOf } from "../../benchmarks/completion";
 import { type ImageSpec, imageSplit } from "../../benchmarks/images";
-import { withCompileMode } from "../../engine";
-import { distinct } from "../../math/arrays";
+import { withoutXla } from "../../benchmarks/scoring";
+import { argMax } from "../../math/arrays";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
-import { check, differences } from "../../runs/claims";
+import { beats, check, claim } from "../../runs/claims";
+import { combinations } from "../../runs/grid";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { bySeed, type FitSettings, fitOf, fits, planFits, RIVALS, runsOf, scoreTable, UNITS, ZERO } from "./fits";
+import type { Measured } from "../../runs/summary";
+import { entries, pivot, swept } from "../../runs/views";
+import { type FitSettings, fitOf, planComparison, RIVALS, trainAndScore } from "./fits";
 import { IMAGE_SHARES, TABLES } from "./problems";
-import { IMAGE_COLUMNS, MAIN_IMAGES, MAIN_TABLES, SECOND_HAND, TABLE_6, TABLE_7, TABLE_8 } from "./published";
+import { MAIN_IMAGES, MAIN_TABLES, SECOND_HAND, TABLE_6, TABLE_7, TABLE_8 } from "./published";
+import { modelTable, nmdpLeads, UNITS } from "./scores";
 import type { Settings } from "./settings";
 
 export const tables: Experiment<Settings> = {
@@ -22,36 +25,53 @@ export const tables: Experiment<Settings> = {
   jobs(settings, seed) {
     // A grid cannot have 16 axes.
     const models = settings.models.filter((model) => model !== "convcnp");
-    const planned = Object.keys(TABLES).flatMap((data) =>
-      models.map((model) => fitOf(settings, data, model, settings.tableSteps)),
-    );
-    return planFits(settings, planned, seed, () => settings.seeds);
+    const planned = combinations({ data: Object.keys(TABLES), model: models });
+    const each = planned.map(({ data, model }) => fitOf(settings, data, model, settings.tableSteps));
+    return planComparison(settings, each, seed, () => settings.seeds);
   },
-  report({ records }) {
-    const errors = (row: string, column: string): number[] => bySeed(records, row, column, "squaredError");
-    const notes = [
-      SECOND_HAND,
-      "The outputs are standardised. Each seed has its own split. We have 4,449 of SARCOS's 48,933 rows, and no SCM20D.",
-      "The published SARCOS errors are far worse than linear regression's, and those of WQ far better, so the main paper's setting must differ.",
-    ];
-    return {
-      tables: [
-        scoreTable(records, {
-          id: "multi-output",
-          title: "Tables with several outputs",
-          columns: ["SARCOS", "WQ", "SCM20D"],
-          measure: "squaredError",
-          published: MAIN_TABLES,
-          notes,
-        }),
+  report(all) {
+    const errors = all.where({ metric: "squaredError" });
+    const table = modelTable(all, "squaredError", {
+      id: "multi-output",
+      title: "Tables with several outputs",
+      columns: entries("data", { ...TABLES, scm20d: "SCM20D" }),
+      published: MAIN_TABLES,
+      comparable: ({ data }) => data === "scm20d",
+      notes: [
+        SECOND_HAND,
+        "The outputs are standardised. Each seed has its own split. We have 4,449 of SARCOS's 48,933 rows, and no SCM20D.",
+        "The published SARCOS errors are far worse than linear regression's, and those of WQ far better, so the main paper's setting must differ.",
       ],
+    });
+    const conditions = Object.entries(TABLES).flatMap(([data, name]) => {
+      const baselines = errors
+        .where({ job: trainAndScore.name })
+        .levels("model")
+        .filter((model) => model !== "nmdp");
+      const best =
+        baselines[argMax(baselines.map((model) => -(errors.where({ data, model }).summary()?.value ?? Infinity)))];
+      const margin = Number(MAIN_TABLES({ data, model: "best" })) - Number(MAIN_TABLES({ data, model: "nmdp" }));
+      return nmdpLeads(errors, name, { data }, margin, [best ?? "best"]);
+    });
+    return {
+      tables: [table],
       claims: [
+        claim(
+          "best-on-tables",
+          "The NMDP has the least error on WQ, and on SARCOS (a subset of its rows).",
+          conditions,
+        ),
         check(
           "learns-real-tables",
           "The NMDP's squared error is below 0.3 on SARCOS, and below that of predicting zero on WQ.",
           [
-            { label: "SARCOS", measured: errors("NMDP", "SARCOS"), atMost: 0.3 },
-            { label: "NMDP − zero, WQ", measured: differences(errors("NMDP", "WQ"), errors(ZERO, "WQ")), atMost: 0 },
+            { label: "SARCOS", measured: errors.where({ model: "nmdp", data: "sarcos" }), atMost: 0.3 },
+            beats(
+              errors,
+              { model: "zero" },
+              { model: "nmdp" },
+              { label: "zero − NMDP, WQ", on: { data: "water-quality" } },
+            ),
           ],
         ),
       ],
@@ -64,24 +84,26 @@ const VIEWS = [0.05, 0.1, 0.2, 0.05, 0.1, 0.2];
 export const completions: Jobs<ImageSpec, number[][]> = defineJobs({
   name: "completion",
   async run(spec, { needs }) {
-    const [model, { test }] = [loadRegressor(needs[0].modelPath), await imageSplit(spec)];
+    const model = loadRegressor(needs[0].modelPath);
+    const { test } = await imageSplit(spec);
     return VIEWS.map((view, i) => viewOf(test, i, view)).map(({ context, target }) =>
-      tileOf(spec.side, target.x, withCompileMode("graph", () => model.predict(context, target.x)).mean),
+      tileOf(spec.side, target.x, withoutXla(() => model.predict(context, target.x)).mean),
     );
   },
 });
 
 function pictureOf({ settings, result }: JobRecord<ImageSpec, number[][]>): () => Promise<Figure> {
-  return async () =>
-    completionFigure(
-      `Figures 9 to 12: ${IMAGE_LABELS[settings.data]}, by brightness`,
-      (await imageSplit(settings)).test,
-      VIEWS,
-      [["NMDP's mean", result]],
-    );
+  const title = `Figures 9 to 12: ${IMAGE_LABELS[settings.data]}, by brightness`;
+  return async () => completionFigure(title, (await imageSplit(settings)).test, VIEWS, [["NMDP's mean", result]]);
 }
 
-const AT_A_TENTH = (column: string): string => `${column} 10%`;
+/** The root of the mean squared error, so that its error covers the images that the seeds share. */
+function rootOf(squares: Measurements): Measured {
+  const found = squares.summary();
+  if (!found) return undefined;
+  const value = Math.sqrt(found.value);
+  return { ...found, value, standardError: found.standardError && found.standardError / (2 * value) };
+}
 
 const isClaimed = (data: string, model: string): boolean => data === "cifar10" && RIVALS.includes(model);
 
@@ -95,49 +117,63 @@ export const images: Experiment<Settings> = {
   title: "Tables 6 and 7, and Figures 9 to 12: completing images",
   data: (settings) => settings.images,
   jobs: (settings, seed) =>
-    settings.images.flatMap((data) => [
-      ...planFits(
-        settings,
-        settings.imageModels.map((model) => imageFit(settings, data, model)),
-        seed,
-        (model) => (isClaimed(data, model) ? settings.seeds : settings.otherSeeds),
-      ),
-      completions.plan({ data, side: settings.imageSide }, seed, [fits.plan(imageFit(settings, data, "nmdp"), seed)]),
-    ]),
-  report({ records }) {
-    const shared = { columns: IMAGE_COLUMNS, testOf: AT_A_TENTH };
-    const floor =
-      "Only hidden pixels are scored. The sd is at least 0.02, and on the black of the grey images the score measures mostly that floor.";
+    settings.images.flatMap((data) => {
+      const planned = settings.imageModels.map((model) => imageFit(settings, data, model));
+      const seedsOf = (model: string): number => (isClaimed(data, model) ? settings.seeds : settings.otherSeeds);
+      const needs = [trainAndScore.plan(imageFit(settings, data, "nmdp"), seed)];
+      return [
+        ...planComparison(settings, planned, seed, seedsOf),
+        completions.plan({ data, side: settings.imageSide }, seed, needs),
+      ];
+    }),
+  report(all) {
+    const sets = ["svhn", "cifar10", "mnist", "emnist-balanced"];
+    const atATenth = { where: { share: 0.1 }, columns: entries("data", { ...IMAGE_LABELS, svhn: "SVHN" }, sets) };
+    const cifar = all.where({ data: "cifar10" });
+    const byLikelihood = IMAGE_SHARES.flatMap((share) =>
+      nmdpLeads(cifar, `likelihood at ${labelOfView(share)}`, { share, metric: "logLikelihood" }, TABLE_7),
+    );
+    // A likelihood can be won from the common brightnesses alone, so no lead counts until the means have learnt.
+    const byError = nmdpLeads(
+      cifar,
+      "squared error",
+      { data: "cifar10", share: 0.1, metric: "squaredError" },
+      TABLE_6,
+    ).map(({ subjects: _, ...condition }) => condition);
+    const text = "On CIFAR-10 the NMDP beats the TNP in both likelihood and error (a subset, at 16 × 16).";
     return {
       tables: [
-        scoreTable(records, {
-          ...shared,
+        modelTable(all, "rmse", {
+          ...atATenth,
           id: "table-6",
           title: "Table 6: the error of the mean, given a tenth of the pixels",
-          measure: "rmse",
+          metric: "squaredError",
+          show: rootOf,
           published: TABLE_6,
+          comparable: ({ data }) => data !== "cifar10",
           notes: ["The published colour columns look like squared errors, not their roots. We have no SVHN."],
         }),
-        scoreTable(records, {
-          ...shared,
+        modelTable(all, "logLikelihood", {
+          ...atATenth,
           id: "main-images",
           title: "The main paper's table: log-likelihood of pixels",
-          measure: "logLikelihood",
           published: MAIN_IMAGES,
-          notes: [SECOND_HAND, floor],
+          notes: [
+            SECOND_HAND,
+            "Only hidden pixels are scored. The sd is at least 0.02, and on the black of the grey images the score measures mostly that floor.",
+          ],
         }),
-        scoreTable(records, {
+        modelTable(cifar, "logLikelihood", {
           id: "table-7",
           title: "Table 7: log-likelihood on CIFAR-10, by the share of the pixels seen",
-          columns: IMAGE_SHARES.map(labelOfView),
-          testOf: (column) => `CIFAR-10 ${column}`,
-          measure: "logLikelihood",
+          columns: entries("share", labelOfView, IMAGE_SHARES),
           published: TABLE_7,
         }),
       ],
       rawFigures: Object.fromEntries(
-        completions.among(records).map((record) => [`figures-9-12-${record.settings.data}`, pictureOf(record)]),
+        completions.among(all.records).map((record) => [`figures-9-12-${record.settings.data}`, pictureOf(record)]),
       ),
+      claims: [claim("best-on-cifar", text, [...byLikelihood, ...byError])],
     };
   },
 };
@@ -148,37 +184,21 @@ export const expertCounts: Experiment<Settings> = {
   data: () => ["cifar10"],
   jobs(settings, seed) {
     const usual = fitOf(settings, "cifar10", "nmdp", settings.imageSteps);
-    return planFits(
-      settings,
-      settings.expertCounts.map((experts) => ({ ...usual, mixture: { ...usual.mixture, experts } })),
-      seed,
-      () => settings.otherSeeds,
-    );
+    const planned = settings.expertCounts.map((experts) => ({ ...usual, mixture: { ...usual.mixture, experts } }));
+    return planComparison(settings, planned, seed, () => settings.otherSeeds);
   },
-  report({ records }) {
-    const withCount = (row: string): JobRecord[] =>
-      fits.among(records).filter(({ settings }) => settings.mixture?.experts === Number(row));
-    const cells = cellsOf({
-      rows: distinct(fits.among(records).map(({ settings }) => String(settings.mixture?.experts))).sort(
-        (a, b) => Number(a) - Number(b),
-      ),
-      columns: ["CIFAR-10"],
-      unit: UNITS.squaredError,
-      measured: (row, column) => overRuns(runsOf(withCount(row), "NMDP", AT_A_TENTH(column), "squaredError")),
-      published: (row) => TABLE_8[Number(row)],
-    });
-    const notes = ["The paper calls its values RMSE, but they look like squared errors, which we show."];
-    return {
-      tables: [
-        {
-          id: "table-8",
-          title: "Table 8: given a tenth of the pixels",
-          rowName: "experts",
-          errorOver: SEEDS_OR_TESTS,
-          notes,
-          cells,
-        },
-      ],
-    };
-  },
+  report: (all) => ({
+    tables: [
+      pivot(all, {
+        id: "table-8",
+        title: "Table 8: given a tenth of the pixels",
+        rowName: "experts",
+        rows: swept(all, "experts"),
+        columns: { "CIFAR-10": { share: 0.1, metric: "squaredError" } },
+        unit: UNITS.squaredError,
+        published: ({ experts }) => TABLE_8[Number(experts)],
+        notes: ["The paper calls its values RMSE, but they look like squared errors, which we show."],
+      }),
+    ],
+  }),
 };
