@@ -1,10 +1,15 @@
 // Theorem 3: a context that is drawn from the model, and then targets given it, should make one draw from the model.
+
+import { toDecimals } from "../../benchmarks/scoring";
 import { correlation, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
 import { loadRegressor } from "../../regression/load";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
-import { cellsOf, type ResultTable } from "../../runs/tables";
-import { NO_CONTEXT, rounded } from "../common/samples";
+import { type Claim, claim } from "../../runs/claims";
+import { defineJobs, type Jobs } from "../../runs/job";
+import { type Measurements, rowsOf } from "../../runs/measurements";
+import type { ResultTable } from "../../runs/tables";
+import { entries, pivot, swept } from "../../runs/views";
+import { NO_CONTEXT } from "../common/samples";
 
 /** Four length scales apart, so that one context gives four nearly independent pairs. */
 const PLACES = [-1.55, -0.55, 0.45, 1.45];
@@ -25,32 +30,43 @@ export const consistencies: Jobs<{ guidance: number; contexts: number }, Pairs> 
     const seen = drawn.map((y) => y.slice(0, PLACES.length));
     const guided = model.with({ guidance });
     return {
-      context: rounded(seen.flat()),
-      joint: rounded(drawn.flatMap((y) => y.slice(PLACES.length))),
-      guided: rounded(seen.flatMap((y) => guided.predict({ x: PLACES, y }, TARGETS).sample(rng)[0])),
+      context: toDecimals(seen.flat()),
+      joint: toDecimals(drawn.flatMap((y) => y.slice(PLACES.length))),
+      guided: toDecimals(seen.flatMap((y) => guided.predict({ x: PLACES, y }, TARGETS).sample(rng)[0])),
     };
   },
+  rows: ({ context, joint, guided }: Pairs) =>
+    rowsOf({
+      joint: correlation(context, joint),
+      guided: correlation(context, guided),
+      variance: (standardDeviation(guided) / standardDeviation(joint)) ** 2,
+    }),
 });
 
-const MEASURES: Record<string, (pairs: Pairs) => number> = {
-  "correlation, drawn together": ({ context, joint }) => correlation(context, joint),
-  "correlation, guided": ({ context, guided }) => correlation(context, guided),
-  "variance, guided over drawn together": ({ joint, guided }) =>
-    (standardDeviation(guided) / standardDeviation(joint)) ** 2,
-};
-
-export function consistencyTables(records: readonly JobRecord[]): ResultTable[] {
-  const runs = consistencies.among(records);
-  if (runs.length === 0) return [];
-  const cells = cellsOf({
-    rows: Object.keys(MEASURES),
-    columns: [`${runs[0].settings.guidance}τ`],
+export function consistencyTable(all: Measurements): ResultTable {
+  return pivot(all, {
+    id: "consistency",
+    title: "Theorem 3: a context point and a target 0.1 from it",
+    rowName: "measure",
+    rows: entries("metric", {
+      joint: "correlation, drawn together",
+      guided: "correlation, guided",
+      variance: "variance, guided over drawn together",
+    }),
+    columns: swept(all, "guidance", (scale) => `${scale}τ`),
     unit: "as the row says",
-    measured: (row) => runs.map(({ result }) => MEASURES[row](result)),
+    notes: [
+      "The contexts are the model's own draws on RBF. A consistent model has equal correlations and a ratio of 1. The paper prints no numbers for this.",
+    ],
   });
-  const notes = [
-    "The contexts are the model's own draws on RBF. A consistent model has equal correlations and a ratio of 1. The paper prints no numbers for this.",
-  ];
-  const title = "Theorem 3: a context point and a target 0.1 from it";
-  return [{ id: "consistency", title, rowName: "measure", errorOver: "seeds", notes, cells }];
+}
+
+export function consistencyClaim(all: Measurements): Claim {
+  const [joint, guided, variance] = ["joint", "guided", "variance"].map((metric) => all.where({ metric }));
+  return claim("consistent", "Its samples are correlated and, with guidance, conditionally consistent.", [
+    { label: "correlation, guided − drawn together", measured: guided.minus(joint), atLeast: -0.1, atMost: 0.1 },
+    { label: "variance, guided over drawn together", measured: variance, atLeast: 0.8, atMost: 1.25 },
+    // Independent points would be consistent with no guidance at all.
+    { label: "correlation, drawn together", measured: joint, atLeast: 0, premise: true },
+  ]);
 }

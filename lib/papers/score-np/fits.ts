@@ -15,7 +15,9 @@ import { np } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Observations, Task, TaskSource } from "../../regression/task";
+import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { rowsOf } from "../../runs/measurements";
 import { NO_CONTEXT } from "../common/samples";
 import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
 import type { Settings } from "./settings";
@@ -33,7 +35,7 @@ const planOf = ({ learningRate, guarded }: Recipe, steps: number): TrainOptions 
 });
 
 /** What a stage of training left, on the test functions with no context. */
-export interface Stage {
+interface Stage {
   /** Each function's bound, per point. */
   bounds: number[];
   /** The encoder's divergence from the standard normal, in nats per function. */
@@ -55,39 +57,44 @@ function stageOf(model: ScoreNp, functions: Observations[]): Stage {
   };
 }
 
+type FitSettings = Recipe & { model: ScoreNpOptions; pretraining: number; steps: number[] };
+
 /** Trains in two stages, of which the first may have no steps, and keeps the model. */
-export const fits: Jobs<Recipe & { model: ScoreNpOptions; pretraining: number; steps: number[] }, Stage[]> = defineJobs(
-  {
-    name: "fit",
-    group: ({ family }) => String(family === "mnist"),
-    async run(settings, job) {
-      const { family, points, batchSize } = settings;
-      const tasks = family === "mnist" ? await digitTasks(points, batchSize) : cutFunctions(settings, batchSize);
-      const held =
-        family === "mnist"
-          ? (await digitTasks(points, settings.testFunctions, "test"))(job.rng.split("test")).map(
-              ({ target }) => target,
-            )
-          : testFunctions(job.rng, settings, settings.testFunctions).map(wholeOf);
-      const [model, stages] = [scoreNp(job.rng.split("model"), settings.model), [] as Stage[]];
-      // No part of the training meets another's functions.
-      const ownOf = (part: number): Partial<TrainOptions> & { padTo: number } => ({
-        ...job.training(`stage-${part}`),
-        seed: 3 * job.seed + part,
-        padTo: 1,
-      });
-      if (settings.pretraining > 0)
-        await model.pretrain(tasks, { ...planOf(settings, settings.pretraining), ...ownOf(0) });
-      for (const [stage, steps] of settings.steps.entries()) {
-        if (steps === 0) continue;
-        await model.train(tasks, { ...planOf(settings, steps), firstStage: 1 - stage, ...ownOf(stage + 1) });
-        stages.push(stageOf(model, held));
-      }
-      job.keep(model);
-      return stages;
-    },
+export const trainings: Jobs<FitSettings, Stage[]> = defineJobs<FitSettings, Stage[]>({
+  name: "fit",
+  group: ({ family }) => String(family === "mnist"),
+  async run(settings, job) {
+    const { family, points, batchSize } = settings;
+    const tasks = family === "mnist" ? await digitTasks(points, batchSize) : cutFunctions(settings, batchSize);
+    const digits = family === "mnist" && (await digitTasks(points, settings.testFunctions, "test"));
+    const held = digits
+      ? digits(job.rng.split("test")).map(({ target }) => target)
+      : testFunctions(job.rng, settings, settings.testFunctions).map(wholeOf);
+    const model = scoreNp(job.rng.split("model"), settings.model);
+    const stages: Stage[] = [];
+    // No part of the training meets another's functions.
+    const ownOf = (part: number): Partial<TrainOptions> & { padTo: number } => ({
+      ...job.training(`stage-${part}`),
+      seed: 3 * job.seed + part,
+      padTo: 1,
+    });
+    if (settings.pretraining > 0)
+      await model.pretrain(tasks, { ...planOf(settings, settings.pretraining), ...ownOf(0) });
+    for (const [stage, steps] of settings.steps.entries()) {
+      if (steps === 0) continue;
+      await model.train(tasks, { ...planOf(settings, steps), firstStage: 1 - stage, ...ownOf(stage + 1) });
+      stages.push(stageOf(model, held));
+    }
+    job.keep(model);
+    return stages;
   },
-);
+  rows: (stages) => [
+    ...stages.flatMap((stage, i) =>
+      rowsOf(stage, { stage: stages.length === 1 ? "second alone" : ["first", "both"][i] }),
+    ),
+    ...rowsOf({ unconditional: stages[stages.length - 1].bounds }, { model: "no-ode" }),
+  ],
+});
 
 function recipeOf(settings: Settings, family: string): Recipe {
   const { learningRate, guarded, testFunctions: count } = settings;
@@ -107,25 +114,26 @@ function stepsOf(settings: Settings, family: string): number[] {
 export const seedsOf = (settings: Settings, family: string): number =>
   settings.claimedFamilies.includes(family) ? settings.seeds : settings.otherSeeds;
 
-export function planFit(settings: Settings, family: string, seed: number, staged = true): Job {
+export function planTraining(settings: Settings, family: string, seed: number, staged: boolean = true): Job {
   const { latent, width, reader, trainingClock, samplingSteps } = settings;
   const [pretraining, ...steps] = stepsOf(settings, family);
   const inputs = family === "mnist" ? { xDim: 2, encoder: "convolutional" } : { encoder: settings.encoder };
   // With few steps, even ones in time overshoot where the noise grows fastest.
   const samplingClock = samplingSteps < 500 ? "noise" : "time";
-  const model = {
-    latent,
-    width,
-    encoderWidth: settings.encoderWidth,
-    reader,
-    trainingClock,
-    samplingSteps,
-    samplingClock,
-    steps: settings.odeSteps,
-    ...inputs,
-  } as ScoreNpOptions;
+  const network = { latent, width, encoderWidth: settings.encoderWidth, reader, ...inputs };
+  const model = { ...network, trainingClock, samplingSteps, samplingClock, steps: settings.odeSteps } as ScoreNpOptions;
   const plan = staged ? { pretraining, steps } : { pretraining: 0, steps: [0, pretraining + sum(steps)] };
-  return fits.plan({ ...recipeOf(settings, family), model, ...plan }, seed);
+  return trainings.plan({ ...recipeOf(settings, family), model, ...plan }, seed);
+}
+
+/** Jobs that read the model of a family, one for each seed. */
+export function planProbe<Own extends object>(
+  settings: Settings,
+  kind: Pick<Jobs<Own, unknown>, "plan">,
+  own: Own,
+  { family, ...seeds }: { family: string; seed: number; seeds?: number },
+): Job[] {
+  return grid(kind, {}, { ...seeds, settings: () => own, needs: (_, seed) => [planTraining(settings, family, seed)] });
 }
 
 /** Each test function's nats per point: with its context, which is among the targets, and with none. */
@@ -163,13 +171,6 @@ function jointly(trained: NeuralProcess): Regressor["logProbs"] {
     });
 }
 
-export const BASELINES: Record<string, string> = {
-  gp: "Fitted GP",
-  copula: "Copula",
-  np: "NP",
-  "markov-np": "Markov NP",
-};
-
 interface BaselineSettings extends Recipe {
   model: string;
   width: number;
@@ -183,7 +184,8 @@ export const baselines: Jobs<BaselineSettings, Scores> = defineJobs({
   name: "baseline",
   group: ({ model }) => model,
   async run(settings, job) {
-    const [{ width, latent, steps, batchSize, points }, rng] = [settings, job.rng.split("model")];
+    const { width, latent, steps, batchSize, points } = settings;
+    const rng = job.rng.split("model");
     const half = Math.ceil(width / 2);
     const model = lookUp("baseline", settings.model, {
       gp: () => copulaProcess(rng, { flows: 0 }),
@@ -207,6 +209,8 @@ export const baselines: Jobs<BaselineSettings, Scores> = defineJobs({
     job.keep(model);
     return scoresOf(job.rng, settings, settings.model === "np" ? jointly(model as NeuralProcess) : model.logProbs);
   },
+  rows: (scores: Scores, { model, revision }: BaselineSettings) =>
+    rowsOf(scores, model === "markov-np" && !revision ? { trainedLess: true } : {}),
 });
 
 export function planBaseline(settings: Settings, family: string, model: string, seed: number): Job {

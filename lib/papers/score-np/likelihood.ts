@@ -1,72 +1,58 @@
-import { TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { leads } from "../../benchmarks/comparisons";
+import { exactGp, TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
 import { range } from "../../math/arrays";
-import { type Estimate, estimate, mean } from "../../math/statistics";
 import { barChart } from "../../plot/charts";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
 import { loadRegressor } from "../../regression/load";
-import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
-import { type Condition, check, differences } from "../../runs/claims";
-import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
+import { beats, type Condition, check, claim } from "../../runs/claims";
+import { grid } from "../../runs/grid";
+import { defineJobs, type Jobs } from "../../runs/job";
+import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { cellsOf, lookUpIn, type ResultTable } from "../../runs/tables";
-import { overRuns, SEEDS_OR_TESTS } from "../common/errors";
-import { BASELINES, baselines, fits, planBaseline, planFit, type Scores, type Stage, scoresOf, seedsOf } from "./fits";
+import { bars, entries, pivot } from "../../runs/views";
+import { planBaseline, planProbe, planTraining, type Scores, scoresOf, seedsOf } from "./fits";
 import { LABELS, type ProblemSpec } from "./problems";
+import { TABLE_1, UNCONDITIONAL } from "./published";
 import type { Settings } from "./settings";
 
-const [ORACLE, OURS, ODE_FREE] = ["Exact GP", "scoreNP", "scoreNP, with no ODE"];
+/** A score's job names its model by these, as its `row`. */
+const MODELS: Record<string, string> = {
+  exact: "Exact GP",
+  trivial: TRIVIAL_LABEL,
+  gp: "Fitted GP",
+  copula: "Copula",
+  np: "NP",
+  "markov-np": "Markov NP",
+  "score-np": "scoreNP",
+  "no-ode": "scoreNP, with no ODE",
+};
+const OURS = "score-np";
 const GAUSSIAN = ["rbf", "matern", "periodic"];
 const PER_POINT = "nats per point, higher is better";
 
-const TABLE_1 = lookUpIn(Object.values(LABELS), {
-  [ORACLE]: [2.846, 2.709, 0.641],
-  "Fitted GP": [2.844, 2.708, 0.419, 0.633, 2.976, 1.719],
-  Copula: [2.628, 2.604, 0.169, 1.776, 4.268, 1.842],
-  NP: [0.935, 1.115, 0.356, 1.823, 1.956, 1.621],
-  "Markov NP": [2.491, 2.29, 0.594, 2.755, 5.582, 1.942],
-  [OURS]: [2.532, 2.42, 0.0072, 3.801, 4.033, 3.91],
-});
+type ScoreSettings = ProblemSpec & { row: string; testFunctions: number };
 
 /** The ODE's bound for the model that it needs, or with none the trivial score or the exact GP's. */
-export const scores: Jobs<ProblemSpec & { row: string; testFunctions: number }, Scores> = defineJobs({
+export const scores: Jobs<ScoreSettings, Scores> = defineJobs<ScoreSettings, Scores>({
   name: "score",
   miniature: (settings) => ({ settings: { ...settings, testFunctions: 16 }, times: settings.testFunctions / 16 }),
   run(settings, { rng, needs }) {
-    if (settings.row === TRIVIAL_LABEL) return scoresOf(rng, settings, trivialModel(1, 1).logProbs);
-    if (needs.length === 0)
-      return scoresOf(rng, settings, (tasks) =>
-        tasks.flatMap((task) => posteriorOf(task as FunctionTask).logProbs([task])),
-      );
+    if (settings.row === MODELS.trivial) return scoresOf(rng, settings, trivialModel(1, 1).logProbs);
+    if (settings.row === MODELS.exact) return scoresOf(rng, settings, exactGp("joint").logProbs);
     const guided = loadRegressor(needs[0].modelPath) as ScoreNp;
     const free = guided.with({ guidance: 0 });
     return scoresOf(rng, settings, (tasks) => (tasks[0].context.x.length > 0 ? guided : free).logProbs(tasks));
   },
+  rows: (result, { row }) =>
+    rowsOf(result, { model: Object.keys(MODELS).find((model) => MODELS[model] === row) ?? row }),
 });
 
-/** Each seed's score of each function. */
-function runsOf(records: readonly JobRecord[], row: string, family: string, which: keyof Scores): number[][] {
-  if (row === ODE_FREE)
-    return which === "conditional"
-      ? []
-      : fits.among(records, { family }).map(({ result }) => result[result.length - 1].bounds);
-  const fitted = baselines.among(records, { family }).filter(({ settings }) => BASELINES[settings.model] === row);
-  return [...fitted, ...scores.among(records, { family, row })].map(({ result }) => result[which]);
-}
-
-function tableOf(
-  records: readonly JobRecord[],
-  which: keyof Scores,
-): Pick<ResultTable, "rowName" | "errorOver" | "cells"> {
-  const families = Object.fromEntries(Object.entries(LABELS).map(([family, label]) => [label, family]));
-  const cells = cellsOf({
-    rows: [ORACLE, TRIVIAL_LABEL, ...Object.values(BASELINES), OURS, ODE_FREE],
-    columns: Object.keys(families),
-    unit: PER_POINT,
-    measured: (row, column) => overRuns(runsOf(records, row, families[column], which).map(estimate)),
-    published:
-      which === "conditional" ? TABLE_1 : (row, column) => (row === OURS && column === "Convex" ? 3.98 : undefined),
-  });
-  return { rowName: "model", errorOver: SEEDS_OR_TESTS, cells };
+/** That scoreNP leads its rivals given a context. A Markov NP that had less training does not count. */
+function leadsOn(all: Measurements, families: string[], rivals: string[]): Condition[] {
+  const fair = all.where({ metric: "conditional", trainedLess: undefined });
+  const contest = { published: TABLE_1, labelOf: (model: string): string => MODELS[model] };
+  const matches = rivals.map((rival) => [OURS, rival] as const);
+  return families.flatMap((family) => leads(fair, { ...contest, name: LABELS[family], on: { family } }, matches));
 }
 
 export const likelihoods: Experiment<Settings> = {
@@ -75,119 +61,136 @@ export const likelihoods: Experiment<Settings> = {
   core: true,
   jobs: (settings, seed) =>
     settings.families.flatMap((family) => {
-      const seeds = range(seedsOf(settings, family)).map((i) => seed + i);
+      const seeds = seedsOf(settings, family);
       const spec = { family, points: settings.points, testFunctions: settings.testFunctions };
+      const references = GAUSSIAN.includes(family) ? [MODELS.trivial, MODELS.exact] : [MODELS.trivial];
       return [
-        ...seeds.flatMap((each) => [
-          scores.plan({ ...spec, row: OURS }, each, [planFit(settings, family, each)]),
-          scores.plan({ ...spec, row: TRIVIAL_LABEL }, each),
-          ...(GAUSSIAN.includes(family) ? [scores.plan({ ...spec, row: ORACLE }, each)] : []),
-        ]),
-        ...settings.baselines.flatMap((model) =>
-          seeds
-            .slice(0, model === "np" ? settings.otherSeeds : undefined)
-            .map((each) => planBaseline(settings, family, model, each)),
-        ),
+        ...planProbe(settings, scores, { ...spec, row: MODELS[OURS] }, { family, seed, seeds }),
+        ...grid(scores, { row: references }, { seed, seeds, settings: spec }),
+        ...settings.baselines.flatMap((model) => {
+          const count = model === "np" ? Math.min(seeds, settings.otherSeeds) : seeds;
+          return range(count).map((i) => planBaseline(settings, family, model, seed + i));
+        }),
       ];
     }),
-  report({ records }) {
-    /** Paired by function, and then over the seeds if there are several. */
-    const lead = (family: string, over?: string): Estimate | number[] => {
-      const others = over ? runsOf(records, over, family, "unconditional") : [];
-      return (
-        overRuns(
-          runsOf(records, OURS, family, "unconditional").map((own, i) =>
-            estimate(over ? differences(own, others[i] ?? []) : own),
-          ),
-        ) ?? []
+  report(all) {
+    const shape = { rows: entries("model", MODELS), columns: entries("family", LABELS), unit: PER_POINT };
+    const free = all.where({ metric: "unconditional" });
+    const lead = (family: string, model: string, bounds: { atMost?: number } = {}): Condition =>
+      beats(
+        free,
+        { model: OURS },
+        { model },
+        { label: `${LABELS[family]}, less the ${MODELS[model]}`, on: { family }, ...bounds },
       );
-    };
-    const families = scores.valuesOf(records, "family");
-    const bounds = families.flatMap((family): Condition[] => [
-      ...(GAUSSIAN.includes(family)
-        ? [{ label: `${LABELS[family]}, less the exact GP`, measured: lead(family, ORACLE), atMost: 0 }]
-        : []),
-      ...(["periodic", "sde"].includes(family)
-        ? []
-        : [{ label: LABELS[family], measured: lead(family), atMost: 3.19 }]),
-    ]);
-    const notes = [
-      "As in the paper, the context is among the targets. All the scores are joint, and those of the NP, the Markov NP and scoreNP are lower bounds. A score per point rises with the number of points.",
-      "The likelihood's guidance has no scale, as in Appendix D.1, so scoreNP gains nothing from the context. Yet its published 2.532 on RBF is above the 2.34 of the exact GP with no context, which no model that ignores the context can pass.",
-      "With noise of sd 0.01 no model can pass 3.19 on fresh points, so the published Monotonic and Convex values above that cannot be matched. The paper's baselines are copied from Xu et al. (2023); we train ours.",
+    const families = all.levels("family");
+    const bounds = [
+      ...families.filter((family) => GAUSSIAN.includes(family)).map((family) => lead(family, "exact", { atMost: 0 })),
+      ...families
+        .filter((family) => !["periodic", "sde"].includes(family))
+        .map((family) => ({ label: LABELS[family], measured: free.where({ family, model: OURS }), atMost: 3.19 })),
     ];
     return {
       tables: [
-        { id: "table-1", title: "Table 1: log-likelihood given a context", notes, ...tableOf(records, "conditional") },
-        { id: "table-1-unconditional", title: "The same with no context", ...tableOf(records, "unconditional") },
+        pivot(all, {
+          ...shape,
+          id: "table-1",
+          title: "Table 1: log-likelihood given a context",
+          metric: "conditional",
+          published: TABLE_1,
+          notes: [
+            "As in the paper, the context is among the targets. All the scores are joint, and those of the NP, the Markov NP and scoreNP are lower bounds. A score per point rises with the number of points.",
+            "The likelihood's guidance has no scale, as in Appendix D.1, so scoreNP gains nothing from the context. Yet its published 2.532 on RBF is above the 2.34 of the exact GP with no context, which no model that ignores the context can pass.",
+            "With noise of sd 0.01 no model can pass 3.19 on fresh points, so the published Monotonic and Convex values above that cannot be matched. The paper's baselines are copied from Xu et al. (2023); we train ours.",
+          ],
+        }),
+        pivot(free, {
+          ...shape,
+          id: "table-1-unconditional",
+          title: "The same with no context",
+          published: UNCONDITIONAL,
+        }),
       ],
       claims: [
+        claim(
+          "beats-the-markov-np",
+          "With equal training, scoreNP beats the Markov NP on RBF and Matérn.",
+          leadsOn(all, ["rbf", "matern"], ["markov-np"]),
+        ),
+        claim(
+          "best-off-the-gps",
+          "On Monotonic and SDE, scoreNP beats every rival.",
+          leadsOn(all, ["monotonic", "sde"], ["markov-np", "copula", "gp"]),
+        ),
         check(
           "bound-is-a-bound",
           "With no context, scoreNP's bound passes neither the exact GP's score, nor 3.19 on data with noise of sd 0.01.",
           bounds,
         ),
-        check("beats-the-gp-on-monotonic", "On Monotonic, that bound beats the fitted GP.", [
-          { label: "scoreNP − fitted GP", measured: lead("monotonic", BASELINES.gp), atLeast: 0 },
-        ]),
+        check("beats-the-gp-on-monotonic", "On Monotonic, that bound beats the fitted GP.", [lead("monotonic", "gp")]),
       ],
     };
   },
 };
 
-const MEASURES: Record<string, { unit: string; of(stage: Stage): number }> = {
-  bound: { unit: PER_POINT, of: ({ bounds }) => mean(bounds) },
-  "encoder's divergence": { unit: "nats per function", of: ({ divergence }) => divergence },
-  "spread of the codes": { unit: "sd over the functions", of: ({ spread }) => spread },
+const STAGE_UNITS: Record<string, string> = {
+  bounds: PER_POINT,
+  divergence: "nats per function",
+  spread: "sd over the functions",
 };
 
 export const stages: Experiment<Settings> = {
   id: "stages",
   title: "Section 3.2: the two stages of training",
-  jobs: (settings, seed) => [
-    ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i)),
-    ...range(settings.seeds).map((i) => planFit(settings, "monotonic", seed + i, false)),
-  ],
-  report({ records }) {
-    const [both, alone] = [2, 1].map((count) =>
-      fits.among(records).flatMap(({ result }) => (result.length === count ? [result] : [])),
-    );
-    const rows: Record<string, Stage[]> = {
-      "After the first stage": both.map(([first]) => first),
-      "After both": both.map(([, second]) => second),
-      "With no first stage": alone.flat(),
-    };
-    const measured = (row: string, column: string): number[] => rows[row].map(MEASURES[column].of);
-    const [names, columns] = [Object.keys(rows), Object.keys(MEASURES)];
-    const found = names.map((row) => estimate(measured(row, columns[0])));
-    const notes = [
-      "The paper prints no numbers, but says that without the first stage the encoder collapses. A collapsed one has no spread. Our pretraining counts as part of the first stage, and the last row has as many steps in all.",
-    ];
-    return {
-      tables: [
-        {
-          id: "stages",
-          title: "The stages, on Monotonic with no context",
-          rowName: "training",
-          errorOver: "seeds",
-          notes,
-          cells: cellsOf({ rows: names, columns, unit: (column) => MEASURES[column].unit, measured }),
-        },
+  jobs: (settings, seed) =>
+    [true, false].flatMap((staged) =>
+      range(settings.seeds).map((i) => planTraining(settings, "monotonic", seed + i, staged)),
+    ),
+  report(all) {
+    const rows = entries("stage", {
+      first: "After the first stage",
+      both: "After both",
+      "second alone": "With no first stage",
+    });
+    const table = pivot(all, {
+      id: "stages",
+      title: "The stages, on Monotonic with no context",
+      rowName: "training",
+      rows,
+      columns: entries("metric", {
+        bounds: "bound",
+        divergence: "encoder's divergence",
+        spread: "spread of the codes",
+      }),
+      unit: ({ metric }) => STAGE_UNITS[String(metric)],
+      notes: [
+        "The paper prints no numbers, but says that without the first stage the encoder collapses. A collapsed one has no spread. Our pretraining counts as part of the first stage, and the last row has as many steps in all.",
       ],
-      figures: {
-        stages: barChart(
-          names,
-          [{ values: found.map(({ value }) => value), error: found.map(({ standardError }) => standardError ?? 0) }],
-          { title: "The bound that needs no ODE", x: { title: "training" }, y: { title: "nats per point, ± s.e." } },
-        ),
-      },
+    });
+    const [categories, [{ values, error }]] = bars(all.where({ metric: "bounds" }), {
+      categories: rows,
+      groups: "metric",
+    });
+    const frame = {
+      title: "The bound that needs no ODE",
+      x: { title: "training" },
+      y: { title: "nats per point, ± s.e." },
+    };
+    const [alone, both] = ["second alone", "both"].map((stage) => all.where({ stage, metric: "spread" }));
+    return {
+      tables: [table],
+      figures: { stages: barChart(categories, [{ values, error }], frame) },
       claims: [
+        claim("needs-the-first-stage", "Without the first stage of training, the encoder collapses.", [
+          { label: "spread of the codes, over that with both stages", measured: alone.over(both), atMost: 0.1 },
+        ]),
         check("second-stage-does-no-harm", "The second stage lowers the bound by no more than 0.05.", [
-          {
-            label: "second − first",
-            measured: differences(measured(names[1], columns[0]), measured(names[0], columns[0])),
-            atLeast: -0.05,
-          },
+          beats(
+            all,
+            { stage: "both" },
+            { stage: "first" },
+            { label: "second − first", on: { metric: "bounds" }, atLeast: -0.05 },
+          ),
         ]),
       ],
     };

@@ -29,11 +29,10 @@ export const LABELS: Record<string, string> = {
 };
 
 /** The SDE's times run over [−5, 5]. The models see them on [−2, 2], like every other input. */
-const onShortTimes: RandomFunction = (rng, x) =>
-  sdeFunction()(
-    rng,
-    x.map(([at]) => [2.5 * at]),
-  );
+const onShortTimes: RandomFunction = (rng, x) => {
+  const times = x.map(([at]) => [2.5 * at]);
+  return sdeFunction()(rng, times);
+};
 
 /** As the code of Xu et al. (2023) draws them, with the noise that the paper states on convex functions. */
 export function functionOf(family: string): RandomFunction {
