@@ -1,7 +1,8 @@
 import { entropyProduction, passageTimes, rateError, stationaryLaw, timeScales } from "../../jumps/observables";
 import { type JumpProcess, jumpProcess } from "../../jumps/process";
 import { flashingRatchet, ratchetOf } from "../../jumps/simulators/systems";
-import { type Row, rowsOf } from "../../runs/measurements";
+import { rowsOf } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { TRUTH } from "./estimators";
 
 export const RATCHET: JumpProcess = flashingRatchet();

@@ -5,7 +5,7 @@ import { cosineRecipe } from "../../benchmarks/training";
 import type { Rng } from "../../math/random";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { defineJobs, type Jobs } from "../../runs/job";
-import type { Row } from "../../runs/measurements";
+import type { Row } from "../../runs/rows";
 import { build, type ModelSpec, REFERENCES } from "./models";
 import { FROZEN, PROCESSES, type Problem, type ProblemSpec, problemOf, TESTS } from "./problems";
 

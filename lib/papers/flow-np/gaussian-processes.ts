@@ -1,3 +1,4 @@
+import { trailsByAtMost } from "../../benchmarks/comparisons";
 import { beats, type Comparison, type Condition, check, claim } from "../../runs/claims";
 import type { Experiment } from "../../runs/paper";
 import { planComparison } from "./plans";
@@ -6,7 +7,7 @@ import { flowLeads, likelihoodTable } from "./scores";
 import type { Settings } from "./settings";
 
 /** The largest sd in Table 1, within which two models match. */
-const TOLERANCE = 0.02;
+const MATCHES = trailsByAtMost(0.02);
 
 export const gaussianProcesses: Experiment<Settings> = {
   id: "table-1",
@@ -30,9 +31,9 @@ export const gaussianProcesses: Experiment<Settings> = {
           ...flowLeads(all, "rbf", "tnp"),
           // On Periodic the published models are hardly above the trivial baseline either.
           ...flowLeads(all, "periodic", "ndp").filter(({ premise }) => !premise),
-          ...flowLeads(all, "matern52", "tnp", TOLERANCE),
-          ...flowLeads(all, "fixed-matern52", "tnp", TOLERANCE),
-          ...flowLeads(all, "fixed-rbf", "ndp", TOLERANCE),
+          ...flowLeads(all, "matern52", "tnp", MATCHES),
+          ...flowLeads(all, "fixed-matern52", "tnp", MATCHES),
+          ...flowLeads(all, "fixed-rbf", "ndp", MATCHES),
         ]),
         check("between-cnp-and-gp", "On RBF, FlowNP beats the CNP by at least 0.3, and does not beat the exact GP.", [
           over("cnp", "rbf", { label: "FlowNP − CNP", atLeast: 0.3 }),

@@ -1,4 +1,5 @@
 import { timeCalls } from "../../benchmarks/probes";
+import { type Curves, curvePanels, curvesOf } from "../../benchmarks/samples";
 import { withoutXla } from "../../benchmarks/scoring";
 import { withCompileMode } from "../../engine";
 import { linspace } from "../../math/arrays";
@@ -13,7 +14,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { entries, pivot } from "../../runs/views";
-import { type Curves, curvePanels, curvesOf } from "../common/samples";
 import { labelOf } from "./models";
 import { modelsOn, planProbe } from "./plans";
 import { PROCESSES, processTasks } from "./problems";

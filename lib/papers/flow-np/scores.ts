@@ -1,4 +1,4 @@
-import { leads } from "../../benchmarks/comparisons";
+import { leads, type Match } from "../../benchmarks/comparisons";
 import { unequalTrainingNote } from "../../benchmarks/training";
 import type { Condition } from "../../runs/claims";
 import type { Measurements } from "../../runs/measurements";
@@ -43,9 +43,8 @@ export function likelihoodTable(
   });
 }
 
-/** That FlowNP leads a rival on one test, or with a `tolerance` trails it by no more than that. */
-export function flowLeads(all: Measurements, test: string, rival: string, tolerance?: number): Condition[] {
+/** That FlowNP leads a rival on one test. */
+export function flowLeads(all: Measurements, test: string, rival: string, bounds?: Match[2]): Condition[] {
   const published: Quoted = (query) => TABLES_1_2({ ...query, test: STANDS_FOR[test] ?? test });
-  const contest = { name: COLUMNS[test], on: { test }, labelOf, ...(!tolerance && { published }) };
-  return leads(all, contest, [["flow-np", rival, { atLeast: tolerance ? -tolerance : 0 }]]);
+  return leads(all, { name: COLUMNS[test], on: { test }, labelOf, published }, [["flow-np", rival, bounds]]);
 }

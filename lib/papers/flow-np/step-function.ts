@@ -1,3 +1,4 @@
+import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid } from "../../benchmarks/samples";
 import { toDecimals } from "../../benchmarks/scoring";
 import { linspace } from "../../math/arrays";
 import { loadRegressor } from "../../regression/load";
@@ -6,7 +7,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { crossed, entries, pivot } from "../../runs/views";
-import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid } from "../common/samples";
 import { labelOf } from "./models";
 import { planProbe } from "./plans";
 import { STEP_POINTS } from "./problems";

@@ -1,3 +1,4 @@
+import { panelGrid } from "../../benchmarks/samples";
 import { toDecimals, withoutXla } from "../../benchmarks/scoring";
 import { linspace, range } from "../../math/arrays";
 import { correlation } from "../../math/statistics";
@@ -12,7 +13,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { entries, pivot } from "../../runs/views";
-import { panelGrid } from "../common/samples";
 import { type FitSettings, fitOf, planComparison, trainAndScore } from "./fits";
 import { LABELS } from "./models";
 import { BRANCHES } from "./problems";

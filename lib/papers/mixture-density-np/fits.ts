@@ -13,7 +13,8 @@ import { independentNormals, type Prediction, type Regressor } from "../../regre
 import type { GaussianProcessTask } from "../../regression/simulators/gp-benchmark";
 import type { Task } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Keys, type Row, rowsOf } from "../../runs/measurements";
+import { rowsOf } from "../../runs/measurements";
+import type { Keys, Row } from "../../runs/rows";
 import { ABLATIONS, build, LABELS, type ModelSpec } from "./models";
 import { keysOfTest, type Problem, type ProblemSpec, problemOf, TABLES } from "./problems";
 import type { Settings } from "./settings";

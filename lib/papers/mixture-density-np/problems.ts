@@ -10,7 +10,7 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type GaussianProcessTask, gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { twoBranchTasks } from "../../regression/simulators/non-gaussian/shapes";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import type { Keys } from "../../runs/measurements";
+import type { Keys } from "../../runs/rows";
 
 export interface ProblemSpec {
   /** `gp`, `branches`, or the name of a table or of some images. */

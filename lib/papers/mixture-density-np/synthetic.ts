@@ -1,3 +1,4 @@
+import { trailsByAtMost } from "../../benchmarks/comparisons";
 import { argMax } from "../../math/arrays";
 import { chart } from "../../plot/charts";
 import { beats, beatsTrivial, type Condition, check, claim } from "../../runs/claims";
@@ -58,7 +59,7 @@ export const processes: Experiment<Settings> = {
           // The published errors on Periodic are worse than the trivial baseline's too.
           ...overTnp("periodic", "rmse", TABLE_5).filter(({ premise }) => !premise),
           // The published gap, plus its errors.
-          ...nmdpLeads(all, "RBF", { kernel: "rbf", metric: "rmse" }, Number.NaN, ["tnp", { atLeast: -0.014 }]),
+          ...nmdpLeads(all, "RBF", { kernel: "rbf", metric: "rmse" }, TABLE_5, ["tnp", trailsByAtMost(0.014)]),
         ]),
         claim(
           "best-likelihood",

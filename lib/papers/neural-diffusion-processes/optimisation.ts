@@ -1,4 +1,5 @@
 import { trivialModel } from "../../benchmarks/references";
+import { histogram, panelGrid } from "../../benchmarks/samples";
 import { toDecimals } from "../../benchmarks/scoring";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
@@ -20,7 +21,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { curves, entries, pivot } from "../../runs/views";
-import { histogram, panelGrid } from "../common/samples";
 import { planProbe, type Study } from "./fits";
 import type { Settings } from "./settings";
 

@@ -1,3 +1,12 @@
+import {
+  type Curves,
+  curveChart,
+  curvePanels,
+  curvesOf,
+  histogram,
+  NO_CONTEXT,
+  panelGrid,
+} from "../../benchmarks/samples";
 import { toDecimals, withoutXla } from "../../benchmarks/scoring";
 import { argMax, geomspace, linspace, range, softmax, sum } from "../../math/arrays";
 import { normalLogDensity } from "../../math/special";
@@ -13,7 +22,6 @@ import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { exactly } from "../../runs/summary";
 import { entries, pivot } from "../../runs/views";
-import { type Curves, curveChart, curvePanels, curvesOf, histogram, NO_CONTEXT, panelGrid } from "../common/samples";
 import { LABELS, planProbe } from "./fits";
 import { SCALE_PRIOR, SMALL_NOISE } from "./problems";
 import type { Settings } from "./settings";

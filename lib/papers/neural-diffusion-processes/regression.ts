@@ -1,5 +1,6 @@
 import { leads } from "../../benchmarks/comparisons";
 import { exactGp, oracle, trivialModel } from "../../benchmarks/references";
+import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/samples";
 import { PER_TARGET, type Scorable, scoresByTask, withoutXla } from "../../benchmarks/scoring";
 import { hostKey, tf, toTensors, withCompileMode } from "../../engine";
 import { linspace, range } from "../../math/arrays";
@@ -21,7 +22,6 @@ import { combinations } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { crossed, entries, pivot } from "../../runs/views";
-import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../common/samples";
 import { LABELS, planProbe, type Study, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
 import { TABLE_1 } from "./published";

@@ -1,3 +1,4 @@
+import { type Curves, curvePanels, curvesOf, panelGrid } from "../../benchmarks/samples";
 import { linspace, range } from "../../math/arrays";
 import { type Estimate, jackknife, mean, quantiles, standardDeviation } from "../../math/statistics";
 import { cosineDiffusion } from "../../nn/generative/schedules";
@@ -11,7 +12,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { curves, type Entry, pivot } from "../../runs/views";
-import { type Curves, curvePanels, curvesOf, panelGrid } from "../common/samples";
 import { planProbe, specOf } from "./fits";
 import { type ProblemSpec, processTasks } from "./problems";
 import { TABLE_2 } from "./published";

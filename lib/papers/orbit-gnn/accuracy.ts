@@ -1,4 +1,4 @@
-import { leads, type Match } from "../../benchmarks/comparisons";
+import { leads, type Match, trainedPremises } from "../../benchmarks/comparisons";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import { grid } from "../../runs/grid";
 import type { Measurements, Query } from "../../runs/measurements";
@@ -24,15 +24,11 @@ function lead(all: Measurements, [winner, rival, bounds]: Match): Condition {
 
 /** Test leads, given that each model solves more training graphs than the commonest label does. */
 function wins(all: Measurements, ...matches: Match[]): Condition[] {
-  const contest = { on: { metric: "graph" }, published: TABLE_1[all.levels("data")[0]] };
-  const [tested, trained] = ["test", "training"].map((part) => leads(all.where({ part }), contest, matches));
   // On the Max-Orbit tasks that label solves no graph, so a tie at 0 must not pass.
-  const strictly = (premise: Condition): Condition => ({
-    ...premise,
-    label: `${premise.label}, in training`,
-    atLeast: 0.001,
-  });
-  return [...tested.filter(({ premise }) => !premise), ...trained.filter(({ premise }) => premise).map(strictly)];
+  const trainedIn = { name: "on the training graphs", on: { metric: "graph", part: "training" }, leastLead: 0.001 };
+  const contest = { on: { metric: "graph", part: "test" }, published: TABLE_1[all.levels("data")[0]], trainedIn };
+  const models = matches.flatMap((match) => [match[0], match[1]]);
+  return [...leads(all, contest, matches), ...trainedPremises(all, trainedIn, models)];
 }
 
 /** The paper's orders that involve the transform, with each form of it. A side that a row leaves out is the transform. */

@@ -11,7 +11,8 @@ import { mean } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Keys, type Row, rowsOf } from "../../runs/measurements";
+import { countsOf } from "../../runs/measurements";
+import type { Keys, Row } from "../../runs/rows";
 import type { Settings } from "./settings";
 
 export const BIOISOSTERE = "Bioisostere";
@@ -227,5 +228,5 @@ export const statistics: Jobs<DataSpec, Record<string, number>> = defineJobs({
       }),
     };
   },
-  rows: (counts) => rowsOf(counts).map((row) => ({ ...row, exact: true })),
+  rows: (counts) => countsOf(counts),
 });

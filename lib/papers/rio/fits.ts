@@ -12,8 +12,9 @@ import { fitForest, fitNetwork } from "../../regression/residuals/predictors";
 import { correctionScores } from "../../regression/residuals/scores";
 import type { TaskSource } from "../../regression/task";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
-import { type Row, rowsOf } from "../../runs/measurements";
+import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
+import type { Row } from "../../runs/rows";
 import { type Settings, VARIANTS } from "./settings";
 
 const LEVELS = [0.01, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.8, 0.9, 0.95, 0.99];

@@ -1,5 +1,6 @@
 // Theorem 3: a context that is drawn from the model, and then targets given it, should make one draw from the model.
 
+import { NO_CONTEXT } from "../../benchmarks/samples";
 import { toDecimals } from "../../benchmarks/scoring";
 import { correlation, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
@@ -9,7 +10,6 @@ import { defineJobs, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { ResultTable } from "../../runs/tables";
 import { entries, pivot, swept } from "../../runs/views";
-import { NO_CONTEXT } from "../common/samples";
 
 /** Four length scales apart, so that one context gives four nearly independent pairs. */
 const PLACES = [-1.55, -0.55, 0.45, 1.45];

@@ -1,5 +1,6 @@
 import { completionFigure, tileOf, type View, viewOf } from "../../benchmarks/completion";
 import { imageSplit } from "../../benchmarks/images";
+import { NO_CONTEXT } from "../../benchmarks/samples";
 import { chunks, range } from "../../math/arrays";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
@@ -8,7 +9,6 @@ import { loadRegressor } from "../../regression/load";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
 import { pivot } from "../../runs/views";
-import { NO_CONTEXT } from "../common/samples";
 import { planProbe } from "./fits";
 import type { Settings } from "./settings";
 

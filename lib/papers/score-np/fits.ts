@@ -1,3 +1,4 @@
+import { NO_CONTEXT } from "../../benchmarks/samples";
 import { cosineRecipe } from "../../benchmarks/training";
 import { hostKey } from "../../engine";
 import { lookUp } from "../../errors";
@@ -18,7 +19,6 @@ import type { Observations, Task, TaskSource } from "../../regression/task";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
-import { NO_CONTEXT } from "../common/samples";
 import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
 import type { Settings } from "./settings";
 

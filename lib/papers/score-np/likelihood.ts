@@ -1,5 +1,6 @@
 import { leads } from "../../benchmarks/comparisons";
 import { exactGp, TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { keyOf } from "../../benchmarks/scoring";
 import { range } from "../../math/arrays";
 import { barChart } from "../../plot/charts";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
@@ -43,8 +44,7 @@ export const scores: Jobs<ScoreSettings, Scores> = defineJobs<ScoreSettings, Sco
     const free = guided.with({ guidance: 0 });
     return scoresOf(rng, settings, (tasks) => (tasks[0].context.x.length > 0 ? guided : free).logProbs(tasks));
   },
-  rows: (result, { row }) =>
-    rowsOf(result, { model: Object.keys(MODELS).find((model) => MODELS[model] === row) ?? row }),
+  rows: (result, { row }) => rowsOf(result, { model: keyOf(MODELS, row) }),
 });
 
 /** That scoreNP leads its rivals given a context. A Markov NP that had less training does not count. */

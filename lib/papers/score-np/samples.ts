@@ -1,3 +1,4 @@
+import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/samples";
 import { linspace, range } from "../../math/arrays";
 import { correlation, mean, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";
@@ -8,7 +9,6 @@ import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { crossed, type Entry, entries, pivot } from "../../runs/views";
-import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../common/samples";
 import { consistencies, consistencyClaim, consistencyTable } from "./consistency";
 import { planProbe, seedsOf } from "./fits";
 import { functionOf, LABELS } from "./problems";

@@ -1,8 +1,8 @@
-import { toDecimals } from "../../benchmarks/scoring";
-import { linspace, range } from "../../math/arrays";
-import { chart, panels, type Series } from "../../plot/charts";
-import type { Figure, Frame } from "../../plot/figure";
-import { sampleChart } from "../../plot/regression";
+import { linspace, range } from "../math/arrays";
+import { chart, panels, type Series } from "../plot/charts";
+import type { Figure, Frame } from "../plot/figure";
+import { sampleChart } from "../plot/regression";
+import { toDecimals } from "./scoring";
 
 /** One panel of sampled curves, as a job records it. */
 export interface Curves {
@@ -13,9 +13,6 @@ export interface Curves {
 }
 
 export const NO_CONTEXT: Curves["context"] = { x: [], y: [] };
-
-/** Three decimals are more than a figure shows, and keep the results small. */
-export const rounded = (values: readonly number[]): number[] => toDecimals(values);
 
 export function curvesOf(
   title: string,
