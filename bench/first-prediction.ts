@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { range } from "stochlab/math";
-import { ensureEnvironment } from "../lib/io/environment";
-import { jupyterVariables, prepareLab } from "../lib/io/jupyter";
+import { ensureEnvironment } from "../lib/io/setup/environment";
+import { jupyterVariables, prepareLab } from "../lib/io/setup/jupyter";
 import { type Case, overTurns } from "./case";
 
 const CELL = `

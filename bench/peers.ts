@@ -2,9 +2,9 @@ import { spawn, spawnSync } from "node:child_process";
 import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { findPython } from "../lib/io/environment";
 import { sha256 } from "../lib/io/files";
 import { cachePath, packagePath } from "../lib/io/folders";
+import { findPython } from "../lib/io/setup/environment";
 
 /** The peers get a virtual environment of their own, made on first use. A module with its own list needs no PyTorch. */
 function peerPython(module: string): string {

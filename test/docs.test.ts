@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSy
 import { dirname, join, resolve } from "node:path";
 import { transpileModule } from "typescript";
 import { expect, test } from "vitest";
-import { prepareLab } from "../lib/io/jupyter";
+import { prepareLab } from "../lib/io/setup/jupyter";
 import { random, range } from "../lib/math";
 import { node } from "./support/command";
 import { dataTest } from "./support/data";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { beforeAll, expect, test, vi } from "vitest";
-import { environment } from "../lib/io/environment";
+import { environment } from "../lib/io/setup/environment";
 import { node, stochlab } from "./support/command";
 import { scratch } from "./support/folders";
 import { buildToyWorker } from "./support/toy-build";

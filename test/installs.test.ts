@@ -1,9 +1,9 @@
 import { cpSync, existsSync, lstatSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { environment } from "../lib/io/environment";
 import { sha256 } from "../lib/io/files";
 import { cachePath } from "../lib/io/folders";
+import { environment } from "../lib/io/setup/environment";
 import { start, until } from "./support/command";
 import { scratch } from "./support/folders";
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { environment } from "../lib/io/environment";
-import { jupyterVariables, prepareLab } from "../lib/io/jupyter";
+import { environment } from "../lib/io/setup/environment";
+import { jupyterVariables, prepareLab } from "../lib/io/setup/jupyter";
 import { start, until } from "./support/command";
 import { scratch } from "./support/folders";
 

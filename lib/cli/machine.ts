@@ -1,8 +1,8 @@
 import { InputError } from "../errors";
-import { catalogue, fetchData, isLocal, totalBytes } from "../io/catalogue";
-import { ensureEnvironment, nameFinalFolder } from "../io/environment";
-import { type LabOptions, openLab } from "../io/jupyter";
+import { catalogue, fetchData, isLocal, totalBytes } from "../io/catalogue/catalogue";
 import { warn } from "../io/progress";
+import { ensureEnvironment, nameFinalFolder } from "../io/setup/environment";
+import { type LabOptions, openLab } from "../io/setup/jupyter";
 
 export async function lab(folder: string | undefined, options: LabOptions): Promise<void> {
   const { port = 1 } = options;

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { expectClose } from "../../test/support/close";
 import { dataTest } from "../../test/support/data";
 import { readDataFile } from "../io";
-import { readNpz } from "../io/numpy";
+import { readNpz } from "../io/formats/numpy";
 import { integrate, mean, random, range, standardDeviation, sum } from "../math";
 import { withNumericGradient } from "../math/optimise";
 import {

@@ -1,6 +1,6 @@
 import { unzipSync } from "fflate";
 import { InputError, messageOf } from "../errors";
-import { readDataFile } from "../io/catalogue";
+import { readDataFile } from "../io/catalogue/catalogue";
 import { chunks, range } from "../math/arrays";
 import type { Example, Graph } from "./graph";
 import { isomorphic, singledOut } from "./orbits";

@@ -4,10 +4,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { toCsv } from "../plot/table";
-import { readArrayFile, writeArrayFile } from "./array-file";
 import { writeAtomically } from "./files";
-import { prepareLab } from "./jupyter";
-import { readNpy } from "./numpy";
+import { readArrayFile, writeArrayFile } from "./formats/array-file";
+import { readNpy } from "./formats/numpy";
+import { prepareLab } from "./setup/jupyter";
 import { writeTogether } from "./writing";
 
 test("a write that is refused leaves the old file and no litter", () => {

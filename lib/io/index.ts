@@ -1,6 +1,6 @@
-export { catalogue, type DataFile, type DataSet, fetchData, readDataFile } from "./catalogue";
-export { vegaDataPath } from "./examples";
+export { catalogue, type DataFile, type DataSet, fetchData, readDataFile } from "./catalogue/catalogue";
+export { vegaDataPath } from "./catalogue/examples";
 export { DamagedFileError } from "./files";
-export { type LabOptions, openLab } from "./jupyter";
-export { readNetCdf } from "./netcdf";
-export { type NumpyArray, readNpy, readNpz } from "./numpy";
+export { readNetCdf } from "./formats/netcdf";
+export { type NumpyArray, readNpy, readNpz } from "./formats/numpy";
+export { type LabOptions, openLab } from "./setup/jupyter";

@@ -1,5 +1,5 @@
+import { type Curve, progressSvg } from "./display/progress-svg";
 import { inNotebook, liveDisplay } from "./notebook";
-import { type Curve, progressSvg } from "./progress-svg";
 import { formatCount, formatDuration } from "./text";
 
 export interface Progress {

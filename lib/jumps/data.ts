@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { readDataFile } from "../io/catalogue";
+import { readDataFile } from "../io/catalogue/catalogue";
 import { dot, range } from "../math/arrays";
 
 /** 10,001 samples of the current through an ion channel. Its unit and sampling rate are not stated. */

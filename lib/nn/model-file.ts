@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { InputError, lookUp, wrongKind } from "../errors";
-import { encodeArrayFile, type NamedArray, readArrayFile } from "../io/array-file";
 import { readBytes, writeAtomically } from "../io/files";
 import { packagePath } from "../io/folders";
-import { plainArrays } from "../io/plain-safetensors";
+import { encodeArrayFile, type NamedArray, readArrayFile } from "../io/formats/array-file";
+import { plainArrays } from "../io/formats/plain-safetensors";
 import { type Rng, random } from "../math/random";
 import { type Module, namedParameters } from "./module";
 
@@ -95,7 +95,11 @@ function transposed({ shape: [rows, columns], values }: NamedArray): NamedArray 
   return { shape: [columns, rows], values: values.map((_, i) => values[(i % rows) * columns + Math.floor(i / rows)]) };
 }
 
-function fromPlainFile(model: Model, path: string, { rename = (name) => name, transpose }: LoadOptions): ModelFile | undefined {
+function fromPlainFile(
+  model: Model,
+  path: string,
+  { rename = (name) => name, transpose }: LoadOptions,
+): ModelFile | undefined {
   const arrays = plainArrays(path, readBytes(path));
   const weights = Object.entries(arrays ?? {}).flatMap(([saved, array]) => {
     const name = rename(saved);
@@ -116,8 +120,7 @@ export function loadWeights<M extends Model>(model: M, source: string | ModelFil
   const cure = plain
     ? "match the names with rename, and turn PyTorch's matrices with transpose: /weight$/"
     : "load it with loadModel, which builds the model that was saved";
-  const refuse = (difference: string): InputError =>
-    new InputError(`${path} ${difference}; ${cure}.`);
+  const refuse = (difference: string): InputError => new InputError(`${path} ${difference}; ${cure}.`);
   if (kind !== model.kind) throw refuse(`holds a ${kind}, not a ${model.kind}`);
   for (const [name, value] of Object.entries(model.settings)) {
     const [saved, wanted] = [JSON.stringify(settings[name]), JSON.stringify(value)];

@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { INK } from "../io/colours";
+import { INK } from "../io/display/colours";
 import type { Numbers } from "../math/arrays";
 import { distinct, significant } from "../math/arrays";
 import {

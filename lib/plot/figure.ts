@@ -1,4 +1,4 @@
-import { COLOURS, FONT, INK } from "../io/colours";
+import { COLOURS, FONT, INK } from "../io/display/colours";
 
 export type Attributes = Record<string, unknown>;
 

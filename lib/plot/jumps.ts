@@ -1,4 +1,4 @@
-import { INK } from "../io/colours";
+import { INK } from "../io/display/colours";
 import { stationaryLaw } from "../jumps/observables";
 import type { JumpProcess } from "../jumps/process";
 import { range, significant } from "../math/arrays";

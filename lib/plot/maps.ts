@@ -1,4 +1,4 @@
-import { INK } from "../io/colours";
+import { INK } from "../io/display/colours";
 import { chunks, linspace, type Numbers } from "../math/arrays";
 import { quantiles } from "../math/statistics";
 import { chart, heatmap, type PanelOptions, panels, type Series } from "./charts";

@@ -1,7 +1,7 @@
 import { type Graph, neighboursOf } from "../graphs/graph";
 import { ELEMENTS } from "../graphs/molecules";
 import { refinedOrbits } from "../graphs/orbits";
-import { INK } from "../io/colours";
+import { INK } from "../io/display/colours";
 import { baseLayout, colourOf, type Figure, plainText, translucent } from "./figure";
 
 export interface MoleculeOptions {

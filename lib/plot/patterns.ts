@@ -1,6 +1,6 @@
 import { InputError } from "../errors";
-import { INK } from "../io/colours";
-import { vegaDataPath } from "../io/examples";
+import { vegaDataPath } from "../io/catalogue/examples";
+import { INK } from "../io/display/colours";
 import { readBytes } from "../io/files";
 import { chunks, dot, linspace, range, significant } from "../math/arrays";
 import { DEGREE, unitVector } from "../math/sphere";

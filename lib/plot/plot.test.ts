@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { JSDOM } from "jsdom";
 import { expect, onTestFinished, test } from "vitest";
 import { scratch } from "../../test/support/folders";
-import { COLOURS } from "../io/colours";
+import { COLOURS } from "../io/display/colours";
 import { jumpProcess } from "../jumps";
 import { barChart, chart, heatmap, panels, plotRates, saveFigure, show, toCsv, toLatex, toMarkdown, toSvg } from ".";
 import { reflow } from "./reflow";

@@ -1,3 +1,4 @@
+export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "../math/incompressible-flow";
 export type { Dimensions, Inputs, Points, TaskBatch } from "./batch";
 export { type AirReading, type AirTaskOptions, airQualityTasks, loadBeijingAir } from "./datasets/beijing";
 export {
@@ -123,19 +124,21 @@ export {
 export { hartmann, type TestFunction } from "./optimisation/hartmann";
 export { suggestByInversion } from "./optimisation/inversion";
 export { ackley, rastrigin } from "./optimisation/test-functions";
+export {
+  playWheel,
+  uniformRegret,
+  type WheelOptions,
+  type WheelTaskOptions,
+  wheelTasks,
+} from "./optimisation/wheel-bandit";
+export { fitNetwork, type NetworkOptions } from "./point-predictors/network";
+export type { PointPredictor } from "./point-predictors/predictor";
+export { type ForestOptions, fitForest } from "./point-predictors/random-forest";
 export { type Density, marginalsOf, type Prediction, type Regressor } from "./regressor";
 export { fitRio, type RioData, type RioOptions } from "./residuals/fit";
-export {
-  type ForestOptions,
-  fitForest,
-  fitNetwork,
-  type NetworkOptions,
-  type PointPredictor,
-} from "./residuals/predictors";
 export type { Rio, RioSettings } from "./residuals/rio";
 export { type CorrectionScores, correctionScores } from "./residuals/scores";
 export { type GibbsTask, type GibbsTaskOptions, gibbsProcesses, gibbsTasks } from "./simulators/asymmetric/gibbs";
-export { drawPlume, type Plume, type SmokeOptions, type SmokeState, smokeSolver } from "./simulators/asymmetric/smoke";
 export { type SmokeRuns, type SmokeTaskOptions, smokeRuns, smokeTasks } from "./simulators/asymmetric/smoke-tasks";
 export {
   type EpidemicSettings,
@@ -195,13 +198,6 @@ export {
   spatialRegressionTasks,
   sphericalFieldTasks,
 } from "./simulators/spatial-fields";
-export {
-  playWheel,
-  uniformRegret,
-  type WheelOptions,
-  type WheelTaskOptions,
-  wheelTasks,
-} from "./simulators/wheel-bandit";
 export * from "./strict-models";
 export type { Observations, Rows, Task, TaskSource } from "./task";
 export {

@@ -2,12 +2,12 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { cards, noCard, usualWorkers } from "../engine/native/cuda";
 import { InputError, lookUp, requireCount } from "../errors";
-import { fetchData } from "../io/catalogue";
-import { ensureEnvironment } from "../io/environment";
+import { fetchData } from "../io/catalogue/catalogue";
 import { explainWriteFailure } from "../io/files";
 import { takeLock } from "../io/lock";
 import { interruptible } from "../io/notebook";
 import { warn } from "../io/progress";
+import { ensureEnvironment } from "../io/setup/environment";
 import { counted, formatDuration } from "../io/text";
 import { sum } from "../math/arrays";
 import type { Cost } from "./estimate";
@@ -93,7 +93,15 @@ async function prepare(plan: Plan, script: string, options: RunOptions, signal: 
   for (const name of new Set(dataOf(plan))) await fetchData(name);
   ensureEnvironment();
   const { slug, source, inProcess } = plan.paper;
-  return { script, paper: slug, source, here: inProcess ? plan.paper : undefined, workers, environment: workerEnvironment(plan), signal };
+  return {
+    script,
+    paper: slug,
+    source,
+    here: inProcess ? plan.paper : undefined,
+    workers,
+    environment: workerEnvironment(plan),
+    signal,
+  };
 }
 
 /** A job that experiments share counts for the first of them. */

@@ -34,7 +34,7 @@ export interface CellGrid {
   unit: string | ((column: string) => string);
   /** Nothing leaves only the published value. */
   measured(row: string, column: string): Measured;
-  published?: Published;
+  published?(row: string, column: string): number | undefined;
 }
 
 /** Cells by their labels, for a table that is no `pivot` of measurements. */
@@ -99,11 +99,4 @@ export function readable({ title, rowName, errorOver, notes = [], cells }: Resul
     notes: [key.filter(Boolean).join(" ")].filter(Boolean),
     details: [...notes, ...setting],
   };
-}
-
-export type Published = (row: string, column: string) => number | undefined;
-
-/** A published table, written as its columns and then its rows. */
-export function lookUpIn(columns: readonly string[], rows: Record<string, readonly number[]>): Published {
-  return (row, column) => rows[row]?.[columns.indexOf(column)];
 }

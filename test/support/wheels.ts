@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { strToU8, zipSync } from "fflate";
-import { environment } from "../../lib/io/environment";
+import { environment } from "../../lib/io/setup/environment";
 import { scratch } from "./folders";
 
 function writeWheel(folder, requirement, files = {}) {

@@ -1,6 +1,6 @@
 import type { EventModel } from "../../events/model";
 import type { EventSequence } from "../../events/sequence";
-import type { NumpyArray } from "../../io/numpy";
+import type { NumpyArray } from "../../io/formats/numpy";
 import type { Content } from "../../io/writing";
 import type { Rng } from "../../math/random";
 import type { TrainOptions, TrainResult } from "../../nn/training/options";

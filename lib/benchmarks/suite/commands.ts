@@ -3,7 +3,7 @@ import { basename, extname, join, resolve } from "node:path";
 import { withCompileMode } from "../../engine";
 import { InputError, InterruptedError, requireCount, requireKnown } from "../../errors";
 import { readBytes, sha256 } from "../../io/files";
-import { npzMembers } from "../../io/numpy";
+import { npzMembers } from "../../io/formats/numpy";
 import { writeTogether } from "../../io/writing";
 import { random } from "../../math/random";
 import { describeModel } from "../../nn/model-file";
@@ -23,7 +23,8 @@ import { BENCHMARKS, benchmarkNamed } from "./catalogue";
 import { metricsOf, type Ranking, rank } from "./ranking";
 import { benchmarkStudy, benchmarkStudyIn, type EntryResult, type EntrySettings } from "./study";
 
-export interface BenchmarkOverview extends Pick<Benchmark, "family" | "version" | "about" | "data" | "units" | "steps"> {
+export interface BenchmarkOverview
+  extends Pick<Benchmark, "family" | "version" | "about" | "data" | "units" | "steps"> {
   name: string;
   baselines: string[];
 }
@@ -49,7 +50,9 @@ function scoreOf(name: string, label: string, runs: readonly Scores[], steps?: n
   const ranked = metricsOf(runs[0]).map((metric) => rank(benchmark, baselinesOf(name), runs, metric, steps));
   const [first, crps] = ranked.map(({ table: _, figure: _figure, ...ranking }) => ranking);
   const tables = (): Table[] =>
-    ranked.map(({ table }) => readable(table(label))).map(({ notes = [], details = [], ...rest }) => ({ ...rest, notes: [...notes, ...details] }));
+    ranked
+      .map(({ table }) => readable(table(label)))
+      .map(({ notes = [], details = [], ...rest }) => ({ ...rest, notes: [...notes, ...details] }));
   return {
     benchmark: name,
     version: benchmark.version,
@@ -105,7 +108,18 @@ export async function runBenchmark(
   model: string | ModelBuilder,
   given: BenchmarkOptions = {},
 ): Promise<BenchmarkScore & { run: Run }> {
-  requireKnown("runBenchmark", given, ["profile", "seed", "seeds", "label", "jobs", "out", "fresh", "reuse", "set", "signal"]);
+  requireKnown("runBenchmark", given, [
+    "profile",
+    "seed",
+    "seeds",
+    "label",
+    "jobs",
+    "out",
+    "fresh",
+    "reuse",
+    "set",
+    "signal",
+  ]);
   const { study, options } = await prepare(name, model, given);
   const { folder, results, failures } = await executeRun(study, workerScript(), options);
   if (failures.length > 0) throw new (failures[0].badInput ? InputError : Error)(failures[0].message);
@@ -115,20 +129,33 @@ export async function runBenchmark(
   const runs = records.map(({ result }) => result as EntryResult);
   const { label, steps } = records[0].settings as EntrySettings;
   const run = openRun(study, folder, results);
-  return Object.defineProperty(scoreOf(name, label, runs, runs[0].trained ? steps : undefined), "run", { value: run }) as BenchmarkScore & { run: Run };
+  return Object.defineProperty(scoreOf(name, label, runs, runs[0].trained ? steps : undefined), "run", {
+    value: run,
+  }) as BenchmarkScore & { run: Run };
 }
 
 /** Submits a module's seeds to Slurm, with a last job that writes the report. */
-export async function submitBenchmark(name: string, module: string, given: BenchmarkOptions & SlurmOptions = {}): Promise<Submitted[]> {
+export async function submitBenchmark(
+  name: string,
+  module: string,
+  given: BenchmarkOptions & SlurmOptions = {},
+): Promise<Submitted[]> {
   const { study, options } = await prepare(name, module, given);
   return submitPlans([planRun(study, options)], workerScript(), options, () => () => undefined);
 }
 
 /** Writes a benchmark as NumPy's files, with a README, and gives their paths. */
-export async function exportBenchmark(name: string, out: string, { overwrite = false }: { overwrite?: boolean } = {}): Promise<string[]> {
-  const files = Object.entries(await benchmarkNamed(name).files(name)).map(([file, content]) => [resolve(out, file), content] as const);
+export async function exportBenchmark(
+  name: string,
+  out: string,
+  { overwrite = false }: { overwrite?: boolean } = {},
+): Promise<string[]> {
+  const files = Object.entries(await benchmarkNamed(name).files(name)).map(
+    ([file, content]) => [resolve(out, file), content] as const,
+  );
   const taken = files.find(([path, content]) => existsSync(path) && !readBytes(path).equals(Buffer.from(content)));
-  if (taken && !overwrite) throw new InputError(`${taken[0]} exists; choose another --out, or replace it with --overwrite.`);
+  if (taken && !overwrite)
+    throw new InputError(`${taken[0]} exists; choose another --out, or replace it with --overwrite.`);
   writeTogether(Object.fromEntries(files));
   return files.map(([path]) => path);
 }

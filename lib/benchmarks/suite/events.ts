@@ -2,7 +2,7 @@ import { InputError, wrongKind } from "../../errors";
 import type { EventModel } from "../../events/model";
 import type { NeuralEventModel } from "../../events/neural/model";
 import { type EventSequence, gapsOf, waitBegan } from "../../events/sequence";
-import { encodeNpz } from "../../io/numpy";
+import { encodeNpz } from "../../io/formats/numpy";
 import { linspace, range, sum } from "../../math/arrays";
 import { fairCrps, gridCrps } from "../../math/crps";
 import { random } from "../../math/random";
@@ -42,7 +42,9 @@ function arraysOf(sequences: readonly EventSequence[]): Parameters<typeof encode
     mark: Int32Array.from(column(({ marks }, i) => marks?.[i] ?? 0)),
     scored: Uint8Array.from(column(({ given = 0 }, i) => Number(i >= given))),
   };
-  return Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, { shape: [values.length], values }]));
+  return Object.fromEntries(
+    Object.entries(columns).map(([name, values]) => [name, { shape: [values.length], values }]),
+  );
 }
 
 const readme = (name: string, about: string, marks: number): string => `# ${name}
@@ -64,7 +66,8 @@ ${marks > 1 ? `A density also needs \`mark_probabilities\`, [scored events, ${ma
 
 export function eventBenchmark(name: EventBenchmarkName, about: string): Benchmark {
   const countsOf = (test: readonly EventSequence[]): number[] => test.map((sequence) => scoredOf(sequence).length);
-  const scorable = (test: readonly EventSequence[]): EventSequence[] => test.filter((each) => scoredOf(each).length > 0);
+  const scorable = (test: readonly EventSequence[]): EventSequence[] =>
+    test.filter((each) => scoredOf(each).length > 0);
   return {
     family: "events",
     version: 1,
@@ -95,10 +98,13 @@ export function eventBenchmark(name: EventBenchmarkName, about: string): Benchma
     },
     async scoreModel(entrant, cases) {
       const model = entrant as EventModel & Partial<Pick<NeuralEventModel, "network">>;
-      if (typeof model?.score !== "function") throw wrongKind(`A model for ${name}`, "one of events, as neuralEvents gives", model);
+      if (typeof model?.score !== "function")
+        throw wrongKind(`A model for ${name}`, "one of events, as neuralEvents gives", model);
       const { marks, test: all } = await eventSplits(name);
       if (model.marks !== marks)
-        throw new InputError(`${name} has ${marks} marks, but the model has ${model.marks}; build it with the problem's marks.`);
+        throw new InputError(
+          `${name} has ${marks} marks, but the model has ${model.marks}; build it with the problem's marks.`,
+        );
       const test = scorable(all).slice(0, cases);
       const weights = countsOf(test);
       return withoutXla((): Scores => {
@@ -114,7 +120,8 @@ export function eventBenchmark(name: EventBenchmarkName, about: string): Benchma
       const weights = countsOf(test);
       const shape = [sum(weights)];
       const { hasDensity, score } = openForecasts(file, arrays, shape, { rule: POSITIVE, scale: Math.log });
-      const chances = hasDensity && marks > 1 && openProbabilities(file, arrays, "mark_probabilities", shape, `${marks}`);
+      const chances =
+        hasDensity && marks > 1 && openProbabilities(file, arrays, "mark_probabilities", shape, `${marks}`);
       if (chances && chances.size !== marks)
         throw new InputError(`mark_probabilities has ${chances.size} columns, but there are ${marks} marks.`);
       let place = 0;

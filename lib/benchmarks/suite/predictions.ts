@@ -1,5 +1,5 @@
 import { InputError } from "../../errors";
-import type { NumpyArray } from "../../io/numpy";
+import type { NumpyArray } from "../../io/formats/numpy";
 import { logSum, product, range, sum } from "../../math/arrays";
 import { fairCrps, mixtureCrps } from "../../math/crps";
 import { normalLogDensity } from "../../math/special";
@@ -89,7 +89,10 @@ export function openForecasts(
     const { read, size } = open(file, arrays, "samples", shape, { rule, last: "draws" });
     if (size < 2) throw new InputError(`samples has ${size} draws along its last axis, but needs 2 or more.`);
     const crpsAt = (place: number, observed: number): number => fairCrps(read(place).map(scale), observed);
-    return { hasDensity: false, score: (place, observed) => ({ logDensity: Number.NaN, crps: crpsAt(place, observed) }) };
+    return {
+      hasDensity: false,
+      score: (place, observed) => ({ logDensity: Number.NaN, crps: crpsAt(place, observed) }),
+    };
   }
   const last = arrays.weights && "components";
   const means = open(file, arrays, "mean", shape, { rule: FINITE, last });

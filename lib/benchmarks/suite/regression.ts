@@ -1,5 +1,5 @@
 import { wrongKind } from "../../errors";
-import { encodeNpz } from "../../io/numpy";
+import { encodeNpz } from "../../io/formats/numpy";
 import { range } from "../../math/arrays";
 import { gridCrps, mixtureCrps } from "../../math/crps";
 import { random } from "../../math/random";

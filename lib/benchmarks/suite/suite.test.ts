@@ -5,7 +5,7 @@ import { expectClose } from "../../../test/support/close";
 import { dataTest } from "../../../test/support/data";
 import { scratch } from "../../../test/support/folders";
 import { fitPoisson, fitRenewal, scoresPerEvent } from "../../events";
-import { encodeNpz, readNpz } from "../../io/numpy";
+import { encodeNpz, readNpz } from "../../io/formats/numpy";
 import { linspace, mean, random, range, sum } from "../../math";
 import { fairCrps, gridCrps, mixtureCrps } from "../../math/crps";
 import { mixtureMarginal } from "../../math/normal-mixture";

@@ -4,9 +4,9 @@ import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import type * as Koffi from "koffi";
 import { messageOf, SetupError } from "../../errors";
-import { environment } from "../../io/environment";
 import { packagePath } from "../../io/folders";
-import { WSL_DRIVER } from "../../io/platform";
+import { environment } from "../../io/setup/environment";
+import { WSL_DRIVER } from "../../io/setup/platform";
 
 export const koffi = (): typeof Koffi => createRequire(packagePath("package.json"))("koffi");
 

@@ -3,10 +3,10 @@ import { arch, cpus } from "node:os";
 import { join } from "node:path";
 import type * as Koffi from "koffi";
 import { InputError, messageOf, SetupError } from "../../errors";
-import { ensureEnvironment, environment } from "../../io/environment";
 import { sha256 } from "../../io/files";
 import { cachePath } from "../../io/folders";
 import { warn } from "../../io/progress";
+import { ensureEnvironment, environment } from "../../io/setup/environment";
 import { cards, cudaFlags, koffi, loadCudaLibraries, noCard } from "./cuda";
 
 /** An address in native memory, which only TensorFlow looks behind. */

@@ -1,6 +1,6 @@
 import { lookUp } from "../../errors";
-import { dataSet, readDataFile } from "../../io/catalogue";
-import { readPickle } from "../../io/numpy";
+import { dataSet, readDataFile } from "../../io/catalogue/catalogue";
+import { readPickle } from "../../io/formats/numpy";
 import { chunks } from "../../math/arrays";
 import { type EventSequence, eventSequence } from "../sequence";
 

@@ -1,8 +1,8 @@
 import { lookUp } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { vegaDataPath } from "../../io/examples";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { vegaDataPath } from "../../io/catalogue/examples";
 import { readBytes } from "../../io/files";
-import { fromPickledArray, readNpz, readPickle } from "../../io/numpy";
+import { fromPickledArray, readNpz, readPickle } from "../../io/formats/numpy";
 import { type Numbers, range } from "../../math/arrays";
 import { type EventSequence, eventSequence } from "../sequence";
 

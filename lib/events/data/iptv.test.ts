@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { dataTest } from "../../../test/support/data";
-import { readMatlab } from "../../io/matlab";
+import { readMatlab } from "../../io/formats/matlab";
 import { countScored, iptvViewing } from "..";
 import { checkSequence } from "../sequence";
 

@@ -1,6 +1,6 @@
 import { InputError, requireFinite, unknownName } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { readMatlab } from "../../io/matlab";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { readMatlab } from "../../io/formats/matlab";
 import { random } from "../../math/random";
 import { type EventSequence, spreadTies } from "../sequence";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 import { readDelimited } from "../../io/tables/formats/delimited";
 import { numbersOf } from "../../io/tables/numbers";
 import type { Signal } from "./signal";

@@ -1,8 +1,8 @@
 import { existsSync, renameSync } from "node:fs";
 import { z } from "zod";
 import type { Tensor } from "../../engine";
-import { readArrayFile, writeArrayFile } from "../../io/array-file";
 import { DamagedFileError } from "../../io/files";
+import { readArrayFile, writeArrayFile } from "../../io/formats/array-file";
 import { warn } from "../../io/progress";
 
 /** Everything that a step changes, as four flat vectors. `first` and `second` are Adam's moments. */

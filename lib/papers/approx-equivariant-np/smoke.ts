@@ -1,8 +1,8 @@
 import { leads } from "../../benchmarks/comparisons";
-import { COLOURS } from "../../io/colours";
+import { COLOURS } from "../../io/display/colours";
+import { SMOKE_BOX, smokeSolver } from "../../math/incompressible-flow";
 import type { Figure } from "../../plot/figure";
 import { mapGroups } from "../../plot/map-groups";
-import { SMOKE_BOX, smokeSolver } from "../../regression/simulators/asymmetric/smoke";
 import { SMOKE_PATCH_LENGTH, SMOKE_UNIT } from "../../regression/simulators/asymmetric/smoke-tasks";
 import { claim } from "../../runs/claims";
 import { combinations } from "../../runs/grid";

@@ -4,7 +4,7 @@ import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { loadRegressor } from "../../regression/load";
-import { playWheel, uniformRegret, wheelTasks } from "../../regression/simulators/wheel-bandit";
+import { playWheel, uniformRegret, wheelTasks } from "../../regression/optimisation/wheel-bandit";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";

@@ -1,6 +1,6 @@
 import Papa from "papaparse";
 import { InputError, lookUp, requireCount } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 import { range } from "../../math/arrays";
 import type { ForecastTask } from "../metrics/point-scores";
 import type { TaskSource } from "../task";

@@ -1,6 +1,6 @@
 import { InputError, requireCount } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { loadElevation } from "../../io/elevation";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { loadElevation } from "../../io/catalogue/elevation";
 import { linspace, range } from "../../math/arrays";
 import { mean, standardDeviation } from "../../math/statistics";
 import type { ForecastTask } from "../metrics/point-scores";

@@ -1,6 +1,6 @@
 import { InputError, lookUp, requireCount } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { readMatlab } from "../../io/matlab";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { readMatlab } from "../../io/formats/matlab";
 import { range } from "../../math/arrays";
 import { type Observations, type TaskSource, toPairs } from "../task";
 

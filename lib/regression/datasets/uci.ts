@@ -1,6 +1,6 @@
 import { gunzipSync } from "node:zlib";
 import { lookUp } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 
 interface Source {
   set: string;

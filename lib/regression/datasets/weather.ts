@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { SetupError } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { readNetCdf } from "../../io/netcdf";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { readNetCdf } from "../../io/formats/netcdf";
 import { range } from "../../math/arrays";
 import type { TemperatureField } from "./era5";
 

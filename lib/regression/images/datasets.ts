@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { lookUp, SetupError } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 import { readBytes } from "../../io/files";
 import { range } from "../../math/arrays";
 import type { Images } from "./tasks";

@@ -1,5 +1,5 @@
 import { InputError, requireCount, unknownName } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 import { range } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
 import type { Task, TaskSource } from "../task";

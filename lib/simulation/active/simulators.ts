@@ -1,5 +1,5 @@
-import { readDataFile } from "../../io/catalogue";
-import { readNpy } from "../../io/numpy";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { readNpy } from "../../io/formats/numpy";
 import { chunks, dot, range, sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
 import type { SimulatorRun } from "./surrogate";

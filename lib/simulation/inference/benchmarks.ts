@@ -3,7 +3,8 @@ import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { matern32 } from "../../regression/kernels";
 import { sampleGaussianProcess } from "../../regression/simulators/gp-benchmark";
-import { choices, pointing } from "./people";
+import { choices } from "./choices";
+import { pointing } from "./pointing";
 import type { Simulator, Values } from "./simulations";
 
 const uniformOn =

@@ -1,6 +1,6 @@
 import { lookUp } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
-import { readRData } from "../../io/r-data";
+import { readDataFile } from "../../io/catalogue/catalogue";
+import { readRData } from "../../io/formats/r-data";
 import { range } from "../../math/arrays";
 import type { IntensityModel } from "../intensity/model";
 import { box, contains, type Region, toPoints } from "../window";

@@ -1,5 +1,5 @@
 import { lookUp } from "../../errors";
-import { readDataFile } from "../../io/catalogue";
+import { readDataFile } from "../../io/catalogue/catalogue";
 import type { SpaceTimeSequence } from "../excitation/process";
 import { box, type Region } from "../window";
 import { csvColumns } from "./patterns";

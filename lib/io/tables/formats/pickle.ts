@@ -1,6 +1,6 @@
 import { Parser } from "pickleparser";
 import { InputError, messageOf } from "../../../errors";
-import { decodeNumbers } from "../../numpy";
+import { decodeNumbers } from "../../formats/numpy";
 
 // A pickle is parsed as data. The few functions that NumPy names in it are imitated here, and none is ever run.
 

@@ -1,8 +1,8 @@
 import { InputError, requireCount } from "../../../errors";
+import { drawPlume, type SmokeOptions, smokeSolver } from "../../../math/incompressible-flow";
 import type { Rng } from "../../../math/random";
 import { type Patch, type PatchTask, type PatchTaskOptions, patchTasks, randomRun } from "../../images/patches";
 import type { TaskSource } from "../../task";
-import { drawPlume, type SmokeOptions, smokeSolver } from "./smoke";
 
 /** A fixed set of simulations. Each is run when it is first asked for, and then kept. */
 export interface SmokeRuns {

@@ -1,12 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { unzipSync } from "fflate";
-import { messageOf, SetupError, unknownName } from "../errors";
-import { sum } from "../math/arrays";
+import { messageOf, SetupError, unknownName } from "../../errors";
+import { sum } from "../../math/arrays";
+import { DamagedFileError, readBytes, sha256, writeAtomically } from "../files";
+import { cachePath, packagePath } from "../folders";
+import { progress, warn } from "../progress";
 import { download } from "./download";
-import { DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
-import { cachePath, packagePath } from "./folders";
-import { progress, warn } from "./progress";
 
 export interface DataFile {
   name: string;

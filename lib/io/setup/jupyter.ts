@@ -2,11 +2,11 @@ import { spawn } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, dirname, join, resolve } from "node:path";
-import { InputError } from "../errors";
+import { InputError } from "../../errors";
+import { explainWriteFailure, sha256, writeAtomically } from "../files";
+import { cachePath, packagePath } from "../folders";
+import { warn } from "../progress";
 import { ensureEnvironment } from "./environment";
-import { explainWriteFailure, sha256, writeAtomically } from "./files";
-import { cachePath, packagePath } from "./folders";
-import { warn } from "./progress";
 
 /** Variables under which Jupyter finds our kernel. Its description goes in the cache, so nothing is installed globally. */
 export function jupyterVariables(): NodeJS.ProcessEnv {

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { InputError } from "../errors";
-import { product } from "../math/arrays";
-import { checkFormat, DamagedFileError, readBytes, sha256, writeAtomically } from "./files";
+import { InputError } from "../../errors";
+import { product } from "../../math/arrays";
+import { checkFormat, DamagedFileError, readBytes, sha256, writeAtomically } from "../files";
 import { plainArrays } from "./plain-safetensors";
 
 // Weights and checkpoints are safetensors files: the header's length, a JSON header, then the values.

@@ -1,13 +1,16 @@
 import { z } from "zod";
-import { InputError } from "../errors";
-import { product } from "../math/arrays";
+import { InputError } from "../../errors";
+import { product } from "../../math/arrays";
 import { decodeNumbers } from "./numpy";
 
 const TYPES: Record<string, string> = { F64: "f8", F32: "f4", F16: "f2", BF16: "B2", I64: "i8", I32: "i4" };
 const entry = z.object({ dtype: z.string(), shape: z.array(z.int()), data_offsets: z.tuple([z.int(), z.int()]) });
 
 /** The arrays of a safetensors file that another program wrote, or nothing if these bytes are not one. */
-export function plainArrays(path: string, bytes: Buffer): Record<string, { shape: number[]; values: Float32Array }> | undefined {
+export function plainArrays(
+  path: string,
+  bytes: Buffer,
+): Record<string, { shape: number[]; values: Float32Array }> | undefined {
   let start: number;
   let entries: Record<string, z.infer<typeof entry>>;
   try {
@@ -21,7 +24,8 @@ export function plainArrays(path: string, bytes: Buffer): Record<string, { shape
   return Object.fromEntries(
     Object.entries(entries).map(([name, { dtype, shape, data_offsets: ends }]) => {
       if (!TYPES[dtype]) throw new InputError(`${path} holds ${name} as ${dtype}; save it as float32.`);
-      const values = start + ends[1] <= bytes.length && decodeNumbers(TYPES[dtype], bytes.subarray(start).subarray(...ends));
+      const values =
+        start + ends[1] <= bytes.length && decodeNumbers(TYPES[dtype], bytes.subarray(start).subarray(...ends));
       if (!values || values.length !== product(shape))
         throw new InputError(`${path} ends before the values of ${name}; get a whole copy of it.`);
       return [name, { shape, values: Float32Array.from(values) }];

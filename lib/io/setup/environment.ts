@@ -11,10 +11,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { SetupError } from "../errors";
-import { explainWriteFailure, sha256 } from "./files";
-import { cachePath, packagePath } from "./folders";
-import { takeLock } from "./lock";
+import { SetupError } from "../../errors";
+import { explainWriteFailure, sha256 } from "../files";
+import { cachePath, packagePath } from "../folders";
+import { takeLock } from "../lock";
 import { checkPlatform, thisPlatform, wantsCuda } from "./platform";
 
 const TENSORFLOW_VERSION = "2.21.0";

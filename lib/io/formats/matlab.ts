@@ -1,5 +1,5 @@
 import { unzlibSync } from "fflate";
-import { InputError } from "../errors";
+import { InputError } from "../../errors";
 
 // A reader for the MATLAB files of the catalogue: level 5, little-endian, with cells, text and real numbers.
 

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { SetupError } from "../errors";
-import { readNetCdf } from "./netcdf";
+import { SetupError } from "../../errors";
+import { readNetCdf } from "../formats/netcdf";
 
 const PATH = "/usr/share/ferret-vis/data/etopo5.cdf";
 /** The grid starts at longitude 0 and the south pole. */

@@ -1,4 +1,4 @@
-import { messageOf } from "../errors";
+import { messageOf } from "../../errors";
 
 const STALL_SECONDS = 60;
 /** The longest wait that a server's Retry-After can ask of us. */

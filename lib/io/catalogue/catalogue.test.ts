@@ -3,9 +3,9 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { zipSync } from "fflate";
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from "vitest";
-import { scratch } from "../../test/support/folders";
+import { scratch } from "../../../test/support/folders";
+import { sha256 } from "../files";
 import { catalogue, obtain, readDataFile } from "./catalogue";
-import { sha256 } from "./files";
 
 const CONTENT = Buffer.from("1 2 3\n".repeat(1000));
 const whole = (response) => response.end(CONTENT);

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { InputError, SetupError } from "../errors";
+import { InputError, SetupError } from "../../errors";
 
 /** Where WSL2 keeps the driver that Windows lends it. It has no /dev/nvidiactl. */
 export const WSL_DRIVER = "/usr/lib/wsl/lib/libcuda.so.1";

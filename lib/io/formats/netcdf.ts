@@ -1,5 +1,5 @@
-import { InputError, lookUp, messageOf } from "../errors";
-import { readBytes } from "./files";
+import { InputError, lookUp, messageOf } from "../../errors";
+import { readBytes } from "../files";
 
 /** Opens a classic NetCDF file. The result gives a variable's values as they are stored, in C order. */
 export async function readNetCdf(path: string): Promise<(variable: string) => number[]> {

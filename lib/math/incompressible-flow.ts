@@ -1,6 +1,6 @@
-import { InputError, requireCount, requireFinite, requireNonNegative, requirePositive } from "../../../errors";
-import { bandedSolver } from "../../../math/banded";
-import type { Rng } from "../../../math/random";
+import { InputError, requireCount, requireFinite, requireNonNegative, requirePositive } from "../errors";
+import { bandedSolver } from "./banded";
+import type { Rng } from "./random";
 
 /** The side of the box, in the units of every length here, however many cells it has. */
 export const SMOKE_BOX = 128;

@@ -1,8 +1,8 @@
 import { unzipSync, zipSync } from "fflate";
 import { Parser } from "pickleparser";
-import { InputError, lookUp, messageOf } from "../errors";
-import { product } from "../math/arrays";
-import { readBytes } from "./files";
+import { InputError, lookUp, messageOf } from "../../errors";
+import { product } from "../../math/arrays";
+import { readBytes } from "../files";
 
 // NumPy's files. A pickle is parsed as data; none of it is ever run.
 
@@ -16,7 +16,12 @@ export interface NumpyArray {
 function half(bits: number): number {
   const exponent = (bits >> 10) & 31;
   const fraction = (bits & 1023) / 1024;
-  const size = exponent === 31 ? (fraction ? Number.NaN : Infinity) : (Math.min(1, exponent) + fraction) * 2 ** (Math.max(1, exponent) - 15);
+  const size =
+    exponent === 31
+      ? fraction
+        ? Number.NaN
+        : Infinity
+      : (Math.min(1, exponent) + fraction) * 2 ** (Math.max(1, exponent) - 15);
   return bits >> 15 ? -size : size;
 }
 
@@ -113,7 +118,12 @@ export function readNpz(source: string | Uint8Array, name: string): NumpyArray {
 
 export type NpyValues = Float64Array | Float32Array | Int32Array | Uint8Array;
 
-const WRITTEN: Record<string, string> = { Float64Array: "<f8", Float32Array: "<f4", Int32Array: "<i4", Uint8Array: "|b1" };
+const WRITTEN: Record<string, string> = {
+  Float64Array: "<f8",
+  Float32Array: "<f4",
+  Int32Array: "<i4",
+  Uint8Array: "|b1",
+};
 
 /** The bytes of a .npz archive. A `Uint8Array` is written as booleans. */
 export function encodeNpz(arrays: Record<string, { shape: readonly number[]; values: NpyValues }>): Uint8Array {

@@ -1,7 +1,7 @@
 import { gunzipSync } from "node:zlib";
 import { XzReadableStream } from "xz-decompress";
-import { InputError } from "../errors";
-import { range } from "../math/arrays";
+import { InputError } from "../../errors";
+import { range } from "../../math/arrays";
 
 /** An R vector or list. A list with names is a record. */
 export type RValue = null | string | RValue[] | number[] | { [name: string]: RValue };

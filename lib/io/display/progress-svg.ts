@@ -1,7 +1,7 @@
-import { linspace } from "../math/arrays";
-import { quantiles } from "../math/statistics";
+import { linspace } from "../../math/arrays";
+import { quantiles } from "../../math/statistics";
+import { escapeHtml, formatCount } from "../text";
 import { COLOURS, FONT, INK } from "./colours";
-import { escapeHtml, formatCount } from "./text";
 
 export interface Curve {
   name: string;
