@@ -30,46 +30,82 @@ const SEEDS = 3;
 function recipesFor(name: string): Recipe[] {
   const benchmark = benchmarkNamed(name);
   const steps = benchmark.steps.quick;
-  const entered = (build: ModelBuilder) => async (seed: number): Promise<Scores> => {
-    const job = { rng: random(seed), keep() {}, training: () => ({ seed, progress: false as const }) };
-    const { density, logLikelihood, crps } = await enter(benchmark, build, { steps, cases: 0 }, job);
-    return { density, logLikelihood, crps };
-  };
-  const trained = (label: string, size: string, build: ModelBuilder): Recipe => ({ name: label, training: `${size}, ${steps} steps`, steps, run: entered(build) });
+  const entered =
+    (build: ModelBuilder) =>
+    async (seed: number): Promise<Scores> => {
+      const job = { rng: random(seed), keep() {}, training: () => ({ seed, progress: false as const }) };
+      const { density, logLikelihood, crps } = await enter(benchmark, build, { steps, cases: 0 }, job);
+      return { density, logLikelihood, crps };
+    };
+  const trained = (label: string, size: string, build: ModelBuilder): Recipe => ({
+    name: label,
+    training: `${size}, ${steps} steps`,
+    steps,
+    run: entered(build),
+  });
   if (benchmark.family === "events") {
-    const classical = (label: string, build: ModelBuilder): Recipe => ({ name: label, training: "maximum likelihood", run: entered(build) });
+    const classical = (label: string, build: ModelBuilder): Recipe => ({
+      name: label,
+      training: "maximum likelihood",
+      run: entered(build),
+    });
     return [
       classical("Poisson", (_, { training, marks }) => fitPoisson(training, { marks })),
       classical("Renewal", (_, { training, marks }) => fitRenewal(training, { marks })),
       classical("Hawkes", (_, { training, marks }) => fitHawkes(training, { marks })),
-      trained("LogNormMix", "a GRU of width 32", (rng, { marks }) => logNormMix(rng, { encoder: "gru", width: 32, components: 16, marks })),
+      trained("LogNormMix", "a GRU of width 32", (rng, { marks }) =>
+        logNormMix(rng, { encoder: "gru", width: 32, components: 16, marks }),
+      ),
     ];
   }
-  const exact = (label: string, density: Scores["density"], score: (task: FunctionTask & FieldTask) => number[]): Recipe => ({
+  const exact = (
+    label: string,
+    density: Scores["density"],
+    score: (task: FunctionTask & FieldTask) => number[],
+  ): Recipe => ({
     name: label,
     training: "told the process that drew each task",
     exact: true,
     async run() {
-      const both = (await testTasks(name as RegressionBenchmarkName)).map((task) => score(task as FunctionTask & FieldTask));
-      return { density, logLikelihood: toDecimals(both.map(([own]) => own), 4), crps: toDecimals(both.map(([, own]) => own), 5) };
+      const both = (await testTasks(name as RegressionBenchmarkName)).map((task) =>
+        score(task as FunctionTask & FieldTask),
+      );
+      return {
+        density,
+        logLikelihood: toDecimals(
+          both.map(([own]) => own),
+          4,
+        ),
+        crps: toDecimals(
+          both.map(([, own]) => own),
+          5,
+        ),
+      };
     },
   });
   const ofCurves = (["marginal", "joint"] as const).map((density) =>
-    exact(`Exact GP, ${density}`, density, (task) => [scoresByTask(exactGp(density), [task])[0], crpsOf(posteriorOf(task).predict(task.context, task.target.x), task)]),
+    exact(`Exact GP, ${density}`, density, (task) => [
+      scoresByTask(exactGp(density), [task])[0],
+      crpsOf(posteriorOf(task).predict(task.context, task.target.x), task),
+    ]),
   );
   const ofFields = exact("Exact GP, marginal", "marginal", (task) => {
     const found = fieldPosterior(task.truth.covariance, task.truth.noise, task.context, task.target.x);
     return [found.logProb(task.target.y) / task.target.x.length, crpsOf(found, task)];
   });
-  const shipped = Object.entries({ CNP: "cnp-rbf", "TNP-D": "tnp-d-rbf", CMANP: "cmanp-small-rbf" }).map(([label, weights]): Recipe => ({
-    name: `${label}, shipped`,
-    training: `the weights ${weights}`,
-    run: entered(() => ({ ...pretrained(weights), train: undefined })),
-  }));
+  const shipped = Object.entries({ CNP: "cnp-rbf", "TNP-D": "tnp-d-rbf", CMANP: "cmanp-small-rbf" }).map(
+    ([label, weights]): Recipe => ({
+      name: `${label}, shipped`,
+      training: `the weights ${weights}`,
+      run: entered(() => ({ ...pretrained(weights), train: undefined })),
+    }),
+  );
   return [
     { name: "Context's mean and sd", training: "none", run: entered((_, { yDim }) => trivialModel(yDim, 0.5)) },
     ...({ "gp-rbf": [...ofCurves, ...shipped], "gp-matern": ofCurves, "gp-field": [ofFields] }[name] ?? []),
-    trained("TNP-D, small", "width 32 and depth 2", (rng, { xDim, yDim }) => withEmbeddingGain(tnpD(rng, { xDim, yDim, width: 32, depth: 2, heads: 2, feedForward: 64 }))),
+    trained("TNP-D, small", "width 32 and depth 2", (rng, { xDim, yDim }) =>
+      withEmbeddingGain(tnpD(rng, { xDim, yDim, width: 32, depth: 2, heads: 2, feedForward: 64 })),
+    ),
   ];
 }
 
@@ -78,7 +114,8 @@ async function main(): Promise<void> {
   for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
     const baselines = existsSync(baselinesPath(name)) ? baselinesOf(name) : [];
     for (const { run, ...about } of recipesFor(name)) {
-      if (!new RegExp(values.only ?? "").test(about.name) || baselines.some((each) => each.name === about.name)) continue;
+      if (!new RegExp(values.only ?? "").test(about.name) || baselines.some((each) => each.name === about.name))
+        continue;
       const runs: Scores[] = [];
       for (const seed of range(about.steps ? SEEDS : 1)) runs.push(await run(seed));
       baselines.push({ ...about, runs });

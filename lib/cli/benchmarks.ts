@@ -1,4 +1,13 @@
-import { audit, type BenchmarkOptions, type BenchmarkScore, exportBenchmark, listBenchmarks, runBenchmark, scorePredictions, submitBenchmark } from "../benchmarks";
+import {
+  audit,
+  type BenchmarkOptions,
+  type BenchmarkScore,
+  exportBenchmark,
+  listBenchmarks,
+  runBenchmark,
+  scorePredictions,
+  submitBenchmark,
+} from "../benchmarks";
 import { warn } from "../io/progress";
 import { toText } from "../plot/table";
 import type { SlurmOptions } from "../runs/slurm/submit";
@@ -9,7 +18,9 @@ type Printing = { json?: boolean };
 export function list({ json }: Printing): void {
   const all = listBenchmarks();
   const rows = all.map(({ name, version, family, about }) => [name, version, family, about]);
-  console.log(json ? JSON.stringify(all, null, 2) : toText({ header: ["benchmark", "version", "family", "about"], rows }));
+  console.log(
+    json ? JSON.stringify(all, null, 2) : toText({ header: ["benchmark", "version", "family", "about"], rows }),
+  );
 }
 
 function print(score: BenchmarkScore, json?: boolean): void {
@@ -17,7 +28,11 @@ function print(score: BenchmarkScore, json?: boolean): void {
   if (score.leak) warn("This beats the exact answer beyond chance, which means a leak.");
 }
 
-export async function run(name: string, module: string, { json, ...options }: BenchmarkOptions & Printing): Promise<void> {
+export async function run(
+  name: string,
+  module: string,
+  { json, ...options }: BenchmarkOptions & Printing,
+): Promise<void> {
   const score = await runBenchmark(name, module, options);
   print(score, json);
   warn(`The results, tables and figures are in ${score.run.folder}.`);

@@ -11,7 +11,7 @@ import { counted } from "../io/text";
 import { toCsv, toText } from "../plot/table";
 import { tableSaver } from "../plot/table-file";
 import { examples } from "./arguments";
-import { optionOf, PREDICT_FLAGS, withFitting } from "./fit-commands";
+import { optionOf, PREDICT_FLAGS, withFitting } from "./fit-flags";
 
 interface Output {
   json?: boolean;

@@ -60,7 +60,10 @@ const reproduce = program
   .description("run a paper's experiments and write its tables and figures; run it again to resume")
   .argument("<SLUG>", "a paper, all, or the module of a study of your own")
   .argument("[EXPERIMENT...]", "the default is all of them");
-withRunOptions(reproduce, "DIR/SLUG").option("--estimate", "only time a few steps, and print how long the run would take");
+withRunOptions(reproduce, "DIR/SLUG").option(
+  "--estimate",
+  "only time a few steps, and print how long the run would take",
+);
 withSlurmOptions(reproduce)
   .addHelpText(
     "after",

@@ -75,7 +75,8 @@ export async function run(slug: string, options: RunOptions & { estimate?: boole
   // Starting a worker is much of a smoke run. In a longer one, a new worker sheds the last paper's data.
   const cool = options.profile === "smoke" ? keepWorkersWarm() : undefined;
   try {
-    for (const { paper } of plans) await (options.estimate ? printEstimate : printRun)(slug === "all" ? paper.slug : slug, options);
+    for (const { paper } of plans)
+      await (options.estimate ? printEstimate : printRun)(slug === "all" ? paper.slug : slug, options);
   } finally {
     cool?.();
   }

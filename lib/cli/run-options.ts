@@ -6,7 +6,9 @@ const SLURM_OPTIONS = ["partition", "time", "memory", "gpus", "concurrency", "ar
 
 export function withRunOptions(command: Command, folder: string): Command {
   return command
-    .addOption(new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "long", "paper"]).default("quick"))
+    .addOption(
+      new Option("--profile <NAME>", "how large").choices(["smoke", "quick", "long", "paper"]).default("quick"),
+    )
     .option("--seed <N>", "the first seed", number, 0)
     .option("--jobs <N>", "how many jobs run at once (default: one for each card, or else each core)", number)
     .option("--out <DIR>", `the run goes in ${folder}`, "runs")

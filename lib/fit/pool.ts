@@ -9,7 +9,7 @@ import { Worker, withWorkers } from "../runs/workers";
 import type { Family } from "./family";
 import { runTrial, type Trial, type TrialResult } from "./trial";
 
-export type RunTrial = (trial: Trial) => Promise<TrialResult>;
+type RunTrial = (trial: Trial) => Promise<TrialResult>;
 
 /** Some trials in turn. It gets the means to run one, and may choose the next from what that gave. */
 export type Errand = (run: RunTrial) => Promise<void>;

@@ -10,16 +10,18 @@ import type { Paper, Profile } from "../runs/paper";
 import { readResults } from "../runs/results";
 import { openRun, type Run } from "../runs/run";
 import { workerScript } from "../runs/schedule";
-import { defineStudy, studyIn } from "../runs/study";
 import { type SecondsOf, type SlurmOptions, type Submitted, submitPlans } from "../runs/slurm/submit";
+import { defineStudy, studyIn } from "../runs/study";
 import { PAPERS, paperNamed } from "./registry";
 
 /** A paper's slug, the path of a module whose default export is a study, or a study. */
 export type PaperSource = string | Paper;
 
 async function paperOf(source: PaperSource): Promise<Paper> {
-  if (typeof source === "string") return /\.[cm]?[jt]s$/.test(source) ? studyIn(await bundleModule(source)) : paperNamed(source);
-  if (!source?.experiments) throw wrongKind("What is reproduced", "a paper's name, a module's path or what defineStudy gives", source);
+  if (typeof source === "string")
+    return /\.[cm]?[jt]s$/.test(source) ? studyIn(await bundleModule(source)) : paperNamed(source);
+  if (!source?.experiments)
+    throw wrongKind("What is reproduced", "a paper's name, a module's path or what defineStudy gives", source);
   const code = sha256(...source.jobKinds.map(({ run }) => String(run))).slice(0, 12);
   return { ...(source as Paper), code, inProcess: true };
 }
@@ -35,7 +37,11 @@ export async function reproduce(slug: PaperSource, options: RunOptions = {}): Pr
 }
 
 /** How long each experiment would take, from a few real steps at its size. `only` has the ids of the jobs that count. */
-export async function estimateTime(slug: PaperSource, options: RunOptions = {}, only?: readonly string[]): Promise<TimeEstimate[]> {
+export async function estimateTime(
+  slug: PaperSource,
+  options: RunOptions = {},
+  only?: readonly string[],
+): Promise<TimeEstimate[]> {
   return estimateRun(await paperOf(slug), workerScript(), options, only);
 }
 
@@ -81,7 +87,9 @@ export function loadRun(folder: string): Run {
     throw new InputError(`${folder} holds the runs of ${found.length} papers; name one, such as ${found[0]}.`);
   const results = readResults(join(found[0], "results.json"));
   // Opening a user's run never runs their code, so it has its tables and claims, but draws no figures.
-  const paper = PAPERS.find(({ slug }) => slug === results.paper) ?? defineStudy({ slug: results.paper, jobKinds: [], experiments: [] });
+  const paper =
+    PAPERS.find(({ slug }) => slug === results.paper) ??
+    defineStudy({ slug: results.paper, jobKinds: [], experiments: [] });
   return openRun(paper, resolve(found[0]), results);
 }
 

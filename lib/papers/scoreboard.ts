@@ -87,7 +87,7 @@ function sectionOf(results: Results, has: (path: string) => boolean): string[] {
 }
 
 /** The scoreboard in a few sentences, with the misses as well as the hits. */
-export function summaryOf(all: readonly Results[]): string {
+function summaryOf(all: readonly Results[]): string {
   const found = all.map((results) => ({ slug: results.paper, ...standing(results) }));
   const claims = found.flatMap((each) => each.claims);
   const named = (label: string, some: typeof found): string[] =>

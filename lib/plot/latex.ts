@@ -42,7 +42,7 @@ function escapeLatex(text: string): string {
 }
 
 /** An estimate is set as its value ± its error, and `{ tex }` goes in as it is. */
-export type LatexValue = TableValue | Estimate | { tex: string };
+type LatexValue = TableValue | Estimate | { tex: string };
 
 export interface LatexTable extends Omit<Table, "header" | "rows"> {
   header: (string | { tex: string })[];

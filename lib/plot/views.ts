@@ -11,7 +11,7 @@ const MOST_COLUMNS = 30;
 const MOST_LETTERS = 300;
 const MOST_TEXT = 5000;
 
-export function shortText(text: string, most: number = MOST_TEXT): string {
+function shortText(text: string, most: number = MOST_TEXT): string {
   return text.length > most ? `${text.slice(0, most)}… (${formatCount(text.length - most)} more characters)` : text;
 }
 

@@ -6,7 +6,12 @@ import type { Predictive } from "./heads";
 export type Forward = (context: Points, target: Inputs, key?: Key) => Predictive;
 
 /** A tensor of another shape would broadcast, and so give a wrong score with no sign of it. */
-export function requireShape(name: string, tensor: Tensor, wanted: readonly (number | undefined)[], about: string): Tensor {
+export function requireShape(
+  name: string,
+  tensor: Tensor,
+  wanted: readonly (number | undefined)[],
+  about: string,
+): Tensor {
   if (String(tensor?.shape) === String(wanted)) return tensor;
   const found = tensor?.shape ? `has the shape [${tensor.shape}]` : "is not a tensor";
   throw new InputError(`${name} ${found}, but it must have the shape [${wanted}]: ${about}.`);

@@ -66,11 +66,13 @@ export interface NeuralProcess extends Regressor, Module {
 
 /** Makes a whole model, which trains, predicts and saves, from its parts and its forward pass. */
 export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
-  if (typeof design?.forward !== "function") throw wrongKind("The forward of a neural process", "a function", design?.forward);
+  if (typeof design?.forward !== "function")
+    throw wrongKind("The forward of a neural process", "a function", design?.forward);
   const { kind, settings, parts, footprint, density = "marginal", arrange = (context) => context } = design;
   const atOnce = density === "marginal" ? TARGETS_AT_ONCE : Infinity;
   const forward = checkedForward(kind, settings.yDim, design.forward);
-  const logProb = (context: Points, target: Points, key?: Key): Tensor => forward(context, target, key).logProb(target.y, target.mask);
+  const logProb = (context: Points, target: Points, key?: Key): Tensor =>
+    forward(context, target, key).logProb(target.y, target.mask);
   const score = compileModel(design, ({ context, target }: TaskBatch) => logProb(context, target), design.predictWith);
   const predictFrom = predictor(design, forward);
 

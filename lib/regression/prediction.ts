@@ -64,7 +64,8 @@ export function predictor<Given>(
   );
   const drawMany = compileModel(design, (given: Given, target: Inputs, key: Key, count: number) => {
     const { sample } = forward(given, target);
-    return scan((carry: Key, _, turn) => ({ carry, output: sample(foldIn(carry, turn)) }), key, tf.zeros([count])).outputs;
+    return scan((carry: Key, _, turn) => ({ carry, output: sample(foldIn(carry, turn)) }), key, tf.zeros([count]))
+      .outputs;
   });
 
   return (given, inputs) => {
@@ -96,7 +97,9 @@ export function predictor<Given>(
       const at = density === "marginal" ? pieces[0] : [0];
       const own = moments(given, targets(at));
       return [-1.3, 2.7].every((z) => {
-        const [centres, spreads] = [own.mean, own.sd].map(({ values }) => Array.from(values).slice(0, at.length * yDim));
+        const [centres, spreads] = [own.mean, own.sd].map(({ values }) =>
+          Array.from(values).slice(0, at.length * yDim),
+        );
         const y = centres.map((centre, i) => centre + z * spreads[i]);
         const expected = sum(y.map((value, i) => normalLogDensity(value, centres[i], spreads[i])));
         return Math.abs(score(given, targets(at, chunks(y, yDim))).values[0] - expected) < 2e-3 * y.length;
@@ -110,12 +113,17 @@ export function predictor<Given>(
       const densityAt = (i: number): Marginal["logDensity"] | undefined =>
         yDim === 1 ? (y) => score(given, targets([i], Object.assign([], { [i]: [y] }))).values[0] : undefined;
       return range(at.length * yDim).map((k) =>
-        empiricalMarginal(new Float64Array(count).map((_, draw) => values[draw * stride + k]), densityAt(at[k])),
+        empiricalMarginal(
+          new Float64Array(count).map((_, draw) => values[draw * stride + k]),
+          densityAt(at[k]),
+        ),
       );
     };
     let ofOwnHead: Marginal[] | undefined;
     const ownMarginals = (): Marginal[] => {
-      ofOwnHead ??= seemsNormal() ? mean.map((centre, i) => mixtureMarginal([1], [centre], [sd[i]])) : pieces.flatMap(sampledOf);
+      ofOwnHead ??= seemsNormal()
+        ? mean.map((centre, i) => mixtureMarginal([1], [centre], [sd[i]]))
+        : pieces.flatMap(sampledOf);
       return ofOwnHead;
     };
     const marginals = mixed ? (): Marginal[] => pieces.flatMap(lawsOf) : isNormal ? undefined : ownMarginals;

@@ -8,7 +8,7 @@ export interface PointSet {
 }
 
 /** Models see (value − centre) / spread, so the answers convert exactly between units. */
-export interface Scale {
+interface Scale {
   centre: number;
   spread: number;
   /** An input that never varies is hidden from the models, which could learn nothing of it. */

@@ -27,7 +27,11 @@ function requireTasks(tasks: readonly Task[]): void {
 
 export function requireTaskSource(tasks: TaskSource): void {
   if (typeof tasks !== "function")
-    throw wrongKind("The tasks to train on", "a function from a random stream to a batch, such as gpBenchmark()", tasks);
+    throw wrongKind(
+      "The tasks to train on",
+      "a function from a random stream to a batch, such as gpBenchmark()",
+      tasks,
+    );
 }
 
 /** The points on one side of the largest task. A set that is malformed counts as empty: padding it explains what is wrong. */
@@ -65,7 +69,8 @@ export function toPairs(
   xDim?: number,
   yDim?: number,
 ): { x: Numbers[]; y: Numbers[] } {
-  if (typeof points !== "object" || points === null || Array.isArray(points)) throw wrongKind(`The ${name}`, "{ x, y }", points);
+  if (typeof points !== "object" || points === null || Array.isArray(points))
+    throw wrongKind(`The ${name}`, "{ x, y }", points);
   const { x, y } = points;
   const pairs = { x: toRows(`${name}.x`, x, xDim), y: toRows(`${name}.y`, y, yDim) };
   if (x.length !== y.length)

@@ -34,9 +34,7 @@ export interface JobContext {
   /** Follows from the seed alone, so jobs with one seed see the same splits and simulations. */
   rng: Rng;
   /** Spread this into the trainer's options: it makes training resume. A job that trains twice names each stage. */
-  training(
-    stage?: string,
-  ): Pick<TrainOptions, "seed" | "checkpoint" | "checkpointSeconds" | "progress"> & {
+  training(stage?: string): Pick<TrainOptions, "seed" | "checkpoint" | "checkpointSeconds" | "progress"> & {
     onStep?(done: number, steps: number): void;
   };
   /** Keeps a trained model with the run, for `loadRun` and for jobs that need this one. */

@@ -30,9 +30,13 @@ export const MODELS: Record<string, (rng: Rng, settings: object) => Model> = {
 const registered: typeof MODELS = {};
 
 /** Lets `loadModel` rebuild a kind of model of your own. `build` gets the `settings` that were saved. */
-export function registerModel<Settings extends object>(kind: string, build: (rng: Rng, settings: Settings) => Model): void {
+export function registerModel<Settings extends object>(
+  kind: string,
+  build: (rng: Rng, settings: Settings) => Model,
+): void {
   if (Object.hasOwn(MODELS, kind)) throw new InputError(`${kind} is one of stochlab's kinds; give yours another name.`);
-  if (typeof build !== "function") throw wrongKind("The second argument of registerModel", "a function that builds the model", build);
+  if (typeof build !== "function")
+    throw wrongKind("The second argument of registerModel", "a function that builds the model", build);
   registered[kind] = build as (typeof MODELS)[string];
 }
 

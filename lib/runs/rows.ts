@@ -29,4 +29,3 @@ export interface Row extends Pick<Measurement, "metric" | "weights" | "sharedTes
   run?: number;
   values: number | readonly number[] | Estimate | undefined | null;
 }
-

@@ -80,10 +80,7 @@ export async function runJobs(crew: Crew, run: string, jobs: readonly Job[], fin
   const done = (): number => finished + jobs.length - unfinished.size;
   const note = (): string => (failures.size > 0 ? `${failures.size} failed` : "");
 
-  const attempt = async (
-    worker: Performer,
-    { job, id, needs }: (typeof waiting)[number],
-  ): Promise<void> => {
+  const attempt = async (worker: Performer, { job, id, needs }: (typeof waiting)[number]): Promise<void> => {
     try {
       if (needs.some((need) => failures.has(need))) throw new Error("A job that it needs has failed.");
       await worker.run({ paper: crew.source ?? crew.paper, job, run });

@@ -36,7 +36,7 @@ const present = new Set(namesIn(lines));
 const gone = namesIn(read(NAMES).split("\n").filter(Boolean)).filter((name) => !present.has(name));
 /** The scoreboard's opening lines: its counts, and its hits and misses. */
 const summary = /^Of the papers' own.*?(?=\n\n\|)/ms.exec(read("figures/README.md"))?.[0];
-const readme = read("README.md").replace(/(?<=<!-- scoreboard -->\n).*(?=<!-- end -->)/s, () => `${summary}\n`);
+const readme = read("README.md").replace(/(?<=<!-- scoreboard -->\n).*(?=<!-- end -->)/s, () => `\n${summary}\n\n`);
 
 const stale = [
   ["README.md", readme],

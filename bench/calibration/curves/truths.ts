@@ -1,15 +1,15 @@
 import { type Rng, range } from "stochlab/math";
 
-export type Row = Record<string, number | string>;
+type Row = Record<string, number | string>;
 
 /** New values on which intervals are judged. Each is in a fifth of its input's range, or of the horizon. */
-export interface Asked {
+interface Asked {
   use: "among the data" | "forecasts";
   fifth: number;
   row: Row;
 }
 
-export interface Simulated {
+interface Simulated {
   rows: Row[];
   asked: Asked[];
   x: string[];

@@ -29,28 +29,41 @@ const dimensionsOf = ({ settings }: Regressor): Dimensions => ({ xDim: 1, yDim: 
 
 async function trainedBriefly(model: Entrant, unit: number): Promise<Entrant> {
   if ("predict" in model)
-    await (model as Partial<NeuralProcess>).train?.((rng) => range(4).map(() => waveTask(rng, dimensionsOf(model), 5, 3)), BRIEFLY);
+    await (model as Partial<NeuralProcess>).train?.(
+      (rng) => range(4).map(() => waveTask(rng, dimensionsOf(model), 5, 3)),
+      BRIEFLY,
+    );
   else await (model as Partial<NeuralEventModel>).train?.(trialSequences(model.marks, unit), BRIEFLY);
   return model;
 }
 
 function requireModel(model: unknown): Entrant {
   if (typeof model === "object" && model !== null && ("predict" in model || "score" in model)) return model as Entrant;
-  throw wrongKind("What is audited", "a model of regression or of events, or a function (rng, problem) that gives one, as a module's default export", model);
+  throw wrongKind(
+    "What is audited",
+    "a model of regression or of events, or a function (rng, problem) that gives one, as a module's default export",
+    model,
+  );
 }
 
 async function examine(given: unknown): Promise<{ kind: string; findings: AuditFinding[] }> {
   const isBuilder = typeof given === "function";
   const built = async (unit: number): Promise<Entrant> =>
-    requireModel(isBuilder ? await given(random(0), { xDim: 1, yDim: 1, marks: 3, training: trialSequences(3, unit) }) : given);
+    requireModel(
+      isBuilder ? await given(random(0), { xDim: 1, yDim: 1, marks: 3, training: trialSequences(3, unit) }) : given,
+    );
   const model = await built(1);
   try {
     if (isBuilder) await trainedBriefly(model, 1);
   } catch (error) {
     return { kind: model.kind, findings: [{ rule: "It trains", passed: false, detail: messageOf(error) }] };
   }
-  const inUnit = async (unit: number): Promise<EventModel> => (await trainedBriefly(await built(unit), unit)) as EventModel;
-  const findings = "predict" in model ? auditRegressor(model, dimensionsOf(model)) : auditEventModel(model, isBuilder ? inUnit : undefined);
+  const inUnit = async (unit: number): Promise<EventModel> =>
+    (await trainedBriefly(await built(unit), unit)) as EventModel;
+  const findings =
+    "predict" in model
+      ? auditRegressor(model, dimensionsOf(model))
+      : auditEventModel(model, isBuilder ? inUnit : undefined);
   return { kind: model.kind, findings: await findings };
 }
 
@@ -66,7 +79,11 @@ export async function audit(model: string | ModelBuilder | Entrant): Promise<Aud
     table: () => ({
       title: `${kind} ${failed === 0 ? "breaks none" : `breaks ${failed}`} of these rules`,
       header: ["rule", "result", "found"],
-      rows: findings.map(({ rule, passed, detail }) => [rule, passed === null ? "not tried" : passed ? "passes" : "FAILS", detail]),
+      rows: findings.map(({ rule, passed, detail }) => [
+        rule,
+        passed === null ? "not tried" : passed ? "passes" : "FAILS",
+        detail,
+      ]),
     }),
   };
 }

@@ -25,7 +25,8 @@ export function agreeing(a: ArrayLike<number>, b: ArrayLike<number>, fault: stri
 }
 
 /** The first that fails, or else the first. */
-export const allOf = (...outcomes: Outcome[]): Outcome => outcomes.find(({ passed }) => passed === false) ?? outcomes[0];
+export const allOf = (...outcomes: Outcome[]): Outcome =>
+  outcomes.find(({ passed }) => passed === false) ?? outcomes[0];
 
 /** The running integral of values on a grid, by the trapezium rule. */
 export function cumulative(grid: readonly number[], values: readonly number[]): number[] {
@@ -39,7 +40,10 @@ export function cumulative(grid: readonly number[], values: readonly number[]): 
 export function unitMass(mass: number): Outcome {
   if (Math.abs(mass - 1) <= 0.02) return { passed: true, detail: `Its mass is ${mass.toFixed(3)}.` };
   const moved = significant(Math.log(mass), 2);
-  return { passed: false, detail: `Its mass is ${significant(mass, 3)}, which moves every score by about ${moved} nats.` };
+  return {
+    passed: false,
+    detail: `Its mass is ${significant(mass, 3)}, which moves every score by about ${moved} nats.`,
+  };
 }
 
 /** Whether draws follow the distribution whose running integral is given. A sound model fails once in 10,000 audits. */

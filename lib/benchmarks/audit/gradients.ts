@@ -35,7 +35,11 @@ export function directionalDerivatives<Batch>(
   const rng = random(1);
   return range(3).map(() => {
     const direction = weights.map(() => rng.normal());
-    const after = (step: number): number => at(weights.map((w, i) => w + step * direction[i]), "value")[0];
+    const after = (step: number): number =>
+      at(
+        weights.map((w, i) => w + step * direction[i]),
+        "value",
+      )[0];
     return { automatic: dot(direction, gradient), numeric: (after(STEP) - after(-STEP)) / (2 * STEP) };
   });
 }

@@ -6,13 +6,28 @@ import { type Dimensions, padTasks, type TaskBatch } from "../../regression/batc
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Task } from "../../regression/task";
-import { type AuditFinding, agreeing, allOf, cumulative, following, type Outcome, skipped, tryRules, unitMass } from "./findings";
+import {
+  type AuditFinding,
+  agreeing,
+  allOf,
+  cumulative,
+  following,
+  type Outcome,
+  skipped,
+  tryRules,
+  unitMass,
+} from "./findings";
 import { rightGradients } from "./gradients";
 
 type Points = { x: number[][]; y: number[][] };
 
 /** Noisy waves, with any numbers of inputs and outputs. */
-export function waveTask(rng: Rng, { xDim, yDim }: Dimensions, seen: number, asked: number): Record<keyof Task, Points> {
+export function waveTask(
+  rng: Rng,
+  { xDim, yDim }: Dimensions,
+  seen: number,
+  asked: number,
+): Record<keyof Task, Points> {
   const phase = rng.uniform(0, 6);
   const points = (count: number): Points => {
     const x = range(count).map(() => range(xDim).map(() => rng.uniform(-1, 1)));
@@ -63,7 +78,8 @@ export function auditRegressor(model: Regressor, dimensions: Dimensions): Promis
     });
     return agreeing(score(clean, clean).values, score(spoilt(isSpoilt), clean).values, fault);
   };
-  const alone = (): number[] => target.x.map((x, i) => model.logProbs([{ context, target: { x: [x], y: [target.y[i]] } }])[0]);
+  const alone = (): number[] =>
+    target.x.map((x, i) => model.logProbs([{ context, target: { x: [x], y: [target.y[i]] } }])[0]);
   return tryRules({
     "The density integrates to 1": withDensity(({ integral }) => unitMass(integral[integral.length - 1])),
     "Samples follow the density": withDensity(({ grid, integral }) =>
@@ -71,18 +87,35 @@ export function auditRegressor(model: Regressor, dimensions: Dimensions): Promis
     ),
     "The targets do not leak": () =>
       allOf(
-        forwardIgnores((side, part, isReal) => side === "target" && part === "y" && isReal, "Its forward pass reads the targets' outputs."),
+        forwardIgnores(
+          (side, part, isReal) => side === "target" && part === "y" && isReal,
+          "Its forward pass reads the targets' outputs.",
+        ),
         ...(model.density === "marginal" && !model.approximation
-          ? [agreeing(model.logProbs([task]), [sum(alone())], 'A target\'s score depends on the other targets; if that is meant, say density: "joint".')]
+          ? [
+              agreeing(
+                model.logProbs([task]),
+                [sum(alone())],
+                'A target\'s score depends on the other targets; if that is meant, say density: "joint".',
+              ),
+            ]
           : []),
       ),
     "Padding changes nothing": () =>
       allOf(
-        agreeing(model.logProbs([task]), model.logProbs([larger, task]).slice(1), "A task's score depends on its batch; use the mask in every sum and mean."),
+        agreeing(
+          model.logProbs([task]),
+          model.logProbs([larger, task]).slice(1),
+          "A task's score depends on its batch; use the mask in every sum and mean.",
+        ),
         forwardIgnores((_, _part, isReal) => !isReal, "It reads values under the mask."),
       ),
     "The order of the context changes nothing": () =>
-      agreeing(moments(context), moments({ x: context.x.toReversed(), y: context.y.toReversed() }), "It treats the context as a list, and not as a set."),
+      agreeing(
+        moments(context),
+        moments({ x: context.x.toReversed(), y: context.y.toReversed() }),
+        "It treats the context as a list, and not as a set.",
+      ),
     "Units convert": () => skipped("A regressor is trained in its data's units."),
     "Gradients are right": () =>
       network

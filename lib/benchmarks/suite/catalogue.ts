@@ -37,7 +37,10 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   taxi: eventBenchmark("taxi", "Pick-ups and drop-offs of New York's taxis, in EasyTPP's splits (Xue et al., 2024)."),
   taobao: eventBenchmark("taobao", "Shoppers' clicks by category, in EasyTPP's splits (Xue et al., 2024)."),
   earthquake: eventBenchmark("earthquake", "Earthquakes in the US by size, in EasyTPP's splits (Xue et al., 2024)."),
-  stackoverflow: eventBenchmark("stackoverflow", "The badges of 2,203 users (Du et al., 2016), in millions of seconds."),
+  stackoverflow: eventBenchmark(
+    "stackoverflow",
+    "The badges of 2,203 users (Du et al., 2016), in millions of seconds.",
+  ),
   wikipedia: eventBenchmark("wikipedia", "Edits of Wikipedia's pages, in seconds (Shchur et al., 2020)."),
   yelp: eventBenchmark("yelp", "Visits to restaurants in Toronto, in seconds (Shchur et al., 2020)."),
 };

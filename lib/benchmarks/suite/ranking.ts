@@ -61,9 +61,13 @@ export function rank(
   const leak = rivals.some(({ exact, lead }) => exact && isClear(lead));
   const others = rivals.filter((rival) => !rival.exact && (steps === undefined || rival.steps !== steps));
   const notes = [
-    leak && "LEAK: this beats the exact answer beyond chance, so the model has seen the targets, or its density is wrong.",
-    density === "joint" && metric === "logLikelihood" && "Its density is joint, so baselines that score each target alone are left out.",
-    others.length > 0 && `Trained otherwise: ${others.map(({ name, training }) => `${name} (${training})`).join("; ")}.`,
+    leak &&
+      "LEAK: this beats the exact answer beyond chance, so the model has seen the targets, or its density is wrong.",
+    density === "joint" &&
+      metric === "logLikelihood" &&
+      "Its density is joint, so baselines that score each target alone are left out.",
+    others.length > 0 &&
+      `Trained otherwise: ${others.map(({ name, training }) => `${name} (${training})`).join("; ")}.`,
   ].filter((note) => typeof note === "string");
   const unit = benchmark.units[metric];
   const own = summarise(ours, weights);
@@ -97,14 +101,19 @@ export function rank(
     }),
     figure(label) {
       const { y, error } = withErrors(rivals.map(({ lead }) => lead));
-      return barChart(rivals.map(({ name }) => name), [{ values: y, error }], {
-        title: `${label} less each baseline, ± one standard error`,
-        x: { title: "baseline" },
-        y: { title: `${METRICS[metric]} (${unit.split(",")[0]})` },
-      });
+      return barChart(
+        rivals.map(({ name }) => name),
+        [{ values: y, error }],
+        {
+          title: `${label} less each baseline, ± one standard error`,
+          x: { title: "baseline" },
+          y: { title: `${METRICS[metric]} (${unit.split(",")[0]})` },
+        },
+      );
     },
   };
 }
 
 /** A log-likelihood first, if the model has a density. */
-export const metricsOf = ({ logLikelihood }: Scores): Metric[] => (logLikelihood ? ["logLikelihood", "crps"] : ["crps"]);
+export const metricsOf = ({ logLikelihood }: Scores): Metric[] =>
+  logLikelihood ? ["logLikelihood", "crps"] : ["crps"];

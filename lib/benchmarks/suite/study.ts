@@ -52,7 +52,8 @@ export async function enter(
 }
 
 export function benchmarkStudy(entry: Entry, build: ModelBuilder): Paper {
-  if (typeof build !== "function") throw wrongKind("The model", "a function (rng, problem) => model, and a module's default export", build);
+  if (typeof build !== "function")
+    throw wrongKind("The model", "a function (rng, problem) => model, and a module's default export", build);
   const benchmark = benchmarkNamed(entry.benchmark);
   const { version, about, data } = benchmark;
   const entries = defineJobs<EntrySettings, EntryResult>({
@@ -71,13 +72,16 @@ export function benchmarkStudy(entry: Entry, build: ModelBuilder): Paper {
         id: "benchmark",
         title: about,
         data: () => data,
-        jobs: ({ steps, seeds, cases }, seed) => grid(entries, {}, { seed, seeds, settings: { ...entry, version, steps, cases } }),
+        jobs: ({ steps, seeds, cases }, seed) =>
+          grid(entries, {}, { seed, seeds, settings: { ...entry, version, steps, cases } }),
         report({ records }) {
           const found = entries.among(records);
           const runs = found.map(({ result }) => result);
           const { steps, label } = found[0].settings;
           const baselines = baselinesOf(entry.benchmark);
-          const ranked = metricsOf(runs[0]).map((metric) => rank(benchmark, baselines, runs, metric, runs[0].trained ? steps : undefined));
+          const ranked = metricsOf(runs[0]).map((metric) =>
+            rank(benchmark, baselines, runs, metric, runs[0].trained ? steps : undefined),
+          );
           return {
             tables: ranked.map(({ table }) => table(label)),
             figures: {

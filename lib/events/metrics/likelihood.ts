@@ -32,16 +32,14 @@ export interface PerEventScores {
 
 /** A model's scores on these sequences, divided by the number of scored events. */
 export function scoresPerEvent(model: EventModel, sequences: Sequences): PerEventScores {
-  if (typeof model?.score !== "function") throw wrongKind("The first argument of scoresPerEvent", "a model of events", model);
+  if (typeof model?.score !== "function")
+    throw wrongKind("The first argument of scoresPerEvent", "a model of events", model);
   const list = toList(sequences);
   const scores = model.score(list);
   const events = countScored(list);
   if (events === 0) throw new InputError("A score per event needs at least one scored event, but there are none.");
   const hits = list.map(({ marks, given = 0 }, s) =>
-    scores[s].likeliestMark.reduce(
-      (count, mark, i) => count + Number(mark === marks?.[given + i]),
-      0,
-    ),
+    scores[s].likeliestMark.reduce((count, mark, i) => count + Number(mark === marks?.[given + i]), 0),
   );
   return {
     events,

@@ -49,7 +49,9 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
     const marks = hasWarned ? 1 : countMarks(sequences);
     if (marks === 1) return sequences;
     hasWarned = true;
-    warn(`These events have ${marks} marks, which this model leaves out of its scores; build it with marks: ${marks}, or with marks: 1 if that is meant.`);
+    warn(
+      `These events have ${marks} marks, which this model leaves out of its scores; build it with marks: ${marks}, or with marks: 1 if that is meant.`,
+    );
     return sequences;
   };
   const model: NeuralEventModel = {

@@ -161,7 +161,21 @@ function choose<Factory extends (...args: never[]) => unknown>(
 
 export function eventNetwork(rng: Rng, options: NeuralEventsOptions): EventNetwork {
   const { width = 64, components, layers, degree, depth, window, marks = 1, sides = 0, sequences = 0 } = options;
-  requireKnown("neuralEvents", options, ["encoder", "decoder", "width", "components", "layers", "degree", "depth", "window", "clock", "generator", "marks", "sides", "sequences"]);
+  requireKnown("neuralEvents", options, [
+    "encoder",
+    "decoder",
+    "width",
+    "components",
+    "layers",
+    "degree",
+    "depth",
+    "window",
+    "clock",
+    "generator",
+    "marks",
+    "sides",
+    "sequences",
+  ]);
   const { generator, clock = options.decoder === "fatpp" || undefined } = options;
   const [encoderName, makeEncoder] = choose("encoder", options.encoder ?? "rnn", ENCODERS);
   const [decoderName, makeDecoder] = choose("decoder", options.decoder ?? "lognormmix", DECODERS);

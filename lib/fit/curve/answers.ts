@@ -6,7 +6,7 @@ import { type PointSet, type Scaling, thinned } from "../../regression/scaling";
 import { leadOver } from "../../regression/wrappers/gaps-and-forecasts";
 import { mostContextOf } from "./networks";
 import type { CurveSchema } from "./read";
-import type { Series } from "./series";
+import type { Series } from "./facts";
 
 /** What the check covered, and what it found. */
 export interface Tested {

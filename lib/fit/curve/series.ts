@@ -7,23 +7,7 @@ import { formatValue } from "../../plot/table";
 import type { Cycle } from "../../regression/latent/seasons";
 import type { PointSet } from "../../regression/scaling";
 import { inWords } from "../clock";
-import type { InputFacts } from "./facts";
-
-/** One input that is a time. Lengths are in its unit. */
-export interface Series {
-  input: number;
-  unit?: string;
-  /** The usual gap between rows, and one that few exceed. */
-  step: number;
-  longGap: number;
-  /** Whether a task has two rows at one time. */
-  tied: boolean;
-  /** For dates that are whole months apart, how many, and whether they end their months. */
-  months?: number;
-  monthEnds?: boolean;
-  /** For dates, whether weekends have no rows. */
-  weekdays?: boolean;
-}
+import type { InputFacts, Series } from "./facts";
 
 export const DAY = 86_400_000;
 const MONTH = 365.25 / 12;

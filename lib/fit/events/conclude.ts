@@ -1,4 +1,4 @@
-import { ExplosionError, type EventModel } from "../../events/model";
+import { type EventModel, ExplosionError } from "../../events/model";
 import { lastEvents } from "../../events/sequence";
 import { random } from "../../math/random";
 import { inWords } from "../clock";

@@ -45,13 +45,17 @@ function describeBackground(settings: BackgroundSettings): { scale: number; para
   if (weekly) parameters.weekly = centred(weekly);
   if (weekend) parameters.weekend = weekend;
   if (yearly && calendar) {
-    const at = (month: number): number => yearlyAt(settings, calendar.newYear + (month * YEAR_DAYS * calendar.day) / 12);
+    const at = (month: number): number =>
+      yearlyAt(settings, calendar.newYear + (month * YEAR_DAYS * calendar.day) / 12);
     parameters.yearly = centred(range(12).map((month) => mean([1, 3, 5].map((sixth) => at(month + sixth / 6)))));
   }
   return { scale, parameters };
 }
 
-export function mapBranching(branching: Branching, f: (value: number, effect: number, cause: number) => number): Branching {
+export function mapBranching(
+  branching: Branching,
+  f: (value: number, effect: number, cause: number) => number,
+): Branching {
   if (typeof branching === "number") return f(branching, 0, 0);
   return branching.map((row, effect) => row.map((value, cause) => f(value, effect, cause)));
 }
@@ -75,7 +79,9 @@ function describeVarying(settings: VaryingHawkesSettings): Parameters {
   return {
     [settings.kernel ? "baseline" : "rate"]: rates.length > 1 ? rates : rates[0],
     ...describeKernel(settings),
-    ...(backgrounds.length > 1 ? { byMark: backgrounds.map(({ parameters }) => parameters) } : backgrounds[0]?.parameters),
+    ...(backgrounds.length > 1
+      ? { byMark: backgrounds.map(({ parameters }) => parameters) }
+      : backgrounds[0]?.parameters),
   };
 }
 
@@ -89,7 +95,11 @@ export function parametersOf({ kind, settings }: Described): Parameters {
 
 /** How many events one event sets off in the long run, from a model's parameters or settings. At 1, it is explosive. */
 export function offspringOf(parameters: object): number {
-  const { branching = 0, clusters, components } = parameters as Partial<MixtureSettings> & {
+  const {
+    branching = 0,
+    clusters,
+    components,
+  } = parameters as Partial<MixtureSettings> & {
     branching?: Branching;
     clusters?: object[];
   };

@@ -85,7 +85,27 @@ export interface TrainOptions {
   onStep?(done: number, steps: number, step: StepReport): void;
 }
 
-const NAMES: (keyof TrainOptions)[] = ["steps", "learningRate", "optimiser", "optimiserState", "weightDecay", "clip", "average", "freeze", "groups", "seed", "validateEvery", "patience", "keep", "checkpoint", "checkpointSeconds", "progress", "signal", "watch", "onStep"];
+const NAMES: (keyof TrainOptions)[] = [
+  "steps",
+  "learningRate",
+  "optimiser",
+  "optimiserState",
+  "weightDecay",
+  "clip",
+  "average",
+  "freeze",
+  "groups",
+  "seed",
+  "validateEvery",
+  "patience",
+  "keep",
+  "checkpoint",
+  "checkpointSeconds",
+  "progress",
+  "signal",
+  "watch",
+  "onStep",
+];
 
 /** `own` names the options that a family adds to the trainer's. */
 export function requireTrainOptions(options: object, own: readonly string[] = []): void {

@@ -82,7 +82,12 @@ export function adamStep<Batch>(
     const move = first.mul(stepSize).div(second.mul(correction).sqrt().add(epsilon));
     const change = decoupled ? move.add(decay) : move;
     return {
-      weights: { trainable: project(weights.trainable.sub(scales ? change.mul(scales) : change)), fixed: weights.fixed, first, second },
+      weights: {
+        trainable: project(weights.trainable.sub(scales ? change.mul(scales) : change)),
+        fixed: weights.fixed,
+        first,
+        second,
+      },
       report: tf.stack([result.value.reshape([]), norm]),
     };
   };

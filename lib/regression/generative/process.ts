@@ -12,7 +12,16 @@ import { type Dimensions, paddingTo } from "../batch";
 import { admit, type Footprint } from "../footprint";
 import type { ProcessTrainOptions } from "../neural-process";
 import { type Regressor, taskByTask } from "../regressor";
-import { most, type Observations, type Rows, requireTaskSource, type Task, type TaskSource, toPairs, toRows } from "../task";
+import {
+  most,
+  type Observations,
+  type Rows,
+  requireTaskSource,
+  type Task,
+  type TaskSource,
+  toPairs,
+  toRows,
+} from "../task";
 import { type Checked, checkTask, type Pooled, poolTasks, repeated } from "./pooled";
 import { type SampledPredictionOptions, sampledPrediction } from "./sampled-prediction";
 

@@ -22,14 +22,14 @@ import { beginPass, scratch } from "./scratch";
 import { kernelProcess } from "./vecchia";
 
 /** Of f at some places, and the variance of the noise there. */
-export interface Beliefs {
+interface Beliefs {
   means: Float64Array;
   variances: Float64Array;
   noise: Float64Array;
 }
 
 /** A normal observation that stands in for each row's likelihood. */
-export interface Sites {
+interface Sites {
   values: Float64Array;
   /** Its variance is this, plus the noise's times the factor. */
   variances: Float64Array;
@@ -50,7 +50,7 @@ export interface Inference {
 }
 
 /** Exact data would have an infinite density, and a process a singular covariance. */
-export function noiseVariance({ process, output }: Design, { noise = -Infinity }: Hyperparameters): number {
+function noiseVariance({ process, output }: Design, { noise = -Infinity }: Hyperparameters): number {
   const isRounded =
     process && output.support === "count" && output.link === "identity" && output.likelihood === "normal";
   return Math.exp(2 * noise) + (process ? 1e-8 : 1e-12) + (isRounded ? 1 / (12 * output.spread ** 2) : 0);

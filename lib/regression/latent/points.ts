@@ -47,7 +47,7 @@ export function columnOf({ count, width, x }: Points, input: number): Float64Arr
 
 export const countOf = (sets: readonly Points[]): number => sum(sets.map(({ count }) => count));
 
-export function linked(value: number, link: InputScale["link"]): number {
+function linked(value: number, link: InputScale["link"]): number {
   if (!link) return value;
   const raised = Math.max(link.floor, value);
   if (link.name === "log") return Math.log(raised);

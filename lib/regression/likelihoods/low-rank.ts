@@ -55,5 +55,11 @@ export function gaussianHead(outputs: Tensor, yDim: number, rank: number, leastV
   const noise = tf.softplus(raw).add(leastVariance);
   if (rank > 0) return lowRankNormal(mean, noise, features.reshape([...mean.shape, rank]).mul(rank ** -0.5));
   const each = normal(mean, noise.log().mul(0.5));
-  return { mean, normal: true, sd: each.sd, sample: each.sample, logProb: (y, mask) => maskedSum(each.logProb(y).sum(2), mask, 1) };
+  return {
+    mean,
+    normal: true,
+    sd: each.sd,
+    sample: each.sample,
+    logProb: (y, mask) => maskedSum(each.logProb(y).sum(2), mask, 1),
+  };
 }

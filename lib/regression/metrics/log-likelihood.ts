@@ -19,7 +19,11 @@ export function logLikelihoodPerTarget<T extends Task>(
   batches: readonly (readonly T[])[],
 ): Estimate {
   if (!Array.isArray(batches) || !batches.every(Array.isArray))
-    throw wrongKind("The batches", "an array of arrays of tasks, as drawBatches gives", Array.isArray(batches) ? batches[0] : batches);
+    throw wrongKind(
+      "The batches",
+      "an array of arrays of tasks, as drawBatches gives",
+      Array.isArray(batches) ? batches[0] : batches,
+    );
   if (
     batches.length === 0 ||
     batches.some((batch) => batch.length === 0 || batch.some(({ target }) => target.x.length === 0))

@@ -57,7 +57,12 @@ export function tnpTrunk(rng: Rng, settings: Required<TnpOptions>, own: OwnParts
         // Nothing reads the context after the last layer, so that layer moves only the targets.
         const isLast = i === layers.length - 1;
         const bias = biases[i]?.apply(isLast ? target.x : tf.concat([context.x, target.x], 1), context.x);
-        tokens = layer.apply(isLast ? tokens.slice([0, seen]) : tokens, tokens.slice([0, 0], [-1, seen]), context.mask, bias);
+        tokens = layer.apply(
+          isLast ? tokens.slice([0, seen]) : tokens,
+          tokens.slice([0, 0], [-1, seen]),
+          context.mask,
+          bias,
+        );
       }
       return tokens;
     },
@@ -65,7 +70,11 @@ export function tnpTrunk(rng: Rng, settings: Required<TnpOptions>, own: OwnParts
 }
 
 /** The user's head, or an MLP that gives independent normals. */
-export function diagonalHead(rng: Rng, { yDim, width, feedForward, sdFloor }: Required<TnpOptions>, own: OwnParts): Head {
+export function diagonalHead(
+  rng: Rng,
+  { yDim, width, feedForward, sdFloor }: Required<TnpOptions>,
+  own: OwnParts,
+): Head {
   if (own.head) return own.head(rng, { width, yDim });
   const { parts, apply } = mlp(rng, [width, feedForward, 2 * yDim]);
   return { parts, apply: (features) => diagonalNormal(apply(features), sdFloor) };

@@ -2,7 +2,7 @@ import { distinct, range, sum } from "../../math/arrays";
 import type { Job } from "../job";
 
 /** No paper gets more tasks than this, its report included. */
-export const MOST_TASKS = 1000;
+const MOST_TASKS = 1000;
 /** Jobs that are known to be short share a task of up to this many seconds, since a task's start costs the scheduler. */
 const USEFUL_SECONDS = 600;
 

@@ -64,7 +64,11 @@ async function report(plan: Plan): Promise<boolean> {
   return left.length === 0;
 }
 
-async function runStep(paperNamed: (source: string) => Paper | Promise<Paper>, home: string, step: string): Promise<boolean> {
+async function runStep(
+  paperNamed: (source: string) => Paper | Promise<Paper>,
+  home: string,
+  step: string,
+): Promise<boolean> {
   const { name, paper, source, options, arrays, planned, tasksReport } = readSubmission(home);
   const plan = planRun(await paperNamed(source ?? paper), { ...options, out: dirname(dirname(dirname(home))) });
   if (step === "report") return report(plan);

@@ -30,7 +30,7 @@ export interface ContagionSettings extends Dynamics {
 }
 
 /** A record, as the process follows it. */
-export interface Replay {
+interface Replay {
   /** λ at each point. */
   rates: number[];
   /** The chance that each point was not set off by one nearby. It is the point's weight in the map. */

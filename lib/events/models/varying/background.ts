@@ -77,7 +77,9 @@ function logWander({ knots, time, later = [] }: Wander, grid: Grid, cell: number
 /** The factor of the trend and the wandering level together. */
 export function levelIn(settings: BackgroundSettings, cell: number): number {
   const { trend, wander, cells } = settings;
-  return Math.exp((trend ? logTrend(trend, (cell + 0.5) / cells) : 0) + (wander ? logWander(wander, settings, cell) : 0));
+  return Math.exp(
+    (trend ? logTrend(trend, (cell + 0.5) / cells) : 0) + (wander ? logWander(wander, settings, cell) : 0),
+  );
 }
 
 export function yearlyAt({ yearly, calendar }: BackgroundSettings, time: number): number {

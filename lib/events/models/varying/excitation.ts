@@ -64,7 +64,9 @@ export function excitationOf(
   // Each sequence's waits end with its quiet stretch.
   const waits = concatenate(
     sequences.map((sequence) =>
-      new Float64Array(sequence.times.length + 1).map((_, i) => (sequence.times[i] ?? sequence.end) - waitBegan(sequence, i)),
+      new Float64Array(sequence.times.length + 1).map(
+        (_, i) => (sequence.times[i] ?? sequence.end) - waitBegan(sequence, i),
+      ),
     ),
   );
   const causes = Int32Array.from(concatenate(marks > 1 ? sequences.map(({ marks: own = [] }) => own) : []));

@@ -84,7 +84,12 @@ function calmFit(sequences: readonly EventSequence[], { unit, frame }: Structure
 }
 
 /** With one mark. A moving level and slow excitation explain the same swings, so the search starts from each. */
-function search(likelihood: Likelihood, { kernel, magnitudes }: Structure, { poisson, steady }: Calm, hurried: boolean): Mode[] {
+function search(
+  likelihood: Likelihood,
+  { kernel, magnitudes }: Structure,
+  { poisson, steady }: Calm,
+  hurried: boolean,
+): Mode[] {
   if (!kernel) return withEitherTrend(likelihood, poisson);
   const modes = (hurried ? [steady[0] ?? poisson] : [poisson, ...steady]).map((start) => {
     const tries = shapeStarts(kernel).map((shape) => {
@@ -158,7 +163,12 @@ export function fitVaryingHawkes(sequences: readonly EventSequence[], options: V
   const events = countScored(sequences);
   const base = { marks, unit: exposure(sequences) / events, frame: frameFor(sequences, options) };
   const magnitudes = kernel === "etas" ? magnitudesOf(sequences) : undefined;
-  const counts = { exponential: [1], scales: hurried || events < THIRD_SCALE_EVENTS ? [2] : [2, 3], power: [0], etas: [0] };
+  const counts = {
+    exponential: [1],
+    scales: hurried || events < THIRD_SCALE_EVENTS ? [2] : [2, 3],
+    power: [0],
+    etas: [0],
+  };
   // Aftershocks often fade a little more slowly than 1 / t. Elsewhere, so slow a kernel would pass for a trend.
   const structures = kernel
     ? counts[kernel].map((scales) => ({

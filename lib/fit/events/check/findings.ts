@@ -43,7 +43,10 @@ export function testGaps(scores: readonly SequenceScore[]): Tested & { rescaled:
   ];
   return {
     findings: [
-      { level: lengths, text: `the gaps ${lengths === "fits" ? "have" : "do not have"} the lengths that it expects (${ks})` },
+      {
+        level: lengths,
+        text: `the gaps ${lengths === "fits" ? "have" : "do not have"} the lengths that it expects (${ks})`,
+      },
       ...faults.filter(({ level }) => level !== "fits"),
     ],
     measures: { events: count, ksDistance: statistic, ksPValue: pValue, gapCorrelation: memory, longestGap: longest },
@@ -57,7 +60,11 @@ const expectedIn = (scores: readonly SequenceScore[]): number =>
 /** The scores with the integrated intensity scaled to the count. */
 export function toTotal(scores: readonly SequenceScore[]): SequenceScore[] {
   const scale = sum(scores.map(({ compensator }) => compensator.length)) / expectedIn(scores);
-  return scores.map((own) => ({ ...own, compensator: own.compensator.map((gap) => gap * scale), tail: own.tail * scale }));
+  return scores.map((own) => ({
+    ...own,
+    compensator: own.compensator.map((gap) => gap * scale),
+    tail: own.tail * scale,
+  }));
 }
 
 /** In each fold, the count less the integrated intensity is a martingale, whose variance is that integral. */
@@ -106,6 +113,11 @@ export function testForecasts({ horizon, windows }: Backtest, clock: Clock): Tes
         text: `its 95% intervals held ${held} of ${count} counts that were forecast ${inWords(horizon.length, clock)} ahead`,
       },
     ],
-    measures: { forecasts: count, forecastHorizon: horizon.length, forecastCoverage: held / count, forecastError: error / count },
+    measures: {
+      forecasts: count,
+      forecastHorizon: horizon.length,
+      forecastCoverage: held / count,
+      forecastError: error / count,
+    },
   };
 }

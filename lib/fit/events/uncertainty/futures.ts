@@ -44,7 +44,9 @@ export function ensembleOf(
   const each = costOf(model) * sum(histories.map(({ times }) => times.length + 100));
   return draws
     .slice(0, Math.min(most, Math.max(8, Math.floor(work / each))))
-    .map((settings) => rebuilt({ kind: model.kind, settings: carried({ kind: model.kind, settings }, histories, ahead) }));
+    .map((settings) =>
+      rebuilt({ kind: model.kind, settings: carried({ kind: model.kind, settings }, histories, ahead) }),
+    );
 }
 
 /** Draws futures, `atOnce` at most at a time. A path has the same model for every history, so their errors add up. */

@@ -81,8 +81,14 @@ function branchingInterval(model: EventModel, data: EventSequence[], parameters:
 }
 
 /** The 95% intervals of a fit's parameters, from the draws of its settings if it has any. */
-export function intervalsOf(model: EventModel, data: EventSequence[], parameters: Parameters, draws: object[]): Parameters {
-  if (draws.length === 0) return "branching" in parameters ? { branching: branchingInterval(model, data, parameters) } : {};
+export function intervalsOf(
+  model: EventModel,
+  data: EventSequence[],
+  parameters: Parameters,
+  draws: object[],
+): Parameters {
+  if (draws.length === 0)
+    return "branching" in parameters ? { branching: branchingInterval(model, data, parameters) } : {};
   const described = draws.map((settings) => parametersOf({ kind: model.kind, settings }));
   return (spreadOf(parameters, described) ?? {}) as Parameters;
 }

@@ -87,24 +87,33 @@ export function convCnp(rng: Rng, options: ConvCnpOptions = {}): EquivariantProc
   // At the start, a target's weights add up to √(2π) times its length scale in cells, along each axis.
   const weightOf = (k: number): number => (onGrid ? 1 : (2 * Math.PI * cells[k] ** 2) ** (axes / 2));
 
-  const model = encoderDecoder(rng, kindWith("convcnp", options), settings, {
-    parts: { write, embed, process, read: reads[0], wider: reads.slice(1) },
-    width: width * readScales,
-    check,
-    apply(given: OpenContext, asked, masks) {
-      const [context, target] = [rounded(given), rounded(asked)];
-      const grid = place(context, target);
-      const channels: Tensor = tf.concat(
-        masks.map((mask) => densityAndMeans(write, grid, context.x, context.y, mask)),
-        axes + 1,
-      );
-      const features = process.apply(embed?.apply(channels).relu() ?? channels, atNodes(grid, process, context.fixed)); // [batch, …nodes, width]
-      return tf.concat(
-        reads.map((read, k) => read.fromGrid(grid, features, target.x).div(weightOf(k))),
-        2,
-      );
+  const model = encoderDecoder(
+    rng,
+    kindWith("convcnp", options),
+    settings,
+    {
+      parts: { write, embed, process, read: reads[0], wider: reads.slice(1) },
+      width: width * readScales,
+      check,
+      apply(given: OpenContext, asked, masks) {
+        const [context, target] = [rounded(given), rounded(asked)];
+        const grid = place(context, target);
+        const channels: Tensor = tf.concat(
+          masks.map((mask) => densityAndMeans(write, grid, context.x, context.y, mask)),
+          axes + 1,
+        );
+        const features = process.apply(
+          embed?.apply(channels).relu() ?? channels,
+          atNodes(grid, process, context.fixed),
+        ); // [batch, …nodes, width]
+        return tf.concat(
+          reads.map((read, k) => read.fromGrid(grid, features, target.x).div(weightOf(k))),
+          2,
+        );
+      },
     },
-  }, options.head);
+    options.head,
+  );
   const checkRows = (context: Rows, target: Rows): void =>
     check(toRows("context.x", context, xDim), toRows("target.x", target, xDim));
   return {
