@@ -19,7 +19,7 @@ export const PREDICT_FLAGS: Flag[] = [
   ["--paths <N>", "events and points: how many futures to draw (default: up to 4,000)"],
 ];
 
-function withReading(command: Command): Command {
+export function withReading(command: Command): Command {
   return command
     .optionsGroup("Reading the file (each is needed only when the file is ambiguous):")
     .addOption(
@@ -57,4 +57,3 @@ export function withFitting(command: Command): Command {
       .option("--json", "print JSON"),
   );
 }
-

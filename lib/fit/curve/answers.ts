@@ -4,9 +4,9 @@ import type { Support } from "../../regression/likelihoods/distributions";
 import type { Regressor } from "../../regression/regressor";
 import { type PointSet, type Scaling, thinned } from "../../regression/scaling";
 import { leadOver } from "../../regression/wrappers/gaps-and-forecasts";
+import type { Series } from "./facts";
 import { mostContextOf } from "./networks";
 import type { CurveSchema } from "./read";
-import type { Series } from "./facts";
 
 /** What the check covered, and what it found. */
 export interface Tested {
