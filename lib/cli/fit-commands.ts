@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { examples, number } from "./arguments";
-import { optionOf, PREDICT_FLAGS } from "./fit-flags";
+import { optionOf, PREDICT_FLAGS, withReading } from "./fit-flags";
 
 const actions = (): Promise<typeof import("./fit")> => import("./fit");
 
