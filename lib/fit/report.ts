@@ -1,8 +1,9 @@
 import { escapeHtml } from "../io/text";
 import { type Figure, toPlain } from "../plot/figure";
 import { plotlySource } from "../plot/headless";
+import { figureScript } from "../plot/page";
 import { reflow } from "../plot/reflow";
-import { PLOTLY_CONFIG } from "../plot/show";
+import { CELL_WIDTH, PLOTLY_CONFIG } from "../plot/show";
 import { type Table, toHtml } from "../plot/table";
 import { type FitSummary, parameterTable, rankingTable } from "./summary";
 
@@ -87,7 +88,7 @@ export function reportPage(reported: Reported, folder: string): string {
   const { source, summary } = reported;
   const title = escapeHtml(`${source}: fit of ${summary.kind === "curve" ? "a curve" : summary.kind}`);
   const blocks = blocksOf(reported, folder);
-  const figures = blocks.flatMap((block) => ("figure" in block ? [toPlain(block.figure)] : []));
+  const figures = blocks.flatMap((block) => ("figure" in block ? [reflow(toPlain(block.figure), CELL_WIDTH)] : []));
   const body = blocks.map((block) =>
     "figure" in block
       ? `<figure><div class="plot"></div><figcaption>${htmlOf(block)}</figcaption></figure>`
@@ -101,12 +102,9 @@ ${body.join("\n")}
 <script>${plotlySource().replace(/<(\/script|!--)/gi, "\\x3c$1")}</script>
 <script>
 const figures = ${JSON.stringify(figures).replaceAll("<", "\\u003c")};
-const config = ${JSON.stringify({ ...PLOTLY_CONFIG, responsive: true })};
-const reflow = ${reflow};
-const draw = (place, i) => Plotly.react(place, { ...reflow(figures[i], place.clientWidth), config });
-const drawAll = () => document.querySelectorAll(".plot").forEach(draw);
-drawAll();
-addEventListener("resize", drawAll);
+const config = ${JSON.stringify(PLOTLY_CONFIG)};
+document.querySelectorAll(".plot").forEach((place, i) => Plotly.newPlot(place, { ...figures[i], config }));
+${figureScript()}
 </script></body></html>
 `;
 }

@@ -53,11 +53,19 @@ const AXIS = {
   exponentformat: "power",
 };
 
-function axisLayout({ title, log, range, dates, ticks }: Axis): Attributes {
+/** Left to itself, Plotly labels every digit of a short log axis. These counts give 1, 2, 5 or powers of ten. */
+function logTickCount(values: readonly number[], side: "x" | "y"): number {
+  const logs = values.filter((value) => value > 0).map(Math.log10);
+  const decades = logs.reduce((a, b) => Math.max(a, b), -Infinity) - logs.reduce((a, b) => Math.min(a, b), Infinity);
+  return Math.max(3, Math.min(side === "x" ? 5 : 7, Math.floor(decades / (side === "x" ? 0.7 : 0.4))));
+}
+
+function axisLayout({ title, log, range, dates, ticks }: Axis, data: Attributes[], side: "x" | "y"): Attributes {
+  const values = (): number[] => range ?? data.flatMap((trace) => Array.from((trace[side] ?? []) as number[]));
   return {
     ...AXIS,
     title: { text: plainText(title), standoff: 8, font: { size: 13 } },
-    ...(log && { type: "log", minorloglabels: "complete", tickformat: ",~g" }),
+    ...(log && { type: "log", minorloglabels: "complete", tickformat: ",~g", nticks: logTickCount(values(), side) }),
     ...(dates && { type: "date" }),
     ...(range && { range: log ? range.map(Math.log10) : range }),
     ...(ticks && { tickvals: ticks, ticktext: ticks.map(String) }),
@@ -81,7 +89,8 @@ export function baseLayout({ title, width = 720, height = 380 }: Partial<Frame>)
 }
 
 export function framed(data: Attributes[], frame: Frame, extra: Attributes = {}): Figure {
-  return { data, layout: { ...baseLayout(frame), xaxis: axisLayout(frame.x), yaxis: axisLayout(frame.y), ...extra } };
+  const axes = { xaxis: axisLayout(frame.x, data, "x"), yaxis: axisLayout(frame.y, data, "y") };
+  return { data, layout: { ...baseLayout(frame), ...axes, ...extra } };
 }
 
 /** The figure as JSON would carry it. JSON turns typed arrays into objects, which plot as nothing. */

@@ -15,6 +15,7 @@ export { type InfluencePlotOptions, plotInfluence } from "./influence";
 export { plotRates, type RatePlotOptions } from "./jumps";
 export { type LatexOptions, type LatexTable, toLatex } from "./latex";
 export { type MoleculeOptions, plotMolecule } from "./molecules";
+export { figureScript } from "./page";
 export { globePlaces, type PatternPlotOptions, plotGlobe, plotPattern } from "./patterns";
 export { plotCalibration, plotPairs } from "./posterior";
 export { type PredictionPlotOptions, plotPredictions, plotSamples, type SamplePlotOptions } from "./regression";
