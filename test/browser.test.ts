@@ -96,7 +96,12 @@ test("the printed address opens start-here, and Run All draws charts that answer
 
 test("the export as HTML, sanitised as it is by default, has headings, table headers and figures", async () => {
   const page = await openExport("papers/sneppp.ipynb");
-  if (process.env.SHOT) await page.screenshot({ path: `${process.env.SHOT}/export.png`, fullPage: true, clip: {x:0,y:0,width:1280,height:2400} });
+  if (process.env.SHOT)
+    await page.screenshot({
+      path: `${process.env.SHOT}/export.png`,
+      fullPage: true,
+      clip: { x: 0, y: 0, width: 1280, height: 2400 },
+    });
   expect(await page.locator("h1").textContent()).toMatch(/^Exact, fast and expressive/);
   expect(await page.locator("th").count()).toBeGreaterThan(10);
   expect(await page.locator("body").innerText()).not.toMatch(/<\/?(h\d|th|p|small|details)\b/);
@@ -127,7 +132,7 @@ async function columnsAt(page, width) {
 test("panels wrap as a cell narrows, in the lab, in a saved notebook and in its export", async () => {
   const page = await openCells("wrapping", [PANELS]);
   await choose(page, "Run", "Run All Cells");
-  await page.locator(".js-plotly-plot .legend").waitFor();
+  await page.locator(".js-plotly-plot .legend").first().waitFor();
   await page.keyboard.press("Control+b");
   expect([await columnsAt(page, 390), await columnsAt(page, 1200)]).toEqual([1, 3]);
   await page.keyboard.press("Control+s");

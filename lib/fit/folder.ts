@@ -74,6 +74,7 @@ export function openFit<M extends Model, Schema>(
 ): Fit<M> {
   const { summary, exhibits, estimates = parameterTable(summary) } = stored;
   const sideFiles = Object.keys(sideTables).filter((name) => sideTables[name]);
+  let savedIn: string | undefined;
   return {
     ...summary,
     model,
@@ -82,7 +83,7 @@ export function openFit<M extends Model, Schema>(
     estimates,
     sideFiles,
     show() {
-      for (const block of blocksOf(stored)) {
+      for (const block of blocksOf(stored, savedIn)) {
         if ("figure" in block) show(block.figure);
         if ("table" in block) show(block.table);
         else showHtml(htmlOf(block), textOf(block));
@@ -100,6 +101,7 @@ export function openFit<M extends Model, Schema>(
       files[join(folder, REPORT)] = reportPage(stored, basename(resolve(folder)));
       files[join(folder, MODEL)] = encodeModel(model, { data, notes: { fit: { format: FORMAT, ...stored } } });
       writeTogether(files, { overwrite });
+      savedIn = folder;
     },
   };
 }

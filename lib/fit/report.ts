@@ -5,7 +5,7 @@ import { figureScript } from "../plot/page";
 import { reflow } from "../plot/reflow";
 import { CELL_WIDTH, PLOTLY_CONFIG } from "../plot/show";
 import { type Table, toHtml } from "../plot/table";
-import { type FitSummary, parameterTable, rankingTable } from "./summary";
+import { describeRows, type FitSummary, parameterTable, rankingTable } from "./summary";
 
 /** A figure, and how to read it. */
 export interface Exhibit {
@@ -33,21 +33,32 @@ const forShell = (word: string): string =>
   /^[\w./][\w./-]*$/.test(word) ? word : `'${word.replace(/^-/, "./-").replaceAll("'", "'\\''")}'`;
 
 /** The report in order: what to expect, whether to trust it, and then the comparison. */
-export function blocksOf({ summary, exhibits, estimates, predictWith }: Reported, folder = "DIR"): Block[] {
+export function blocksOf({ summary, exhibits, estimates, predictWith }: Reported, folder?: string): Block[] {
   const { check, best, description = `The best model is ${best}.` } = summary;
   const ranking = rankingTable(summary);
+  const [unit, ...notes] = ranking.notes ?? [];
+  const predict = `stochlab predict ${forShell(folder ?? "DIR")} ${predictWith}`.trim();
+  const command = folder ? predict : `${predict}  # after fit.save("DIR"); or call fit.predict`;
   const level = check.level ?? (check.fits === false ? "fits badly" : "fits");
   return [
     { heading: "What to expect" },
     { text: level === "fits" ? description : `${description} Its check says: ${level}.` },
     ...exhibits.filter(({ answers }) => answers),
     { table: estimates ?? parameterTable(summary) },
-    ...(predictWith === undefined ? [] : [{ command: `stochlab predict ${forShell(folder)} ${predictWith}`.trim() }]),
+    ...(predictWith === undefined ? [] : [{ command }]),
     { heading: "Whether to trust it" },
     { text: check.verdict, level },
+    ...(summary.dropped.length > 0 ? [{ text: describeRows(summary) }] : []),
     ...exhibits.filter(({ answers }) => !answers),
     { heading: "How the models compare" },
-    { table: { ...ranking, notes: ranking.notes?.filter((note) => note !== check.verdict) } },
+    { text: summary.reason },
+    {
+      table: {
+        ...ranking,
+        notes: [unit],
+        details: notes.filter((note) => ![check.verdict, summary.reason].includes(note)),
+      },
+    },
   ];
 }
 
@@ -65,7 +76,7 @@ export function textOf(block: Exclude<Block, { table: Table }>): string {
 export function htmlOf(block: Block): string {
   if ("table" in block) return `<div class="wide">${toHtml(block.table)}</div>`;
   if ("heading" in block) return `<h2>${escapeHtml(block.heading)}</h2>`;
-  if ("command" in block) return `<pre class="wide"><code>${escapeHtml(block.command)}</code></pre>`;
+  if ("command" in block) return `<pre><code>${escapeHtml(block.command)}</code></pre>`;
   const kind = "text" in block ? block.level && `verdict ${block.level.replace("fits badly", "bad")}` : "caption";
   // Jupyter would read the text between two dollar signs as mathematics.
   return `<p class="${kind ?? ""} tex2jax_ignore mathjax_ignore">${escapeHtml(textOf(block))}</p>`;
@@ -73,11 +84,12 @@ export function htmlOf(block: Block): string {
 
 const STYLE = `
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.6rem } h2 { margin-top: 2.5rem } .wide { overflow-x: auto } pre { padding: .7rem 1rem; background: #f4f4f4 }
+h1 { font-size: 1.6rem } h2 { margin-top: 2.5rem } .wide { overflow-x: auto } pre { padding: .7rem 1rem; background: #f4f4f4; white-space: pre-wrap }
 table { border-collapse: collapse } td, th { padding: .3rem 1rem .3rem 0; border-bottom: 1px solid #ddd }
 p:has(small) { margin: .3rem 0 } small { font-size: .9rem } figure { margin: 2rem 0 } .caption { color: #444; margin: 0 }
 .verdict { padding: .7rem 1rem; border-left: 5px solid #0072B2; background: #f4f7fa }
-.verdict.doubtful { border-color: #E69F00; background: #fdf8ec } .verdict.bad { border-color: #D55E00; background: #fdf3ec }`;
+.verdict.doubtful { border-color: #E69F00; background: #fdf8ec } .verdict.bad { border-color: #D55E00; background: #fdf3ec }
+@media (max-width: 30rem) { table { font-size: .85rem } td, th { padding-right: .5rem } }`;
 
 /** The page may load nothing, so it is the same offline and tells nobody that it was opened. */
 const POLICY =

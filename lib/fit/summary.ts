@@ -44,7 +44,7 @@ export interface FitSummary {
   notes: string[];
 }
 
-function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
+export function describeRows({ rows, dropped }: Pick<FitSummary, "rows" | "dropped">): string {
   const left = dropped.map(({ reason, count }) => `${formatCount(count)} (${reason})`).join(", ");
   return `Used: ${counted(rows, "row")}. Dropped: ${left || "none"}.`;
 }
@@ -74,7 +74,7 @@ export function rankingTable(summary: FitSummary): Table {
     notes: [
       `Higher is better. Held-out scores are in ${models[0].unit}, ± a standard error.`,
       reason,
-      ...(forecast ? [forecast.reason] : []),
+      ...(forecast && forecast.reason !== reason ? [`For forecasts: ${forecast.reason}`] : []),
       check.verdict,
       describeRows(summary),
       ...summary.notes,

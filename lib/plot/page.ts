@@ -1,7 +1,7 @@
 import type { Figure } from "./figure";
 import { reflow, reflowSource } from "./reflow";
 
-type Drawn = HTMLElement & Partial<Figure>;
+type Drawn = HTMLElement & Partial<Figure> & { _context?: { staticPlot?: boolean } };
 
 declare const Plotly: { react(place: Drawn, figure: Figure): unknown };
 
@@ -28,12 +28,13 @@ function keepFitted(layOut: typeof reflow): void {
     for (const picture of Array.from(pictures)) {
       watch(picture);
       picture.style.maxWidth = "100%";
-      const isSmall = picture.clientWidth > 0 && picture.clientWidth < Math.min(600, picture.naturalWidth);
+      const isSmall = picture.clientWidth > 0 && picture.clientWidth < 600;
       if (isSmall && !woken.has(picture) && woken.add(picture)) picture.dispatchEvent(new Event("mouseenter"));
     }
     for (const plot of Array.from(plots)) {
       const { data = [], layout, clientWidth: width } = plot;
-      if (!(layout?.meta as { design?: object } | undefined)?.design) continue;
+      // Plotly takes a picture from a static copy, out of sight.
+      if (plot._context?.staticPlot || !(layout?.meta as { design?: object } | undefined)?.design) continue;
       watch(plot);
       if (!layout || width < 100 || layout.width === width) continue;
       const fitted = layOut({ data, layout }, width);

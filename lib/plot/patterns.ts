@@ -89,6 +89,11 @@ export function valueMap(region: Region, values: readonly number[], options: Pat
     ),
     { title, colour, x, y, ...along, height: 480 },
   );
+  // Sides that differ more than this are seldom in one unit.
+  if (Math.abs(Math.log((y.range[1] - y.range[0]) / (x.range[1] - x.range[0]))) < Math.log(4)) {
+    Object.assign(figure.layout.xaxis as object, { constrain: "domain" });
+    Object.assign(figure.layout.yaxis as object, { constrain: "domain", scaleanchor: "x" });
+  }
   if (region.sphere)
     figure.data.push(
       coastTrace(

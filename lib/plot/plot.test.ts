@@ -5,7 +5,21 @@ import { expect, onTestFinished, test } from "vitest";
 import { scratch } from "../../test/support/folders";
 import { COLOURS } from "../io/display/colours";
 import { jumpProcess } from "../jumps";
-import { barChart, chart, heatmap, panels, plotRates, saveFigure, show, toCsv, toLatex, toMarkdown, toSvg } from ".";
+import { box } from "../spatial";
+import {
+  barChart,
+  chart,
+  heatmap,
+  panels,
+  plotPattern,
+  plotRates,
+  saveFigure,
+  show,
+  toCsv,
+  toLatex,
+  toMarkdown,
+  toSvg,
+} from ".";
 import { reflow } from "./reflow";
 import { toHtml } from "./table";
 
@@ -139,6 +153,32 @@ test("panels of different quantities get their own scales, and wrap on a phone",
     [2, true],
   ]);
   const { data, layout } = reflow(figure, 390);
-  expect([layout.width, layout.height, layout.xaxis3.domain, data[2].colorbar.x]).toEqual([undefined, 900, [0, 1], 1]);
+  expect([layout.width, layout.xaxis3.domain, data[2].colorbar.x]).toEqual([undefined, [0, 1], 1]);
+  expect(layout.height).toBeGreaterThan(2.5 * figure.layout.height);
   expect(layout.yaxis.domain[0]).toBeGreaterThan(layout.yaxis2.domain[1]);
+});
+
+test("a figure that was laid out for one width is laid out for another as if it were new", () => {
+  const words = "a title<br>that goes on for very many more words than a phone has room for";
+  const long = { title: words, x: { title: words }, y: { title: words } };
+  const bars = barChart([words, "b"], [{ name: words, values: [1, 2] }], long);
+  for (const figure of [bars, panels([bars, lines, bars], { title: words })])
+    expect(reflow(reflow(figure, 390), 850)).toEqual(reflow(figure, 850));
+});
+
+test.each([
+  [[12, 900], "20 50 100 200 500 1,000"],
+  [[0.001, 100], "0.001 0.01 0.1 1 10 100"],
+])("a log axis over %j has plain ticks, and few", async (y, ticks) => {
+  const svg = parse(await toSvg(chart([{ x: [0, 1], y }], { x: { title: "x" }, y: { title: "y", log: true } })));
+  expect([...svg.querySelectorAll(".ytick")].map(({ textContent }) => textContent).join(" ")).toContain(ticks);
+});
+
+test("a square window is drawn square, on a laptop and on a phone", async () => {
+  const map = plotPattern({ window: [box([0, 5], [0, 5])], intensity: (places) => places.map(([x]) => x) });
+  for (const width of [850, 390]) {
+    const { data, layout } = reflow(map, width);
+    const image = parse(await toSvg({ data, layout: { ...layout, width } })).querySelector(".hm image");
+    expect(image.getAttribute("width") / image.getAttribute("height")).toBeCloseTo(1, 1);
+  }
 });

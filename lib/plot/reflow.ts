@@ -16,11 +16,15 @@ interface Design {
   width: number;
   height: number;
   margin: Record<"l" | "r" | "t" | "b", number>;
+  /** Height over width, where both axes have one scale. */
+  aspect?: number;
 }
 
 interface AxisLayout {
   title?: { text?: string };
   ticktext?: string[];
+  range?: number[];
+  scaleanchor?: string;
 }
 
 /** In pixels, of the longest line in a font of `size`. */
@@ -44,7 +48,9 @@ function wrapped(text: unknown, room: number, size: number): string {
 }
 
 function titled<T extends AxisLayout>(owner: T, room: number, size: number): T {
-  return owner.title?.text ? { ...owner, title: { ...owner.title, text: wrapped(owner.title.text, room, size) } } : owner;
+  return owner.title?.text
+    ? { ...owner, title: { ...owner.title, text: wrapped(owner.title.text, room, size) } }
+    : owner;
 }
 
 /** An x axis of `room` pixels, and the height that its labels take beyond one line each. */
@@ -87,22 +93,29 @@ function columnsFor({ count, columns: most }: Grid, designed: number, width: num
 /** Places each panel with its title and colour bar. A figure with no grid is one panel. */
 function withPanels({ data, layout }: Figure, design: Design, width: number): Figure {
   const given = (layout.meta as { grid?: Grid }).grid;
+  // A figure with axes of its own making, or with none, keeps its arrangement.
+  if (!given && (layout.xaxis2 || layout.yaxis2 || layout.grid || !layout.xaxis))
+    return { data, layout: { ...layout, height: design.height, margin: design.margin } };
   const grid = given ?? { count: 1, columns: 1, rowHeight: design.height, gap: 0 };
   const columns = columnsFor(grid, design.width, width);
   const rows = Math.ceil(grid.count / columns);
   const { l, r, t, b } = design.margin;
   const madeRows = Math.ceil(grid.count / grid.columns);
-  const tall = (design.height - t - b - 88 * (madeRows - 1)) / madeRows;
+  const madeTall = (design.height - t - b - 88 * (madeRows - 1)) / madeRows;
   const names = Array.from({ length: grid.count }, (_, i) => (i === 0 ? "" : String(i + 1)));
   const mostOf = (axes: { extra: number }[]): number => Math.max(...axes.map(({ extra }) => extra));
 
-  const ups = names.map((n) => fittedUp(layout[`yaxis${n}`] ?? {}, tall, (0.25 * width) / columns));
+  const ups = names.map((n) => fittedUp(layout[`yaxis${n}`] ?? {}, madeTall, (0.25 * width) / columns));
   const hasBar = data.some(
     ({ colorbar, showscale, marker }) => (colorbar && showscale !== false) || (marker as Attributes)?.showscale,
   );
   const inner = Math.max(100, width - l - r - mostOf(ups) - (hasBar ? 70 : 0));
   const gap = Math.min(grid.gap + mostOf(ups), (0.6 * inner) / columns);
   const wide = (inner - gap * (columns - 1)) / columns;
+  const { aspect } = design;
+  const tall = aspect ? Math.min(madeTall, wide * aspect) : madeTall;
+  // A lone map keeps its colour bar beside it.
+  const spare = aspect && !given ? (wide - tall / aspect) / 2 : 0;
   const acrosses = names.map((n) => fittedAcross(layout[`xaxis${n}`] ?? {}, wide));
 
   const panelOf = ({ name }: Attributes): number => Number(/^panel (\d+)$/.exec(String(name))?.[1] ?? -1);
@@ -118,8 +131,8 @@ function withPanels({ data, layout }: Figure, design: Design, width: number): Fi
   const down = (i: number): number[] => span(rows - 1 - Math.floor(i / columns), tall, between, area);
 
   const axes = names.flatMap((n, i) => [
-    [`xaxis${n}`, { ...acrosses[i].axis, ...(given && { domain: across(i) }) }],
-    [`yaxis${n}`, { ...ups[i].axis, ...(given && { domain: down(i) }) }],
+    [`xaxis${n}`, { ...acrosses[i].axis, domain: across(i) }],
+    [`yaxis${n}`, { ...ups[i].axis, domain: down(i) }],
   ]);
   const annotations = notes.map((note) =>
     panelOf(note) < 0 ? note : { ...note, x: across(panelOf(note))[0], y: down(panelOf(note))[1] },
@@ -136,7 +149,12 @@ function withPanels({ data, layout }: Figure, design: Design, width: number): Fi
     if (marker?.colorbar) return { ...trace, marker: { ...marker, colorbar: placed(marker.colorbar, i) } };
     return trace.colorbar ? { ...trace, colorbar: placed(trace.colorbar as Attributes, i) } : trace;
   });
-  const margin = { l, r, t: t + above, b: b + mostOf(acrosses) };
+  const margin = {
+    l: l + spare,
+    r: r + (hasBar && spare > 0 ? spare + 70 : spare),
+    t: t + above,
+    b: b + mostOf(acrosses),
+  };
   const height = Math.round(area + margin.t + margin.b);
   return { data: traces, layout: { ...layout, ...Object.fromEntries(axes), annotations, margin, height } };
 }
@@ -177,7 +195,10 @@ function withLegendBelow(figure: Figure, width: number): Figure {
 export function reflow({ data, layout: given }: Figure, width: number): Figure {
   const { width: made = 720, ...own } = given;
   const margin = { l: 64, r: 20, t: 48, b: 52, ...(own.margin as object) };
-  const first = { width: Number(made), height: Number(own.height ?? 380), margin };
+  const [x, y] = [own.xaxis, own.yaxis] as (AxisLayout | undefined)[];
+  const aspect =
+    y?.scaleanchor && y.range && x?.range ? Math.abs((y.range[1] - y.range[0]) / (x.range[1] - x.range[0])) : undefined;
+  const first = { width: Number(made), height: Number(own.height ?? 380), margin, aspect };
   const design = (own.meta as { design?: Design } | undefined)?.design ?? first;
   const layout = { ...own, autosize: true, meta: { ...(own.meta as object), design } };
   return withLegendBelow(withTitle(withPanels({ data, layout }, design, width), width), width);

@@ -105,12 +105,13 @@ function effectQuantities(fit: LatentFit, posterior: Inference, { inputs }: Curv
     effect.role === "slope" && !process
       ? -design.inputs[effect.input].centre / design.inputs[effect.input].spread
       : Number(effect.role === "intercept") + inAverage(effect);
+  const isDated = design.slopes.some((k) => inputs[k].unit === "days");
   const isShift = output.offset && design.slopes.length === 0;
   const constant = isShift ? "shift" : process ? "mean" : "intercept";
   if (!series || isMatern(series.dynamics))
     found.push({
       path: [constant],
-      name: constant,
+      name: constant === "intercept" && isDated ? "intercept (on 1 January 1970)" : constant,
       ...combination(atZero, output.centre),
       ...(!design.intercept && { interval: undefined }),
     });

@@ -1,7 +1,6 @@
 import { evenly, linspace, range } from "../../math/arrays";
 import { quantiles } from "../../math/statistics";
 import { chart, type Series as Line, labelled } from "../../plot/charts";
-import type { Frame } from "../../plot/figure";
 import { type PointSet, subset, thinned } from "../../regression/scaling";
 import type { Exhibit } from "../report";
 import { answersAt, type Tested } from "./answers";
@@ -14,12 +13,6 @@ import { DAY, timesAfter } from "./series";
 const [MOST_DRAWN, MOST_TASKS, MOST_INPUTS, MOST_LEVELS] = [1500, 3, 8, 12];
 /** Of a series: the latest rows, and the steps ahead. */
 const [MOST_RECENT, MOST_AHEAD] = [400, 120];
-
-/** The legend goes under the chart, which leaves a phone its whole width. */
-export function narrowChart(lines: readonly Line[], frame: Frame): Exhibit["figure"] {
-  const { data, layout } = chart(lines, { height: 400, ...frame });
-  return { data, layout: { ...layout, legend: { orientation: "h", x: 0, y: -0.25, yanchor: "top" } } };
-}
 
 /** The steps of a series that its figure and its suggested command look ahead. */
 export function stepsAhead({ series, horizon, ranges }: Tested): number {
@@ -75,7 +68,7 @@ function curves(fitted: FittedCurves, tested: Tested, input: number): Exhibit[] 
       ];
       // A label may name a person, and the report is passed around.
       const title = columns.task ? `Task ${task + 1} of ${sets.length}` : series ? "The forecast" : "The fitted curve";
-      const figure = narrowChart(lines, { title, x: { title: columns.x[input], dates }, y: { title: name } });
+      const figure = chart(lines, { title, x: { title: columns.x[input], dates }, y: { title: name } });
       return {
         figure,
         caption: `The mean, in a band that should hold 95% of new values.${cut}${task === 0 ? some : ""}`,
@@ -87,7 +80,8 @@ function curves(fitted: FittedCurves, tested: Tested, input: number): Exhibit[] 
 /** The prediction along each input in turn, with the others at their median or their commonest level. */
 function effects(fitted: FittedCurves, facts: CurveFacts): Exhibit[] {
   const { columns, sets } = fitted;
-  const { x } = thinned(sets[0], 5000);
+  // From every task, as an input such as a patient's age is constant within one.
+  const x = sets.flatMap((set) => evenly(set.x, Math.ceil(5000 / sets.length)));
   const values = facts.inputs.map((_, k) => x.map((row) => row[k]));
   const sweeps = facts.inputs.map(({ levels }, k) => {
     if (!levels) return linspace(...(quantiles(values[k], [0.01, 0.99]) as [number, number]), 25);
@@ -158,7 +152,7 @@ export function checkExhibits(gaps: Test, forecasts: Test | undefined, { outputs
     style: "both",
   });
   const lines = forecasts ? [coverage("gaps", gaps), coverage("forecasts", forecasts)] : [coverage("the model", gaps)];
-  const calibration = narrowChart([...lines, { name: "perfect", x: [0, 1], y: [0, 1], look: "ink" }], {
+  const calibration = chart([...lines, { name: "perfect", x: [0, 1], y: [0, 1], look: "ink" }], {
     title: "Calibration",
     x: { title: "stated probability of the interval" },
     y: { title: "share of values inside it" },

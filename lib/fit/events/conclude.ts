@@ -9,7 +9,6 @@ import { checkEvents, type EventComparison } from "./check/check";
 import { explosionOf } from "./parameters";
 import { type FittedEvents, forecastTable, meanRate } from "./predict";
 import type { EventTable } from "./read";
-import { narrow } from "./report/axes";
 import { backgroundExhibits } from "./report/background";
 import { descriptionOf, estimatesOf } from "./report/estimates";
 import { branchingExhibits, intensityExhibits } from "./report/exhibits";
@@ -63,7 +62,7 @@ export function concludeEvents(
   return {
     check,
     description: descriptionOf(best, parameters),
-    exhibits: all.map((exhibit) => ({ ...exhibit, figure: narrow(exhibit.figure) })),
+    exhibits: all,
     estimates: estimatesOf(best, parameters, intervals, schema, rate),
     predictWith: `--horizon ${horizon.text}`,
     intervals,

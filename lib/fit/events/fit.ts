@@ -177,7 +177,9 @@ function study(
   if (!schema.clock.unit && options.model === undefined)
     notes.push("The times have no unit, so no cycle was looked for; --time-unit gives them one.");
   if (schema.clock.unit)
-    notes.push(`Rates and decays are per ${schema.clock.unit.slice(0, -1)}, and horizons in ${schema.clock.unit}.`);
+    notes.push(
+      `In the JSON, rates and decays are per ${schema.clock.unit.slice(0, -1)}. A horizon with no unit is in ${schema.clock.unit}.`,
+    );
   return {
     table,
     rows,

@@ -63,7 +63,7 @@ function describeWindow(
     `The window is ${shape}${x} ${east} and ${y} ${north}${region.sphere ? ", with areas in steradians" : ""}.${given ? "" : ` ${caveat}`}`,
     ...(clock
       ? [
-          `Time runs from ${toUserTime(clock, start)} to ${toUserTime(clock, start + end)}. The parameters' rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
+          `Time runs from ${toUserTime(clock, start)} to ${toUserTime(clock, start + end)}. In the JSON, rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
         ]
       : []),
   ];

@@ -3,11 +3,11 @@ import { quoted } from "../../io/tables/raw-table";
 import type { FileOptions, TableSource } from "../../io/tables/read";
 import type { ValueOptions } from "../../io/tables/times";
 import { dot, evenly } from "../../math/arrays";
+import { chart } from "../../plot/charts";
 import { formatValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
 import type { PointSet } from "../../regression/scaling";
 import type { StoredSchema } from "../curve/answers";
-import { narrowChart } from "../curve/exhibits";
 import type { CurveFacts } from "../curve/facts";
 import { answerAt } from "../curve/fit";
 import type { HeldOutPoints } from "../curve/holdout";
@@ -47,7 +47,7 @@ const withGain: Finish = ({ check, exhibits, ...found }, { columns }, _, { resid
   const after = residuals.map(({ y, mean }) => y - mean);
   const [rmseBefore, rmseAfter] = [before, after].map((errors) => Math.sqrt(dot(errors, errors) / errors.length));
   const x = evenly(given, 1000);
-  const figure = narrowChart(
+  const figure = chart(
     [
       { name: "as given", x, y: evenly(before, 1000), style: "points", look: 1 },
       { name: "corrected", x, y: evenly(after, 1000), style: "points", look: 0 },

@@ -27,12 +27,12 @@ export function stateTable(
     ...states.flatMap((to, j) =>
       // With many states, the moves that were never seen would bury the others.
       i !== j && (states.length > 6 ? rates[i][j] > 0 : intervals.rates[i][j][1] !== 0)
-        ? [row(`${from} → ${to}`, rates[i][j], intervals.rates[i][j], unit.length)]
+        ? [row(`${from} → ${to} (per ${unit.name})`, rates[i][j], intervals.rates[i][j], unit.length)]
         : [],
     ),
     dwellTimes[i] === null
       ? [`mean stay in ${from}`, "never left", ""]
-      : row(`mean stay in ${from}`, dwellTimes[i], intervals.dwellTimes[i] ?? [], 1 / unit.length),
+      : row(`mean stay in ${from} (${unit.plural})`, dwellTimes[i], intervals.dwellTimes[i] ?? [], 1 / unit.length),
     ...(stationary[i] > 1e-9 && !(isFinal && stationary[i] > 1 - 1e-9)
       ? [row(`long-run share of ${from}`, stationary[i], intervals.stationary[i])]
       : []),
@@ -41,7 +41,6 @@ export function stateTable(
     title: `${best}, fitted to all the data`,
     header: ["parameter", "estimate", "95% interval"],
     rows,
-    notes: [`Rates are per ${unit.name}, and stays are in ${unit.plural}.`],
   };
 }
 

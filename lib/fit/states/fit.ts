@@ -96,7 +96,7 @@ function study(
       ? "Each row is taken as a change of state, at its exact time. If the rows are only looks at the state, give --record snapshots."
       : "Each row is taken as a look at the state, which may change unseen between two. If every change has its row, give --record changes.",
     ...assumed,
-    `The parameters' rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
+    `In the JSON, rates are per ${clock.unit?.slice(0, -1) ?? "unit of time"}.`,
   );
   return {
     table,

@@ -1,4 +1,4 @@
-import type { Axis, Figure } from "../../../plot/figure";
+import type { Axis } from "../../../plot/figure";
 import { type Clock, lengthOf } from "../../clock";
 
 export function timeAxis({ origin, unit }: Clock): Axis {
@@ -14,12 +14,4 @@ export function rateUnit(clock: Clock, rate: number): { title: string; factor: n
     title: `events per ${name?.slice(0, -1) ?? "unit of time"}`,
     factor: name ? (lengthOf(name, clock) as number) : 1,
   };
-}
-
-/** With its legend above the plot, which would otherwise lose half of a phone's width to it. */
-export function narrow({ data, layout }: Figure): Figure {
-  if (!layout.showlegend) return { data, layout };
-  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
-  const title = layout.title && { ...layout.title, y: 0.97, yanchor: "top" };
-  return { data, layout: { ...layout, title, legend, margin: { ...(layout.margin as object), t: 84 } } };
 }
