@@ -34,7 +34,7 @@ afterAll(async () => {
 async function open(url) {
   // Tall, because JupyterLab draws only the cells that are in view.
   const page = await browser.newPage({ viewport: { width: 1200, height: 6000 } });
-  page.setDefaultTimeout(Number(process.env.T ?? 400_000));
+  page.setDefaultTimeout(400_000);
   await page.route(
     ({ hostname }) => hostname !== "127.0.0.1",
     (route) => outside.push(route.request().url()) && route.abort(),
@@ -96,12 +96,6 @@ test("the printed address opens start-here, and Run All draws charts that answer
 
 test("the export as HTML, sanitised as it is by default, has headings, table headers and figures", async () => {
   const page = await openExport("papers/sneppp.ipynb");
-  if (process.env.SHOT)
-    await page.screenshot({
-      path: `${process.env.SHOT}/export.png`,
-      fullPage: true,
-      clip: { x: 0, y: 0, width: 1280, height: 2400 },
-    });
   expect(await page.locator("h1").textContent()).toMatch(/^Exact, fast and expressive/);
   expect(await page.locator("th").count()).toBeGreaterThan(10);
   expect(await page.locator("body").innerText()).not.toMatch(/<\/?(h\d|th|p|small|details)\b/);
@@ -124,7 +118,6 @@ async function columnsAt(page, width) {
     element.getBoundingClientRect().right <= innerWidth;
   await until(() => plot.evaluate(isFitted), 30);
   await expect.poll(() => plot.evaluate(faultsOf), { timeout: 20_000 }).toEqual([]);
-  if (process.env.SHOT) await page.screenshot({ path: `${process.env.SHOT}/${Date.now()}-${width}.png` });
   const lefts = await plot.locator(".nsewdrag").evaluateAll((areas) => areas.map((area) => area.getAttribute("x")));
   return new Set(lefts).size;
 }

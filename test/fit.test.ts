@@ -6,6 +6,7 @@ import { chromium } from "playwright-core";
 import { expect, test } from "vitest";
 import { hawkes, simulate } from "../lib/events";
 import { random, range } from "../lib/math";
+import { faultsOf } from "./support/boxes";
 import { expectClose } from "./support/close";
 import { STOCHLAB, start, stochlab } from "./support/command";
 import { scratch } from "./support/folders";
@@ -32,6 +33,11 @@ async function withReport(folder, look) {
       .on("requestfailed", (request) => faults.push(request.url()));
     await page.goto(pathToFileURL(join(cwd, folder, "report.html")).href);
     await look(page);
+    await page.setViewportSize({ width: 390, height: 800 });
+    await page.waitForFunction("[...document.querySelectorAll('.plot')].every((plot) => plot.layout.width < 390)");
+    for (const plot of await page.locator(".plot").all())
+      await expect.poll(() => plot.evaluate(faultsOf), { timeout: 20_000 }).toEqual([]);
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(390);
     if (process.env.STOCHLAB_SCREENSHOT)
       await page.screenshot({ path: `${process.env.STOCHLAB_SCREENSHOT}-${folder}.png`, fullPage: true });
     expect(faults).toEqual([]);

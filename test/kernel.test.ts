@@ -93,6 +93,20 @@ withFloat64(() => jit((x: tf.Tensor) => { console.log("STOP"); for (;;) if (!x) 
   },
 );
 
+test("Stop ends a long predict after an await", async () => {
+  const stopped = await run(`await null;
+console.log("STOP");
+for (let seed = 0; ; seed++) fit.predict({ horizon: 3000, seed });`);
+  expect(stopped.outputs.at(-1).ename).toBe("InterruptedError");
+  expect(await printed("fit.predict({ horizon: 3 }).count.mean > 0")).toBe("true");
+  console.log("STOPPED AFTER", stopped.secondsAfterStop);
+});
+
+test("a wrong column in plot lists the real ones, with no stack", async () => {
+  const { outputs } = await run('plot(await readTable("t.csv"), { x: "at", y: "cost" })');
+  expect(outputs.at(-1).traceback).toEqual([expect.stringMatching(/no column "cost"; its columns are "at".*"kind"/)]);
+});
+
 test("cells may wait in any way, and find earlier variables in shorthand", async () => {
   await run(
     "const grid = 7;\nconst later = async () => ({ half: async () => 21, count: () => 2 });\nasync function* both() { yield 1; yield 2; }",
@@ -125,6 +139,8 @@ test.each([
   ['["a", "b"]', /'a', 'b'/],
   ["new Float64Array(1e6).fill(1 / 3)", /0\.333333.*8 of 1,000,000 numbers.*rounded/],
   ['await readTable("t.csv")', /at +kind\n1 +a/],
+  ['(await readTable("t.csv")).groupby("kind").count()', /kind +count\na +6/],
+  ['import { DataFrame } from "stochlab/danfo";\nnew DataFrame([{ a: 1, b: "x" }])', /a +b\n1 +x/],
   ['describe(await readTable("t.csv"))', /at +number +1 to 9\.5 +0 /],
   ['plot(await readTable("t.csv"), { x: "at" })', /^\[figure\]$/],
   ["fit", /What to expect.*Whether to trust it.*\[figure\]/s],

@@ -39,6 +39,12 @@ dataTest("the ranking of event models runs at smoke", () =>
   expectToRun("notebooks/guides/ranking-event-models.ipynb", ["--source", "smoke"]),
 );
 
+test("a notebook that leaves a file beside it fails", async () => {
+  const path = notebookOf(['import { writeFileSync } from "fs";\nwriteFileSync("litter.csv", "");']);
+  const { code, stderr } = await node([".build/notebooks.js", "--check", path]).done;
+  expect([code, stderr]).toEqual([1, expect.stringContaining("leaves litter.csv")]);
+});
+
 test("every paper's recorded results show in a notebook with no download", async () => {
   const slugs = NOTEBOOKS.filter((path) => path.includes("/papers/")).map((path) => basename(path, ".ipynb"));
   const path = notebookOf([

@@ -41,6 +41,7 @@ function execute(path: string, source?: string): Notebook {
   const cwd = mkdtempSync(join(tmpdir(), "stochlab-lab-"));
   try {
     prepareLab(cwd);
+    const expected = [...readdirSync(cwd), "runs"];
     const options = {
       cwd,
       env: { ...jupyterVariables(), PYTHONUTF8: "1" },
@@ -51,6 +52,11 @@ function execute(path: string, source?: string): Notebook {
     const { status, stdout, stderr } = spawnSync(ensureEnvironment().python, ["-c", RUNNER], options);
     if (status !== 0)
       throw new Error(`${path} failed:\n${stderr.slice(Math.max(0, stderr.indexOf("CellExecutionError")))}`);
+    const left = readdirSync(cwd).filter((name) => !expected.includes(name));
+    if (left.length > 0) {
+      console.error(`${path} leaves ${left.join(", ")} beside it; write to a temporary folder.`);
+      process.exitCode = 1;
+    }
     return JSON.parse(
       stdout.replaceAll(`${cwd}/`, "").replaceAll(`${packagePath()}/`, "").replaceAll(`${homedir()}/`, "~/"),
     );

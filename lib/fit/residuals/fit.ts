@@ -58,7 +58,8 @@ const withGain: Finish = ({ check, exhibits, ...found }, { columns }, _, { resid
       y: { title: `error in ${columns.y[0]}` },
     },
   );
-  const caption = "The errors of the checked rows. A correction that helps draws them towards 0.";
+  const caption =
+    "The errors of the checked rows. A correction that helps draws them towards 0. It holds only if the model that made the predictions was not trained on these rows.";
   const gain = `The root mean square error of the checked rows is ${formatValue(rmseBefore)} as given, and ${formatValue(rmseAfter)} once corrected.`;
   return {
     ...found,
