@@ -118,6 +118,8 @@ async function columnsAt(page, width) {
     element.getBoundingClientRect().right <= innerWidth;
   await until(() => plot.evaluate(isFitted), 30);
   await expect.poll(() => plot.evaluate(faultsOf), { timeout: 20_000 }).toEqual([]);
+  const bottomOf = (part) => plot.locator(part).evaluate((element) => element.getBoundingClientRect().bottom);
+  await until(async () => Math.abs((await bottomOf(".cbfills")) - (await bottomOf(".hm image"))) < 3, 30);
   const lefts = await plot.locator(".nsewdrag").evaluateAll((areas) => areas.map((area) => area.getAttribute("x")));
   return new Set(lefts).size;
 }

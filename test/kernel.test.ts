@@ -99,7 +99,6 @@ console.log("STOP");
 for (let seed = 0; ; seed++) fit.predict({ horizon: 3000, seed });`);
   expect(stopped.outputs.at(-1).ename).toBe("InterruptedError");
   expect(await printed("fit.predict({ horizon: 3 }).count.mean > 0")).toBe("true");
-  console.log("STOPPED AFTER", stopped.secondsAfterStop);
 });
 
 test("a wrong column in plot lists the real ones, with no stack", async () => {

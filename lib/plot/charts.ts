@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { INK } from "../io/display/colours";
+import { COLOURS, INK } from "../io/display/colours";
 import type { Numbers } from "../math/arrays";
 import { distinct, significant } from "../math/arrays";
 import {
@@ -52,6 +52,8 @@ function tracesOf({ name, x, y, style = "line", lower, upper, error, look }: Ser
     throw new InputError(`The series ${name ?? position} has ${x.length} x values but ${y.length} y values.`);
   const index = look === "ink" ? 0 : (look ?? position);
   const color = look === "ink" ? INK : colourOf(index);
+  // When the colours come round again, they get other dashes and markers.
+  const pattern = index + Math.floor(index / COLOURS.length);
   const shared = {
     type: "scatter",
     x: compact(x),
@@ -70,11 +72,11 @@ function tracesOf({ name, x, y, style = "line", lower, upper, error, look }: Ser
   const marker =
     style === "rug"
       ? { symbol: "line-ns-open", size: 10, color: translucent(color, 0.6) }
-      : { symbol: SYMBOLS[index % SYMBOLS.length], size: x.length > 300 ? 4 : 7, color };
+      : { symbol: SYMBOLS[pattern % SYMBOLS.length], size: x.length > 300 ? 4 : 7, color };
   const line =
     style === "faint"
       ? { color: translucent(color, 0.35), width: 1 }
-      : { color, width: 1.8, shape, dash: DASHES[index % DASHES.length] };
+      : { color, width: 1.8, shape, dash: DASHES[pattern % DASHES.length] };
   const mode = style === "both" ? "lines+markers" : style === "points" || style === "rug" ? "markers" : "lines";
   return [
     ...band,

@@ -3,7 +3,7 @@ import { reflow, reflowSource } from "./reflow";
 
 type Drawn = HTMLElement & Partial<Figure> & { _context?: { staticPlot?: boolean } };
 
-declare const Plotly: { react(place: Drawn, figure: Figure): unknown };
+declare const Plotly: { react(place: Drawn, figure: Figure): Promise<Drawn>; redraw(place: Drawn): unknown };
 
 /** It runs in a browser, and so uses nothing outside itself. */
 function keepFitted(layOut: typeof reflow): void {
@@ -38,7 +38,9 @@ function keepFitted(layOut: typeof reflow): void {
       watch(plot);
       if (!layout || width < 100 || layout.width === width) continue;
       const fitted = layOut({ data, layout }, width);
-      Plotly.react(plot, { data: fitted.data, layout: { ...fitted.layout, width, autosize: false } });
+      const sized = { data: fitted.data, layout: { ...fitted.layout, width, autosize: false } };
+      // A colour bar is placed before the legend has taken its room, and only a second drawing moves it.
+      void Plotly.react(plot, sized).then(() => plot.querySelector(".colorbar") && Plotly.redraw(plot));
     }
   }
   new MutationObserver(soon).observe(document.documentElement, { childList: true, subtree: true });

@@ -18,8 +18,6 @@ for line in sys.stdin:
             continue
         if kind == "status":
             states.append(content["execution_state"])
-            if stopped:
-                cell["secondsAfterStop"] = time.time() - stopped
             continue
         cell["outputs"].append({"type": kind, **content})
         if not stopped and "STOP" in content.get("text", ""):
