@@ -226,6 +226,11 @@ export function panels(figures: readonly Figure[], options: PanelOptions = {}): 
     layout[`xaxis${n}`] = { ...(figure.layout.xaxis as Attributes), domain: across, anchor: `y${n}` };
     const upright = figure.layout.yaxis as Attributes | undefined;
     layout[`yaxis${n}`] = { ...upright, domain: down, anchor: `x${n}`, scaleanchor: upright?.scaleanchor && `x${n}` };
+    // A map that keeps its shape stays under its title.
+    if (upright?.constrain) {
+      Object.assign(layout[`xaxis${n}`] as object, { constraintoward: "left" });
+      Object.assign(layout[`yaxis${n}`] as object, { constraintoward: "top" });
+    }
     for (const label of (figure.layout.annotations ?? []) as Attributes[])
       if (label.xref !== "paper") annotations.push({ ...label, xref: `x${n}`, yref: `y${n}` });
     if (figure.layout.meta) layout.meta = figure.layout.meta;
