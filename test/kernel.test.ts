@@ -143,7 +143,7 @@ test.each([
   ['describe(await readTable("t.csv"))', /at +number +1 to 9\.5 +0 /],
   ['plot(await readTable("t.csv"), { x: "at" })', /^\[figure\]$/],
   ["fit", /What to expect.*Whether to trust it.*\[figure\]/s],
-  ["fit.predict({ horizon: 3 })", /\[figure\].*count/s],
+  ["fit.predict({ horizon: 3 })", /\[figure\].*count\.mean +[\d.]+\n.*sequences +1 record of sequence, /s],
   ["model", /^cnp, with [\d,]+ parameters\npart +shapes/],
 ])("a last line of %s is shown briefly", async (code, pattern) => {
   const text = await printed(code);

@@ -86,12 +86,26 @@ export function rowsTable(records: readonly object[], total: number = records.le
   return shortTable({ header, rows: some.map((record) => header.map((name) => Reflect.get(record, name))) }, total);
 }
 
+const isPlain = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+/** A record in an object gets a row for each field, and a list of records says only what it holds. */
+function fieldRows(name: string, value: unknown): unknown[][] {
+  if (Array.isArray(value) && value.length > 0 && value.every(isPlain))
+    return [[name, `${counted(value.length, "record")} of ${Object.keys(value[0]).join(", ")}`]];
+  const inner = isPlain(value) ? Object.entries(value) : [];
+  if (inner.length === 0 || inner.length > 12) return [[name, value]];
+  const functions = inner.flatMap(([key, each]) => (typeof each === "function" ? [`${key}()`] : []));
+  const rows = inner.flatMap(([key, each]) => (typeof each === "function" ? [] : [[`${name}.${key}`, each]]));
+  return functions.length > 0 ? [...rows, [name, functions.join(", ")]] : rows;
+}
+
 /** One row if its fields are single values, and otherwise a row for each field. */
 export function objectTable(object: object): Table {
   const fields = Object.entries(object).filter(([, value]) => typeof value !== "function");
   if (fields.every(([, value]) => typeof value !== "object" || value === null))
     return rowsTable([Object.fromEntries(fields)]);
-  return shortTable({ header: ["field", "value"], rows: fields });
+  return shortTable({ header: ["field", "value"], rows: fields.flatMap(([name, value]) => fieldRows(name, value)) });
 }
 
 /** A model's parts with their sizes, and its settings. */
