@@ -4,7 +4,7 @@ import { labelled } from "../plot/charts";
 import { colourOf, type Figure, framed } from "../plot/figure";
 import { outcomeOf } from "../runs/claims";
 import type { Results } from "../runs/results";
-import { countOf, isMet, OUTCOMES, type Standing, standingOf } from "../runs/standing";
+import { countOf, isMet, isMissed, OUTCOMES, type Standing, standingOf } from "../runs/standing";
 import { type Cell, formatCell } from "../runs/tables";
 import { paperNamed } from "./registry";
 
@@ -23,7 +23,7 @@ const markdownTable = (header: string[], rows: (string | number)[][]): string =>
 /** How much of each published headline we reach. A bar is cut off at 0 and at 150%, and its label is not. */
 export function reachFigure(all: readonly Results[]): Figure {
   const papers = all
-    .map((results) => ({ slug: results.paper, ...standing(results).reach }))
+    .map((results) => ({ slug: results.paper, missed: isMissed(standing(results)), ...standing(results).reach }))
     .sort((a, b) => (a.value ?? -1e9) - (b.value ?? -1e9));
   const ends = papers.map(({ value = 0 }) => 100 * Math.max(0, Math.min(1.5, value)));
   const errors = papers.map(({ standardError = 0 }) => 100 * Math.min(0.2, standardError));
@@ -36,8 +36,16 @@ export function reachFigure(all: readonly Results[]): Figure {
     marker: { color: colourOf(0) },
     error_x: { type: "data", array: errors, thickness: 1, width: 0 },
   };
-  const text = papers.map(({ value }) => ` ${value === undefined ? "cannot be compared" : percent(value)}`);
-  const labels = { type: "scatter", mode: "text", x: ends.map((end, i) => end + errors[i]), y, text };
+  const text = papers.map(({ value, missed }) =>
+    value !== undefined ? percent(value) : missed ? "missed, by a share that is not known" : "cannot be compared",
+  );
+  const labels = {
+    type: "scatter",
+    mode: "text",
+    x: papers.map(({ value }) => (value === undefined ? 2 : 172)),
+    y,
+    text,
+  };
   const { layout } = framed([], {
     title: "How much of each paper's headline we reach",
     x: { title: "share of the published gain over the trivial answer (%)", range: [0, 190], ticks: [0, 50, 100, 150] },
@@ -101,13 +109,10 @@ function summaryOf(all: readonly Results[]): string {
       `Of the ${counted(comparable, "cell")} that can be compared with a published value, ${sum(found.map((each) => each.agreeing))} agree.\n`,
     ].join(" "),
     ...named("The headline is met", found.filter(isMet)),
-    ...named(
-      "The headline is missed",
-      found.filter((each) => each.reach && !isMet(each)),
-    ),
+    ...named("The headline is missed", found.filter(isMissed)),
     ...named(
       "The headline cannot be compared",
-      found.filter(({ reach }) => !reach),
+      found.filter((each) => !isMet(each) && !isMissed(each)),
     ),
     ...named(
       "A claim fails",

@@ -35,6 +35,13 @@ export function agrees({ value, standardError, published }: Cell): boolean {
   return Math.abs(value - published) <= Math.max(0.05 * size, Math.min(2 * (standardError ?? 0), 0.25 * size));
 }
 
+/** With no trivial answer to measure from, a headline still misses if it disagrees with the published number. */
+export function isMissed(standing: Standing): boolean {
+  const { reach, ours } = standing;
+  if (reach) return !isMet(standing);
+  return ours !== undefined && ours.value !== null && ours.published !== null && !agrees(ours);
+}
+
 export function standingOf(headline: Headline | undefined, { experiments }: Results): Standing {
   const comparable = experiments
     .flatMap(({ cells }) => cells)
