@@ -1,4 +1,7 @@
 // What most notebooks need. Each folder has an entry point of its own, such as stochlab/events.
+
+// A notebook must be able to name the type of a table that it keeps.
+export type { ColumnTable } from "arquero";
 export { InputError, SetupError } from "./errors";
 export { fitCurve, fitEvents, fitPoints, fitResiduals, fitStates, loadFit } from "./fit";
 export { DamagedFileError } from "./io/files";

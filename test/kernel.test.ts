@@ -124,6 +124,15 @@ test("a cell can print thousands of lines at once, and none is lost", async () =
   expect(lines).toEqual(Array.from({ length: 3000 }, (_, i) => String(i)));
 });
 
+test("a variable may have a type that the library does not export", async () => {
+  const cell = `import { fitCurve } from "stochlab";
+const line = await fitCurve([1, 2, 3, 4].map((x) => ({ x, y: x % 3 })), { x: "x", y: "y", model: "linear", progress: false });
+const { rows } = line.predict([{ x: 2 }]);
+const table = (await readTable("t.csv")).groupby("kind").count();
+rows.length`;
+  expect(await printed(cell)).toBe("1");
+});
+
 test("a user's own module can be imported", async () => {
   writeFileSync(join(cwd, "mine.ts"), "export const twice = (x: number): number => 2 * x;");
   expect(await printed('import { twice } from "./mine";\ntwice(4)')).toBe("8");

@@ -14,7 +14,7 @@ import { ensureEnvironment } from "../lib/io/setup/environment";
 import { jupyterVariables, prepareLab } from "../lib/io/setup/jupyter";
 import { showsRawData } from "../lib/plot/figure";
 import { svgToPng } from "../lib/plot/files";
-import { CELL_WIDTH } from "../lib/plot/show";
+import { CELL_WIDTH } from "../lib/plot/reflow";
 
 interface Notebook {
   cells: { source: string[]; outputs?: { data?: Record<string, unknown> }[] }[];

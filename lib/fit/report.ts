@@ -2,8 +2,8 @@ import { escapeHtml } from "../io/text";
 import { type Figure, toPlain } from "../plot/figure";
 import { plotlySource } from "../plot/headless";
 import { figureScript } from "../plot/page";
-import { reflow } from "../plot/reflow";
-import { CELL_WIDTH, PLOTLY_CONFIG } from "../plot/show";
+import { CELL_WIDTH, reflow } from "../plot/reflow";
+import { PLOTLY_CONFIG } from "../plot/show";
 import { type Table, toHtml } from "../plot/table";
 import { describeRows, type FitSummary, parameterTable, rankingTable } from "./summary";
 

@@ -2,6 +2,9 @@ import type { Attributes, Figure } from "./figure";
 
 // Pages embed the source of these functions, so they use nothing but each other.
 
+/** In pixels: what a laptop's window leaves for a cell's output. */
+export const CELL_WIDTH = 850;
+
 /** What `panels` leaves in `layout.meta`, so that its grid can be laid out again. */
 export interface Grid {
   count: number;

@@ -3,7 +3,7 @@ import { inspect } from "node:util";
 import { InputError } from "../errors";
 import { display, inNotebook } from "../io/notebook";
 import { type Figure, toPlain } from "./figure";
-import { reflow } from "./reflow";
+import { CELL_WIDTH, reflow } from "./reflow";
 import { type Table, toHtml, toText } from "./table";
 import { briefly, isList, listText, modelTable, objectTable, rowsTable, shortTable } from "./views";
 
@@ -16,9 +16,6 @@ export interface HasObjects {
 export type Showable = unknown;
 
 export const PLOTLY_CONFIG = { showSendToCloud: false, displaylogo: false };
-
-/** In pixels: what a laptop's window leaves for a cell's output. */
-export const CELL_WIDTH = 850;
 
 /** Shows HTML that is already escaped, or elsewhere prints the same as text. */
 export function showHtml(html: string, text: string): void {
