@@ -5,15 +5,18 @@ import { PAPERS } from "../lib/papers/registry";
 import { keepWorkersWarm } from "../lib/runs/workers";
 import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
+import { headlinePlaces, placeOf } from "./support/headlines";
 
 afterAll(keepWorkersWarm());
 
-for (const { slug, experiments } of PAPERS)
+for (const { slug, experiments, headline } of PAPERS)
   dataTest(`every experiment of ${slug} runs at smoke, and is reported`, async () => {
     const { failures, folder, results } = await reproduce(slug, { profile: "smoke", out: scratch(), jobs: 1 });
     expect(failures).toEqual([]);
     expect(results.experiments.map(({ id }) => id)).toEqual(experiments.map(({ id }) => id));
     expect(results.experiments.flatMap(({ claims }) => claims)).toEqual([]);
     expect(results.experiments.flatMap(({ cells }) => cells).some(({ value }) => Number.isFinite(value))).toBe(true);
+    const [floor] = headlinePlaces({ ...headline, rival: undefined }).slice(1);
+    if (floor) expect(results.experiments.flatMap(({ cells }) => cells).map(placeOf)).toContain(floor);
     expect(readdirSync(folder).filter((name) => name.endsWith(".svg"))).not.toEqual([]);
   });

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratch } from "../../test/support/folders";
+import { headlinePlaces, placeOf } from "../../test/support/headlines";
 import { scoresPerEvent } from "../events";
 import { random } from "../math";
 import { planRun } from "../runs/execute";
@@ -25,16 +26,14 @@ test.each(PAPERS)("every experiment of $slug has jobs of known kinds in every pr
 
 test.each(PAPERS)("the recorded jobs of $slug give each cell once, and the cells of its headline", async (paper) => {
   const results = readResults(`figures/${paper.slug}/results.json`);
-  const { table, row, column, rival, floor } = paper.headline;
+  const { table } = paper.headline;
   const recorded = results.experiments.find(({ tables }) => tables.some(({ id }) => id === table));
   const experiment = paper.experiments.find(({ id }) => id === recorded.id);
   const { cells } = await summarise(paper, experiment, recordsOf(results, recorded), recorded.profile);
-  const places = cells.map((cell) => JSON.stringify([cell.table, cell.row, cell.column]));
+  const places = cells.map(placeOf);
   expect(new Set(places).size).toBe(places.length);
-  for (const named of [row, rival, floor].filter((each) => ["string", "object"].includes(typeof each))) {
-    const place = { table, row, column, ...(typeof named === "string" ? { row: named } : named) };
-    expect(places).toContain(JSON.stringify([place.table, place.row, place.column]));
-  }
+  // A record may be older than its table's trivial row, so the smoke runs look for that.
+  expect(places).toEqual(expect.arrayContaining(headlinePlaces({ ...paper.headline, floor: undefined })));
 });
 
 test("a smoke run of the events family gives tables, no verdicts, and the models behind its numbers", async () => {

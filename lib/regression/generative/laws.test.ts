@@ -1,7 +1,14 @@
 import { regressionLaws } from "../../../test/support/regression-laws";
 import { shaken } from "../../../test/support/weights";
 import { random } from "../../math";
-import { cavia, convNp, copulaProcess, flowNp, maml, markovNp, ndp, nmdp, scoreNp } from "..";
+import { cavia, maml } from "../models/adapting";
+import { convNp } from "../models/convolutional/conv-np";
+import { nmdp } from "../models/mixture/nmdp";
+import { copulaProcess } from "./copula";
+import { ndp } from "./diffusion/ndp";
+import { flowNp } from "./flow/flow-np";
+import { markovNp } from "./markov-np";
+import { scoreNp } from "./score/score-np";
 
 const SMALL = { width: 4, depth: 1, heads: 2, feedForward: 4, frequencies: 2, latent: 4, draws: 32 };
 const make = (build, options = {}) => shaken(build(random(0), { ...SMALL, ...options }));

@@ -9,11 +9,16 @@ import { correlation } from "../../../math/statistics";
 import { countParameters } from "../../../nn";
 import { averageOf, mergeAverages, mergeOnHost } from "../../../nn/layers/constant-memory";
 import { crossAttention } from "../../../nn/layers/latent-attention";
-import { canp, cmanp, cmanpAnd, lbanp, lbanpNd, tnpA, tnpD, tnpNd } from "../..";
 import { padPoints } from "../../batch";
 import { triangularNormal } from "../../heads";
 import { jointLogDensity } from "../gaussian-process";
-import { tnpSettings, tnpTrunk } from "../tnp";
+import { canp } from "../pooled/canp";
+import { tnpD, tnpSettings, tnpTrunk } from "../tnp";
+import { cmanp } from "./cmanp";
+import { cmanpAnd } from "./cmanp-and";
+import { lbanp, lbanpNd } from "./lbanp";
+import { tnpA } from "./tnp-a";
+import { tnpNd } from "./tnp-nd";
 
 vi.stubEnv("STOCHLAB_COMPILE", "graph");
 const SMALL = { width: 8, depth: 2, heads: 2, feedForward: 8, latents: 3, blockLatents: 4, jointDepth: 1 };

@@ -1,6 +1,10 @@
 import { regressionLaws } from "../../../../test/support/regression-laws";
 import { random } from "../../../math";
-import { cmanp, cmanpAnd, lbanp, lbanpNd, tnpA, tnpNd } from "../..";
+import { cmanp } from "./cmanp";
+import { cmanpAnd } from "./cmanp-and";
+import { lbanp, lbanpNd } from "./lbanp";
+import { tnpA } from "./tnp-a";
+import { tnpNd } from "./tnp-nd";
 
 const SMALL = { width: 4, depth: 1, heads: 2, feedForward: 8, latents: 3, blockLatents: 2, jointDepth: 1, rank: 6 };
 

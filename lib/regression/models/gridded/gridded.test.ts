@@ -5,8 +5,11 @@ import { withCompileMode } from "../../../engine";
 import { peakTensorBytes } from "../../../engine/peak-memory";
 import { geomspace, random, range } from "../../../math";
 import { countParameters } from "../../../nn";
-import { fixedGridConvCnp, globalGrid, griddedTnp, ungriddedNp } from "../..";
+import { globalGrid } from "../..";
 import { padTasks } from "../../batch";
+import { fixedGridConvCnp } from "./fixed-grid-conv-cnp";
+import { griddedTnp } from "./gridded-tnp";
+import { ungriddedNp } from "./ungridded";
 
 const graphTest = (title, body) => test(title, () => withCompileMode("graph", body));
 const TINY = { width: 4, heads: 2, depth: 1 };

@@ -1,6 +1,8 @@
 import { regressionLaws } from "../../../../test/support/regression-laws";
 import { random } from "../../../math";
-import { fixedGridConvCnp, griddedTnp, ungriddedNp } from "../..";
+import { fixedGridConvCnp } from "./fixed-grid-conv-cnp";
+import { griddedTnp } from "./gridded-tnp";
+import { ungriddedNp } from "./ungridded";
 
 // Any narrower, and a whole layer of ReLUs may start dead.
 const TINY = { width: 8, heads: 2, depth: 1, grid: [{ from: -2, to: 2, nodes: 6 }] };

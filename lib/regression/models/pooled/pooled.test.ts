@@ -4,9 +4,12 @@ import { regressionLaws } from "../../../../test/support/regression-laws";
 import { tf, toHost, toTensors } from "../../../engine";
 import { linspace, random, range } from "../../../math";
 import { countParameters, namedParameters } from "../../../nn";
-import { anp, banp, bnp, canp, cnp, np } from "../..";
 import { padTasks } from "../../batch";
 import { equalMixture } from "../../heads";
+import { cnp } from "../cnp";
+import { banp, bnp } from "./bootstrap";
+import { canp } from "./canp";
+import { anp, np } from "./latent";
 
 vi.stubEnv("STOCHLAB_COMPILE", "graph");
 const SMALL = { width: 4, heads: 2, draws: 5, trainingDraws: 2 };

@@ -2,10 +2,13 @@ import { describe, expect, test } from "vitest";
 import { expectClose } from "../../../../test/support/close";
 import { tf, toTensors, withCompileMode } from "../../../engine";
 import { random, range } from "../../../math";
-import { acnp, convCnp, gnp, rcnp, rgnp } from "../..";
 import { padPoints } from "../../batch";
 import { comparisonOf } from "../../encoders/comparisons";
 import { relationalEncoder } from "../../encoders/relational";
+import { convCnp } from "../convolutional/conv-cnp";
+import { acnp } from "../pooled/acnp";
+import { gnp } from "../pooled/gnp";
+import { rcnp, rgnp } from "./rcnp";
 
 const check = (name, body) => test(name, () => withCompileMode("graph", body));
 const tiny = { xDim: 2, width: 16, encoderDepth: 2, decoderDepth: 1, typicalContext: 1 };

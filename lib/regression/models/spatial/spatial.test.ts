@@ -7,7 +7,6 @@ import { countParameters } from "../../../nn";
 import { equivariantLayer } from "../../../nn/layers/equivariant-attention";
 import { describeModel } from "../../../nn/model-file";
 import {
-  bsaTnp,
   classifier,
   epidemicTasks,
   fieldPosterior,
@@ -16,12 +15,13 @@ import {
   moveInputs,
   planarFieldTasks,
   pointScores,
-  ptTeTnp,
   rbf,
   spatialRegressionPosterior,
   spatialRegressionTasks,
 } from "../..";
 import { squaredExponential } from "../../simulators/spatial-fields";
+import { bsaTnp } from "./bsa-tnp";
+import { ptTeTnp } from "./pt-te-tnp";
 
 const TINY = { width: 8, depth: 2, heads: 2, headWidth: 4, feedForward: 8, pseudoTokens: 3, kernelWidth: 4 };
 const graphTest = (name, body) => test(name, () => withCompileMode("graph", body));
