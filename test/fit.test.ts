@@ -142,7 +142,7 @@ test("points and residuals: workers fit them, reports draw offline, and predicti
   expect((await run("fit residuals --help")).stdout).toMatch(/own training rows give intervals that are too narrow/);
   expect(await run("predict residuals both.csv --box 0,1,0,1")).toMatchObject({ code: 2 });
   await withReport("points", (page) => page.locator(".hm image").waitFor());
-  await withReport("residuals", async (page) => expect(await page.locator(".js-plotly-plot").count()).toBe(3));
+  await withReport("residuals", async (page) => expect(await page.locator(".js-plotly-plot").count()).toBe(5));
 });
 
 test("states: rates, a forecast, and a diagram in which labels stay text", async () => {

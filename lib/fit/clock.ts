@@ -123,7 +123,9 @@ export function inWords(length: number, { unit }: Pick<Clock, "unit">): string {
   const { name, amount } = amounts.find(
     ({ amount }, i) => amount >= (Number.isInteger(amount) || i > 1 ? 1 : 3 + 9 * i),
   ) ?? { name: unit, amount: length };
-  return `${formatValue(amount)} ${amount === 1 ? name.slice(0, -1) : name}`;
+  // Leap days would make three years 3.001.
+  const shown = ["years", "months"].includes(name) ? Number(amount.toFixed(1)) : amount;
+  return `${formatValue(shown)} ${shown === 1 ? name.slice(0, -1) : name}`;
 }
 
 /** A unit of time to show results in. */

@@ -7,7 +7,7 @@ import { encodeModel, type Model, type ModelFile, readModelFile } from "../nn/mo
 import { show, showHtml } from "../plot/show";
 import { type Table, tableOf, toCsv } from "../plot/table";
 import { namesFormat } from "../plot/table-file";
-import { blocksOf, type Exhibit, htmlOf, type Reported, reportPage, textOf } from "./report";
+import { blocksOf, type Exhibit, forCode, htmlOf, type Reported, reportPage, textOf } from "./report";
 import { type FitSummary, parameterTable } from "./summary";
 
 // The model's file holds all that a prediction needs. The others are only to read.
@@ -83,7 +83,7 @@ export function openFit<M extends Model, Schema>(
     estimates,
     sideFiles,
     show() {
-      for (const block of blocksOf(stored, savedIn)) {
+      for (const block of blocksOf(stored, savedIn).map(forCode)) {
         if ("figure" in block) show(block.figure);
         if ("table" in block) show(block.table);
         else showHtml(htmlOf(block), textOf(block));

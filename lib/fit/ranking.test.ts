@@ -29,7 +29,7 @@ test("with nothing held out, each fitted number must gain half the log of the si
   expect([6.8, 7].map(choose)).toEqual(["simple", "flexible"]);
 });
 
-test("the criterion chooses among parametric models, and held-out scores set its choice against the others", () => {
+test("the criterion chooses among parametric models, and another must beat them all on held-out data, or its choice amply", () => {
   const few = (name, gain, logLikelihood, freedom) => ({
     ...entry(name, [gain]),
     logLikelihood,
@@ -45,7 +45,7 @@ test("the criterion chooses among parametric models, and held-out scores set its
       ],
       150,
     ).best;
-  expect([-0.1, 0.3].map(choose)).toEqual(["hawkes", "network"]);
+  expect([-0.1, 0.04, 0.08].map(choose)).toEqual(["hawkes", "hawkes", "network"]);
 });
 
 test("a fault must be both sure and large, and the worst finding decides", () => {

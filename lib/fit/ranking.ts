@@ -66,24 +66,26 @@ export function chooseByPenalty(entries: Entry[], size: number): Choice {
 
 /**
  * With every model fitted to all the data too. The criterion chooses among the parametric ones, as it wastes no data.
- * It cannot count a network's parameters, so cross-validation then sets its choice against the others.
+ * It cannot count a network's parameters, so cross-validation judges the others. One of them wins by beating every
+ * parametric model, or the criterion's choice by `AMPLE_GAIN`: a slight lead over that alone may be its bad luck.
  */
 export function chooseByBoth(entries: Entry[], size: number): Choice {
   const parametric = entries.filter((entry) => entry.parametric);
   if (parametric.length < 2) return chooseByHeldOut(entries);
   const champion = bestByPenalty(parametric, size);
   const others = entries.filter((entry) => !entry.parametric);
-  const { best } = chooseByHeldOut([champion, ...others]);
+  const isFarBehind = others.some((entry) => meanOf(entry) - meanOf(champion) > AMPLE_GAIN);
+  const { best } = chooseByHeldOut([...(isFarBehind ? [champion] : parametric), ...others]);
   const criterion = "by the Bayesian information criterion on all the data";
-  if (best !== champion.name)
+  if (others.some(({ name }) => name === best))
     return {
       best,
       reason: `On held-out data, ${best} beats ${champion.name}, the best parametric model ${criterion}.`,
     };
   const rivals = others.map(({ name }) => name).join(" or ");
   return {
-    best,
-    reason: `${best} is best ${criterion}${rivals && `, and ${rivals} does not clearly beat it on held-out data`}.`,
+    best: champion.name,
+    reason: `${champion.name} is best ${criterion}${rivals && `, and ${rivals} does not clearly beat the parametric models on held-out data`}.`,
   };
 }
 

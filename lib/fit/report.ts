@@ -1,3 +1,4 @@
+import { withOptions } from "../io/option-names";
 import { escapeHtml } from "../io/text";
 import { type Figure, toPlain } from "../plot/figure";
 import { plotlySource } from "../plot/headless";
@@ -60,6 +61,12 @@ export function blocksOf({ summary, exhibits, estimates, predictWith }: Reported
       },
     },
   ];
+}
+
+/** A block that names options where the page names flags. */
+export function forCode(block: Block): Block {
+  if ("text" in block) return { ...block, text: withOptions(block.text) };
+  return "table" in block ? { table: { ...block.table, details: block.table.details?.map(withOptions) } } : block;
 }
 
 export function textOf(block: Exclude<Block, { table: Table }>): string {

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { InputError } from "../errors";
 import { packagePath } from "../io/folders";
-import { describeError, withOptions } from "./errors";
+import { withOptions } from "../io/option-names";
+import { describeError } from "./errors";
 
 test.each([
   ["replace it with --overwrite.", "replace it with `overwrite: true`."],

@@ -142,19 +142,28 @@ function backtest(
 function judge(backtests: Backtest[], tests: number): Finding & { pValue: number } {
   const each = backtests.map(({ seen, futures }) => {
     if (futures.length === 0)
-      return { pValue: 0, miss: Infinity, text: `a forecast ran away, and ${formatCount(seen)} points came` };
+      return {
+        pValue: 0,
+        miss: Infinity,
+        inside: false,
+        text: `a forecast ran away, and ${formatCount(seen)} points came`,
+      };
     const logs = futures.map(Math.log1p);
     const miss = Math.abs(Math.log1p(seen) - mean(logs));
     // The futures have the true tails, but are too few to show a small chance.
     const beyond = Math.min(...[1, -1].map((side) => futures.filter((count) => side * count >= side * seen).length));
     const tail = Math.max(beyond / futures.length, normalCdf(-miss / (standardDeviation(logs) + 1e-9)));
     const { lower, upper } = summarised(futures);
+    const inside = lower <= seen && seen <= upper;
     const text = `a forecast of ${formatCount(lower)} to ${formatCount(upper)} points met ${formatCount(seen)}`;
-    return { pValue: Math.min(1, 2 * tail * tests * backtests.length), miss, text };
+    return { pValue: Math.min(1, 2 * tail * tests * backtests.length), miss, inside, text };
   });
   const { pValue, miss, text } = each.reduce((a, b) => (b.pValue < a.pValue ? b : a));
   const level = levelOf(pValue, miss / MATTERS);
-  return { level, pValue, text: pValue < 0.02 ? text : "the totals are within chance of their forecasts" };
+  if (pValue < 0.02) return { level, pValue, text };
+  const held = each.filter(({ inside }) => inside).length;
+  const allowed = held < each.length ? ", which chance allows" : "";
+  return { level, pValue, text: `${held} of ${each.length} totals lie in their forecasts' 95% intervals${allowed}` };
 }
 
 function backtestChart(backtests: Backtest[]): Exhibit {

@@ -8,6 +8,7 @@ import { formatValue } from "../../plot/table";
 import type { Regressor } from "../../regression/regressor";
 import type { PointSet } from "../../regression/scaling";
 import type { StoredSchema } from "../curve/answers";
+import { answerExhibits } from "../curve/exhibits";
 import type { CurveFacts } from "../curve/facts";
 import { answerAt } from "../curve/fit";
 import type { HeldOutPoints } from "../curve/holdout";
@@ -41,7 +42,8 @@ function residualFit(stored: StoredFit<Regressor, StoredSchema>): ResidualFit {
 }
 
 /** Adds the errors on the checked rows, before and after the correction. */
-const withGain: Finish = ({ check, exhibits, ...found }, { columns }, _, { residuals }) => {
+const withGain: Finish = ({ check, exhibits, ...found }, fitted, facts, { residuals }) => {
+  const { columns } = fitted;
   const given = residuals.map(({ x }) => x[x.length - 1]);
   const before = residuals.map(({ y }, i) => y - given[i]);
   const after = residuals.map(({ y, mean }) => y - mean);
@@ -64,7 +66,7 @@ const withGain: Finish = ({ check, exhibits, ...found }, { columns }, _, { resid
   return {
     ...found,
     check: { ...check, verdict: `${check.verdict} ${gain}`, measures: { ...check.measures, rmseBefore, rmseAfter } },
-    exhibits: [{ figure, caption, answers: true }, ...exhibits],
+    exhibits: [...answerExhibits(fitted, facts), { figure, caption }, ...exhibits],
     predictWith: "new-rows.csv",
   };
 };
