@@ -79,6 +79,7 @@ export default defineConfig([
   // One by one, because scripts built together may load, and so run, each other.
   ...Object.entries({
     bench: "bench/main.ts",
+    contestant: "bench/contestant.ts",
     notebooks: "tools/notebooks.ts",
     weights: "tools/weights.ts",
     reference: "tools/reference/main.ts",

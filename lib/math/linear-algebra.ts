@@ -1,5 +1,9 @@
 import { InputError } from "../errors";
 import type { Numbers } from "./arrays";
+import { NEGLIGIBLE } from "./simd/program";
+import { blockedCholesky } from "./simd/triangles";
+
+export { inverseFromFactor } from "./simd/triangles";
 
 // Square matrices are flat and row-major, so that they pass to the engine as they are.
 
@@ -20,64 +24,16 @@ export function dotAt(a: Float64Array, i: number, b: Float64Array, j: number, co
   return first + second + third + fourth;
 }
 
-/** Subnormal numbers are a hundred times slower, and the factors of a narrow kernel are full of what would become them. */
-const flushed = (value: number): number => (Math.abs(value) < 1e-100 ? 0 : value);
+const flushed = (value: number): number => (Math.abs(value) < NEGLIGIBLE ? 0 : value);
 
-/** Rows `i` to `i + 3` of a Cholesky factor, in its first `i` columns. In blocks of 4 by 2, each number read is used often. */
-function fourRows(matrix: Float64Array, factor: Float64Array, size: number, i: number): void {
-  const [a, b, c, d] = [i * size, (i + 1) * size, (i + 2) * size, (i + 3) * size];
-  const settle = (at: number, j: number, first: number, second: number): void => {
-    const above = j * size + j;
-    const below = above + size;
-    const left = flushed((matrix[at + j] - first) / factor[above]);
-    factor[at + j] = left;
-    factor[at + j + 1] = flushed((matrix[at + j + 1] - second - left * factor[below]) / factor[below + 1]);
-  };
-  for (let j = 0; j < i; j += 2) {
-    let a0 = 0;
-    let a1 = 0;
-    let b0 = 0;
-    let b1 = 0;
-    let c0 = 0;
-    let c1 = 0;
-    let d0 = 0;
-    let d1 = 0;
-    for (let k = 0, row = j * size; k < j; k++) {
-      const first = factor[row + k];
-      const second = factor[row + size + k];
-      a0 += factor[a + k] * first;
-      a1 += factor[a + k] * second;
-      b0 += factor[b + k] * first;
-      b1 += factor[b + k] * second;
-      c0 += factor[c + k] * first;
-      c1 += factor[c + k] * second;
-      d0 += factor[d + k] * first;
-      d1 += factor[d + k] * second;
-    }
-    settle(a, j, a0, a1);
-    settle(b, j, b0, b1);
-    settle(c, j, c0, c1);
-    settle(d, j, d0, d1);
-  }
-}
-
-/** The lower triangle L with L Lᵀ = matrix. Only the lower triangle of `matrix` is read. */
+/** The lower triangle L with L Lᵀ = matrix. Only the lower triangle of `matrix` is read. `onRow` must factor nothing. */
 export function choleskyFactor(matrix: Float64Array, size: number, onRow?: (row: number) => void): Float64Array {
   const factor = new Float64Array(size * size);
-  for (let i = 0; i < size; i++) {
-    onRow?.(i);
-    const block = i - (i % 4);
-    const whole = block + 4 <= size;
-    if (whole && i === block) fourRows(matrix, factor, size, i);
-    for (let j = whole ? block : 0; j <= i; j++) {
-      const rest = matrix[i * size + j] - dotAt(factor, i * size, factor, j * size, j);
-      if (i === j && !(rest > 0)) {
-        throw new InputError(
-          `The matrix is not positive definite (pivot ${i + 1} of ${size} is ${rest}); add noise to its diagonal.`,
-        );
-      }
-      factor[i * size + j] = i === j ? Math.sqrt(rest) : flushed(rest / factor[j * size + j]);
-    }
+  const failed = blockedCholesky(matrix, size, factor, onRow);
+  if (failed) {
+    throw new InputError(
+      `The matrix is not positive definite (pivot ${failed[0] + 1} of ${size} is ${failed[1]}); add noise to its diagonal.`,
+    );
   }
   return factor;
 }
@@ -99,24 +55,6 @@ export function solveUpper(factor: Float64Array, b: Numbers): Float64Array {
     for (let k = 0; k < i; k++) x[k] -= factor[i * size + k] * x[i];
   }
   return x;
-}
-
-/** The lower triangle of (L Lᵀ)⁻¹. */
-export function inverseFromFactor(factor: Float64Array, size: number): Float64Array {
-  // Row j holds column j of L⁻¹, so that every product below runs along memory.
-  const columns = new Float64Array(size * size);
-  for (let j = 0; j < size; j++) {
-    for (let i = j; i < size; i++) {
-      columns[j * size + i] = flushed(
-        (Number(i === j) - dotAt(factor, i * size + j, columns, j * size + j, i - j)) / factor[i * size + i],
-      );
-    }
-  }
-  const inverse = new Float64Array(size * size);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) inverse[i * size + j] = dotAt(columns, i * size + i, columns, j * size + i, size - i);
-  }
-  return inverse;
 }
 
 /** L x. */

@@ -1,5 +1,6 @@
 import { InputError, oneOf, requireCount, requireFinite, requireNonNegative, requirePositive } from "../errors";
-import { dot, type Numbers } from "../math/arrays";
+import { dot, type Numbers, range } from "../math/arrays";
+import { type Profile, radialMatrix } from "../math/simd/radial";
 
 /** A covariance function, as plain data so that it can be saved. `scale` is the function's sd. */
 export interface Kernel {
@@ -187,9 +188,34 @@ export function covariance({
   };
 }
 
+const PROFILES: Record<string, Profile> = {
+  rbf: [1, 0, 0, 0, -0.5],
+  periodic: [1, 0, 0, 0, -0.5],
+  matern12: [1, 0, 0, -1, 0],
+  matern32: [1, Math.sqrt(3), 0, -Math.sqrt(3), 0],
+  matern52: [1, Math.sqrt(5), 5 / 3, -Math.sqrt(5), 0],
+};
+
+function stationaryMatrix({ name, lengthscale, scale, period }: Kernel, x: readonly Numbers[]): Float64Array {
+  const lengths = typeof lengthscale === "number" ? [lengthscale] : lengthscale;
+  const width = x[0]?.length ?? lengths.length;
+  if (lengths.length > 1 && lengths.length !== width)
+    throw new InputError(`The kernel has ${lengths.length} length scales, but the inputs have ${width} values.`);
+  const weights = range(width).map((k) => (lengths[k] ?? lengths[0]) ** -2);
+  const [level, linear, quadratic, ofRoot, ofSquare] = PROFILES[name];
+  const variance = scale * scale;
+  const shape: Profile = [variance * level, variance * linear, variance * quadratic, ofRoot, ofSquare];
+  if (period === undefined) return radialMatrix(x.length, (i, k) => x[i][k], weights, shape);
+  // A periodic kernel is an RBF of each input wound around a circle.
+  const wound = (i: number, k: number): number =>
+    (k < width ? Math.cos : Math.sin)((2 * Math.PI * (x[i][k % width] - x[0][k % width])) / period);
+  return radialMatrix(x.length, wound, [...weights, ...weights], shape);
+}
+
 /** Whole matrices are combined, which is faster than combining each entry. */
 function lowerCovariance(of: Kernel, x: readonly Numbers[]): Float64Array {
   const { name, scale, terms } = of;
+  if (STATIONARY.includes(name)) return stationaryMatrix(of, x);
   const n = x.length;
   const [matrix, ...others] = terms?.map((term) => lowerCovariance(term, x)) ?? [new Float64Array(n * n)];
   const between = covariance(of);
