@@ -148,6 +148,15 @@ test.each([
   expect(totalLogLikelihood(fitted, data)).toBeGreaterThan(totalLogLikelihood(truth, data));
 });
 
+test.each([3000, 110_000])("with a fixed decay, no change to the rest of a fit to %d events gains", (events) => {
+  const data = simulate(random(3), hawkes({ baseline: 0.5, branching: 0.5, decay: 4 }), { events });
+  const { baseline, branching, decay } = fitHawkes(data, { decay: 1.5 }).settings;
+  const at = (a, b) => totalLogLikelihood(hawkes({ baseline: baseline * a, branching: branching * b, decay }), data);
+  expect(decay).toBe(1.5);
+  expect(Math.max(...[0.99, 1.01].flatMap((by) => [at(by, 1), at(1, by), at(by, 1 / by)]))).toBeLessThan(at(1, 1));
+  expect(() => fitHawkes(data, { decay: [1, 2], exponentials: 3 })).toThrow("2 values for 3 exponentials");
+});
+
 test("a Hawkes forecast has the closed-form mean, and a Poisson forecast the Poisson interval", () => {
   const [mu, alpha, beta, horizon] = [0.5, 0.6, 2, 3];
   const history = { times: [9, 9.5, 9.8], start: 0, end: 10 };

@@ -1,4 +1,4 @@
-import { requireCount } from "../../errors";
+import { InputError, requireCount, requirePositive } from "../../errors";
 import { concatenate, geomspace, type Numbers, range } from "../../math/arrays";
 import { choleskyFactor, solveLower, solveUpper } from "../../math/linear-algebra";
 import { type MinimiseOptions, type Minimum, minimise } from "../../math/optimise";
@@ -11,6 +11,8 @@ import { hawkesObjective, scaled } from "./hawkes-likelihood";
 export interface HawkesFitOptions extends FitOptions {
   /** How many exponentials the kernel sums. The default is 1. All pairs of marks share their decays. */
   exponentials?: number;
+  /** Fixes the decay, or that of each exponential, per unit of time. The default is to learn them. */
+  decay?: number | readonly number[];
 }
 
 /** Starting decays are compared on at most this many events. */
@@ -38,6 +40,14 @@ export function leading(sequences: readonly EventSequence[], budget: number): Ev
   });
 }
 
+/** In units of the mean gap, from slow ones to those of the shortest gaps. */
+function startingDecays(sample: readonly EventSequence[], unit: number, exponentials: number): number[][] {
+  const [shortGap] = quantiles(concatenate(sample.map(gapsOf)), [0.05]);
+  return geomspace(0.03, Math.max(1, Math.min(1e9, unit / shortGap)), 5).map((decay) =>
+    range(exponentials).map((k) => decay * 10 ** (k - (exponentials - 1) / 2)),
+  );
+}
+
 /**
  * Maximum likelihood by L-BFGS, from the best of several starting decays. No baseline falls below half an event in
  * the whole time watched, so that a rare mark stays possible. No influence outlasts a third of that time: a slower
@@ -49,8 +59,11 @@ export function fitHawkes(
 ): ClassicalModel<HawkesSettings> {
   const counts = countByMark(sequences, options);
   const [marks, events] = [counts.length, countScored(sequences)];
-  const exponentials = requireCount("exponentials", options.exponentials ?? 1);
-  const [unit, floor, slowest] = [exposure(sequences) / events, 0.5 / events, 3 / events];
+  const fixed = options.decay === undefined ? [] : [options.decay].flat().map((each) => requirePositive("decay", each));
+  const exponentials = requireCount("exponentials", options.exponentials ?? (fixed.length || 1));
+  if (options.decay !== undefined && fixed.length !== exponentials)
+    throw new InputError(`decay has ${fixed.length} values for ${exponentials} exponentials; give one for each.`);
+  const [unit, floor, slowest] = [exposure(sequences) / events, 0.5 / events, fixed.length > 0 ? 0 : 3 / events];
   const size = marks + exponentials * (marks * marks + 1);
   const information = events > MANY_EVENTS && size <= MANY_VARIABLES ? new Float64Array(size * size) : undefined;
   const descend = (some: readonly EventSequence[], start: Numbers, plan: MinimiseOptions): Minimum => {
@@ -60,7 +73,11 @@ export function fitHawkes(
     return minimise(
       (x, gradient) => {
         latest = gradient;
-        return objective(x, gradient);
+        const value = objective(x, gradient);
+        // With no slope and no curvature, a fixed decay never moves.
+        gradient.fill(0, size - fixed.length);
+        information?.fill(0, size * (size - fixed.length));
+        return value;
       },
       start,
       { ...plan, precondition: information && ((vector) => scoring(information, latest, vector)) },
@@ -68,12 +85,13 @@ export function fitHawkes(
   };
 
   const sample = leading(sequences, TRIAL_EVENTS);
-  const [shortGap] = quantiles(concatenate(sample.map(gapsOf)), [0.05]);
   const shares = counts.map((count) => count / events);
-  const starts = geomspace(0.03, Math.max(1, Math.min(1e9, unit / shortGap)), 5).map((decay) => [
+  const starts = (
+    fixed.length > 0 ? [fixed.map((decay) => decay * unit)] : startingDecays(sample, unit, exponentials)
+  ).map((decays) => [
     ...shares.map((share) => share / 2),
     ...range(exponentials).flatMap(() => shares.flatMap((share) => shares.map(() => share / (2 * exponentials)))),
-    ...range(exponentials).map((k) => decay * 10 ** (k - (exponentials - 1) / 2)),
+    ...decays,
   ]);
   const best = starts
     .map((start) => descend(sample, start.map(Math.log), { iterations: information ? 6 : 20 }))
@@ -92,7 +110,8 @@ export function fitHawkes(
     const matrix = range(marks).map((m) => range(marks).map((c) => p[marks + (k * marks + m) * marks + c]));
     return marks > 1 ? matrix : matrix[0][0];
   });
-  const decay = Array.from(p.subarray(-exponentials), (value) => (slowest + value) / unit);
+  const learnt = Array.from(p.subarray(-exponentials), (value) => (slowest + value) / unit);
+  const decay = fixed.length > 0 ? fixed : learnt;
   const single = <T>(values: T[]): T | T[] => (values.length > 1 ? values : values[0]);
   return hawkes({ baseline: single(baseline), branching: single(branching), decay: single(decay) });
 }

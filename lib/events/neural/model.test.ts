@@ -176,3 +176,12 @@ test("histories that are sampled together each follow their own next-event distr
     expect(ksTestUniform(shares).pValue).toBeGreaterThan(1e-3);
   }
 });
+
+test("with validation and no steps, training comes near the true process and stops early", async () => {
+  const truth = renewal({ family: "log-normal", shape: 0.5, scale: 2 });
+  const [training, validation] = [1, 2].map((seed) => simulate(random(seed), truth, { events: 16, paths: 32 }));
+  const model = logNormMix(random(0), { width: 8, components: 2 });
+  await expect(model.train(training, {})).rejects.toThrow("give steps, or held-out sequences");
+  expect((await model.train(training, { validation, progress: false })).stopped).toBe("early");
+  expectClose(...[model, truth].map((each) => scoresPerEvent(each, validation).fullNll), { atol: 0.05 });
+});

@@ -11,6 +11,7 @@ import { countMarks, type EventSequence, gapsOf } from "../sequence";
 import { bounding, meanJacobian } from "./bound";
 import { type EventNetwork, eventNetwork, type NeuralEventsOptions, type NeuralEventsSettings } from "./network";
 import { type EventTrainOptions, eventObjective } from "./objective";
+import { type OpenEndedOptions, withRecipe } from "./recipe";
 import { fitScaling } from "./rows";
 import { samplingAll } from "./sampling";
 import { scoring } from "./scoring";
@@ -21,9 +22,10 @@ export interface NeuralEventModel extends EventModel, Module {
   network: EventNetwork;
   /**
    * Maximum likelihood. The first training also sets the unit of time. Its losses are per event, with the gap measured
-   * as a standardised logarithm; `scoresPerEvent` gives scores in the data's unit.
+   * as a standardised logarithm; `scoresPerEvent` gives scores in the data's unit. With `validation` and no `steps`,
+   * it follows a recipe that suits most data, and stops early.
    */
-  train(sequences: Sequences, options: EventTrainOptions): Promise<TrainResult>;
+  train(sequences: Sequences, options: EventTrainOptions | OpenEndedOptions): Promise<TrainResult>;
   /** For `bayesian-flow`, `diffusion` and `vae`, which have no density: an estimate of a bound on the NLL per event. */
   negativeBound(sequences: Sequences): number;
   /** What the model has learnt about the sequence with this `id`. */
@@ -71,7 +73,8 @@ export function neuralEvents(rng: Rng, options: NeuralEventsOptions = {}): Neura
         throw new InputError(`An embedding has ${settings.width} values, not ${vector.length}.`);
       slot(id).set(vector);
     },
-    async train(sequences, trainOptions) {
+    async train(sequences, given) {
+      const trainOptions = withRecipe(toList(sequences), given, settings.clock);
       requireTrainOptions(trainOptions, ["validation", "chunk", "samples", "batchSize", "history"]);
       const { validation, history = true, progress = `Training ${settings.decoder}` } = trainOptions;
       const objective = eventObjective(network, noting(toList(sequences)), trainOptions);

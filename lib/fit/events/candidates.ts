@@ -5,11 +5,10 @@ import { fitRenewal } from "../../events/models/renewal";
 import { fitSelfCorrecting } from "../../events/models/self-correcting";
 import { NEURAL_DESIGNS, type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
-import type { EventTrainOptions } from "../../events/neural/objective";
+import { neuralRecipe } from "../../events/neural/recipe";
 import type { EventSequence } from "../../events/sequence";
 import type { Rng } from "../../math/random";
 import { countParameters } from "../../nn/module";
-import { cosineSchedule } from "../../nn/training/schedules";
 import type { Fitted } from "../family";
 import { LAG_CANDIDATES } from "./candidates/lags";
 import { classicalMixture, countClusters, neuralMixture } from "./candidates/mixtures";
@@ -47,12 +46,6 @@ const needs =
   (least: number) =>
   ({ events }: EventFacts): string | false =>
     events < least && `needs at least ${least} scored events, and there are ${events}`;
-
-/** Each step takes 32 chunks of 32 events. */
-export function neuralRecipe({ events }: EventFacts): EventTrainOptions {
-  const [steps, schedule] = [events < 20_000 ? 600 : 2000, cosineSchedule(0.01, { warmup: 20 })];
-  return { steps, chunk: 32, batchSize: 32, clip: 1, learningRate: (step) => schedule(step, steps) };
-}
 
 /** It stops early on a part of its own training data. Refitted to all the data, it takes as many steps as were best. */
 function neural(name: string, design: NeuralEventsOptions, rules: Rules = {}): EventCandidate {

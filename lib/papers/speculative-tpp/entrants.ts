@@ -4,8 +4,9 @@ import type { EventModel } from "../../events/model";
 import { fitCyclicPoisson } from "../../events/models/cyclic-poisson";
 import { timesOf, withIndependentMarks } from "../../events/models/independent-marks";
 import { NEURAL_DESIGNS, neuralEvents } from "../../events/neural/model";
+import { neuralRecipe } from "../../events/neural/recipe";
 import type { EventSequence } from "../../events/sequence";
-import { EVENT_CANDIDATES, neuralRecipe } from "../../fit/events/candidates";
+import { EVENT_CANDIDATES } from "../../fit/events/candidates";
 import type { EventFacts } from "../../fit/events/facts";
 import type { JobContext } from "../../runs/job";
 
