@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { fitHawkes, hawkes, simulate, totalLogLikelihood } from "stochlab/events";
+import { type EventModel, fitHawkes, hawkes, simulate, totalLogLikelihood } from "stochlab/events";
 import { random, range } from "stochlab/math";
 import type { Case } from "./case";
 import { withPeer } from "./peers";
@@ -24,11 +24,11 @@ export function againstTick(work: "simulate" | "fit", marks: number): Case {
       return { work, baseline, branching, decay: DECAY, events: EVENTS, path };
     };
     return withPeer("hawkes.Hawkes", settings, (peer) => {
-      const scores = [truth, fitHawkes(data)].map((model) => totalLogLikelihood(model, data) / EVENTS);
-      // Learning the decay as well gains about half a nat in all.
+      const fit = (): EventModel => fitHawkes(data, { decay: DECAY });
+      const scores = [truth, fit()].map((model) => totalLogLikelihood(model, data) / EVENTS);
       requireSame(scores, peer.ask("check"), 3e-6);
-      const once = (): unknown => (work === "fit" ? fitHawkes(data) : simulate(random(1), truth, { events: EVENTS }));
-      return { ...race(peer, once, null, 5), unit: "ms", limit: 1 };
+      const once = (): unknown => (work === "fit" ? fit() : simulate(random(1), truth, { events: EVENTS }));
+      return { ...race(peer, once, null, 5), unit: "ms", limit: work === "fit" ? 0.8 : 1 };
     });
   };
 }

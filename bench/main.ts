@@ -10,6 +10,7 @@ import type { Study } from "./calibration/figures";
 import { POINT_CASES } from "./calibration/points";
 import { STATE_CASES } from "./calibration/states";
 import type { Case, Measurement } from "./case";
+import { againstEasyTpp, finalScores } from "./easy-tpp";
 import { againstSpeculation, eventFutures, eventSampling, scoringGrowth } from "./event-speed";
 import { firstPrediction } from "./first-prediction";
 import { compareCurve, compareEvents, compareTasks, millionRows, millionRowsMemory, tenTimesRows } from "./fitting";
@@ -33,6 +34,10 @@ const CASES: Record<string, Case | Study> = {
   "hawkes-simulate/10": againstTick("simulate", 10),
   "hawkes-fit": againstTick("fit", 1),
   "hawkes-fit/10": againstTick("fit", 10),
+  "easy-tpp/nhp": againstEasyTpp("nhp", 0.48),
+  "easy-tpp/thp": againstEasyTpp("thp", 0.4),
+  "taxi-scores/nhp": finalScores("nhp"),
+  "taxi-scores/thp": finalScores("thp"),
   product: largeProduct,
   "two-jobs": twoJobs("training"),
   "two-jobs/product": twoJobs("product"),
@@ -72,10 +77,10 @@ const CASES: Record<string, Case | Study> = {
   ...STATE_CASES,
 };
 
-const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix", "thp"], 0.75];
+const [AVERAGED, MEAN_LIMIT] = [["cnp", "tnp-d", "convcnp", "cmanp", "lognormmix", "thp"], 0.65];
 
 /** These take many minutes, so they run only when named. */
-const SLOW = ["bsa-tnp-memory", "calibration"];
+const SLOW = ["bsa-tnp-memory", "calibration", "taxi-scores"];
 
 /** Each case gets a fresh process, so that none inherits another's memory. */
 function measure(name: string): (Measurement & { name: string })[] {

@@ -7,7 +7,7 @@ import { cachePath, packagePath } from "../lib/io/folders";
 import { findPython } from "../lib/io/setup/environment";
 
 /** The peers get a virtual environment of their own, made on first use. A module with its own list needs no PyTorch. */
-function peerPython(module: string): string {
+export function peerPython(module: string): string {
   const own = packagePath("bench", "peers", `${module}.txt`);
   const requirements = existsSync(own) ? own : packagePath("bench", "peers", "requirements.txt");
   const folder = cachePath("peers", sha256(readFileSync(requirements)).slice(0, 12));
@@ -25,6 +25,13 @@ function peerPython(module: string): string {
   writeFileSync(stamp, "");
   return python;
 }
+
+export const peerVariables = (): NodeJS.ProcessEnv => ({
+  TORCHINDUCTOR_CACHE_DIR: cachePath("peers", "compiled"),
+  JAX_COMPILATION_CACHE_DIR: cachePath("peers", "compiled-jax"),
+  PYTHONPYCACHEPREFIX: cachePath("peers", "bytecode"),
+  ...process.env,
+});
 
 export interface Peer {
   /** Calls a method of the peer's class. It blocks, so that a training can take turns with the peer between its steps. */
@@ -51,13 +58,9 @@ export async function withPeer<T>(
   const [python, folder] = [peerPython(name.split(".")[0]), mkdtempSync(join(tmpdir(), "stochlab-bench-"))];
   const pipes = ["questions", "answers"].map((pipe) => join(folder, pipe));
   if (spawnSync("mkfifo", pipes).status !== 0) throw new Error(`mkfifo could not make pipes in ${folder}.`);
-  const caches = {
-    TORCHINDUCTOR_CACHE_DIR: cachePath("peers", "compiled"),
-    PYTHONPYCACHEPREFIX: cachePath("peers", "bytecode"),
-  };
   spawn(python, ["-W", "ignore", packagePath("bench", "peers", "main.py"), name, ...pipes], {
     stdio: ["ignore", 2, 2],
-    env: { ...caches, ...process.env },
+    env: peerVariables(),
   });
   const [questions, answers] = [openSync(pipes[0], "w"), openSync(pipes[1], "r")];
   const send = (message: unknown): void => writeFileSync(questions, `${JSON.stringify(message)}\n`);

@@ -68,8 +68,8 @@ async function onEvents(design: string, model: NeuralEventModel): Promise<Conten
   return { design, model, data, dynamic: false, repeat, train: repeat, sizesAt: () => [data.length] };
 }
 
-/** Steps through the real trainer, with their batches, in turns with PyTorch's. Every turn has the same sizes. */
-function training(steps: number, build: (rng: Rng) => Contender | Promise<Contender>): Case {
+/** Steps through the real trainer, with their batches, in turns with the peers'. Every turn has the same sizes. */
+function training(steps: number, build: (rng: Rng) => Contender | Promise<Contender>, limit = 0.9): Case {
   return async () => {
     const { design, model, data, dynamic, repeat, train, sizesAt } = await build(random(0));
     const options = { learningRate: RATE, progress: false } as const;
@@ -79,12 +79,13 @@ function training(steps: number, build: (rng: Rng) => Contender | Promise<Conten
     };
     return withPeer("networks.Training", settings, async (peer) => {
       const { losses } = await repeat({ ...options, steps: CHECKED_STEPS });
-      requireSame(
-        losses.map(({ loss }) => loss),
-        peer.ask("check", CHECKED_STEPS),
-        // THP estimates its integral from random points.
-        design === "thp" ? 1e-3 : 1e-4,
-      );
+      for (const theirs of peer.ask<number[][]>("check", CHECKED_STEPS))
+        requireSame(
+          losses.map(({ loss }) => loss),
+          theirs,
+          // THP estimates its integral from random points.
+          design === "thp" ? 1e-3 : 1e-4,
+        );
       const [turns, plan, stop] = [[] as Turn[], range(steps).map(sizesAt), new AbortController()];
       let began = 0;
       const onStep = (done: number): void => {
@@ -94,7 +95,7 @@ function training(steps: number, build: (rng: Rng) => Contender | Promise<Conten
         began = performance.now();
       };
       await train({ ...options, steps: PLANNED_STEPS, onStep, signal: stop.signal }, steps);
-      return { ...judged(peer, turns, plan, steps), unit: "ms a step", limit: 1.1 };
+      return { ...judged(peer, turns, plan, steps), unit: "ms a step", limit };
     });
   };
 }
@@ -106,8 +107,10 @@ export const TRAINING: Record<string, Case> = {
   cmanp: training(2, (rng) => onCurves(cmanp(rng), gpBenchmark(), 48)),
   lognormmix: training(8, (rng) => onEvents("lognormmix", logNormMix(rng, { encoder: "gru" }))),
   thp: training(4, (rng) => onEvents("thp", neuralEvents(rng, { ...NEURAL_DESIGNS.thp, marks: 5 }))),
-  "tnp-d-long": training(1, (rng) =>
-    onCurves(tnpD(rng), gpBenchmark({ batchSize: 32, context: [125, 125], targets: [125, 125] })),
+  "tnp-d-long": training(
+    1,
+    (rng) => onCurves(tnpD(rng), gpBenchmark({ batchSize: 32, context: [125, 125], targets: [125, 125] })),
+    1,
   ),
 };
 

@@ -27,7 +27,7 @@ class Hawkes:
         SimuHawkesExpKernels(self.branching, self.decay, self.baseline, max_jumps=self.events, verbose=False).simulate()
 
     def fit(self):
-        """tick cannot learn the decay, so it is given the true one."""
+        """tick cannot learn the decay, so both sides are given the true one."""
         model, marks = self.likelihood(), len(self.times)
         rates = [len(each) / self.end / 2 for each in self.times]
         start = numpy.concatenate([rates, numpy.full(marks**2, 0.5 / marks)])

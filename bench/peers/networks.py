@@ -1,4 +1,4 @@
-"""PyTorch's side of each case, both eager and compiled."""
+"""The peers' side of each case: PyTorch, both eager and compiled, and JAX where it has the model."""
 import copy
 import os
 import sys
@@ -10,6 +10,7 @@ from torch.utils.flop_counter import FlopCounterMode
 
 import curves
 import events
+import jax_networks
 from layers import Weights
 
 MODELS = {
@@ -33,10 +34,12 @@ class Modes:
     def time(self, plan):
         times = {}
         for mode, work in list(self.ways.items()):
+            # The threads of the last mode spin for a while.
+            time.sleep(0.03)
             started = time.perf_counter()
             try:
                 work(plan)
-                times["PyTorch, " + mode] = 1000 * (time.perf_counter() - started)
+                times[mode if mode == "JAX" else "PyTorch, " + mode] = 1000 * (time.perf_counter() - started)
             except torch._inductor.exc.InductorError as error:
                 print(f"PyTorch could not compile, so it only runs eagerly: {error}", file=sys.stderr)
                 del self.ways[mode]
@@ -67,6 +70,10 @@ class Training(Modes):
         twin = copy.deepcopy(self.model)
         compiled = twin.compiled() if hasattr(twin, "compiled") else torch.compile(twin, dynamic=dynamic)
         self.ways = {"eager": self.trainer(self.model), "compiled": self.trainer(compiled)}
+        self.in_jax = design in jax_networks.LOSSES and (lambda: jax_networks.Trainer(design, Weights.read(weights), rate))
+        if self.in_jax:
+            trainer = self.in_jax()
+            self.ways["JAX"] = lambda sizes: trainer.descend(self.model.batch(*size) for size in sizes)
 
     def adam(self, model):
         return torch.optim.Adam(model.parameters(), self.rate, fused=True)
@@ -76,9 +83,10 @@ class Training(Modes):
         return lambda sizes: descend(model, (self.model.batch(*size) for size in sizes), adam)
 
     def check(self, steps):
-        """The losses of the first steps on all the data, which follow from the gradients too."""
+        """The losses of the first steps on all the data, which follow from the gradients too. Each peer has a list."""
         twin = copy.deepcopy(self.model)
-        return descend(twin, [self.data] * steps, self.adam(twin))
+        batches = [self.data] * steps
+        return [descend(twin, batches, self.adam(twin))] + ([self.in_jax().descend(batches)] if self.in_jax else [])
 
 
 class FlowSampling(Modes):
