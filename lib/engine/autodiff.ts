@@ -1,5 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
 import { InputError } from "../errors";
+import { registerOwnGradients } from "./ops/define";
 import { isFloat, isRecording, offTape } from "./tape";
 import { flatten, scoped } from "./tree";
 
@@ -17,6 +18,7 @@ export function straightThrough(value: tf.Tensor, surrogate: tf.Tensor): tf.Tens
 /** The value of a scalar function and its gradient in each tensor, with zeros for those that it ignores. */
 export function gradientsIn(inputs: tf.Tensor[], f: () => tf.Tensor): { value: tf.Tensor; gradients: tf.Tensor[] } {
   const differentiate = (): { value: tf.Tensor; gradients: tf.Tensor[] } => {
+    registerOwnGradients();
     const { value, grads } = tf.engine().gradients(f, inputs, undefined, true);
     return { value, gradients: inputs.map(({ shape }, i) => grads[i] ?? tf.fill(shape, 0)) };
   };

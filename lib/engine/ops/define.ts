@@ -14,18 +14,27 @@ export function setKernel<Inputs, Attrs>(kernelName: string, run: (inputs: Input
 /** What a gradient needs from the forward pass: the named inputs (or all of a list), then the flagged outputs. */
 export type Saving = Pick<tf.GradConfig, "inputsToSave" | "outputsToSave" | "saveAllInputs">;
 
+const ownGradients: tf.GradConfig[] = [];
+
 /** Registers a gradient, in place of any that tfjs has. It returns a function for each input. */
 export function setGradient<Attrs, Dy = tf.Tensor>(
   kernelName: string,
   saving: Saving,
   gradient: (dy: Dy, saved: tf.Tensor[], attrs: Attrs) => Record<string, () => tf.Tensor>,
 ): void {
-  if (tf.getGradient(kernelName)) tf.unregisterGradient(kernelName);
-  tf.registerGradient({
-    kernelName,
-    ...saving,
-    gradFunc: (dy, saved, attrs) => gradient(dy as Dy, saved, attrs as Attrs),
-  });
+  const gradFunc: tf.GradConfig["gradFunc"] = (dy, saved, attrs) => gradient(dy as Dy, saved, attrs as Attrs);
+  ownGradients.push({ kernelName, ...saving, gradFunc });
+  registerOwnGradients();
+}
+
+/** All copies of tfjs share one registry, and one that loads later, with another package, puts its own gradients back. */
+export function registerOwnGradients(): void {
+  for (const own of ownGradients) {
+    const held = tf.getGradient(own.kernelName);
+    if (held === own) continue;
+    if (held) tf.unregisterGradient(own.kernelName);
+    tf.registerGradient(own);
+  }
 }
 
 export function runKernel(name: string, inputs: tf.NamedTensorMap, attrs: tf.NamedAttrMap = {}): tf.Tensor {

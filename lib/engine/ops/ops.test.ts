@@ -101,6 +101,11 @@ describe.each(Object.entries(TFJS_OPS))("%s", (_, [f, ...inputs]) => {
   test("has the gradient of finite differences", () => expectGradient(f, inputs, { modes: ["eager", "xla"] }));
 });
 
+test("our gradients outlast those of a second tfjs, which the unbundled danfo loads", async () => {
+  await import("danfojs-node");
+  await expectGradient((x) => tf.cumsum(x, 1), [cube], { modes: ["eager"] });
+});
+
 const EULER = 0.5772156649015329;
 const SPECIAL = {
   logGamma: [[0.5, 1, 5, 171.5], (x) => math.logGamma(x)],
