@@ -134,6 +134,10 @@ test("panels wrap as a cell narrows, in the lab, in a saved notebook and in its 
   await until(() => readFileSync(join(folder, "wrapping.ipynb"), "utf8").includes("image/png"), 30);
   await page.setViewportSize({ width: 390, height: 2000 });
   await page.reload();
+  await page.locator(".js-plotly-plot").first().waitFor({ state: "attached" });
+  // The file browser comes back with the page, and takes most of this width.
+  await page.locator(".jp-DirListing-item.jp-mod-selected").waitFor({ state: "attached" });
+  if (await page.locator("#filebrowser").isVisible()) await page.keyboard.press("Control+b");
   expect(await columnsAt(page, 390)).toBe(1);
   await page.close();
 

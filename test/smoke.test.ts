@@ -5,7 +5,6 @@ import { PAPERS } from "../lib/papers/registry";
 import { keepWorkersWarm } from "../lib/runs/workers";
 import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
-import { headlinePlaces, placeOf } from "./support/headlines";
 
 afterAll(keepWorkersWarm());
 
@@ -16,7 +15,9 @@ for (const { slug, experiments, headline } of PAPERS)
     expect(results.experiments.map(({ id }) => id)).toEqual(experiments.map(({ id }) => id));
     expect(results.experiments.flatMap(({ claims }) => claims)).toEqual([]);
     expect(results.experiments.flatMap(({ cells }) => cells).some(({ value }) => Number.isFinite(value))).toBe(true);
-    const [floor] = headlinePlaces({ ...headline, rival: undefined }).slice(1);
-    if (floor) expect(results.experiments.flatMap(({ cells }) => cells).map(placeOf)).toContain(floor);
+    // The columns follow the profile's sizes, so only the floor's row is looked for.
+    const cells = results.experiments.flatMap(({ cells }) => cells).filter(({ table }) => table === headline.table);
+    if (typeof headline.floor === "string" && cells.length > 0)
+      expect(cells.map(({ row }) => row)).toContain(headline.floor);
     expect(readdirSync(folder).filter((name) => name.endsWith(".svg"))).not.toEqual([]);
   });

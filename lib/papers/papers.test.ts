@@ -33,7 +33,7 @@ test.each(PAPERS)("the recorded jobs of $slug give each cell once, and the cells
   const places = cells.map(placeOf);
   expect(new Set(places).size).toBe(places.length);
   // A record may be older than its table's trivial row, so the smoke runs look for that.
-  expect(places).toEqual(expect.arrayContaining(headlinePlaces({ ...paper.headline, floor: undefined })));
+  expect(places).toEqual(expect.arrayContaining(headlinePlaces(paper.headline)));
 });
 
 test("a smoke run of the events family gives tables, no verdicts, and the models behind its numbers", async () => {
