@@ -67,17 +67,13 @@ export function fitHawkes(
   const size = marks + exponentials * (marks * marks + 1);
   const information = events > MANY_EVENTS && size <= MANY_VARIABLES ? new Float64Array(size * size) : undefined;
   const descend = (some: readonly EventSequence[], start: Numbers, plan: MinimiseOptions): Minimum => {
-    const data = some.map((sequence) => scaled(sequence, unit, marks > 1));
+    const data = some.map((sequence) => scaled(sequence, unit, marks > 1, fixed));
     const objective = hawkesObjective(data, marks, exponentials, floor, slowest, information);
     let latest: Float64Array;
     return minimise(
       (x, gradient) => {
         latest = gradient;
-        const value = objective(x, gradient);
-        // With no slope and no curvature, a fixed decay never moves.
-        gradient.fill(0, size - fixed.length);
-        information?.fill(0, size * (size - fixed.length));
-        return value;
+        return objective(x, gradient);
       },
       start,
       { ...plan, precondition: information && ((vector) => scoring(information, latest, vector)) },

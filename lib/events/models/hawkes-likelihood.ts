@@ -7,18 +7,25 @@ interface Scaled {
   waits: Float64Array;
   marks: Int32Array;
   given: number;
+  /** With decays that are fixed: exp(−decay · wait), as [event][exponential]. Their gradient is then left at 0. */
+  fades?: Float64Array;
 }
 
 /** Keeps sums out of the subnormal numbers, which are a hundred times slower. */
 const TINY = 1e-100;
 
-export function scaled(sequence: EventSequence, unit: number, marked: boolean): Scaled {
+export function scaled(sequence: EventSequence, unit: number, marked: boolean, fixedDecays: Numbers = []): Scaled {
   const { times, end, given = 0 } = sequence;
   const [waits, marks] = [new Float64Array(times.length + 1), new Int32Array(times.length)];
   for (let i = 0; i <= times.length; i++)
     waits[i] = ((i < times.length ? times[i] : end) - waitBegan(sequence, i)) / unit;
   if (marked && times.length > 0) marks.set(sequence.marks as Numbers);
-  return { waits, marks, given };
+  const count = fixedDecays.length;
+  if (count === 0) return { waits, marks, given };
+  const fades = new Float64Array(times.length * count);
+  for (let k = 0; k < count; k++)
+    for (let i = 0; i < times.length; i++) fades[i * count + k] = Math.exp(-fixedDecays[k] * unit * waits[i]);
+  return { waits, marks, given, fades };
 }
 
 /** The arrays of one pass over the events. With j for an exponential and a cause, those of two indices are [effect][j]. */
@@ -40,7 +47,7 @@ interface Pass {
 }
 
 /** Moves through some events, and gives their Σ log λ. V8 compiles a short call far better than one long loop. */
-function walk(pass: Pass, { waits, marks: markAt }: Scaled, from: number, to: number, scored: boolean): number {
+function walk(pass: Pass, { waits, marks: markAt, fades }: Scaled, from: number, to: number, scored: boolean): number {
   const { bases, decays, jumps, near, lagged, overRate, nearOverRate, laggedOverRate, untilInformed } = pass;
   const marks = bases.length;
   const width = near.length;
@@ -53,11 +60,11 @@ function walk(pass: Pass, { waits, marks: markAt }: Scaled, from: number, to: nu
     const row = mark * width;
     let rate = bases[mark];
     for (let k = 0, j = 0; j < width; k++) {
-      const left = Math.exp(-decays[k] * wait) + TINY;
+      const left = (fades ? fades[i * decays.length + k] : Math.exp(-decays[k] * wait)) + TINY;
       for (const last = j + marks; j < last; j++) {
         const before = near[j] + TINY;
         near[j] = before * left;
-        lagged[j] = (lagged[j] + wait * before) * left;
+        if (!fades) lagged[j] = (lagged[j] + wait * before) * left;
         rate += jumps[row + j] * before * left;
       }
     }
@@ -70,10 +77,8 @@ function walk(pass: Pass, { waits, marks: markAt }: Scaled, from: number, to: nu
       if (--untilInformed[mark] === 0) untilInformed[mark] = pass.inform(mark, rate);
       const inverse = 1 / rate;
       overRate[mark] += inverse;
-      for (let j = 0; j < width; j++) {
-        nearOverRate[row + j] += near[j] * inverse;
-        laggedOverRate[row + j] += lagged[j] * inverse;
-      }
+      for (let j = 0; j < width; j++) nearOverRate[row + j] += near[j] * inverse;
+      if (!fades) for (let j = 0; j < width; j++) laggedOverRate[row + j] += lagged[j] * inverse;
     }
     for (let j = mark; j < width; j += marks) near[j]++;
   }
@@ -199,6 +204,11 @@ export function hawkesObjective(
     }
     for (let j = 0; j < x.length; j++) gradient[j] *= Math.exp(x[j]) / events;
     if (information) for (let j = 0; j < information.length; j++) information[j] /= events;
+    if (data[0]?.fades) {
+      // With no slope and no curvature, a fixed decay never moves.
+      gradient.fill(0, firstDecay);
+      information?.fill(0, x.length * firstDecay);
+    }
     return loss / events;
   };
 }
