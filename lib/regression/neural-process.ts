@@ -33,6 +33,8 @@ export interface NeuralProcessDesign extends PredictorDesign {
   lossPerTask?: boolean;
   /** For a model that cannot take a task of any size. */
   footprint?: Footprint;
+  /** False for a model of a few large products, which two threads share better than they would halves of a batch. */
+  halves?: boolean;
   /** Refuses a task's inputs before they reach compiled code. */
   check?(context: Rows, target: Rows): void;
   /** It gets a `key` only in training, for dropout and other noise. */
@@ -139,6 +141,7 @@ export function neuralProcess(design: NeuralProcessDesign): NeuralProcess {
           batch: (rng) => batchOf(tasks(rng), paddingTo(padTo, options.steps)),
           loss: lossOn(reconstruct),
           pieces,
+          halves: design.halves,
           validate,
         },
         options,

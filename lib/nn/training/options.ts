@@ -16,6 +16,8 @@ export interface Objective<Batch> {
    * update no running statistics.
    */
   pieces?(batch: Batch): number;
+  /** False keeps two threads from taking half of the batch each, which `pieces` otherwise allows. */
+  halves?: boolean;
   /** The loss on held-out data with the model's present weights. With it, training keeps the best weights it saw. */
   validate?(): number;
   /** The trainable weights that the caller gave, if a start was then chosen from them. A checkpoint knows its run by these. */

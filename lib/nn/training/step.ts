@@ -116,7 +116,8 @@ export function adamStep<Batch>(
     options,
   );
   return (weights, batch, key, rates) => {
-    if (!(objective.pieces && worthHalving(batch, weights.trainable.size))) return whole(weights, batch, key, rates);
+    const mayHalve = objective.pieces && objective.halves !== false;
+    if (!(mayHalve && worthHalving(batch, weights.trainable.size))) return whole(weights, batch, key, rates);
     const slopes = inPairs([0, 1], (half) => onHalf(weights, batch, key, tf.scalar(half, "int32")));
     return { ...fromHalves(weights, slopes, rates), halved: true };
   };

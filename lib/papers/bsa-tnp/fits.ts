@@ -134,6 +134,8 @@ export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
       steps,
       learningRate: constantRate ? learningRate : cosineSchedule(learningRate),
       clip: 0.5,
+      // In a short run, compiling each size costs more than the padding does.
+      padTo: steps <= 1000 ? 64 : undefined,
       validateEvery: Math.ceil(steps / (benchmark.validation ? 20 : 10)),
       ...(benchmark.validation
         ? { validation: held }

@@ -48,6 +48,7 @@ export function conditionalProcess(
     settings,
     parts: { ...encoder.parts, ...decoder.parts },
     reconstruct: true,
+    halves: kind !== "cnp",
     footprint: { numbers: encoder.numbers, instead: "cmanp" },
     forward: (context, { x }) =>
       diagonalNormal(decoder.finish(decoder.begin(encoder.apply(context, { x }), x)), settings.sdFloor),
