@@ -59,6 +59,19 @@ test("a paper gives the numbers of a local run, in a folder with spaces and quot
   expect((await stochlab(["cancel", out])).stdout).toMatch(/Cancelled 0 tasks/);
 });
 
+test("a user's module is benchmarked on the cluster, and scores as it does here", async () => {
+  const cwd = scratch();
+  const source = 'import { cnp } from "stochlab/regression";\nexport default (rng) => cnp(rng, { width: 8 });';
+  writeFileSync(join(cwd, "mine.ts"), source);
+  for (const flags of ["--out far --slurm", "--out near"]) {
+    const line = `benchmark run gp-rbf mine.ts --profile smoke --seeds 1 ${flags}`;
+    const { code, stderr } = await stochlab(line.split(" "), { cwd });
+    expect(code, stderr).toBe(0);
+  }
+  await ended(join(cwd, "far", "mine"));
+  expect(cellsIn(join(cwd, "far", "mine"), "gp-rbf")).toEqual(cellsIn(join(cwd, "near", "mine"), "gp-rbf"));
+});
+
 test("a task that fails stops only what needs it, and submitting again runs only those", async () => {
   const [out, trouble] = [awkward(), join(scratch(), "throw")];
   writeFileSync(trouble, "");
