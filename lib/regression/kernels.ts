@@ -153,6 +153,11 @@ function profile(name: Kernel["name"], squared: number): number {
   return (name === "matern32" ? 1 + root : 1 + root + (5 * squared) / 3) * Math.exp(-root);
 }
 
+function requireWidth(lengthscales: number, width: number): void {
+  if (lengthscales > 1 && lengthscales !== width)
+    throw new InputError(`The kernel has ${lengthscales} length scales, but the inputs have ${width} values.`);
+}
+
 /** A kernel as a function of two inputs. */
 export function covariance({
   name,
@@ -176,9 +181,7 @@ export function covariance({
   oneOf("kernel", name, STATIONARY);
   const inverses = [lengthscale].flat().map((each) => each ** -2);
   return (a, b) => {
-    if (inverses.length > 1 && inverses.length !== a.length) {
-      throw new InputError(`The kernel has ${inverses.length} length scales, but the inputs have ${a.length} values.`);
-    }
+    requireWidth(inverses.length, a.length);
     let squared = 0;
     for (let k = 0; k < a.length; k++) {
       const apart = period === undefined ? a[k] - b[k] : Math.sin((Math.PI * (a[k] - b[k])) / period);
@@ -199,8 +202,7 @@ const PROFILES: Record<string, Profile> = {
 function stationaryMatrix({ name, lengthscale, scale, period }: Kernel, x: readonly Numbers[]): Float64Array {
   const lengths = typeof lengthscale === "number" ? [lengthscale] : lengthscale;
   const width = x[0]?.length ?? lengths.length;
-  if (lengths.length > 1 && lengths.length !== width)
-    throw new InputError(`The kernel has ${lengths.length} length scales, but the inputs have ${width} values.`);
+  requireWidth(lengths.length, width);
   const weights = range(width).map((k) => (lengths[k] ?? lengths[0]) ** -2);
   const [level, linear, quadratic, ofRoot, ofSquare] = PROFILES[name];
   const variance = scale * scale;

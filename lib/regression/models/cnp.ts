@@ -18,5 +18,5 @@ export interface CnpOptions {
 export function cnp(rng: Rng, { xDim = 1, yDim = 1, width = 128, sdFloor = 0.1 }: CnpOptions = {}): NeuralProcess {
   const settings = { xDim, yDim, width, sdFloor };
   const encoder = pooledEncoder(rng, settings, 2);
-  return conditionalProcess("cnp", settings, encoder, codeDecoder(rng, settings, encoder.width));
+  return conditionalProcess("cnp", settings, encoder, codeDecoder(rng, settings, encoder.width), { halves: false });
 }

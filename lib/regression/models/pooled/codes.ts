@@ -42,13 +42,14 @@ export function conditionalProcess(
   settings: CodeSettings,
   encoder: SetEncoder,
   decoder: CodeDecoder,
+  { halves }: { halves?: boolean } = {},
 ): NeuralProcess {
   return neuralProcess({
     kind,
     settings,
     parts: { ...encoder.parts, ...decoder.parts },
     reconstruct: true,
-    halves: kind !== "cnp",
+    halves,
     footprint: { numbers: encoder.numbers, instead: "cmanp" },
     forward: (context, { x }) =>
       diagonalNormal(decoder.finish(decoder.begin(encoder.apply(context, { x }), x)), settings.sdFloor),
