@@ -5,6 +5,10 @@ import { PAPERS } from "../lib/papers/registry";
 import { keepWorkersWarm } from "../lib/runs/workers";
 import { dataTest } from "./support/data";
 import { scratch } from "./support/folders";
+import { headlinePlaces, placeOf } from "./support/headlines";
+
+/** Their smoke runs leave out the size of the headline's column, so only the floor's row can be looked for. */
+const OTHER_SIZES = ["relational-cnp", "unhap"];
 
 afterAll(keepWorkersWarm());
 
@@ -15,9 +19,12 @@ for (const { slug, experiments, headline } of PAPERS)
     expect(results.experiments.map(({ id }) => id)).toEqual(experiments.map(({ id }) => id));
     expect(results.experiments.flatMap(({ claims }) => claims)).toEqual([]);
     expect(results.experiments.flatMap(({ cells }) => cells).some(({ value }) => Number.isFinite(value))).toBe(true);
-    // The columns follow the profile's sizes, so only the floor's row is looked for.
-    const cells = results.experiments.flatMap(({ cells }) => cells).filter(({ table }) => table === headline.table);
-    if (typeof headline.floor === "string" && cells.length > 0)
-      expect(cells.map(({ row }) => row)).toContain(headline.floor);
+    const cells = results.experiments.flatMap(({ cells }) => cells);
+    const [floor] = headlinePlaces({ ...headline, rival: headline.floor }).slice(1);
+    if (floor && !OTHER_SIZES.includes(slug)) expect(cells.map(placeOf)).toContain(floor);
+    else if (floor) {
+      const own = cells.filter(({ table }) => table === headline.table);
+      expect((own.length > 0 ? own : cells).map(({ row }) => row)).toContain(headline.floor);
+    }
     expect(readdirSync(folder).filter((name) => name.endsWith(".svg"))).not.toEqual([]);
   });
