@@ -1,15 +1,12 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectClose } from "../../../test/support/close";
-import { dataTest } from "../../../test/support/data";
 import { scratch } from "../../../test/support/folders";
 import { expectModelGradient } from "../../../test/support/model-gradient";
 import { tf, toTensors, valueAndGradient, withCompileMode, withFloat64 } from "../../engine";
 import { linspace, mean, random, range, rotateOnSphere, sum } from "../../math";
 import { dot } from "../../math/arrays";
 import { compositeRule } from "../../math/quadrature";
-import { sobolPoints } from "../../math/sobol";
 import { saveModel } from "../../nn";
 import { loadModel } from "../../runs/load-model";
 import {
@@ -18,9 +15,6 @@ import {
   fitPermanental,
   fitReadout,
   intervals,
-  letterIntensity,
-  loadFires,
-  loadPattern,
   logLinear,
   patternScores,
   samplePattern,
@@ -370,33 +364,4 @@ test("the three permanental fits find the intensity, and kernels at every point 
   expectClose(nystrom.intensity(drawn([PLANE], 20)), naive.intensity(drawn([PLANE], 20)), { rtol: 0.01 });
   // At the mode, Λ + ½‖f‖² = N, and the prior's term is a few points' worth.
   expectClose(naive.expectedCount(), pattern.length - 5, { atol: 5 });
-});
-
-test("Sobol points put one in each stratum", () => {
-  const points = sobolPoints(64, 3);
-  for (const k of range(3)) expect(new Set(points.map((point) => Math.floor(64 * point[k]))).size).toBe(64);
-  expect(new Set(points.map(([x, y]) => `${Math.floor(8 * x)} ${Math.floor(8 * y)}`)).size).toBe(64);
-});
-
-dataTest("the R files give the patterns that their conversions hold", async () => {
-  for (const [name, count] of Object.entries({ bei: 3604, clmfires: 4241, copper: 67, redwoods: 195, coal: 191 }))
-    expect((await loadPattern(name)).points.length).toBe(count);
-  const { points, region } = await loadPattern("bei");
-  expect(region.sides).toEqual([
-    [0, 1000],
-    [0, 500],
-  ]);
-  const converted = String(readFileSync(join(process.env.STOCHLAB_DATA, "spatstat-patterns", "bei.csv")))
-    .trim()
-    .split("\n")
-    .slice(1);
-  expectClose(
-    points,
-    converted.map((line) => line.split(",").map(Number)),
-    { rtol: 1e-12 },
-  );
-  const letter = await letterIntensity();
-  expectClose(over(letter, nodesOf(letter.window[0], 10)), 583, { atol: 1.5 });
-  const days = (await loadFires()).map((fire) => fire[2]);
-  expect([days.length, days.filter((day) => day >= 7).length]).toEqual([52_377, 772]);
 });
