@@ -1,4 +1,5 @@
 import { withCompileMode } from "../engine";
+import { chunks } from "../math/arrays";
 import { type Estimate, estimate, mean } from "../math/statistics";
 import type { Regressor } from "../regression/regressor";
 import type { Task } from "../regression/task";
@@ -26,11 +27,22 @@ export function scoresByBatch(model: Scorable, batches: readonly Task[][]): numb
   return batches.map((batch, b) => mean(batch.map((_, i) => scores[i * batches.length + b])));
 }
 
-/** The root of the mean of squared errors, with its error by the delta method. */
-export function rootOfMean(squares: readonly number[]): Estimate {
-  const { value, standardError } = estimate(squares);
+/** Up to ten groups, in order. Their spread gives a score its error over the test data. */
+export const inTenths = <T>(items: readonly T[]): T[][] => chunks(items, Math.ceil(items.length / 10));
+
+/** Each score's mean over some test cases, with its error. */
+export function estimatesOf<Name extends string>(cases: readonly Record<Name, number>[]): Record<Name, Estimate> {
+  const each = (Object.keys(cases[0]) as Name[]).map((name) => [name, estimate(cases.map((scores) => scores[name]))]);
+  return Object.fromEntries(each);
+}
+
+/** The square root of an estimate, with its error by the delta method. */
+export function rootOf({ value, standardError }: Estimate): Estimate {
   return { value: Math.sqrt(value), standardError: standardError && standardError / (2 * Math.sqrt(value)) };
 }
+
+/** The root of the mean of squared errors. */
+export const rootOfMean = (squares: readonly number[]): Estimate => rootOf(estimate(squares));
 
 /** A few decimals are more than a table or a figure shows, and keep a job's result small. */
 export function toDecimals(values: readonly number[], decimals: number = 3): number[] {

@@ -83,10 +83,14 @@ export function ratioEstimate(totals: Numbers, counts: Numbers): Estimate {
   return { value, standardError: estimate(residuals).standardError };
 }
 
+/** The jackknife's error, from a statistic's values with each item left out in turn. */
+export const jackknifeError = (without: Numbers): number =>
+  (standardDeviation(without) * (without.length - 1)) / Math.sqrt(without.length);
+
 /** A statistic of independent items, with the error that leaving out each in turn gives. That takes three of them. */
 export function jackknife<T>(items: readonly T[], statistic: (kept: readonly T[]) => number): Estimate {
   const [value, count] = [statistic(items), items.length];
   if (count < 3) return { value, standardError: null };
   const without = items.map((_, left) => statistic(items.filter((_item, i) => i !== left)));
-  return { value, standardError: (standardDeviation(without) * (count - 1)) / Math.sqrt(count) };
+  return { value, standardError: jackknifeError(without) };
 }

@@ -18,7 +18,7 @@ export interface Measurement {
   sharedTests?: boolean;
   /** Any seed would give these values, as an exact answer on a frozen test set does. */
   deterministic?: boolean;
-  /** A count or a constant, which has no error. */
+  /** It has no standard error: a count, a constant, a p-value, or a yes or no. */
   exact?: boolean;
 }
 

@@ -12,7 +12,7 @@ export interface Cell {
   published: number | null;
   /** With its divisor, as in "nats per gap". */
   unit: string;
-  /** A count or a constant, which has no error. */
+  /** It has no standard error: a count, a constant, a p-value, or a yes or no. */
   exact?: true;
 }
 

@@ -1,10 +1,11 @@
 import { eventRecipe } from "../../benchmarks/event-training";
+import { estimatesOf, rootOfMean } from "../../benchmarks/scoring";
 import { withCompileMode } from "../../engine";
 import { neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
 import { stepsPerEpoch } from "../../events/neural/objective";
-import { argMax, linspace, range, significant } from "../../math/arrays";
-import { correlation, mean } from "../../math/statistics";
+import { argMax, linspace, range, significant, sum } from "../../math/arrays";
+import { correlation, type Estimate, estimate, mean, ratioEstimate } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { mapPlaces } from "../../plot/patterns";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
@@ -12,12 +13,7 @@ import { rowsOf } from "../../runs/measurements";
 import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
 import { withPlaces } from "../../spatial/excitation/placed";
 import type { SpaceTimeProcess, SpaceTimeSequence } from "../../spatial/excitation/process";
-import {
-  expectedNext,
-  meanRelativeError,
-  type SpaceTimeScores,
-  spaceTimeScores,
-} from "../../spatial/excitation/scores";
+import { expectedNext, meanRelativeError, spaceTimeEstimates, spaceTimeScores } from "../../spatial/excitation/scores";
 import { fitSpatialHawkes } from "../../spatial/excitation/spatial-hawkes";
 import type { IntensityModel } from "../../spatial/intensity/model";
 import { fitPermanental } from "../../spatial/intensity/permanental";
@@ -77,12 +73,13 @@ export interface FitSettings extends ProblemSpec {
 const PIXELS = 24;
 export const SHOWN_LAGS: number[] = [0.1, 2];
 
-export interface Fit extends SpaceTimeScores {
-  relativeError?: number;
+/** Each estimate is over the test sequences. */
+export interface Fit extends ReturnType<typeof spaceTimeEstimates> {
+  relativeError?: Estimate;
   /** Of the kernel with the true one, over past times and lags. */
   correlation?: number;
   /** Of the last event of each test sequence. The accuracy is of every event, given its time. */
-  next?: Record<"timeMae" | "timeRmse" | "placeMae" | "accuracy", number>;
+  next?: Record<"timeMae" | "timeRmse" | "placeMae" | "accuracy", Estimate>;
   /** For an event in the middle of the plane: the mean kernel at distances 0.25 to 0.3, and its peak at each shown lag. */
   ring?: number;
   peaks?: number[][];
@@ -168,9 +165,9 @@ function kernelMaps(
 }
 
 /** How often each event's mark has the highest λ at its place, just before its time. */
-function markAccuracy(model: SpaceTimeProcess, test: SpaceTimeSequence[]): number {
-  if (model.marks === 1) return 1;
-  const hits = test.flatMap((sequence) => {
+function markAccuracy(model: SpaceTimeProcess, test: SpaceTimeSequence[]): Estimate {
+  if (model.marks === 1) return { value: 1, standardError: 0 };
+  const hits = test.map((sequence) => {
     const { times, marks } = sequence;
     const before = times.map((time, i) => time - 1e-6 * (time - (times[i - 1] ?? 0)));
     const places = model.region.sides.length > 0 ? (sequence.places as number[][]) : [[]];
@@ -180,25 +177,29 @@ function markAccuracy(model: SpaceTimeProcess, test: SpaceTimeSequence[]): numbe
       return Number(argMax(grid.subarray(from, from + model.marks)) === marks?.[i]);
     });
   });
-  return mean(hits);
+  return ratioEstimate(
+    hits.map(sum),
+    hits.map(({ length }) => length),
+  );
 }
 
 function nextErrors(model: SpaceTimeProcess, { test }: Problem, side: number): Fit["next"] {
   const errors = test.map((sequence) => {
     const last = sequence.times.length - 1;
     const { time, place } = expectedNext(model, sequence, last, { side });
-    return [
-      Math.abs(time - sequence.times[last]),
-      Math.hypot(...place.map((value, k) => value - (sequence.places?.[last][k] ?? 0))),
-    ];
+    return {
+      timeMae: Math.abs(time - sequence.times[last]),
+      placeMae: Math.hypot(...place.map((value, k) => value - (sequence.places?.[last][k] ?? 0))),
+    };
   });
-  const [timeMae, placeMae] = range(2).map((k) => mean(errors.map((row) => row[k])));
-  return {
-    timeMae,
-    timeRmse: Math.sqrt(mean(errors.map(([error]) => error ** 2))),
-    placeMae,
-    accuracy: markAccuracy(model, test),
-  };
+  const timeRmse = rootOfMean(errors.map(({ timeMae }) => timeMae ** 2));
+  return { ...estimatesOf(errors), timeRmse, accuracy: markAccuracy(model, test) };
+}
+
+export function relativeErrorOf(model: SpaceTimeProcess, { truth, test }: Problem, testSide: number): Estimate {
+  return estimate(
+    test.map((sequence) => meanRelativeError(model, truth ?? model, [sequence], { side: Math.ceil(testSide / 2) })),
+  );
 }
 
 function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem, kernels: number[][]): Fit["pictures"] {
@@ -255,9 +256,9 @@ export const modelFits: Jobs<FitSettings, Fit> = defineJobs({
           peaks: kernels.map((values) => offsets[values.indexOf(Math.max(...values))]),
         };
       return {
-        ...spaceTimeScores(model, test, { side }),
+        ...spaceTimeEstimates(model, test, { side }),
         ...(truth
-          ? { relativeError: meanRelativeError(model, truth, test, { side: Math.ceil(side / 2) }) }
+          ? { relativeError: relativeErrorOf(model, problem, side) }
           : { next: nextErrors(model, problem, side) }),
         ...(truth && kernels.length === 1 && { correlation: correlation(kernels[0], kernelMaps(truth, design)[0]) }),
         ...inPlane,

@@ -3,6 +3,7 @@ import { PER_EVENT } from "../../benchmarks/event-units";
 import { growthExponents, stepTimer } from "../../benchmarks/probes";
 import { withCompileMode } from "../../engine";
 import { range, significant, sum } from "../../math/arrays";
+import type { Estimate } from "../../math/statistics";
 import { loadWeights, readModelFile } from "../../nn/model-file";
 import { chart, panels } from "../../plot/charts";
 import { mapPlaces, valueMap } from "../../plot/patterns";
@@ -15,9 +16,9 @@ import { exactly } from "../../runs/summary";
 import { crossed, curves, entries, pivot, quoted, swept } from "../../runs/views";
 import { infiniteRankKernel, kernelBenchmark } from "../../spatial/excitation/benchmarks";
 import { type DeepKernelOptions, deepKernel } from "../../spatial/excitation/deep-kernel";
-import { meanRelativeError, spaceTimeScores } from "../../spatial/excitation/scores";
+import { spaceTimeEstimates } from "../../spatial/excitation/scores";
 import { box } from "../../spatial/window";
-import { BARRIER, DEEP, type FitSettings, planFits, specOf } from "./fits";
+import { BARRIER, DEEP, type FitSettings, planFits, relativeErrorOf, specOf } from "./fits";
 import { KERNELS, type ProblemSpec, problemOf } from "./problems";
 import { SECONDS, TABLE_A1 } from "./published";
 import type { Settings } from "./settings";
@@ -193,20 +194,20 @@ export const timing: Experiment<Settings> = {
 /** Scores a trained model with tables of other sizes. */
 export const rescores: Jobs<
   ProblemSpec & Pick<FitSettings, "testSide"> & { lagPoints: number; offsetPoints: number },
-  number[]
+  (Estimate | undefined)[]
 > = defineJobs({
   name: "rescore",
   rows: ([logLikelihood, relativeError]) => rowsOf({ logLikelihood, relativeError }),
   async run({ lagPoints, offsetPoints, testSide: side, ...spec }, { rng, needs }) {
-    const { test, truth } = await problemOf(rng.split("data"), spec);
+    const problem = await problemOf(rng.split("data"), spec);
     const file = readModelFile(needs[0].modelPath);
     const model = loadWeights(
       deepKernel(rng, { ...(file.settings as object as DeepKernelOptions), lagPoints, offsetPoints }),
       { ...file, settings: {} },
     );
     return withCompileMode("graph", () => [
-      spaceTimeScores(model, test, { side: 1 }).ownLogLikelihood as number,
-      meanRelativeError(model, truth ?? model, test, { side: Math.ceil(side / 2) }),
+      spaceTimeEstimates(model, problem.test, { side: 1 }).ownLogLikelihood,
+      relativeErrorOf(model, problem, side),
     ]);
   },
 });

@@ -1,4 +1,4 @@
-import { distinct, linspace } from "../../math/arrays";
+import { linspace } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { valueMap } from "../../plot/patterns";
@@ -13,16 +13,8 @@ import { KERNELS } from "./problems";
 /** A row for each model. Our data are stand-ins, or have base rates that we guess, so published numbers stand apart. */
 export function byModel(all: Measurements, options: Omit<PivotOptions, "rows">): ResultTable {
   const rows = entries("model", String, ROWS);
-  const table = pivot(all, {
-    rows,
-    errorOver: "seeds, each with its own data or split",
-    comparable: () => false,
-    ...options,
-  });
-  const measured = table.cells.filter(({ value }) => value);
-  if (distinct(measured.map(({ standardError }) => standardError === null)).length < 2) return table;
-  const note = "A cell with no ± is from the first seed's data alone, so its distance from a mean is partly luck.";
-  return { ...table, notes: [...(options.notes ?? []), note] };
+  const errorOver = "seeds, each with its own data or split. A model with one seed has that over its test sequences";
+  return pivot(all, { rows, errorOver, comparable: () => false, ...options });
 }
 
 function pictured({ records }: Measurements, data: string): { name: string; pictures: Required<Fit>["pictures"] }[] {

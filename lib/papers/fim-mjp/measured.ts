@@ -4,7 +4,6 @@ import { plotRates } from "../../plot/jumps";
 import { type Condition, check, claim } from "../../runs/claims";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { exactly } from "../../runs/summary";
 import { type Entry, entries, pivot } from "../../runs/views";
 import { CLASSICAL, MAIN, VARIANTS_NOTE } from "./estimators";
 import { channelFigure, FOLDS, foldingFigure, LEVELS, NUMERALS, peptideFigure } from "./pictures";
@@ -39,9 +38,8 @@ export const channel: Experiment<Settings> = {
     const system = "simulated-channel";
     const populations = columnsOf("population", LEVELS);
     const rates = columnsOf("rate", pairsOf(LEVELS));
-    // There is one recording, so these follow from it alone.
-    const real = (metric: string, entry: number): number =>
-      all.where({ system: "channel", model: MAIN, metric, entry }).bySeed()[0];
+    const real = (metric: string, entry: number): Measurements =>
+      all.where({ system: "channel", model: MAIN, metric, entry });
     return {
       tables: [
         systemTable(all, {
@@ -95,12 +93,13 @@ export const channel: Experiment<Settings> = {
           [
             ...LEVELS.map((level, state) => ({
               label: `${level}, off by`,
-              measured: exactly(Math.abs(real("overLabels", state))),
+              measured: real("overLabels", state),
+              atLeast: -0.08,
               atMost: 0.08,
             })),
             ...Object.entries({ 0: 0.0137, 2: 0.0132 }).map(([pair, counted]) => ({
               label: `${rates[Number(pair)][0]}, over the counted rate`,
-              measured: exactly(real("rate", Number(pair)) / counted),
+              measured: real("rate", Number(pair)).map((rate) => rate / counted),
               atLeast: 1 / 1.5,
               atMost: 1.5,
             })),
@@ -244,7 +243,7 @@ export const distances: Experiment<Settings> = {
     const shape = {
       rows: entries("model", String, [...ESTIMATORS, "NeuralMJP"]),
       columns: entries("system", COMPARED),
-      errorOver: "simulations or splits of the data",
+      errorOver: "simulations or splits of the data, or by the jackknife over tenths of the channel's recording",
     };
     // NeuralMJP's distance plus its sd.
     const conditions = Object.entries({ ratchet: 0.36, folding: 0.03 }).flatMap(([system, atMost]) => [

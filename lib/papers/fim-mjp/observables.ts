@@ -1,6 +1,7 @@
 import { entropyProduction, passageTimes, rateError, stationaryLaw, timeScales } from "../../jumps/observables";
 import { type JumpProcess, jumpProcess } from "../../jumps/process";
 import { flashingRatchet, ratchetOf } from "../../jumps/simulators/systems";
+import { jackknifeError } from "../../math/statistics";
 import { rowsOf } from "../../runs/measurements";
 import type { Row } from "../../runs/rows";
 import { TRUTH } from "./estimators";
@@ -23,6 +24,8 @@ export interface Reading {
   variance?: number;
   /** H and H², between the held paths and as many that are drawn from the estimate. */
   distances?: number[];
+  /** For a single recording: the same with each tenth of it left out, which gives the jackknife's errors. */
+  leftOut?: Reading[];
 }
 
 /** The slowest link that the ratchet has, less the fastest that it lacks. */
@@ -55,11 +58,19 @@ function listRows(process: JumpProcess, system: string, shares: number[]): Row[]
   );
 }
 
-export function observableRows(
-  reading: Reading,
-  settings: { system: string; model: string; potential?: number },
-): Row[] {
-  const { system, model, potential } = settings;
+type Subject = { system: string; model: string; potential?: number };
+
+export function observableRows(reading: Reading, subject: Subject): Row[] {
+  const rows = plainRows(reading, subject);
+  const others = reading.leftOut?.map((each) => plainRows(each, subject));
+  if (!others) return rows;
+  return rows.map((row, i) => {
+    const standardError = jackknifeError(others.map((each) => Number(each[i].values)));
+    return { ...row, values: { value: Number(row.values), standardError } };
+  });
+}
+
+function plainRows(reading: Reading, { system, model, potential }: Subject): Row[] {
   const process = jumpProcess(reading);
   const [hellinger, squaredHellinger] = (reading.distances ?? []).map((distance) => 100 * distance);
   const observed = system === "ratchet" ? ratchetRows(process, potential) : listRows(process, system, reading.shares);

@@ -24,6 +24,11 @@ interface SystemTable extends Pick<PivotOptions, "id" | "title" | "notes" | "sho
   comparable?: string[];
 }
 
+const ERROR_OVER: Record<string, string> = {
+  peptide: "choices of the run that is held out",
+  channel: "tenths of the recording, by the jackknife",
+};
+
 /** What each estimator says of one system. */
 export function systemTable(all: Measurements, table: SystemTable): ResultTable {
   const { system, columns, units, published = {}, comparable = [], ...frame } = table;
@@ -41,7 +46,7 @@ export function systemTable(all: Measurements, table: SystemTable): ResultTable 
     ],
     columns,
     unit: ({ metric }) => units?.[String(metric)] ?? "share of the time in the long run",
-    errorOver: system === "peptide" ? "choices of the run that is held out" : "simulations of the data",
+    errorOver: ERROR_OVER[system] ?? "simulations of the data",
     published: lookUp,
   });
 }

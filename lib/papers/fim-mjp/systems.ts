@@ -1,3 +1,4 @@
+import { inTenths } from "../../benchmarks/scoring";
 import { lookUp } from "../../errors";
 import { angleStates, levelStates } from "../../jumps/coarse-graining";
 import { loadDipeptide, loadIonChannel } from "../../jumps/data";
@@ -8,7 +9,7 @@ import { flashingRatchet, foldingRadii, switchingDiffusion } from "../../jumps/s
 import { chunks, linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
-import { defineJobs, type Job, type Jobs } from "../../runs/job";
+import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
 import {
   CLASSICAL,
   CONSTANT,
@@ -116,28 +117,39 @@ const SYSTEMS: Record<string, (rng: Rng, spec: SystemSpec, seed: number) => Prom
 
 type ReadingSettings = SystemSpec & Estimator & { histograms: number };
 
+function readingOf({ states, context, held, truth }: Observed, settings: ReadingSettings, job: JobContext): Reading {
+  const { process, variance } =
+    settings.model === TRUTH
+      ? { process: truth as JumpProcess, variance: undefined }
+      : estimateWith(settings, job)(context, states, settings.atOnce);
+  const rng = job.rng.split("samples");
+  const samples = range(settings.histograms).map(() => held.map(({ times }) => process.sample(rng, times)));
+  const distance = (squared: boolean): number =>
+    mean(samples.map((paths) => hellingerDistance(held, paths, { squared })));
+  return {
+    rates: process.rates,
+    start: process.start,
+    shares: range(states).map((state) =>
+      mean(context.flatMap((path) => path.states.map((each) => Number(each === state)))),
+    ),
+    variance,
+    ...(samples.length > 0 && { distances: [false, true].map(distance) }),
+  };
+}
+
 export const readings: Jobs<ReadingSettings, Reading> = defineJobs({
   name: "reading",
   group: ({ system, model }) => `${system} ${model}`,
   async run(settings, job) {
     const observe = lookUp("system", settings.system, SYSTEMS);
-    const { states, context, held, truth } = await observe(job.rng.split("data"), settings, job.seed);
-    const { process, variance } =
-      settings.model === TRUTH
-        ? { process: truth as JumpProcess, variance: undefined }
-        : estimateWith(settings, job)(context, states, settings.atOnce);
-    const rng = job.rng.split("samples");
-    const samples = range(settings.histograms).map(() => held.map(({ times }) => process.sample(rng, times)));
-    const distance = (squared: boolean): number =>
-      mean(samples.map((paths) => hellingerDistance(held, paths, { squared })));
+    const observed = await observe(job.rng.split("data"), settings, job.seed);
+    const whole = readingOf(observed, settings, job);
+    if (settings.system !== "channel") return whole;
+    const tenths = inTenths(observed.context);
+    const without = tenths.map((_, left) => tenths.toSpliced(left, 1).flat());
     return {
-      rates: process.rates,
-      start: process.start,
-      shares: range(states).map((state) =>
-        mean(context.flatMap((path) => path.states.map((each) => Number(each === state)))),
-      ),
-      variance,
-      ...(samples.length > 0 && { distances: [false, true].map(distance) }),
+      ...whole,
+      leftOut: without.map((context) => readingOf({ ...observed, context, held: context }, settings, job)),
     };
   },
   rows: (reading: Reading, settings: ReadingSettings) => observableRows(reading, settings),

@@ -11,7 +11,7 @@ import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
-import { countsOf, rowsOf } from "../../runs/measurements";
+import { countsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { entries, pivot, present } from "../../runs/views";
 import { loadRecord } from "../../spatial/data/records";
@@ -135,7 +135,8 @@ export const orderIntensities: Jobs<Start, { times: number[]; rates: number[][] 
         rates.map((byMark) => byMark[mark]),
         [0, 0.5, 1],
       );
-      return rowsOf({ least, median, greatest }, { mark });
+      // They describe the one curve, and estimate nothing.
+      return countsOf({ least, median, greatest }, { mark });
     }),
   async run(_, job) {
     const { context, shown } = await orders();

@@ -1,21 +1,23 @@
 import { EVENT_REFERENCES } from "../../benchmarks/event-references";
+import { nextEventEstimates, nllEstimate } from "../../benchmarks/event-scores";
 import { eventRecipe } from "../../benchmarks/event-training";
 import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
+import { estimatesOf, inTenths } from "../../benchmarks/scoring";
 import { type FimPp, fimPp } from "../../events/in-context/fim";
-import { type ContinuationScores, continuationsBySequence, meanContinuation } from "../../events/metrics/continuations";
+import { type ContinuationScores, continuationsBySequence } from "../../events/metrics/continuations";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
-import { nextEventScores } from "../../events/metrics/next-event-scores";
 import type { EventModel } from "../../events/model";
 import { logNormMix } from "../../events/neural/model";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { cpuMilliseconds } from "../../io/clock";
-import { argMax, chunks, range, significant, sum } from "../../math/arrays";
-import { mean, quantiles } from "../../math/statistics";
+import { argMax, range, significant, sum } from "../../math/arrays";
+import { type Estimate, mean, quantiles } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Row } from "../../runs/rows";
+import { summarised } from "../../runs/summary";
 import { splitsOf } from "./data";
 import { networkOf, type Start, startOf } from "./networks";
 import type { Settings } from "./settings";
@@ -55,10 +57,10 @@ interface ForecastSettings extends Start, Pick<Settings, "paths" | "testSequence
 
 export interface Forecast {
   /** By the number of events that were hidden. */
-  ahead: Record<number, ContinuationScores>;
+  ahead: Record<number, Record<keyof ContinuationScores, Estimate>>;
   /** Of the first horizon: the mean OTD of each tenth of the test set, and the median and worst gap RMSE of a sequence. */
   spread?: { otd: number[]; medianGapRmse: number; worstGapRmse: number };
-  next?: Record<"rmse" | "accuracy" | "smape" | "nll", number>;
+  next?: Record<"rmse" | "accuracy" | "smape" | "nll", Estimate>;
   /** The mean chance that it gave each mark, after each mark. */
   follows: number[][];
   validation?: LossPoint[];
@@ -150,7 +152,7 @@ function forecastRows(
   const withTestLuck = (row: Row): Row => {
     if (!spread || row.metric !== "otd" || row.keys?.events !== horizons[0]) return row;
     // The tenths are rounded, and may differ in size, so they are centred on the mean of the whole.
-    const shift = Number(row.values) - mean(spread.otd);
+    const shift = Number(summarised(row.values ?? undefined)?.value) - mean(spread.otd);
     return { ...row, values: spread.otd.map((otd) => otd + shift), sharedTests: true };
   };
   return [
@@ -172,20 +174,17 @@ export const forecasts: Jobs<ForecastSettings, Forecast> = defineJobs({
     );
     const gapErrors = each[0].map(({ gapRmse }) => gapRmse);
     const [medianGapRmse, worstGapRmse] = quantiles(gapErrors, [0.5, 1]).map((error) => significant(error, 4));
-    const otd = chunks(each[0], Math.ceil(each[0].length / 10)).map((part) =>
-      significant(mean(part.map((scores) => scores.otd)), 4),
-    );
+    const otd = inTenths(each[0]).map((part) => significant(mean(part.map((scores) => scores.otd)), 4));
     const forecast = {
       ...training,
-      ahead: Object.fromEntries(settings.horizons.map((events, i) => [events, meanContinuation(each[i])])),
+      ahead: Object.fromEntries(settings.horizons.map((events, i) => [events, estimatesOf(each[i])])),
       spread: { otd, medianGapRmse, worstGapRmse },
       ...(settings.benchmark && { benchmark: { name: settings.data, scores: sequenceScores(model, test) } }),
     };
     if (settings.whole) return { ...forecast, follows: [] };
-    const { rmse, accuracy, smape } = nextEventScores(job.rng.split("next"), model, test);
     return {
       ...forecast,
-      next: { rmse, accuracy, smape, nll: scoresPerEvent(model, test).fullNll },
+      next: { ...nextEventEstimates(job.rng.split("next"), model, test), nll: nllEstimate(model, test) },
       follows: settings.data === "taxi" ? followsOf(model, test) : [],
     };
   },

@@ -4,7 +4,7 @@ import { padSides } from "../../benchmarks/training";
 import type { OnHost } from "../../engine";
 import { lookUp } from "../../errors";
 import { range } from "../../math/arrays";
-import { mean, quantiles } from "../../math/statistics";
+import { type Estimate, mean } from "../../math/statistics";
 import { compileModel, countParameters } from "../../nn/module";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
@@ -14,6 +14,7 @@ import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Row } from "../../runs/rows";
+import { quantileOf } from "../../runs/summary";
 import { buildModel, type Sizes, variantOf } from "./models";
 import { type ProblemSpec, problemOf, type ScoredTask } from "./problems";
 import {
@@ -135,26 +136,27 @@ export const scoreReferences: Jobs<{ problem: ProblemSpec; testTasks: number }, 
 const TIMED_PASSES = 7;
 
 /** One forward pass over the fullest task, with untrained weights. CPU time is little moved by other jobs. */
-export const timeForwardPass: Jobs<Subject, { milliseconds: number; weights: number }> = defineJobs({
-  name: "timing",
-  async run(settings, { rng }) {
-    const problem = await problemOf(settings.problem, variantOf(settings.model).use);
-    const model = buildModel(rng.split("model"), settings.model, problem.layout, settings.sizes);
-    const fullest = problem.fullest(rng.split("fullest"));
-    const batch = paddedLike(fullest, [fullest], model.settings);
-    const pass = compileModel(model, ({ context, target }: TaskBatch) => model.forward(context, target).mean);
-    const times = timeCalls(() => pass(batch), TIMED_PASSES);
-    return { milliseconds: quantiles(times, [0.5])[0], weights: countParameters(model) };
-  },
-  rows: ({ milliseconds, weights }, { problem }) => [
-    {
-      metric: "milliseconds",
-      values: milliseconds,
-      keys: "context" in problem ? { context: problem.context[1] } : undefined,
+export const timeForwardPass: Jobs<Subject & { revision?: number }, { milliseconds?: Estimate; weights: number }> =
+  defineJobs({
+    name: "timing",
+    async run(settings, { rng }) {
+      const problem = await problemOf(settings.problem, variantOf(settings.model).use);
+      const model = buildModel(rng.split("model"), settings.model, problem.layout, settings.sizes);
+      const fullest = problem.fullest(rng.split("fullest"));
+      const batch = paddedLike(fullest, [fullest], model.settings);
+      const pass = compileModel(model, ({ context, target }: TaskBatch) => model.forward(context, target).mean);
+      const times = timeCalls(() => pass(batch), TIMED_PASSES);
+      return { milliseconds: quantileOf(times), weights: countParameters(model) };
     },
-    { metric: "weights", values: weights / 1e6, exact: true },
-  ],
-});
+    rows: ({ milliseconds, weights }, { problem }) => [
+      {
+        metric: "milliseconds",
+        values: milliseconds,
+        keys: "context" in problem ? { context: problem.context[1] } : undefined,
+      },
+      { metric: "weights", values: weights / 1e6, exact: true },
+    ],
+  });
 
 /** The same timing, repeated, and perhaps of other sizes than the models that are trained. */
 export const timeRivals: typeof timeForwardPass = defineJobs({ ...timeForwardPass, name: "speed" });
@@ -187,7 +189,8 @@ export function planStudy(study: Study, seed: number): Job[] {
           seed + i,
         ),
       ),
-      timeForwardPass.plan({ problem: timedOn, model, sizes }, seed),
+      // Revision 2 keeps the error over its passes.
+      timeForwardPass.plan({ problem: timedOn, model, sizes, revision: 2 }, seed),
     ]),
   ];
 }

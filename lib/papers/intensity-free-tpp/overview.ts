@@ -47,10 +47,8 @@ interface Shape {
 /** What a decoder can do, found by fitting it with no history to gaps that have two modes. */
 export const shapes: Jobs<{ decoder: string; steps: number; revision?: number }, Shape> = defineJobs({
   name: "shape",
-  rows: ({ excess, hasMean, hasSampler }, { decoder: model }) => [
-    { keys: { model }, metric: "flexible", values: Number(excess < 0.1) },
-    ...countsOf({ hasMean: Number(hasMean), hasSampler: Number(hasSampler) }, { model }),
-  ],
+  rows: ({ excess, hasMean, hasSampler }, { decoder: model }) =>
+    countsOf({ flexible: Number(excess < 0.1), hasMean: Number(hasMean), hasSampler: Number(hasSampler) }, { model }),
   async run({ decoder, steps }, job) {
     const training = drawTwoModes(job.rng, 4096);
     const test = drawTwoModes(job.rng, 4096);

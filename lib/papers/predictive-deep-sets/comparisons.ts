@@ -127,7 +127,12 @@ function trainingTable(all: Measurements): ResultTable {
       weights: "weights",
       speed: "ms a step",
     }),
-    show: (found, { metric, ...where }) => (metric === "speed" ? speeds(where) : found),
+    show(found, { metric, pool, ...where }) {
+      if (metric !== "speed") return found;
+      const own = speeds({ ...where, pool });
+      // A step costs the same with any pool, so a single fit takes its error from the model's other fits.
+      return own.length === 1 ? speeds(where) : own;
+    },
     unit: ({ metric }) => units[String(metric)] ?? NLL_UNIT,
   });
 }
@@ -258,7 +263,10 @@ export const parameters: Experiment<Settings> = {
         const shown = task in PAIR_FIGURES && pool === settings.ablationPool;
         const { solverSteps } = settings;
         return settingsOf(settings, { task, model, pool, infers: true, judged: claimed, claimed }).map((each, i) =>
-          trainPosterior.plan({ ...each, pictured: each.pictured && shown, solverSteps }, seed + i),
+          trainPosterior.plan(
+            { ...each, pictured: each.pictured && shown, solverSteps, ...(!claimed && { revision: 2 }) },
+            seed + i,
+          ),
         );
       }),
     ),

@@ -66,7 +66,7 @@ export interface Fit {
   /** On the test sets, and on as many of the training sets. */
   nll: number;
   nlls?: number[];
-  trainingNll?: number;
+  trainingNll?: Estimate;
   weights?: number;
   picture?: Picture;
 }
@@ -140,7 +140,7 @@ export const trainPredictor: Jobs<FitSettings, Fit> = defineJobs({
     job.keep(model);
     return {
       ...scored(nllsOn(model, test)),
-      trainingNll: mean(nllsOn(model, pool)),
+      trainingNll: estimate(nllsOn(model, pool)),
       weights: countParameters(model),
       ...(settings.pictured && { picture: pictureOf(model, test[0].data) }),
     };

@@ -2,7 +2,7 @@ import { range } from "../../math/arrays";
 import { spearman } from "../../math/paired-tests";
 import { jackknife, mean } from "../../math/statistics";
 import type { Measurements } from "../../runs/measurements";
-import type { Summary } from "../../runs/summary";
+import { exactly, type Summary } from "../../runs/summary";
 import type { ResultTable } from "../../runs/tables";
 import { entries, type PivotOptions, pivot } from "../../runs/views";
 import { TRIVIAL } from "./fits";
@@ -60,7 +60,7 @@ export function errorRatio(all: Measurements, task: string, ...models: string[])
 export function ranking(all: Measurements, task: string, statistic: "correlation" | "pValue"): Summary | undefined {
   const lists = ["rmse", "noise"].flatMap((metric) => SIX.map((model) => bySplit(all, task, model, metric)));
   const found = ofMeans(lists, (means) => spearman(means.slice(0, SIX.length), means.slice(SIX.length))[statistic]);
-  return found && statistic === "pValue" ? { ...found, standardError: null } : found;
+  return found && statistic === "pValue" ? exactly(found.value) : found;
 }
 
 /** RIO's time on all the rows of a task, over that on yacht. The fits are independent, so relative errors add in squares. */

@@ -30,7 +30,8 @@ export const sketches: Jobs<{ predictor: string }, Record<"x" | "y" | "mean" | "
     const { mean: centre, sd } = model.predict(GRID, GRID.map(predict));
     return { x, y, mean: centre, sd };
   },
-  rows: ({ sd }) => [{ metric: "mean sd", values: mean(sd) }],
+  // It describes the one picture, and estimates nothing.
+  rows: ({ sd }) => [{ metric: "mean sd", values: mean(sd), exact: true }],
 });
 
 export const sketch: Experiment<Settings> = {

@@ -2,6 +2,7 @@ import { pairedTests } from "../../math/paired-tests";
 import { grid } from "../../runs/grid";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
+import { exactly } from "../../runs/summary";
 import type { ResultTable } from "../../runs/tables";
 import { crossed, entries, pivot } from "../../runs/views";
 import { mainChecks, mainClaims } from "./claims";
@@ -19,7 +20,7 @@ function significance(all: Measurements): ResultTable {
     rows: entries("model", String, ["NN", ...SIX.slice(1)]),
     columns: crossed(entries("task", String, tasks), entries("test", { t: "paired t", wilcoxon: "Wilcoxon" })),
     show: (_, { task, model, test }) =>
-      pairedTests(bySplit(all, String(task), String(model)), bySplit(all, String(task), "RIO"))[test as "t"],
+      exactly(pairedTests(bySplit(all, String(task), String(model)), bySplit(all, String(task), "RIO"))[test as "t"]),
     unit: "two-sided p-value",
     notes: ["Only for tasks with 10 splits or more."],
   });

@@ -1,12 +1,12 @@
 import { sampleOf } from "../../benchmarks/event-samples";
+import { nllEstimate } from "../../benchmarks/event-scores";
 import { PER_EVENT } from "../../benchmarks/event-units";
-import { scoresPerEvent } from "../../events/metrics/likelihood";
+import { inTenths } from "../../benchmarks/scoring";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
-import type { EventSequence } from "../../events/sequence";
 import { factsAbout } from "../../fit/events/facts";
 import { cpuMilliseconds } from "../../io/clock";
-import { chunks, sum } from "../../math/arrays";
-import { type Estimate, estimate, ratioEstimate } from "../../math/statistics";
+import { distinct, sum } from "../../math/arrays";
+import { type Estimate, estimate } from "../../math/statistics";
 import { dotChart } from "../../plot/charts";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
@@ -42,8 +42,6 @@ export const standings: Jobs<Entrant & { revision?: number }, Standing> = define
     if (typeof entrant === "string") return { refusal: entrant };
     const { model, timesAlone } = entrant;
     const seconds = (cpuMilliseconds() - began) / 1000;
-    const inTenths = (sequences: EventSequence[]): EventSequence[][] =>
-      chunks(sequences, Math.ceil(sequences.length / 10));
     const tested = sampleOf(job.rng.split("test"), test, settings.test);
     const next = inTenths(tested).map((group) => nextEventScores(job.rng, model, group, { samples: 32 }));
     const scores: Standing["scores"] = {
@@ -51,12 +49,8 @@ export const standings: Jobs<Entrant & { revision?: number }, Standing> = define
       "mark accuracy": estimate(next.map(({ accuracy }) => accuracy)),
     };
     if (!GENERATORS.includes(settings.model)) {
-      const each = inTenths(test).map((group) => scoresPerEvent(model, group));
-      const found = ratioEstimate(
-        each.map(({ fullNll, events }) => -fullNll * events),
-        each.map(({ events }) => events),
-      );
-      if (Number.isFinite(found.value)) scores["log-likelihood"] = found;
+      const nll = nllEstimate(model, test);
+      if (Number.isFinite(nll.value)) scores["log-likelihood"] = { ...nll, value: -nll.value };
     }
     return { timesAlone, seconds, scores };
   },
@@ -66,7 +60,6 @@ const SCORES: Record<string, [label: string, unit: string]> = {
   logLikelihood: ["log-likelihood", PER_EVENT],
   error: ["next-time error", "mean absolute error of the median wait, in the data's unit"],
   accuracy: ["mark accuracy", "share of marks, guessed without the time"],
-  seconds: ["seconds to train", "CPU seconds, with compiling"],
 };
 
 const TIMES_ALONE =
@@ -129,6 +122,18 @@ export const ranking: Experiment<Settings> = {
       y: { title: "model, by its sum over the data sets" },
       height: 160 + 19 * models.length,
     });
-    return { tables: sets.map((data) => rankingOn(all, data)), figures: { ranking: figure } };
+    // One timing has no error, and can be trusted only as an order of magnitude. So it is drawn, and is in no table.
+    const timed = distinct([...models, ...all.where({ metric: "seconds" }).levels("model")]);
+    const seconds = sets.map((data) => ({
+      name: data,
+      values: timed.map((model) => all.where({ data, model, metric: "seconds" }).bySeed()[0] ?? null),
+    }));
+    const costs = dotChart(timed, seconds, {
+      title: "The time of one fit, with compiling",
+      x: { title: "CPU seconds", log: true, ticks: [0.001, 0.01, 0.1, 1, 10, 100, 1000] },
+      y: { title: "model" },
+      height: 160 + 19 * timed.length,
+    });
+    return { tables: sets.map((data) => rankingOn(all, data)), figures: { ranking: figure, "ranking-time": costs } };
   },
 };

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors";
 import { distinct, dot, geomspace, linspace, range, sum } from "../../math/arrays";
-import { mean } from "../../math/statistics";
+import { type Estimate, mean, ratioEstimate } from "../../math/statistics";
 import { cellCentres, measureOf } from "../window";
 import { historyOf, type SpaceTimeProcess, type SpaceTimeSequence } from "./process";
 
@@ -32,33 +32,73 @@ function timeRule({ times, end }: SpaceTimeSequence): { nodes: number[]; weights
   };
 }
 
-/** The log-likelihood of equation 2 of Dong et al. (2023), divided by the number of events. */
-export function spaceTimeScores(
+/** The parts of `spaceTimeScores` for one sequence: totals in nats, and the time for which λ is negative. */
+interface SequenceTotals extends Record<"events" | "duration" | "logLikelihood" | "negativeTime", number> {
+  ownLogLikelihood?: number;
+}
+
+function totalsBySequence(
   model: SpaceTimeProcess,
   sequences: readonly SpaceTimeSequence[],
   { side = 24 }: GridOptions = {},
-): SpaceTimeScores {
-  const rates = model.rates(sequences).flat();
-  if (rates.length === 0) throw new InputError("A score per event needs at least one event.");
+): SequenceTotals[] {
+  const rates = model.rates(sequences);
+  const events = sum(rates.map(({ length }) => length));
+  if (events === 0) throw new InputError("A score per event needs at least one event.");
   const duration = sum(sequences.map(({ end }) => end));
-  const least = (1e-5 * rates.length) / (duration * measureOf(model.region) * model.marks);
-  const logs = rates.map((rate) => Math.log(Math.max(rate, least)));
+  const least = (1e-5 * events) / (duration * measureOf(model.region) * model.marks);
   const places = cellCentres(model.region, side);
-  const [cells, area] = [places.length * model.marks, measureOf(model.region) / places.length];
-  let [integral, negative] = [0, 0];
-  for (const sequence of sequences) {
+  const cells = places.length * model.marks;
+  const area = measureOf(model.region) / places.length;
+  const own = model.expected?.(sequences);
+  return sequences.map((sequence, i) => {
     const { nodes, weights } = timeRule(sequence);
     const grid = model.onGrid(sequence, nodes, places);
+    let integral = 0;
+    let negative = 0;
     for (let at = 0; at < grid.length; at++) {
       if (grid[at] < 0) negative += weights[Math.floor(at / cells)];
       else integral += grid[at] * weights[Math.floor(at / cells)] * area;
     }
-  }
-  const own = model.expected?.(sequences);
+    const logs = sum(rates[i].map((rate) => Math.log(Math.max(rate, least))));
+    return {
+      events: rates[i].length,
+      duration: sequence.end,
+      logLikelihood: logs - integral,
+      ...(own && { ownLogLikelihood: logs - own[i] }),
+      negativeTime: negative / cells,
+    };
+  });
+}
+
+/** `spaceTimeScores`, each with its error over the sequences. */
+export function spaceTimeEstimates(...given: Parameters<typeof totalsBySequence>): {
+  [Name in keyof SpaceTimeScores]: Estimate;
+} {
+  const each = totalsBySequence(...given);
+  const ratio = (above: keyof SequenceTotals, below: keyof SequenceTotals): Estimate =>
+    ratioEstimate(
+      each.map((totals) => Number(totals[above])),
+      each.map((totals) => Number(totals[below])),
+    );
   return {
-    logLikelihood: (sum(logs) - integral) / logs.length,
-    ...(own && { ownLogLikelihood: (sum(logs) - sum(own)) / logs.length }),
-    negativeShare: negative / cells / duration,
+    logLikelihood: ratio("logLikelihood", "events"),
+    ...(each[0].ownLogLikelihood !== undefined && { ownLogLikelihood: ratio("ownLogLikelihood", "events") }),
+    negativeShare: ratio("negativeTime", "duration"),
+  };
+}
+
+/** The log-likelihood of equation 2 of Dong et al. (2023), divided by the number of events. */
+export function spaceTimeScores(
+  model: SpaceTimeProcess,
+  sequences: readonly SpaceTimeSequence[],
+  options: GridOptions = {},
+): SpaceTimeScores {
+  const { logLikelihood, ownLogLikelihood, negativeShare } = spaceTimeEstimates(model, sequences, options);
+  return {
+    logLikelihood: logLikelihood.value,
+    ...(ownLogLikelihood && { ownLogLikelihood: ownLogLikelihood.value }),
+    negativeShare: negativeShare.value,
   };
 }
 
