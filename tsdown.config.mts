@@ -75,6 +75,7 @@ export default defineConfig([
   library,
   // These use what the package does not export.
   { ...library, entry: { queue: "tools/queue.ts" }, outDir: ".build" },
+  { ...library, entry: { recheck: "tools/recheck.ts" }, outDir: ".build" },
   { ...library, entry: { baselines: "tools/baselines.ts" }, outDir: ".build" },
   // One by one, because scripts built together may load, and so run, each other.
   ...Object.entries({
