@@ -2,8 +2,8 @@
 // A baseline that is recorded already is kept.
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { exactGp, trivialModel } from "../lib/benchmarks/references";
-import { type RegressionBenchmarkName, testTasks } from "../lib/benchmarks/regression";
+import { exactGp, trivialModel } from "../lib/benchmarks/regression/references";
+import { type RegressionBenchmarkName, testTasks } from "../lib/benchmarks/regression/test-sets";
 import { scoresByTask, toDecimals } from "../lib/benchmarks/scoring";
 import { BASELINES_FORMAT, type Baseline, baselinesOf, baselinesPath } from "../lib/benchmarks/suite/baselines";
 import type { ModelBuilder, Scores } from "../lib/benchmarks/suite/benchmark";

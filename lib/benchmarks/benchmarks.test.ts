@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { dataTest } from "../../test/support/data";
 import { eventSequence, poisson } from "../events";
 import { sha256 } from "../io/files";
-import { eventSplits, sequenceScores } from "./events";
-import { taskScores, testTasks } from "./regression";
+import { eventSplits, sequenceScores } from "./events/splits";
+import { taskScores, testTasks } from "./regression/test-sets";
 
 // Four decimals, so that a machine that rounds differently has the same digest.
 const digestOf = (value) =>

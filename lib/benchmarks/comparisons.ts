@@ -1,5 +1,6 @@
-import { argMax, distinct } from "../math/arrays";
+import { distinct, leastBy } from "../math/arrays";
 import { beats, beatsTrivial, type Comparison, type Condition, undertrainedNote } from "../runs/claims";
+import type { JobKind } from "../runs/job";
 import type { Measurements } from "../runs/measurements";
 import { type Measured, summarised } from "../runs/summary";
 import { type Cell, cellsOf } from "../runs/tables";
@@ -36,7 +37,7 @@ const subjectOf = ({ on }: Contest, model: string): string => JSON.stringify([on
 function leadOf(all: Measurements, contest: Contest, [winner, rival, own]: Match): Condition {
   const { labelOf = String, on, lowerIsBetter, published } = contest;
   const label = named(contest, `lead of ${labelOf(winner)} over ${labelOf(rival)}`);
-  const lead = beats(all, { model: winner }, { model: rival }, { label, on, lowerIsBetter, published, ...own });
+  const lead = beats(all, winner, rival, { label, on, lowerIsBetter, published, ...own });
   return { ...lead, subjects: [winner, rival].map((model) => subjectOf(contest.trainedIn ?? contest, model)) };
 }
 
@@ -62,6 +63,21 @@ export function leads(all: Measurements, contest: Contest, matches: readonly Mat
   return [...matches.map((match) => leadOf(all, contest, match)), ...trainedPremises(all, contest, models)];
 }
 
+/** The least of some leads. One that was not run is never it. */
+export const narrowest = (conditions: readonly Condition[]): Condition =>
+  leastBy(conditions, ({ measured }) => summarised(measured)?.value ?? Infinity);
+
+/** The models that one kind of job measured. */
+export const modelsOf = (all: Measurements, { name }: Pick<JobKind, "name">): string[] =>
+  all.where({ job: name }).levels("model");
+
+/** The model with the best mean over its seeds. */
+export function bestOf(scores: Measurements, models: readonly string[], lowerIsBetter: boolean = false): string {
+  const meanOf = (model: string): number => scores.where({ model }).summary()?.value ?? Number.NaN;
+  const run = models.filter((model) => !Number.isNaN(meanOf(model)));
+  return leastBy(run, (model) => (lowerIsBetter ? meanOf(model) : -meanOf(model))) ?? models[0];
+}
+
 /** That each winner leads each rival. Our narrowest lead is set against the paper's narrowest, whichever pairs they are. */
 export function leadsOverAll(
   all: Measurements,
@@ -73,9 +89,9 @@ export function leadsOverAll(
   const conditions = leads(all, contest, matches);
   const compared = conditions.slice(0, matches.length);
   const margins = compared.flatMap(({ published }) => published ?? []);
-  const narrowest = argMax(compared.map(({ measured }) => -(summarised(measured)?.value ?? Infinity)));
+  const least = narrowest(compared);
   const margin = margins.length > 0 ? Math.min(...margins) : undefined;
-  return conditions.map((condition, i) => ({ ...condition, published: i === narrowest ? margin : undefined }));
+  return conditions.map((condition) => ({ ...condition, published: condition === least ? margin : undefined }));
 }
 
 /** A table's note that names those of the models which were run and do not clearly beat the trivial baseline. */

@@ -2,6 +2,7 @@ import { peakTensorBytes } from "../engine/peak-memory";
 import { cpuMilliseconds } from "../io/clock";
 import { range } from "../math/arrays";
 import { logSlope } from "../math/statistics";
+import type { JobContext } from "../runs/job";
 import type { Measurements } from "../runs/measurements";
 
 /** The processor time of some work, which other jobs on the machine barely move. */
@@ -9,6 +10,12 @@ export function millisecondsOf(work: () => unknown): number {
   const started = cpuMilliseconds();
   work();
   return cpuMilliseconds() - started;
+}
+
+/** What some work gives, and its processor seconds. */
+export async function withSeconds<T>(work: () => Promise<T> | T): Promise<[T, number]> {
+  const started = cpuMilliseconds();
+  return [await work(), (cpuMilliseconds() - started) / 1000];
 }
 
 /** The milliseconds of each of `count` calls, after `untimed` ones that trace and compile. */
@@ -24,6 +31,18 @@ export function stepTimer(): { tick(): void; milliseconds(): number[] } {
   return {
     tick: () => void ticks.push(cpuMilliseconds()),
     milliseconds: () => ticks.slice(1).map((time, i) => time - ticks[i]),
+  };
+}
+
+/** A job's training options, with a timer that ticks after each step. */
+export function ticking(job: JobContext, timer: { tick(): void }): ReturnType<JobContext["training"]> {
+  const options = job.training();
+  return {
+    ...options,
+    onStep(done, steps) {
+      timer.tick();
+      options.onStep?.(done, steps);
+    },
   };
 }
 

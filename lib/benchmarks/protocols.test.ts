@@ -3,9 +3,9 @@ import { rbf } from "../regression/kernels";
 import { claim } from "../runs/claims";
 import { measurements } from "../runs/measurements";
 import { leadCell, leads, trailsByAtMost, untrainedNote } from "./comparisons";
-import { tileOf, viewOf } from "./completion";
 import { growthExponents, stepTimer, timeCalls } from "./probes";
-import { exactGp, trivialModel } from "./references";
+import { tileOf, viewOf } from "./regression/completion";
+import { exactGp, trivialModel } from "./regression/references";
 import { rootOfMean, scoresByBatch } from "./scoring";
 import { cosineRecipe, padSides, seedsAndSteps, unequalTrainingNote } from "./training";
 

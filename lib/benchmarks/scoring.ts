@@ -1,8 +1,9 @@
 import { withCompileMode } from "../engine";
-import { chunks } from "../math/arrays";
+import { chunks, significant } from "../math/arrays";
 import { type Estimate, estimate, mean } from "../math/statistics";
 import type { Regressor } from "../regression/regressor";
 import type { Task } from "../regression/task";
+import type { Row } from "../runs/rows";
 
 export const PER_TARGET = "nats per target point, higher is better";
 export const PER_PIXEL = "nats per target pixel, summed over its channels, higher is better";
@@ -37,8 +38,9 @@ export function estimatesOf<Name extends string>(cases: readonly Record<Name, nu
 }
 
 /** The square root of an estimate, with its error by the delta method. */
-export function rootOf({ value, standardError }: Estimate): Estimate {
-  return { value: Math.sqrt(value), standardError: standardError && standardError / (2 * Math.sqrt(value)) };
+export function rootOf<Found extends Estimate>(found: Found): Found {
+  const { value, standardError } = found;
+  return { ...found, value: Math.sqrt(value), standardError: standardError && standardError / (2 * Math.sqrt(value)) };
 }
 
 /** The root of the mean of squared errors. */
@@ -48,6 +50,14 @@ export const rootOfMean = (squares: readonly number[]): Estimate => rootOf(estim
 export function toDecimals(values: readonly number[], decimals: number = 3): number[] {
   return values.map((value) => Number(value.toFixed(decimals)));
 }
+
+/** The same for values of any size. */
+export const toDigits = (values: ArrayLike<number>, digits: number = 3): number[] =>
+  Array.from(values, (value) => significant(value, digits));
+
+/** For each query of some searches, a row of what every search had reached. */
+export const queryRows = (metric: string, searches: readonly number[][]): Row[] =>
+  searches[0].map((_, query) => ({ keys: { query }, metric, values: searches.map((each) => each[query]) }));
 
 /** The key of a name that a job stored. A name that is not among the labels is its own key. */
 export function keyOf(labels: Record<string, string>, stored: string): string {

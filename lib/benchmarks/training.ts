@@ -1,10 +1,12 @@
 import type { OnHost } from "../engine";
 import { distinct } from "../math/arrays";
+import type { LossPoint } from "../nn/training/checkpoint";
 import type { TrainOptions } from "../nn/training/options";
 import { cosineSchedule } from "../nn/training/schedules";
 import { type Dimensions, padPoints, type TaskBatch } from "../regression/batch";
 import type { Task } from "../regression/task";
 import type { Measurements } from "../runs/measurements";
+import type { Row } from "../runs/rows";
 
 /** A cosine schedule. `warmUp` adds a warm-up and gradient clipping, which a short run at a high rate needs. */
 export function cosineRecipe(
@@ -48,3 +50,7 @@ export function seedsAndSteps(all: Measurements, labelOf: (model: string) => str
   });
   return each.join("; ");
 }
+
+/** A row for each step of a learning curve. */
+export const curveRows = (metric: string, curve: readonly LossPoint[]): Row[] =>
+  curve.map(({ step, loss }) => ({ keys: { step }, metric, values: loss }));

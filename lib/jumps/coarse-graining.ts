@@ -1,5 +1,5 @@
 import { InputError, requireCount } from "../errors";
-import { argMax, distinct, logSum, type Numbers, range, sum } from "../math/arrays";
+import { argMax, argMin, distinct, logSum, type Numbers, range, sum } from "../math/arrays";
 import { kMeans } from "../math/clustering/k-means";
 import type { Rng } from "../math/random";
 import { normalLogDensity } from "../math/special";
@@ -90,7 +90,7 @@ export function levelStates(rng: Rng, values: readonly number[], count: number):
   const spread = standardDeviation(values);
   const bins = binsOf(values, BIN_WIDTH * spread);
   const nearest = (centres: number[]): number[] =>
-    bins.map(({ value }) => argMax(centres.map((centre) => -Math.abs(value - centre))));
+    bins.map(({ value }) => argMin(centres.map((centre) => Math.abs(value - centre))));
   const low = bins[0].value;
   const width = bins[bins.length - 1].value - low;
   const starts = [

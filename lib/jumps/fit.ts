@@ -2,7 +2,7 @@ import { InputError, oneOf } from "../errors";
 import { chunks, range, sum } from "../math/arrays";
 import { multiplyTransposed, transposed } from "../math/linear-algebra";
 import { minimise } from "../math/optimise";
-import { quantiles } from "../math/statistics";
+import { median } from "../math/statistics";
 import { reaching } from "./observables";
 import { countStates, eachStep, type StatePath } from "./path";
 import { type JumpProcess, jumpProcess, withDiagonal } from "./process";
@@ -73,7 +73,7 @@ const STIFFNESS = 5;
 export function medianGap(paths: readonly StatePath[]): number {
   const gaps: number[] = [];
   eachStep(paths, (_from, _to, gap) => gaps.push(gap));
-  return quantiles(gaps, [0.5])[0];
+  return median(gaps);
 }
 
 /** The log-likelihood as a function of the rates, with its gradient in each rate between two states, flat. */

@@ -40,6 +40,15 @@ export function argMax(values: Numbers): number {
   return best;
 }
 
+export function argMin(values: Numbers): number {
+  let best = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] < values[best]) best = i;
+  return best;
+}
+
+/** The first item with the least score. */
+export const leastBy = <T>(items: readonly T[], score: (item: T) => number): T => items[argMin(items.map(score))];
+
 /** How many of the sorted values are at most `limit`. */
 export function countUpTo(sorted: Numbers, limit: number): number {
   let [low, high] = [0, sorted.length];

@@ -83,6 +83,8 @@ export function ratioEstimate(totals: Numbers, counts: Numbers): Estimate {
   return { value, standardError: estimate(residuals).standardError };
 }
 
+export const median = (values: Numbers): number => quantiles(values, [0.5])[0];
+
 /** The jackknife's error, from a statistic's values with each item left out in turn. */
 export const jackknifeError = (without: Numbers): number =>
   (standardDeviation(without) * (without.length - 1)) / Math.sqrt(without.length);

@@ -118,10 +118,16 @@ export interface Comparison extends Pick<Condition, "atLeast" | "atMost"> {
   published?: Quoted | number;
 }
 
-/** That one leads the other, paired by seed and by test case. The default bound is a lead of at least 0. */
-export function beats(all: Measurements, winner: Query, rival: Query, comparison: Comparison): Condition {
+/** That one leads the other, paired by seed and by test case. A name stands for `{ model }`. The default bound is 0. */
+export function beats(
+  all: Measurements,
+  winner: Query | string,
+  rival: Query | string,
+  comparison: Comparison,
+): Condition {
   const { label, on, lowerIsBetter, atMost, atLeast = atMost === undefined ? 0 : undefined } = comparison;
-  const [high, low] = (lowerIsBetter ? [rival, winner] : [winner, rival]).map((side) => ({ ...on, ...side }));
+  const queryOf = (side: Query | string): Query => ({ ...on, ...(typeof side === "string" ? { model: side } : side) });
+  const [high, low] = (lowerIsBetter ? [rival, winner] : [winner, rival]).map(queryOf);
   const table = comparison.published;
   const lead = typeof table === "function" ? (table(high) ?? Number.NaN) - (table(low) ?? Number.NaN) : table;
   const published = lead === undefined || Number.isNaN(lead) ? undefined : significant(lead, 10);

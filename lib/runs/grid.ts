@@ -35,3 +35,13 @@ export function grid<Settings extends object, Point extends object>(
     return range(count).map((i) => kind.plan(own, seed + i, needs?.(point, seed + i)));
   });
 }
+
+/** The same job for each seed. `needs` gives what that seed's must wait for. */
+export function repeated<Settings extends object>(
+  kind: Pick<Jobs<Settings, unknown>, "plan">,
+  settings: NoInfer<Settings>,
+  { seed, seeds }: { seed: number; seeds?: number },
+  needs?: (seed: number) => Job[],
+): Job[] {
+  return grid(kind, {}, { seed, seeds, settings: () => settings, needs: needs && ((_, each) => needs(each)) });
+}

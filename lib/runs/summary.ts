@@ -81,16 +81,19 @@ export function intervalOf({ value, standardError, degrees, exact }: Summary): [
 
 const RESAMPLES = 400;
 
+/** A statistic of independent items, with the error that drawing them again with replacement gives. */
+export function bootstrap<T>(items: readonly T[], statistic: (sample: readonly T[]) => number): Estimate {
+  const rng = random(0);
+  const again = range(RESAMPLES).map(() => statistic(items.map(() => rng.choice(items))));
+  return { value: statistic(items), standardError: standardDeviation(again) };
+}
+
 /** A quantile of the seeds' values, with the bootstrap's error. The default is the median. */
 export function quantileOf(measured: Summable | readonly number[], share: number = 0.5): Summary | undefined {
   const values = "rows" in measured ? measured.bySeed() : measured;
   if (values.length < 2) return summarised(values[0]);
-  const rng = random(0);
-  const of = (sample: readonly number[]): number => quantiles(sample, [share])[0];
-  const again = range(RESAMPLES).map(() => of(values.map(() => values[rng.integer(0, values.length - 1)])));
   return {
-    value: of(values),
-    standardError: standardDeviation(again),
+    ...bootstrap(values, (sample) => quantiles(sample, [share])[0]),
     degrees: values.length - 1,
     errorOver: `${values.length} seeds, by the bootstrap`,
   };

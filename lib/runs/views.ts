@@ -42,11 +42,19 @@ export function swept(all: Measurements, key: string, label: (value: number) => 
   return entries(key, label, values);
 }
 
-/** Entries for those of the labelled values that were measured, in the labels' order. */
-export function present(all: Measurements, key: string, labels: Record<string, string>): Entry[] {
+/** Like `entries`, for those of the values that were measured. */
+export function present(
+  all: Measurements,
+  key: string,
+  labels: Record<string, string> | ((value: string) => string),
+  values: readonly string[] = Object.keys(labels),
+): Entry[] {
   const measured = all.levels(key);
-  const values = Object.keys(labels).filter((value) => measured.includes(value));
-  return entries(key, labels, values);
+  return entries(
+    key,
+    labels,
+    values.filter((value) => measured.includes(value)),
+  );
 }
 
 /** The value of each key that most rows have. In sweeps of one key at a time, it is the point that they share. */

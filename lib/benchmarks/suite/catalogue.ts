@@ -1,7 +1,7 @@
 import { lookUp } from "../../errors";
 import { gpBenchmark } from "../../regression/simulators/gp-benchmark";
 import { planarFieldTasks } from "../../regression/simulators/spatial-fields";
-import { imageSplit, isDigit, noisyImageTasks } from "../images";
+import { imageSplit, isDigit, noisyImageTasks } from "../regression/images";
 import type { Benchmark } from "./benchmark";
 import { eventBenchmark } from "./events";
 import { regressionBenchmark } from "./regression";

@@ -8,7 +8,7 @@ import { fairCrps, gridCrps } from "../../math/crps";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
-import { type EventBenchmarkName, eventSplits } from "../events";
+import { type EventBenchmarkName, eventSplits } from "../events/splits";
 import { withoutXla } from "../scoring";
 import type { Benchmark, Scores } from "./benchmark";
 import { openForecasts, openProbabilities, POSITIVE } from "./predictions";

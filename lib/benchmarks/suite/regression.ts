@@ -10,7 +10,7 @@ import { drawBatches } from "../../regression/metrics/log-likelihood";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Prediction, Regressor } from "../../regression/regressor";
 import { type Task, type TaskSource, toRows } from "../../regression/task";
-import { type RegressionBenchmarkName, testTasks } from "../regression";
+import { type RegressionBenchmarkName, testTasks } from "../regression/test-sets";
 import { PER_TARGET, scoresByTask, withoutXla } from "../scoring";
 import { cosineRecipe } from "../training";
 import type { Benchmark, Scores } from "./benchmark";

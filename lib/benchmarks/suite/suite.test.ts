@@ -11,7 +11,7 @@ import { fairCrps, gridCrps, mixtureCrps } from "../../math/crps";
 import { mixtureMarginal } from "../../math/normal-mixture";
 import { cnp } from "../../regression";
 import { exportBenchmark, listBenchmarks, runBenchmark, scorePredictions } from "..";
-import { eventSplits } from "../events";
+import { eventSplits } from "../events/splits";
 
 test("the CRPS of a mixture is the integral that defines it, and draws estimate it without bias", () => {
   const mixture = [

@@ -88,7 +88,7 @@ export function continuationsBySequence(
   });
 }
 
-export function meanContinuation(each: readonly ContinuationScores[]): ContinuationScores {
+function meanContinuation(each: readonly ContinuationScores[]): ContinuationScores {
   const over = (name: keyof ContinuationScores): number => mean(each.map((scores) => scores[name]));
   return { otd: over("otd"), countRmse: over("countRmse"), gapRmse: over("gapRmse"), smape: over("smape") };
 }

@@ -1,5 +1,5 @@
 import { evenly, linspace, range } from "../../math/arrays";
-import { quantiles } from "../../math/statistics";
+import { median, quantiles } from "../../math/statistics";
 import { chart, type Series as Line, labelled } from "../../plot/charts";
 import { type PointSet, subset, thinned } from "../../regression/scaling";
 import type { Exhibit } from "../report";
@@ -92,7 +92,7 @@ function effects(fitted: FittedCurves, facts: CurveFacts): Exhibit[] {
       .map(([level]) => level)
       .slice(0, MOST_LEVELS);
   });
-  const usual = facts.inputs.map(({ levels }, k) => (levels ? sweeps[k][0] : quantiles(values[k], [0.5])[0]));
+  const usual = facts.inputs.map(({ levels }, k) => (levels ? sweeps[k][0] : median(values[k])));
   const varying = varyingOf(facts);
   const drawn = varying.slice(0, MOST_INPUTS);
   const band = bandsAt(

@@ -1,4 +1,4 @@
-import { argMax, type Numbers, range, squaredDistance, sum } from "../arrays";
+import { argMax, argMin, type Numbers, range, squaredDistance, sum } from "../arrays";
 import type { Rng } from "../random";
 import { mean } from "../statistics";
 
@@ -12,7 +12,7 @@ export function kMeans(rng: Rng, rows: readonly Numbers[], count: number, starts
     }
     let labels: number[] = [];
     for (let round = 0; round < 100; round++) {
-      const next = rows.map((row) => argMax(centres.map((centre) => -squaredDistance(row, centre))));
+      const next = rows.map((row) => argMin(centres.map((centre) => squaredDistance(row, centre))));
       if (next.every((label, i) => label === labels[i])) break;
       labels = next;
       centres = centres.map((old, k) => {

@@ -1,4 +1,5 @@
-import { exactGp } from "../../benchmarks/references";
+import { memoised } from "../../benchmarks/loading";
+import { exactGp } from "../../benchmarks/regression/references";
 import type { Scorable } from "../../benchmarks/scoring";
 import { lookUp, requireCount } from "../../errors";
 import { argMax, linspace, range, sum } from "../../math/arrays";
@@ -81,29 +82,27 @@ function gibbsBenchmark(context: number[], testTargets: number): Benchmark {
 const pictureOf = ({ context, patch }: PatchTask): Record<string, Picture> => ({ patch: { context, x: patch.x } });
 
 export type SmokeSpec = Extract<BenchmarkSpec, { name: "smoke" }>;
-let simulated: { key: string; training: SmokeRuns; test: SmokeRuns } | undefined;
-
-/** One data set for every seed, with a tenth held out. A worker keeps it from job to job. */
-function simulations({ cells, runs }: SmokeSpec): Record<"training" | "test", SmokeRuns> {
-  const key = `${cells} ${runs}`;
+/** One data set for every seed, with a tenth held out. */
+const simulations = memoised((cells: number, runs: number): Record<"training" | "test", SmokeRuns> => {
   const held = Math.ceil(requireCount("smokeRuns", runs, 2) / 10);
   const part = (name: string, count: number): SmokeRuns => smokeRuns(random(0).split(name), count, { cells });
-  if (simulated?.key !== key) simulated = { key, training: part("training", runs - held), test: part("test", held) };
-  return simulated;
-}
+  return { training: part("training", runs - held), test: part("test", held) };
+});
 
 /** Of a few test patches, the one with the most smoke. */
 export function smokePicture(spec: SmokeSpec): PatchTask {
   const seen = Math.round(sum(spec.context) / 2);
-  const tasks = smokeTasks(simulations(spec).test, { patch: spec.patch, context: [seen, seen], batchSize: 8 })(
-    random(0),
-  );
+  const tasks = smokeTasks(simulations(spec.cells, spec.runs).test, {
+    patch: spec.patch,
+    context: [seen, seen],
+    batchSize: 8,
+  })(random(0));
   return tasks[argMax(tasks.map(({ patch }) => sum(patch.y)))];
 }
 
 function smokeBenchmark(spec: SmokeSpec): Benchmark {
   const { patch, context, cells } = spec;
-  const { training, test } = simulations(spec);
+  const { training, test } = simulations(spec.cells, spec.runs);
   const reach = ((cells / 2) * SMOKE_PATCH_LENGTH) / patch;
   return {
     box: range(2).map(() => [-reach, reach]),
@@ -124,11 +123,7 @@ const TRAINING_BOX: Box = [
   [-4.125, 4.125],
 ];
 
-let field: Promise<TemperatureField> | undefined;
-export const temperatures = (): Promise<TemperatureField> => {
-  field ??= loadEra5();
-  return field;
-};
+export const temperatures: () => Promise<TemperatureField> = memoised(loadEra5);
 
 export type TemperatureSpec = Extract<BenchmarkSpec, { name: "temperature" }>;
 

@@ -1,7 +1,8 @@
-import { leadCell, leads, type Match, trailsByAtMost, trainedPremises } from "../../benchmarks/comparisons";
+import { leadCell, leads, type Match, modelsOf, trailsByAtMost, trainedPremises } from "../../benchmarks/comparisons";
 import { PER_TARGET } from "../../benchmarks/scoring";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { band, observed } from "../../plot/series";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import type { JobRecord } from "../../runs/job";
@@ -11,7 +12,7 @@ import { GIBBS_CENTRES, gibbsPicture } from "./benchmarks";
 import { type Moments, planStudy, type Study, TESTS, trainAndScore } from "./fits";
 import { LABELS, lineModels, withFixedInputs } from "./models";
 import { TABLE_1_GP, TABLE_3, TABLE_4, TABLE_5 } from "./published";
-import { CONVOLUTIONAL, contestsOf, deviationTable, modelTable, overTwins, sweepReport, trainedIn } from "./reports";
+import { CONVOLUTIONAL, contestsOf, deviationTable, modelTable, overTwins, sweepReport } from "./reports";
 import type { Settings } from "./settings";
 
 function study(settings: Settings, steps = settings.gibbsSteps, tokenSteps = settings.gibbsTokenSteps): Study {
@@ -35,25 +36,18 @@ const TITLES: Record<string, string> = {
 function predictions(records: readonly JobRecord[], name: string): Figure {
   const { context, truth, x: inputs } = gibbsPicture(GIBBS_CENTRES[name]);
   const x = inputs as number[];
-  const band = (label: string, { mean, sd }: Moments, look: number): Series => ({
-    name: label,
-    x,
-    y: mean,
-    lower: mean.map((centre, i) => centre - 2 * sd[i]),
-    upper: mean.map((centre, i) => centre + 2 * sd[i]),
-    look,
-  });
+  const line = (name: string, { mean, sd }: Moments, look: number): Series => ({ name, ...band(x, mean, sd, 2), look });
   const panel = (title: string, bands: Series[]): Figure =>
-    chart([...bands, { name: "context", ...context, style: "points", look: "ink" }], {
+    chart([...bands, observed("context", context)], {
       title,
       x: { title: "x" },
       y: { title: "y: mean ± 2 sd", range: [-3.5, 3.5] },
     });
   const models = trainAndScore.among(records, { pictured: true }).map(({ settings, result }) => {
     const { on, off } = result.pictures[name];
-    return panel(settings.model, [...(off ? [band("fixed inputs off", off, 1)] : []), band("model", on, 0)]);
+    return panel(settings.model, [...(off ? [line("fixed inputs off", off, 1)] : []), line("model", on, 0)]);
   });
-  const exact = panel(LABELS.exact, [band("exact", gaussianProcess(truth).predict(context, x), 2)]);
+  const exact = panel(LABELS.exact, [line("exact", gaussianProcess(truth).predict(context, x), 2)]);
   return panels([...models, exact], { title: TITLES[name], columns: 3, width: 1100, height: 260 });
 }
 
@@ -61,12 +55,12 @@ const APPROXIMATE = ["tnp-approx", ...CONVOLUTIONAL];
 
 function claimsOf(all: Measurements): Claim[] {
   const { seen, unseen } = contestsOf(TABLE_1_GP);
-  const premises = trainedPremises(all, seen, trainedIn(all));
+  const premises = trainedPremises(all, seen, modelsOf(all, trainAndScore));
   const outside = (deficit: number, overPlain?: Match[2]): Condition[] =>
     leads(all, unseen, [...overTwins(APPROXIMATE, trailsByAtMost(deficit)), ["tnp-approx", "tnp", overPlain]]);
   const belowExact = [seen, unseen].flatMap(({ name, on }) =>
-    trainedIn(all).map((model) =>
-      beats(all, { model }, { model: "exact" }, { label: `${LABELS[model]}, ${name}`, on, atMost: 0 }),
+    modelsOf(all, trainAndScore).map((model) =>
+      beats(all, model, "exact", { label: `${LABELS[model]}, ${name}`, on, atMost: 0 }),
     ),
   );
   return [

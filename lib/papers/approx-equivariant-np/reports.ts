@@ -1,4 +1,4 @@
-import { type Contest, type Match, untrainedNote } from "../../benchmarks/comparisons";
+import { type Contest, type Match, modelsOf, untrainedNote } from "../../benchmarks/comparisons";
 import { PER_TARGET } from "../../benchmarks/scoring";
 import { argMax } from "../../math/arrays";
 import { mean } from "../../math/statistics";
@@ -32,14 +32,12 @@ export const OVER_BOTH: Match[] = [
   ["pt-approx", "pt-strict"],
 ];
 
-export const trainedIn = (all: Measurements): string[] => all.where({ job: trainAndScore.name }).levels("model");
-
 const UNITS: Record<string, string> = { score: PER_TARGET, contextScore: "nats per context point, higher is better" };
 
 /** A row for each model and reference, and a column for each test. By default the published numbers stand apart. */
 export function modelTable(all: Measurements, tests: string[], frame: Frame, unit?: string): ResultTable {
   const { metric = "score", notes = [] } = frame;
-  const untrained = metric === "score" ? untrainedNote(all, [contestsOf().seen], trainedIn(all)) : [];
+  const untrained = metric === "score" ? untrainedNote(all, [contestsOf().seen], modelsOf(all, trainAndScore)) : [];
   return pivot(all, {
     comparable: () => false,
     ...frame,

@@ -1,5 +1,5 @@
-import { eventCatalogue, sampleOf } from "../../benchmarks/event-samples";
-import { splitInThree } from "../../benchmarks/events";
+import { eventCatalogue, sampleOf } from "../../benchmarks/events/samples";
+import { splitInThree } from "../../benchmarks/events/splits";
 import { lookUp } from "../../errors";
 import type { Splits } from "../../events/data/benchmarks";
 import { loadEvents } from "../../events/data/datasets";

@@ -1,6 +1,6 @@
-import { nextEventReferences } from "../../benchmarks/event-references";
-import { allGaps, firstHolding } from "../../benchmarks/event-samples";
-import { eventRecipe } from "../../benchmarks/event-training";
+import { nextEventReferences } from "../../benchmarks/events/references";
+import { allGaps, firstHolding } from "../../benchmarks/events/samples";
+import { eventRecipe } from "../../benchmarks/events/training";
 import { lookUp } from "../../errors";
 import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";

@@ -42,16 +42,11 @@ export const jointNoise: Experiment<Settings> = {
       }),
     );
     const gains = combinations({ data: profiles.paper.data, metric: PAPER_SCORES }).map((on) =>
-      beats(
-        all,
-        { model: "BMTPP" },
-        { model: SEPARATE },
-        {
-          label: `gain in ${SCORES[on.metric]} on ${on.data}`,
-          on,
-          lowerIsBetter: on.metric !== "accuracy",
-        },
-      ),
+      beats(all, "BMTPP", SEPARATE, {
+        label: `gain in ${SCORES[on.metric]} on ${on.data}`,
+        on,
+        lowerIsBetter: on.metric !== "accuracy",
+      }),
     );
     return {
       tables: sets.map((data) => nextEventTable(all, "Figure 3", data, { rows, published: TABLE_II[data] })),

@@ -1,69 +1,42 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  data: string[];
+const paper = {
+  data: ["MOOC", "Stack Overflow"] as string[],
   /** Of Figure 4 and Table III. */
-  sweepData: string[];
-  models: string[];
+  sweepData: ["MOOC", "Stack Overflow"] as string[],
+  models: ["RMTPP", "SAHP", "THP", "LogNorm", "TCVAE", "TCGAN", "TCDDM", "Dec-ODE", "BMTPP"] as string[],
   /** The second is for Table III, on which no claim rests. */
-  seeds: number;
-  otherSeeds: number;
-  /** How many sequences are kept, and the last how many events of each. At 0, all. */
-  sequences: number;
-  length: number;
-  width: number;
-  depth: number;
-  /** At 0, 200 epochs at a constant rate. Otherwise a cosine schedule of this many steps. */
-  steps: number;
-  learningRate: number;
-  batchSize: number;
-  /** At 0, all. */
-  testEvents: number;
-  samples: number;
-  /** K. */
-  flowSteps: number;
-  diffusionSteps: number;
-  sweptSteps: number[];
-  sweepEvents: number;
-  depths: number[];
-  widths: number[];
-  pairedSteps: number;
-  /** In Table II and Figure 3, these models get all the sequences, and the width, steps and K below; so do those of the second list on MOOC. */
-  largeModels: string[];
-  largeOnMooc: string[];
-  largeWidth: number;
-  largeSteps: number;
-  largeFlowSteps: number;
-};
-
-const paper: Settings = {
-  data: ["MOOC", "Stack Overflow"],
-  sweepData: ["MOOC", "Stack Overflow"],
-  models: ["RMTPP", "SAHP", "THP", "LogNorm", "TCVAE", "TCGAN", "TCDDM", "Dec-ODE", "BMTPP"],
   seeds: 3,
   otherSeeds: 3,
+  /** How many sequences are kept, and the last how many events of each. At 0, all. */
   sequences: 0,
   length: 0,
   width: 32,
   depth: 1,
+  /** At 0, 200 epochs at a constant rate. Otherwise a cosine schedule of this many steps. */
   steps: 0,
   learningRate: 1e-4,
   batchSize: 16,
+  /** At 0, all. */
   testEvents: 0,
   samples: 100,
+  /** K. */
   flowSteps: 100,
   diffusionSteps: 1000,
-  sweptSteps: [5, 10, 25, 50, 100, 250, 500],
+  sweptSteps: [5, 10, 25, 50, 100, 250, 500] as number[],
   sweepEvents: 0,
-  depths: [1, 2, 3],
-  widths: [8, 16, 32],
+  depths: [1, 2, 3] as number[],
+  widths: [8, 16, 32] as number[],
   pairedSteps: 3000,
-  largeModels: [],
-  largeOnMooc: [],
+  /** In Table II and Figure 3, these models get all the sequences, and the width, steps and K below; so do those of the second list on MOOC. */
+  largeModels: [] as string[],
+  largeOnMooc: [] as string[],
   largeWidth: 32,
   largeSteps: 3000,
   largeFlowSteps: 100,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,9 +1,10 @@
+import { memoised } from "../../benchmarks/loading";
 import { lookUp } from "../../errors";
-import { range, sum } from "../../math/arrays";
+import { leastBy, range, sum } from "../../math/arrays";
 import { type Rng, random } from "../../math/random";
 import { rotateOnSphere } from "../../math/sphere";
-import { type AirReading, airQualityTasks, loadBeijingAir } from "../../regression/datasets/beijing";
-import { type FieldRegion, loadEra5, type TemperatureField, temperatureTasks } from "../../regression/datasets/era5";
+import { airQualityTasks, loadBeijingAir } from "../../regression/datasets/beijing";
+import { type FieldRegion, loadEra5, temperatureTasks } from "../../regression/datasets/era5";
 import { drawBatches } from "../../regression/metrics/log-likelihood";
 import { type ForecastTask, type PointForecast, pointScores } from "../../regression/metrics/point-scores";
 import { independentClasses } from "../../regression/models/classifier";
@@ -99,8 +100,8 @@ function persistence(name: string, training: TaskSource<ForecastTask>): Benchmar
   };
 }
 
-let field: Promise<TemperatureField> | undefined;
-let readings: Promise<AirReading[]> | undefined;
+const temperatures = memoised(loadEra5);
+const readings = memoised(loadBeijingAir);
 
 const WEST: FieldRegion = { rows: [0, 33], columns: [0, 25], hours: [0, 21 * 24] };
 type Rows = FieldRegion["rows"];
@@ -108,8 +109,7 @@ const NORTH: Rows = [0, 16];
 const SOUTH: Rows = [17, 33];
 
 async function era5({ side = 12, batchSize }: BenchmarkSpec, validated: Rows, tested: Rows): Promise<Benchmark> {
-  field ??= loadEra5();
-  const data = await field;
+  const data = await temperatures();
   const over = (region: FieldRegion): TaskSource<ForecastTask> =>
     temperatureTasks(data, { region, scaledBy: WEST, patch: side, batchSize });
   const training = over(WEST);
@@ -177,8 +177,7 @@ const BENCHMARKS: Record<string, (spec: BenchmarkSpec) => Benchmark | Promise<Be
   "era5-south": (spec) => era5(spec, NORTH, SOUTH),
   "era5-north": (spec) => era5(spec, SOUTH, NORTH),
   async beijing({ context = [], targets, batchSize }) {
-    readings ??= loadBeijingAir();
-    const data = await readings;
+    const data = await readings();
     const [training, validation, plain] = (["training", "validation", "test"] as const).map((part) =>
       airQualityTasks(data, { part, context: context[0], targets, batchSize }),
     );
@@ -212,5 +211,5 @@ export async function benchmarkOf(spec: BenchmarkSpec): Promise<Benchmark> {
 export function pictureTask(rng: Rng, { pictures = {}, classes }: Benchmark, condition: string): Task {
   const tasks = pictures[condition](rng.split("picture"));
   const lopsided = ({ target }: Task): number => Math.abs(sum(toRows("y", target.y).map((row) => row[0] - 0.5)));
-  return classes ? tasks.reduce((a, b) => (lopsided(b) < lopsided(a) ? b : a)) : tasks[0];
+  return classes ? leastBy(tasks, lopsided) : tasks[0];
 }

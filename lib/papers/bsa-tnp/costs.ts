@@ -1,6 +1,7 @@
 import { millisecondsOf, peakMegabytes, stepTimer, timeCalls } from "../../benchmarks/probes";
+import { toDigits } from "../../benchmarks/scoring";
 import { lookUp } from "../../errors";
-import { range, significant } from "../../math/arrays";
+import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean } from "../../math/statistics";
 import { distanceBias } from "../../nn/layers/distance-bias";
@@ -23,8 +24,13 @@ export const timeBatches: Jobs<SpeedSettings, Record<"step" | "batch", number[]>
     const batch = training(rng.split("batch"));
     const timer = stepTimer();
     await model.train(() => batch, { steps: TIMED + 1, learningRate: 1e-4, progress: false, onStep: timer.tick });
-    const brief = (times: number[]): number[] => times.map((time) => significant(time, 4));
-    return { step: brief(timer.milliseconds()), batch: brief(timeCalls(() => model.logProbs(batch), TIMED)) };
+    return {
+      step: toDigits(timer.milliseconds(), 4),
+      batch: toDigits(
+        timeCalls(() => model.logProbs(batch), TIMED),
+        4,
+      ),
+    };
   },
 });
 

@@ -1,10 +1,11 @@
-import { millisecondsOf, stepTimer } from "../../benchmarks/probes";
-import { taskScores, testTasks } from "../../benchmarks/regression";
+import { millisecondsOf, stepTimer, ticking } from "../../benchmarks/probes";
+import { taskScores, testTasks } from "../../benchmarks/regression/test-sets";
 import { keyOf, toDecimals } from "../../benchmarks/scoring";
+import { curveRows } from "../../benchmarks/training";
 import { lookUp } from "../../errors";
 import { dot, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { estimate, mean, quantiles } from "../../math/statistics";
+import { estimate, mean, median } from "../../math/statistics";
 import { packWeights, parametersOf, unpackWeights } from "../../nn/module";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -94,7 +95,7 @@ export function mapped({ classes }: Benchmark, values: number[]): number[] {
   return toDecimals(values.filter((_, i) => !classes || i % 3 === 1));
 }
 
-const medianOf = (times: number[]): number | undefined => (times.length > 0 ? quantiles(times, [0.5])[0] : undefined);
+const medianOf = (times: number[]): number | undefined => (times.length > 0 ? median(times) : undefined);
 
 function scoreRows({ scores, nllByBatch }: Scored, { name }: BenchmarkSpec, own: Keys = {}): Row[] {
   // An epidemic's cell has three output values, and its NLL is given per cell.
@@ -127,10 +128,10 @@ export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
 
     const heldOut = benchmark.validation ?? benchmark.training;
     const held = drawBatches(job.rng.split("validation"), heldOut, settings.validationBatches).flat();
-    const resumable = job.training();
+
     const timer = stepTimer();
     const { watched, validation } = await model.train(benchmark.training, {
-      ...resumable,
+      ...ticking(job, timer),
       steps,
       learningRate: constantRate ? learningRate : cosineSchedule(learningRate),
       clip: 0.5,
@@ -140,10 +141,6 @@ export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
       ...(benchmark.validation
         ? { validation: held }
         : { watch: () => pointScores(forecast, held).nll * benchmark.layout.yDim }),
-      onStep(done, planned) {
-        timer.tick();
-        resumable.onStep?.(done, planned);
-      },
     });
     job.keep(model);
     unpackWeights(parametersOf(grown), packWeights(parametersOf(model)).values);
@@ -169,7 +166,7 @@ export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs({
   rows: ({ recall, millisecondsPerStep, millisecondsPerTask, curve, ...scored }, { benchmark }) => [
     ...scoreRows(scored, benchmark),
     ...rowsOf({ recall, millisecondsPerStep, millisecondsPerTask }),
-    ...curve.map(({ step, loss }) => ({ keys: { step }, metric: "validation", values: loss })),
+    ...curveRows("validation", curve),
   ],
 });
 

@@ -64,7 +64,7 @@ export const fields: Experiment<Settings> = {
       leads(all, { ...contestOf(TABLE_1, PRIOR_NLL, { condition }), name: condition }, [[OURS, "ConvCNP"]]),
     );
     const ahead = (model: string, rival: string, label = `${rival} − ${model}`): Condition =>
-      beats(all, { model }, { model: rival }, { label, on: plain.on, lowerIsBetter: true });
+      beats(all, model, rival, { label, on: plain.on, lowerIsBetter: true });
     const coverage = all.where({ model: OURS, condition: "plain", metric: "coverage" });
     const claims = [
       claim(
@@ -134,7 +134,7 @@ export const epidemic: Experiment<Settings> = {
         "sir-convergence",
         "BSA-TNP is ahead of TNP-D after a tenth of the steps, and in the end gives observed cells their class with probability above 0.9.",
         [
-          beats(all, { model: OURS }, { model: "TNP-D" }, early),
+          beats(all, OURS, "TNP-D", early),
           { label: "observed cells", measured: all.where({ model: OURS, metric: "recall" }), atLeast: 0.9 },
         ],
       ),

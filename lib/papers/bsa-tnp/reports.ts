@@ -1,4 +1,5 @@
 import type { Contest } from "../../benchmarks/comparisons";
+import { modelsOf } from "../../benchmarks/comparisons";
 import { unequalTrainingNote } from "../../benchmarks/training";
 import { random } from "../../math/random";
 import type { Figure } from "../../plot/figure";
@@ -34,7 +35,7 @@ function modelTable(
   view: Pick<PivotOptions, "columns" | "unit" | "where">,
 ): ResultTable {
   const { notes = [], onlyQuoted = [] } = frame;
-  const models = all.where({ job: trainAndScore.name }).levels("model");
+  const models = modelsOf(all, trainAndScore);
   const { biasStart } = trainAndScore.among(all.records)[0].settings.sizes;
   const local =
     biasStart === "spread" && models.includes("PT-TE-TNP") ? ", and PT-TE-TNP's attention starts local" : "";

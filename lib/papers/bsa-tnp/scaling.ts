@@ -1,6 +1,6 @@
+import { bestOf } from "../../benchmarks/comparisons";
 import { growthExponents } from "../../benchmarks/probes";
-import { argMax, range, significant } from "../../math/arrays";
-import { mean } from "../../math/statistics";
+import { range, significant } from "../../math/arrays";
 import { chart } from "../../plot/charts";
 import { type Claim, type Condition, check, claim } from "../../runs/claims";
 import { grid } from "../../runs/grid";
@@ -70,7 +70,7 @@ export function extrapolatedGigabytes(peaks: Measurements, context: number, targ
 function fasterThanAll(all: Measurements, metric: string, about: string, published?: number): Condition {
   const times = all.where({ metric });
   const rivals = Object.keys(COMPARED).filter((model) => model !== OURS);
-  const fastest = rivals[argMax(rivals.map((model) => -mean(times.where({ model }).bySeed())))];
+  const fastest = bestOf(times, rivals, true);
   const measured = times.where({ model: OURS }).over(times.where({ model: fastest }));
   return { label: `${about}, over the fastest rival's`, measured, atMost: 1, published };
 }

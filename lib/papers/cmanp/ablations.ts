@@ -1,4 +1,4 @@
-import { testTasks } from "../../benchmarks/regression";
+import { testTasks } from "../../benchmarks/regression/test-sets";
 import { PER_TARGET, withoutXla } from "../../benchmarks/scoring";
 import { normalLogDensity } from "../../math/special";
 import { mean } from "../../math/statistics";
@@ -7,7 +7,7 @@ import { loadRegressor } from "../../regression/load";
 import type { BlockwiseProcess } from "../../regression/models/attention/cmanp-and";
 import type { GaussianProcessTask } from "../../regression/simulators/gp-benchmark";
 import { beats, beatsTrivial, type Condition, claim } from "../../runs/claims";
-import { grid } from "../../runs/grid";
+import { repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
@@ -88,7 +88,7 @@ export const blockSizes: Experiment<Settings> = {
   core: true,
   jobs(settings, seed) {
     const usual = fitOf(settings, "gp", "cmanp-and");
-    const repeats = grid(trainAndScore, {}, { seed, seeds: settings.seeds, settings: usual }).flatMap((fit) => [
+    const repeats = repeated(trainAndScore, usual, { seed, seeds: settings.seeds }).flatMap((fit) => [
       fit,
       ...planBlocks(settings, fit, settings.testBatches),
       scoreFirstTarget.plan({ tasks: settings.frozenTasks }, fit.seed, [fit]),

@@ -1,4 +1,4 @@
-import { splitInThree } from "../../benchmarks/events";
+import { splitInThree } from "../../benchmarks/events/splits";
 import { keyOf } from "../../benchmarks/scoring";
 import { loadEvents } from "../../events/data/datasets";
 import { scoresPerEvent } from "../../events/metrics/likelihood";

@@ -1,5 +1,5 @@
 import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
-import { tileOf } from "../../benchmarks/completion";
+import { tileOf } from "../../benchmarks/regression/completion";
 import { PER_PIXEL, withoutXla } from "../../benchmarks/scoring";
 import { range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -15,7 +15,7 @@ import { defineJobs, type Job, type JobRecord, type Jobs } from "../../runs/job"
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import type { ResultTable } from "../../runs/tables";
-import { type Entry, entries, type PivotOptions, pivot } from "../../runs/views";
+import { type Entry, entries, type PivotOptions, pivot, present } from "../../runs/views";
 import {
   benchmarkOf,
   type DataSpec,
@@ -28,7 +28,7 @@ import {
   testSet,
 } from "./data";
 import { chosenScores, fitOf, planCandidates, trainAndScore, withLatents } from "./fits";
-import { GROUPS, JOINT_NOTE, labelOf, modelRows } from "./models";
+import { GROUPS, JOINT_NOTE, labelOf } from "./models";
 import { TABLE_2 } from "./published";
 import type { Settings } from "./settings";
 
@@ -59,7 +59,7 @@ function planImages(settings: Settings, data: string, models: string[], seed: nu
 }
 
 function pixelsTable(scores: Measurements, own: Pick<PivotOptions, "id" | "title" | "columns" | "notes">): ResultTable {
-  const rows = modelRows(scores, ["trivial", ...Object.keys(GROUPS)]);
+  const rows = present(scores, "model", labelOf, ["trivial", ...Object.keys(GROUPS)]);
   return pivot(scores, { ...own, rows, unit: PER_PIXEL, published: TABLE_2 });
 }
 
@@ -134,7 +134,7 @@ export const emnist: Experiment<Settings> = {
       withLatents(scores, "On EMNIST's digits, CMANP-AND keeps up with TNP-ND."),
       leads(scores, { on: { test: "seen" }, labelOf }, [["cmanp-and", "tnp-nd", trailsByAtMost(0.08)]]),
     );
-    const gaps = modelRows(scores, Object.keys(GROUPS)).map(([label, on]) =>
+    const gaps = present(scores, "model", labelOf, Object.keys(GROUPS)).map(([label, on]) =>
       beats(scores, { test: "seen" }, { test: "unseen" }, { label, on }),
     );
     const text = withLatents(scores, "Every model scores higher on digits, which it was trained on, than on letters.");

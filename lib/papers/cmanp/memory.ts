@@ -9,8 +9,8 @@ import { type Condition, claim } from "../../runs/claims";
 import { combinations } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import type { Experiment } from "../../runs/paper";
-import { curves, entries, pivot } from "../../runs/views";
-import { build, GROUPS, labelOf, type ModelSpec, modelRows, specOf } from "./models";
+import { curves, entries, pivot, present } from "../../runs/views";
+import { build, GROUPS, labelOf, type ModelSpec, specOf } from "./models";
 import type { Settings } from "./settings";
 
 const wave = (count: number): Observations => ({ x: linspace(-2, 2, count), y: linspace(-2, 2, count).map(Math.sin) });
@@ -98,7 +98,7 @@ export const memory: Experiment<Settings> = {
     const table = pivot(all, {
       id: "table-6",
       title: "Tables 1 and 6: the growth of peak memory",
-      rows: modelRows(all, Object.keys(GROUPS)),
+      rows: present(all, "model", labelOf, Object.keys(GROUPS)),
       columns: entries("varied", VARIED),
       metric: "exponent",
       unit: "slope of log peak memory against log size: 0 is constant, 1 linear and 2 quadratic",

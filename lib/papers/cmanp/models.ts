@@ -3,8 +3,6 @@ import type { Rng } from "../../math/random";
 import { REGRESSORS } from "../../regression/load";
 import { withEmbeddingGain } from "../../regression/models/attention/embedding-gain";
 import type { NeuralProcess } from "../../regression/neural-process";
-import type { Measurements } from "../../runs/measurements";
-import { type Entry, entries } from "../../runs/views";
 import type { Settings } from "./settings";
 
 /** `floored` models predict an sd of at least 0.1, and `joint` ones score all the targets together. */
@@ -50,15 +48,6 @@ const LABELS: Record<string, string> = {
 };
 
 export const labelOf = (model: string): string => LABELS[model] ?? model.toUpperCase();
-
-/** A table's rows: those of the models that were run. */
-export function modelRows(all: Measurements, models: readonly string[]): Entry[] {
-  return entries(
-    "model",
-    labelOf,
-    models.filter((model) => all.levels("model").includes(model)),
-  );
-}
 
 export const JOINT_NOTE =
   "The ND, AND and A models score the targets jointly, which is worth more than scoring each alone: do not rank them against the others.";

@@ -1,5 +1,5 @@
-import { exactGp, oracle } from "../../benchmarks/references";
-import { type RegressionBenchmarkName, taskScores, testTasks } from "../../benchmarks/regression";
+import { exactGp, oracle } from "../../benchmarks/regression/references";
+import { type RegressionBenchmarkName, taskScores, testTasks } from "../../benchmarks/regression/test-sets";
 import { keyOf, type Scorable, scoresByBatch, withoutXla } from "../../benchmarks/scoring";
 import { linspace } from "../../math/arrays";
 import { type Estimate, estimate, mean } from "../../math/statistics";

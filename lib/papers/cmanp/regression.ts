@@ -1,10 +1,11 @@
-import { type Contest, leads, type Match, trailsByAtMost } from "../../benchmarks/comparisons";
+import { type Contest, leads, type Match, modelsOf, trailsByAtMost } from "../../benchmarks/comparisons";
 import { PER_TARGET, withoutXla } from "../../benchmarks/scoring";
 import { unequalTrainingNote } from "../../benchmarks/training";
 import { distinct, linspace } from "../../math/arrays";
 import { random } from "../../math/random";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { observed } from "../../plot/series";
 import { loadRegressor, pretrained } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
 import type { Regressor } from "../../regression/regressor";
@@ -14,11 +15,11 @@ import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import type { ResultTable } from "../../runs/tables";
-import { entries, pivot } from "../../runs/views";
+import { entries, pivot, present } from "../../runs/views";
 import { blocksTable, planBlocks } from "./ablations";
 import { KERNELS, type StoredScores, scoreEach, scoreRows, TESTS } from "./data";
 import { chosenScores, fitOf, planCandidates, scoreOf, trainAndScore, withLatents } from "./fits";
-import { GROUPS, JOINT_NOTE, labelOf, modelRows, REFERENCE_LABELS } from "./models";
+import { GROUPS, JOINT_NOTE, labelOf, REFERENCE_LABELS } from "./models";
 import { TABLE_3 } from "./published";
 import { planFrozen, planReferences, scoreReferences } from "./references";
 import type { Settings } from "./settings";
@@ -67,7 +68,7 @@ function curvesFigure(records: readonly JobRecord[]): Figure {
       [
         { name: "model, 95% band", x: GRID, y: mean, lower, upper },
         { name: "exact GP, 95% band", x: GRID, y: exact.mean, lower: exact.lower, upper: exact.upper },
-        { name: "context", ...context, style: "points", look: "ink" },
+        observed("context", context),
       ],
       { title, x: { title: "x" }, y: { title: "y" } },
     ),
@@ -85,20 +86,19 @@ function functionsTable(scores: Measurements, names: Pick<ResultTable, "id" | "t
     ...Object.keys(GROUPS).filter((model) => GROUPS[model] === group),
     group,
   ]);
-  const rows = modelRows(scores, ["prior", ...groups]);
+  const rows = present(scores, "model", labelOf, ["prior", ...groups]);
   const columns = entries("test", TESTS, Object.keys(KERNELS));
   return pivot(scores, { ...names, rows, columns, unit: PER_TARGET, published: TABLE_3 });
 }
 
 function checksOf(scores: Measurements, exact: Measurements): Claim[] {
-  const models = scores.where({ job: trainAndScore.name }).levels("model");
+  const models = modelsOf(scores, trainAndScore);
   const gap = (model: string, rival: string, bounds: Match[2], test = "rbf"): Condition =>
-    beats(
-      scores,
-      { model },
-      { model: rival },
-      { label: `${labelOf(model)} − ${labelOf(rival)} on ${TESTS[test]}`, on: { test }, ...bounds },
-    );
+    beats(scores, model, rival, {
+      label: `${labelOf(model)} − ${labelOf(rival)} on ${TESTS[test]}`,
+      on: { test },
+      ...bounds,
+    });
   const belowCeiling = models.flatMap((model) =>
     Object.keys(KERNELS).map((test) => gap(model, GROUPS[model], { atMost: 0.04 }, test)),
   );

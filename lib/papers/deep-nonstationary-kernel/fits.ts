@@ -1,10 +1,10 @@
-import { eventRecipe } from "../../benchmarks/event-training";
-import { estimatesOf, rootOfMean } from "../../benchmarks/scoring";
+import { eventRecipe } from "../../benchmarks/events/training";
+import { estimatesOf, rootOfMean, toDigits } from "../../benchmarks/scoring";
 import { withCompileMode } from "../../engine";
 import { neuralEvents } from "../../events/neural/model";
 import type { NeuralEventsOptions } from "../../events/neural/network";
 import { stepsPerEpoch } from "../../events/neural/objective";
-import { argMax, linspace, range, significant, sum } from "../../math/arrays";
+import { argMax, linspace, range, sum } from "../../math/arrays";
 import { correlation, type Estimate, estimate, mean, ratioEstimate } from "../../math/statistics";
 import { cosineSchedule } from "../../nn/training/schedules";
 import { mapPlaces } from "../../plot/patterns";
@@ -203,7 +203,6 @@ export function relativeErrorOf(model: SpaceTimeProcess, { truth, test }: Proble
 }
 
 function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem, kernels: number[][]): Fit["pictures"] {
-  const rounded = (values: ArrayLike<number>): number[] => Array.from(values, (value) => significant(value, 3));
   const byPlace = (grid: Float64Array, count: number): number[] =>
     range(count).map(
       (i) => mean(grid.subarray((i * grid.length) / count, ((i + 1) * grid.length) / count)) * model.marks,
@@ -211,10 +210,10 @@ function picturesOf(model: SpaceTimeProcess, { design, test: [first] }: Problem,
   const { region } = design;
   const moments = region.sides.length === 2 ? [0.4, 0.8] : [];
   return {
-    kernels: kernels.map(rounded),
-    curve: rounded(byPlace(model.onGrid(first, linspace(0, first.end, 200), cellCentres(region, 12)), 200)),
+    kernels: kernels.map((values) => toDigits(values)),
+    curve: toDigits(byPlace(model.onGrid(first, linspace(0, first.end, 200), cellCentres(region, 12)), 200)),
     maps: moments.map((share) =>
-      rounded(byPlace(model.onGrid(first, [share * first.end], mapPlaces(region, PIXELS)), PIXELS ** 2)),
+      toDigits(byPlace(model.onGrid(first, [share * first.end], mapPlaces(region, PIXELS)), PIXELS ** 2)),
     ),
   };
 }

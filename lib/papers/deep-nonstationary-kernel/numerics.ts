@@ -1,5 +1,5 @@
 import { SingularValueDecomposition } from "ml-matrix";
-import { PER_EVENT } from "../../benchmarks/event-units";
+import { PER_EVENT } from "../../benchmarks/events/units";
 import { growthExponents, stepTimer } from "../../benchmarks/probes";
 import { withCompileMode } from "../../engine";
 import { range, significant, sum } from "../../math/arrays";

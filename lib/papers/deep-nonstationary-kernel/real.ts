@@ -1,5 +1,5 @@
 import { leads } from "../../benchmarks/comparisons";
-import { PER_EVENT } from "../../benchmarks/event-units";
+import { PER_EVENT } from "../../benchmarks/events/units";
 import { beats, type Claim, check, claim } from "../../runs/claims";
 import type { Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
@@ -77,7 +77,7 @@ export const earthquakes: Experiment<Settings> = {
       ),
       staysPositive(all, "earthquakes"),
       check("beats-poisson", "DNSK beats a constant rate by 0.3 nats per event.", [
-        beats(all, { model: BARRIER }, { model: "Poisson" }, { label: "gain", on, atLeast: 0.3 }),
+        beats(all, BARRIER, "Poisson", { label: "gain", on, atLeast: 0.3 }),
       ]),
     ];
     return { tables: [table], figures: { "earthquake-kernel": kernel }, claims };

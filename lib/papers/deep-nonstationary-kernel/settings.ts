@@ -1,75 +1,47 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** For the fits that a claim rests on, and for the others. */
-  seeds: number;
-  otherSeeds: number;
-  /** On these data, both DNSKs and the rivals that the claims name all get the number of seeds at the same place. */
-  judgedOn: string[];
-  judgedSeeds: number[];
-  /** With a rank above 1, the best of so many starts is kept, on these data. */
-  restarts: number;
-  restartsOn: string[];
-  width: number;
-  epochs: number;
-  /** The same for kernels (i) to (iii), which cost little. */
-  timeWidth: number;
-  timeEpochs: number;
-  /** For events with places. The others, and kernel (v), come in batches of 64. */
-  spaceBatchSize: number;
-  /** Of kernels (ii), (iii) and (v), which are faint; of kernel (i); and of the others. */
-  sequences: number;
-  longSequences: number;
-  spaceSequences: number;
-  testSequences: number;
-  /** Of the barrier, and of the softplus's integral: times, and places along a side. */
-  grid: number[];
-  offsetPoints: number;
-  /** Places along a side, when a test integrates λ. */
-  testSide: number;
-  /** The data on which NSMPP and the softplus are tried. */
-  deepRivalsOn: string[];
-  /** The data on which RMTPP, NH and THP are tried, and their training. */
-  temporalOn: string[];
-  temporalSteps: number;
-  temporalWidth: number;
-  temporalRate: number;
-  /** The most windows of a record with marks. */
-  markedSequences: number;
-  lagResolutions: number[];
-  offsetResolutions: number[];
-  timedLengths: number[];
-};
-
-const paper: Settings = {
   seeds: 5,
   otherSeeds: 5,
-  judgedOn: [],
-  judgedSeeds: [],
+  /** On these data, both DNSKs and the rivals that the claims name all get the number of seeds at the same place. */
+  judgedOn: [] as string[],
+  judgedSeeds: [] as number[],
+  /** With a rank above 1, the best of so many starts is kept, on these data. */
   restarts: 3,
-  restartsOn: ["all"],
+  restartsOn: ["all"] as string[],
   width: 64,
   epochs: 100,
+  /** The same for kernels (i) to (iii), which cost little. */
   timeWidth: 64,
   timeEpochs: 100,
+  /** For events with places. The others, and kernel (v), come in batches of 64. */
   spaceBatchSize: 64,
+  /** Of kernels (ii), (iii) and (v), which are faint; of kernel (i); and of the others. */
   sequences: 1800,
   longSequences: 1800,
   spaceSequences: 1800,
   testSequences: 200,
-  grid: [50, 20],
+  /** Of the barrier, and of the softplus's integral: times, and places along a side. */
+  grid: [50, 20] as number[],
   offsetPoints: 1500,
+  /** Places along a side, when a test integrates λ. */
   testSide: 40,
-  deepRivalsOn: ["all"],
-  temporalOn: ["all"],
+  /** The data on which NSMPP and the softplus are tried. */
+  deepRivalsOn: ["all"] as string[],
+  /** The data on which RMTPP, NH and THP are tried, and their training. */
+  temporalOn: ["all"] as string[],
   temporalSteps: 6000,
   temporalWidth: 64,
   temporalRate: 1e-3,
+  /** The most windows of a record with marks. */
   markedSequences: 5000,
-  lagResolutions: [30, 50, 100],
-  offsetResolutions: [1000, 1500, 3000],
-  timedLengths: [1, 2, 4, 8],
+  lagResolutions: [30, 50, 100] as number[],
+  offsetResolutions: [1000, 1500, 3000] as number[],
+  timedLengths: [1, 2, 4, 8] as number[],
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,11 +1,9 @@
-import { leads } from "../../benchmarks/comparisons";
-import { PER_EVENT } from "../../benchmarks/event-units";
-import { argMax } from "../../math/arrays";
+import { leads, narrowest } from "../../benchmarks/comparisons";
+import { PER_EVENT } from "../../benchmarks/events/units";
 import { panels } from "../../plot/charts";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import type { Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { summarised } from "../../runs/summary";
 import type { ResultTable } from "../../runs/tables";
 import { entries, pivot } from "../../runs/views";
 import { BARRIER, modelFits, planFits, ROWS, SOFTPLUS, TRUTH, UNBOUNDED } from "./fits";
@@ -31,17 +29,9 @@ function margins(all: Measurements): ResultTable {
   const rivals = ROWS.filter((model) => ![BARRIER, UNBOUNDED, TRUTH].includes(model));
   const leadsOn = (data: Query[string]): Condition[] =>
     rivals.map((model) =>
-      beats(
-        all,
-        { model: BARRIER },
-        { model },
-        { label: model, on: { data, metric: "logLikelihood" }, published: LIKELIHOODS },
-      ),
+      beats(all, BARRIER, model, { label: model, on: { data, metric: "logLikelihood" }, published: LIKELIHOODS }),
     );
-  const narrowest = (data: Query[string]): Condition => {
-    const each = leadsOn(data);
-    return each[argMax(each.map(({ measured }) => -(summarised(measured)?.value ?? Infinity)))];
-  };
+
   return pivot(all, {
     id: "table-2-margins",
     title: "Table 2, in space and time: the lead in log-likelihood over the strongest rival",
@@ -49,13 +39,13 @@ function margins(all: Measurements): ResultTable {
     columns: entries("data", labelOf, IN_SPACE),
     unit: PER_EVENT,
     errorOver: "seeds, on each of which both have the same data",
-    show: (_, { data }) => narrowest(data).measured,
+    show: (_, { data }) => narrowest(leadsOn(data)).measured,
     published({ data }) {
       const each = leadsOn(data).flatMap(({ published }) => published ?? []);
       return each.length > 0 ? Math.min(...each) : undefined;
     },
     notes: [
-      `Our strongest rivals: ${IN_SPACE.map((data) => `${narrowest(data).label} on ${labelOf(data)}`).join(", ")}.`,
+      `Our strongest rivals: ${IN_SPACE.map((data) => `${narrowest(leadsOn(data)).label} on ${labelOf(data)}`).join(", ")}.`,
     ],
   });
 }
@@ -135,7 +125,7 @@ const ofBarrier = (all: Measurements, data: string, metric: string): Measurement
 function nearTruth(all: Measurements, data: string, gap: number, error: number): Condition[] {
   const behind = { label: `${labelOf(data)}, behind the truth`, on: { data, metric: "logLikelihood" }, atMost: gap };
   return [
-    beats(all, { model: TRUTH }, { model: BARRIER }, behind),
+    beats(all, TRUTH, BARRIER, behind),
     { label: `${labelOf(data)}, error`, measured: ofBarrier(all, data, "relativeError"), atMost: error },
   ];
 }

@@ -1,3 +1,4 @@
+import { memoised } from "../../benchmarks/loading";
 import { cosineRecipe } from "../../benchmarks/training";
 import { fitJumpProcess } from "../../jumps/fit";
 import { spanOf } from "../../jumps/inference/contexts";
@@ -104,18 +105,15 @@ interface Estimated {
 
 type Estimate = (paths: StatePath[], states: number, batchPaths?: number) => Estimated;
 
-function meanRate(): number {
+const meanRate = memoised((): number => {
   const prior = jumpPrior();
   const rng = random(0);
   const rates = range(2000).flatMap(() => prior.process(rng).rates.flat());
   return mean(rates.filter((rate) => rate >= 0));
-}
-
-let priorMean: number | undefined;
+});
 
 function constant(): Estimate {
-  priorMean ??= meanRate();
-  const typical = priorMean;
+  const typical = meanRate();
   return (paths, states) => {
     const rate = (typical * PRIOR_SPAN) / spanOf(paths);
     return { process: jumpProcess({ rates: range(states).map(() => range(states).fill(rate)) }) };

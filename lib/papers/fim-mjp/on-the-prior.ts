@@ -1,15 +1,15 @@
+import { toDigits } from "../../benchmarks/scoring";
 import { rateError } from "../../jumps/observables";
 import { type JumpPriorOptions, jumpPrior } from "../../jumps/simulators/prior";
-import { range, significant } from "../../math/arrays";
-import { random } from "../../math/random";
-import { type Estimate, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
+import { range } from "../../math/arrays";
+import { type Estimate, median, ratioEstimate } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { beats, check } from "../../runs/claims";
 import { combinations } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
-import { type Measured, quantileOf } from "../../runs/summary";
+import { bootstrap, type Measured, quantileOf } from "../../runs/summary";
 import { curves, type Entry, entries, pivot } from "../../runs/views";
 import {
   CLASSICAL,
@@ -52,7 +52,7 @@ export const trials: Jobs<Trial, Record<"errors" | "variances", number[]>> = def
       const rng = job.rng.split("test").split(i);
       const truth = prior.process(rng);
       const { process, variance = 0 } = read(prior.paths(rng, truth, settings.paths), truth.states, settings.paths);
-      return [rateError(process, truth), variance].map((value) => significant(value, 3));
+      return toDigits([rateError(process, truth), variance]);
     });
     return { errors: each.map(([error]) => error), variances: each.map(([, variance]) => variance) };
   },
@@ -84,20 +84,12 @@ export const byPaths = (counts: number[]): Entry[] => entries("paths", (paths) =
 
 const FEW_PATHS = [1, 8, 64];
 const COMPARED = [MAIN, CLASSICAL, CONSTANT];
-const RESAMPLES = 400;
 
 /** The ratio of two medians over the same processes, with the bootstrap's error. */
 function medianRatio(above: readonly number[], below: readonly number[]): Estimate {
-  const rng = random(0);
-  const all = range(above.length);
-  const median = (values: readonly number[], picks: number[]): number =>
-    quantiles(
-      picks.map((i) => values[i]),
-      [0.5],
-    )[0];
-  const among = (picks: number[]): number => median(above, picks) / median(below, picks);
-  const resampled = range(RESAMPLES).map(() => among(all.map(() => rng.choice(all))));
-  return { value: among(all), standardError: standardDeviation(resampled) };
+  const among = (picks: readonly number[]): number =>
+    median(picks.map((i) => above[i])) / median(picks.map((i) => below[i]));
+  return bootstrap(range(above.length), among);
 }
 
 export const byStates: Experiment<Settings> = {
@@ -206,8 +198,8 @@ export const byNoise: Experiment<Settings> = {
     const [low, high] = NOISES.map((noise) => errors.where({ noise }));
     const text = "Each noise model wins at its own level, and the 1% model is at least 1.5 times worse at 10%.";
     const conditions = [
-      beats(low, { model: CLEAN }, { model: NOISY }, { label: "lead at 1%", lowerIsBetter: true }),
-      beats(high, { model: NOISY }, { model: CLEAN }, { label: "lead at 10%", lowerIsBetter: true }),
+      beats(low, CLEAN, NOISY, { label: "lead at 1%", lowerIsBetter: true }),
+      beats(high, NOISY, CLEAN, { label: "lead at 10%", lowerIsBetter: true }),
       { label: "10% over 1%", measured: high.where({ model: CLEAN }).over(low.where({ model: CLEAN })), atLeast: 1.5 },
     ];
     return { tables: [table], claims: [check("noise-must-match", text, conditions)] };

@@ -2,59 +2,38 @@ import { existsSync } from "node:fs";
 import { packagePath } from "../../io/folders";
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** Of the models and the data in Tables 6 and 8. */
-  seeds: number;
-  /** Of each test system's data. */
-  simulations: number;
-  /** True for the weights that ship. Otherwise the main model is pretrained here, as the variants are. */
-  shipped: boolean;
-  /** Which of those that ship. */
-  weights: string;
-  /** Of the variants for Tables 6 and 7. `steps` is the fast encoder, which is not the paper's. */
-  encoder: string;
-  width: number;
-  steps: number;
-  batchSize: number;
-  learningRate: number;
-  /** The most paths that a model reads at once. */
-  paths: number;
-  testProcesses: number;
-  /** The share of each system's paths that is simulated. */
-  dataShare: number;
-  histograms: number;
-  potentials: number[];
-  testedPaths: number[];
-  /** Of the models in Tables 5 and 8, and Figure 7. The last number of paths and the middle width are the usual ones. */
-  ablationSteps: number;
-  ablationPaths: number[];
-  ablationWidths: number[];
-  ablationStates: number;
-  ablationPoints: number;
-};
-
-const paper: Settings = {
   seeds: 3,
+  /** Of each test system's data. */
   simulations: 3,
+  /** True for the weights that ship. Otherwise the main model is pretrained here, as the variants are. */
   shipped: false,
+  /** Which of those that ship. */
   weights: "fim-mjp",
+  /** Of the variants for Tables 6 and 7. `steps` is the fast encoder, which is not the paper's. */
   encoder: "lstm",
   width: 256,
   steps: 176_000,
   batchSize: 128,
   learningRate: 1e-4,
+  /** The most paths that a model reads at once. */
   paths: 300,
   testProcesses: 1000,
+  /** The share of each system's paths that is simulated. */
   dataShare: 1,
   histograms: 100,
-  potentials: [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4],
-  testedPaths: [1, 30, 100, 300, 500, 1000, 5000],
+  potentials: [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4] as number[],
+  testedPaths: [1, 30, 100, 300, 500, 1000, 5000] as number[],
+  /** Of the models in Tables 5 and 8, and Figure 7. The last number of paths and the middle width are the usual ones. */
   ablationSteps: 176_000,
-  ablationPaths: [1, 100, 300],
-  ablationWidths: [64, 256, 512],
+  ablationPaths: [1, 100, 300] as number[],
+  ablationWidths: [64, 256, 512] as number[],
   ablationStates: 6,
   ablationPoints: 100,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,14 +1,16 @@
-import { allGaps, eventCatalogue } from "../../benchmarks/event-samples";
+import { allGaps, eventCatalogue } from "../../benchmarks/events/samples";
+import { toDigits } from "../../benchmarks/scoring";
 import { type BenchmarkName, loadBenchmark, type Splits } from "../../events/data/benchmarks";
 import { loadEvents } from "../../events/data/datasets";
 import { priorProcess } from "../../events/in-context/prior";
 import { simulate } from "../../events/model";
 import { countScored, type EventSequence, eventSequence, exposure, firstEvents } from "../../events/sequence";
-import { linspace, range, significant } from "../../math/arrays";
+import { linspace, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean, quantiles } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { rug } from "../../plot/series";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import { countsOf } from "../../runs/measurements";
@@ -68,7 +70,7 @@ export const summaries: Jobs<
         .sort((a, b) => b - a);
     });
     return {
-      gaps: quantiles(gaps, LEVELS).map((gap) => significant(gap, 3)),
+      gaps: toDigits(quantiles(gaps, LEVELS)),
       shares: range(22)
         .map((rank) => mean(ranked.map((shares) => shares[rank])))
         .filter(Boolean),
@@ -161,7 +163,7 @@ export const onOrders: Experiment<Settings> = {
         const own = Array.from(times).filter((_, i) => marks?.[i] === mark);
         const series = [
           { name: "FIM-PP", x: result.times, y: result.rates.map((rates) => rates[mark]) },
-          { name: "events", x: own, y: own.map(() => 0), style: "rug" as const },
+          rug("events", own),
         ];
         return chart(series, { title: `mark ${mark}`, x: { title: "time" }, y: { title: "intensity" } });
       });

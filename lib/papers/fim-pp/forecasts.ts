@@ -1,8 +1,9 @@
-import { EVENT_REFERENCES } from "../../benchmarks/event-references";
-import { nextEventEstimates, nllEstimate } from "../../benchmarks/event-scores";
-import { eventRecipe } from "../../benchmarks/event-training";
-import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
-import { estimatesOf, inTenths } from "../../benchmarks/scoring";
+import { EVENT_REFERENCES } from "../../benchmarks/events/references";
+import { nextEventEstimates, nllEstimate } from "../../benchmarks/events/scores";
+import { type SequenceScores, sequenceScores } from "../../benchmarks/events/splits";
+import { eventRecipe } from "../../benchmarks/events/training";
+import { estimatesOf, inTenths, toDigits } from "../../benchmarks/scoring";
+import { curveRows } from "../../benchmarks/training";
 import { type FimPp, fimPp } from "../../events/in-context/fim";
 import { type ContinuationScores, continuationsBySequence } from "../../events/metrics/continuations";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
@@ -10,7 +11,7 @@ import type { EventModel } from "../../events/model";
 import { logNormMix } from "../../events/neural/model";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { cpuMilliseconds } from "../../io/clock";
-import { argMax, range, significant, sum } from "../../math/arrays";
+import { argMin, leastBy, range, significant, sum } from "../../math/arrays";
 import { type Estimate, mean, quantiles } from "../../math/statistics";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { cosineSchedule } from "../../nn/training/schedules";
@@ -89,7 +90,7 @@ async function timed(
       options.onStep?.(done, all);
     },
   });
-  const { step } = validation[argMax(validation.map(({ loss }) => -loss))];
+  const { step } = leastBy(validation, ({ loss }) => loss);
   // A resumed training lacks the time of its first part, so it reports none.
   const unbroken = stamps[1] !== undefined;
   return {
@@ -107,7 +108,7 @@ function bestContext(
 ): Pick<Fitted, "model" | "contexts"> {
   const models = sizes.map((paths) => network.given(training, { marks, paths }));
   const losses = models.map((model) => scoresPerEvent(model, held).fullNll);
-  return { model: models[argMax(losses.map((loss) => -loss))], contexts: losses.map((loss) => significant(loss, 4)) };
+  return { model: models[argMin(losses)], contexts: toDigits(losses, 4) };
 }
 
 async function fitted(
@@ -155,11 +156,7 @@ function forecastRows(
     const shift = Number(summarised(row.values ?? undefined)?.value) - mean(spread.otd);
     return { ...row, values: spread.otd.map((otd) => otd + shift), sharedTests: true };
   };
-  return [
-    ...scores.map(withTestLuck),
-    ...rowsOf({ next, seconds }),
-    ...validation.map(({ step, loss }) => ({ keys: { step }, metric: "validation", values: loss })),
-  ];
+  return [...scores.map(withTestLuck), ...rowsOf({ next, seconds }), ...curveRows("validation", validation)];
 }
 
 export const forecasts: Jobs<ForecastSettings, Forecast> = defineJobs({
@@ -173,7 +170,7 @@ export const forecasts: Jobs<ForecastSettings, Forecast> = defineJobs({
       continuationsBySequence(job.rng.split(events), model, test, { events }),
     );
     const gapErrors = each[0].map(({ gapRmse }) => gapRmse);
-    const [medianGapRmse, worstGapRmse] = quantiles(gapErrors, [0.5, 1]).map((error) => significant(error, 4));
+    const [medianGapRmse, worstGapRmse] = toDigits(quantiles(gapErrors, [0.5, 1]), 4);
     const otd = inTenths(each[0]).map((part) => significant(mean(part.map((scores) => scores.otd)), 4));
     const forecast = {
       ...training,

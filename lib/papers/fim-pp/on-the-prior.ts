@@ -1,5 +1,6 @@
 import { leads } from "../../benchmarks/comparisons";
-import { EVENT_REFERENCES } from "../../benchmarks/event-references";
+import { EVENT_REFERENCES } from "../../benchmarks/events/references";
+import { toDigits } from "../../benchmarks/scoring";
 import { PRETRAINING_FAMILIES, priorProcess } from "../../events/in-context/prior";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { type EventModel, simulate } from "../../events/model";
@@ -8,6 +9,7 @@ import { linspace, range, significant } from "../../math/arrays";
 import { mean, ratioEstimate } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { rug } from "../../plot/series";
 import { type Claim, check, claim, differences } from "../../runs/claims";
 import { type Axes, combinations } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
@@ -85,7 +87,7 @@ export const trials: Jobs<Trial, Tried> = defineJobs({
       const swapped = nllOf(other, short) - nllOf(ours, short);
       other = ours;
       const first = firstEvents(held[0], SHOWN);
-      const times = during(first, 200).map((time) => significant(time, 6));
+      const times = toDigits(during(first, 200), 6);
       const exact = ratesByMark(truth, first, times);
       // The prior often draws no link, and a flat line shows nothing of a family.
       if (!picture || (!varies(picture.truth) && varies(exact))) {
@@ -125,7 +127,7 @@ function pictureOf({ picture: { events, marks, times, found, truth } }: Tried, m
   const series: Series[] = [
     { name: "truth", x: times, y: truth.map((rates) => rates[mark]), look: "ink" },
     { name: "FIM-PP", x: times, y: found.map((rates) => rates[mark]), look: 0 },
-    { name: "events", x: own, y: own.map(() => 0), style: "rug", look: 1 },
+    { ...rug("events", own), look: 1 },
   ];
   return chart(series, { title, x: { title: "time" }, y: { title: "intensity" } });
 }

@@ -1,5 +1,5 @@
 import { leads } from "../../benchmarks/comparisons";
-import { argMax, distinct, range, significant } from "../../math/arrays";
+import { argMin, distinct, range, significant } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, heatmap, panels } from "../../plot/charts";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
@@ -56,7 +56,7 @@ function wholeNotes({ records }: Measurements, data: string): string[] {
   const models = forecasts.valuesOf(records, "model", { data, whole });
   const sizes = forecasts
     .among(records, { data, model: FROZEN })
-    .map(({ settings, result }) => settings.contextSizes?.[argMax((result.contexts ?? []).map((loss) => -loss))]);
+    .map(({ settings, result }) => settings.contextSizes?.[argMin(result.contexts ?? [])]);
   return [
     `These are scored on all the test sequences, up to ${whole}, and the others on the first ${forecasts.valuesOf(records, "testSequences")[0]}: ${models.join(", ")}. By the validation NLL, the frozen model's context has at most ${sizes.join(", ")} sequences.`,
   ];
@@ -113,7 +113,7 @@ function forecastClaims(all: Measurements): Claim[] {
         atMost: 24.98,
         published: 23.145,
       },
-      beats(all, { model: FROZEN }, { model: "IFTPP" }, behindIftpp),
+      beats(all, FROZEN, "IFTPP", behindIftpp),
     ]),
     claim(
       "fine-tuned",
@@ -243,8 +243,7 @@ export const headStart: Experiment<Settings> = {
       unit: "CPU seconds, with compiling and validating",
     });
     const frame = { title, x: { title: "steps" }, y: { title: "validation NLL (nats per event)" } };
-    const lead = (model: string, label: string, on: Query): Condition =>
-      beats(all, { model }, { model: TUNED }, { label, on });
+    const lead = (model: string, label: string, on: Query): Condition => beats(all, model, TUNED, { label, on });
     const rapid = claim(
       "head-start",
       "Fine-tuning is rapid: it stays ahead of training from scratch, and takes no longer than IFTPP.",

@@ -1,53 +1,34 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** For the rows that a claim rests on and those that cost nothing, and for the others. */
-  seeds: number;
-  otherSeeds: number;
-  /** True to start from the weights that ship. Otherwise each model is pretrained here, at the paper's size. */
-  shipped: boolean;
-  /** Of a pretraining here. From the weights that ship, only the S-MAPE variant has one. */
-  pretrainingSteps: number;
-  /** The sequences of a context, and the numbers of them that Figure 6 tries. */
-  paths: number;
-  testedPaths: number[];
-  families: string[];
-  testProcesses: number;
-  data: string[];
-  testSequences: number;
-  horizons: number[];
-  /** Table 3 and Figure 5 score their main models on all the test sequences of these sets, each with so many seeds. */
-  wholeData: string[];
-  wholeSeeds: number[];
-  /** The most test sequences there. */
-  wholeSequences: number;
-  /** There, the validation NLL chooses the frozen model's context among these sizes. */
-  contextSizes: number[];
-  fineTuneSteps: number;
-  fineTunePaths: number;
-  learningRate: number;
-};
-
-const paper: Settings = {
   seeds: 10,
   otherSeeds: 10,
+  /** True to start from the weights that ship. Otherwise each model is pretrained here, at the paper's size. */
   shipped: false,
+  /** Of a pretraining here. From the weights that ship, only the S-MAPE variant has one. */
   pretrainingSteps: 100_000,
+  /** The sequences of a context, and the numbers of them that Figure 6 tries. */
   paths: 2000,
-  testedPaths: [1, 4, 16, 64, 500, 2000],
-  families: ["poisson", "diagonal", "exponential", "sinusoidal", "gamma", "rayleigh", "power-law"],
+  testedPaths: [1, 4, 16, 64, 500, 2000] as number[],
+  families: ["poisson", "diagonal", "exponential", "sinusoidal", "gamma", "rayleigh", "power-law"] as string[],
   testProcesses: 100,
-  data: ["taxi", "taobao", "stackoverflow", "amazon"],
+  data: ["taxi", "taobao", "stackoverflow", "amazon"] as string[],
   testSequences: 2000,
-  horizons: [20, 10, 5],
-  wholeData: [],
-  wholeSeeds: [],
+  horizons: [20, 10, 5] as number[],
+  /** Table 3 and Figure 5 score their main models on all the test sequences of these sets, each with so many seeds. */
+  wholeData: [] as string[],
+  wholeSeeds: [] as number[],
+  /** The most test sequences there. */
   wholeSequences: 2000,
-  contextSizes: [64, 256, 2000],
+  /** There, the validation NLL chooses the frozen model's context among these sizes. */
+  contextSizes: [64, 256, 2000] as number[],
   fineTuneSteps: 20_000,
   fineTunePaths: 2000,
   learningRate: 5e-5,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

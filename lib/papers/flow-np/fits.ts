@@ -1,5 +1,5 @@
-import { exactGp, trivialModel } from "../../benchmarks/references";
-import { taskScores, testTasks } from "../../benchmarks/regression";
+import { exactGp, trivialModel } from "../../benchmarks/regression/references";
+import { taskScores, testTasks } from "../../benchmarks/regression/test-sets";
 import { type Scorable, scoresByBatch, withoutXla } from "../../benchmarks/scoring";
 import { cosineRecipe } from "../../benchmarks/training";
 import type { Rng } from "../../math/random";

@@ -23,7 +23,7 @@ export const gaussianProcesses: Experiment<Settings> = {
       ],
     });
     const over = (model: string, test: string, comparison: Comparison): Condition =>
-      beats(all.where({ test }), { model: "flow-np" }, { model }, comparison);
+      beats(all.where({ test }), "flow-np", model, comparison);
     return {
       tables: [table],
       claims: [

@@ -1,5 +1,5 @@
-import { completionFigure, tileOf, viewOf } from "../../benchmarks/completion";
-import { type ImageSpec, imageSplit, isDigit } from "../../benchmarks/images";
+import { completedTiles, completionFigure } from "../../benchmarks/regression/completion";
+import { type ImageSpec, imageSplit, isDigit } from "../../benchmarks/regression/images";
 import type { Figure } from "../../plot/figure";
 import type { FlowSampler } from "../../regression/generative/flow/dynamics";
 import type { FlowNp } from "../../regression/generative/flow/flow-np";
@@ -22,10 +22,11 @@ export const completions: Jobs<ImageSpec & { model: string; sampler?: FlowSample
     const loaded = loadRegressor(needs[0].modelPath);
     const { test } = await imageSplit(spec, isDigit);
     const model = sampler ? (loaded as FlowNp).with({ sampler }) : loaded;
-    return VIEWS.map((view, i) => {
-      const { context, target } = viewOf(test, i, view);
-      return tileOf(spec.side, target.x, model.predict(context, target.x).sample(rng.split(i))[0]);
-    });
+    return completedTiles(
+      test,
+      VIEWS,
+      ({ context, target }, i) => model.predict(context, target.x).sample(rng.split(i))[0],
+    );
   },
 });
 

@@ -1,4 +1,4 @@
-import { TRIVIAL_LABEL } from "../../benchmarks/references";
+import { TRIVIAL_LABEL } from "../../benchmarks/regression/references";
 import type { Paper } from "../../runs/paper";
 import { ablation } from "./ablation";
 import { referenceScores, trainAndScore } from "./fits";

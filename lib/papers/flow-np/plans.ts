@@ -1,4 +1,4 @@
-import { grid } from "../../runs/grid";
+import { grid, repeated } from "../../runs/grid";
 import type { Job, Jobs } from "../../runs/job";
 import { type FitSettings, referenceScores, trainAndScore } from "./fits";
 import { isTransformer } from "./models";
@@ -82,7 +82,7 @@ export function planComparison(
       { model: models },
       { seed, seeds: ({ model }) => seedsOf(model), settings: ({ model }) => fitOf(settings, data, model) },
     ),
-    ...grid(referenceScores, {}, { seed, seeds: Math.max(...models.map(seedsOf)), settings: spec }),
+    ...repeated(referenceScores, spec, { seed, seeds: Math.max(...models.map(seedsOf)) }),
   ];
 }
 
@@ -93,6 +93,5 @@ export function planProbe<Own extends object>(
   own: Own,
   { data, model, seed, seeds }: { data: string; model: string; seed: number; seeds?: number },
 ): Job[] {
-  const needs = (_: object, each: number): Job[] => [trainAndScore.plan(fitOf(settings, data, model), each)];
-  return grid(kind, {}, { seed, seeds, settings: () => own, needs });
+  return repeated(kind, own, { seed, seeds }, (each) => [trainAndScore.plan(fitOf(settings, data, model), each)]);
 }

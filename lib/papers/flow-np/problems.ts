@@ -1,5 +1,5 @@
-import { imageSplit, isDigit, noisyImageTasks } from "../../benchmarks/images";
-import type { RegressionBenchmarkName } from "../../benchmarks/regression";
+import { imageSplit, isDigit, noisyImageTasks } from "../../benchmarks/regression/images";
+import type { RegressionBenchmarkName } from "../../benchmarks/regression/test-sets";
 import { range } from "../../math/arrays";
 import { mean, standardDeviation } from "../../math/statistics";
 import type { Dimensions } from "../../regression/batch";

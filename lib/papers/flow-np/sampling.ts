@@ -1,5 +1,5 @@
 import { timeCalls } from "../../benchmarks/probes";
-import { type Curves, curvePanels, curvesOf } from "../../benchmarks/samples";
+import { type Curves, curvePanels, curvesOf } from "../../benchmarks/regression/samples";
 import { withoutXla } from "../../benchmarks/scoring";
 import { withCompileMode } from "../../engine";
 import { linspace } from "../../math/arrays";

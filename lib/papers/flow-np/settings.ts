@@ -1,77 +1,32 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** For the fits that a claim rests on. */
-  seeds: number;
-  otherSeeds: number;
-  /** Of the transformers. The other baselines are `baselineWidth` wide. */
-  width: number;
-  depth: number;
-  frequencies: number;
-  baselineWidth: number;
-  learningRate: number;
-  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
-  guarded: boolean;
-  /** For Table 1 on RBF, for its other processes, and for Table 3 on RBF. */
-  steps: number;
-  otherSteps: number;
-  ablationSteps: number;
-  /** For FlowNP and the TNP alone, each unless it is 0: three on RBF, and the steps on EMNIST. */
-  pairDepth: number;
-  pairFrequencies: number;
-  pairSteps: number;
-  pairImageSteps: number;
-  processes: string[];
-  /** On the RBF sets and EMNIST. */
-  models: string[];
-  otherModels: string[];
-  variants: string[];
-  /** Midpoint steps of a likelihood. */
-  odeSteps: number;
-  samplingSteps: number;
-  /** Unless it is 0, RBF, Matérn and the seen digits are tested on at most so many tasks of their frozen sets. */
-  frozenTasks: number;
-  /** Otherwise: for Table 1 on RBF, and for the rest. */
-  testBatches: number;
-  otherTestBatches: number;
-  testBatchSize: number;
-  solverBatches: number;
-  solverSteps: number[];
-  stepSteps: number;
-  stepDepth: number;
-  stepSamples: number;
-  timedTargets: number;
-  /** 0 keeps an image's own size. */
-  imageSide: number;
-  /** A task has fewer pixels than this. */
-  imagePoints: number;
-  imageBatch: number;
-  imageSteps: number;
-  /** The temperatures are read at every so many grid points. */
-  weatherStride: number;
-};
-
 const MODELS = ["cnp", "np", "anp", "tnp", "ndp", "flow-np"];
 
-const paper: Settings = {
+const paper = {
+  /** For the fits that a claim rests on. */
   seeds: 5,
   otherSeeds: 5,
+  /** Of the transformers. The other baselines are `baselineWidth` wide. */
   width: 64,
   depth: 6,
   frequencies: 10,
   baselineWidth: 128,
   learningRate: 5e-4,
+  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: false,
+  /** For Table 1 on RBF, for its other processes, and for Table 3 on RBF. */
   steps: 100_000,
   otherSteps: 100_000,
   ablationSteps: 100_000,
+  /** For FlowNP and the TNP alone, each unless it is 0: three on RBF, and the steps on EMNIST. */
   pairDepth: 0,
   pairFrequencies: 0,
   pairSteps: 0,
   pairImageSteps: 0,
-  processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"],
-  models: MODELS,
-  otherModels: MODELS,
+  processes: ["rbf", "matern52", "periodic", "fixed-rbf", "fixed-matern52"] as string[],
+  /** On the RBF sets and EMNIST. */
+  models: MODELS as string[],
+  otherModels: MODELS as string[],
   variants: [
     "ndp",
     "diffusion:clean",
@@ -81,26 +36,34 @@ const paper: Settings = {
     "flow:cosine",
     "flow:joint",
     "flow-np",
-  ],
+  ] as string[],
+  /** Midpoint steps of a likelihood. */
   odeSteps: 100,
   samplingSteps: 100,
+  /** Unless it is 0, RBF, Matérn and the seen digits are tested on at most so many tasks of their frozen sets. */
   frozenTasks: 0,
+  /** Otherwise: for Table 1 on RBF, and for the rest. */
   testBatches: 100,
   otherTestBatches: 100,
   testBatchSize: 128,
   solverBatches: 100,
-  solverSteps: [10, 20, 40, 60, 100],
+  solverSteps: [10, 20, 40, 60, 100] as number[],
   stepSteps: 100_000,
   stepDepth: 6,
   stepSamples: 496,
   timedTargets: 200,
+  /** 0 keeps an image's own size. */
   imageSide: 0,
+  /** A task has fewer pixels than this. */
   imagePoints: 200,
   imageBatch: 100,
   // 200 epochs of EMNIST's 24,000 training digits.
   imageSteps: 48_000,
+  /** The temperatures are read at every so many grid points. */
   weatherStride: 1,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

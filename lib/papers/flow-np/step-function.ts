@@ -1,4 +1,11 @@
-import { type Curves, curveChart, curvesOf, histogram, NO_CONTEXT, panelGrid } from "../../benchmarks/samples";
+import {
+  type Curves,
+  curveChart,
+  curvesOf,
+  histogram,
+  NO_CONTEXT,
+  panelGrid,
+} from "../../benchmarks/regression/samples";
 import { toDecimals } from "../../benchmarks/scoring";
 import { linspace } from "../../math/arrays";
 import { loadRegressor } from "../../regression/load";
@@ -71,7 +78,7 @@ export const stepFunction: Experiment<Settings> = {
       figures: { "figure-5": panelGrid(figures, "Figure 5: samples of a step function, with no context", 2) },
       claims: [
         claim("two-modes", "FlowNP captures the two modes of a step, where the TNP cannot.", [
-          beats(between, { model: "tnp" }, { model: "flow-np" }, { label: "share between the modes, TNP − FlowNP" }),
+          beats(between, "tnp", "flow-np", { label: "share between the modes, TNP − FlowNP" }),
         ]),
         check(
           "two-sharp-modes",

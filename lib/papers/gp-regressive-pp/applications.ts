@@ -1,5 +1,5 @@
 import { type Contest, leads } from "../../benchmarks/comparisons";
-import { PER_TEST_SET } from "../../benchmarks/event-units";
+import { PER_TEST_SET } from "../../benchmarks/events/units";
 import { significant } from "../../math/arrays";
 import { panels } from "../../plot/charts";
 import { beats, beatsTrivial, check, claim } from "../../runs/claims";
@@ -206,7 +206,7 @@ export const nextTimes: Experiment<Settings> = {
         "A wait that outlasts its window is never scored, so the scored ones are too short. That favours a model that expects short waits, even over the true one.",
       ],
     });
-    const lead = beats(all, { model: "HP-GS" }, { model: "CGPRPP" }, { label: "HP-GS − CGPRPP", on: { data: "iptv" } });
+    const lead = beats(all, "HP-GS", "CGPRPP", { label: "HP-GS − CGPRPP", on: { data: "iptv" } });
     return {
       tables: [errors, paired],
       claims: [check("iptv-times", "On IPTV too, CGPRPP predicts times better than HP-GS.", [lead])],

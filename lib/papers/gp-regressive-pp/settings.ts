@@ -1,70 +1,48 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** Fresh simulations of the paper's two sets. It has one of each, which can judge no claim. */
-  draws: number;
-  /** In each of the training and the test half of a simulated set. */
-  sequences: number;
-  /** The values of Q on the Hawkes set. */
-  memories: number[];
-  /** Further draws for Table 1, and the values of Q on them. */
-  extraDraws: number;
-  extraMemories: number[];
-  /** The candidates for both penalties of HP-GS. */
-  penalties: number[];
-  /** The most rounds of a GP's optimiser. */
-  rounds: number;
-  /** Samples of IPTV households, and how many are in each of training and test. */
-  samples: number;
-  households: number;
-  genres: string[];
-  /** How far the IPTV grid reaches, in hours, with a point every 20 minutes. */
-  iptvHours: number;
-  iptvMemories: number[];
-  /** The bins of HP-LS on IPTV, in minutes. */
-  iptvBins: number[];
-  iptvPenalties: number[];
-  /** Of the stand-in for the lab orders. */
-  orderDraws: number;
-  orderMemories: number[];
-  /** The width of NSMMPP, and its most steps. */
-  neuralWidth: number;
-  neuralSteps: number;
-  /** The times of this many test events are predicted, unless it is 0 for all. */
-  predicted: number;
-  iptvPredicted: number;
-  orderPredicted: number;
-};
-
 const PENALTIES = [1e-2, 1e-1, 1, 10, 1e2, 1e3, 1e4];
 
-const paper: Settings = {
+const paper = {
+  /** Fresh simulations of the paper's two sets. It has one of each, which can judge no claim. */
   draws: 5,
+  /** In each of the training and the test half of a simulated set. */
   sequences: 100,
-  memories: [1, 5, 10, 20, 40],
+  /** The values of Q on the Hawkes set. */
+  memories: [1, 5, 10, 20, 40] as number[],
+  /** Further draws for Table 1, and the values of Q on them. */
   extraDraws: 0,
-  extraMemories: [10, 20, 40],
-  penalties: PENALTIES,
+  extraMemories: [10, 20, 40] as number[],
+  /** The candidates for both penalties of HP-GS. */
+  penalties: PENALTIES as number[],
+  /** The most rounds of a GP's optimiser. */
   rounds: 1000,
+  /** Samples of IPTV households, and how many are in each of training and test. */
   samples: 3,
   households: 100,
   // All but education and ads.
   genres:
     "drama,others,movie,news,entertainment,music,sports,military,records,kids,science,finance,daily life,laws".split(
       ",",
-    ),
+    ) as string[],
+  /** How far the IPTV grid reaches, in hours, with a point every 20 minutes. */
   iptvHours: 24,
-  iptvMemories: [5, 10, 20],
-  iptvBins: [1.25, 5, 20],
-  iptvPenalties: PENALTIES,
+  iptvMemories: [5, 10, 20] as number[],
+  /** The bins of HP-LS on IPTV, in minutes. */
+  iptvBins: [1.25, 5, 20] as number[],
+  iptvPenalties: PENALTIES as number[],
+  /** Of the stand-in for the lab orders. */
   orderDraws: 3,
-  orderMemories: [1, 10],
+  orderMemories: [1, 10] as number[],
+  /** The width of NSMMPP, and its most steps. */
   neuralWidth: 64,
   neuralSteps: 3000,
+  /** The times of this many test events are predicted, unless it is 0 for all. */
   predicted: 0,
-  orderPredicted: 0,
   iptvPredicted: 0,
+  orderPredicted: 0,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,5 +1,5 @@
 import { type Contest, leads } from "../../benchmarks/comparisons";
-import { PER_TEST_SET } from "../../benchmarks/event-units";
+import { PER_TEST_SET } from "../../benchmarks/events/units";
 import { chart, panels, type Series } from "../../plot/charts";
 import { beats, type Claim, type Comparison, type Condition, check, claim } from "../../runs/claims";
 import type { Job } from "../../runs/job";
@@ -61,7 +61,7 @@ function claims(candidates: Measurements): Claim[] {
   const renewal = { ...contestOn("renewal"), excused: ["HP-LS"] };
   const shape = (metric: string): Measurements => all.where({ data: "renewal", model: "CGPRPP", metric });
   const lead = (data: Data, model: string, rival: string, bounds: Partial<Comparison>): Condition =>
-    beats(all, { model }, { model: rival }, { label: `${model} − ${rival}`, on: { data, metric: "test" }, ...bounds });
+    beats(all, model, rival, { label: `${model} − ${rival}`, on: { data, metric: "test" }, ...bounds });
   const longMemories = [10, 20, 40].flatMap((memory) => {
     const own = candidates.where({ data: "hawkes", model: "CGPRPP", memory });
     const over = (model: string): Measurements =>
@@ -195,14 +195,7 @@ export const memoryLengths: Experiment<Settings> = {
       beats(all, { memory: 10 }, { memory: 1 }, { label: "Q = 10 − Q = 1", on: { model: "CGPRPP" } }),
       ...memories
         .filter((memory) => memory >= 5)
-        .map((memory) =>
-          beats(
-            all,
-            { model: "CGPRPP" },
-            { model: "GPRPP" },
-            { label: `Q = ${memory}, CGPRPP − GPRPP`, on: { memory } },
-          ),
-        ),
+        .map((memory) => beats(all, "CGPRPP", "GPRPP", { label: `Q = ${memory}, CGPRPP − GPRPP`, on: { memory } })),
     ];
     const text = "On the Hawkes set, Q = 10 beats Q = 1, and from Q = 5 on CGPRPP is at least as good as GPRPP.";
     return { tables: [table], figures: { "figure-4": figure }, claims: [check("memory", text, conditions)] };

@@ -1,5 +1,5 @@
-import { type Contest, leadCell, leads, trailsByAtMost } from "../../benchmarks/comparisons";
-import { argMax, distinct, range } from "../../math/arrays";
+import { bestOf, type Contest, leadCell, leads, modelsOf, trailsByAtMost } from "../../benchmarks/comparisons";
+import { distinct, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { type Estimate, estimate, mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
@@ -19,7 +19,7 @@ import { type FieldSpec, fieldProblem } from "./problems";
 import { TABLE_3, TABLE_4 } from "./published";
 import { flat } from "./scores";
 import { fieldSpec, profiles, recipeOf, type Settings, sizesOf } from "./settings";
-import { contestOf, modelTable, SCORE_UNIT, TIMES, trainedIn, trainingNotes, UNITS } from "./tables";
+import { contestOf, modelTable, SCORE_UNIT, TIMES, trainingNotes, UNITS } from "./tables";
 
 const EASY = 0.5;
 const MIDDLE = 0.25;
@@ -139,7 +139,7 @@ function costReport(all: Measurements): { tables: ResultTable[]; cost: Claim } {
 function speedPanel(all: Measurements, lengthscale: number): Figure {
   const scores = all.where({ metric: "score", lengthscale });
   const scoreOf = (model: string): number => mean(scores.where({ model }).bySeed());
-  const models = trainedIn(scores);
+  const models = modelsOf(scores, trainAndScore);
   const times = models.map((model) =>
     mean(all.where({ job: timeForwardPass.name, metric: "milliseconds", model }).bySeed()),
   );
@@ -153,7 +153,7 @@ function speedPanel(all: Measurements, lengthscale: number): Figure {
       y: { title: "log-likelihood (nats per target)" },
     },
   );
-  const everyModel = trainedIn(all);
+  const everyModel = modelsOf(all, trainAndScore);
   const familyOf = (model: string): string | undefined => variantOf(model).family;
   for (const [i, model] of models.entries()) {
     const family = distinct(everyModel.map(familyOf)).indexOf(familyOf(model));
@@ -197,10 +197,9 @@ function fieldMaps(records: readonly JobRecord[], lengthscale: number): Record<s
 /** The best model's lead over the exact posterior, on the tasks that both met. */
 function overCeiling(all: Measurements, lengthscale: number): Condition {
   const first = all.where({ metric: "first", lengthscale });
-  const models = trainedIn(first);
-  const model = models[argMax(models.map((each) => mean(first.where({ model: each }).bySeed())))];
+  const model = bestOf(first, modelsOf(first, trainAndScore));
   const label = `${model} less the exact GP at ${atLengthscale(lengthscale)}`;
-  return beats(first, { model }, { model: "exact" }, { label, atMost: 0.03 });
+  return beats(first, model, "exact", { label, atMost: 0.03 });
 }
 
 function checksOf(all: Measurements, lengthscales: number[]): Claim[] {
@@ -278,7 +277,9 @@ export const fields: Experiment<Settings> = {
         [MAIN, "PT-TNP"],
       ]),
     );
-    const compared = lengthscales.filter((lengthscale) => trainedIn(scores.where({ lengthscale })).length > 1);
+    const compared = lengthscales.filter(
+      (lengthscale) => modelsOf(scores.where({ lengthscale }), trainAndScore).length > 1,
+    );
     const each = compared.map((lengthscale) => speedPanel(all, lengthscale));
     const speeds = each.length > 0 && {
       "figure-3": panels(each, { title: "Figure 3: score against time", width: 1000, height: 420 }),

@@ -10,7 +10,7 @@ import { cosineSchedule } from "../../nn/training/schedules";
 import { train } from "../../nn/training/train";
 import type { Dimensions, TaskBatch } from "../../regression/batch";
 import type { Task } from "../../regression/task";
-import { grid } from "../../runs/grid";
+import { repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Row } from "../../runs/rows";
@@ -181,7 +181,7 @@ export function planStudy(study: Study, seed: number): Job[] {
     (judged.includes(model) ? seeds : 1) + (chosen.includes(model) ? extraSeeds : 0);
   const stepsOf = (model: string): number => (chosen.includes(model) && steps) || shared.steps;
   return [
-    ...grid(scoreReferences, {}, { seed, seeds: seeds + extraSeeds, settings: { problem, testTasks } }),
+    ...repeated(scoreReferences, { problem, testTasks }, { seed, seeds: seeds + extraSeeds }),
     ...models.flatMap((model) => [
       ...range(seedsOf(model)).map((i) =>
         trainAndScore.plan(

@@ -1,3 +1,4 @@
+import { memoised } from "../../benchmarks/loading";
 import { geomspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import type { InputFeatures } from "../../nn/layers/grid/input-features";
@@ -110,13 +111,9 @@ const LOADERS = {
   winds: loadStormWinds,
   globe: loadGlobalWinds,
 };
-const loaded = new Map<string, WeatherFields>();
-
-export async function fieldsOf(name: WeatherSpec["name"]): Promise<WeatherFields> {
-  const fields = loaded.get(name) ?? (await LOADERS[name]());
-  loaded.set(name, fields);
-  return fields;
-}
+export const fieldsOf: (name: WeatherSpec["name"]) => Promise<WeatherFields> = memoised(async (name) =>
+  LOADERS[name](),
+);
 
 function weatherLayout({ name, nodes, sdFloor }: WeatherSpec, fields: WeatherFields): Layout {
   const outputs = range(fields.variables.length);

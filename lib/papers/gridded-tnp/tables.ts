@@ -1,4 +1,4 @@
-import { type Contest, untrainedNote } from "../../benchmarks/comparisons";
+import { type Contest, modelsOf, untrainedNote } from "../../benchmarks/comparisons";
 import { seedsAndSteps } from "../../benchmarks/training";
 import { distinct } from "../../math/arrays";
 import type { Measurements, Query } from "../../runs/measurements";
@@ -28,13 +28,14 @@ export function contestOf(trivial: "prior" | "constant", table?: PublishedTable,
   return { on: { ...on, metric: "paired" }, trivial, leastLead: LEAST_LEAD, published };
 }
 
-export const trainedIn = (all: Measurements): string[] => all.where({ job: trainAndScore.name }).levels("model");
-
 /** Which models had more steps or seeds than others, and which learnt nothing. */
 export function trainingNotes(all: Measurements, contest: Contest): string[] {
   const own = all.where(contest.on ?? {});
   const where = contest.name ? ` at ${contest.name}` : "";
-  return [`Seeds × steps${where}: ${seedsAndSteps(own)}.`, ...untrainedNote(own, [contest], trainedIn(own))];
+  return [
+    `Seeds × steps${where}: ${seedsAndSteps(own)}.`,
+    ...untrainedNote(own, [contest], modelsOf(own, trainAndScore)),
+  ];
 }
 
 export interface TableFrame extends Pick<PivotOptions, "id" | "title" | "notes"> {
@@ -48,7 +49,7 @@ export interface TableFrame extends Pick<PivotOptions, "id" | "title" | "notes">
 /** The given scores, then each model's cost. A model that was not run keeps its published values. */
 export function modelTable(all: Measurements, scores: Entry[], frame: TableFrame): ResultTable {
   const { published, excerpt, units, ...names } = frame;
-  const others = excerpt ? [] : [...trainedIn(all), ...Object.keys(REFERENCES)];
+  const others = excerpt ? [] : [...modelsOf(all, trainAndScore), ...Object.keys(REFERENCES)];
   return pivot(all.where({ job: [trainAndScore.name, scoreReferences.name, timeForwardPass.name] }), {
     ...names,
     rows: entries("model", REFERENCES, distinct([...(published?.rows ?? []), ...others])),

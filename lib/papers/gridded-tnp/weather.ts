@@ -1,4 +1,4 @@
-import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
+import { leads, modelsOf, trailsByAtMost } from "../../benchmarks/comparisons";
 import type { Figure } from "../../plot/figure";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import type { Job } from "../../runs/job";
@@ -11,7 +11,7 @@ import { FULL_DECODER, MAIN } from "./models";
 import type { WeatherSpec } from "./problems";
 import { CALIBRATION, TABLE_1, TABLE_2, TABLE_5, TABLE_6, TABLE_7, TABLE_8 } from "./published";
 import { recipeOf, type Settings, sizesOf } from "./settings";
-import { contestOf, modelTable, type TableFrame, trainedIn, trainingNotes } from "./tables";
+import { contestOf, modelTable, type TableFrame, trainingNotes } from "./tables";
 import { errorsAtStations, normalisedErrors, stationDensity, windErrorMaps, windMaps } from "./weather-figures";
 
 const STATION_DATA = ["hadisd-stations", "era5-uk-t2m"];
@@ -80,7 +80,7 @@ function calibration(
   const calibrated = check(table.id, `On the ${name}, the Swin-TNP's normalised errors are about standard normal.`, [
     { label: "their mean log density", measured, atLeast: -1.519, atMost: -1.319 },
   ]);
-  const run = models.filter((model) => trainedIn(all).includes(model));
+  const run = models.filter((model) => modelsOf(all, trainAndScore).includes(model));
   return { table, calibrated, figure: normalisedErrors(all, run, title) };
 }
 
@@ -105,7 +105,7 @@ export const stations: Experiment<Settings> = {
         height: 380,
       });
     const overOne = (label: string, model: string): Condition =>
-      beats(all, { model: MAIN }, { model }, { label, on: { metric: "paired" } });
+      beats(all, MAIN, model, { label, on: { metric: "paired" } });
     return {
       tables: [weatherTable(all, { id: "table-1", title, published: TABLE_1, notes }), table],
       figures: ifPictured(all, { "figure-19": figure }),

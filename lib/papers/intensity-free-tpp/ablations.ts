@@ -1,5 +1,5 @@
-import { eventCatalogue } from "../../benchmarks/event-samples";
-import { NLL_PER_GAP } from "../../benchmarks/event-units";
+import { eventCatalogue } from "../../benchmarks/events/samples";
+import { NLL_PER_GAP } from "../../benchmarks/events/units";
 import { barChart } from "../../plot/charts";
 import { beats, check } from "../../runs/claims";
 import { combinations } from "../../runs/grid";

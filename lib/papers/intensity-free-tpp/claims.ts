@@ -24,7 +24,7 @@ function behind(
   than: string = "lognormmix",
 ): Condition {
   const label = `${MODELS[model]} − ${MODELS[than]} on ${SETS[data]}`;
-  return beats(all, { model }, { model: than }, { label, on: { data, metric: "timeNll" }, ...bounds });
+  return beats(all, model, than, { label, on: { data, metric: "timeNll" }, ...bounds });
 }
 
 function matchesFlow(all: Measurements, errors: Record<string, number>): Condition[] {

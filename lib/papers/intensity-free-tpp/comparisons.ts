@@ -1,5 +1,5 @@
-import { eventCatalogue } from "../../benchmarks/event-samples";
-import { NLL_PER_GAP } from "../../benchmarks/event-units";
+import { eventCatalogue } from "../../benchmarks/events/samples";
+import { NLL_PER_GAP } from "../../benchmarks/events/units";
 import { barChart, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { beats } from "../../runs/claims";
@@ -55,7 +55,7 @@ function excessFigure(all: Measurements, title: string, published: Quoted): Figu
   const rivals = present(all.where({ model: ["dsflow", "sosflow", "fullynn", "lognormal", "rmtpp"] }), "model", MODELS);
   const figures = present(all, "data", SETS).map(([set, query]) => {
     const on = { ...query, metric: "timeNll" };
-    const excess = rivals.map(([label, rival]) => beats(all, rival, { model: "lognormmix" }, { label, on, published }));
+    const excess = rivals.map(([label, rival]) => beats(all, rival, "lognormmix", { label, on, published }));
     const { y: values, error } = withErrors(excess.map(({ measured }) => measured));
     const groups = [
       { name: "ours ± standard error", values, error },

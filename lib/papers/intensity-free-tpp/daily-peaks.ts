@@ -1,4 +1,4 @@
-import { eventCatalogue } from "../../benchmarks/event-samples";
+import { eventCatalogue } from "../../benchmarks/events/samples";
 import { loadEventModel } from "../../events/load";
 import { waitDistribution } from "../../events/next-event";
 import { gapsOf } from "../../events/sequence";

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { dataTest } from "../../../test/support/data";
-import { eventSplits } from "../../benchmarks/events";
+import { eventSplits } from "../../benchmarks/events/splits";
 import { random } from "../../math/random";
 import { splitData } from "./data";
 

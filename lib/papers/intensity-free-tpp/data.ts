@@ -1,5 +1,6 @@
-import { sampleOf } from "../../benchmarks/event-samples";
-import { splitInThree } from "../../benchmarks/events";
+import { sampleOf } from "../../benchmarks/events/samples";
+import { splitInThree } from "../../benchmarks/events/splits";
+import { memoised } from "../../benchmarks/loading";
 import { type EventDataName, loadEvents } from "../../events/data/datasets";
 import { simulate } from "../../events/model";
 import { type EventSequence, eventSequence } from "../../events/sequence";
@@ -45,13 +46,9 @@ export function simulated(rng: Rng, process: string, paths: number, events: numb
   );
 }
 
-const loaded = new Map<string, Promise<EventSequence[]>>();
-
-export function realSequences(name: string): Promise<EventSequence[]> {
-  const sequences = loaded.get(name) ?? loadEvents(name as EventDataName);
-  loaded.set(name, sequences);
-  return sequences;
-}
+export const realSequences: (name: string) => Promise<EventSequence[]> = memoised((name) =>
+  loadEvents(name as EventDataName),
+);
 
 /** Whole sequences, split 60/20/20. Each seed simulates afresh. */
 export async function splitData(rng: Rng, { data, sequences, events }: DataSpec): Promise<Parts> {

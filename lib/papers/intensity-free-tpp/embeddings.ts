@@ -7,6 +7,7 @@ import { type EventSequence, eventSequence, splitInTime } from "../../events/seq
 import { linspace } from "../../math/arrays";
 import { nearestNeighbourAccuracy, tsne } from "../../math/neighbours";
 import { chart, panels, type Series } from "../../plot/charts";
+import { rug } from "../../plot/series";
 import { claim } from "../../runs/claims";
 import { grid } from "../../runs/grid";
 import { defineJobs, type JobContext, type Jobs } from "../../runs/job";
@@ -125,7 +126,7 @@ export const embeddings: Experiment<Settings> = {
       chart(
         [
           { name: "learnt intensity", x: at, y: intensity },
-          { name: "sampled events", x: times, y: times.map(() => 0), style: "rug", look: "ink" },
+          { ...rug("sampled events", times), look: "ink" },
         ],
         {
           title: BLENDS[i],

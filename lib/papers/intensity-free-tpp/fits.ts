@@ -1,13 +1,13 @@
-import { EVENT_REFERENCES } from "../../benchmarks/event-references";
-import { eventRecipe } from "../../benchmarks/event-training";
-import { type SequenceScores, sequenceScores } from "../../benchmarks/events";
+import { EVENT_REFERENCES } from "../../benchmarks/events/references";
+import { type SequenceScores, sequenceScores } from "../../benchmarks/events/splits";
+import { eventRecipe } from "../../benchmarks/events/training";
 import { type PerEventScores, scoresPerEvent } from "../../events/metrics/likelihood";
 import { type NeuralEventModel, neuralEvents } from "../../events/neural/model";
 import type { DecoderName } from "../../events/neural/network";
 import { type EventTrainOptions, stepsPerEpoch } from "../../events/neural/objective";
 import type { EventSequence } from "../../events/sequence";
 import { type BenchmarkProcess, benchmarkProcess } from "../../events/simulators/benchmarks";
-import { argMax, range } from "../../math/arrays";
+import { leastBy, range } from "../../math/arrays";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
 import type { Row } from "../../runs/rows";
@@ -76,8 +76,7 @@ export const decoderFits: Jobs<FitSettings, FitResult> = defineJobs({
       sides: calendar ? 4 : 0,
     });
     const trials = job.needs.map(({ result }) => result as FitResult);
-    const learningRate =
-      trials[argMax(trials.map((trial) => -trial.validation))]?.learningRate ?? settings.learningRate;
+    const learningRate = leastBy(trials, (trial) => trial.validation)?.learningRate ?? settings.learningRate;
     const { steps } = await model.train(training, {
       ...trainingPlan(model, training, { ...settings, learningRate }),
       validation,

@@ -8,6 +8,7 @@ import type { Rng } from "../../math/random";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { banded } from "../../plot/series";
 import { beats, claim } from "../../runs/claims";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
@@ -91,11 +92,7 @@ function sequenceWithHole({ times, hole }: ImputationResult): Figure {
 
 function learningCurves(all: Measurements): Figure {
   const lines = curves(all, { x: "step", lines: entries("fill", FILLS), metric: "curve" });
-  const bands = lines.map(({ name, x, y, error = [] }) => {
-    const shifted = (sign: number): number[] => Array.from(y, (value, i) => value + sign * error[i]);
-    return { name, x, y, lower: shifted(-1), upper: shifted(1) };
-  });
-  return chart(bands, {
+  return chart(lines.map(banded), {
     title: "The complete sequence: mean ± standard error",
     x: { title: "training step" },
     y: { title: "NLL above the truth (nats per gap)" },

@@ -1,5 +1,5 @@
-import { eventCatalogue } from "../../benchmarks/event-samples";
-import { eventRecipe } from "../../benchmarks/event-training";
+import { eventCatalogue } from "../../benchmarks/events/samples";
+import { eventRecipe } from "../../benchmarks/events/training";
 import { tf } from "../../engine";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { neuralEvents } from "../../events/neural/model";

@@ -1,74 +1,40 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  processes: string[];
-  realSets: string[];
-  decoders: string[];
-  /** In each simulated set. */
-  sequences: number;
-  /** A real set is cut to this many sequences, unless it is 0. */
-  realSequences: number;
-  /** In each simulated sequence. */
-  events: number;
-  splits: number;
-  width: number;
-  components: number;
-  chunk: number;
-  batchSize: number;
-  /** Above 0, train this long on a cosine schedule. At 0, follow the paper: up to 2,000 epochs with patience 100. */
-  steps: number;
-  learningRate: number;
-  /** Table 4's main decoders: their steps, and their splits of the complete sets. The partial sets have `splits`. */
-  realSteps: number;
-  realSplits: number;
-  /** Those decoders on the complete sets and on the partial ones. The others keep `steps` and `splits`. */
-  mainDecoders: string[];
-  partialDecoders: string[];
-  /** For LogNormMix and FullyNN on the complete sets, the first split's validation loss chooses among these rates. */
-  learningRates: number[];
-  /** The candidates, of which the validation loss chooses one. */
-  weightDecays: number[];
-  dsflowLayers: number[];
-  sosflowLayers: number[];
-  componentCounts: number[];
-  componentSplits: number;
-  /** Figure 9 needs many components and longer training to show days. */
-  densityComponents: number;
-  densitySteps: number;
-  imputationRepeats: number;
-  imputationSteps: number;
-  imputationWidth: number;
-  fills: number;
-  embeddedSequences: number;
-  embeddingSeeds: number;
-};
-
 const DECODERS = ["lognormmix", "dsflow", "sosflow", "fullynn", "lognormal", "rmtpp", "exponential"];
 
-const paper: Settings = {
-  processes: ["poisson", "renewal", "self-correcting", "hawkes1", "hawkes2"],
-  realSets: ["wikipedia", "yelp", "mooc", "stackoverflow"],
-  decoders: DECODERS,
+const paper = {
+  processes: ["poisson", "renewal", "self-correcting", "hawkes1", "hawkes2"] as string[],
+  realSets: ["wikipedia", "yelp", "mooc", "stackoverflow"] as string[],
+  decoders: DECODERS as string[],
+  /** In each simulated set. */
   sequences: 64,
+  /** A real set is cut to this many sequences, unless it is 0. */
   realSequences: 0,
+  /** In each simulated sequence. */
   events: 1024,
   splits: 10,
   width: 64,
   components: 64,
   chunk: 128,
   batchSize: 64,
+  /** Above 0, train this long on a cosine schedule. At 0, follow the paper: up to 2,000 epochs with patience 100. */
   steps: 0,
   learningRate: 1e-3,
+  /** Table 4's main decoders: their steps, and their splits of the complete sets. The partial sets have `splits`. */
   realSteps: 0,
   realSplits: 10,
-  mainDecoders: DECODERS,
-  partialDecoders: DECODERS,
-  learningRates: [1e-3],
-  weightDecays: [0, 1e-5, 1e-3],
-  dsflowLayers: [1, 2, 3, 5, 10],
-  sosflowLayers: [1, 2, 3],
-  componentCounts: [2, 4, 8, 16, 32, 64],
+  /** Those decoders on the complete sets and on the partial ones. The others keep `steps` and `splits`. */
+  mainDecoders: DECODERS as string[],
+  partialDecoders: DECODERS as string[],
+  /** For LogNormMix and FullyNN on the complete sets, the first split's validation loss chooses among these rates. */
+  learningRates: [1e-3] as number[],
+  /** The candidates, of which the validation loss chooses one. */
+  weightDecays: [0, 1e-5, 1e-3] as number[],
+  dsflowLayers: [1, 2, 3, 5, 10] as number[],
+  sosflowLayers: [1, 2, 3] as number[],
+  componentCounts: [2, 4, 8, 16, 32, 64] as number[],
   componentSplits: 10,
+  /** Figure 9 needs many components and longer training to show days. */
   densityComponents: 64,
   densitySteps: 0,
   imputationRepeats: 10,
@@ -79,6 +45,8 @@ const paper: Settings = {
   embeddedSequences: 32,
   embeddingSeeds: 3,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -2,6 +2,7 @@ import { chunks, distinct, range } from "../../math/arrays";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
+import { band } from "../../plot/series";
 import type { Measurements } from "../../runs/measurements";
 import type { ResultTable } from "../../runs/tables";
 import { curves, type Entry, entries, type PivotOptions, pivot, swept } from "../../runs/views";
@@ -91,20 +92,19 @@ export const picturedOf = ({ records }: Measurements, where: { model: string; sc
 /** One output of a test scenario over time. `kept` picks it from the frames. */
 export function bands({ picture }: Outcome, name: string, output: string, kept: (at: number) => boolean): Figure {
   const { truth = [], truthSd = [], mean = [], sd = [] } = picture ?? {};
-  const band = (centres: number[], spreads: number[]): Omit<Series, "name"> => {
-    const y = centres.filter((_, at) => kept(at));
-    const reach = spreads.filter((_, at) => kept(at));
-    return {
-      x: y.map((_, day) => day + 1),
+  const overDays = (centres: number[], spreads: number[]): Series => {
+    const [y, reach] = [centres, spreads].map((values) => values.filter((_, at) => kept(at)));
+    return band(
+      y.map((_, day) => day + 1),
       y,
-      lower: y.map((value, i) => value - 2 * reach[i]),
-      upper: y.map((value, i) => value + 2 * reach[i]),
-    };
+      reach,
+      2,
+    );
   };
   return chart(
     [
-      { name: "surrogate, ± 2 sd", ...band(mean, sd) },
-      { name: "simulator, ± 2 sd", ...band(truth, truthSd), look: "ink" },
+      { name: "surrogate, ± 2 sd", ...overDays(mean, sd) },
+      { name: "simulator, ± 2 sd", ...overDays(truth, truthSd), look: "ink" },
     ],
     { title: name, x: { title: "day" }, y: { title: `${output} (people)` } },
   );

@@ -1,53 +1,35 @@
 import type { Profile } from "../../runs/paper";
 
 /** Each list of steps is for the first fit, for each later round, and for an offline fit. */
-export type Settings = {
+const paper = {
   /** For the runs that a claim rests on, and for the others. */
-  seeds: number;
-  otherSeeds: number;
-  /** More than `seeds` on SEIR: for LIG and Random, and for MeanSTD and MaxEntropy. */
-  extraSeirSeeds: number[];
-  /** More than `seeds` for LIG and Random on heat. */
-  extraHeatSeeds: number;
-  /** More than `otherSeeds` for the offline models, for SNL, and for LIG and Random on the reaction and the graph. */
-  extraOtherSeeds: number;
-  /** True for the paper's widths, rates and early stopping: everywhere, or on SEIR alone. */
-  fullSize: boolean;
-  seirFullSize: boolean;
-  seirSteps: number[];
-  heatSteps: number[];
-  reactionSteps: number[];
-  commutingSteps: number[];
-  /** Of a later round's batches, on the grids and the graph. The scenarios in all stay the same. */
-  coarserRounds: number;
-  /** The most candidates and test scenarios of the reaction and the graph. */
-  candidates: number;
-  /** The share of each budget that is spent, and the runs of each random scenario. */
-  budgetShare: number;
-  runs: number;
-  scores: string[];
-  dimensions: number[];
-};
-
-const paper: Settings = {
   seeds: 3,
   otherSeeds: 3,
-  extraSeirSeeds: [0, 0],
+  /** More than `seeds` on SEIR: for LIG and Random, and for MeanSTD and MaxEntropy. */
+  extraSeirSeeds: [0, 0] as number[],
+  /** More than `seeds` for LIG and Random on heat. */
   extraHeatSeeds: 0,
+  /** More than `otherSeeds` for the offline models, for SNL, and for LIG and Random on the reaction and the graph. */
   extraOtherSeeds: 0,
+  /** True for the paper's widths, rates and early stopping: everywhere, or on SEIR alone. */
   fullSize: true,
   seirFullSize: true,
-  seirSteps: [20_000, 20_000, 20_000],
-  heatSteps: [5000, 5000, 20_000],
-  reactionSteps: [5000, 5000, 20_000],
-  commutingSteps: [1500, 1500, 1500],
+  seirSteps: [20_000, 20_000, 20_000] as number[],
+  heatSteps: [5000, 5000, 20_000] as number[],
+  reactionSteps: [5000, 5000, 20_000] as number[],
+  commutingSteps: [1500, 1500, 1500] as number[],
+  /** Of a later round's batches, on the grids and the graph. The scenarios in all stay the same. */
   coarserRounds: 1,
+  /** The most candidates and test scenarios of the reaction and the graph. */
   candidates: 1000,
+  /** The share of each budget that is spent, and the runs of each random scenario. */
   budgetShare: 1,
   runs: 30,
-  scores: ["lig", "eig", "random", "mean-sd", "max-entropy"],
-  dimensions: [4, 8, 16, 32],
+  scores: ["lig", "eig", "random", "mean-sd", "max-entropy"] as string[],
+  dimensions: [4, 8, 16, 32] as number[],
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,6 +1,6 @@
 import { dot, range } from "../../math/arrays";
 import { choleskyFactor, solveLower, solveUpper } from "../../math/linear-algebra";
-import { quantiles } from "../../math/statistics";
+import { median } from "../../math/statistics";
 import { claim } from "../../runs/claims";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
@@ -41,7 +41,7 @@ export const regressions: Jobs<{ size: number }, Record<string, number>> = defin
       return Math.hypot(...solveUpper(factor, solveLower(factor, moment)).map((value, i) => value - truth[i]));
     };
     const errors = (greedy: boolean): number[] => range(DRAWS).map(() => errorWith(greedy));
-    const [greedy, random] = [true, false].map((way) => quantiles(errors(way), [0.5])[0]);
+    const [greedy, random] = [true, false].map((way) => median(errors(way)));
     return { greedy, random, "σ d / √k": NOISE * Math.sqrt(size / RUNS_PER_DIMENSION) };
   },
   rows: (result) => [

@@ -5,12 +5,12 @@ import { argMax, dot, logSum, range } from "../../math/arrays";
 import { adjustedRandIndex, normalisedMutualInformation } from "../../math/clustering/agreement";
 import { kMeans } from "../../math/clustering/k-means";
 import { minimise, withNumericGradient } from "../../math/optimise";
-import { mean, quantiles } from "../../math/statistics";
+import { mean, median } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
 import type { Nmdp } from "../../regression/models/mixture/nmdp";
 import { check, claim } from "../../runs/claims";
-import { grid } from "../../runs/grid";
+import { repeated } from "../../runs/grid";
 import { defineJobs, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
@@ -66,15 +66,11 @@ export const clustering: Experiment<Settings> = {
   id: "clustering",
   title: "The main paper's clusters: whether the Dirichlet knows the kernel",
   jobs: (settings, seed) =>
-    grid(
+    repeated(
       embeddings,
-      {},
-      {
-        seed,
-        seeds: settings.seeds,
-        settings: { tasks: settings.clusterTasks, points: settings.points },
-        needs: (_, each) => [trainAndScore.plan(processFit(settings, "nmdp"), each)],
-      },
+      { tasks: settings.clusterTasks, points: settings.points },
+      { seed, seeds: settings.seeds },
+      (each) => [trainAndScore.plan(processFit(settings, "nmdp"), each)],
     ),
   report(all) {
     const [{ settings, result }] = embeddings.among(all.records);
@@ -125,7 +121,7 @@ export const timings: Jobs<Omit<ModelSpec, "model"> & { steps: number; batchSize
       for (const [k, model] of models.entries()) {
         const timer = stepTimer();
         await model.train(() => tasks, { steps, learningRate: 1e-4, progress: false, onStep: timer.tick });
-        found[k].push(quantiles(timer.milliseconds(), [0.5])[0]);
+        found[k].push(median(timer.milliseconds()));
       }
     }
     return found;

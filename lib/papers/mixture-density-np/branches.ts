@@ -1,4 +1,4 @@
-import { panelGrid } from "../../benchmarks/samples";
+import { panelGrid } from "../../benchmarks/regression/samples";
 import { toDecimals, withoutXla } from "../../benchmarks/scoring";
 import { linspace, range } from "../../math/arrays";
 import { correlation } from "../../math/statistics";
@@ -108,12 +108,7 @@ export const branches: Experiment<Settings> = {
           "finds-two-modes",
           "With two branches, the NMDP beats one expert by at least 1, and its chance of the upper branch correlates with the true share at 0.8 or more.",
           [
-            beats(
-              all,
-              { model: "nmdp" },
-              { model: "a1" },
-              { label: "NMDP − A1", on: { metric: "logLikelihood" }, atLeast: 1 },
-            ),
+            beats(all, "nmdp", "a1", { label: "NMDP − A1", on: { metric: "logLikelihood" }, atLeast: 1 }),
             { label: "correlation", measured: all.where({ model: "nmdp", metric: "correlation" }), atLeast: 0.8 },
           ],
         ),

@@ -1,7 +1,7 @@
-import { IMAGE_LABELS } from "../../benchmarks/completion";
-import { trivialModel } from "../../benchmarks/references";
+import { IMAGE_LABELS } from "../../benchmarks/regression/completion";
+import { trivialModel } from "../../benchmarks/regression/references";
 import { rootOfMean, withoutXla } from "../../benchmarks/scoring";
-import { cosineRecipe } from "../../benchmarks/training";
+import { cosineRecipe, curveRows } from "../../benchmarks/training";
 import { range } from "../../math/arrays";
 import type { LossPoint } from "../../nn/training/checkpoint";
 import { logLikelihoodPerTarget } from "../../regression/metrics/log-likelihood";
@@ -77,7 +77,7 @@ export const trainAndScore: Jobs<FitSettings, Fit> = defineJobs<FitSettings, Fit
   },
   rows: ({ scores, curve }, settings) => [
     ...scoreRows(scores, settings, settings.mixture?.experts ? { experts: settings.mixture.experts } : {}),
-    ...curve.map(({ step, loss }) => ({ keys: { step }, metric: "watched", values: loss })),
+    ...curveRows("watched", curve),
   ],
 });
 

@@ -1,4 +1,4 @@
-import { TRIVIAL_LABEL } from "../../benchmarks/references";
+import { TRIVIAL_LABEL } from "../../benchmarks/regression/references";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
 import { scaleWeights } from "../../nn/module";

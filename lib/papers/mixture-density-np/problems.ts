@@ -1,8 +1,8 @@
-import { IMAGE_LABELS, labelOfView, viewOf } from "../../benchmarks/completion";
-import { imageSplit } from "../../benchmarks/images";
+import { standardisedBy } from "../../benchmarks/regression/columns";
+import { IMAGE_LABELS, labelOfView, viewOf } from "../../benchmarks/regression/completion";
+import { imageSplit } from "../../benchmarks/regression/images";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
-import { mean, standardDeviation } from "../../math/statistics";
 import type { Dimensions } from "../../regression/batch";
 import { loadMultiOutput, type MultiOutputName, rowTasks } from "../../regression/datasets/tabular";
 import { imageTask } from "../../regression/images/tasks";
@@ -84,12 +84,7 @@ async function tabular({ data, batchSize }: ProblemSpec, rng: Rng): Promise<Prob
   const table = await loadMultiOutput(data as MultiOutputName);
   const order = rng.shuffled(range(table.x.length));
   const [first, second] = [0.7, 0.8].map((share) => Math.floor(share * order.length));
-  const [x, y] = [table.x, table.y].map((rows) => {
-    const scales = rows[0]
-      .map((_, k) => order.slice(0, second).map((i) => rows[i][k]))
-      .map((column) => [mean(column), standardDeviation(column)]);
-    return rows.map((row) => row.map((value, k) => (value - scales[k][0]) / scales[k][1]));
-  });
+  const [x, y] = [table.x, table.y].map((rows) => standardisedBy(rows, order.slice(0, second)));
   const part = (some: number[]): Observations & NonNullable<Problem["rows"]> => ({
     x: some.map((i) => x[i]),
     y: some.map((i) => y[i]),

@@ -1,7 +1,7 @@
-import { completionFigure, IMAGE_LABELS, labelOfView, tileOf, viewOf } from "../../benchmarks/completion";
-import { type ImageSpec, imageSplit } from "../../benchmarks/images";
-import { withoutXla } from "../../benchmarks/scoring";
-import { argMax } from "../../math/arrays";
+import { bestOf, modelsOf } from "../../benchmarks/comparisons";
+import { completedTiles, completionFigure, IMAGE_LABELS, labelOfView } from "../../benchmarks/regression/completion";
+import { type ImageSpec, imageSplit } from "../../benchmarks/regression/images";
+import { rootOf, withoutXla } from "../../benchmarks/scoring";
 import type { Figure } from "../../plot/figure";
 import { loadRegressor } from "../../regression/load";
 import { beats, check, claim } from "../../runs/claims";
@@ -44,12 +44,8 @@ export const tables: Experiment<Settings> = {
       ],
     });
     const conditions = Object.entries(TABLES).flatMap(([data, name]) => {
-      const baselines = errors
-        .where({ job: trainAndScore.name })
-        .levels("model")
-        .filter((model) => model !== "nmdp");
-      const best =
-        baselines[argMax(baselines.map((model) => -(errors.where({ data, model }).summary()?.value ?? Infinity)))];
+      const baselines = modelsOf(errors, trainAndScore).filter((model) => model !== "nmdp");
+      const best = bestOf(errors.where({ data }), baselines, true);
       const margin = Number(MAIN_TABLES({ data, model: "best" })) - Number(MAIN_TABLES({ data, model: "nmdp" }));
       return nmdpLeads(errors, name, { data }, margin, [best ?? "best"]);
     });
@@ -66,12 +62,7 @@ export const tables: Experiment<Settings> = {
           "The NMDP's squared error is below 0.3 on SARCOS, and below that of predicting zero on WQ.",
           [
             { label: "SARCOS", measured: errors.where({ model: "nmdp", data: "sarcos" }), atMost: 0.3 },
-            beats(
-              errors,
-              { model: "zero" },
-              { model: "nmdp" },
-              { label: "zero − NMDP, WQ", on: { data: "water-quality" } },
-            ),
+            beats(errors, "zero", "nmdp", { label: "zero − NMDP, WQ", on: { data: "water-quality" } }),
           ],
         ),
       ],
@@ -86,8 +77,10 @@ export const completions: Jobs<ImageSpec, number[][]> = defineJobs({
   async run(spec, { needs }) {
     const model = loadRegressor(needs[0].modelPath);
     const { test } = await imageSplit(spec);
-    return VIEWS.map((view, i) => viewOf(test, i, view)).map(({ context, target }) =>
-      tileOf(spec.side, target.x, withoutXla(() => model.predict(context, target.x)).mean),
+    return completedTiles(
+      test,
+      VIEWS,
+      ({ context, target }) => withoutXla(() => model.predict(context, target.x)).mean,
     );
   },
 });
@@ -98,11 +91,9 @@ function pictureOf({ settings, result }: JobRecord<ImageSpec, number[][]>): () =
 }
 
 /** The root of the mean squared error, so that its error covers the images that the seeds share. */
-function rootOf(squares: Measurements): Measured {
+function rootOfSquares(squares: Measurements): Measured {
   const found = squares.summary();
-  if (!found) return undefined;
-  const value = Math.sqrt(found.value);
-  return { ...found, value, standardError: found.standardError && found.standardError / (2 * value) };
+  return found && rootOf(found);
 }
 
 const isClaimed = (data: string, model: string): boolean => data === "cifar10" && RIVALS.includes(model);
@@ -148,7 +139,7 @@ export const images: Experiment<Settings> = {
           id: "table-6",
           title: "Table 6: the error of the mean, given a tenth of the pixels",
           metric: "squaredError",
-          show: rootOf,
+          show: rootOfSquares,
           published: TABLE_6,
           comparable: ({ data }) => data !== "cifar10",
           notes: ["The published colour columns look like squared errors, not their roots. We have no SVHN."],

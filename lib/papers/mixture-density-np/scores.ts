@@ -1,5 +1,5 @@
 import { leads, type Match } from "../../benchmarks/comparisons";
-import { IMAGE_LABELS } from "../../benchmarks/completion";
+import { IMAGE_LABELS } from "../../benchmarks/regression/completion";
 import { unequalTrainingNote } from "../../benchmarks/training";
 import type { Condition } from "../../runs/claims";
 import type { Measurements, Query } from "../../runs/measurements";

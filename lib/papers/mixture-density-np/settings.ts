@@ -1,78 +1,48 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** For the fits that a claim rests on. */
-  seeds: number;
-  otherSeeds: number;
-  width: number;
-  heads: number;
-  learningRate: number;
-  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
-  guarded: boolean;
-  models: string[];
-  batchSize: number;
-  /** The most context points, and the most targets. */
-  points: number;
-  steps: number;
-  ablationSteps: number;
-  testBatches: number;
-  /** In their place, for the models that a claim compares. */
-  claimedSteps: number;
-  claimedAblationSteps: number;
-  claimedTestBatches: number;
-  /** Tasks of each kernel, for the embedding. */
-  clusterTasks: number;
-  tableSteps: number;
-  tableExperts: number;
-  images: string[];
-  imageModels: string[];
-  imageSide: number;
-  imageBatch: number;
-  /** The pixels that a training step scores. */
-  imageTargets: number;
-  imageSteps: number;
-  testImages: number;
-  /** In their place, for the NMDP and the TNP on CIFAR-10. */
-  claimedImageSteps: number;
-  claimedTestImages: number;
-  expertCounts: number[];
-  timedSteps: number;
-};
-
 const MODELS = ["maml", "cavia", "cnp", "anp", "convcnp", "tnp", "nmdp"];
 
 // The supplement does not say how long it trains, so the steps are ours.
-const paper: Settings = {
+const paper = {
+  /** For the fits that a claim rests on. */
   seeds: 5,
   otherSeeds: 5,
   width: 128,
   heads: 8,
   learningRate: 5e-4,
+  /** Warms the rate up, clips the gradient and starts the embedders and pooled models larger, as a short run needs. */
   guarded: false,
-  models: MODELS,
+  models: MODELS as string[],
   batchSize: 32,
+  /** The most context points, and the most targets. */
   points: 50,
   steps: 100_000,
   ablationSteps: 100_000,
   testBatches: 32,
+  /** In their place, for the models that a claim compares. */
   claimedSteps: 100_000,
   claimedAblationSteps: 100_000,
   claimedTestBatches: 32,
+  /** Tasks of each kernel, for the embedding. */
   clusterTasks: 333,
   tableSteps: 20_000,
   tableExperts: 15,
-  images: ["cifar10", "mnist", "emnist-balanced"],
-  imageModels: MODELS,
+  images: ["cifar10", "mnist", "emnist-balanced"] as string[],
+  imageModels: MODELS as string[],
   imageSide: 32,
   imageBatch: 16,
+  /** The pixels that a training step scores. */
   imageTargets: 1024,
   imageSteps: 100_000,
   testImages: 100,
+  /** In their place, for the NMDP and the TNP on CIFAR-10. */
   claimedImageSteps: 100_000,
   claimedTestImages: 100,
-  expertCounts: [5, 7, 9, 11, 13],
+  expertCounts: [5, 7, 9, 11, 13] as number[],
   timedSteps: 400,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

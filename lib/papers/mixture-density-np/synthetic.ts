@@ -67,9 +67,9 @@ export const processes: Experiment<Settings> = {
           ["rbf", "matern52"].flatMap((kernel) => overTnp(kernel, "logLikelihood", MAIN_GP)),
         ),
         check("between-cnp-and-gp", "The NMDP beats the CNP by at least 0.2 on RBF, and stays below the exact GP.", [
-          beats(likelihoods, nmdp, { model: "cnp" }, { label: "NMDP − CNP", on: { kernel: "rbf" }, atLeast: 0.2 }),
+          beats(likelihoods, nmdp, "cnp", { label: "NMDP − CNP", on: { kernel: "rbf" }, atLeast: 0.2 }),
           ...columns.map(([name, on]) =>
-            beats(likelihoods, nmdp, { model: "exact" }, { label: `NMDP − exact GP, ${name}`, on, atMost: 0 }),
+            beats(likelihoods, nmdp, "exact", { label: `NMDP − exact GP, ${name}`, on, atMost: 0 }),
           ),
         ]),
       ],

@@ -1,5 +1,5 @@
-import { IMAGE_LABELS } from "../../benchmarks/completion";
-import { TRIVIAL_LABEL } from "../../benchmarks/references";
+import { IMAGE_LABELS } from "../../benchmarks/regression/completion";
+import { TRIVIAL_LABEL } from "../../benchmarks/regression/references";
 import { cosineRecipe } from "../../benchmarks/training";
 import { lookUp } from "../../errors";
 import type { Rng } from "../../math/random";
@@ -11,7 +11,7 @@ import { convNp } from "../../regression/models/convolutional/conv-np";
 import { gnp } from "../../regression/models/pooled/gnp";
 import { anp } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
-import { grid } from "../../runs/grid";
+import { repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type ProblemSpec, trainingOf } from "./problems";
 import type { Settings } from "./settings";
@@ -127,6 +127,5 @@ export function planProbe<Own extends object>(
   seeds: { seed: number; seeds?: number },
 ): Job[] {
   const { model = "ndp" } = study;
-  const needs = model ? (_: object, seed: number): Job[] => [planTraining(settings, study, model, seed)] : undefined;
-  return grid(kind, {}, { ...seeds, settings: () => own, needs });
+  return repeated(kind, own, seeds, model ? (seed) => [planTraining(settings, study, model, seed)] : undefined);
 }

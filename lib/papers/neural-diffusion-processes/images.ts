@@ -1,6 +1,12 @@
-import { completionFigure, IMAGE_LABELS, tileOf, type View, viewOf } from "../../benchmarks/completion";
-import { type ImageSpec, imageSplit } from "../../benchmarks/images";
-import { trivialModel } from "../../benchmarks/references";
+import {
+  completedTiles,
+  completionFigure,
+  IMAGE_LABELS,
+  type View,
+  viewOf,
+} from "../../benchmarks/regression/completion";
+import { type ImageSpec, imageSplit } from "../../benchmarks/regression/images";
+import { trivialModel } from "../../benchmarks/regression/references";
 import { range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
@@ -44,9 +50,7 @@ export const completions: Jobs<ImageSpec & { images: number }, Completed> = defi
         }),
       );
     return {
-      tiles: VIEWS.map((view, i) => viewOf(test, i, view)).map((task) =>
-        tileOf(spec.side, task.target.x, sample(task)),
-      ),
+      tiles: completedTiles(test, VIEWS, sample),
       errors: { [LABELS.ndp]: errorsOf(meanOfFive), [LABELS.trivial]: errorsOf(trivial) },
     };
   },

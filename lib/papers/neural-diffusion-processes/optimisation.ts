@@ -1,6 +1,6 @@
-import { trivialModel } from "../../benchmarks/references";
-import { histogram, panelGrid } from "../../benchmarks/samples";
-import { toDecimals } from "../../benchmarks/scoring";
+import { trivialModel } from "../../benchmarks/regression/references";
+import { histogram, panelGrid } from "../../benchmarks/regression/samples";
+import { queryRows, toDecimals } from "../../benchmarks/scoring";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -66,8 +66,7 @@ export const searches: Jobs<Search, number[][]> = defineJobs({
       toDecimals(bayesianOptimisation(rng.split(i), at, surrogate, options).lowest.map((value) => value - minimum)),
     );
   },
-  rows: (regrets: number[][]) =>
-    regrets[0].map((_, query) => ({ keys: { query }, metric: "regret", values: regrets.map((each) => each[query]) })),
+  rows: (regrets: number[][]) => queryRows("regret", regrets),
 });
 
 function regretConditions(final: Measurements, objective: string): Condition[] {

@@ -6,11 +6,11 @@ import {
   histogram,
   NO_CONTEXT,
   panelGrid,
-} from "../../benchmarks/samples";
+} from "../../benchmarks/regression/samples";
 import { toDecimals, withoutXla } from "../../benchmarks/scoring";
 import { argMax, geomspace, linspace, range, softmax, sum } from "../../math/arrays";
 import { normalLogDensity } from "../../math/special";
-import { mean, quantiles, standardDeviation } from "../../math/statistics";
+import { mean, median, standardDeviation } from "../../math/statistics";
 import { matern32, rbf } from "../../regression/kernels";
 import { loadRegressor } from "../../regression/load";
 import { gaussianProcess } from "../../regression/models/gaussian-process";
@@ -153,7 +153,7 @@ export const scales: Jobs<{ points: number; samples: number }, Scales[]> = defin
   },
   rows: (all: Scales[]) =>
     all.flatMap(({ logs, exact }, k) =>
-      rowsOf({ sd: standardDeviation(logs), median: quantiles(logs, [0.5])[0], exact }, { seen: CONTEXTS[k] }),
+      rowsOf({ sd: standardDeviation(logs), median: median(logs), exact }, { seen: CONTEXTS[k] }),
     ),
 });
 

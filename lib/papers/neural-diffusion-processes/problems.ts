@@ -1,5 +1,5 @@
-import { IMAGE_LABELS } from "../../benchmarks/completion";
-import { imageSplit } from "../../benchmarks/images";
+import { IMAGE_LABELS } from "../../benchmarks/regression/completion";
+import { imageSplit } from "../../benchmarks/regression/images";
 import { lookUp } from "../../errors";
 import { linspace, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";

@@ -1,6 +1,6 @@
 import { leads } from "../../benchmarks/comparisons";
-import { exactGp, oracle, trivialModel } from "../../benchmarks/references";
-import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/samples";
+import { exactGp, oracle, trivialModel } from "../../benchmarks/regression/references";
+import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/regression/samples";
 import { PER_TARGET, type Scorable, scoresByTask, withoutXla } from "../../benchmarks/scoring";
 import { hostKey, tf, toTensors, withCompileMode } from "../../engine";
 import { linspace, range } from "../../math/arrays";
@@ -197,8 +197,8 @@ export const regression: Experiment<Settings> = {
           "between-the-gps",
           "On SE with one input, the NDP beats the GP without correlations by at least 0.4, and stays below the exact GP.",
           [
-            beats(one, { model: "ndp" }, { model: "diagonal" }, { label: "NDP − diagonal GP", atLeast: 0.4 }),
-            beats(one, { model: "ndp" }, { model: "exact" }, { label: "NDP − exact GP", atMost: 0 }),
+            beats(one, "ndp", "diagonal", { label: "NDP − diagonal GP", atLeast: 0.4 }),
+            beats(one, "ndp", "exact", { label: "NDP − exact GP", atMost: 0 }),
           ],
         ),
         check("near-the-exact-denoiser", "Its loss comes within 15% of the exact denoiser's.", [

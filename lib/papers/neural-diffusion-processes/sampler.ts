@@ -1,6 +1,6 @@
-import { type Curves, curvePanels, curvesOf, panelGrid } from "../../benchmarks/samples";
+import { type Curves, curvePanels, curvesOf, panelGrid } from "../../benchmarks/regression/samples";
 import { linspace, range } from "../../math/arrays";
-import { type Estimate, jackknife, mean, quantiles, standardDeviation } from "../../math/statistics";
+import { type Estimate, jackknife, mean, median, standardDeviation } from "../../math/statistics";
 import { cosineDiffusion } from "../../nn/generative/schedules";
 import { chart, type Series } from "../../plot/charts";
 import { normalDivergence, posteriorLaw, repaintLaw } from "../../regression/generative/exact";
@@ -87,7 +87,7 @@ export const resampling: Experiment<Settings> = {
 const STATISTICS: Record<string, (values: number[]) => number> = {
   mean,
   variance: (values) => standardDeviation(values) ** 2,
-  median: (values) => quantiles(values, [0.5])[0],
+  median: (values) => median(values),
 };
 const SETS = 5;
 

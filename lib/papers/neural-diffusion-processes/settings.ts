@@ -1,113 +1,69 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** For the fits that a claim rests on. */
-  seeds: number;
-  otherSeeds: number;
-  /** For Figures 3 and 4, and for Figure 6. */
-  priorSeeds: number;
-  searchSeeds: number;
-  width: number;
-  heads: number;
-  /** 0 takes each experiment's own value in the paper, here and for the levels of noise. */
-  depth: number;
-  levels: number;
-  resamplings: number;
-  /** 0 takes the paper's schedule, which peaks at 0.001. */
-  learningRate: number;
-  /** For the NDP and the GNP in Table 1: with one input, and with more. */
-  regressionSteps: number[];
-  /** For Figures 3 and 7. */
-  steps: number;
-  searchSteps: number;
-  /** For the other baselines of Table 1, and for Figure 1. */
-  otherSteps: number;
-  stepSteps: number;
-  kernels: string[];
-  inputs: number[];
-  /** Those at which the NDP and the GNP get `seeds`, on SE. */
-  claimedInputs: number[];
-  baselines: string[];
-  /** The inputs lie within ± this. */
-  reach: number;
-  targets: number;
-  /** The most context points, for each input. */
-  contextPerInput: number;
-  /** With one input, and with more. */
-  testTasks: number;
-  otherTestTasks: number;
-  /** The samples to which a normal is fitted. */
-  draws: number;
-  /** Tasks for the sampler's exact divergence. */
-  exactTasks: number;
-  exactTargets: number;
-  /** Of each function, outside Table 1 and the optimisation. */
-  points: number;
-  stepSamples: number;
-  scaleSamples: number;
-  consistencyRepeats: number;
-  consistencySamples: number;
-  /** 0 keeps an image's own size. */
-  imageSide: number;
-  imageBatch: number;
-  imageSteps: number;
-  testImages: number;
-  objectives: string[];
-  searchPoints: number;
-  candidates: number;
-  queries: number;
-  searches: number;
-  searchBatch: number;
-  /** The most points of a function whose inputs diffuse too. */
-  jointPoints: number;
-};
-
-const paper: Settings = {
   seeds: 1,
   otherSeeds: 1,
+  /** For Figures 3 and 4, and for Figure 6. */
   priorSeeds: 1,
   searchSeeds: 1,
   width: 64,
   heads: 8,
+  /** 0 takes each experiment's own value in the paper, here and for the levels of noise. */
   depth: 0,
   levels: 0,
   resamplings: 5,
+  /** 0 takes the paper's schedule, which peaks at 0.001. */
   learningRate: 0,
-  regressionSteps: [128_000, 128_000],
+  /** For the NDP and the GNP in Table 1: with one input, and with more. */
+  regressionSteps: [128_000, 128_000] as number[],
+  /** For Figures 3 and 7. */
   steps: 128_000,
   searchSteps: 128_000,
+  /** For the other baselines of Table 1, and for Figure 1. */
   otherSteps: 128_000,
   stepSteps: 128_000,
-  kernels: ["rbf", "matern52"],
-  inputs: [1, 2, 3],
-  claimedInputs: [1, 2],
-  baselines: ["gnp", "convnp", "anp", "convcnp"],
+  kernels: ["rbf", "matern52"] as string[],
+  inputs: [1, 2, 3] as number[],
+  /** Those at which the NDP and the GNP get `seeds`, on SE. */
+  claimedInputs: [1, 2] as number[],
+  baselines: ["gnp", "convnp", "anp", "convcnp"] as string[],
+  /** The inputs lie within ± this. */
   reach: 2,
   targets: 50,
+  /** The most context points, for each input. */
   contextPerInput: 10,
+  /** With one input, and with more. */
   testTasks: 128,
   otherTestTasks: 128,
+  /** The samples to which a normal is fitted. */
   draws: 128,
+  /** Tasks for the sampler's exact divergence. */
   exactTasks: 32,
   exactTargets: 50,
+  /** Of each function, outside Table 1 and the optimisation. */
   points: 100,
   stepSamples: 512,
   scaleSamples: 256,
   consistencyRepeats: 20,
   consistencySamples: 128,
+  /** 0 keeps an image's own size. */
   imageSide: 0,
   imageBatch: 32,
   // 100 epochs of MNIST's 60,000 training images.
   imageSteps: 187_500,
   testImages: 32,
-  objectives: ["hartmann-3", "rastrigin-4", "ackley-5", "hartmann-6"],
+  objectives: ["hartmann-3", "rastrigin-4", "ackley-5", "hartmann-6"] as string[],
   searchPoints: 256,
   candidates: 128,
   queries: 100,
   searches: 5,
   searchBatch: 32,
+  /** The most points of a function whose inputs diffuse too. */
   jointPoints: 100,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

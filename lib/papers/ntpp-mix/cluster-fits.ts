@@ -1,3 +1,4 @@
+import { toDigits } from "../../benchmarks/scoring";
 import { fitMixture } from "../../events/clustering/fit-mixture";
 import { type EventMixture, eventMixture, logLikelihoodsUnder } from "../../events/clustering/mixture";
 import { trainMixture } from "../../events/clustering/train-mixture";
@@ -6,7 +7,7 @@ import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import { fitHawkes } from "../../events/models/hawkes-fit";
 import type { EventSequence } from "../../events/sequence";
-import { argMax, distinct, linspace, significant } from "../../math/arrays";
+import { argMax, distinct, linspace } from "../../math/arrays";
 import { adjustedRandIndex, purity } from "../../math/clustering/agreement";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
@@ -169,9 +170,7 @@ export const clusterings: Jobs<ClusterSettings, ClusterResult> = defineJobs({
       intensities:
         settings.subset > 0
           ? []
-          : model.components.map((each) =>
-              intensityAt(each, FORTNIGHT, FORTNIGHT_TIMES).map((rate) => significant(rate, 3)),
-            ),
+          : model.components.map((each) => toDigits(intensityAt(each, FORTNIGHT, FORTNIGHT_TIMES))),
     };
     return { found, real };
   },

@@ -1,7 +1,5 @@
 import { distinct } from "../../math/arrays";
 import { beats, beatsTrivial, type Comparison, type Condition } from "../../runs/claims";
-import { grid } from "../../runs/grid";
-import type { Job } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import { type ClusterSettings, clusterings } from "./cluster-fits";
 import { isReal, PROCESSES } from "./data";
@@ -42,10 +40,6 @@ export function clusterSettings(
   return { ...shared, ...own, ...changes };
 }
 
-export function planRuns(own: ClusterSettings, seed: number, seeds: number): Job[] {
-  return grid(clusterings, {}, { seed, seeds, settings: own });
-}
-
 /** Says which runs have `count` sequences, and so are larger than the settings that the table states. */
 export function largerNote({ records }: Measurements, count: number | undefined): string[] {
   const large = clusterings.among(records, { count, width: LARGE.clustering.width }).map(({ settings }) => settings);
@@ -66,6 +60,6 @@ export function clusteringLead(all: Measurements, winner: string, rival: string,
     ...beatsTrivial(subjectOf(model), all.where({ ...comparison.on, model, metric: "rand" })),
     subjects: [subjectOf(model)],
   }));
-  const lead = beats(all, { model: winner }, { model: rival }, comparison);
+  const lead = beats(all, winner, rival, comparison);
   return [{ ...lead, subjects: [winner, rival].map(subjectOf) }, ...premises];
 }

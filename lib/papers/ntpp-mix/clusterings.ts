@@ -2,7 +2,7 @@ import { dot, sum } from "../../math/arrays";
 import { heatmap, panels } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
-import { combinations } from "../../runs/grid";
+import { combinations, repeated } from "../../runs/grid";
 import type { Job } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
@@ -10,7 +10,7 @@ import { type Measured, quantileOf } from "../../runs/summary";
 import type { ResultTable } from "../../runs/tables";
 import { type PivotOptions, pivot, swept } from "../../runs/views";
 import { CEILING, clusterings } from "./cluster-fits";
-import { clusteringLead, clusterSettings, firstProcesses, largerNote, planRuns } from "./cluster-plans";
+import { clusteringLead, clusterSettings, firstProcesses, largerNote } from "./cluster-plans";
 import { TABLE_2_PURITY, TABLE_2_RAND, TABLE_4 } from "./published";
 import { LARGE, type Settings } from "./settings";
 
@@ -85,21 +85,16 @@ function claims(all: Measurements): Claim[] {
       [2, 3].flatMap((classes) => [
         { label: `purity with ${classes}`, measured: median(classes, "purity"), atLeast: 0.95 },
         { label: `ARI with ${classes}`, measured: median(classes, "rand"), atLeast: 0.85 },
-        beats(
-          all,
-          recurrent,
-          { model: CEILING },
-          {
-            label: `purity above the truth's with ${classes}`,
-            on: { classes, metric: "purity" },
-            atMost: 0.01,
-          },
-        ),
+        beats(all, recurrent, CEILING, {
+          label: `purity above the truth's with ${classes}`,
+          on: { classes, metric: "purity" },
+          atMost: 0.01,
+        }),
       ]),
     ),
     check("five-classes", "With 5 classes, RMTPP-MIX reaches an ARI of 0.8, and beats HKS+BGM by 0.3.", [
       { label: "ARI", measured: all.where(recurrent, five), atLeast: 0.8 },
-      beats(all, recurrent, { model: "HKS+BGM" }, { label: "lead over HKS+BGM", on: five, atLeast: 0.3 }),
+      beats(all, recurrent, "HKS+BGM", { label: "lead over HKS+BGM", on: five, atLeast: 0.3 }),
     ]),
   ];
 }
@@ -115,7 +110,7 @@ export const synthetic: Experiment<Settings> = {
     const planRow = (method: string, sets: string[], large: boolean): Job[] => {
       const own = large ? { ...settings, ...LARGE.clustering } : settings;
       const seeds = method === "SAHP-MIX" || method === "FATPP-MIX" ? own.otherSeeds : own.seeds;
-      return planRuns(clusterSettings(own, method, sets, { restarts: own.restarts }), seed, seeds);
+      return repeated(clusterings, clusterSettings(own, method, sets, { restarts: own.restarts }), { seed, seeds });
     };
     const largeCounts = settings.largeClusterings.map((row) => parse(row)[1].length);
     return [
@@ -156,7 +151,10 @@ export const selection: Experiment<Settings> = {
     settings.selections.flatMap((row) => {
       const [method, sets] = parse(row);
       const own = settings.largeSelections.includes(row) ? { ...settings, ...LARGE.selection } : settings;
-      return planRuns(clusterSettings(own, method, sets, { clusters: 2 * sets.length }), seed, settings.selectionRuns);
+      return repeated(clusterings, clusterSettings(own, method, sets, { clusters: 2 * sets.length }), {
+        seed,
+        seeds: settings.selectionRuns,
+      });
     }),
   report(all) {
     const title = "Table 4: clusters that are left";

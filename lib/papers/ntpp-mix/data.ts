@@ -1,4 +1,4 @@
-import { sampleOf } from "../../benchmarks/event-samples";
+import { sampleOf } from "../../benchmarks/events/samples";
 import { lookUp } from "../../errors";
 import type { ClassicalModel } from "../../events/classical";
 import { loadBenchmark, loadStockMoves } from "../../events/data/benchmarks";

@@ -1,18 +1,19 @@
-import { PER_SEQUENCE } from "../../benchmarks/event-units";
+import { PER_SEQUENCE } from "../../benchmarks/events/units";
 import { range } from "../../math/arrays";
 import { adjustedRandIndex } from "../../math/clustering/agreement";
 import { jackknife, mean } from "../../math/statistics";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { rug } from "../../plot/series";
 import { beats, type Claim, type Condition, claim } from "../../runs/claims";
-import { grid } from "../../runs/grid";
+import { grid, repeated } from "../../runs/grid";
 import type { Job } from "../../runs/job";
 import type { Measurements, Query } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import type { Summary } from "../../runs/summary";
 import { entries, pivot } from "../../runs/views";
 import { clusterings, FORTNIGHT, FORTNIGHT_TIMES } from "./cluster-fits";
-import { clusterSettings, largerNote, planRuns } from "./cluster-plans";
+import { clusterSettings, largerNote } from "./cluster-plans";
 import { catalogueSets, WHOLE_DAYS } from "./data";
 import { ON_STOCK } from "./published";
 import { LARGE, type Settings } from "./settings";
@@ -23,7 +24,7 @@ function planReal(settings: Settings, seed: number, method: string, set: string)
   const own = clusterSettings(settings, method, [set]);
   const subsets = range(JUDGED.includes(method) ? settings.stabilityRuns : 0).map((run) => run + 1);
   return [
-    ...planRuns(own, seed, settings.otherSeeds),
+    ...repeated(clusterings, own, { seed, seeds: settings.otherSeeds }),
     ...grid(clusterings, { subset: subsets }, { seed, settings: own }),
   ];
 }
@@ -49,7 +50,7 @@ function stability({ records }: Measurements, { model, data }: Query, rival?: st
 function stockClaim(all: Measurements): Claim {
   const data = WHOLE_DAYS;
   const lead = (label: string, metric: string): Condition =>
-    beats(all, { model: "FATPP-MIX" }, { model: "DMHP" }, { label, on: { data, metric }, published: ON_STOCK });
+    beats(all, "FATPP-MIX", "DMHP", { label, on: { data, metric }, published: ON_STOCK });
   return claim("stock", "On Stock, FATPP-MIX has a higher log-likelihood than DMHP, and steadier clusters.", [
     lead("lead in log-likelihood, on whole days", "assigned"),
     { ...lead("lead in stability", "stability"), measured: stability(all, { model: "FATPP-MIX", data }, "DMHP") },
@@ -64,8 +65,8 @@ function clusterIntensities(all: Measurements): Figure {
     x: FORTNIGHT_TIMES,
     y,
   }));
-  const x = Array.from(FORTNIGHT.times);
-  return chart([...lines, { name: "events", x, y: x.map(() => 0), style: "rug", look: "ink" }], {
+
+  return chart([...lines, { ...rug("events", FORTNIGHT.times), look: "ink" }], {
     title: `Figure 5: the clusters of ${method} on Stock, after the same made-up events`,
     x: { title: "days" },
     y: { title: "intensity (events a day)" },

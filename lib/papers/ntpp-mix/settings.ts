@@ -1,111 +1,66 @@
 import { distinct } from "../../math/arrays";
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** For the rows that a claim rests on, and for the others. */
-  seeds: number;
-  otherSeeds: number;
-  /** Of simulated data and of real data. */
-  width: number;
-  realWidth: number;
-  learningRate: number;
-  realLearningRate: number;
-  /** A cosine schedule with clipping, in place of a constant rate. */
-  cosine: boolean;
-  batchSize: number;
-  /** S: the points of the sampled integral in each gap. */
-  samples: number;
-  /** Of each real set, unless it is 0. */
-  realSequences: number;
-
-  singleModels: string[];
-  singleData: string[];
-  singleSequences: number;
-  singleEpochs: number;
-  /** Whether Table 1 has fits of its own to all the data. Otherwise it scores Table 7's on their training part. */
-  wholeFits: boolean;
-
-  perClass: number;
-  epochs: number;
-  /** For FATPP-MIX on simulated data. */
-  attentiveEpochs: number;
-  pretrainingEpochs: number;
-  stepsPerBatch: number;
-  /** Of EM in Table 2. The best bound is kept. */
-  restarts: number;
-  /** η on simulated data. At 0 it is the batch's share of the sequences. */
-  weightRate: number;
-  /** Each is a method and the true number of clusters, as in `DMHP 3`. */
-  clusterings: string[];
-  selections: string[];
-  selectionRuns: number;
-  realData: string[];
-  realMethods: string[];
-  realClusters: number;
-  stabilityRuns: number;
-
-  /** These rows of Tables 2 and 4, these sets of Table 7, and Stock's whole days get the sizes of `LARGE`. */
-  largeClusterings: string[];
-  largeSelections: string[];
-  largeSingleData: string[];
-  largeStock: boolean;
-
-  sampleCounts: number[];
-  dataSizes: number[];
-  sweepMethod: string;
-  sweepClasses: number;
-  sweepSteps: number[];
-  sweepBatches: number[];
-  sweepRates: number[];
-};
-
 const TWO_STEP: string[] = ["HKS+BGM", "ADM4+BGM", "NPHC+BGM", "DIS+SC"];
 const JOINT = ["DMHP", "RMTPP-MIX", "SAHP-MIX", "FATPP-MIX"];
 const crossed = (methods: string[], classes: number[]): string[] =>
   methods.flatMap((method) => classes.map((count) => `${method} ${count}`));
 
-const paper: Settings = {
+const paper = {
+  /** For the rows that a claim rests on, and for the others. */
   seeds: 5,
   otherSeeds: 5,
+  /** Of simulated data and of real data. */
   width: 32,
   realWidth: 64,
   learningRate: 5e-3,
   realLearningRate: 5e-4,
+  /** A cosine schedule with clipping, in place of a constant rate. */
   cosine: false,
   batchSize: 128,
+  /** S: the points of the sampled integral in each gap. */
   samples: 10,
+  /** Of each real set, unless it is 0. */
   realSequences: 0,
-  singleModels: ["RMTPP", "THP", "SAHP", "LogNormMix", "AMDN", "FATPP"],
-  singleData: ["Homo", "In-homo", "Inhibit", "Excite", "In&Ex", "Stock", "Taobao"],
+  singleModels: ["RMTPP", "THP", "SAHP", "LogNormMix", "AMDN", "FATPP"] as string[],
+  singleData: ["Homo", "In-homo", "Inhibit", "Excite", "In&Ex", "Stock", "Taobao"] as string[],
   singleSequences: 4000,
   singleEpochs: 100,
+  /** Whether Table 1 has fits of its own to all the data. Otherwise it scores Table 7's on their training part. */
   wholeFits: true,
   perClass: 4000,
   epochs: 100,
+  /** For FATPP-MIX on simulated data. */
   attentiveEpochs: 50,
   pretrainingEpochs: 5,
   stepsPerBatch: 5,
+  /** Of EM in Table 2. The best bound is kept. */
   restarts: 1,
+  /** η on simulated data. At 0 it is the batch's share of the sequences. */
   weightRate: 0.01,
-  clusterings: crossed([...TWO_STEP, ...JOINT], [2, 3, 4, 5]),
-  selections: crossed(JOINT, [2, 3, 4, 5]),
+  /** Each is a method and the true number of clusters, as in `DMHP 3`. */
+  clusterings: crossed([...TWO_STEP, ...JOINT], [2, 3, 4, 5]) as string[],
+  selections: crossed(JOINT, [2, 3, 4, 5]) as string[],
   selectionRuns: 10,
-  realData: ["Stock", "Taobao"],
-  realMethods: ["HKS+BGM", "ADM4+BGM", ...JOINT],
+  realData: ["Stock", "Taobao"] as string[],
+  realMethods: ["HKS+BGM", "ADM4+BGM", ...JOINT] as string[],
   realClusters: 3,
   stabilityRuns: 10,
-  largeClusterings: [],
-  largeSelections: [],
-  largeSingleData: [],
+  /** These rows of Tables 2 and 4, these sets of Table 7, and Stock's whole days get the sizes of `LARGE`. */
+  largeClusterings: [] as string[],
+  largeSelections: [] as string[],
+  largeSingleData: [] as string[],
   largeStock: false,
-  sampleCounts: [1, 5, 10, 15, 20],
-  dataSizes: [5000, 10_000, 15_000, 20_000],
+  sampleCounts: [1, 5, 10, 15, 20] as number[],
+  dataSizes: [5000, 10_000, 15_000, 20_000] as number[],
   sweepMethod: "FATPP-MIX",
   sweepClasses: 5,
-  sweepSteps: [1, 3, 5, 7],
-  sweepBatches: [64, 128, 256, 512],
-  sweepRates: [0.1, 0.05, 0.01, 0.0064, 0.001],
+  sweepSteps: [1, 3, 5, 7] as number[],
+  sweepBatches: [64, 128, 256, 512] as number[],
+  sweepRates: [0.1, 0.05, 0.01, 0.0064, 0.001] as number[],
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,10 +1,11 @@
-import { EVENT_REFERENCES } from "../../benchmarks/event-references";
-import { stepTimer } from "../../benchmarks/probes";
+import { EVENT_REFERENCES } from "../../benchmarks/events/references";
+import { stepTimer, ticking } from "../../benchmarks/probes";
+import { toDigits } from "../../benchmarks/scoring";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
 import { intensityAt } from "../../events/metrics/residuals";
 import type { EventModel } from "../../events/model";
 import { type EventSequence, gapsOf } from "../../events/sequence";
-import { linspace, range, significant, sum } from "../../math/arrays";
+import { linspace, range, sum } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { defineJobs, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
@@ -63,8 +64,8 @@ function beside(truth: EventModel, model: EventModel, test: EventSequence[]): Si
   return {
     error: mean(ours.flatMap((curve, i) => curve.map((rate, k) => (rate - exact[i][k]) ** 2))),
     turns: ours.filter(turns).length,
-    times: times.map((time) => significant(time, 4)),
-    total: intensityAt(model, test[0], times).map((rate) => significant(rate, 3)),
+    times: toDigits(times, 4),
+    total: toDigits(intensityAt(model, test[0], times)),
   };
 }
 
@@ -85,17 +86,13 @@ export const singles: Jobs<SingleSettings, SingleResult> = defineJobs({
     else if (settings.model !== TRUTH) {
       const network = buildModel(job.rng.split("model"), settings.model, marks, settings);
       const steps = settings.epochs * Math.ceil(training.length / settings.batchSize);
-      const plan = job.training();
+
       await network.train(training, {
         ...trainingOf(settings),
-        ...plan,
+        ...ticking(job, timer),
         steps,
         validation: settings.whole ? undefined : sequences.slice(first, second),
         validateEvery: Math.ceil(steps / (settings.validations ?? (settings.cosine ? 2 : 20))),
-        onStep(done, all) {
-          timer.tick();
-          plan.onStep?.(done, all);
-        },
       });
       job.keep(network);
       model = network;

@@ -1,5 +1,5 @@
 import { leadsOverAll } from "../../benchmarks/comparisons";
-import { PER_SEQUENCE } from "../../benchmarks/event-units";
+import { PER_SEQUENCE } from "../../benchmarks/events/units";
 import { simulate } from "../../events/model";
 import { sum } from "../../math/arrays";
 import { random } from "../../math/random";
@@ -52,7 +52,7 @@ function claims(all: Measurements): Claim[] {
     check(
       "homogeneous",
       "On Homo, every model is within 0.5 of the true process on the same sequences.",
-      models.map((model) => beats(all, { model }, { model: TRUTH }, { label: model, ...nearTruth })),
+      models.map((model) => beats(all, model, TRUTH, { label: model, ...nearTruth })),
     ),
     check(
       "turning",

@@ -1,11 +1,11 @@
 import { linspace } from "../../math/arrays";
 import { chart } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
-import { combinations } from "../../runs/grid";
+import { combinations, repeated } from "../../runs/grid";
 import type { Experiment } from "../../runs/paper";
 import { commonest, type Entry, entries, pivot, swept } from "../../runs/views";
 import { clusterings } from "./cluster-fits";
-import { clusterSettings, firstProcesses, planRuns } from "./cluster-plans";
+import { clusterSettings, firstProcesses } from "./cluster-plans";
 import { TABLES_8_TO_10 } from "./published";
 import type { Settings } from "./settings";
 
@@ -22,11 +22,10 @@ export const sweeps: Experiment<Settings> = {
     ];
     const sets = firstProcesses(settings.sweepClasses);
     return changes.flatMap((change) =>
-      planRuns(
-        clusterSettings(settings, settings.sweepMethod, sets, { ...change, watched: true }),
+      repeated(clusterings, clusterSettings(settings, settings.sweepMethod, sets, { ...change, watched: true }), {
         seed,
-        settings.otherSeeds,
-      ),
+        seeds: settings.otherSeeds,
+      }),
     );
   },
   report(all) {

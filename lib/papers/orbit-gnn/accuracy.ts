@@ -19,7 +19,7 @@ const STAND_IN =
 function lead(all: Measurements, [winner, rival, bounds]: Match): Condition {
   const on = { metric: "graph", part: "test" };
   const published = TABLE_1[all.levels("data")[0]];
-  return beats(all, { model: winner }, { model: rival }, { label: `${winner} − ${rival}`, on, published, ...bounds });
+  return beats(all, winner, rival, { label: `${winner} − ${rival}`, on, published, ...bounds });
 }
 
 /** Test leads, given that each model solves more training graphs than the commonest label does. */

@@ -1,3 +1,4 @@
+import { memoised } from "../../benchmarks/loading";
 import { toDecimals } from "../../benchmarks/scoring";
 import type { Example } from "../../graphs/graph";
 import { maxOrbitExamples } from "../../graphs/max-orbit";
@@ -34,22 +35,19 @@ interface DataSpec {
   molecules: number;
 }
 
-const made = new Map<string, Promise<Example[]>>();
+/** Every split and model has the same graphs. */
+const buildExamples = memoised(async (data: string, graphs: number, molecules: number): Promise<Example[]> => {
+  if (data === BIOISOSTERE) return loadBioisosteres();
+  const all = (await loadSmallMolecules()).slice(0, molecules || undefined);
+  const pool = data === TWO && molecules === 0 ? all.filter(({ labels }) => labels.length === 9) : all;
+  return maxOrbitExamples(random(0).split("labels"), random(0).shuffled(pool), {
+    distinct: data === TWO ? 2 : 6,
+    count: graphs,
+  });
+});
 
-/** Every split and model has the same graphs, so a worker builds them once. */
-function examplesOf({ data, graphs, molecules }: DataSpec): Promise<Example[]> {
-  const build = async (): Promise<Example[]> => {
-    if (data === BIOISOSTERE) return loadBioisosteres();
-    const all = (await loadSmallMolecules()).slice(0, molecules || undefined);
-    const pool = data === TWO && molecules === 0 ? all.filter(({ labels }) => labels.length === 9) : all;
-    return maxOrbitExamples(random(0).split("labels"), random(0).shuffled(pool), {
-      distinct: data === TWO ? 2 : 6,
-      count: graphs,
-    });
-  };
-  const key = JSON.stringify([data, graphs, molecules]);
-  return made.set(key, made.get(key) ?? build()).get(key) as Promise<Example[]>;
-}
+const examplesOf = ({ data, graphs, molecules }: DataSpec): Promise<Example[]> =>
+  buildExamples(data, graphs, molecules);
 
 function splitOf(examples: Example[], seed: number): { training: Example[]; test: Example[] } {
   const order = random(seed).split("split").shuffled(examples);

@@ -1,35 +1,24 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  splits: number;
-  /** In their place: for Orbit-Indiv and Unique-ID on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
-  headlineSplits: number;
-  orbitSplits: number;
-  /** On Bioisostere, and on the Max-Orbit tasks. */
-  epochs: number;
-  orbitEpochs: number;
-  batchSize: number;
-  learningRate: number;
-  /** Of each Max-Orbit task. */
-  graphs: number;
-  /** How many of the small molecules the tasks are drawn from, and orbit-1-WL is checked on. 0 is all of them. */
-  molecules: number;
-  /** The losses that are tried beside each table's own, for the models that they can change. */
-  otherLossModels: string[];
-};
-
-const paper: Settings = {
+const paper = {
   splits: 10,
+  /** In their place: for Orbit-Indiv and Unique-ID on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
   headlineSplits: 10,
   orbitSplits: 10,
+  /** On Bioisostere, and on the Max-Orbit tasks. */
   epochs: 8000,
   orbitEpochs: 8000,
   batchSize: 1,
   learningRate: 1e-4,
+  /** Of each Max-Orbit task. */
   graphs: 1000,
+  /** How many of the small molecules the tasks are drawn from, and orbit-1-WL is checked on. 0 is all of them. */
   molecules: 0,
-  otherLossModels: ["GCN", "Unique-ID", "RNI", "Orbit-Indiv"],
+  /** The losses that are tried beside each table's own, for the models that they can change. */
+  otherLossModels: ["GCN", "Unique-ID", "RNI", "Orbit-Indiv"] as string[],
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,6 +1,7 @@
 import { leads, type Match } from "../../benchmarks/comparisons";
 import { linspace, range } from "../../math/arrays";
 import { chart, type Series } from "../../plot/charts";
+import { observed } from "../../plot/series";
 import { rbf } from "../../regression/kernels";
 import { kernelDescent } from "../../regression/models/descent/descent";
 import { type Claim, check, claim } from "../../runs/claims";
@@ -154,7 +155,7 @@ export const idea: Experiment<Settings> = {
     const series: Series[] = [
       ...result.curves.map((y, i) => ({ name: `M = ${STEPS[i]}`, x: GRID, y })),
       { name: "the true function", x: GRID, y: GRID.map(Math.sin), look: "ink" },
-      { name: "the set", x: result.x, y: result.x.map(Math.sin), style: "points", look: "ink" },
+      observed("the set", { x: result.x, y: result.x.map(Math.sin) }),
     ];
     const unit = "root mean square, at the set's points";
     const table = pivot(all, {

@@ -4,6 +4,7 @@ import { mean } from "../../math/statistics";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
 import { plotPairs } from "../../plot/posterior";
+import { band, observed } from "../../plot/series";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import { combinations } from "../../runs/grid";
 import type { JobRecord } from "../../runs/job";
@@ -139,11 +140,10 @@ function trainingTable(all: Measurements): ResultTable {
 
 function prediction({ settings, result }: JobRecord<FitSettings, Fit>): Figure {
   const { x = [], y = [], seenX = [], seenY = [], at = [], mean: centres = [], sd = [] } = result.picture ?? {};
-  const [lower, upper] = [-2, 2].map((z) => centres.map((value, i) => value + z * sd[i]));
   const series: Series[] = [
-    { name: "mean ± 2 sd", x: at, y: centres, lower, upper },
+    { name: "mean ± 2 sd", ...band(at, centres, sd, 2) },
     { name: "targets", x, y, style: "points", look: 1 },
-    { name: "context", x: seenX, y: seenY, style: "points", look: "ink" },
+    observed("context", { x: seenX, y: seenY }),
   ];
   return chart(series, {
     title: `${settings.model}, ${settings.pool} sets`,
@@ -212,9 +212,7 @@ function predictionClaims(all: Measurements): Claim[] {
       "On the sinusoid, PDS is at most 0.1 behind a TNP-D with ten times the data sets, whether data or steps limit them.",
       [deficit("sinusoid", fewer, more, 0.1)],
     ),
-    check("exact-is-best", "On the GP, PDS does not beat the exact answer.", [
-      beats(all, { model: "PDS" }, { model: EXACT }, onGp),
-    ]),
+    check("exact-is-best", "On the GP, PDS does not beat the exact answer.", [beats(all, "PDS", EXACT, onGp)]),
   ];
 }
 
@@ -295,12 +293,7 @@ export const parameters: Experiment<Settings> = {
       "On the sinusoid, PDS beats the prior by 1 nat, is at most 0.1 behind ACE, and finds the slope from 10 points.",
       [
         { label: "prior − PDS", measured: ours("nll").map((nll) => PRIOR_NLL - nll), atLeast: 1 },
-        beats(
-          onSinusoid,
-          { model: "PDS" },
-          { model: "ACE" },
-          { label: "PDS − ACE", on: { metric: "nll" }, atMost: 0.1 },
-        ),
+        beats(onSinusoid, "PDS", "ACE", { label: "PDS − ACE", on: { metric: "nll" }, atMost: 0.1 }),
         { label: "the slope's correlation", measured: ours("correlation.slope"), atLeast: 0.95 },
       ],
     );

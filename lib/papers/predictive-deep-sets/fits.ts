@@ -1,6 +1,6 @@
-import { trivialModel } from "../../benchmarks/references";
-import { type Scorable, scoresByTask, toDecimals, withoutXla } from "../../benchmarks/scoring";
-import { argMax, linspace, range, significant } from "../../math/arrays";
+import { trivialModel } from "../../benchmarks/regression/references";
+import { type Scorable, scoresByTask, toDecimals, toDigits, withoutXla } from "../../benchmarks/scoring";
+import { leastBy, linspace, range, significant } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { correlation, type Estimate, estimate, mean } from "../../math/statistics";
 import { countParameters } from "../../nn/module";
@@ -49,10 +49,8 @@ async function bestOf<M>(
   const models: M[] = [];
   for (const [i, rate] of learningRates.entries())
     models.push(await trained({ ...job.training(`rate-${i}`), steps, learningRate: cosineSchedule(rate), clip: 1 }));
-  return models.length === 1 ? models[0] : models[argMax(models.map((model) => -loss(model)))];
+  return models.length === 1 ? models[0] : leastBy(models, loss);
 }
-
-const brief = (values: readonly number[]): number[] => values.map((value) => significant(value, 3));
 
 /** The mean, and each test set's own. */
 const scored = (nlls: number[]): { nll: number; nlls: number[] } => ({ nll: mean(nlls), nlls: toDecimals(nlls) });
@@ -76,11 +74,11 @@ function pictureOf(model: Regressor, { x, y }: Simulation["data"]): Picture {
   const seen = Math.ceil(y.length * (along ? 0.3 : 0.8));
   const asked = along ? linspace(-1, 1, 64).map((at) => [at]) : x.slice(seen);
   const found = withoutXla(() => model.predict({ x: x.slice(0, seen), y: y.slice(0, seen) }, asked));
-  const places = brief(x.map((row, i) => (along ? row[0] : i)));
-  const first = brief(y.map((row) => row[0]));
-  const firstOf = (values: number[]): number[] => brief(values.filter((_, at) => at % y[0].length === 0));
+  const places = toDigits(x.map((row, i) => (along ? row[0] : i)));
+  const first = toDigits(y.map((row) => row[0]));
+  const firstOf = (values: number[]): number[] => toDigits(values.filter((_, at) => at % y[0].length === 0));
   const [seenX, seenY] = [places, first].map((values) => (along ? values.slice(0, seen) : []));
-  const at = along ? brief(asked.flat()) : places.slice(seen);
+  const at = along ? toDigits(asked.flat()) : places.slice(seen);
   return {
     x: places.slice(seen),
     y: first.slice(seen),

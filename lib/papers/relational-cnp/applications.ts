@@ -63,7 +63,7 @@ export const populations: Experiment<Settings> = {
       "sim-to-real",
       "Trained on simulations only, the RCNP interpolates the real series better than the CNP, and than one Gaussian for each species.",
       [
-        beats(real, { model: "rcnp" }, { model: "cnp" }, { label: "RCNP − CNP", atLeast: 0.2 }),
+        beats(real, "rcnp", "cnp", { label: "RCNP − CNP", atLeast: 0.2 }),
         {
           label: "RCNP − Gaussians",
           measured: real.where({ model: "rcnp" }).map((score) => score - gaussian),

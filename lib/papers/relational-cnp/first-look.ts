@@ -1,5 +1,6 @@
 import { linspace } from "../../math/arrays";
 import { chart, panels } from "../../plot/charts";
+import { band, observed } from "../../plot/series";
 import { matern52 } from "../../regression/kernels";
 import { loadRegressor } from "../../regression/load";
 import { functionTasks, gpFunction, posteriorOf } from "../../regression/simulators/random-functions";
@@ -51,16 +52,13 @@ export const firstLook: Experiment<Settings> = {
     return [...trained, predictBands.plan({}, seed, trained), ...planReferences(settings, seed, study)];
   },
   report(all) {
-    const figures = predictBands.among(all.records)[0].result.map(({ title, context, x, mean, sd }) => {
-      const [lower, upper] = [-1.96, 1.96].map((z) => mean.map((centre, i) => centre + z * sd[i]));
-      return chart(
-        [
-          { name: "mean and 95% interval", x, y: mean, lower, upper },
-          { name: "context", ...context, style: "points", look: "ink" },
-        ],
-        { title, x: { title: "x" }, y: { title: "y", range: [-3.5, 3.5] } },
-      );
-    });
+    const figures = predictBands.among(all.records)[0].result.map(({ title, context, x, mean, sd }) =>
+      chart([{ name: "mean and 95% interval", ...band(x, mean, sd, 1.96) }, observed("context", context)], {
+        title,
+        x: { title: "x" },
+        y: { title: "y", range: [-3.5, 3.5] },
+      }),
+    );
     const title = "Figure 1: in the training range (INT) and moved out of it (OOID)";
     const notes = ["The paper prints no numbers for this."];
     const where = { problem: "noiseless" };

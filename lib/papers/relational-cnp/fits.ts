@@ -1,4 +1,4 @@
-import { exactGp } from "../../benchmarks/references";
+import { exactGp } from "../../benchmarks/regression/references";
 import { keyOf, type Scorable, scoresByTask } from "../../benchmarks/scoring";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
@@ -15,7 +15,7 @@ import type { FunctionTask } from "../../regression/simulators/random-functions"
 import type { Task } from "../../regression/task";
 import { autoregressive } from "../../regression/wrappers/autoregressive";
 import { transformed } from "../../regression/wrappers/transformed";
-import { grid } from "../../runs/grid";
+import { grid, repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Row } from "../../runs/rows";
 import { buildModel, REFERENCES, type Size } from "./models";
@@ -184,7 +184,7 @@ export function planModels(
 }
 
 export function planReferences(settings: Settings, seed: number, study: Study, seeds: number = 1): Job[] {
-  return grid(scoreReferences, {}, { seed, seeds, settings: specOf(settings, study) });
+  return repeated(scoreReferences, specOf(settings, study), { seed, seeds });
 }
 
 /** A study of the size that the settings give to all but the main experiments. */

@@ -1,7 +1,9 @@
 import { leads } from "../../benchmarks/comparisons";
+import { queryRows } from "../../benchmarks/scoring";
 import { range, significant } from "../../math/arrays";
 import { chart, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { banded } from "../../plot/series";
 import { loadRegressor } from "../../regression/load";
 import { fitGaussianProcess } from "../../regression/models/gp-fit";
 import { contextMoments } from "../../regression/models/pooled/context-moments";
@@ -48,12 +50,7 @@ export const searchHartmann: Jobs<SearchSettings, number[][]> = defineJobs({
       ),
     );
   },
-  rows: (searches) =>
-    searches[0].map((_, query) => ({
-      keys: { query },
-      metric: "error",
-      values: searches.map((errors) => errors[query]),
-    })),
+  rows: (searches) => queryRows("error", searches),
 });
 
 /** Hartmann-6 with mixed kernels, on which the claim rests. */
@@ -77,10 +74,9 @@ const caseOf = (xDim: number, regime: string): Entry => [`${xDim} inputs, ${regi
 function searchChart(errors: Measurements, [title, where]: Entry): Figure {
   const models = errors.levels("model");
   const lines = curves(errors, { x: "query", lines: entries("model", shortLabelOf, models), where });
-  const series = lines.map(({ name, x, y, error = [] }, i): Series => {
-    const [lower, upper] = [-1, 1].map((z) => Array.from(y, (value, at) => value + z * error[at]));
-    return { name, x, y, lower, upper, look: models[i] === "gp" ? "ink" : Math.min(i, 6) };
-  });
+  const series = lines.map(
+    (line, i): Series => ({ ...banded(line), look: models[i] === "gp" ? "ink" : Math.min(i, 6) }),
+  );
   return chart(series, { title, x: { title: "queries" }, y: { title: "|best − minimum|, mean ± s.e." } });
 }
 
@@ -137,7 +133,7 @@ export const optimisation: Experiment<Settings> = {
       "beats-attentive-hartmann",
       "On Hartmann-6, trained on mixed kernels, RCNP finds lower values than ACNP and random search.",
       [
-        beats(last, { model: "rcnp" }, { model: "random" }, { ...contest, label: "lead of RCNP over random search" }),
+        beats(last, "rcnp", "random", { ...contest, label: "lead of RCNP over random search" }),
         ...leads(last, { ...contest, labelOf: shortLabelOf, trivial: "random" }, [["rcnp", "acnp"]]),
       ],
     );

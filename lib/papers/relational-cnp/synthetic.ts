@@ -1,15 +1,23 @@
-import { type Contest, leads, type Match, trailsByAtMost, untrainedNote } from "../../benchmarks/comparisons";
+import { type Contest, leads, type Match, modelsOf, trailsByAtMost, untrainedNote } from "../../benchmarks/comparisons";
 import { type Claim, type Condition, check, claim } from "../../runs/claims";
 import type { Job } from "../../runs/job";
 import type { Measurements } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
 import { crossed, type Entry, entries, pivot, swept } from "../../runs/views";
-import { planModels, planReferences, type Study, scoreAutoregressively, smallStudy, specOf } from "./fits";
+import {
+  planModels,
+  planReferences,
+  type Study,
+  scoreAutoregressively,
+  smallStudy,
+  specOf,
+  trainAndScore,
+} from "./fits";
 import { entryOf, labelOf, REFERENCES } from "./models";
 import { RANGES } from "./problems";
 import { CHAINED, FORMS, SYNTHETIC } from "./published";
 import { caseOf, PROCESSES, type Settings } from "./settings";
-import { isDivergence, modelTable, testColumns, trainedIn, unitOf } from "./tables";
+import { isDivergence, modelTable, testColumns, unitOf } from "./tables";
 
 const RANGE_NOTE =
   "INT is the training range, [−2, 2] in each input. OOID is the same tasks moved to [2, 6], but for the sawtooth's phase. Where the paper reports a failure there is no bracket.";
@@ -120,7 +128,7 @@ export const synthetic: Experiment<Settings> = {
         where: { problem },
         columns: crossed(byInputs(own), testColumns(RANGES)),
         published: SYNTHETIC,
-        notes: [RANGE_NOTE, ...untrainedNote(own, contests, trainedIn(own))],
+        notes: [RANGE_NOTE, ...untrainedNote(own, contests, modelsOf(own, trainAndScore))],
       });
     });
     return { tables: tables.filter(({ cells }) => cells.length > 0), claims: syntheticClaims(all) };

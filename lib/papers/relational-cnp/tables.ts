@@ -1,3 +1,4 @@
+import { modelsOf } from "../../benchmarks/comparisons";
 import { seedsAndSteps } from "../../benchmarks/training";
 import type { Measurements, Query } from "../../runs/measurements";
 import type { ResultTable } from "../../runs/tables";
@@ -14,7 +15,6 @@ export const isDivergence = (problem: string): boolean => /^(eq|matern|weakly|no
 export const unitOf = ({ problem }: Query): string => (isDivergence(String(problem)) ? KL : LOG_LIKELIHOOD);
 
 export const testColumns = (tests: readonly string[]): Entry[] => entries("test", String, tests);
-export const trainedIn = (all: Measurements): string[] => all.where({ job: trainAndScore.name }).levels("model");
 
 /** Models by tests, with the references as its last rows, and a note of how each model was trained. */
 export function modelTable(
@@ -23,7 +23,7 @@ export function modelTable(
   label: (model: string) => string = labelOf,
 ): ResultTable {
   const scores = all.where({ metric: "score", ...options.where });
-  const models = trainedIn(scores);
+  const models = modelsOf(scores, trainAndScore);
   const densities = models.some((model) => entryOf(model).joint) ? [DENSITIES] : [];
   return pivot(scores, {
     ...options,

@@ -93,12 +93,7 @@ export function mainChecks(all: Measurements): Claim[] {
       "RIO fits less noise than SVGP on every task, and on yacht, heating and airfoil the variants' noise ranks as their RMSE does, by 0.8 or more.",
       [
         ...tasks.map((task) =>
-          beats(
-            own,
-            { model: "SVGP" },
-            { model: "RIO" },
-            { label: `${task}, SVGP − RIO`, on: { task, metric: "noise" } },
-          ),
+          beats(own, "SVGP", "RIO", { label: `${task}, SVGP − RIO`, on: { task, metric: "noise" } }),
         ),
         ...["yacht", "heating", "airfoil"].map((task) => ({
           label: `${task}, Spearman`,

@@ -1,6 +1,8 @@
+import { withSeconds } from "../../benchmarks/probes";
+import { standardisedBy } from "../../benchmarks/regression/columns";
+import { toDigits } from "../../benchmarks/scoring";
 import { withCompileMode } from "../../engine";
-import { cpuMilliseconds } from "../../io/clock";
-import { distinct, linspace, type Numbers, range, significant } from "../../math/arrays";
+import { distinct, leastBy, linspace, type Numbers, range } from "../../math/arrays";
 import type { Rng } from "../../math/random";
 import { mean, quantiles, standardDeviation } from "../../math/statistics";
 import { loadUci, UCI_SOURCES } from "../../regression/datasets/uci";
@@ -57,11 +59,9 @@ async function splitOf(rng: Rng, task: string): Promise<{ training: Part; test: 
   const { x, y } = await loadUci(task);
   const order = rng.split("split").shuffled(range(x.length));
   const cut = Math.floor(0.8 * x.length);
-  const columns = range(x[0].length).map((k) => order.slice(0, cut).map((i) => x[i][k]));
-  const centres = columns.map(mean);
-  const spreads = columns.map(standardDeviation);
+  const scaled = standardisedBy(x, order.slice(0, cut));
   const [training, test] = [order.slice(0, cut), order.slice(cut)].map((rows) => ({
-    x: rows.map((i) => x[i].map((value, k) => (value - centres[k]) / (spreads[k] || 1))),
+    x: rows.map((i) => scaled[i]),
     y: rows.map((i) => y[i]),
   }));
   return { training, test };
@@ -76,11 +76,6 @@ function outcomeOf(
 ): Outcome {
   const { coverage, ...scores } = correctionScores(predicted, y, original);
   return { ...scores, coverage: LEVELS.map((level) => Number(coverage(level).toFixed(3))) };
-}
-
-async function timed<T>(work: () => Promise<T> | T): Promise<[T, number]> {
-  const started = cpuMilliseconds();
-  return [await work(), (cpuMilliseconds() - started) / 1000];
 }
 
 export interface FitSettings extends Pick<RioOptions, "method" | "ard" | "standardise"> {
@@ -102,7 +97,7 @@ export const correctionFits: Jobs<FitSettings, Outcomes> = defineJobs({
   miniature: (settings) => ({ settings: { ...settings, iterations: 10, epochs: 3 }, times: settings.iterations / 10 }),
   async run({ task, predictor, epochs, variants, mostRows, pictured, ...options }, { rng, seed, keep }) {
     const { training, test } = await splitOf(rng, task);
-    const [predict, seconds] = await timed(() =>
+    const [predict, seconds] = await withSeconds(() =>
       predictor === "NN"
         ? fitNetwork(rng.split("network"), training, { epochs, seed, progress: false })
         : fitForest(rng.split("forest"), training),
@@ -117,7 +112,7 @@ export const correctionFits: Jobs<FitSettings, Outcomes> = defineJobs({
     };
     const said: Record<string, number[]> = { [predictor]: original };
     for (const name of variants) {
-      const [model, spent] = await timed(() => fitRio(rng.split("gp"), data, { ...options, ...VARIANTS[name] }));
+      const [model, spent] = await withSeconds(() => fitRio(rng.split("gp"), data, { ...options, ...VARIANTS[name] }));
       if (name === "RIO") keep(model);
       const predicted = model.predict(test.x, original);
       methods[name] = {
@@ -128,8 +123,7 @@ export const correctionFits: Jobs<FitSettings, Outcomes> = defineJobs({
       if (VARIANTS[name].target === "residual") said[name] = predicted.mean;
     }
     if (!pictured) return { methods };
-    for (const [name, values] of Object.entries(said))
-      methods[name].shown = values.slice(0, 60).map((value) => significant(value, 5));
+    for (const [name, values] of Object.entries(said)) methods[name].shown = toDigits(values.slice(0, 60), 5);
     const spreads = Object.entries({ outcomes: test.y, ...said }).map(([name, values]) => [
       name,
       quantiles(values, linspace(0, 1, 5)),
@@ -153,14 +147,14 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
     const cut = Math.round(0.8 * training.x.length);
     const kept = head(training, cut);
     const held = head(training, Infinity, cut);
-    const [wide, searching] = await timed(() => {
+    const [wide, searching] = await withSeconds(() => {
       const tried = linspace(0.1, 5, nngpGrid).flatMap((weightVariance) =>
         linspace(0, 2, nngpGrid).map((biasVariance) => {
           const model = gaussianProcess({ kernel: reluNetwork({ weightVariance, biasVariance }), noise: 0.1 });
           return { model, rmse: outcomeOf(model.predict(kept, held.x), held.y).rmse };
         }),
       );
-      return tried.reduce((best, each) => (each.rmse < best.rmse ? each : best)).model;
+      return leastBy(tried, ({ rmse }) => rmse).model;
     });
 
     const centre = mean(training.y);
@@ -175,7 +169,7 @@ export const baselines: Jobs<{ task: string; nngpGrid: number; anpSteps: number 
       return range(4).map(() => ({ context: some(count), target: some(ANP_CONTEXT) }));
     };
     const attentive = anp(job.rng.split("anp"), { xDim: training.x[0].length, width: 64, trainingDraws: 1 });
-    const [, learning] = await timed(() =>
+    const [, learning] = await withSeconds(() =>
       attentive.train(tasks, { steps: anpSteps, learningRate: 1e-4, padTo: ANP_CONTEXT, ...job.training() }),
     );
     job.keep(attentive);

@@ -4,7 +4,7 @@ import { jackknife, mean } from "../../math/statistics";
 import type { Measurements } from "../../runs/measurements";
 import { exactly, type Summary } from "../../runs/summary";
 import type { ResultTable } from "../../runs/tables";
-import { entries, type PivotOptions, pivot } from "../../runs/views";
+import { type PivotOptions, pivot, present } from "../../runs/views";
 import { TRIVIAL } from "./fits";
 import { VARIANTS } from "./settings";
 
@@ -26,12 +26,7 @@ export function methodsByTask(
   metric: keyof typeof UNITS,
   frame: Pick<PivotOptions, "id" | "title" | "published" | "notes">,
 ): ResultTable {
-  const present = all.where({ metric }).levels("model");
-  const rows = entries(
-    "model",
-    String,
-    METHODS.filter((model) => present.includes(model)),
-  );
+  const rows = present(all.where({ metric }), "model", String, METHODS);
   return pivot(all, { ...frame, ...BY_TASK, metric, rows, unit: UNITS[metric] });
 }
 

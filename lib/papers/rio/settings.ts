@@ -1,41 +1,5 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** Those with all six variants. */
-  tasks: string[];
-  /** Those with RIO and SVGP alone. Both kinds are fitted as the paper does, by the variational bound on all rows. */
-  largeTasks: string[];
-  /** Of the GP in the table with scaled outputs. */
-  mostRows: number;
-  splits: number;
-  /** On yacht, where the tests of significance are made. */
-  yachtSplits: number;
-  /** On the large tasks, and on protein, which is by far the largest. */
-  largeSplits: number;
-  proteinSplits: number;
-  /** Of the NNGP and the ANP. */
-  baselineSplits: number;
-  /** For the tables that judge no claim. */
-  otherSplits: number;
-  epochs: number;
-  iterations: number;
-  collapsedIterations: number;
-  /** The variants of Tables 5, 6 and 7, and their tasks. */
-  otherVariants: string[];
-  ardTasks: string[];
-  longTasks: string[];
-  longIterations: number;
-  forestTasks: string[];
-  forestSplits: number;
-  forestIterations: number;
-  baselineTasks: string[];
-  /** Values of each of the NNGP's two variances. */
-  nngpGrid: number;
-  anpSteps: number;
-  truthDraws: number;
-  truthRows: number;
-};
-
 export const SMALLEST: string[] = ["yacht", "heating", "cooling", "airfoil"];
 const LARGER = ["red-wine", "white-wine", "power-plant", "protein"];
 export const PAPER_TASKS: string[] = [...SMALLEST, "concrete", ...LARGER];
@@ -50,32 +14,43 @@ export const VARIANTS: Record<string, { target: "residual" | "outcome"; kernel: 
   SVGP: { target: "outcome", kernel: "input" },
 };
 
-const paper: Settings = {
-  tasks: [...PAPER_TASKS, "gas"],
-  largeTasks: [],
+const paper = {
+  /** Those with all six variants. */
+  tasks: [...PAPER_TASKS, "gas"] as string[],
+  /** Those with RIO and SVGP alone. Both kinds are fitted as the paper does, by the variational bound on all rows. */
+  largeTasks: [] as string[],
+  /** Of the GP in the table with scaled outputs. */
   mostRows: 0,
   splits: 100,
+  /** On yacht, where the tests of significance are made. */
   yachtSplits: 100,
+  /** On the large tasks, and on protein, which is by far the largest. */
   largeSplits: 100,
   proteinSplits: 100,
+  /** Of the NNGP and the ANP. */
   baselineSplits: 100,
+  /** For the tables that judge no claim. */
   otherSplits: 100,
   epochs: 1000,
   iterations: 1000,
   collapsedIterations: 150,
-  otherVariants: Object.keys(VARIANTS),
-  ardTasks: PAPER_TASKS,
-  longTasks: PAPER_TASKS.slice(0, -1),
+  /** The variants of Tables 5, 6 and 7, and their tasks. */
+  otherVariants: Object.keys(VARIANTS) as string[],
+  ardTasks: PAPER_TASKS as string[],
+  longTasks: PAPER_TASKS.slice(0, -1) as string[],
   longIterations: 10_000,
-  forestTasks: PAPER_TASKS,
+  forestTasks: PAPER_TASKS as string[],
   forestSplits: 100,
   forestIterations: 1000,
-  baselineTasks: SMALLEST,
+  baselineTasks: SMALLEST as string[],
+  /** Values of each of the NNGP's two variances. */
   nngpGrid: 30,
   anpSteps: 2000,
   truthDraws: 100,
   truthRows: 150,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,6 +1,7 @@
 import { linspace, range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
+import { band, observed } from "../../plot/series";
 import { kernelSum, rbf } from "../../regression/kernels";
 import { fitRio, type RioData } from "../../regression/residuals/fit";
 import { correctionScores } from "../../regression/residuals/scores";
@@ -40,12 +41,11 @@ export const sketch: Experiment<Settings> = {
   jobs: (_, seed) => grid(sketches, { predictor: Object.keys(PREDICTORS) }, { seed }),
   report(all) {
     const each = sketches.among(all.records).map(({ settings: { predictor }, result }) => {
-      const [lower, upper] = [-1.96, 1.96].map((z) => result.mean.map((centre, i) => centre + z * result.sd[i]));
       return chart(
         [
-          { name: "RIO: mean and 95%", x: GRID, y: result.mean, lower, upper },
+          { name: "RIO: mean and 95%", ...band(GRID, result.mean, result.sd, 1.96) },
           { name: "predictor", x: GRID, y: GRID.map(PREDICTORS[predictor]) },
-          { name: "data", x: result.x, y: result.y, style: "points", look: "ink" },
+          observed("data", result),
         ],
         { title: predictor, x: { title: "input" }, y: { title: "output", range: [-3, 3] } },
       );
@@ -114,10 +114,8 @@ export const theorems: Experiment<Settings> = {
     ],
     claims: [
       check("known-truth", "Both kernels together beat either alone, and a noisier predictor gets wider intervals.", [
-        ...["R+I", "R+O"].map((model) =>
-          beats(all, { model }, { model: "RIO" }, { label: `${model} − RIO`, on: { metric: "rmse" } }),
-        ),
-        beats(all, { model: NOISY }, { model: "RIO" }, { label: "rise in variance", on: { metric: "variance" } }),
+        ...["R+I", "R+O"].map((model) => beats(all, model, "RIO", { label: `${model} − RIO`, on: { metric: "rmse" } })),
+        beats(all, NOISY, "RIO", { label: "rise in variance", on: { metric: "variance" } }),
       ]),
     ],
   }),

@@ -1,6 +1,6 @@
 // Theorem 3: a context that is drawn from the model, and then targets given it, should make one draw from the model.
 
-import { NO_CONTEXT } from "../../benchmarks/samples";
+import { NO_CONTEXT } from "../../benchmarks/regression/samples";
 import { toDecimals } from "../../benchmarks/scoring";
 import { correlation, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";

@@ -1,6 +1,6 @@
-import { completionFigure, tileOf, type View, viewOf } from "../../benchmarks/completion";
-import { imageSplit } from "../../benchmarks/images";
-import { NO_CONTEXT } from "../../benchmarks/samples";
+import { completedTiles, completionFigure, tileOf, type View, viewOf } from "../../benchmarks/regression/completion";
+import { imageSplit } from "../../benchmarks/regression/images";
+import { NO_CONTEXT } from "../../benchmarks/regression/samples";
 import { chunks, range } from "../../math/arrays";
 import type { Figure } from "../../plot/figure";
 import { mosaic } from "../../plot/mosaic";
@@ -23,9 +23,7 @@ export const pictures: Jobs<{ side: number }, { free: number[][]; guided: number
     const { x } = viewOf(test, 0, 0).target;
     const guided = Object.values(MODES).map((noisyContext) => {
       const own = model.with({ noisyContext });
-      return VIEWS.map((view, i) => viewOf(test, i, view)).map(({ context, target }) =>
-        tileOf(side, target.x, own.predict(context, target.x).sample(rng)[0]),
-      );
+      return completedTiles(test, VIEWS, ({ context, target }) => own.predict(context, target.x).sample(rng)[0]);
     });
     const free = model.with({ guidance: 0 }).predict(NO_CONTEXT, x).sample(rng, 12);
     return { free: free.map((draw) => tileOf(side, x, draw)), guided };

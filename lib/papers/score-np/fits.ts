@@ -1,4 +1,4 @@
-import { NO_CONTEXT } from "../../benchmarks/samples";
+import { NO_CONTEXT } from "../../benchmarks/regression/samples";
 import { cosineRecipe } from "../../benchmarks/training";
 import { hostKey } from "../../engine";
 import { lookUp } from "../../errors";
@@ -16,7 +16,7 @@ import { np } from "../../regression/models/pooled/latent";
 import type { NeuralProcess } from "../../regression/neural-process";
 import type { Regressor } from "../../regression/regressor";
 import type { Observations, Task, TaskSource } from "../../regression/task";
-import { grid } from "../../runs/grid";
+import { repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import { cutFunctions, digitTasks, type ProblemSpec, testFunctions, wholeOf } from "./problems";
@@ -133,7 +133,7 @@ export function planProbe<Own extends object>(
   own: Own,
   { family, ...seeds }: { family: string; seed: number; seeds?: number },
 ): Job[] {
-  return grid(kind, {}, { ...seeds, settings: () => own, needs: (_, seed) => [planTraining(settings, family, seed)] });
+  return repeated(kind, own, seeds, (seed) => [planTraining(settings, family, seed)]);
 }
 
 /** Each test function's nats per point: with its context, which is among the targets, and with none. */

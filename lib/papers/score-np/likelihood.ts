@@ -1,5 +1,5 @@
 import { leads } from "../../benchmarks/comparisons";
-import { exactGp, TRIVIAL_LABEL, trivialModel } from "../../benchmarks/references";
+import { exactGp, TRIVIAL_LABEL, trivialModel } from "../../benchmarks/regression/references";
 import { keyOf } from "../../benchmarks/scoring";
 import { range } from "../../math/arrays";
 import { barChart } from "../../plot/charts";
@@ -77,12 +77,7 @@ export const likelihoods: Experiment<Settings> = {
     const shape = { rows: entries("model", MODELS), columns: entries("family", LABELS), unit: PER_POINT };
     const free = all.where({ metric: "unconditional" });
     const lead = (family: string, model: string, bounds: { atMost?: number } = {}): Condition =>
-      beats(
-        free,
-        { model: OURS },
-        { model },
-        { label: `${LABELS[family]}, less the ${MODELS[model]}`, on: { family }, ...bounds },
-      );
+      beats(free, OURS, model, { label: `${LABELS[family]}, less the ${MODELS[model]}`, on: { family }, ...bounds });
     const families = all.levels("family");
     const bounds = [
       ...families.filter((family) => GAUSSIAN.includes(family)).map((family) => lead(family, "exact", { atMost: 0 })),

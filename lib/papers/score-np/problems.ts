@@ -1,4 +1,4 @@
-import { imageSplit } from "../../benchmarks/images";
+import { imageSplit } from "../../benchmarks/regression/images";
 import { lookUp } from "../../errors";
 import { range } from "../../math/arrays";
 import type { Rng } from "../../math/random";

@@ -1,4 +1,4 @@
-import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/samples";
+import { type Curves, curvePanels, curvesOf, NO_CONTEXT } from "../../benchmarks/regression/samples";
 import { linspace, range } from "../../math/arrays";
 import { correlation, mean, standardDeviation } from "../../math/statistics";
 import type { ScoreNp } from "../../regression/generative/score/score-np";

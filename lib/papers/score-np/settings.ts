@@ -1,84 +1,53 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  /** For the fits that a claim rests on. */
-  seeds: number;
-  otherSeeds: number;
-  /** The families that get `seeds`. */
-  claimedFamilies: string[];
-  latent: number;
-  /** Of each of the Markov NP's flows. */
-  baselineLatent: number;
-  /** Of the score networks and the NP. */
-  width: number;
-  encoderWidth: number;
-  markovWidth: number;
-  encoder: string;
-  /** What reads the noisy latent: `u-net` or `mlp`. */
-  reader: string;
-  /** What training draws uniformly: `time` or `noise`. */
-  trainingClock: string;
-  learningRate: number;
-  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
-  guarded: boolean;
-  /** Of each function. */
-  points: number;
-  batchSize: number;
-  /** As a variational autoencoder, before the paper's two stages. */
-  pretrainingSteps: number;
-  firstSteps: number;
-  secondSteps: number;
-  /** On RBF, each of those has so many times the steps. The Markov NP has as many as the three together. */
-  rbfTimes: number;
-  /** Of the other baselines. */
-  baselineSteps: number;
-  families: string[];
-  baselines: string[];
-  testFunctions: number;
-  odeSteps: number;
-  samplingSteps: number;
-  samples: number;
-  /** Contexts that the model draws for itself, to test its conditional consistency. */
-  ownContexts: number;
-  /** The scales of the guidance, each times the time. The last two are also tried with a clean context. */
-  guidances: number[];
-  imageSide: number;
-  imageBatch: number;
-};
-
 // 200 epochs of 50,000 functions for each stage. The paper gives no widths, rates or batch size.
-const paper: Settings = {
+const paper = {
+  /** For the fits that a claim rests on. */
   seeds: 1,
   otherSeeds: 1,
-  claimedFamilies: ["rbf", "monotonic", "sde"],
+  /** The families that get `seeds`. */
+  claimedFamilies: ["rbf", "monotonic", "sde"] as string[],
   latent: 128,
+  /** Of each of the Markov NP's flows. */
   baselineLatent: 128,
+  /** Of the score networks and the NP. */
   width: 128,
   encoderWidth: 128,
   markovWidth: 128,
   encoder: "set-transformer",
+  /** What reads the noisy latent: `u-net` or `mlp`. */
   reader: "u-net",
+  /** What training draws uniformly: `time` or `noise`. */
   trainingClock: "time",
   learningRate: 1e-4,
+  /** Warms the rate up and clips the gradient, as a short run at a high rate needs. */
   guarded: false,
+  /** Of each function. */
   points: 128,
   batchSize: 100,
+  /** As a variational autoencoder, before the paper's two stages. */
   pretrainingSteps: 0,
   firstSteps: 100_000,
   secondSteps: 100_000,
+  /** On RBF, each of those has so many times the steps. The Markov NP has as many as the three together. */
   rbfTimes: 1,
+  /** Of the other baselines. */
   baselineSteps: 100_000,
-  families: ["rbf", "matern", "periodic", "monotonic", "convex", "sde"],
-  baselines: ["gp", "copula", "np", "markov-np"],
+  families: ["rbf", "matern", "periodic", "monotonic", "convex", "sde"] as string[],
+  baselines: ["gp", "copula", "np", "markov-np"] as string[],
   testFunctions: 5000,
   odeSteps: 100,
   samplingSteps: 1000,
   samples: 256,
+  /** Contexts that the model draws for itself, to test its conditional consistency. */
   ownContexts: 256,
-  guidances: [0, 5, 100, 1000],
+  /** The scales of the guidance, each times the time. The last two are also tried with a clean context. */
+  guidances: [0, 5, 100, 1000] as number[],
   imageSide: 28,
   imageBatch: 100,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

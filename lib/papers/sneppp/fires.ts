@@ -133,7 +133,7 @@ export const globe: Experiment<Settings> = {
       figures: Object.fromEntries(figures),
       claims: [
         check("beats-log-linear", "On the fires, ReLU units beat the log-linear model.", [
-          beats(all, { model: RELU }, { model: "Log-linear" }, { ...BY_NLL, label: "gain" }),
+          beats(all, RELU, "Log-linear", { ...BY_NLL, label: "gain" }),
         ]),
       ],
     };

@@ -1,5 +1,6 @@
-import { cpuMilliseconds } from "../../io/clock";
-import { range, significant } from "../../math/arrays";
+import { withSeconds } from "../../benchmarks/probes";
+import { toDigits } from "../../benchmarks/scoring";
+import { range } from "../../math/arrays";
 import { mean } from "../../math/statistics";
 import { mapPlaces } from "../../plot/patterns";
 import { defineJobs, type Job, type JobContext, type Jobs } from "../../runs/job";
@@ -77,16 +78,16 @@ export const planarFits: Jobs<FitSettings, Fit> = defineJobs({
       ? { kept: samplePattern(job.rng.split("training"), truth), rest: samplePattern(job.rng.split("test"), truth) }
       : thinPoints(job.rng.split("split"), real?.points.map((point) => embed(real.region, point)) ?? [], KEPT);
     const region = regionOf(settings.data);
-    const started = cpuMilliseconds();
+
     const known = truth && {
       ...truth,
       kind: "letter",
       settings: {},
       expectedCount: () => 25 * mean(truth.intensity(cellCentres(region, 150))),
     };
-    const { model, spread } =
-      settings.model === TRUTH && known ? { model: known } : await fitted(settings, region, kept, job);
-    const seconds = (cpuMilliseconds() - started) / 1000;
+    const [{ model, spread }, seconds] = await withSeconds<{ model: IntensityModel; spread?: number }>(() =>
+      settings.model === TRUTH && known ? { model: known } : fitted(settings, region, kept, job),
+    );
     if (model !== known) job.keep(model);
     const [found, wanted] = truth ? [model, truth].map((each) => each.intensity(cellCentres(region, 60))) : [];
     return {
@@ -94,9 +95,7 @@ export const planarFits: Jobs<FitSettings, Fit> = defineJobs({
       seconds,
       spread,
       rmse: found && Math.sqrt(mean(found.map((rate, i) => (rate - wanted[i]) ** 2))),
-      map: settings.pictured
-        ? model.intensity(mapPlaces(region, MAP_SIDE)).map((rate) => significant(rate, 3))
-        : undefined,
+      map: settings.pictured ? toDigits(model.intensity(mapPlaces(region, MAP_SIDE))) : undefined,
     };
   },
 });

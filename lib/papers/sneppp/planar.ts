@@ -74,7 +74,7 @@ const ours = (all: Measurements, metric: string): Measurements => all.where({ mo
 
 function leadOver(all: Measurements, model: string, metric: string, atLeast: number = 0): Condition {
   const label = `${model} − SNEPPP, ${METRICS[metric].label}`;
-  return beats(all, { model: "SNEPPP" }, { model }, { label, on: { metric }, lowerIsBetter: true, atLeast });
+  return beats(all, "SNEPPP", model, { label, on: { metric }, lowerIsBetter: true, atLeast });
 }
 
 const beatsRival = (all: Measurements, data: string, rival: string, metric: string): Condition[] =>

@@ -2,7 +2,7 @@ import { peakMegabytes, stepTimer, timeCalls } from "../../benchmarks/probes";
 import { jit, tf, toTensor, valueAndGradient } from "../../engine";
 import { range } from "../../math/arrays";
 import { choleskyFactor } from "../../math/linear-algebra";
-import { logSlope, quantiles } from "../../math/statistics";
+import { logSlope, median } from "../../math/statistics";
 import { packWeights, parametersOf } from "../../nn/module";
 import { withWeights } from "../../nn/parameter";
 import { chart, panels } from "../../plot/charts";
@@ -76,7 +76,7 @@ function timeSlopes(all: Measurements, model: string): number[] {
 function scalingFigure(all: Measurements): Figure {
   const x = { title: "training fires", log: true, ticks: [500, 5000, 50_000] };
   const lines = { "SNEPPP: an epoch": { model: "SNEPPP" }, "Naive: one factorisation": { model: "Naive" } };
-  const show = ({ rows }: Measurements): number => quantiles(rows[0].values, [0.5])[0];
+  const show = ({ rows }: Measurements): number => median(rows[0].values);
   const cost = (metric: string, title: string): Figure =>
     chart(curves(all, { metric, x: "points", lines, show }), {
       x,

@@ -1,45 +1,15 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** Of the trees. */
-  splits: number;
-  clmfiresSplits: number;
-  copperSplits: number;
-  /** Of the letter. */
-  draws: number;
-  /** The most of those that the Nyström fit gets. */
-  nystromSplits: number;
-  /** For the naive fit and the narrow start: on the trees and the forest fires, and on the letter and copper. */
-  naiveSplits: number;
-  smallNaiveSplits: number;
-  units: number;
-  epochs: number;
-  letterUnits: number;
-  letterEpochs: number;
-  nystromRank: number;
-  nodes: number;
-  naiveNodes: number;
-  /** The multiples at which the permanental fits try their two settings. */
-  grid: number[];
-  naiveGrid: number[];
-  fireUnits: number;
-  fireSteps: number;
-  fireBatch: number;
-  fireSeeds: number;
-  /** Of the training fires. */
-  fireShares: number[];
-  timedPoints: number[];
-  timedNaivePoints: number[];
-  convexUnits: number;
-  convexIterations: number;
-};
-
-const paper: Settings = {
   splits: 100,
   clmfiresSplits: 100,
   copperSplits: 100,
+  /** Of the letter. */
   draws: 100,
+  /** The most of those that the Nyström fit gets. */
   nystromSplits: 100,
+  /** For the naive fit and the narrow start: on the trees and the forest fires, and on the letter and copper. */
   naiveSplits: 100,
   smallNaiveSplits: 100,
   units: 200,
@@ -49,18 +19,22 @@ const paper: Settings = {
   nystromRank: 500,
   nodes: 2048,
   naiveNodes: 2048,
-  grid: [1 / 3, 1 / 2, 1, 2, 3],
-  naiveGrid: [1 / 3, 1 / 2, 1, 2, 3],
+  /** The multiples at which the permanental fits try their two settings. */
+  grid: [1 / 3, 1 / 2, 1, 2, 3] as number[],
+  naiveGrid: [1 / 3, 1 / 2, 1, 2, 3] as number[],
   fireUnits: 300,
   fireSteps: 20_000,
   fireBatch: 50_000,
   fireSeeds: 3,
-  fireShares: [0.01, 0.03, 0.1, 0.3, 1],
-  timedPoints: [500, 2000, 8000, 32_000],
-  timedNaivePoints: [500, 1000, 2000, 4000, 8000],
+  /** Of the training fires. */
+  fireShares: [0.01, 0.03, 0.1, 0.3, 1] as number[],
+  timedPoints: [500, 2000, 8000, 32_000] as number[],
+  timedNaivePoints: [500, 1000, 2000, 4000, 8000] as number[],
   convexUnits: 12,
   convexIterations: 3000,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

@@ -1,12 +1,14 @@
-import { allGaps } from "../../benchmarks/event-samples";
+import { allGaps } from "../../benchmarks/events/samples";
+import { toDigits } from "../../benchmarks/scoring";
 import { loadEventModel } from "../../events/load";
 import { type EventSequence, gapsOf } from "../../events/sequence";
 import { transitionCounts } from "../../events/speculative/comparison";
 import { sampleSpeculatively } from "../../events/speculative/speculative";
-import { chunks, countUpTo, geomspace, linspace, range, significant, sum } from "../../math/arrays";
+import { chunks, countUpTo, geomspace, linspace, range, sum } from "../../math/arrays";
 import { type Estimate, mean, quantiles, ratioEstimate, standardDeviation } from "../../math/statistics";
 import { chart, heatmap, panels, type Series } from "../../plot/charts";
 import type { Figure } from "../../plot/figure";
+import { band, rug } from "../../plot/series";
 import { defineJobs, type Jobs } from "../../runs/job";
 import { rowsOf } from "../../runs/measurements";
 import type { Experiment } from "../../runs/paper";
@@ -15,7 +17,7 @@ import { catalogueSet, ORDER_BOOK, planFit, REGIMES, splitsOf } from "./fits";
 import type { Settings } from "./settings";
 import { SAMPLERS, samplerEntries, samplerNamed } from "./trials";
 
-const rounded = (values: Iterable<number>): number[] => Array.from(values, (value) => significant(value, 4));
+const rounded = (values: ArrayLike<number>): number[] => toDigits(values, 4);
 const BLOCK = 20;
 const CONSTANTS = geomspace(1, 100, 40);
 
@@ -173,10 +175,13 @@ export const orderBook: Experiment<Settings> = {
     const pair = [SAMPLERS.ordinary.name, SAMPLERS.top1.name];
     const example = (title: string): Figure => {
       const { times = [], marks = [] } = result[title].example ?? {};
-      const series = MESSAGES.map((name, mark): Series => {
-        const x = times.filter((_, i) => marks[i] === mark);
-        return { name, x, y: x.map(() => mark + 1), style: "rug" };
-      });
+      const series = MESSAGES.map((name, mark) =>
+        rug(
+          name,
+          times.filter((_, i) => marks[i] === mark),
+          mark + 1,
+        ),
+      );
       return chart(series, { title, x: { title: "seconds" }, y: { title: "kind of message", ticks: [1, 2, 3, 4] } });
     };
     const matrices = Object.entries({ marks: MESSAGES, gaps: QUARTERS }).flatMap(([field, labels]) =>
@@ -195,8 +200,7 @@ export const orderBook: Experiment<Settings> = {
       chart(
         pair.map((name) => {
           const [y, sd] = result[name].counts[mark];
-          const shifted = (sign: number): number[] => y.map((value, i) => value + sign * sd[i]);
-          return { name, x: linspace(0, 200, 11), y, lower: shifted(-1), upper: shifted(1) };
+          return { name, ...band(linspace(0, 200, 11), y, sd) };
         }),
         { title, x: { title: "messages so far" }, y: { title: "count: mean ± sd" } },
       ),

@@ -1,4 +1,4 @@
-import { PER_EVENT } from "../../benchmarks/event-units";
+import { PER_EVENT } from "../../benchmarks/events/units";
 import { range } from "../../math/arrays";
 import { barChart } from "../../plot/charts";
 import { beats, check } from "../../runs/claims";

@@ -1,11 +1,11 @@
-import { eventRecipe } from "../../benchmarks/event-training";
 import {
   type EventBenchmarkName,
   eventSplits,
   type SequenceScores,
   sequenceScores,
   splitInThree,
-} from "../../benchmarks/events";
+} from "../../benchmarks/events/splits";
+import { eventRecipe } from "../../benchmarks/events/training";
 import { type BenchmarkName, loadBenchmark, loadOrderBook, type Splits } from "../../events/data/benchmarks";
 import { scoresPerEvent } from "../../events/metrics/likelihood";
 import { nextEventScores } from "../../events/metrics/next-event-scores";

@@ -1,4 +1,4 @@
-import { allGaps } from "../../benchmarks/event-samples";
+import { allGaps } from "../../benchmarks/events/samples";
 import { denseConstant, linearBounds, linearConstant } from "../../events/speculative/constants";
 import {
   type GapComponent,

@@ -1,6 +1,6 @@
-import { sampleOf } from "../../benchmarks/event-samples";
-import { nllEstimate } from "../../benchmarks/event-scores";
-import { PER_EVENT } from "../../benchmarks/event-units";
+import { sampleOf } from "../../benchmarks/events/samples";
+import { nllEstimate } from "../../benchmarks/events/scores";
+import { PER_EVENT } from "../../benchmarks/events/units";
 import { inTenths } from "../../benchmarks/scoring";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import { factsAbout } from "../../fit/events/facts";

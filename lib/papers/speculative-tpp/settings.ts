@@ -1,84 +1,54 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
-  data: string[];
-  /** Those of Tables 9 to 12. */
-  variantData: string[];
-  /** Each is an encoder and a decoder. */
-  variants: string[];
-  seeds: number;
-  /** For Tables 7 and 9 to 12, on which no claim rests. */
-  otherSeeds: number;
-  width: number;
-  components: number;
-  steps: number;
-  learningRate: number;
-  /** In Tables 2 and 3, these sets get the paper's model, with this many steps at this rate. */
-  largeData: string[];
-  largeSteps: number;
-  largeRate: number;
-  /** The test sequences that are continued, how often each, and by how many events. */
-  prefixes: number;
-  futures: number;
-  events: number;
-  hawkesMarks: number[];
-  hawkesStrengths: number[];
-  hawkesSparsities: number[];
-  hawkesDecays: number[];
-  /** The paper gives none. Figure 3 draws the first. */
-  hawkesBaselines: number[];
-  hawkesRuns: number;
-  hawkesEvents: number;
-  regimeSequences: number;
-  regimeFutures: number;
-  regimeEvents: number;
-  rankedData: string[];
-  rankedModels: string[];
-  /** The sequences that the ranked models train on, and those whose next events they predict. At 0, all. */
-  rankedTraining: number;
-  rankedTest: number;
-};
-
 const ALL = ["Amazon", "Earthquake", "Stack Overflow", "Taobao", "Taxi"];
 
 // The paper does not say how it trains, so the steps and the rate are ours.
-const paper: Settings = {
-  data: ALL,
-  variantData: ALL,
-  variants: ["cnn lognormmix", "transformer lognormmix", "gru exponential", "gru weibull"],
+const paper = {
+  data: ALL as string[],
+  /** Those of Tables 9 to 12. */
+  variantData: ALL as string[],
+  /** Each is an encoder and a decoder. */
+  variants: ["cnn lognormmix", "transformer lognormmix", "gru exponential", "gru weibull"] as string[],
   seeds: 5,
+  /** For Tables 7 and 9 to 12, on which no claim rests. */
   otherSeeds: 5,
   width: 256,
   components: 32,
   steps: 3000,
   learningRate: 1e-3,
-  largeData: [],
+  /** In Tables 2 and 3, these sets get the paper's model, with this many steps at this rate. */
+  largeData: [] as string[],
   largeSteps: 3000,
   largeRate: 1e-3,
+  /** The test sequences that are continued, how often each, and by how many events. */
   prefixes: 1000,
   futures: 10,
   events: 100,
-  hawkesMarks: [10, 20, 40, 80],
-  hawkesStrengths: [0, 0.05, 0.2, 0.5, 1],
-  hawkesSparsities: [0.1, 0.5, 0.9],
-  hawkesDecays: [0.2, 1],
-  hawkesBaselines: [1, 0.1],
+  hawkesMarks: [10, 20, 40, 80] as number[],
+  hawkesStrengths: [0, 0.05, 0.2, 0.5, 1] as number[],
+  hawkesSparsities: [0.1, 0.5, 0.9] as number[],
+  hawkesDecays: [0.2, 1] as number[],
+  /** The paper gives none. Figure 3 draws the first. */
+  hawkesBaselines: [1, 0.1] as number[],
   hawkesRuns: 30,
   hawkesEvents: 200,
   regimeSequences: 1000,
   regimeFutures: 100,
   regimeEvents: 3000,
-  rankedData: ["Taxi", "Taobao", "Earthquake"],
+  rankedData: ["Taxi", "Taobao", "Earthquake"] as string[],
   rankedModels: [
     ...["poisson", "renewal", "self-correcting", "hawkes", "fadin", "marked-fadin", "tpp-select", "unhap"],
     ...["unhap-plain", "stoc-unhap", "variational-hawkes", "poisson-cycle", "hawkes-basis", "hawkes-binned", "gprpp"],
     ...["cgprpp", "tritpp", "pretrained", "exponential", "rmtpp", "lognormal", "weibull", "lognormmix", "fullynn"],
     ...["sosflow", "dsflow", "bins", "nhp", "thp", "sahp", "amdn", "cmhp", "dec-ode", "fatpp", "pretrained-tuned"],
     ...["bmtpp", "tcddm", "tcvae", "tcgan"],
-  ],
+  ] as string[],
+  /** The sequences that the ranked models train on, and those whose next events they predict. At 0, all. */
   rankedTraining: 0,
   rankedTest: 0,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

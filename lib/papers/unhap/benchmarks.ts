@@ -1,5 +1,5 @@
 import { leads, type Match } from "../../benchmarks/comparisons";
-import { NLL_PER_TIME } from "../../benchmarks/event-units";
+import { NLL_PER_TIME } from "../../benchmarks/events/units";
 import { beats, type Claim, type Condition, check, claim } from "../../runs/claims";
 import { combinations } from "../../runs/grid";
 import type { Job } from "../../runs/job";
@@ -173,7 +173,7 @@ export const poissonNoise: Experiment<Settings> = {
   report(all) {
     // Our TPPSelect is worse than the trivial labels, so the published lead over it is asked of both.
     const lead = (model: string, label: string): Condition =>
-      beats(all, { model: "UNHaP" }, { model }, { label, on: { metric: "labels.accuracy" }, published: 0.08 });
+      beats(all, "UNHaP", model, { label, on: { metric: "labels.accuracy" }, published: 0.08 });
     const text =
       "UNHaP labels events more accurately than TPPSelect, and than calling everything noise, in the median of paired runs.";
     const conditions = [

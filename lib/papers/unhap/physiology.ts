@@ -141,7 +141,7 @@ const unhapError = (all: Measurements, atMost: number): Condition => ({
 
 function overFadin(all: Measurements, source: Source): Condition {
   const published: Quoted = (query) => TABLE_2[source]({ ...query, share: 0.5 });
-  return beats(all, { model: "fadin" }, { model: "unhap" }, { label: "FaDIn − UNHaP, on each recording", published });
+  return beats(all, "fadin", "unhap", { label: "FaDIn − UNHaP, on each recording", published });
 }
 
 export const heartRate: Experiment<Settings> = {
@@ -162,7 +162,7 @@ export const heartRate: Experiment<Settings> = {
         "From an ECG, UNHaP finds the heart rate better than FaDIn, and as well as a specialised detector, in the median slot (stand-in data).",
         inMedian([
           overFadin(all, "ecg"),
-          beats(all, { model: "unhap" }, { model: "panTompkins" }, { label: "UNHaP − Pan-Tompkins", atMost: 0.7 }),
+          beats(all, "unhap", "panTompkins", { label: "UNHaP − Pan-Tompkins", atMost: 0.7 }),
         ]),
       ),
       check(

@@ -1,73 +1,46 @@
 import type { Profile } from "../../runs/paper";
 
-export type Settings = {
+const paper = {
   /** `authors` follows their code, and `exact` the relaxed loss. Tables 1 and 2 show both. */
-  labelGradient: string;
-  steps: number;
-  /** Figure 2, with linear confidences: the windows T, and for each its runs and its number of rates μ̃. */
-  linearWindows: number[];
-  linearRuns: number[];
-  linearLevels: number[];
-  /** Figures B.2 and 3: the windows T, the runs, the rates μ̃ of figure B.2 and the α of figure 3. */
-  recoveryWindows: number[];
-  recoveryRuns: number;
-  noises: number[];
-  excitations: number[];
-  /** Tables 1, B.1 and B.2. */
-  windows: number[];
-  runs: number;
-  /** For Table B.2, and for our own variants of the methods. */
-  otherRuns: number;
-  neuralSteps: number;
-  /** Table B.2. The paper does not state it. */
-  noiseGap: number;
-  /** Table B.3, whose process is critical: its events grow as T². */
-  unmarkedWindows: number[];
-  unmarkedRuns: number;
-  /** Figure B.1. */
-  batches: number[];
-  batchWindow: number;
-  batchRuns: number;
-  /** Figure B.4. */
-  startWindows: number[];
-  /** The two windows on which a step is timed. */
-  timedWindows: number[];
-  /** Table 2. */
-  slots: number;
-  slotSeconds: number;
-  ecgSteps: number;
-  walks: number;
-  gaitSteps: number;
-};
-
-const paper: Settings = {
   labelGradient: "authors",
   steps: 10_000,
-  linearWindows: [100, 1000, 10_000],
-  linearRuns: [100, 100, 100],
-  linearLevels: [10, 10, 10],
-  recoveryWindows: [100, 1000, 10_000],
+  /** Figure 2, with linear confidences: the windows T, and for each its runs and its number of rates μ̃. */
+  linearWindows: [100, 1000, 10_000] as number[],
+  linearRuns: [100, 100, 100] as number[],
+  linearLevels: [10, 10, 10] as number[],
+  /** Figures B.2 and 3: the windows T, the runs, the rates μ̃ of figure B.2 and the α of figure 3. */
+  recoveryWindows: [100, 1000, 10_000] as number[],
   recoveryRuns: 100,
-  noises: [0.1, 0.26, 0.41, 0.57, 0.72, 0.88, 1.03, 1.19, 1.34, 1.5],
-  excitations: [0, 0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.2, 1.3, 1.47],
-  windows: [100, 500, 1000],
+  noises: [0.1, 0.26, 0.41, 0.57, 0.72, 0.88, 1.03, 1.19, 1.34, 1.5] as number[],
+  excitations: [0, 0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.2, 1.3, 1.47] as number[],
+  /** Tables 1, B.1 and B.2. */
+  windows: [100, 500, 1000] as number[],
   runs: 10,
+  /** For Table B.2, and for our own variants of the methods. */
   otherRuns: 10,
   neuralSteps: 300,
+  /** Table B.2. The paper does not state it. */
   noiseGap: 0.5,
-  unmarkedWindows: [100, 500, 1000],
+  /** Table B.3, whose process is critical: its events grow as T². */
+  unmarkedWindows: [100, 500, 1000] as number[],
   unmarkedRuns: 10,
-  batches: [10, 25, 50, 75, 100, 200],
+  /** Figure B.1. */
+  batches: [10, 25, 50, 75, 100, 200] as number[],
   batchWindow: 1000,
   batchRuns: 10,
-  startWindows: [100, 1000, 10_000],
-  timedWindows: [100, 10_000],
+  /** Figure B.4. */
+  startWindows: [100, 1000, 10_000] as number[],
+  /** The two windows on which a step is timed. */
+  timedWindows: [100, 10_000] as number[],
+  /** Table 2. */
   slots: 6,
   slotSeconds: 300,
   ecgSteps: 50_000,
   walks: 15,
   gaitSteps: 20_000,
 };
+
+export type Settings = typeof paper;
 
 const quick: Settings = {
   ...paper,

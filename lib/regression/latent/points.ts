@@ -1,6 +1,6 @@
 import { distinct, evenly, range, sum } from "../../math/arrays";
 import { random } from "../../math/random";
-import { mean, quantiles, standardDeviation } from "../../math/statistics";
+import { mean, median, standardDeviation } from "../../math/statistics";
 import { type Observations, type Rows, toPairs, toRows } from "../task";
 import type { Design, InputScale } from "./design";
 
@@ -66,7 +66,7 @@ export function inputScale(values: Float64Array, isText: boolean, link?: InputSc
   if (isText) return { centre: 0, spread: 1, low: 0, high: 0, step: 1, levels: distinct(Array.from(sorted)) };
   const { centre, spread } = momentsOf(sorted);
   const gaps = sorted.map((value, i) => value - sorted[i - 1]).filter((gap) => gap > 0);
-  const step = gaps.length > 0 ? quantiles(gaps, [0.5])[0] / spread : 1;
+  const step = gaps.length > 0 ? median(gaps) / spread : 1;
   const [low, high] = [sorted[0], sorted[sorted.length - 1]].map((value) => (value - centre) / spread);
   return { centre, spread, low, high, step, link };
 }

@@ -1,6 +1,6 @@
 import FFT from "fft.js";
-import { argMax, range, sum } from "../../math/arrays";
-import { mean, quantiles } from "../../math/statistics";
+import { argMax, argMin, range, sum } from "../../math/arrays";
+import { mean, median } from "../../math/statistics";
 import { type Design, effectsOf, frequencyOf, type Season, type SeriesProcess } from "./design";
 import { type Inference, inference, logDensityOf } from "./inference";
 import { posteriorOf } from "./model";
@@ -107,7 +107,7 @@ function strongestPeriod({ design, hyper }: LatentFit, whole: Inference[]): numb
   const peak = first + argMax(powers.subarray(first));
   const around = powers.filter((_, k) => Math.abs(k - peak) > 1.5 * turn && Math.abs(k - peak) < 12 * turn);
   const bar = Math.log(times.length / 2) + 2.5;
-  const standsOut = powers[peak] > bar * mean(powers) && powers[peak] > bar * quantiles(around, [0.5])[0];
+  const standsOut = powers[peak] > bar * mean(powers) && powers[peak] > bar * median(around);
   return standsOut && peak > first ? (size * step) / peak : undefined;
 }
 
@@ -152,11 +152,11 @@ function withFoundPeriod(fit: LatentFit, whole: Inference[]): LatentFit {
 /** Lets the shortest season change its shape, if one pass suggests that it does and a fit bears that out. */
 function withDrift(fit: LatentFit): LatentFit {
   const { seasons } = seriesIn(fit.design);
-  const drifting = argMax(seasons.map(({ period }) => -period));
+  const drifting = argMin(seasons.map(({ period }) => period));
   if (seasons.length === 0 || 4 * seasons[drifting].period > extentOf(fit.design).span) return fit;
   const design = withSeries(fit.design, { drifting });
   const before = innovationsOf(fit.inferences, fit.hyper);
-  const usual = Math.log(quantiles(before.variances, [0.5])[0]) / 2;
+  const usual = Math.log(median(before.variances)) / 2;
   const hints = [-1.5, -0.3].map((log) => ({ drift: usual + log, driftTime: Math.log(4 * seasons[drifting].period) }));
   const trial = fit.inferences.map(({ points, sites }) => inference(design, points, fit.hyper, { sites }));
   const gains = hints.map(

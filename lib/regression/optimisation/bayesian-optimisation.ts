@@ -1,5 +1,5 @@
 import { InputError, lookUp, requireCount, requireFinite } from "../../errors";
-import { argMax, range } from "../../math/arrays";
+import { argMax, argMin, range } from "../../math/arrays";
 import { type CmaOptions, cmaEs } from "../../math/cma-es";
 import type { Rng } from "../../math/random";
 import { normalCdf, normalLogDensity } from "../../math/special";
@@ -110,7 +110,7 @@ export function bayesianOptimisation(
   for (const _ of range(requireCount("starts", starts)))
     evaluate(bounds.map(([low, high]) => first.uniform(low, high)));
   for (const query of range(queries)) evaluate(suggestNext(rng.split(query), surrogate, { x, y }, options));
-  const at = argMax(y.map((value) => -value));
+  const at = argMin(y);
   const lowest = range(queries + 1).map((query) => Math.min(...y.slice(0, starts + query)));
   return { x, y, lowest, best: { x: x[at], y: y[at] } };
 }

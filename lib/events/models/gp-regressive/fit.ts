@@ -1,6 +1,6 @@
 import { InputError, lookUp, requireCount, requireNonNegative } from "../../../errors";
 import { formatCount } from "../../../io/text";
-import { argMax, chunks, concatenate, type Numbers, range } from "../../../math/arrays";
+import { chunks, concatenate, leastBy, type Numbers, range } from "../../../math/arrays";
 import { rowStart } from "../../../math/linear-algebra";
 import { minimise, minimiseWithin, type SmoothFunction } from "../../../math/optimise";
 import { type ClassicalModel, countByMark } from "../../classical";
@@ -178,7 +178,7 @@ export function fitGpRegressive(
       const schedule = { start: each, variational, tolerance, rounds, tick };
       return fitMark(sequences, inputsOf(grid, marks, target, memory), events, schedule);
     });
-    const { gp } = tries[argMax(tries.map(({ loss }) => -loss))];
+    const { gp } = leastBy(tries, ({ loss }) => loss);
     return { ...gp, factor: Array.from(gp.factor) };
   });
   return gpRegressive({ grid, intensities });

@@ -1,4 +1,4 @@
-import { argMax, significant } from "../../../math/arrays";
+import { argMax, argMin, significant } from "../../../math/arrays";
 import { formatValue, type Table } from "../../../plot/table";
 import { inWords } from "../../clock";
 import { type FitSummary, parameterTable } from "../../summary";
@@ -62,7 +62,7 @@ function rowsOf(parameters: Parameters, intervals: Parameters, schema: EventSche
       rowOf(label, (value as Record<string, number>)[key], (interval as Parameters)?.[key], show);
     if (name in CYCLES) {
       const factors = value as number[];
-      const slots = [argMax(factors), argMax(factors.map((own) => -own))];
+      const slots = [argMax(factors), argMin(factors)];
       return (slots[0] === slots[1] ? [] : slots).map((slot, i) => {
         const label = `${i ? "quietest" : "busiest"} ${CYCLES[name as Cycle].title}: ${slotName(name as Cycle, slot, clock.origin !== undefined)}`;
         return rowOf(label, factors[slot], (interval as unknown[])?.[slot], (own) => `× ${plain(own)}`);

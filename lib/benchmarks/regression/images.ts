@@ -1,8 +1,8 @@
-import { range } from "../math/arrays";
-import type { Rng } from "../math/random";
-import { type ImageDataName, loadImages } from "../regression/images/datasets";
-import { type Images, imageTasks, resizeImages, selectImages } from "../regression/images/tasks";
-import type { Observations, TaskSource } from "../regression/task";
+import { range } from "../../math/arrays";
+import type { Rng } from "../../math/random";
+import { type ImageDataName, loadImages } from "../../regression/images/datasets";
+import { type Images, imageTasks, resizeImages, selectImages } from "../../regression/images/tasks";
+import type { Observations, TaskSource } from "../../regression/task";
 
 export interface ImageSpec {
   data: string;

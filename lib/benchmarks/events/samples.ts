@@ -1,5 +1,5 @@
-import { countScored, type EventSequence, gapsOf } from "../events/sequence";
-import type { Rng } from "../math/random";
+import { countScored, type EventSequence, gapsOf } from "../../events/sequence";
+import type { Rng } from "../../math/random";
 
 /** The catalogue's names for some sets of event sequences. */
 export const eventCatalogue = (sets: readonly string[]): string[] => sets.map((name) => `tpp-${name}`);

@@ -1,10 +1,10 @@
-import { lookUp } from "../errors";
-import { random } from "../math/random";
-import { drawBatches } from "../regression/metrics/log-likelihood";
-import type { Regressor } from "../regression/regressor";
-import { gpBenchmark } from "../regression/simulators/gp-benchmark";
-import { planarFieldTasks } from "../regression/simulators/spatial-fields";
-import type { Task, TaskSource } from "../regression/task";
+import { lookUp } from "../../errors";
+import { random } from "../../math/random";
+import { drawBatches } from "../../regression/metrics/log-likelihood";
+import type { Regressor } from "../../regression/regressor";
+import { gpBenchmark } from "../../regression/simulators/gp-benchmark";
+import { planarFieldTasks } from "../../regression/simulators/spatial-fields";
+import type { Task, TaskSource } from "../../regression/task";
 import { imageSplit, isDigit, noisyImageTasks } from "./images";
 
 export type RegressionBenchmarkName = "gp-rbf" | "gp-matern" | "emnist" | "gp-field";

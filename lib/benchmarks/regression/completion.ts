@@ -1,10 +1,10 @@
-import { chunks, range } from "../math/arrays";
-import { random } from "../math/random";
-import { mean } from "../math/statistics";
-import type { Figure } from "../plot/figure";
-import { mosaic } from "../plot/mosaic";
-import { type Images, imageTask } from "../regression/images/tasks";
-import { type Task, toPairs } from "../regression/task";
+import { chunks, range } from "../../math/arrays";
+import { random } from "../../math/random";
+import { mean } from "../../math/statistics";
+import type { Figure } from "../../plot/figure";
+import { mosaic } from "../../plot/mosaic";
+import { type Images, imageTask } from "../../regression/images/tasks";
+import { type Task, toPairs } from "../../regression/task";
 
 export const IMAGE_LABELS: Record<string, string> = {
   mnist: "MNIST",
@@ -41,6 +41,18 @@ export function tileOf(side: number, places: Task["target"]["x"], values: readon
   for (const [i, pixel] of (at.length > 0 ? chunks(values, values.length / at.length) : []).entries())
     tile[side * index(at[i][0]) + index(at[i][1])] = Math.max(0, Math.min(255, Math.round(255 * (mean(pixel) + 0.5))));
   return tile;
+}
+
+/** What `complete` makes of the first images' hidden pixels, one image for each view. */
+export function completedTiles(
+  images: Images,
+  views: readonly View[],
+  complete: (task: Task, index: number) => number[],
+): number[][] {
+  return views.map((view, i) => {
+    const task = viewOf(images, i, view);
+    return tileOf(images.width, task.target.x, complete(task, i));
+  });
 }
 
 /** The first test images, one for each view, above what models made of their hidden pixels. Colours are averaged to grey. */

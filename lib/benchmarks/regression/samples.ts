@@ -1,8 +1,8 @@
-import { linspace, range } from "../math/arrays";
-import { chart, panels, type Series } from "../plot/charts";
-import type { Figure, Frame } from "../plot/figure";
-import { sampleChart } from "../plot/regression";
-import { toDecimals } from "./scoring";
+import { linspace, range } from "../../math/arrays";
+import { chart, panels, type Series } from "../../plot/charts";
+import type { Figure, Frame } from "../../plot/figure";
+import { sampleChart } from "../../plot/regression";
+import { toDecimals } from "../scoring";
 
 /** One panel of sampled curves, as a job records it. */
 export interface Curves {

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { eventSequence, scoresPerEvent } from "../events";
-import { random } from "../math";
-import { measurements } from "../runs/measurements";
-import { leadsOverAll } from "./comparisons";
-import { EVENT_REFERENCES, nextEventReferences } from "./event-references";
-import { allGaps, firstHolding, sampleOf } from "./event-samples";
-import { eventRecipe } from "./event-training";
+import { eventSequence, scoresPerEvent } from "../../events";
+import { random } from "../../math";
+import { measurements } from "../../runs/measurements";
+import { leadsOverAll } from "../comparisons";
+import { EVENT_REFERENCES, nextEventReferences } from "./references";
+import { allGaps, firstHolding, sampleOf } from "./samples";
+import { eventRecipe } from "./training";
 
 const alternating = eventSequence([0, 2, 4, 6], { marks: [0, 1, 0, 1] });
 

@@ -1,11 +1,11 @@
-import { scoresPerEvent } from "../events/metrics/likelihood";
-import { nextEventScores } from "../events/metrics/next-event-scores";
-import type { EventModel } from "../events/model";
-import { countScored, type EventSequence } from "../events/sequence";
-import type { Rng } from "../math/random";
-import { type Estimate, quantiles, ratioEstimate } from "../math/statistics";
-import { allGaps } from "./event-samples";
-import { inTenths, rootOf } from "./scoring";
+import { scoresPerEvent } from "../../events/metrics/likelihood";
+import { nextEventScores } from "../../events/metrics/next-event-scores";
+import type { EventModel } from "../../events/model";
+import { countScored, type EventSequence } from "../../events/sequence";
+import type { Rng } from "../../math/random";
+import { type Estimate, quantiles, ratioEstimate } from "../../math/statistics";
+import { inTenths, rootOf } from "../scoring";
+import { allGaps } from "./samples";
 
 /** The mean over all events, from the mean within each group of sequences. */
 function overEvents(groups: readonly EventSequence[][], means: readonly number[]): Estimate {

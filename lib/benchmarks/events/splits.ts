@@ -1,10 +1,10 @@
-import { lookUp } from "../errors";
-import { loadBenchmark, type Splits } from "../events/data/benchmarks";
-import { type EventDataName, loadEvents } from "../events/data/datasets";
-import type { EventModel } from "../events/model";
-import { type EventSequence, lastEvents } from "../events/sequence";
-import { sum } from "../math/arrays";
-import { random } from "../math/random";
+import { lookUp } from "../../errors";
+import { loadBenchmark, type Splits } from "../../events/data/benchmarks";
+import { type EventDataName, loadEvents } from "../../events/data/datasets";
+import type { EventModel } from "../../events/model";
+import { type EventSequence, lastEvents } from "../../events/sequence";
+import { sum } from "../../math/arrays";
+import { random } from "../../math/random";
 
 export type EventBenchmarkName = "taxi" | "taobao" | "earthquake" | "stackoverflow" | "wikipedia" | "yelp";
 

@@ -1,15 +1,15 @@
-import type { Splits } from "../events/data/benchmarks";
-import { type NextEventScores, scoreDraws } from "../events/metrics/next-event-scores";
-import type { EventModel } from "../events/model";
-import { fitHawkes } from "../events/models/hawkes-fit";
-import { fitMarkovMarks } from "../events/models/markov-marks";
-import { fitPoisson } from "../events/models/poisson";
-import { fitRenewal } from "../events/models/renewal";
-import type { EventSequence } from "../events/sequence";
-import { transitionCounts } from "../events/speculative/comparison";
-import { range, sum } from "../math/arrays";
-import { quantiles } from "../math/statistics";
-import { allGaps } from "./event-samples";
+import type { Splits } from "../../events/data/benchmarks";
+import { type NextEventScores, scoreDraws } from "../../events/metrics/next-event-scores";
+import type { EventModel } from "../../events/model";
+import { fitHawkes } from "../../events/models/hawkes-fit";
+import { fitMarkovMarks } from "../../events/models/markov-marks";
+import { fitPoisson } from "../../events/models/poisson";
+import { fitRenewal } from "../../events/models/renewal";
+import type { EventSequence } from "../../events/sequence";
+import { transitionCounts } from "../../events/speculative/comparison";
+import { range, sum } from "../../math/arrays";
+import { quantiles } from "../../math/statistics";
+import { allGaps } from "./samples";
 
 type Reference = "poisson" | "logNormal" | "markovMarks" | "hawkes";
 

@@ -1,10 +1,10 @@
-import { range } from "../math/arrays";
-import { contextMoments } from "../regression/models/pooled/context-moments";
-import { separateOutputs } from "../regression/models/separate-outputs";
-import type { Density, Regressor } from "../regression/regressor";
-import { type FunctionTask, posteriorOf } from "../regression/simulators/random-functions";
-import type { Task } from "../regression/task";
-import type { Scorable } from "./scoring";
+import { range } from "../../math/arrays";
+import { contextMoments } from "../../regression/models/pooled/context-moments";
+import { separateOutputs } from "../../regression/models/separate-outputs";
+import type { Density, Regressor } from "../../regression/regressor";
+import { type FunctionTask, posteriorOf } from "../../regression/simulators/random-functions";
+import type { Task } from "../../regression/task";
+import type { Scorable } from "../scoring";
 
 export const TRIVIAL_LABEL = "Context's mean and sd";
 

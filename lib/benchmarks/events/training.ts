@@ -1,5 +1,5 @@
-import type { TrainOptions } from "../nn/training/options";
-import { cosineSchedule } from "../nn/training/schedules";
+import type { TrainOptions } from "../../nn/training/options";
+import { cosineSchedule } from "../../nn/training/schedules";
 
 /**
  * How the papers train a neural temporal point process briefly: a cosine schedule from a high rate, with clipping.
