@@ -33,7 +33,7 @@ export const deepKernelPaper: Paper<Settings> = {
     floor: 0,
     training: ({ spaceSequences, epochs }) => (Number(spaceSequences) * Number(epochs)) / (1800 * 100),
     cause:
-      "Other data, most likely: our base rate is a guess, and on our draws the softplus is as near the true model as the barrier is, which leaves no room for the published lead.",
+      "Other data, most likely: our base rate is a guess, and on our draws the softplus is within 0.01 nats of the true model, which leaves no room for the published lead.",
   },
   jobKinds: [modelFits, spectra, timings, rescores],
   experiments: [ranks, inTime, inSpace, timing, resolutions, marked, earthquakes, crime, vectors],
