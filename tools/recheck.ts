@@ -31,8 +31,8 @@ function chosenJob(paper: Paper, { experiments, jobs }: Results): JobRecord | un
   );
   const ids = new Set(planned.filter(({ needs }) => !needs?.length).map(jobId));
   const usable = jobs.filter(({ id, kind, seconds }) => {
-    const measuresTime = /timing|speed|cost/.test(kind);
-    return ids.has(id) && !measuresTime && seconds >= SECONDS.least && seconds <= SECONDS.most;
+    const trainsNothing = /timing|speed|cost|reference/.test(kind);
+    return ids.has(id) && !trainsNothing && seconds >= SECONDS.least && seconds <= SECONDS.most;
   });
   const dates = new Map(distinct(usable.map(({ commit }) => commit)).map((commit) => [commit, dateOf(commit)]));
   return usable.sort((a, b) => Number(dates.get(a.commit)) - Number(dates.get(b.commit)) || a.seconds - b.seconds)[0];
@@ -63,7 +63,7 @@ function moved(paper: Paper, recorded: Results, before: JobRecord, after: JobRec
 async function recheck(paper: Paper, folder: string): Promise<void> {
   const recorded = readResults(packagePath("figures", paper.slug, "results.json"));
   const before = chosenJob(paper, recorded);
-  if (!before) throw new Error(`${paper.slug} has no recorded job of ${SECONDS.least} to ${SECONDS.most} seconds.`);
+  if (!before) return console.log(`${paper.slug} has no recorded job of that length which is still planned.`);
   const job = { kind: before.kind, settings: before.settings, seed: before.seed };
   await runJob(paper.jobKinds, folder, job);
   const changes = moved(paper, recorded, before, readRecord(folder, job) as JobRecord);

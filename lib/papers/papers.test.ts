@@ -73,3 +73,17 @@ test("displacements bring kernel (iii) from rank 298 to rank 7", async () => {
     298, 300, 0.69, 7, 17, 0.0063,
   ]);
 });
+
+test.each(PAPERS)(
+  "every recorded cell of $slug has an error or is exact, unless it waits for its long run",
+  (paper) => {
+    const { experiments } = readResults(`figures/${paper.slug}/results.json`);
+    const settled = experiments.filter(
+      ({ id, profile }) => profile === "long" || !paper.longRun?.experiments.includes(id),
+    );
+    const bare = settled
+      .flatMap(({ cells }) => cells)
+      .filter(({ value, standardError, exact }) => value !== null && standardError === null && !exact);
+    expect(bare.map(placeOf)).toEqual([]);
+  },
+);
