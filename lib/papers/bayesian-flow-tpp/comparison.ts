@@ -118,7 +118,7 @@ export const comparison: Experiment<Settings> = {
       nextEventTable(all, "Table II", data, {
         rows,
         published: TABLE_II[data],
-        // The headline. It has no unit, and our baselines on a part of MOOC are near the published ones.
+        // The headline. It has no unit, and on a part of MOOC our baselines reach the published ones.
         comparable: ({ metric }) => data === "MOOC" && metric === "accuracy",
         notes: [...notes, splitsNote(all.where({ data }))],
       }),

@@ -37,7 +37,7 @@ export const bayesianFlowTpp: Paper<Settings> = {
       return (Number(own) * Number(batchSize)) / (200 * 0.6 * 7047) || 2537 / 7047;
     },
     cause:
-      "Unknown, and perhaps a leak in the paper. Our baselines reach their published accuracy on the same data and training, and only BMTPP does not. Scoring from a belief that has seen the true mark, as training does, would give such a leap.",
+      "Unknown, and perhaps a leak in the paper. With the same data and training, our baselines pass their published accuracy, and only BMTPP falls short of its own. Scoring from a belief that has seen the true mark, as training does, would give such a leap.",
   },
   jobKinds: [modelFits, references, resamplings, sizes],
   experiments: [comparison, jointNoise, samplingSteps, dependence, sensitivity, likelihoods],
