@@ -1,21 +1,39 @@
-// Weights that ship for a paper's notebook. Each is the first seed of a fit in that paper's Table 1, at `quick`.
+// Weights that ship for a paper's notebook. Each is the first seed of a fit in one of that paper's experiments.
 import { join } from "node:path";
 import type { Model } from "stochlab/nn";
-import { reproduce } from "stochlab/papers";
+import { loadRun, reproduce } from "stochlab/papers";
 import type { RunOptions } from "stochlab/runs";
 
-/** `set` leaves out the table's other fits. */
-export const PAPER_MODELS: Record<string, { paper: string; set: RunOptions["set"] }> = {
+/** `set` leaves out the experiment's other fits, and `job` finds this one among them. The default is Table 1 at `quick`. */
+interface PaperModel extends Pick<RunOptions, "profile" | "experiments" | "set"> {
+  paper: string;
+  job?: object;
+}
+
+export const PAPER_MODELS: Record<string, PaperModel> = {
   "flow-np-rbf": { paper: "flow-np", set: { processes: "rbf", models: "flow-np" } },
   "ndp-rbf": { paper: "neural-diffusion-processes", set: { kernels: "rbf", inputs: 1, baselines: [] } },
   "score-np-monotonic": { paper: "score-np", set: { families: "monotonic", baselines: [] } },
+  "cmanp-and-rbf": {
+    paper: "cmanp",
+    profile: "long",
+    experiments: ["figure-4-left"],
+    set: { fewTargetFit: false },
+    job: { model: "cmanp-and", data: "gp", fewTargets: undefined },
+  },
 };
 
-export async function paperModel(name: string): Promise<{ model: Model; notes: Record<string, unknown> }> {
-  const { paper, set } = PAPER_MODELS[name];
-  const options = { experiments: ["table-1"], set: { ...set, seeds: 1 }, out: join("runs", "weights") };
-  const run = await reproduce(paper, options);
-  const [{ settings, seed, commit }] = run.jobs({ kind: "fit" });
-  const scores = run.results.experiments[0].cells.filter(({ value }) => value !== null);
-  return { model: run.model({ kind: "fit" }), notes: { paper, job: settings, seed, commit, scores } };
+/** `from` is a folder of the queue's, whose fit spares training again. */
+export async function paperModel(
+  name: string,
+  from?: string,
+): Promise<{ model: Model; notes: Record<string, unknown> }> {
+  const { paper, job, set, profile, experiments = ["table-1"] } = PAPER_MODELS[name];
+  const options = { profile, experiments, set: { ...set, seeds: 1 }, out: join("runs", "weights") };
+  const run = from ? loadRun(join(from, paper)) : await reproduce(paper, options);
+  const where = { kind: "fit", seed: 0, ...job };
+  const [{ settings, seed, commit, result }] = run.jobs(where);
+  // The queue's cells are means over seeds, so they are not this model's.
+  const scores = from ? result : run.results.experiments[0].cells.filter(({ value }) => value !== null);
+  return { model: run.model(where), notes: { paper, job: settings, seed, commit, scores } };
 }

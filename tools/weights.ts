@@ -161,7 +161,10 @@ async function main(name: string, trialSteps?: number, mostStages: number = Infi
   console.log(`The weights are in ${destination}: ${JSON.stringify(notes)}`);
 }
 
-const { values, positionals } = parseArgs({ options: { stages: { type: "string" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { stages: { type: "string" }, from: { type: "string" } },
+  allowPositionals: true,
+});
 const [name, steps] = positionals;
 const counts = [steps, values.stages].map((text) => (text === undefined ? undefined : Number(text)));
 const areCounts = counts.every((count = 1) => Number.isInteger(count) && count > 0);
@@ -171,7 +174,7 @@ if (Object.hasOwn(MODELS, name) && areCounts) {
     process.exitCode = 1;
   });
 } else if (Object.hasOwn(PAPER_MODELS, name) && steps === undefined) {
-  void paperModel(name).then(({ model, notes }) =>
+  void paperModel(name, values.from).then(({ model, notes }) =>
     saveModel(model, join("data", "weights", `${name}.safetensors`), { overwrite: true, notes }),
   );
 } else {

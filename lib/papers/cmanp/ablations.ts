@@ -1,6 +1,7 @@
 import { testTasks } from "../../benchmarks/regression/test-sets";
 import { PER_TARGET, withoutXla } from "../../benchmarks/scoring";
 import { normalLogDensity } from "../../math/special";
+import type { Estimate } from "../../math/statistics";
 import { mean } from "../../math/statistics";
 import { chart, panels } from "../../plot/charts";
 import { loadRegressor } from "../../regression/load";
@@ -29,13 +30,15 @@ const beatsPrior = (label: string, scores: Measurements): Condition =>
     scores.map((score) => score - PRIOR_SCORE),
   );
 
-export const scoreBlocks: Jobs<{ blockSize: number; testBatches: number; fewTargets?: boolean }, number> = defineJobs({
-  name: "blocks",
-  run({ blockSize, testBatches }, { needs }) {
-    const model = loadRegressor(needs[0].modelPath) as BlockwiseProcess;
-    return scoreOf(model.inBlocksOf(blockSize), testSet(KERNELS.rbf, testBatches)).value;
+export const scoreBlocks: Jobs<{ blockSize: number; testBatches: number; fewTargets?: boolean }, Estimate> = defineJobs(
+  {
+    name: "blocks",
+    run({ blockSize, testBatches }, { needs }) {
+      const model = loadRegressor(needs[0].modelPath) as BlockwiseProcess;
+      return scoreOf(model.inBlocksOf(blockSize), testSet(KERNELS.rbf, testBatches));
+    },
   },
-});
+);
 
 export const planBlocks = ({ blockSizes }: Settings, fit: Job, testBatches: number, variant: object = {}): Job[] =>
   [...blockSizes, ALL].map((size) => scoreBlocks.plan({ blockSize: size, testBatches, ...variant }, fit.seed, [fit]));

@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { expectClose } from "../../../test/support/close";
 import { box } from "../window";
 import { spaceTimeEstimates } from "./scores";
