@@ -11,7 +11,7 @@ import {
   totalLogLikelihood,
 } from "stochlab/events";
 import { type FimMjp, fimMjp, fitJumpProcess, jumpPrior, pretrainedFimMjp, rateError } from "stochlab/jumps";
-import { type Estimate, mean, type Rng, range } from "stochlab/math";
+import { type Estimate, estimate, mean, type Rng, range } from "stochlab/math";
 import {
   cosineSchedule,
   loadWeights,
@@ -20,7 +20,6 @@ import {
   type TrainOptions,
   type TrainResult,
 } from "stochlab/nn";
-import { estimatesOf } from "../lib/benchmarks/scoring";
 
 /** One cosine of the learning rate, with a new optimiser. */
 export interface Stage {
@@ -47,8 +46,10 @@ export interface Pretraining {
 
 const TEST_PROCESSES = 200;
 
-const averaged = (each: (i: number) => Record<string, number>): Record<string, Estimate> =>
-  estimatesOf(range(TEST_PROCESSES).map(each));
+function averaged(each: (i: number) => Record<string, number>): Record<string, Estimate> {
+  const rows = range(TEST_PROCESSES).map(each);
+  return Object.fromEntries(Object.keys(rows[0]).map((name) => [name, estimate(rows.map((row) => row[name]))]));
+}
 
 const JUMP_NETWORK = { width: 48, queries: 4, keyWidth: 32, headWidth: 128 };
 

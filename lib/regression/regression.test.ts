@@ -68,6 +68,13 @@ test("the default models have the published numbers of weights", () => {
   expect([cnp, tnpD].map((make) => countParameters(make(random(0))))).toEqual([215_682, 222_082]);
 });
 
+test("the shipped CMANP-AND scores what its file says, on tasks that it never saw", () => {
+  vi.stubEnv("STOCHLAB_COMPILE", "graph");
+  const stated = readModelFile(packagePath("data", "weights", "cmanp-and-rbf.safetensors")).notes.scores.tests.RBF;
+  const found = logLikelihoodPerTarget(pretrained("cmanp-and-rbf"), drawBatches(random(9), gpBenchmark(), 60));
+  expectClose(found.value, stated.value, { atol: 3 * Math.hypot(found.standardError, stated.standardError) });
+});
+
 test.each(["cnp-rbf", "tnp-d-rbf", "cmanp-small-rbf"])(
   "the shipped %s scores what its file says, on tasks that it never saw",
   (name) => {
