@@ -28,7 +28,7 @@ export const approxEquivariantNp: Paper<Settings> = {
       (Number(gibbsTokenSteps) * Number(gibbsBatchSize)) /
       (profiles.paper.gibbsTokenSteps * profiles.paper.gibbsBatchSize),
     cause:
-      "Less training, of a smaller model. Our TNPs are far below the exact GP, and the convolutional models' leads grew when we trained them for longer.",
+      "Less training, of a smaller model. Every model of ours is 0.13 or more below the exact GP, and the convolutional models' leads are larger in Table 1 than after the fewer steps of Table 5.",
   },
   jobKinds: [trainAndScore, scoreReferences],
   experiments: [
