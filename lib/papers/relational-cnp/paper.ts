@@ -48,7 +48,7 @@ export const relationalCnp: Paper<Settings> = {
     floor: "Trivial",
     training: ({ headlineSteps, steps }) => Number(headlineSteps || steps || 100 * EPOCH) / (100 * EPOCH),
     cause:
-      "Less training, of a model a quarter as wide. The GNP and the CNP fall short of their published scores too, and all come nearer with one input, which is learnt sooner.",
+      "Less training, of a model a quarter as wide: it is much nearer with one input, which is learnt sooner. But with the same training the GNP comes far nearer to its own score, so a fault in our RGNP is not ruled out.",
   },
   jobKinds: [
     trainAndScore,
