@@ -73,9 +73,11 @@ export const modelsOf = (all: Measurements, { name }: Pick<JobKind, "name">): st
 
 /** The model with the best mean over its seeds. */
 export function bestOf(scores: Measurements, models: readonly string[], lowerIsBetter: boolean = false): string {
-  const meanOf = (model: string): number => scores.where({ model }).summary()?.value ?? Number.NaN;
-  const run = models.filter((model) => !Number.isNaN(meanOf(model)));
-  return leastBy(run, (model) => (lowerIsBetter ? meanOf(model) : -meanOf(model))) ?? models[0];
+  const sign = lowerIsBetter ? 1 : -1;
+  return leastBy(models, (model) => {
+    const loss = sign * (scores.where({ model }).summary()?.value ?? Number.NaN);
+    return Number.isNaN(loss) ? Infinity : loss;
+  });
 }
 
 /** That each winner leads each rival. Our narrowest lead is set against the paper's narrowest, whichever pairs they are. */

@@ -80,7 +80,8 @@ function calibration(
   const calibrated = check(table.id, `On the ${name}, the Swin-TNP's normalised errors are about standard normal.`, [
     { label: "their mean log density", measured, atLeast: -1.519, atMost: -1.319 },
   ]);
-  const run = models.filter((model) => modelsOf(all, trainAndScore).includes(model));
+  const trained = modelsOf(all, trainAndScore);
+  const run = models.filter((model) => trained.includes(model));
   return { table, calibrated, figure: normalisedErrors(all, run, title) };
 }
 

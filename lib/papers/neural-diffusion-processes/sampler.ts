@@ -87,7 +87,7 @@ export const resampling: Experiment<Settings> = {
 const STATISTICS: Record<string, (values: number[]) => number> = {
   mean,
   variance: (values) => standardDeviation(values) ** 2,
-  median: (values) => median(values),
+  median,
 };
 const SETS = 5;
 

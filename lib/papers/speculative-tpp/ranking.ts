@@ -1,10 +1,10 @@
 import { sampleOf } from "../../benchmarks/events/samples";
 import { nllEstimate } from "../../benchmarks/events/scores";
 import { PER_EVENT } from "../../benchmarks/events/units";
+import { withSeconds } from "../../benchmarks/probes";
 import { inTenths } from "../../benchmarks/scoring";
 import { nextEventScores } from "../../events/metrics/next-event-scores";
 import { factsAbout } from "../../fit/events/facts";
-import { cpuMilliseconds } from "../../io/clock";
 import { distinct, sum } from "../../math/arrays";
 import { type Estimate, estimate } from "../../math/statistics";
 import { dotChart } from "../../plot/charts";
@@ -36,12 +36,13 @@ export const standings: Jobs<Entrant & { revision?: number }, Standing> = define
   async run(settings, job) {
     const { training, test, marks } = await splitsOf(settings.data);
     const data = sampleOf(job.rng.split("training"), training, settings.training);
-    const began = cpuMilliseconds();
-    const facts = { ...factsAbout(data), marks, day: DAYS[settings.data], resolution: 0 };
-    const entrant = await fitEntrant(settings.model, data, facts, job);
+    const [entrant, seconds] = await withSeconds(() => {
+      const facts = { ...factsAbout(data), marks, day: DAYS[settings.data], resolution: 0 };
+      return fitEntrant(settings.model, data, facts, job);
+    });
     if (typeof entrant === "string") return { refusal: entrant };
     const { model, timesAlone } = entrant;
-    const seconds = (cpuMilliseconds() - began) / 1000;
+
     const tested = sampleOf(job.rng.split("test"), test, settings.test);
     const next = inTenths(tested).map((group) => nextEventScores(job.rng, model, group, { samples: 32 }));
     const scores: Standing["scores"] = {
