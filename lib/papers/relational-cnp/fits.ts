@@ -18,7 +18,7 @@ import { transformed } from "../../regression/wrappers/transformed";
 import { grid, repeated } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import type { Row } from "../../runs/rows";
-import { buildModel, REFERENCES, type Size } from "./models";
+import { buildModel, entryOf, REFERENCES, type Size } from "./models";
 import { type Problem, type ProblemSpec, problemOf } from "./problems";
 import { PROCESSES, type Settings } from "./settings";
 
@@ -28,6 +28,8 @@ export interface FitSettings extends ProblemSpec, Size {
   learningRate: number;
   /** A cosine schedule with clipping and a few validations, in place of a constant rate and one each epoch. */
   short: boolean;
+  /** Sums over the context as the paper does, where otherwise the problem's typical context divides the sum. */
+  plainSum?: true;
 }
 
 /** For each test, the score of each batch: the KL where there is an exact posterior, else the log-likelihood. */
@@ -60,7 +62,8 @@ export const trainAndScore: Jobs<FitSettings, Scores> = defineJobs({
   async run(settings, job) {
     const { steps, learningRate, short, testBatches } = settings;
     const problem = await problemOf(settings);
-    const network = buildModel(job.rng.split("model"), settings.model, settings, problem.layout);
+    const layout = { ...problem.layout, ...(settings.plainSum && { typicalContext: 1 }) };
+    const network = buildModel(job.rng.split("model"), settings.model, settings, layout);
     const model = transformed(network, problem.transform ?? {});
     const batch = (rng: Rng): ReturnType<typeof padTasks> =>
       padTasks(problem.training(rng).map(model.inside), network.settings);
@@ -131,6 +134,8 @@ export const scoreReferences: Jobs<ProblemSpec, Record<string, Scores>> = define
 /** A problem, with the paper's own values for its models where they differ from section D.1's. */
 export interface Study extends Pick<ProblemSpec, "problem" | "xDim"> {
   mostContext?: number;
+  /** Keeps the paper's plain sum in a short run too. A divided one hides the targets' differences, and learns later. */
+  plainSum?: boolean;
   /** These replace the paper's, unless they are 0. */
   steps: number;
   width: number;
@@ -151,6 +156,8 @@ export const EPOCH = 1024;
 export function fitOf(settings: Settings, study: Study, model: string): FitSettings {
   const width = study.xDim < 5 ? 256 : 128;
   const paper = { steps: 100 * EPOCH, learningRate: 3e-4, width, decoderDepth: 6, rank: 64, ...study.paper };
+  const short = settings.learningRate > 0;
+  const sums = ["relational", "pooled"].includes(entryOf(model).family);
   return {
     ...specOf(settings, study),
     model,
@@ -160,7 +167,8 @@ export function fitOf(settings: Settings, study: Study, model: string): FitSetti
     rank: study.own?.rank || settings.rank || paper.rank,
     gridHalvings: settings.gridHalvings,
     learningRate: settings.learningRate || paper.learningRate,
-    short: settings.learningRate > 0,
+    short,
+    ...(sums && (study.plainSum || !short) && { plainSum: true }),
   };
 }
 

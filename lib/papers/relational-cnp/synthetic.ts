@@ -34,7 +34,7 @@ const JUDGED: Record<string, string[]> = {
 const HEADLINE = "weakly-periodic-3";
 
 function studyOf(settings: Settings, name: string, joint = false): Study {
-  const study = { ...caseOf(name), steps: settings.steps, width: settings.width };
+  const study = { ...caseOf(name), steps: settings.steps, width: settings.width, plainSum: true };
   if (name !== HEADLINE) return study;
   const testBatches = settings.headlineBatches;
   if (!joint) return { ...study, own: { testBatches } };

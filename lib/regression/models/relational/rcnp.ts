@@ -16,7 +16,10 @@ export interface RcnpOptions extends DecoderOptions {
   raw?: number;
   /** Hidden layers in f. */
   encoderDepth?: number;
-  /** Divides the sum, to start it near unit size. It is a constant: a mean would hide how much was observed. */
+  /**
+   * Divides the sum, to start it near unit size. It is a constant: a mean would hide how much was observed. The paper's
+   * plain sum is 1, and with tens of context points the simple form learns sooner with that.
+   */
   typicalContext?: number;
 }
 
