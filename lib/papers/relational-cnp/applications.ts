@@ -2,6 +2,7 @@ import { leads, trailsByAtMost } from "../../benchmarks/comparisons";
 import { range } from "../../math/arrays";
 import { normalLogDensity } from "../../math/special";
 import { mean, standardDeviation } from "../../math/statistics";
+import { mosaic } from "../../plot/mosaic";
 import { hareAndLynx } from "../../regression/simulators/predator-prey";
 import { simulateTumour, type Tissue } from "../../regression/simulators/reaction-diffusion";
 import { beats, check, claim } from "../../runs/claims";
@@ -10,7 +11,6 @@ import type { Experiment } from "../../runs/paper";
 import { crossed, entries } from "../../runs/views";
 import { EPOCH, planModels, planReferences, smallStudy } from "./fits";
 import { shortLabelOf } from "./models";
-import { pictures } from "./pictures";
 import { POPULATION_TESTS, RANGES, TUMOUR_TESTS } from "./problems";
 import { POPULATIONS, ROTATION, TUMOURS } from "./published";
 import type { Settings } from "./settings";
@@ -117,16 +117,21 @@ export const tumours: Experiment<Settings> = {
       modelTable(all, { ...names, ...shared, where: { problem } }, shortLabelOf),
     );
     const states = growTumour.among(all.records)[0].result;
-    const shown = (["healthy", "cancerous", "acid"] as const).flatMap((kind) =>
-      states.map((state, time) => ({ title: `${kind}, t = ${time}`, values: state[kind] })),
-    );
-    const most = Math.max(...shown.flatMap(({ values }) => values));
-    const frame = { title: "Figure S3: one simulated tumour", columns: 3, colour: "count in a cell", most };
+    const kinds = ["healthy", "cancerous", "acid"] as const;
+    const rows = kinds.map((kind): [string, number[][]] => [kind, states.map((state) => state[kind])]);
+    const tumour = mosaic(rows, {
+      title: "Figure S3: one simulated tumour",
+      x: { title: "time" },
+      y: { title: "cells, or acid" },
+      columns: states.map((_, time) => `t = ${time}`),
+      colour: "count in a cell",
+      between: [0, Math.max(...rows.flatMap(([, tiles]) => tiles.flat()))],
+    });
     const contest = { on: { problem: "tumour", test: "completion" }, labelOf: shortLabelOf, published: TUMOURS };
     const text = "In completing a tumour (stand-in data), RGNP beats the attentive AGNP.";
     return {
       tables,
-      figures: { "figure-s3": pictures(shown, frame) },
+      figures: { "figure-s3": tumour },
       claims: [claim("beats-attentive-tumour", text, leads(all, contest, [["rgnp", "agnp"]]))],
     };
   },

@@ -3,6 +3,7 @@ import { chunks, range } from "../../math/arrays";
 import { random } from "../../math/random";
 import { mean } from "../../math/statistics";
 import type { Figure } from "../../plot/figure";
+import { mosaic } from "../../plot/mosaic";
 import { loadRegressor } from "../../regression/load";
 import { type Task, toRows } from "../../regression/task";
 import { defineJobs, type JobRecord, type Jobs } from "../../runs/job";
@@ -10,7 +11,6 @@ import type { Experiment } from "../../runs/paper";
 import type { Entry } from "../../runs/views";
 import { EPOCH, planModels, planReferences, smallStudy, specOf } from "./fits";
 import { labelOf } from "./models";
-import { type Picture, pictures } from "./pictures";
 import { type ProblemSpec, problemOf, SHOWN_PIXELS, SIDE } from "./problems";
 import { DIGITS } from "./published";
 import type { Settings } from "./settings";
@@ -33,12 +33,12 @@ export const completeImage: Jobs<ProblemSpec & { model: string }, number[]> = de
   },
 });
 
-function asPicture(title: string, { x, y }: Task["context"]): Picture {
+function pixelsOf({ x, y }: Task["context"]): number[] {
   const values = range(SIDE ** 2).fill(Number.NaN);
   const outputs = toRows("y", y);
   for (const [i, at] of toRows("x", x).entries())
     values[Math.round((SIDE - 1) * (SIDE * at[0] + at[1]))] = mean(outputs[i]);
-  return { title, values };
+  return values;
 }
 
 const TITLES: Record<string, string> = {
@@ -57,15 +57,22 @@ const BLOCKS = [
 ];
 
 async function medianFigure(records: readonly JobRecord[]): Promise<Figure> {
-  const shown: Picture[] = [];
+  const rows: [string, number[][]][] = [];
   for (const [problem, name] of Object.entries(SETS)) {
     const all = completeImage.among(records, { problem });
     const { context, target } = await exampleOf(all[0].settings, all[0].seed);
-    shown.push(asPicture(name, target), asPicture("context", context));
-    shown.push(...all.map(({ settings, result }) => ({ title: labelOf(settings.model), values: result })));
+    rows.push([name, [pixelsOf(target), pixelsOf(context), ...all.map(({ result }) => result)]]);
   }
+  const models = completeImage.among(records, { problem: "mnist" }).map(({ settings }) => labelOf(settings.model));
   const title = "Figures S4 to S6: the median of each pixel, given 40";
-  return pictures(shown, { title, columns: shown.length / 3, colour: "brightness", most: 1 });
+  return mosaic(rows, {
+    title,
+    x: { title: "the image, what is seen of it, and each model's median" },
+    y: { title: "data" },
+    columns: ["image", "context", ...models],
+    colour: "brightness",
+    between: [0, 1],
+  });
 }
 
 export const images: Experiment<Settings> = {

@@ -1,3 +1,4 @@
+import { withSeconds } from "../../benchmarks/probes";
 import { lookUp } from "../../errors";
 import { type LabelScores, labelScores } from "../../events/metrics/labels";
 import { totalLogLikelihood } from "../../events/metrics/likelihood";
@@ -7,7 +8,6 @@ import { confidentLogLikelihood } from "../../events/unmixing/confident-likeliho
 import { finiteHawkes } from "../../events/unmixing/finite-hawkes";
 import type { LabelGradient } from "../../events/unmixing/label-gradient";
 import type { LagKernel } from "../../events/unmixing/lag-kernels";
-import { cpuMilliseconds } from "../../io/clock";
 import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { type Measurements, rowsOf } from "../../runs/measurements";
@@ -101,24 +101,28 @@ export const simulatedFits: Jobs<FitSettings, FitResult> = defineJobs({
       const { precision } = labelScores(now.real[0], data.real);
       trace.push({ steps: done, error: errorsOf(now, settings, scene.kernel).all, precision });
     };
-    const began = cpuMilliseconds();
-    let hawkes = { baseline: settings.baseline, excitation: settings.excitation, kernel: scene.kernel, width: 1 };
-    let other: EventModel | undefined;
-    let fit: Fitted | undefined;
-    if (method in OTHERS) other = await OTHERS[method](data, job, steps);
-    else if (method !== TRUTH) {
-      const solve = lookUp("method", method, PARAMETRIC);
-      fit = solve([data], {
+    const solve = (): Fitted =>
+      lookUp(
+        "method",
+        method,
+        PARAMETRIC,
+      )([data], {
         ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
         labelGradient: settings.labelGradient as LabelGradient,
         noiseConfidence: noiseConfidence === "falling" && !settings.blind ? "falling" : "uniform",
         ...(traced && { watch }),
       });
+    const [{ other, fit }, seconds] = await withSeconds(async (): Promise<{ other?: EventModel; fit?: Fitted }> => {
+      if (method in OTHERS) return { other: await OTHERS[method](data, job, steps) };
+      return method === TRUTH ? {} : { fit: solve() };
+    });
+    const hawkes = {
       // A baseline of 0 would give the first test event no chance.
-      const [kernel] = fit.kernels;
-      hawkes = { baseline: Math.max(fit.baseline[0], 0.5 / until), excitation: kernel.excitation, kernel, width: 1 };
-    }
-    const seconds = (cpuMilliseconds() - began) / 1000;
+      baseline: fit ? Math.max(fit.baseline[0], 0.5 / until) : settings.baseline,
+      excitation: fit ? fit.kernels[0].excitation : settings.excitation,
+      kernel: fit ? fit.kernels[0] : scene.kernel,
+      width: 1,
+    };
     const test = tested && simulateDetections(job.rng.split("test"), { ...scene, noise: 0 });
     const model = other ?? asScored(hawkes.baseline, hawkes.excitation, hawkes.kernel);
     const nll = test ? -totalLogLikelihood(model, test) / until : undefined;
