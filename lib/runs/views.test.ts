@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { defineJobs } from "./job";
 import { countsOf, measurementsOf } from "./measurements";
+import { cellsOf, readable } from "./tables";
 import { commonest, crossed, entries, pivot, present, swept } from "./views";
 
 const batch = defineJobs({
@@ -54,4 +55,15 @@ test("counts are exact", () => {
   expect(countsOf({ events: 3 }, { data: "a" })).toEqual([
     { keys: { data: "a" }, metric: "events", values: 3, exact: true },
   ]);
+});
+
+test("columns keep their order when the first rows lack some of them", () => {
+  const filled = { quoted: ["b", "d"], ours: ["a", "b", "c", "d", "e"] };
+  const cells = cellsOf({
+    rows: Object.keys(filled),
+    columns: filled.ours,
+    unit: "",
+    measured: (row, column) => (filled[row].includes(column) ? 1 : undefined),
+  });
+  expect(readable({ id: "t", title: "", rowName: "model", cells }).header).toEqual(["model", ...filled.ours]);
 });
