@@ -34,7 +34,8 @@ const JUDGED: Record<string, string[]> = {
 const HEADLINE = "weakly-periodic-3";
 
 function studyOf(settings: Settings, name: string, joint = false): Study {
-  const study = { ...caseOf(name), steps: settings.steps, width: settings.width, plainSum: true };
+  // At a short run's learning rate, a plain sum over that sawtooth's 150 points leaves a model at the prior.
+  const study = { ...caseOf(name), steps: settings.steps, width: settings.width, plainSum: name !== "sawtooth-3" };
   if (name !== HEADLINE) return study;
   const testBatches = settings.headlineBatches;
   if (!joint) return { ...study, own: { testBatches } };

@@ -18,7 +18,7 @@ export interface RcnpOptions extends DecoderOptions {
   encoderDepth?: number;
   /**
    * Divides the sum, to start it near unit size. It is a constant: a mean would hide how much was observed. The paper's
-   * plain sum is 1, and with tens of context points the simple form learns sooner with that.
+   * plain sum is 1. An RGNP learns sooner with that from tens of points, but from more it needs a low learning rate.
    */
   typicalContext?: number;
 }
