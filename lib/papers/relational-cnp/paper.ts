@@ -48,7 +48,7 @@ export const relationalCnp: Paper<Settings> = {
     floor: "Trivial",
     training: ({ headlineSteps, steps }) => Number(headlineSteps || steps || 100 * EPOCH) / (100 * EPOCH),
     cause:
-      "Less training, of a model a quarter as wide: it is much nearer with one input, which is learnt sooner. But with the same training the GNP comes far nearer to its own score, so a fault in our RGNP is not ruled out.",
+      "Less training, of a model a quarter as wide: it is nearer with one input, which is learnt sooner, and the GNP falls short too. The RGNP must also learn to place its targets by the context, where the GNP is told their places.",
   },
   jobKinds: [
     trainAndScore,
