@@ -116,7 +116,10 @@ test("figures replaces only what it wrote for the same run, unless it is told to
   const table = readdirSync(folder).find((name) => name.endsWith(".tex"));
   writeFileSync(join(folder, table), "edited");
   await expectRefused(table, /was changed since/);
+  const scoreboard = readFileSync(join(out, "README.md"), "utf8");
+  writeFileSync(join(out, "README.md"), `${scoreboard}A line from another version.\n`);
   expect((await draw("--overwrite")).code).toBe(0);
+  expect(readFileSync(join(out, "README.md"), "utf8")).not.toContain("another version");
   const text = readFileSync(join(from, "results.json"), "utf8");
   writeFileSync(join(from, "results.json"), text.replace(/"commit": ?"/g, "$&a"));
   await expectRefused("results.json", /holds another run/);

@@ -99,7 +99,8 @@ export async function redraw({
   const has = (path: string): boolean =>
     path === REACH_PICTURE || join(out, path) in all || existsSync(join(out, path));
   const page = { "README.md": scoreboard(listed, has), [REACH_PICTURE]: await RENDERERS.svg(reachFigure(listed)) };
-  if (!foreignFile(out, page, () => hasOurReadme(out))) Object.assign(all, withList(out, page));
+  const isOurs = hasOurReadme(out);
+  if ((overwrite && isOurs) || !foreignFile(out, page, () => isOurs)) Object.assign(all, withList(out, page));
   writeTogether(all);
   return chosen.map(({ paper }) => resolve(out, paper));
 }

@@ -38,7 +38,7 @@ export const ntppMix: Paper<Settings> = {
       return (Number(perClass) * Number(attentiveEpochs) * Number(stepsPerBatch)) / (4000 * 50 * 5);
     },
     cause:
-      "Less training: FATPP is the slowest of the components to learn, as Table 7 shows, and it gets a few hundredths of the paper's steps.",
+      "Less training: FATPP is the slowest of the components to learn, as Table 7 shows, and a run can merge the two classes that differ only by the clock.",
   },
   jobKinds: [singles, clusterings],
   experiments: [synthetic, singleModels, selection, realData, efficiency, sweeps],

@@ -38,7 +38,8 @@ const STATUS_WIDTH = 4;
 
 /**
  * The biased scan attention transformer neural process, BSA-TNP (Jenson et al., 2025). By default the inputs enter only
- * through distances, in a bias of attention, so a model trained on a small window works on shifted and larger ones.
+ * through distances, in a bias of attention, so a model follows shifts exactly. The bias is bounded, so it scores
+ * worse on a window much larger than the one it was trained on.
  * Attention runs in tiles, so memory grows with the points and not with their pairs.
  */
 export function bsaTnp(rng: Rng, options: BsaTnpOptions = {}): NeuralProcess {
