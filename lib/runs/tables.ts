@@ -65,21 +65,12 @@ export function formatCell({ value, standardError, published, unit }: Cell): str
   return published === null ? ours : `${ours} [${word(published) ?? published}]`.trim();
 }
 
-/** Empty cells are not stored, so a column that the first rows lack goes before the one that follows it in its row. */
-function columnsOf(cells: readonly Cell[]): string[] {
-  const columns: string[] = [];
-  for (const [i, { row, column }] of cells.entries()) {
-    if (columns.includes(column)) continue;
-    const next = cells.find((cell, k) => k > i && cell.row === row && columns.includes(cell.column));
-    columns.splice(next ? columns.indexOf(next.column) : columns.length, 0, column);
-  }
-  return columns;
-}
-
 /** The table as people read it, with each published number in brackets beside ours. */
 export function readable({ title, rowName, errorOver, notes = [], cells }: ResultTable, setting: string[] = []): Table {
-  const distinct = (field: "row" | "unit"): string[] => [...new Set(cells.map((cell) => cell[field]))];
-  const columns = columnsOf(cells);
+  const distinct = (field: "row" | "column" | "unit"): string[] => [...new Set(cells.map((cell) => cell[field]))];
+  // Columns that are only quoted come last, apart from the numbers that they cannot be compared with.
+  const isQuoted = (column: string): number => Number(!cells.some((c) => c.column === column && c.value !== null));
+  const columns = distinct("column").sort((a, b) => isQuoted(a) - isQuoted(b));
   const find = (row: string, column: string): Cell | undefined =>
     cells.find((cell) => cell.row === row && cell.column === column);
   const units = distinct("unit").filter((unit) => unit !== YES_OR_NO);

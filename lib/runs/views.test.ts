@@ -57,13 +57,13 @@ test("counts are exact", () => {
   ]);
 });
 
-test("columns keep their order when the first rows lack some of them", () => {
-  const filled = { quoted: ["b", "d"], ours: ["a", "b", "c", "d", "e"] };
+test("a table's quoted columns follow its measured ones, though its first row is only quoted", () => {
   const cells = cellsOf({
-    rows: Object.keys(filled),
-    columns: filled.ours,
+    rows: ["theirs", "ours"],
+    columns: ["a", "b", "c"],
     unit: "",
-    measured: (row, column) => (filled[row].includes(column) ? 1 : undefined),
+    measured: (row, column) => (row === "ours" && column !== "b" ? 1 : undefined),
+    published: (_, column) => (column === "b" ? 2 : undefined),
   });
-  expect(readable({ id: "t", title: "", rowName: "model", cells }).header).toEqual(["model", ...filled.ours]);
+  expect(readable({ id: "t", title: "", rowName: "model", cells }).header).toEqual(["model", "a", "c", "b"]);
 });
