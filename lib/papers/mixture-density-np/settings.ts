@@ -78,7 +78,8 @@ const long: Settings = {
   claimedAblationSteps: 4000,
   claimedTestBatches: 100,
   claimedImageSteps: 10_000,
-  claimedTestImages: 200,
+  // All that the split of CIFAR-10 holds out.
+  claimedTestImages: 100,
 };
 
 const smoke: Settings = {
