@@ -37,7 +37,7 @@ export const mixtureDensityNp: Paper<Settings> = {
     training: ({ claimedSteps, steps, batchSize }) =>
       (Number(claimedSteps ?? steps) * Number(batchSize)) / (profiles.paper.steps * profiles.paper.batchSize),
     cause:
-      "Unknown: we have only the supplement, which does not say how long it trains. With the same training the TNP comes nearer to its published error, and one expert alone is poor too, which points to how the experts read the context.",
+      "Unknown: we have only the supplement, which does not say how long it trains. The exact GP's error on our tasks is about the published one, and with the same training the TNP falls short too.",
   },
   jobKinds: [trainAndScore, referenceScores, shares, embeddings, timings, completions],
   experiments: [processes, ablation, tables, branches, clustering, images, expertCounts, cost],
