@@ -101,28 +101,25 @@ export const simulatedFits: Jobs<FitSettings, FitResult> = defineJobs({
       const { precision } = labelScores(now.real[0], data.real);
       trace.push({ steps: done, error: errorsOf(now, settings, scene.kernel).all, precision });
     };
-    const solve = (): Fitted =>
-      lookUp(
-        "method",
-        method,
-        PARAMETRIC,
-      )([data], {
-        ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
-        labelGradient: settings.labelGradient as LabelGradient,
-        noiseConfidence: noiseConfidence === "falling" && !settings.blind ? "falling" : "uniform",
-        ...(traced && { watch }),
-      });
     const [{ other, fit }, seconds] = await withSeconds(async (): Promise<{ other?: EventModel; fit?: Fitted }> => {
       if (method in OTHERS) return { other: await OTHERS[method](data, job, steps) };
-      return method === TRUTH ? {} : { fit: solve() };
+      if (method === TRUTH) return {};
+      const solve = lookUp("method", method, PARAMETRIC);
+      return {
+        fit: solve([data], {
+          ...{ width: 1, timeUnit: 1, shape, steps, start, labelEvery, rng: job.rng.split("fit") },
+          labelGradient: settings.labelGradient as LabelGradient,
+          noiseConfidence: noiseConfidence === "falling" && !settings.blind ? "falling" : "uniform",
+          ...(traced && { watch }),
+        }),
+      };
     });
-    const hawkes = {
+    let hawkes = { baseline: settings.baseline, excitation: settings.excitation, kernel: scene.kernel, width: 1 };
+    if (fit) {
       // A baseline of 0 would give the first test event no chance.
-      baseline: fit ? Math.max(fit.baseline[0], 0.5 / until) : settings.baseline,
-      excitation: fit ? fit.kernels[0].excitation : settings.excitation,
-      kernel: fit ? fit.kernels[0] : scene.kernel,
-      width: 1,
-    };
+      const [kernel] = fit.kernels;
+      hawkes = { baseline: Math.max(fit.baseline[0], 0.5 / until), excitation: kernel.excitation, kernel, width: 1 };
+    }
     const test = tested && simulateDetections(job.rng.split("test"), { ...scene, noise: 0 });
     const model = other ?? asScored(hawkes.baseline, hawkes.excitation, hawkes.kernel);
     const nll = test ? -totalLogLikelihood(model, test) / until : undefined;
