@@ -74,16 +74,9 @@ test("displacements bring kernel (iii) from rank 298 to rank 7", async () => {
   ]);
 });
 
-test.each(PAPERS)(
-  "every recorded cell of $slug has an error or is exact, unless it waits for its long run",
-  (paper) => {
-    const { experiments } = readResults(`figures/${paper.slug}/results.json`);
-    const settled = experiments.filter(
-      ({ id, profile }) => profile === "long" || !paper.longRun?.experiments.includes(id),
-    );
-    const bare = settled
-      .flatMap(({ cells }) => cells)
-      .filter(({ value, standardError, exact }) => value !== null && standardError === null && !exact);
-    expect(bare.map(placeOf)).toEqual([]);
-  },
-);
+test.each(PAPERS)("every recorded cell of $slug has an error or is exact", ({ slug }) => {
+  const bare = readResults(`figures/${slug}/results.json`)
+    .experiments.flatMap(({ cells }) => cells)
+    .filter(({ value, standardError, exact }) => value !== null && standardError === null && !exact);
+  expect(bare.map(placeOf)).toEqual([]);
+});

@@ -11,7 +11,7 @@ export const predictiveDeepSets: Paper<Settings> = {
   profiles,
   longRun: {
     experiments: ["figure-6-functions", "figure-6-parameters", "table-3", "parts", "table-4"],
-    coreHours: 4.5,
+    coreHours: 2,
   },
   inWords: { support: "not stated", solverSteps: "not stated", sweptTasks: "all" },
   headline: {
@@ -28,7 +28,7 @@ export const predictiveDeepSets: Paper<Settings> = {
       return Math.max(onSinusoid, leastSteps[0]) / (2 * profiles.paper.steps[0]);
     },
     cause:
-      "Unknown. Our models are a quarter as wide and train for less, and the paper does not state its noise, which limits how far any model can lead.",
+      "Unknown. PDS leads after a short training, and TNP-D catches up with more. Our models are a quarter as wide, and the paper does not state its noise, which limits how far any model can lead.",
   },
   jobKinds: [trainPredictor, trainPosterior, descend],
   experiments: [idea, functions, parameters, ...ablations],

@@ -72,7 +72,7 @@ const long: Settings = {
   claimedTasks: TASKS.filter((task) => task !== "choice"),
   pools: [100, 1024, 10_240],
   steps: [1250, 1250, 1250],
-  // Half the paper's. A batch with every size of context is padded to twice its points, and all would take 7 core-hours.
+  // Half the paper's. A batch with every size of context is padded to twice its points, which doubles its cost.
   claimedSteps: [1250, 6400, 32_000],
   largePoolModels: ["TNP-D"],
 };
