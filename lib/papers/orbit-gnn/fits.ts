@@ -143,7 +143,7 @@ export const networkFits: Jobs<FitSettings, Fit> = defineJobs({
 
 export function splitsOf(settings: Settings, data: string, model: string, otherLoss: boolean = false): number {
   if (data !== BIOISOSTERE) return model === "GCN" ? settings.splits : settings.orbitSplits;
-  return !otherLoss && ["Orbit-Indiv", "Unique-ID"].includes(model) ? settings.headlineSplits : settings.splits;
+  return !otherLoss && ["Orbit-Indiv", "Unique-ID", "RNI"].includes(model) ? settings.headlineSplits : settings.splits;
 }
 
 /** Table 1 has the sorting loss on the Max-Orbit tasks, for all but the transforms. `otherLoss` reverses that. */

@@ -2,7 +2,7 @@ import type { Profile } from "../../runs/paper";
 
 const paper = {
   splits: 10,
-  /** In their place: for Orbit-Indiv and Unique-ID on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
+  /** In their place: for Orbit-Indiv, Unique-ID and RNI on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
   headlineSplits: 10,
   orbitSplits: 10,
   /** On Bioisostere, and on the Max-Orbit tasks. */
