@@ -25,7 +25,7 @@ export const orbitGnnPaper: Paper<Settings> = {
     // The share of the updates: the paper makes one for each graph.
     training: ({ epochs, batchSize }) => Number(epochs) / Number(batchSize) / profiles.paper.epochs,
     cause:
-      "Less training. The paper updates the weights after each graph for 8,000 epochs, and we do so after each batch of 64 for fewer. The curves of Figure 6 show how far each model has come.",
+      "Less training, which shows most on the Max-Orbit tasks. The paper updates the weights after each graph for 8,000 epochs, and we do so after each batch of 64 for fewer. The curves of Figure 6 show how far each model has come.",
   },
   jobKinds: [networkFits, references, statistics],
   experiments: [structure, bioisostere, maxOrbitTwo, maxOrbitSix, losses],
