@@ -10,9 +10,20 @@ interface PaperModel extends Pick<RunOptions, "profile" | "experiments" | "set">
   job?: object;
 }
 
+const NDP_ALONE = { kernels: "rbf", inputs: 1, baselines: [] };
+
 export const PAPER_MODELS: Record<string, PaperModel> = {
   "flow-np-rbf": { paper: "flow-np", set: { processes: "rbf", models: "flow-np" } },
-  "ndp-rbf": { paper: "neural-diffusion-processes", set: { kernels: "rbf", inputs: 1, baselines: [] } },
+  "ndp-rbf": {
+    paper: "neural-diffusion-processes",
+    set: { ...NDP_ALONE, reach: 1, contextPerInput: 5, targets: 16 },
+  },
+  "ndp-wide-rbf": {
+    paper: "neural-diffusion-processes",
+    profile: "long",
+    set: NDP_ALONE,
+    job: { model: "ndp", data: "rbf", xDim: 1 },
+  },
   "score-np-monotonic": { paper: "score-np", set: { families: "monotonic", baselines: [] } },
   "cmanp-and-rbf": {
     paper: "cmanp",

@@ -40,10 +40,13 @@ test("the shipped FlowNP scores between the context's moments and the exact GP",
   expect(ours).toBeLessThan(mean(exact) / 16);
 });
 
-test("the shipped NDP's prior has the variogram of its GP", () => {
-  const drawn = pretrained("ndp-rbf")
-    .predict(NONE, linspace(-1, 1, 21))
-    .sample(random(0), 128);
+test.each([
+  ["ndp-rbf", 1],
+  ["ndp-wide-rbf", 2],
+])("the prior of the shipped %s has the variogram of its GP", (name, reach) => {
+  const drawn = pretrained(name)
+    .predict(NONE, linspace(-reach, reach, 20 * reach + 1))
+    .sample(random(0), 128 / reach);
   const variogram = (lag) => mean(drawn.flatMap((y) => y.slice(lag).map((value, i) => (value - y[i]) ** 2 / 2)));
   const exact = (lag) => 1 + 0.05 ** 2 - Math.exp(-((lag / 10 / 0.25) ** 2) / 2);
   // A short training and 100 levels of noise are allowed a quarter.
