@@ -41,16 +41,18 @@ test("the shipped FlowNP scores between the context's moments and the exact GP",
 });
 
 test.each([
-  ["ndp-rbf", 1],
-  ["ndp-wide-rbf", 2],
-])("the prior of the shipped %s has the variogram of its GP", (name, reach) => {
+  ["ndp-rbf", 1, 21],
+  ["ndp-wide-rbf", 2, 60],
+])("on as many points as it trained on, the prior of %s has the variogram of its GP", (name, reach, points) => {
   const drawn = pretrained(name)
-    .predict(NONE, linspace(-reach, reach, 20 * reach + 1))
+    .predict(NONE, linspace(-reach, reach, points))
     .sample(random(0), 128 / reach);
+  const spacing = (2 * reach) / (points - 1);
+  const lags = [0.2, 1].map((distance) => Math.round(distance / spacing));
   const variogram = (lag) => mean(drawn.flatMap((y) => y.slice(lag).map((value, i) => (value - y[i]) ** 2 / 2)));
-  const exact = (lag) => 1 + 0.05 ** 2 - Math.exp(-((lag / 10 / 0.25) ** 2) / 2);
+  const exact = (lag) => 1 + 0.05 ** 2 - Math.exp(-(((lag * spacing) / 0.25) ** 2) / 2);
   // A short training and 100 levels of noise are allowed a quarter.
-  expectClose([2, 10].map(variogram), [2, 10].map(exact), { rtol: 0.25 });
+  expectClose(lags.map(variogram), lags.map(exact), { rtol: 0.25 });
 });
 
 test("the shipped score NP finds rising curves far likelier than their mirror images", () => {
