@@ -14,7 +14,7 @@ import { grid } from "../../runs/grid";
 import { defineJobs, type Job, type Jobs } from "../../runs/job";
 import { countsOf } from "../../runs/measurements";
 import type { Keys, Row } from "../../runs/rows";
-import type { Settings } from "./settings";
+import { HEADLINE_MODELS, type Settings } from "./settings";
 
 export const BIOISOSTERE = "Bioisostere";
 export const TWO = "Max-Orbit-2";
@@ -143,7 +143,7 @@ export const networkFits: Jobs<FitSettings, Fit> = defineJobs({
 
 export function splitsOf(settings: Settings, data: string, model: string, otherLoss: boolean = false): number {
   if (data !== BIOISOSTERE) return model === "GCN" ? settings.splits : settings.orbitSplits;
-  return !otherLoss && ["Orbit-Indiv", "Unique-ID", "RNI"].includes(model) ? settings.headlineSplits : settings.splits;
+  return !otherLoss && HEADLINE_MODELS.includes(model) ? settings.headlineSplits : settings.splits;
 }
 
 /** Table 1 has the sorting loss on the Max-Orbit tasks, for all but the transforms. `otherLoss` reverses that. */

@@ -1,8 +1,11 @@
 import type { Profile } from "../../runs/paper";
 
+/** The method and the rivals that its claim on Bioisostere rests on. */
+export const HEADLINE_MODELS: readonly string[] = ["Orbit-Indiv", "Unique-ID", "RNI"];
+
 const paper = {
   splits: 10,
-  /** In their place: for Orbit-Indiv, Unique-ID and RNI on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
+  /** In their place: for the headline's models on Bioisostere, and for all but the GCN on the Max-Orbit tasks. */
   headlineSplits: 10,
   orbitSplits: 10,
   /** On Bioisostere, and on the Max-Orbit tasks. */
