@@ -24,7 +24,7 @@ export const PAPER_MODELS: Record<string, PaperModel> = {
     set: NDP_ALONE,
     job: { model: "ndp", data: "rbf", xDim: 1 },
   },
-  "score-np-monotonic": { paper: "score-np", set: { families: "monotonic", baselines: [] } },
+  "score-np-monotonic": { paper: "score-np", set: { families: "monotonic", baselines: [], latent: 16 } },
   "cmanp-and-rbf": {
     paper: "cmanp",
     profile: "long",

@@ -54,7 +54,7 @@ export function consistencyTable(all: Measurements): ResultTable {
       variance: "variance, guided over drawn together",
     }),
     columns: swept(all, "guidance", (scale) => `${scale}τ`),
-    unit: "as the row says",
+    unit: "a correlation or a ratio",
     notes: [
       "The contexts are the model's own draws on RBF. A consistent model has equal correlations and a ratio of 1. The paper prints no numbers for this.",
     ],

@@ -29,7 +29,7 @@ export const scoreNpPaper: Paper<Settings> = {
       ((Number(pretrainingSteps) + Number(firstSteps) + Number(secondSteps)) * Number(rbfTimes) * Number(batchSize)) /
       2e7,
     cause:
-      "Less training, with a smaller latent: our code leaves much of each curve unexplained. The paper may err too, since its score passes what a model that ignores the context can reach.",
+      "Less training, with a smaller latent: our code leaves much of each curve unexplained, and the Markov NP falls as far short. The paper may err too, since its score passes what a model that ignores the context can reach.",
   },
   jobKinds: [trainings, baselines, scores, priors, posteriors, consistencies, pictures],
   experiments: [likelihoods, unconditional, guided, stages, digits],

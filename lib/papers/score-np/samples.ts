@@ -76,7 +76,7 @@ export const unconditional: Experiment<Settings> = {
       rowName: "samples",
       rows: crossed(entries("family", LABELS, ["rbf", "monotonic"]), sources, ": "),
       columns,
-      unit: "a correlation, or a share",
+      unit: "a correlation or a share",
       notes: ["A sample rises if its rank correlation with x is above 0.9. The paper prints no numbers for this."],
     });
     const paths = all.levels("family").flatMap((family) => priors.among(all.records, { family })[0].result.path);
