@@ -14,6 +14,12 @@ const NDP_ALONE = { kernels: "rbf", inputs: 1, baselines: [] };
 
 export const PAPER_MODELS: Record<string, PaperModel> = {
   "flow-np-rbf": { paper: "flow-np", set: { processes: "rbf", models: "flow-np" } },
+  "flow-np-deep-rbf": {
+    paper: "flow-np",
+    profile: "long",
+    set: { processes: "rbf", models: "flow-np" },
+    job: { model: "flow-np", data: "rbf", depth: 6 },
+  },
   "ndp-rbf": {
     paper: "neural-diffusion-processes",
     set: { ...NDP_ALONE, reach: 1, contextPerInput: 5, targets: 16 },

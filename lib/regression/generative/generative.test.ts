@@ -32,10 +32,10 @@ test.each([
   expect(body).toThrow(message);
 });
 
-test("the shipped FlowNP scores between the context's moments and the exact GP", () => {
+test.each(["flow-np-rbf", "flow-np-deep-rbf"])("%s scores between the context's moments and the exact GP", (name) => {
   const tasks = gpBenchmark({ context: [16, 16], targets: [16, 16] })(random(9));
   const exact = tasks.map((task) => gaussianProcess({ ...task.truth, density: "joint" }).logProbs([task])[0]);
-  const ours = mean(pretrained("flow-np-rbf").logProbs(tasks)) / 16;
+  const ours = mean(pretrained(name).logProbs(tasks)) / 16;
   expect(ours).toBeGreaterThan(mean(contextMoments({ priorSd: 0.5 }).logProbs(tasks)) / 16 + 1);
   expect(ours).toBeLessThan(mean(exact) / 16);
 });
