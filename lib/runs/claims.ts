@@ -19,13 +19,14 @@ export interface Condition {
   premise?: true;
   /** What it compares. A premise that names some voids only the conditions that share one, so others can still fail. */
   subjects?: readonly string[];
+  /** What the error is over, where the repeats are not seeds. */
+  errorOver?: string;
 }
 
 export interface JudgedCondition extends Omit<Condition, "measured" | "subjects"> {
   /** Null if it was not run. */
   value: number | null;
   standardError: number | null;
-  errorOver?: string;
   /** The 95% interval, or null if the error is not known. */
   interval: [number, number] | null;
   share?: number;
@@ -62,7 +63,7 @@ function judged({ measured, subjects: _, ...condition }: Condition): JudgedCondi
     ...condition,
     value: short(found.value),
     standardError: found.standardError && short(found.standardError),
-    ...(found.errorOver && { errorOver: found.errorOver }),
+    ...(found.errorOver && { errorOver: condition.errorOver ?? found.errorOver }),
     interval: interval && [short(low), short(high)],
     ...(Number.isFinite(share) && { share: significant(share, 3) }),
     verdict,

@@ -40,7 +40,7 @@ export const flowNpPaper: Paper<Settings> = {
     floor: TRIVIAL_LABEL,
     training: ({ pairSteps, steps }) => Number(pairSteps || steps) / profiles.paper.steps,
     cause:
-      "Less training. The paper takes 100,000 steps, and with as few as ours the TNP falls short of its published score too.",
+      "Less training. With a fifth of the paper's steps, the TNP falls as far short of its published score, and the lead between them is as published.",
   },
   jobKinds: [trainAndScore, referenceScores, solves, stepDraws, draws, costs, completions, maps],
   experiments: [gaussianProcesses, stepFunction, solvers, ablation, sampling, images, weather],

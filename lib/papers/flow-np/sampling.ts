@@ -56,13 +56,14 @@ function callsFor(rng: Rng, model: Regressor, targets: number): number {
 }
 
 const COUNTED = [16, 48];
+const TIMED_DRAWS = 3;
 
 export const costs: Jobs<{ model: string; targets: number }, { seconds: number[]; calls: number[] }> = defineJobs({
   name: "cost",
   run({ targets }, { rng, needs }) {
     const model = loadRegressor(needs[0].modelPath);
     const prediction = model.predict({ x: [0], y: [0] }, linspace(-2, 2, targets));
-    const seconds = timeCalls(() => prediction.sample(rng), 3).map((milliseconds) => milliseconds / 1000);
+    const seconds = timeCalls(() => prediction.sample(rng), TIMED_DRAWS).map((milliseconds) => milliseconds / 1000);
     return { seconds, calls: COUNTED.map((count) => callsFor(rng, model, count)) };
   },
   rows: ({ seconds, calls }) => [
@@ -87,6 +88,7 @@ export const sampling: Experiment<Settings> = {
   },
   report(all) {
     const seconds = all.where({ metric: "seconds" });
+    const errorOver = `${TIMED_DRAWS} draws`;
     const calls = (model: string, targets: number): Measurements => all.where({ metric: "calls", model, targets });
     const table = pivot(all, {
       id: "sampling-cost",
@@ -97,7 +99,7 @@ export const sampling: Experiment<Settings> = {
         ...COUNTED.map((targets) => [`calls for ${targets}`, { metric: "calls", targets }] as const),
       ],
       unit: ({ metric }) => (metric === "seconds" ? "processor seconds per sample" : "network calls per sample"),
-      errorOver: "3 draws",
+      errorOver,
       published: ({ metric, model }) => (metric === "seconds" ? SECONDS[String(model)] : undefined),
       comparable: () => false,
       notes: ["The published times are from a graphics card. The TNP makes one call more, for its means."],
@@ -106,6 +108,7 @@ export const sampling: Experiment<Settings> = {
       label: `FlowNP's time over the ${labelOf(model)}'s`,
       measured: seconds.where({ model: "flow-np" }).over(seconds.where({ model })),
       atMost: 1,
+      errorOver,
       published: SECONDS["flow-np"] / SECONDS[model],
     }));
     const drawn = draws.among(all.records).map(({ result }) => result);
