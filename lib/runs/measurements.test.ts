@@ -125,6 +125,13 @@ test("a lead is paired, and three seeds get Student's 4.303", () => {
   ).toEqual([1.1, 1.1, 1.1]);
 });
 
+test("a claim says that its errors are over seeds, unless its condition names other repeats", () => {
+  const measured = all.where({ model: "b" });
+  const notesOf = (more) => claimTable(claim("id", "", [{ label: "", measured, atLeast: 0, ...more }])).notes;
+  expect(notesOf({})).toEqual(["Errors are over 3 seeds."]);
+  expect(notesOf({ errorOver: "3 draws" })).toEqual(["Errors are over 3 draws."]);
+});
+
 test("with no effect, one claim in twenty is decided", () => {
   const rng = random(0);
   const verdicts = range(4000).map(
